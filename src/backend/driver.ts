@@ -1,0 +1,57 @@
+import type { Action } from "../robot/action.js";
+import type { Observation } from "../robot/observation.js";
+import type { Pose } from "../robot/pose.js";
+
+/** The newest camera frame that has reached the robot's computer. */
+export interface CameraFrame {
+  /** When it was captured, on the clock of `Measurement.timestampMs`. NaN if there is no frame. */
+  timestampMs: number;
+  readonly objectPose: Pose;
+  /** In [0, 1]; 0 when the object was not found. */
+  confidence: number;
+}
+
+/** The backend owns one of these, and the driver refreshes it every cycle. */
+export interface Measurement {
+  /** Set by the backend: Unix time in realtime mode, time since step 0 in lockstep mode. */
+  readonly timestampMs: number;
+  readonly robot: Observation;
+  readonly camera: CameraFrame;
+}
+
+/**
+ * Work that takes many cycles, such as homing. It yields one action per cycle, which passes the torque limit
+ * and damping but no position limit. It throws to fail. The backend may abandon it at any yield.
+ */
+export type Procedure = Generator<Action, void, void>;
+
+export interface DriverTraits {
+  readonly name: string;
+  /** Hardware cannot stand still or jump to a pose, and its errors stay latched until a reset. */
+  readonly hardware: boolean;
+  /** Whether time passes only in `apply`, which lockstep mode needs. */
+  readonly lockstep: boolean;
+  /** Whether camera frames carry an object's pose. */
+  readonly tracksObject: boolean;
+}
+
+/**
+ * The whole boundary between the control loop and a robot. Every method runs on the loop's thread and must not
+ * block. Anything thrown ends the run with a driver error, and zero torque is applied.
+ * `measured` is refreshed before each step of a procedure.
+ */
+export interface Driver {
+  readonly traits: DriverTraits;
+  /** Powers up and homes. Runs once, before the robot takes actions. */
+  start?(measured: Observation): Procedure;
+  /** Recovers from any error and goes to the initial position: at once, or by the procedure it returns. */
+  reset(measured: Observation): Procedure | undefined;
+  /** Fills in the present state. Calling it twice without `apply` in between must not advance anything. */
+  observe(out: Measurement): void;
+  /** Applies joint torques, already made safe, for one period. */
+  apply(torqueNm: Float64Array): void;
+  /** Parks the robot. Skipped after an error. */
+  stop?(measured: Observation): Procedure;
+  /** Leaves the motors off and frees everything. Always called, and last. */
+  close(): void;
+}
