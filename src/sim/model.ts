@@ -1,0 +1,164 @@
+// The MuJoCo model (MJCF) of the robot. docs/simulation.md gives the reason for each value that is not published.
+
+import { InvalidArgumentError } from "../robot/errors.js";
+import {
+  BARRIER_PROFILE,
+  type Capsule,
+  CUBE_WIDTH_M,
+  END_STOPS_RAD,
+  FINGER_BASE_M,
+  FINGER_LINKS,
+  FINGER_YAWS_RAD,
+  type Link,
+  TIP_RADIUS_M,
+  type Vector3,
+} from "../robot/geometry.js";
+import { fingerCount, JOINTS_PER_FINGER } from "../robot/observation.js";
+
+export interface ModelOptions {
+  /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
+  readonly jointCount: number;
+  /** A cube needs the arena. */
+  readonly object: "cube" | "none";
+  readonly periodS: number;
+}
+
+interface Inertial {
+  readonly massKg: number;
+  readonly centerM: Vector3;
+  /** xx, yy, zz, xy, xz, yz about the centre of mass, in 1e-6 kg·m². */
+  readonly inertia: readonly number[];
+}
+
+const INERTIALS: Record<Link["name"], Inertial> = {
+  upper: {
+    massKg: 0.26689,
+    centerM: [0.006, 0.122, 0],
+    inertia: [1023.62, 64.5, 1022.25, 8.89, -0.19, 1.06],
+  },
+  middle: {
+    massKg: 0.27163,
+    centerM: [0.03935, -0.000124, -0.086667],
+    inertia: [940.6, 948.24, 75.73, -0.46, -34.79, 1.64],
+  },
+  lower: {
+    massKg: 0.05569,
+    centerM: [0.016327, -0.000011, -0.042841],
+    inertia: [136.26, 133.72, 6.67, 0, -6.62, 0.04],
+  },
+  tip: { massKg: 0.0092, centerM: [-0.000012, 0, 0.015601], inertia: [1.55, 1.55, 0.32, 0, 0, 0] },
+};
+
+const CUBE_MASS_KG = 0.094;
+const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
+const BARRIER_SEGMENTS = 24;
+const BARRIER_THICKNESS_M = 0.02;
+
+/** Joints come first in `qpos` and `qvel`, in the robot's order, then the cube. Sensors are the fingertips'. */
+export function buildModelXml(options: ModelOptions): string {
+  checkOptions(options);
+  const { jointCount, object, periodS } = options;
+  const inArena = jointCount === FULL_ROBOT_JOINTS;
+  const yawsRad = inArena ? FINGER_YAWS_RAD : FINGER_YAWS_RAD.slice(0, 1);
+  const firstJoint = Math.max(0, JOINTS_PER_FINGER - jointCount);
+  const sensors = Array.from({ length: fingerCount(jointCount) }, (_, f) => `<touch site="tip${f}"/>`);
+  return `<mujoco model="trifinger">
+<compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
+<size memory="256K"/>
+<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic">
+  <flag autoreset="disable"/>
+</option>
+<default>
+  <joint armature="4e-4" solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
+  <geom solref="0.005 1"/>
+  <default class="table"><geom priority="1" friction="0.5"/></default>
+  <default class="barrier"><geom priority="1" friction="0.3"/></default>
+  <default class="link"><geom priority="2" friction="0.1"/></default>
+  <default class="tip"><geom priority="3" friction="1 0.003" condim="4"/></default>
+</default>
+<worldbody>
+${inArena ? arena() : ""}
+${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint)).join("\n")}
+${object === "cube" ? cube() : ""}
+</worldbody>
+<sensor>${sensors.join("")}</sensor>
+</mujoco>`;
+}
+
+function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
+  if (![1, 2, 3, FULL_ROBOT_JOINTS].includes(jointCount)) {
+    throw new InvalidArgumentError(
+      `the simulator has no rig of ${jointCount} joints; use 1, 2, 3 or 9, or load a simulator of your own`,
+    );
+  }
+  if (object === "cube" && jointCount !== FULL_ROBOT_JOINTS) {
+    throw new InvalidArgumentError(
+      `a rig of ${jointCount} joints has no table for a cube; use object "none", or the robot of 9 joints`,
+    );
+  }
+  if (!(periodS > 0 && Number.isFinite(periodS))) {
+    throw new InvalidArgumentError(`periodS is ${periodS}; it must be a positive number of seconds`);
+  }
+}
+
+/** Joints before `firstJoint` are fixed at zero. */
+function finger(f: number, yawRad: number, firstJoint: number): string {
+  // One collision bit per finger, so that it meets everything but itself.
+  const own = 2 << f;
+  const mask = `contype="${own}" conaffinity="${0b1111 & ~own}"`;
+  const chain = FINGER_LINKS.reduceRight((child, link, j) => {
+    const name = `${link.name}${f}`;
+    const { massKg, centerM, inertia } = INERTIALS[link.name];
+    const isTip = link.name === "tip";
+    const joint =
+      link.axis && j >= firstJoint
+        ? `<joint name="${name}" axis="${list(link.axis)}" range="${-END_STOPS_RAD[j]} ${END_STOPS_RAD[j]}"/>`
+        : "";
+    return `<body name="${name}" pos="${list(link.originM)}">${joint}
+<inertial mass="${massKg}" pos="${list(centerM)}" fullinertia="${inertia.map((i) => `${i}e-6`).join(" ")}"/>
+${link.shapes.map((shape) => `<geom class="${isTip ? "tip" : "link"}" ${solid(shape)} ${mask}/>`).join("\n")}
+${isTip ? `<site name="${name}" size="${1.1 * TIP_RADIUS_M}"/>` : child}
+</body>`;
+  }, "");
+  return `<frame pos="${list(FINGER_BASE_M)}" euler="0 0 ${yawRad}">${chain}</frame>`;
+}
+
+function solid({ fromM, toM, radiusM }: Capsule): string {
+  return fromM.every((x, i) => x === toM[i])
+    ? `type="sphere" pos="${list(fromM)}" size="${radiusM}"`
+    : `type="capsule" fromto="${list(fromM)} ${list(toM)}" size="${radiusM}"`;
+}
+
+/** MuJoCo's shapes are convex, so each band of the barrier is a ring of boxes, tangent to the true surface. */
+function arena(): string {
+  const geoms = [`<geom name="table" class="table" type="plane" size="0.35 0.35 0.01"/>`];
+  const halfThicknessM = BARRIER_THICKNESS_M / 2;
+  for (let band = 1; band < BARRIER_PROFILE.length; band++) {
+    const [low, high] = [BARRIER_PROFILE[band - 1], BARRIER_PROFILE[band]];
+    const [flareM, riseM] = [high.radiusM - low.radiusM, high.heightM - low.heightM];
+    const leanRad = Math.atan2(flareM, riseM);
+    const radiusM = low.radiusM + flareM / 2 + halfThicknessM * Math.cos(leanRad);
+    const heightM = low.heightM + riseM / 2 - halfThicknessM * Math.sin(leanRad);
+    const halfWidthM = high.radiusM * Math.tan(Math.PI / BARRIER_SEGMENTS);
+    const size = list([halfThicknessM, halfWidthM, Math.hypot(flareM, riseM) / 2]);
+    for (let segment = 0; segment < BARRIER_SEGMENTS; segment++) {
+      const yawRad = (2 * Math.PI * segment) / BARRIER_SEGMENTS;
+      const pos = list([radiusM * Math.cos(yawRad), radiusM * Math.sin(yawRad), heightM]);
+      geoms.push(
+        `<geom class="barrier" type="box" size="${size}" pos="${pos}" euler="0 ${leanRad} ${yawRad}"/>`,
+      );
+    }
+  }
+  return geoms.join("\n");
+}
+
+function cube(): string {
+  const halfM = CUBE_WIDTH_M / 2;
+  return `<body name="cube" pos="0 0 ${halfM}"><freejoint/>
+<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}"/>
+</body>`;
+}
+
+function list(values: readonly number[]): string {
+  return values.join(" ");
+}

@@ -1,0 +1,123 @@
+import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
+import type { Observation } from "../robot/observation.js";
+import type { Pose } from "../robot/pose.js";
+import { buildModelXml, type ModelOptions } from "./model.js";
+import { loadMujoco } from "./mujoco-engine.js";
+import type { Simulator } from "./simulator.js";
+
+/** The fingertip sensor reads this at no contact, and rises by 1 over its span. */
+const TIP_READING_AT_REST = 0.05;
+const TIP_SPAN_N = 5;
+/** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
+const DIVERGED_SPEED = 1e4;
+
+/** Builds a world with its joints at zero. Call `reset` before the first step, and `close` after the last. */
+export async function createMujocoSimulator(options: ModelOptions): Promise<MujocoSimulator> {
+  const xml = buildModelXml(options);
+  const engine = await loadMujoco();
+  return new MujocoSimulator(engine, engine.MjModel.from_xml_string(xml), options);
+}
+
+/** One world. `engine.mj_step(model, data)` is a step with nothing of ours around it. */
+export class MujocoSimulator implements Simulator {
+  readonly engine: MainModule;
+  readonly model: MjModel;
+  readonly data: MjData;
+  readonly observeObject?: (out: Pose) => void;
+  readonly #jointCount: number;
+  #views: Views;
+  #closed = false;
+
+  /** Takes ownership of `model`, which must come from `buildModelXml(options)`. */
+  constructor(engine: MainModule, model: MjModel, options: ModelOptions) {
+    this.engine = engine;
+    this.model = model;
+    this.data = new engine.MjData(model);
+    this.#jointCount = options.jointCount;
+    this.#views = viewsOf(this.data);
+    if (options.object === "cube") this.observeObject = (out) => this.#observeCube(out);
+  }
+
+  reset(positionRad: ArrayLike<number>): void {
+    const { qpos } = this.#liveViews();
+    this.#checkJointVector("position", positionRad);
+    this.engine.mj_resetData(this.model, this.data);
+    qpos.set(positionRad);
+  }
+
+  step(torqueNm: Float64Array): void {
+    const { applied } = this.#liveViews();
+    this.#checkJointVector("torque", torqueNm);
+    for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
+    this.engine.mj_step(this.model, this.data);
+    this.#checkStable();
+  }
+
+  observe(out: Observation): void {
+    const { qpos, qvel, applied, touch } = this.#liveViews();
+    for (let j = 0; j < this.#jointCount; j++) {
+      out.position[j] = qpos[j];
+      out.velocity[j] = qvel[j];
+      out.torque[j] = applied[j];
+    }
+    for (let f = 0; f < out.tipForce.length; f++) {
+      out.tipForce[f] = Math.min(1, TIP_READING_AT_REST + touch[f] / TIP_SPAN_N);
+    }
+  }
+
+  close(): void {
+    if (this.#closed) return;
+    this.#closed = true;
+    this.data.delete();
+    this.model.delete();
+  }
+
+  #observeCube(out: Pose): void {
+    const { qpos } = this.#liveViews();
+    const start = this.#jointCount;
+    // MuJoCo stores x, y, z, then the quaternion with w first.
+    for (let i = 0; i < 3; i++) {
+      out.position[i] = qpos[start + i];
+      out.orientation[i] = qpos[start + 4 + i];
+    }
+    out.orientation[3] = qpos[start + 3];
+  }
+
+  #liveViews(): Views {
+    if (this.#closed) throw new Error("the simulator is closed; create a new one");
+    // When WebAssembly memory grows, for any world of this thread, all views of it become empty.
+    if (this.#views.qpos.length === 0) this.#views = viewsOf(this.data);
+    return this.#views;
+  }
+
+  #checkJointVector(name: string, values: ArrayLike<number>): void {
+    if (values.length !== this.#jointCount) {
+      throw new Error(`${name} has ${values.length} values; give one for each of ${this.#jointCount} joints`);
+    }
+    for (let j = 0; j < values.length; j++) {
+      if (!Number.isFinite(values[j])) throw new Error(`${name}[${j}] is ${values[j]}; it must be finite`);
+    }
+  }
+
+  /** The model turns off MuJoCo's own remedy, which is to restart the world and carry on. */
+  #checkStable(): void {
+    const { qvel } = this.#liveViews();
+    for (let i = 0; i < qvel.length; i++) {
+      if (Math.abs(qvel[i]) < DIVERGED_SPEED) continue;
+      const part = i < this.#jointCount ? `joint ${i}` : "the object";
+      throw new Error(`the physics diverged: the speed of ${part} is ${qvel[i]}; reset the simulator`);
+    }
+  }
+}
+
+/** Windows into WebAssembly memory. Kept, because each access through `MjData` allocates a new one. */
+interface Views {
+  readonly qpos: Float64Array;
+  readonly qvel: Float64Array;
+  readonly applied: Float64Array;
+  readonly touch: Float64Array;
+}
+
+function viewsOf(data: MjData): Views {
+  return { qpos: data.qpos, qvel: data.qvel, applied: data.qfrc_applied, touch: data.sensordata };
+}
