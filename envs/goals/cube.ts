@@ -1,0 +1,26 @@
+import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
+import { type Input, refuse, vector } from "../../src/robot/schema.js";
+import type { KeyPath } from "../../src/robot/user-file.js";
+
+export const CUBE_BOUNDING_RADIUS_M = (CUBE_WIDTH_M * Math.sqrt(3)) / 2;
+/** Within this distance of the centre the cube clears the barrier however it is turned. */
+export const GOAL_RADIUS_M = ARENA_RADIUS_M - CUBE_BOUNDING_RADIUS_M;
+export const MIN_GOAL_HEIGHT_M = CUBE_WIDTH_M / 2;
+export const MAX_GOAL_HEIGHT_M = 0.1;
+/** Lets a goal on a boundary survive being stored as float32. */
+export const ROUNDING_M = 1e-6;
+
+export const POSITION = vector(3, "[x, y, z] in m");
+
+/** Refuses a position of the cube's centre that lies outside the space of goals. */
+export function checkCubePosition([x, y, z]: readonly number[], input: Input, path: KeyPath): void {
+  const radiusM = Math.hypot(x, y);
+  if (radiusM > GOAL_RADIUS_M + ROUNDING_M) {
+    const fix = `it must be within ${GOAL_RADIUS_M.toFixed(4)} m`;
+    refuse(input, path, `is ${radiusM.toPrecision(4)} m from the table's centre; ${fix}`);
+  }
+  if (z < MIN_GOAL_HEIGHT_M - ROUNDING_M || z > MAX_GOAL_HEIGHT_M + ROUNDING_M) {
+    const fix = `the cube's centre must be ${MIN_GOAL_HEIGHT_M} to ${MAX_GOAL_HEIGHT_M} m high`;
+    refuse(input, [...path, 2], `is ${z}; ${fix}`);
+  }
+}

@@ -1,0 +1,67 @@
+import { parseCubeTrajectoryGoal } from "../../envs/goals/cube-trajectory.js";
+import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
+import { DICE_COUNT, parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
+import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../camera/calibration.js";
+import { parseRobotConfig, robotConfigKeys } from "../robot/config-file.js";
+import { CONFIG_FILE } from "../robot/config-schema.js";
+import { nearestName } from "../robot/nearest-name.js";
+import { refuse } from "../robot/schema.js";
+import type { UserFile } from "../robot/user-file.js";
+
+/** What a file of any kind means, as JSON under the file's own key names. */
+export function describeFile(file: UserFile): string {
+  const understood = understand(file);
+  const ignored = Object.keys(file.value).filter((key) => !Object.hasOwn(understood, key));
+  const description = ignored.length > 0 ? { ...understood, ignored_keys: ignored } : understood;
+  // A list of numbers reads best on one line. No string matches, as JSON escapes line breaks in strings.
+  return JSON.stringify(description, spellInfinity, 2).replace(
+    /\[\n[-+.\de",\sinf]*\n *\]/g,
+    (list) => `[${list.slice(1, -1).trim().replace(/,\n */g, ", ")}]`,
+  );
+}
+
+/** JSON has no infinity, so it is spelt as in YAML. */
+function spellInfinity(_key: string, value: unknown): unknown {
+  if (value === Infinity) return ".inf";
+  return value === -Infinity ? "-.inf" : value;
+}
+
+function understand(file: UserFile): object {
+  const keys = Object.keys(file.value);
+  const resembling = (shape: object): number =>
+    keys.filter((key) => nearestName(key, Object.keys(shape)) !== undefined).length;
+  const robotKeys = resembling(CONFIG_FILE.shape);
+
+  const goalKeys = keys.filter((key) => key === "goal" || key === "difficulty").length;
+  if (goalKeys > 0 && goalKeys >= robotKeys) return understandGoal(file);
+  if (resembling(CALIBRATION_FILE.shape) > robotKeys) {
+    return { kind: "camera_calibration", ...calibrationKeys(parseCalibration(file)) };
+  }
+  // A goal file needs no key at all, so only its being JSON tells it from a misspelt configuration.
+  if (file.braced && robotKeys === 0) return understandGoal(file);
+  const config = parseRobotConfig(file);
+  return {
+    kind: "robot_config",
+    joint_count: config.jointCount,
+    max_torque_Nm: config.limits.maxTorqueNm,
+    ...robotConfigKeys(config),
+  };
+}
+
+function understandGoal(file: UserFile): object {
+  const goal = file.value.goal ?? null;
+  if ("difficulty" in file.value || (goal !== null && typeof goal === "object" && !Array.isArray(goal))) {
+    const task = parseMoveCubeGoal(file);
+    return { kind: "move_cube_goal", difficulty: task.difficulty, goal: task.goal ?? null };
+  }
+  if (goal === null) return { kind: "sampled_goal", goal };
+  const isPosition = (entry: unknown): boolean => Array.isArray(entry) && entry.length === 3;
+  if (!Array.isArray(goal) || 2 * goal.filter(isPosition).length <= goal.length) {
+    return { kind: "cube_trajectory_goal", ...parseCubeTrajectoryGoal(file) };
+  }
+  if (goal.length !== DICE_COUNT) {
+    const fix = `dice need ${DICE_COUNT}, and a cube trajectory needs [start step, [x, y, z]] entries`;
+    refuse(file, ["goal"], `has ${goal.length} position(s); ${fix}`);
+  }
+  return { kind: "rearrange_dice_goal", ...parseRearrangeDiceGoal(file) };
+}
