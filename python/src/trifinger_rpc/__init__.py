@@ -1,0 +1,60 @@
+"""Control a real or simulated TriFinger robot over gRPC."""
+
+from .action import Action
+from .errors import (
+    DeadlineExceededError,
+    InvalidArgumentError,
+    LimitExceededError,
+    NoRunError,
+    RobotBusyError,
+    RobotError,
+    RunEndedError,
+    ServerUnavailableError,
+    TimeIndexExpiredError,
+    TriFingerError,
+    UnsupportedError,
+)
+from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
+from .kinematics import InverseKinematicsResult
+from .robot import LoopTiming, RobotInfo, RobotState
+from .step import (
+    CameraObjectObservation,
+    CameraObservation,
+    ErrorStatus,
+    ObjectPose,
+    Observation,
+    Status,
+    Step,
+    WatchedStep,
+)
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Action",
+    "CameraObjectObservation",
+    "CameraObservation",
+    "DeadlineExceededError",
+    "ErrorStatus",
+    "InvalidArgumentError",
+    "InverseKinematicsResult",
+    "LimitExceededError",
+    "LoopTiming",
+    "NoRunError",
+    "ObjectPose",
+    "Observation",
+    "RobotBusyError",
+    "RobotError",
+    "RobotInfo",
+    "RobotState",
+    "RunEndedError",
+    "ServerUnavailableError",
+    "Status",
+    "Step",
+    "TimeIndexExpiredError",
+    "TriFingerError",
+    "TriFingerPlatformFrontend",
+    "TriFingerPlatformWithObjectFrontend",
+    "UnsupportedError",
+    "WatchedStep",
+]

@@ -1,0 +1,160 @@
+"""One TCP connection to a server, whose failed calls raise our errors."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Generator
+from typing import TypeVar
+
+import grpc
+from google.protobuf.message import Message
+
+from . import errors
+from ._arguments import as_timeout
+
+DEFAULT_ADDRESS = "127.0.0.1:50051"
+
+_Response = TypeVar("_Response", bound=Message)
+
+_CHANNEL_OPTIONS = (
+    # The server knows its controller by the connection, so that must be neither shared nor dropped when idle.
+    ("grpc.use_local_subchannel_pool", 1),
+    ("grpc.client_idle_timeout_ms", 2**31 - 1),  # INT_MAX means never.
+    ("grpc.enable_http_proxy", 0),
+    # An append that is sent twice moves the robot twice.
+    ("grpc.enable_retries", 0),
+    # A call may wait for ever on a healthy server, so pings tell that from a frozen one.
+    ("grpc.keepalive_time_ms", 1000),
+    ("grpc.keepalive_timeout_ms", 4000),
+    ("grpc.http2.ping_timeout_ms", 4000),
+    ("grpc.http2.max_pings_without_data", 0),
+    # Despite its name, the time allowed for a handshake.
+    ("grpc.min_reconnect_backoff_ms", 4000),
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.max_receive_message_length", -1),
+)
+
+_ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
+    "ERROR_REASON_INVALID_ARGUMENT": errors.InvalidArgumentError,
+    "ERROR_REASON_TIME_INDEX_EXPIRED": errors.TimeIndexExpiredError,
+    "ERROR_REASON_NO_RUN": errors.NoRunError,
+    "ERROR_REASON_RUN_ENDED": errors.RunEndedError,
+    "ERROR_REASON_ROBOT_ERROR": errors.RobotError,
+    "ERROR_REASON_ROBOT_BUSY": errors.RobotBusyError,
+    "ERROR_REASON_UNSUPPORTED": errors.UnsupportedError,
+    "ERROR_REASON_LIMIT_EXCEEDED": errors.LimitExceededError,
+    "ERROR_REASON_UNAVAILABLE": errors.ServerUnavailableError,
+    "ERROR_REASON_TIMEOUT": errors.DeadlineExceededError,
+}
+
+# For failures that gRPC itself reports, which have no trailer.
+_ERROR_BY_CODE: dict[grpc.StatusCode, type[errors.TriFingerError]] = {
+    grpc.StatusCode.INVALID_ARGUMENT: errors.InvalidArgumentError,
+    grpc.StatusCode.RESOURCE_EXHAUSTED: errors.LimitExceededError,
+    grpc.StatusCode.UNIMPLEMENTED: errors.UnsupportedError,
+}
+
+
+class Connection:
+    """Makes calls in the package ``trifinger.v1``. A method is named like ``RobotService/GetStep``."""
+
+    def __init__(self, address: str | None) -> None:
+        self.address = _resolve_address(address)
+        self._channel = grpc.insecure_channel(self.address, _CHANNEL_OPTIONS)
+        self._methods: dict[str, grpc.UnaryUnaryMultiCallable[bytes, bytes]] = {}
+        self._closed = False
+        self._pid = os.getpid()
+
+    @property
+    def inherited(self) -> bool:
+        """Whether this process is a fork of the one that connected. The socket then belongs to the parent."""
+        return os.getpid() != self._pid
+
+    def call(
+        self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None
+    ) -> _Response:
+        """A unary call. These beat the Control stream here: grpcio passes each stream message between threads."""
+        self._check_usable()
+        timeout = as_timeout(timeout)
+        invoke = self._methods.get(method)
+        if invoke is None:
+            invoke = self._methods[method] = self._channel.unary_unary(f"/trifinger.v1.{method}")
+        try:
+            reply = invoke(request if isinstance(request, bytes) else request.SerializeToString(), timeout)
+        except grpc.RpcError as failure:
+            raise self._translate(failure, method, timeout) from None
+        return response.FromString(reply)
+
+    def stream(
+        self, method: str, request: Message, response: type[_Response], timeout: float | None
+    ) -> Generator[_Response, None, None]:
+        """A server stream, which starts now. It ends when either it or this connection is closed."""
+        self._check_usable()
+        timeout = as_timeout(timeout)
+        invoke: grpc.UnaryStreamMultiCallable[bytes, bytes] = self._channel.unary_stream(f"/trifinger.v1.{method}")
+        call = invoke(request.SerializeToString(), timeout)
+
+        def read() -> Generator[_Response, None, None]:
+            try:
+                for reply in call:
+                    yield response.FromString(reply)
+            except grpc.RpcError as failure:
+                if not self._closed:
+                    raise self._translate(failure, method, timeout) from None
+            finally:
+                call.cancel()
+
+        return read()
+
+    def close(self) -> None:
+        self._closed = True
+        self._channel.close()
+
+    def _check_usable(self) -> None:
+        if self._closed:
+            raise self._closed_error()
+        if self.inherited:
+            raise errors.UnsupportedError(
+                "a frontend cannot be used after a fork; create one in each process, "
+                "and start processes with multiprocessing's 'spawn' method"
+            )
+
+    def _closed_error(self) -> errors.TriFingerError:
+        return errors.TriFingerError(f"the frontend for {self.address} is closed; create a new one")
+
+    def _translate(self, failure: grpc.RpcError, method: str, timeout: float | None) -> errors.TriFingerError:
+        code, details = failure.code(), failure.details()
+        for key, value in failure.trailing_metadata() or ():  # type: ignore[misc]  # The stubs omit that these are pairs.
+            if key == "trifinger-error":  # type: ignore[has-type]
+                return _ERROR_BY_REASON.get(value, errors.TriFingerError)(details)  # type: ignore[has-type]
+        if self._closed:
+            return self._closed_error()
+        name = method.partition("/")[2]
+        if code == grpc.StatusCode.DEADLINE_EXCEEDED:
+            return errors.DeadlineExceededError(f"{name} got no answer from {self.address} within {timeout} s")
+        # We cancel nothing that we then wait for, so CANCELLED comes from a server that is going away.
+        if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
+            return self.unavailable_error(details)
+        return _ERROR_BY_CODE.get(code, errors.TriFingerError)(
+            f"{name} failed at {self.address} with {code.name}: {details}"
+        )
+
+    def unavailable_error(self, cause: str | None) -> errors.ServerUnavailableError:
+        return errors.ServerUnavailableError(
+            f"no TriFinger server answers at {self.address}; start one with `trifinger serve`, "
+            f"or set TRIFINGER_ADDRESS to where it runs ({cause})"
+        )
+
+
+def _resolve_address(address: object) -> str:
+    name = "address"
+    if address is None:
+        name, address = "TRIFINGER_ADDRESS", os.environ.get("TRIFINGER_ADDRESS") or DEFAULT_ADDRESS
+    # Given no port, gRPC would try 443.
+    match = (
+        re.fullmatch(r"(?:\[[^\s/]+\]|[^\s/:]+):([0-9]{1,5})", address.strip()) if isinstance(address, str) else None
+    )
+    if match is None or not 0 < int(match[1]) < 2**16:
+        raise errors.InvalidArgumentError(f"{name} is {address!r}; it must be HOST:PORT, such as {DEFAULT_ADDRESS}")
+    return match[0]

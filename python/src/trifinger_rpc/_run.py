@@ -1,0 +1,125 @@
+"""One connection's part in runs: as the controller from its first action on, and otherwise as a reader."""
+
+import contextlib
+import math
+import os
+import sys
+import time
+from collections.abc import Sequence
+from typing import SupportsIndex
+
+from ._arguments import as_text, as_time_index, as_timeout
+from ._connection import Connection
+from ._gen import robot_pb2, step_pb2
+from ._step_cache import StepCache
+from .action import Action, ActionEncoder
+from .errors import NoRunError, ServerUnavailableError
+from .robot import RobotInfo
+
+
+class Run:
+    """Names its run in every request, so that a controller never reads or continues another one unawares."""
+
+    def __init__(self, connection: Connection, info: RobotInfo) -> None:
+        self.number = 0
+        """The run that we started, or 0: the server then picks the latest."""
+        self._connection = connection
+        self._lockstep = info.mode == "lockstep"
+        self._encoder = ActionEncoder(len(info.joint_names))
+        self._cache = StepCache(info.history_length, None if self._lockstep else info.period_s)
+        # Differs from `number != 0` after a first append whose reply never came.
+        self._may_control = False
+        self._last_appended_t = -1
+        self._read_last_step = False
+
+    def append(self, actions: Sequence[Action], timeout: float | None) -> int:
+        """Returns the first action's step."""
+        encoded_actions = self._encoder.encode(actions)
+        # Fetch in advance what the script is about to read. The next observation serves `t + 1` now and `t` after the
+        # next append; the whole step is worth its cost only if the script read the previous one.
+        options = robot_pb2.AppendActionsRequest(
+            run=self.number,
+            controller_name=None if self.number else _controller_name(),
+            return_step=self._lockstep and self._read_last_step,
+            return_next_observation=self._lockstep,
+        )
+        self._may_control = True
+        sent_s = time.monotonic()
+        if self._lockstep:  # Without a reply we cannot tell how far the actions took the robot.
+            self._cache.bound_progress(math.inf, sent_s)
+        # Concatenated protobuf messages parse as one.
+        request = encoded_actions + options.SerializeToString()
+        reply = self._connection.call("RobotService/AppendActions", request, robot_pb2.AppendActionsResponse, timeout)
+
+        self.number = reply.run
+        self._last_appended_t = reply.t + len(actions) - 1
+        self._read_last_step = False
+        self._cache.bound_progress(reply.t + len(actions) if self._lockstep else reply.t, sent_s)
+        if reply.HasField("step"):
+            self._cache.put(reply.step)
+        if reply.HasField("next_step"):
+            self._cache.put(reply.next_step)
+        return reply.t
+
+    def get_observed_step(self, t: SupportsIndex, timeout: float | None) -> step_pb2.Step:
+        """A step that, in lockstep mode, may still lack its actions and status."""
+        return self._get_step(as_time_index(t), as_timeout(timeout), observation_only=True)
+
+    def get_whole_step(self, t: SupportsIndex, timeout: float | None) -> step_pb2.Step:
+        t = as_time_index(t)
+        self._read_last_step |= t == self._last_appended_t
+        return self._get_step(t, as_timeout(timeout), observation_only=False)
+
+    def _get_step(self, t: int, timeout: float | None, *, observation_only: bool) -> step_pb2.Step:
+        # A reader's number, 0, matches no step: the latest run can change at any moment.
+        step = self._cache.get(self.number, t, observation_only)
+        if step is None:
+            request = robot_pb2.GetStepRequest(t=t, run=self.number, observation_only=observation_only)
+            step = self._connection.call("RobotService/GetStep", request, robot_pb2.GetStepResponse, timeout).step
+            self._cache.put(step)
+        return step
+
+    def get_state(self, timeout: float | None) -> robot_pb2.GetRobotStateResponse:
+        request = robot_pb2.GetRobotStateRequest()
+        return self._connection.call("RobotService/GetRobotState", request, robot_pb2.GetRobotStateResponse, timeout)
+
+    def get_newest_t(self, timeout: float | None) -> int:
+        state = self.get_state(timeout)
+        if self.number and state.run == self.number and state.t >= 0:
+            return state.t
+        if self.number:  # Our step 0 is either about to come, or gone with its run, which the server explains.
+            request = robot_pb2.GetStepRequest(t=0, run=self.number, observation_only=True)
+            self._connection.call("RobotService/GetStep", request, robot_pb2.GetStepResponse, timeout)
+            return 0
+        if state.run == 0 or state.t < 0:
+            raise NoRunError("there is no time index before the first action; append one first")
+        return state.t
+
+    def end(self, drop_queued: bool, timeout: float | None) -> None:
+        request = robot_pb2.EndRunRequest(drop_queued=drop_queued)
+        self._connection.call("RobotService/EndRun", request, robot_pb2.EndRunResponse, timeout)
+        self._become_reader()
+
+    def reset(self, timeout: float | None) -> None:
+        self._connection.call("RobotService/Reset", robot_pb2.ResetRequest(), robot_pb2.ResetResponse, timeout)
+        self._become_reader()
+
+    def close(self, drop_queued: bool, timeout: float | None) -> None:
+        if self._connection.inherited:
+            return
+        try:
+            if self._may_control:
+                with contextlib.suppress(ServerUnavailableError):  # The run ended with the connection.
+                    self.end(drop_queued, timeout)
+        finally:
+            self._become_reader()
+            self._connection.close()
+
+    def _become_reader(self) -> None:
+        self.number = 0
+        self._may_control = False
+
+
+def _controller_name() -> str:
+    script = os.path.basename(sys.argv[0]) if sys.argv else ""
+    return as_text(f"{'python' if script in ('', '-', '-c') else script} (pid {os.getpid()})")

@@ -1,0 +1,45 @@
+"""Every way in which a call can be refused. The classes mirror ``ErrorReason`` in the proto."""
+
+
+class TriFingerError(Exception):
+    """Base of every refusal. The message names the cause and the way out."""
+
+
+class InvalidArgumentError(TriFingerError, ValueError):
+    """A value is malformed or out of range. Nothing was changed."""
+
+
+class TimeIndexExpiredError(TriFingerError, IndexError, ValueError):
+    """The step has left the time series."""
+
+
+class NoRunError(TriFingerError, RuntimeError):
+    """No action has been sent yet, so there is no step."""
+
+
+class RunEndedError(TriFingerError, RuntimeError):
+    """The run is over, so the step or action can no longer happen."""
+
+
+class RobotError(RunEndedError):
+    """The run is over because of a fault or an emergency stop."""
+
+
+class RobotBusyError(TriFingerError, RuntimeError):
+    """Another client controls the robot."""
+
+
+class UnsupportedError(TriFingerError, RuntimeError):
+    """This robot or mode cannot do what was asked."""
+
+
+class LimitExceededError(TriFingerError, ValueError):
+    """The request is larger than a documented limit."""
+
+
+class ServerUnavailableError(TriFingerError, ConnectionError):
+    """No server answers at the address, or it is starting or shutting down."""
+
+
+class DeadlineExceededError(TriFingerError, TimeoutError):
+    """The call's time limit passed."""

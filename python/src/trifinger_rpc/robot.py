@@ -1,0 +1,130 @@
+"""What a robot is, and what it is doing now."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from ._arguments import FloatArray
+from ._gen import robot_pb2
+from .step import Observation, Status, decode_observation, decode_status, decode_vector
+
+LoopMode = Literal["realtime", "lockstep"]
+RobotPhase = Literal["starting", "idle", "resetting", "running", "fault", "stopping"]
+
+_PHASES: dict[int, RobotPhase] = {
+    robot_pb2.ROBOT_PHASE_STARTING: "starting",
+    robot_pb2.ROBOT_PHASE_IDLE: "idle",
+    robot_pb2.ROBOT_PHASE_RESETTING: "resetting",
+    robot_pb2.ROBOT_PHASE_RUNNING: "running",
+    robot_pb2.ROBOT_PHASE_FAULT: "fault",
+    robot_pb2.ROBOT_PHASE_STOPPING: "stopping",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class RobotInfo:
+    """What never changes while a server runs. Each array has one value per joint."""
+
+    server_version: str
+    driver: str
+    mode: LoopMode
+    hardware: bool
+    """Whether errors stay latched until a reset."""
+    tracks_object: bool
+    joint_names: tuple[str, ...]
+    period_s: float
+    history_length: int
+    """How many of the newest steps can be read."""
+    max_torque_nm: float
+    initial_position_rad: FloatArray
+    soft_lower_rad: FloatArray
+    """Beyond the soft limits a joint is pulled back."""
+    soft_upper_rad: FloatArray
+    hard_lower_rad: FloatArray
+    """Beyond the hard limits the robot stops with an error."""
+    hard_upper_rad: FloatArray
+    default_kp: FloatArray
+    """N·m/rad."""
+    default_kd: FloatArray
+    """N·m·s/rad."""
+    safety_kd: FloatArray
+    """Velocity damping in N·m·s/rad, always applied."""
+
+
+@dataclass(frozen=True)
+class LoopTiming:
+    """How well the realtime loop has kept its period since the server started."""
+
+    cycles: int
+    missed_periods: int
+    lateness_p50_us: float
+    lateness_p99_us: float
+    lateness_max_us: float
+
+
+@dataclass(frozen=True, eq=False)
+class RobotState:
+    """What the robot is doing now, in a run or not."""
+
+    phase: RobotPhase
+    run: int
+    """The latest run's number. 0 before the first, and after a reset."""
+    t: int
+    """That run's newest step, or -1 if it has none."""
+    controller: str
+    """Who holds the robot. Empty if nobody does."""
+    queued_actions: int
+    status: Status
+    end_reason: str
+    """Why the latest run ended. Empty while it lasts."""
+    observation: Observation
+    applied_torque: FloatArray
+    """N·m sent to the motors in the latest cycle."""
+    timing: LoopTiming | None
+    """None in lockstep mode."""
+
+
+def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
+    return RobotInfo(
+        server_version=message.server_version,
+        driver=message.driver,
+        mode="lockstep" if message.mode == robot_pb2.LOOP_MODE_LOCKSTEP else "realtime",
+        hardware=message.hardware,
+        tracks_object=message.tracks_object,
+        joint_names=tuple(message.joint_names),
+        period_s=message.period_s,
+        history_length=message.history_length,
+        max_torque_nm=message.max_torque_nm,
+        initial_position_rad=decode_vector(message.initial_position_rad),
+        soft_lower_rad=decode_vector(message.soft_lower_rad),
+        soft_upper_rad=decode_vector(message.soft_upper_rad),
+        hard_lower_rad=decode_vector(message.hard_lower_rad),
+        hard_upper_rad=decode_vector(message.hard_upper_rad),
+        default_kp=decode_vector(message.default_kp),
+        default_kd=decode_vector(message.default_kd),
+        safety_kd=decode_vector(message.safety_kd),
+    )
+
+
+def decode_state(message: robot_pb2.GetRobotStateResponse) -> RobotState:
+    return RobotState(
+        phase=_PHASES[message.phase],
+        run=message.run,
+        t=message.t,
+        controller=message.controller,
+        queued_actions=message.queued_actions,
+        status=decode_status(message.status),
+        end_reason=message.end_reason,
+        observation=decode_observation(message.observation),
+        applied_torque=decode_vector(message.applied_torque),
+        timing=_decode_timing(message.timing) if message.HasField("timing") else None,
+    )
+
+
+def _decode_timing(message: robot_pb2.LoopTiming) -> LoopTiming:
+    return LoopTiming(
+        cycles=message.cycles,
+        missed_periods=message.missed_periods,
+        lateness_p50_us=message.lateness_p50_us,
+        lateness_p99_us=message.lateness_p99_us,
+        lateness_max_us=message.lateness_max_us,
+    )

@@ -1,0 +1,159 @@
+"""The data of one control step. Every array belongs to the caller, who may change it."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ._arguments import FloatArray
+from ._gen import step_pb2
+from .action import Action
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """The robot's state at the start of a step, so not yet affected by that step's action."""
+
+    position: FloatArray
+    """rad, per joint."""
+    velocity: FloatArray
+    """rad/s, per joint."""
+    torque: FloatArray
+    """Measured N·m, per joint."""
+    tip_force: FloatArray
+    """Unitless, in [0, 1], per finger. Not zero at no contact."""
+
+
+class ErrorStatus(enum.IntEnum):
+    """Which part stopped the robot."""
+
+    NO_ERROR = 0
+    DRIVER_ERROR = 1
+    """The robot or its driver failed, or a joint passed a hard limit."""
+    BACKEND_ERROR = 2
+    """A run limit was passed, or someone asked for an emergency stop."""
+
+
+_ErrorStatus: TypeAlias = ErrorStatus  # Inside Status, the plain name means the attribute.
+
+
+@dataclass(frozen=True)
+class Status:
+    """Repetitions and errors of one step. A step with an error is its run's last."""
+
+    ErrorStatus: ClassVar[type[_ErrorStatus]] = _ErrorStatus
+
+    action_repetitions: int
+    """Steps in a row, this one included, that repeated the previous action because none was queued."""
+    error_status: _ErrorStatus
+    error_message: str
+
+    def has_error(self) -> bool:
+        return self.error_status != ErrorStatus.NO_ERROR
+
+    def get_error_message(self) -> str:
+        """Empty unless there is an error."""
+        return self.error_message
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectPose:
+    """Where the cameras saw the object."""
+
+    position: FloatArray
+    """x, y, z in m, from the table's centre."""
+    orientation: FloatArray
+    """Unit quaternion as x, y, z, w."""
+    confidence: float
+    """In [0, 1]; 0 when the object was not found."""
+
+
+@dataclass(frozen=True, eq=False)
+class CameraObservation:
+    """The newest camera frame available at a step."""
+
+    timestamp_ms: float
+    """Capture time, on the clock of `Step.timestamp_ms`."""
+
+
+@dataclass(frozen=True, eq=False)
+class CameraObjectObservation(CameraObservation):
+    """A camera frame of a robot that tracks an object."""
+
+    object_pose: ObjectPose
+    filtered_object_pose: ObjectPose
+    """The pose smoothed over frames."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """All that is known of one step."""
+
+    run: int
+    """The run's number, from 1."""
+    t: int
+    timestamp_ms: float
+    """Unix time in realtime mode, simulated time since step 0 in lockstep mode."""
+    observation: Observation
+    camera: CameraObservation | None
+    desired_action: Action
+    applied_action: Action
+    status: Status
+
+
+class WatchedStep(NamedTuple):
+    """An item of ``watch_steps``."""
+
+    step: Step
+    missed: int
+    """Steps due just before this one that were lost because the reader fell behind."""
+
+
+def decode_vector(values: Sequence[float]) -> FloatArray:
+    return np.array(values[:], dtype=np.float64)  # NumPy reads a list, which slicing gives, faster than a container.
+
+
+def decode_observation(message: step_pb2.Observation) -> Observation:
+    return Observation(
+        decode_vector(message.position),
+        decode_vector(message.velocity),
+        decode_vector(message.torque),
+        decode_vector(message.tip_force),
+    )
+
+
+def decode_action(message: step_pb2.Action) -> Action:
+    vectors = (message.torque, message.position, message.position_kp, message.position_kd)
+    return Action(*(vector[:] or None for vector in vectors))
+
+
+def decode_status(message: step_pb2.Status) -> Status:
+    return Status(message.action_repetitions, ErrorStatus(message.error_status), message.error_message)
+
+
+def decode_camera(message: step_pb2.CameraObservation) -> CameraObservation:
+    if not message.HasField("object_pose"):
+        return CameraObservation(message.timestamp_ms)
+    filtered = message.filtered_object_pose if message.HasField("filtered_object_pose") else message.object_pose
+    return CameraObjectObservation(message.timestamp_ms, _decode_pose(message.object_pose), _decode_pose(filtered))
+
+
+def decode_step(message: step_pb2.Step) -> Step:
+    return Step(
+        run=message.run,
+        t=message.t,
+        timestamp_ms=message.timestamp_ms,
+        observation=decode_observation(message.observation),
+        camera=decode_camera(message.camera) if message.HasField("camera") else None,
+        desired_action=decode_action(message.desired_action),
+        applied_action=decode_action(message.applied_action),
+        status=decode_status(message.status),
+    )
+
+
+def _decode_pose(message: step_pb2.ObjectPose) -> ObjectPose:
+    return ObjectPose(decode_vector(message.position), decode_vector(message.orientation), message.confidence)
