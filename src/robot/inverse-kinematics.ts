@@ -5,6 +5,7 @@ import { InvalidArgumentError } from "./errors.js";
 import { FINGER_BASE_M, FINGER_YAWS_RAD, MIDDLE_ORIGIN_M } from "./geometry.js";
 import { LOWER_LENGTH_M, MIDDLE_LENGTH_M, PLANE_OFFSET_M, tipJacobians, tipPositions } from "./kinematics.js";
 import { fingerCount, JOINTS_PER_FINGER } from "./observation.js";
+import { clamp } from "./safety.js";
 
 // mathjs's main entry is over a thousand modules. Its exported single-file build loads several times
 // faster, and builds only the functions that are taken from it.
@@ -13,10 +14,13 @@ const { lusolve }: Pick<MathJsInstance, "lusolve"> = createRequire(import.meta.u
 );
 
 const REACHED_M = 1e-9;
-/** Targets are searched for no further out than this, so that squared distances stay finite. */
+/** Targets and guesses are taken no further out than these, so that the arithmetic cannot overflow. */
 const HORIZON_M = 1000;
+const HORIZON_RAD = 1000;
 const SWEEPS_PER_START = 6;
-const NEWTON_STEPS = 6;
+const NEWTON_STEPS = 8;
+/** Of a Newton step. Near a stretched arm the step can point at a saddle, and going backwards leaves it. */
+const STEP_FRACTIONS = [1, 0.25, -1, -8];
 /** m²/rad. A slope below this leaves far less than a micrometre to gain. */
 const FLAT_SLOPE = 1e-8;
 /** m²/rad². Keeps the Hessian invertible where a joint does not move the tip. */
@@ -52,7 +56,9 @@ export function inverseKinematics(
     );
   }
   const targets = checked("tip_positions", tipsM, jointCount, "x, y, z for each finger");
-  const guess = checked("initial_guess", guessRad, jointCount, "one for each joint");
+  const guess = checked("initial_guess", guessRad, jointCount, "one for each joint").map((angle) =>
+    clamp(angle, -HORIZON_RAD, HORIZON_RAD),
+  );
   const fingers = FINGER_YAWS_RAD.slice(0, fingerCount(jointCount));
   const part = (values: ArrayLike<number>, finger: number): number[] =>
     JOINTS.map((j) => values[JOINTS_PER_FINGER * finger + j]);
@@ -92,11 +98,14 @@ function solveFinger(reach: Reach, guessRad: readonly number[]): number[] {
   const exact = poses.filter((pose) => missM(reach, pose) < REACHED_M);
   if (exact.length > 0) return least(exact, (pose) => Math.hypot(...pose.map((q, j) => q - guessRad[j])));
 
-  // Out of reach. The limits give the distance several local minima, so descend from their corners too.
+  // Out of reach. The limits give the distance several local minima, so start on their faces and corners too.
+  const faces = [reach.lowerRad[0], reach.upperRad[0]]
+    .filter(Number.isFinite)
+    .flatMap((upperRad) => planarPoses(reach.targetM, upperRad).map(limited));
   const corners = Array.from({ length: 8 }, (_, bits) =>
     JOINTS.map((j) => ((bits >> j) & 1 ? reach.upperRad[j] : reach.lowerRad[j])),
   ).filter((corner) => corner.every(Number.isFinite));
-  const starts = [...poses, ...corners];
+  const starts = [...poses, ...faces, ...corners];
   for (const pose of starts) sweep(reach, pose);
   return polish(
     reach,
@@ -107,19 +116,25 @@ function solveFinger(reach: Reach, guessRad: readonly number[]): number[] {
 /** The four poses that reach the target if there are no limits, or stretch towards it if it is too far. */
 function closedFormPoses(targetM: readonly number[]): number[][] {
   const x = targetM[0] - FINGER_BASE_M[0];
-  const y = targetM[1] - FINGER_BASE_M[1] - MIDDLE_ORIGIN_M[1];
   const z = targetM[2] - FINGER_BASE_M[2];
   // Turning about y keeps the distance from that axis, which fixes the depth in the arm's plane.
   const depth = Math.sqrt(Math.max(0, x * x + z * z - PLANE_OFFSET_M ** 2));
+  return [depth, -depth].flatMap((down) =>
+    planarPoses(targetM, Math.atan2(-z, x) - Math.atan2(down, PLANE_OFFSET_M)),
+  );
+}
+
+/** The two poses that come nearest to the target with the upper joint at a given angle. */
+function planarPoses(targetM: readonly number[], upperRad: number): number[][] {
+  const [x, baseY, z] = targetM.map((value, axis) => value - FINGER_BASE_M[axis]);
+  const y = baseY - MIDDLE_ORIGIN_M[1];
+  const down = -x * Math.sin(upperRad) - z * Math.cos(upperRad);
   const cosine =
-    (y * y + depth * depth - MIDDLE_LENGTH_M ** 2 - LOWER_LENGTH_M ** 2) /
+    (y * y + down * down - MIDDLE_LENGTH_M ** 2 - LOWER_LENGTH_M ** 2) /
     (2 * MIDDLE_LENGTH_M * LOWER_LENGTH_M);
-  const bend = Math.acos(Math.max(-1, Math.min(1, cosine)));
+  const bend = Math.acos(clamp(cosine, -1, 1));
   const lead = Math.atan2(LOWER_LENGTH_M * Math.sin(bend), MIDDLE_LENGTH_M + LOWER_LENGTH_M * Math.cos(bend));
-  return [depth, -depth].flatMap((down) => {
-    const upper = Math.atan2(-z, x) - Math.atan2(down, PLANE_OFFSET_M);
-    return [-1, 1].map((sign) => [upper, Math.atan2(y, down) - sign * lead, sign * bend]);
-  });
+  return [-1, 1].map((sign) => [upperRad, Math.atan2(y, down) - sign * lead, sign * bend]);
 }
 
 /** The same direction within the joint's limits, in the turn nearest `nearRad`; failing that, the nearer limit. */
@@ -127,11 +142,9 @@ function limitAngle(reach: Reach, joint: number, angleRad: number, nearRad: numb
   const lower = reach.lowerRad[joint];
   const upper = reach.upperRad[joint];
   const centre =
-    upper - lower < TURN_RAD
-      ? (lower + upper) / 2
-      : Math.max(lower + Math.PI, Math.min(upper - Math.PI, nearRad));
+    upper - lower < TURN_RAD ? (lower + upper) / 2 : clamp(nearRad, lower + Math.PI, upper - Math.PI);
   const angle = angleRad + TURN_RAD * Math.round((centre - angleRad) / TURN_RAD);
-  return Math.max(lower, Math.min(upper, angle));
+  return clamp(angle, lower, upper);
 }
 
 /** Coordinate descent. The squared distance is a sinusoid in each joint, so each move is exact. */
@@ -154,7 +167,7 @@ function polish(reach: Reach, start: number[]): number[] {
       free.map((i) => free.map((j) => hessian[3 * i + j] + (i === j ? DAMPING : 0))),
       free.map((j) => -slope[j]),
     ) as number[][];
-    const trials = [1, 0.25, 0].map((fraction) => {
+    const trials = STEP_FRACTIONS.map((fraction) => {
       const trial = [...pose];
       for (const [row, j] of free.entries()) {
         trial[j] = limitAngle(reach, j, pose[j] + fraction * change[row][0], pose[j]);
