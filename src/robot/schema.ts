@@ -21,7 +21,15 @@ export function validate<T>(schema: z.ZodType<T>, input: Input): T {
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   if (issue.code === "unrecognized_keys") refuse(input, [...issue.path, issue.keys[0]], issue.message);
   const found = issue.input === undefined ? "missing" : show(issue.input);
-  refuse(input, issue.path, `is ${found}; it must be ${issue.message}`);
+  const isQuotedNumber =
+    issue.code === "custom" &&
+    typeof issue.input === "string" &&
+    Number.isFinite(Number(issue.input || Number.NaN));
+  refuse(
+    input,
+    issue.path,
+    `is ${found}; it must be ${issue.message}${isQuotedNumber ? ", without quotes" : ""}`,
+  );
 }
 
 /** Throws an `InvalidArgumentError` that reads `file:line: key problem`. */
@@ -30,7 +38,7 @@ export function refuse(input: Input, path: KeyPath, problem: string): never {
   throw refusal(input.locate?.(path), `${steps.join("").replace(/^\./, "") || "the value"} ${problem}`);
 }
 
-export function show(value: unknown): string {
+function show(value: unknown): string {
   if (value === null) return "empty";
   if (Array.isArray(value)) return `a list of ${value.length}`;
   if (typeof value === "string") return `the text ${JSON.stringify(shorten(value))}`;

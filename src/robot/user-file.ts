@@ -29,6 +29,13 @@ const SYNTAX_FIXES: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: "this line is indented with a tab; use spaces",
 };
 
+/** Slips that come with pasted text, and that the parser would report by their side effects. */
+const PASTE_FIXES: readonly (readonly [RegExp, string])[] = [
+  [/^```/m, "this is a Markdown fence; remove the ``` lines"],
+  [/^[ \t]*\/[/*]/m, "this comment is not valid YAML or JSON; remove it, or start it with #"],
+  [/^[^#\n\u00a0]*\u00a0/m, "this line has a no-break space; replace it with a plain space"],
+];
+
 /** Parses YAML, and so JSON, which is a subset of it. */
 export function parseUserFile(content: Uint8Array | string, fileName: string): UserFile {
   const lineCounter = new LineCounter();
@@ -42,6 +49,10 @@ export function parseUserFile(content: Uint8Array | string, fileName: string): U
     const options = { lineCounter, merge: true, uniqueKeys: false, prettyErrors: false };
     const document = parseDocument(text, { ...options, logLevel: "error" });
     for (const { code, message, pos } of document.errors) {
+      for (const [pattern, fix] of PASTE_FIXES) {
+        const match = pattern.exec(text);
+        if (match) refuse(match.index, fix);
+      }
       refuse(pos[0], SYNTAX_FIXES[code] ?? `not valid YAML or JSON: ${message.slice(0, 200)}`);
     }
     const root = document.contents;
