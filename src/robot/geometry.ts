@@ -32,13 +32,13 @@ export const TIP_RADIUS_M = 0.01;
 
 const LINK_COLOR = "#cdc3c2";
 
-/** From the base to the tip. A link that is wider than it is thick is two capsules side by side. */
+/** From the base to the tip. A link that is wider than it is thick has capsules side by side. */
 export const FINGER_LINKS: readonly Link[] = [
   {
     name: "upper",
     originM: [0, 0, 0],
     axis: [0, 1, 0],
-    shapes: [-0.01, 0.01].map((z) => ({ fromM: [0, 0.036, z], toM: [0, 0.228, z], radiusM: 0.012 })),
+    shapes: [-0.01, 0.01].map((z) => ({ fromM: [0.004, 0.036, z], toM: [0.004, 0.228, z], radiusM: 0.012 })),
     color: LINK_COLOR,
   },
   {
@@ -52,17 +52,20 @@ export const FINGER_LINKS: readonly Link[] = [
     name: "lower",
     originM: LOWER_ORIGIN_M,
     axis: [1, 0, 0],
-    shapes: [-0.0135, 0.0135].map((y) => ({
-      fromM: [0.019, y, 0],
-      toM: [0.019, 0, -0.1385],
-      radiusM: 0.0085,
-    })),
+    shapes: [
+      { fromM: [0.019, 0, 0], toM: [0.019, 0, -0.1385], radiusM: 0.0085 },
+      { fromM: [0.019, -0.0135, 0], toM: [0.019, -0.001, -0.075], radiusM: 0.008 },
+      { fromM: [0.019, 0.0135, 0], toM: [0.019, 0.001, -0.075], radiusM: 0.008 },
+    ],
     color: LINK_COLOR,
   },
   {
     name: "tip",
     originM: TIP_ORIGIN_M,
-    shapes: [{ fromM: [0, 0, 0], toM: [0, 0, 0], radiusM: TIP_RADIUS_M }],
+    shapes: [
+      { fromM: [0, 0, 0], toM: [0, 0, 0], radiusM: TIP_RADIUS_M },
+      { fromM: [0, 0, 0.005], toM: [0, 0, 0.0215], radiusM: 0.0085 },
+    ],
     color: "#545c5e",
   },
 ];

@@ -54,6 +54,12 @@ const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
 const BARRIER_SEGMENTS = 24;
 const BARRIER_THICKNESS_M = 0.02;
 
+// Two shapes collide if the `contype` of one shares a bit with the `conaffinity` of the other.
+const FIRST_FINGER_BIT = 0b00001;
+const FINGER_BITS = 0b00111;
+const ARENA_BIT = 0b01000;
+const OBJECT_BIT = 0b10000;
+
 /** Joints come first in `qpos` and `qvel`, in the robot's order, then the cube. Sensors are the fingertips'. */
 export function buildModelXml(options: ModelOptions): string {
   checkOptions(options);
@@ -65,16 +71,16 @@ export function buildModelXml(options: ModelOptions): string {
   return `<mujoco model="trifinger">
 <compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
 <size memory="256K"/>
-<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic">
-  <flag autoreset="disable"/>
+<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="10" tolerance="1e-4">
+  <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
 </option>
 <default>
-  <joint armature="4e-4" solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
+  <joint armature="4e-4" damping="0.003" solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
   <geom solref="0.005 1"/>
-  <default class="table"><geom priority="1" friction="0.5"/></default>
-  <default class="barrier"><geom priority="1" friction="0.3"/></default>
+  <default class="table"><geom contype="${ARENA_BIT}" conaffinity="0" priority="1" friction="0.5"/></default>
+  <default class="barrier"><geom contype="${ARENA_BIT}" conaffinity="0" priority="1" friction="0.3"/></default>
   <default class="link"><geom priority="2" friction="0.1"/></default>
-  <default class="tip"><geom priority="3" friction="1 0.003" condim="4"/></default>
+  <default class="tip"><geom priority="3" friction="1 0.001" condim="4"/></default>
 </default>
 <worldbody>
 ${inArena ? arena() : ""}
@@ -103,24 +109,29 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
 
 /** Joints before `firstJoint` are fixed at zero. */
 function finger(f: number, yawRad: number, firstJoint: number): string {
-  // One collision bit per finger, so that it meets everything but itself.
-  const own = 2 << f;
-  const mask = `contype="${own}" conaffinity="${0b1111 & ~own}"`;
   const chain = FINGER_LINKS.reduceRight((child, link, j) => {
     const name = `${link.name}${f}`;
     const { massKg, centerM, inertia } = INERTIALS[link.name];
     const isTip = link.name === "tip";
+    const mask = collisionMask(f, link);
     const joint =
       link.axis && j >= firstJoint
         ? `<joint name="${name}" axis="${list(link.axis)}" range="${-END_STOPS_RAD[j]} ${END_STOPS_RAD[j]}"/>`
         : "";
-    return `<body name="${name}" pos="${list(link.originM)}">${joint}
+    return `<body name="${name}" pos="${list(link.originM)}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}
 <inertial mass="${massKg}" pos="${list(centerM)}" fullinertia="${inertia.map((i) => `${i}e-6`).join(" ")}"/>
 ${link.shapes.map((shape) => `<geom class="${isTip ? "tip" : "link"}" ${solid(shape)} ${mask}/>`).join("\n")}
 ${isTip ? `<site name="${name}" size="${1.1 * TIP_RADIUS_M}"/>` : child}
 </body>`;
   }, "");
   return `<frame pos="${list(FINGER_BASE_M)}" euler="0 0 ${yawRad}">${chain}</frame>`;
+}
+
+/** A finger meets the other fingers and the object. Only its lower link and tip can reach the arena. */
+function collisionMask(f: number, link: Link): string {
+  const own = FIRST_FINGER_BIT << f;
+  const arenaBit = link.name === "lower" || link.name === "tip" ? ARENA_BIT : 0;
+  return `contype="${own}" conaffinity="${(FINGER_BITS & ~own) | OBJECT_BIT | arenaBit}"`;
 }
 
 function solid({ fromM, toM, radiusM }: Capsule): string {
@@ -154,8 +165,9 @@ function arena(): string {
 
 function cube(): string {
   const halfM = CUBE_WIDTH_M / 2;
-  return `<body name="cube" pos="0 0 ${halfM}"><freejoint/>
-<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}"/>
+  return `<body name="cube" pos="0 0 ${halfM}" sleep="never"><freejoint/>
+<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}"
+  contype="${OBJECT_BIT}" conaffinity="${ARENA_BIT | OBJECT_BIT}"/>
 </body>`;
 }
 
