@@ -11,6 +11,9 @@ export type ErrorReason =
   | "UNAVAILABLE"
   | "TIMEOUT";
 
+/** The trailer of a failed gRPC call that names its reason, as `ERROR_REASON_<reason>`. */
+export const ERROR_TRAILER = "trifinger-error";
+
 /** Base of every refusal. The message names the cause and the way out. */
 export class TriFingerError extends Error {
   /** Absent for a failure that has no class of its own. */

@@ -1,0 +1,66 @@
+import type { RobotConfig } from "../robot/config.js";
+import type { LoopMode } from "../robot/status.js";
+import { ActionQueue, type ActionQueueMemory } from "./action-queue.js";
+import type { DriverTraits } from "./driver.js";
+import { LatestCycle, type LatestCycleMemory } from "./latest-cycle.js";
+import { Mailbox, type MailboxMemory } from "./mailbox.js";
+import { StepRecord } from "./step-record.js";
+import { TimeSeries, type TimeSeriesMemory } from "./time-series.js";
+import { TimingStats, type TimingStatsMemory } from "./timing-stats.js";
+
+/** How many steps can be read back, and how many actions may wait before an append blocks. */
+export const HISTORY_LENGTH = 1000;
+export const MAX_BATCH = 10_000;
+export const PERIOD_US = 1000;
+
+export interface RobotSetup {
+  readonly config: RobotConfig;
+  readonly mode: LoopMode;
+  readonly traits: DriverTraits;
+}
+
+export interface LinkMemory extends RobotSetup {
+  readonly mailbox: MailboxMemory;
+  readonly queue: ActionQueueMemory;
+  readonly series: TimeSeriesMemory;
+  readonly latest: LatestCycleMemory;
+  readonly timing: TimingStatsMemory;
+}
+
+/** All that the backend and the frontend share. They may be on one thread or on two. */
+export class Link implements RobotSetup {
+  readonly config: RobotConfig;
+  readonly mode: LoopMode;
+  readonly traits: DriverTraits;
+  readonly mailbox: Mailbox;
+  readonly queue: ActionQueue;
+  readonly series: TimeSeries;
+  readonly latest: LatestCycle;
+  readonly timing: TimingStats;
+
+  static allocate({ config, mode, traits }: RobotSetup): LinkMemory {
+    const recordLength = new StepRecord(config).data.length;
+    return {
+      config,
+      mode,
+      traits,
+      mailbox: Mailbox.allocate(),
+      // A batch is let in whole as soon as the buffer is not full, so batches follow each other with no gap.
+      queue: ActionQueue.allocate(config.jointCount, HISTORY_LENGTH + MAX_BATCH),
+      series: TimeSeries.allocate(recordLength, HISTORY_LENGTH),
+      latest: LatestCycle.allocate(recordLength),
+      timing: TimingStats.allocate(),
+    };
+  }
+
+  constructor(memory: LinkMemory) {
+    this.config = memory.config;
+    this.mode = memory.mode;
+    this.traits = memory.traits;
+    this.mailbox = new Mailbox(memory.mailbox);
+    this.queue = new ActionQueue(memory.queue);
+    this.series = new TimeSeries(memory.series);
+    this.latest = new LatestCycle(memory.latest);
+    this.timing = new TimingStats(memory.timing);
+  }
+}

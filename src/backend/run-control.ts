@@ -1,0 +1,206 @@
+import type { ActionInput } from "../robot/action.js";
+import {
+  InvalidArgumentError,
+  LimitExceededError,
+  RobotBusyError,
+  RobotError,
+  RunEndedError,
+  ServerUnavailableError,
+} from "../robot/errors.js";
+import { ErrorStatus, Phase, type Report } from "../robot/status.js";
+import { checkAction } from "../robot/validation.js";
+import { HISTORY_LENGTH, type Link, MAX_BATCH } from "./link.js";
+import type { Mailbox } from "./mailbox.js";
+import type { StepReader } from "./step-reader.js";
+import type { Cancellation, Engine, Waiters } from "./waiters.js";
+
+/** Someone who may control the robot. Compared by identity. */
+export interface Client {
+  readonly address: string;
+  readonly connected: boolean;
+}
+
+export interface Append {
+  readonly actions: readonly ActionInput[];
+  /** The run to continue, or 0 for the client's own or a new one. */
+  readonly run: number;
+  readonly controllerName: string;
+}
+
+export interface Appended {
+  /** The first action's step. */
+  readonly t: number;
+  readonly run: number;
+}
+
+const MAX_LABEL_LENGTH = 200;
+
+/** The writing half of the frontend: who holds the robot, and what they may ask of the backend. */
+export class RunControl {
+  readonly #link: Link;
+  readonly #mailbox: Mailbox;
+  readonly #engine: Engine;
+  readonly #waiters: Waiters;
+  readonly #steps: StepReader;
+  readonly #report: Report;
+  /** Stays set after an error, so that the controller's next action cannot start a new run unawares. */
+  #controller: { readonly client: Client; readonly label: string } | undefined;
+
+  constructor(link: Link, engine: Engine, waiters: Waiters, steps: StepReader, report: Report) {
+    this.#link = link;
+    this.#mailbox = link.mailbox;
+    this.#engine = engine;
+    this.#waiters = waiters;
+    this.#steps = steps;
+    this.#report = report;
+  }
+
+  /** Who holds the robot, if anyone. */
+  get controller(): string | undefined {
+    return this.#mailbox.runActive ? this.#controller?.label : undefined;
+  }
+
+  /** Queues all the actions or none. */
+  async append(client: Client, request: Append, cancellation?: Cancellation): Promise<Appended> {
+    const { actions } = request;
+    checkBatch(actions, this.#link.config.jointCount);
+    const wanted = request.run || this.#runOf(client);
+    const admit = (): true | undefined => this.#admits(client, wanted || this.#runOf(client)) || undefined;
+    while (!admit()) await this.#waiters.until(admit, cancellation);
+
+    const opening = this.#runOf(client) === 0;
+    const run = this.#mailbox.openedRun.get() + (opening ? 1 : 0);
+    if (opening) {
+      this.#steps.turnOver(run);
+      this.#link.queue.clear();
+      const label = labelOf(client, request.controllerName);
+      this.#controller = { client, label };
+      this.#report({ level: "info", message: `run ${run} started by ${label}` });
+    }
+    const t = this.#link.queue.push(actions);
+    // After the push, so that step 0 finds its action.
+    this.#mailbox.openedRun.set(run);
+    this.#engine.kick();
+    return { t, run };
+  }
+
+  /** Ends the client's run, if it has one, and waits until it is over. */
+  async endRun(client: Client, dropQueued: boolean, cancellation?: Cancellation): Promise<void> {
+    const run = this.#runOf(client);
+    if (run === 0) return;
+    if (dropQueued) this.drop(client, "its controller ended it, dropping queued actions");
+    else this.#release(() => this.#mailbox.finishRun.set(run));
+    await this.#waiters.until(() => this.#mailbox.endedRun.get() >= run || undefined, cancellation);
+  }
+
+  /** Ends the client's run now, if it has one. */
+  drop(client: Client, reason: string): void {
+    const run = this.#runOf(client);
+    if (run === 0) return;
+    this.#release(() => {
+      this.#mailbox.abortReason.set(reason);
+      this.#mailbox.abortRun.set(run);
+    });
+  }
+
+  async reset(client: Client, cancellation?: Cancellation): Promise<void> {
+    const mailbox = this.#mailbox;
+    this.drop(client, "its controller reset the robot");
+    const free = (): true | undefined => this.#isFree() || undefined;
+    while (!free()) await this.#waiters.until(free, cancellation);
+
+    this.#steps.turnOver(0);
+    this.#controller = undefined;
+    const request = mailbox.resetsAsked.increment();
+    this.#engine.kick();
+    await this.#waiters.until(() => {
+      this.#checkServing();
+      if (mailbox.resetsDone.get() < request) return undefined;
+      if (mailbox.errorStatus.get() === ErrorStatus.NO_ERROR) return true;
+      throw new RobotError(`the reset failed: ${mailbox.errorMessage.get()}`);
+    }, cancellation);
+  }
+
+  async emergencyStop(client: Client, reason: string, cancellation?: Cancellation): Promise<void> {
+    const why = reason ? `: ${oneLine(reason)}` : "";
+    this.#mailbox.stopReason.set(`emergency stop from ${client.address}${why}`);
+    const request = this.#mailbox.stopsAsked.increment();
+    this.#engine.kick();
+    await this.#waiters.until(() => this.#mailbox.stopsDone.get() >= request || undefined, cancellation);
+  }
+
+  /** The run that the client has started and not let go of, or 0. */
+  #runOf(client: Client): number {
+    return this.#controller?.client === client ? this.#mailbox.openedRun.get() : 0;
+  }
+
+  #release(ask: () => void): void {
+    this.#controller = undefined;
+    ask();
+    this.#engine.kick();
+  }
+
+  /** Whether actions can be queued now. Throws if they never can. */
+  #admits(client: Client, run: number): boolean {
+    const mailbox = this.#mailbox;
+    if (!client.connected) throw new ServerUnavailableError("the connection is closed");
+    if (run === 0) {
+      if (!this.#isFree()) return false;
+      this.#steps.checkRobotAvailable();
+      return true;
+    }
+    if (run !== mailbox.openedRun.get() || !mailbox.runActive || mailbox.failedRun.get() === run) {
+      throw this.#steps.endOf(run);
+    }
+    if (run !== this.#runOf(client)) {
+      this.#checkNotHeld();
+      throw new RunEndedError(`run ${run} is ending, and takes no more actions`);
+    }
+    return this.#link.queue.length < HISTORY_LENGTH;
+  }
+
+  /** False while a run that was let go of, a reset or a stop is still under way. Throws if waiting is no use. */
+  #isFree(): boolean {
+    const mailbox = this.#mailbox;
+    this.#checkServing();
+    this.#checkNotHeld();
+    return (
+      !mailbox.runActive &&
+      mailbox.resetsDone.get() === mailbox.resetsAsked.get() &&
+      mailbox.stopsDone.get() === mailbox.stopsAsked.get()
+    );
+  }
+
+  #checkNotHeld(): void {
+    const holder = this.controller;
+    if (holder === undefined || this.#mailbox.failedRun.get() === this.#mailbox.openedRun.get()) return;
+    throw new RobotBusyError(`the robot is controlled by ${holder}; wait until that run ends, or only read`);
+  }
+
+  #checkServing(): void {
+    const phase = this.#mailbox.phase.get();
+    if (phase === Phase.STARTING)
+      throw new ServerUnavailableError("the robot is still starting; try again soon");
+    if (phase === Phase.STOPPING) throw new ServerUnavailableError("the server is shutting down");
+  }
+}
+
+function checkBatch(actions: readonly ActionInput[], jointCount: number): void {
+  if (actions.length === 0) throw new InvalidArgumentError("there are no actions; send at least one");
+  if (actions.length > MAX_BATCH) {
+    throw new LimitExceededError(
+      `${actions.length} actions are too many; send at most ${MAX_BATCH} per call`,
+    );
+  }
+  for (let i = 0; i < actions.length; i++)
+    checkAction(actions[i], jointCount, actions.length > 1 ? i : undefined);
+}
+
+function labelOf(client: Client, name: string): string {
+  return name ? `${oneLine(name)} at ${client.address}` : client.address;
+}
+
+/** A client's text ends up in logs and on terminals, where control characters would act. */
+function oneLine(text: string): string {
+  return text.slice(0, MAX_LABEL_LENGTH).replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/gu, " ");
+}

@@ -1,0 +1,101 @@
+import type { Action } from "../robot/action.js";
+import type { RobotConfig } from "../robot/config.js";
+import { fingerCount, type Observation } from "../robot/observation.js";
+import type { Pose } from "../robot/pose.js";
+import type { ErrorStatus } from "../robot/status.js";
+import type { CameraFrame, Measurement } from "./driver.js";
+
+type Take = (length: number) => Float64Array;
+
+/** Everything known of one step, as views of one array, so that storing a step is a single copy. */
+export class StepRecord implements Measurement {
+  readonly data: Float64Array;
+  readonly robot: Observation;
+  readonly camera: CameraFrame;
+  readonly desired: Action;
+  readonly applied: Action;
+
+  constructor({ jointCount }: RobotConfig) {
+    const buffer = new ArrayBuffer(8 * (HEADER + CAMERA + 11 * jointCount + fingerCount(jointCount)));
+    let used = HEADER;
+    const take: Take = (length) => {
+      used += length;
+      return new Float64Array(buffer, 8 * (used - length), length);
+    };
+    this.data = new Float64Array(buffer);
+    this.robot = {
+      position: take(jointCount),
+      velocity: take(jointCount),
+      torque: take(jointCount),
+      tipForce: take(fingerCount(jointCount)),
+    };
+    this.camera = new CameraView(take);
+    this.desired = actionView(take, jointCount);
+    this.applied = actionView(take, jointCount);
+  }
+
+  get t(): number {
+    return this.data[0];
+  }
+  set t(value: number) {
+    this.data[0] = value;
+  }
+
+  get timestampMs(): number {
+    return this.data[1];
+  }
+  set timestampMs(value: number) {
+    this.data[1] = value;
+  }
+
+  get actionRepetitions(): number {
+    return this.data[2];
+  }
+  set actionRepetitions(value: number) {
+    this.data[2] = value;
+  }
+
+  get errorStatus(): ErrorStatus {
+    return this.data[3] as ErrorStatus;
+  }
+  set errorStatus(value: ErrorStatus) {
+    this.data[3] = value;
+  }
+}
+
+const HEADER = 4;
+const CAMERA = 9;
+
+class CameraView implements CameraFrame {
+  readonly objectPose: Pose;
+  readonly #scalars: Float64Array;
+
+  constructor(take: Take) {
+    this.objectPose = { position: take(3), orientation: take(4) };
+    this.#scalars = take(2);
+    this.timestampMs = Number.NaN;
+  }
+
+  get timestampMs(): number {
+    return this.#scalars[0];
+  }
+  set timestampMs(value: number) {
+    this.#scalars[0] = value;
+  }
+
+  get confidence(): number {
+    return this.#scalars[1];
+  }
+  set confidence(value: number) {
+    this.#scalars[1] = value;
+  }
+}
+
+function actionView(take: Take, jointCount: number): Action {
+  return {
+    torque: take(jointCount),
+    position: take(jointCount),
+    positionKp: take(jointCount),
+    positionKd: take(jointCount),
+  };
+}

@@ -1,0 +1,79 @@
+/** How the frontend gets the backend's attention, and hears back. */
+export interface Engine {
+  /** There is a new action or request. */
+  kick(): void;
+  /** Calls back once, after the backend's next piece of work. */
+  onProgress(callback: () => void): void;
+}
+
+/** Lets a wait be given up. `signal` is read only if there is a wait. */
+export interface Cancellation {
+  readonly signal?: AbortSignal;
+}
+
+/** Calls that wait for the backend. Costs nothing while there are none. */
+export class Waiters {
+  readonly #engine: Engine;
+  readonly #checks = new Set<() => void>();
+  #listening = false;
+
+  constructor(engine: Engine) {
+    this.#engine = engine;
+  }
+
+  get size(): number {
+    return this.#checks.size;
+  }
+
+  /** Settles with the first answer or exception of `check`, which runs now and whenever the backend has moved. */
+  async until<Answer>(check: () => Answer | undefined, cancellation?: Cancellation): Promise<Answer> {
+    const ready = check();
+    if (ready !== undefined) return ready;
+    const signal = cancellation?.signal;
+    signal?.throwIfAborted();
+
+    return new Promise((resolve, reject) => {
+      const leave = (): void => {
+        this.#checks.delete(retry);
+        signal?.removeEventListener("abort", abort);
+      };
+      const abort = (): void => {
+        leave();
+        reject(signal?.reason);
+      };
+      const retry = (): void => {
+        try {
+          const answer = check();
+          if (answer === undefined) return;
+          resolve(answer);
+        } catch (error) {
+          reject(error);
+        }
+        leave();
+      };
+      signal?.addEventListener("abort", abort);
+      this.#checks.add(retry);
+      // The backend may have moved between the first check and the start of listening.
+      if (this.#listen()) retry();
+    });
+  }
+
+  /** Runs every check now. */
+  poll(): void {
+    for (const retry of this.#checks) retry();
+  }
+
+  /** Returns whether it was not listening yet. */
+  #listen(): boolean {
+    if (this.#listening) return false;
+    this.#listening = true;
+    this.#engine.onProgress(this.#onProgress);
+    return true;
+  }
+
+  readonly #onProgress = (): void => {
+    this.#listening = false;
+    this.poll();
+    if (this.#checks.size > 0 && this.#listen()) this.poll();
+  };
+}

@@ -1,0 +1,10 @@
+/** `trifinger-rpc/plugin`: all that the author of a simulator or driver needs. */
+export type { CameraFrame, Driver, DriverTraits, Measurement, Procedure } from "../backend/driver.js";
+export { type Action, createAction } from "../robot/action.js";
+export type { RobotConfig, SafetyLimits } from "../robot/config.js";
+export type { Observation } from "../robot/observation.js";
+export type { Pose } from "../robot/pose.js";
+export { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
+export { type ConformanceCheck, conformanceChecks } from "./conformance.js";
+export type { Plugin, PluginContext } from "./plugin.js";
+export type { Simulator } from "./simulator.js";

@@ -1,0 +1,40 @@
+import type { Driver } from "../backend/driver.js";
+import type { RobotConfig } from "../robot/config.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+import { SimulatedDriver } from "./simulated-driver.js";
+import type { Simulator } from "./simulator.js";
+
+export const OBJECTS = ["cube", "none"] as const;
+export type ObjectKind = (typeof OBJECTS)[number];
+
+export interface PluginContext {
+  readonly config: RobotConfig;
+  /** The value of `--object`. */
+  readonly object: ObjectKind;
+  readonly periodS: number;
+}
+
+/** The default export of a module given to `--driver`. */
+export type Plugin = (context: PluginContext) => Simulator | Driver | Promise<Simulator | Driver>;
+
+/** Calls a plug-in, checks what it returns, and wraps a simulator in a driver. */
+export async function createDriver(name: string, plugin: Plugin, context: PluginContext): Promise<Driver> {
+  const made = await plugin(context);
+  if (typeof made !== "object" || made === null) {
+    throw new InvalidArgumentError(`${name} returned ${made}; it must return a Simulator or a Driver`);
+  }
+  if ("traits" in made) {
+    requireMethods(name, "Driver", made, ["reset", "observe", "apply", "close"]);
+    return made;
+  }
+  requireMethods(name, "Simulator", made, ["reset", "step", "observe"]);
+  return new SimulatedDriver(name, made, context.config);
+}
+
+function requireMethods<Made>(name: string, kind: string, made: Made, methods: (keyof Made)[]): void {
+  const missing = methods.filter((method) => typeof made[method] !== "function");
+  if (missing.length === 0) return;
+  throw new InvalidArgumentError(
+    `what ${name} returned lacks ${missing.join(", ")}; a ${kind} has ${methods.join(", ")} (and only a Driver has traits)`,
+  );
+}
