@@ -1,0 +1,43 @@
+import { existsSync } from "node:fs";
+import { basename } from "node:path";
+import { pathToFileURL } from "node:url";
+import type { Driver } from "../backend/driver.js";
+import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
+
+/** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
+const BUILT_IN = new Map<string, Plugin>([
+  [
+    "sim",
+    async ({ config, object, periodS }) => {
+      const { createMujocoSimulator } = await import("../sim/mujoco.js");
+      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
+    },
+  ],
+]);
+
+export const DRIVER_NAMES = [...BUILT_IN.keys()];
+
+/** Opens what `--driver` names: a built-in driver, or the path of a module. */
+export async function openDriver(name: string, context: PluginContext): Promise<Driver> {
+  const builtIn = BUILT_IN.get(name);
+  if (builtIn) return createDriver(name, builtIn, context);
+  return createDriver(basename(name), await importPlugin(name), context);
+}
+
+async function importPlugin(path: string): Promise<Plugin> {
+  if (!existsSync(path)) {
+    throw new InvalidArgumentError(
+      `--driver ${path} is neither a driver nor a file; use ${DRIVER_NAMES.join(", ")} or the path of a module`,
+    );
+  }
+  const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
+    throw new InvalidArgumentError(`cannot load ${path}: ${messageOf(error)}`, { cause: error });
+  });
+  if (typeof module.default !== "function") {
+    throw new InvalidArgumentError(
+      `${path} must export, as its default, a function that returns a Simulator or Driver`,
+    );
+  }
+  return module.default as Plugin;
+}

@@ -1,0 +1,115 @@
+import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
+import { UnsupportedError } from "../robot/errors.js";
+import { CUBE_WIDTH_M, TIP_RADIUS_M } from "../robot/geometry.js";
+
+type Robot = TriFingerPlatformWithObjectFrontend;
+type Point = readonly number[];
+
+/** What was measured while the cube was held up. */
+export interface Hold {
+  readonly durationS: number;
+  /** Of the cube's lowest corner, above the table. */
+  readonly lowestHeightM: number;
+  readonly meanTipForce: number[];
+  readonly peakTorqueNm: number;
+}
+
+const HALF_WIDTH_M = CUBE_WIDTH_M / 2;
+const LIFT_M = 0.065;
+/** How far off the cube's faces the fingertips pass. */
+const CLEARANCE_M = 0.025;
+/** How far inside the cube they aim. The position controller turns that into the grip force. */
+const SQUEEZE_M = 0.008;
+const HOLD_STEPS = 800;
+
+/**
+ * Where each finger touches the cube, as a point on a face and that face's normal, in half widths. Two fingers
+ * share a face and the third opposes them, which balances without relying on friction sideways.
+ */
+const GRASP = [
+  { point: [0.45, 1], normal: [0, 1] },
+  { point: [0, -1], normal: [0, -1] },
+  { point: [-0.45, 1], normal: [0, 1] },
+];
+
+/** Grasps the cube where the cameras see it, lifts it, and puts it back. An ordinary client throughout. */
+export async function liftCube(robot: Robot, announce: (stage: string) => void): Promise<Hold> {
+  if (robot.info.jointCount !== 9) throw new UnsupportedError("lifting the cube takes three fingers");
+  let joints = robot.info.initialPositionRad;
+  let t = await robot.appendDesiredAction({ position: joints });
+  const { objectPose: cube } = await robot.getCameraObservation(t);
+
+  const moveTips = async (gapM: number, heightM: number, steps: number): Promise<void> => {
+    const from = joints;
+    const tips = graspPoints(cube, gapM, heightM);
+    const { jointPositions: to } = await robot.inverseKinematics(tips, { initialGuess: from });
+    const actions = Array.from({ length: steps }, (_, i) => {
+      const blend = (1 - Math.cos((Math.PI * (i + 1)) / steps)) / 2;
+      return { position: from.map((start, j) => start + blend * (to[j] - start)) };
+    });
+    t = (await robot.appendDesiredActions(actions))[steps - 1];
+    joints = to;
+    await robot.waitUntilTimeindex(t);
+  };
+
+  announce("Reaching");
+  await moveTips(CLEARANCE_M, CUBE_WIDTH_M + CLEARANCE_M, 400);
+  await moveTips(CLEARANCE_M, HALF_WIDTH_M, 500);
+  announce("Grasping");
+  await moveTips(-SQUEEZE_M, HALF_WIDTH_M, 600);
+  announce("Lifting");
+  await moveTips(-SQUEEZE_M, HALF_WIDTH_M + LIFT_M, 1000);
+  // The cameras lag by up to 0.2 s.
+  await moveTips(-SQUEEZE_M, HALF_WIDTH_M + LIFT_M, 200);
+  const held: Step[] = [];
+  // In halves, so that a slow client still reads each step before it expires.
+  for (const steps of [HOLD_STEPS / 2, HOLD_STEPS / 2]) {
+    await moveTips(-SQUEEZE_M, HALF_WIDTH_M + LIFT_M, steps);
+    held.push(...(await robot.getSteps(t - steps + 1, steps)));
+  }
+  announce("Putting it back");
+  await moveTips(-SQUEEZE_M, HALF_WIDTH_M, 800);
+  await moveTips(CLEARANCE_M, HALF_WIDTH_M, 300);
+  await moveTips(CLEARANCE_M, CUBE_WIDTH_M + CLEARANCE_M, 400);
+  return summarize(held, robot.info.periodS);
+}
+
+/** Fingertip centres for a cube that lies flat, with `gapM` between each tip and its face. */
+function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
+  const [xAxis, yAxis] = axesOf(cube);
+  const side = Math.abs(xAxis[2]) < 0.5 ? xAxis : yAxis;
+  const heading = Math.atan2(side[1], side[0]);
+  const yaw = heading - (Math.PI / 2) * Math.round(heading / (Math.PI / 2));
+  return GRASP.map(({ point, normal }) => {
+    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * (TIP_RADIUS_M + gapM));
+    return [
+      cube.position[0] + x * Math.cos(yaw) - y * Math.sin(yaw),
+      cube.position[1] + x * Math.sin(yaw) + y * Math.cos(yaw),
+      heightM,
+    ];
+  });
+}
+
+function axesOf({ orientation: [x, y, z, w] }: ObjectPose): Point[] {
+  return [
+    [1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)],
+    [2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)],
+    [2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)],
+  ];
+}
+
+function lowestCornerM(cube: ObjectPose | undefined): number {
+  if (!cube) return 0;
+  return axesOf(cube).reduce((height, axis) => height - HALF_WIDTH_M * Math.abs(axis[2]), cube.position[2]);
+}
+
+function summarize(steps: readonly Step[], periodS: number): Hold {
+  return {
+    durationS: steps.length * periodS,
+    lowestHeightM: Math.min(...steps.map((step) => lowestCornerM(step.cameraObservation?.objectPose))),
+    meanTipForce: GRASP.map(
+      (_, finger) => steps.reduce((sum, step) => sum + step.observation.tipForce[finger], 0) / steps.length,
+    ),
+    peakTorqueNm: Math.max(...steps.map((step) => Math.max(...step.appliedAction.torque.map(Math.abs)))),
+  };
+}

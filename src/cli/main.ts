@@ -1,0 +1,35 @@
+#!/usr/bin/env node
+import { Command } from "commander";
+import { messageOf } from "../robot/errors.js";
+import { VERSION } from "../robot/version.js";
+import { checkCommand } from "./check.js";
+import { demoCommand } from "./demo.js";
+import { serveCommand } from "./serve.js";
+import { statusCommand } from "./status.js";
+
+const program = new Command("trifinger")
+  .description("Serve a TriFinger robot, simulated or real, over gRPC.")
+  .version(VERSION)
+  .addCommand(serveCommand())
+  .addCommand(demoCommand())
+  .addCommand(statusCommand())
+  .addCommand(checkCommand());
+
+/** Commander puts its "Did you mean" on a second line. */
+function keepErrorsToOneLine(command: Command): void {
+  command.configureOutput({ outputError: (text, write) => write(`${text.trim().replaceAll("\n", " ")}\n`) });
+  command.commands.forEach(keepErrorsToOneLine);
+}
+keepErrorsToOneLine(program);
+
+// As in `trifinger status | head -1`: the reader has seen enough.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(`error: ${messageOf(error)}`);
+  process.exitCode = 1;
+}

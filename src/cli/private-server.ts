@@ -1,0 +1,55 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { ServerUnavailableError } from "../robot/errors.js";
+
+export interface PrivateServer {
+  readonly address: string;
+  readonly pid: number;
+  /** Its standard error so far. */
+  readonly log: string;
+  /** Settles with the exit code, or null after a fatal signal. */
+  readonly exited: Promise<number | null>;
+  stop(): Promise<void>;
+}
+
+/** Runs `trifinger serve` on a free port, in a process of its own that ends when this one does. */
+export async function startPrivateServer(serveArguments: readonly string[]): Promise<PrivateServer> {
+  const child = fork(new URL("./main.js", import.meta.url), ["serve", "--port", "0", ...serveArguments], {
+    silent: true,
+    execArgv: [],
+  });
+  const { stdout, stderr, pid } = child;
+  if (!stdout || !stderr || pid === undefined) throw (await once(child, "error"))[0];
+  let log = "";
+  stderr.setEncoding("utf8").on("data", (text: string) => {
+    log += text;
+  });
+  const exited = once(child, "close").then(([code]) => code as number | null);
+
+  for await (const line of createInterface(stdout)) {
+    const address = /^listening on (\S+)$/.exec(line)?.[1];
+    if (address === undefined) continue;
+    stdout.resume();
+    return {
+      address,
+      pid,
+      exited,
+      get log(): string {
+        return log;
+      },
+      async stop(): Promise<void> {
+        child.kill();
+        await exited;
+      },
+    };
+  }
+  await exited;
+  throw new ServerUnavailableError(
+    `the server did not start: ${log
+      .trim()
+      .split("\n")
+      .at(-1)
+      ?.replace(/^error: /, "")}`,
+  );
+}

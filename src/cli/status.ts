@@ -1,0 +1,49 @@
+import { Command } from "commander";
+import type { RobotInfo, RobotState } from "../client/index.js";
+import { addressOption } from "./options.js";
+
+export function statusCommand(): Command {
+  return new Command("status")
+    .description("show what a running server's robot is doing")
+    .addOption(addressOption())
+    .option("--json", "print everything, as JSON")
+    .action(async ({ address, json }: { address: string; json?: boolean }) => {
+      const { TriFingerPlatformFrontend } = await import("../client/index.js");
+      const robot = await TriFingerPlatformFrontend.connect(address);
+      const state = await robot.getState().finally(() => robot.close());
+      console.log(
+        json
+          ? JSON.stringify({ address, robot: robot.info, state }, null, 2)
+          : format(address, robot.info, state),
+      );
+    });
+}
+
+function format(address: string, info: RobotInfo, state: RobotState): string {
+  const { timing, status, observation } = state;
+  const vector = (values: number[]): string => values.map((value) => value.toFixed(3).padStart(6)).join(" ");
+  const rows: [string, string | false | undefined][] = [
+    ["server", `${address}, version ${info.serverVersion}`],
+    ["robot", `${info.driver}, ${info.mode}, ${info.jointCount} joints`],
+    ["phase", state.phase],
+    ["run", describeRun(state)],
+    ["controller", state.controller],
+    ["error", status.errorMessage],
+    ["position", `${vector(observation.position)} rad`],
+    ["torque", `${vector(state.appliedTorque)} N·m`],
+    ["tip force", observation.tipForce.length > 0 && vector(observation.tipForce)],
+    ["loop", timing && `${timing.cycles} cycles, ${timing.missedPeriods} periods missed`],
+    [
+      "lateness",
+      timing &&
+        `p50 ${timing.latenessP50Us} µs, p99 ${timing.latenessP99Us} µs, max ${timing.latenessMaxUs.toFixed(0)} µs`,
+    ],
+  ];
+  return rows.flatMap(([name, value]) => (value ? `${name.padEnd(12)}${value}` : [])).join("\n");
+}
+
+function describeRun({ run, t, endReason, queuedActions, status }: RobotState): string {
+  if (run === 0) return "none yet";
+  if (endReason) return `${run}, ended after ${t + 1} steps: ${endReason}`;
+  return `${run}, at step ${t}, ${queuedActions} actions queued, ${status.actionRepetitions} repetitions in a row`;
+}

@@ -1,0 +1,78 @@
+import { Client, credentials, type MethodDefinition } from "@grpc/grpc-js";
+import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import { InvalidArgumentError, ServerUnavailableError } from "../robot/errors.js";
+import { fromServiceError } from "./errors.js";
+
+export interface CallOptions {
+  /** Gives the call up, which then rejects with the signal's reason. For a time limit, `AbortSignal.timeout(ms)`. */
+  readonly signal?: AbortSignal;
+}
+
+const CHANNEL_OPTIONS = {
+  // The TCP connection is a controller's identity, so it is neither shared nor given up when idle.
+  "grpc.use_local_subchannel_pool": 1,
+  "grpc.client_idle_timeout_ms": 2 ** 31 - 1,
+  // A retried append would be applied twice.
+  "grpc.enable_retries": 0,
+  "grpc.enable_http_proxy": 0,
+  "grpc.enable_channelz": 0,
+  "grpc.keepalive_time_ms": 2000,
+  "grpc.keepalive_timeout_ms": 8000,
+};
+
+export function defaultAddress(): string {
+  return process.env.TRIFINGER_ADDRESS || `${DEFAULT_HOST}:${DEFAULT_PORT}`;
+}
+
+/** One connection to a server, whose calls are promises and whose failures are typed. */
+export class Connection {
+  readonly address: string;
+  readonly #client: Client;
+  #closed = false;
+
+  constructor(address: string) {
+    if (!/^(\[[^\]]+\]|[^\s:/]+):\d{1,5}$/.test(address)) {
+      throw new InvalidArgumentError(
+        `"${address}" is not an address; use HOST:PORT, such as ${DEFAULT_HOST}:${DEFAULT_PORT}`,
+      );
+    }
+    this.address = address;
+    this.#client = new Client(`dns:${address}`, credentials.createInsecure(), CHANNEL_OPTIONS);
+  }
+
+  /** For opening streams. */
+  get client(): Client {
+    if (this.#closed)
+      throw new ServerUnavailableError(`the connection to ${this.address} is closed; connect again`);
+    return this.#client;
+  }
+
+  call<Request, Response>(
+    method: MethodDefinition<Request, Response>,
+    request: Request,
+    { signal }: CallOptions = {},
+  ): Promise<Response> {
+    return new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      const { path, requestSerialize, responseDeserialize } = method;
+      const cancel = (): void => call.cancel();
+      const call = this.client.makeUnaryRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        (error, response) => {
+          signal?.removeEventListener("abort", cancel);
+          if (!error) resolve(response as Response);
+          else reject(signal?.aborted ? signal.reason : fromServiceError(error, this.address));
+        },
+      );
+      signal?.addEventListener("abort", cancel);
+    });
+  }
+
+  close(): void {
+    this.#closed = true;
+    this.#client.close();
+  }
+}

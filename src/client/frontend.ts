@@ -1,0 +1,259 @@
+import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
+import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
+import { NoRunError, RunEndedError, ServerUnavailableError, UnsupportedError } from "../robot/errors.js";
+import { type Action, toVector } from "./action.js";
+import { type CallOptions, Connection, defaultAddress } from "./connection.js";
+import { infoFromWire, type RobotInfo, type RobotState, stateFromWire } from "./robot-info.js";
+import {
+  type CameraObservation,
+  cameraFromWire,
+  type ObjectCameraObservation,
+  type Observation,
+  type RecordedAction,
+  required,
+  type Status,
+  type Step,
+  stepFromWire,
+} from "./step.js";
+import { checkWholeNumber, StepSource } from "./step-source.js";
+import { watch } from "./watch.js";
+
+export interface WatchedStep extends Step {
+  /** Steps due just before this one that were lost because the reader fell behind. */
+  readonly missed: number;
+}
+
+const CONNECT_TIMEOUT_MS = 5000;
+const MAX_UINT32 = 2 ** 32 - 1;
+
+/**
+ * A TriFinger robot, simulated or real, as time series indexed by step. A past step is answered at once, a future
+ * one when it is reached. Call `close` when done: an open frontend keeps the process alive.
+ */
+export class TriFingerPlatformFrontend {
+  readonly info: RobotInfo;
+  protected readonly source: StepSource;
+  readonly #connection: Connection;
+  #mayControl = false;
+
+  /** @param address `HOST:PORT`. Default: `TRIFINGER_ADDRESS`, else `127.0.0.1:50051`. */
+  static async connect<Frontend>(
+    this: new (
+      connection: Connection,
+      info: RobotInfo,
+    ) => Frontend,
+    address: string = defaultAddress(),
+  ): Promise<Frontend> {
+    const connection = new Connection(address);
+    const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
+    try {
+      return new this(connection, infoFromWire(await connection.call(Robot.describeRobot, {}, { signal })));
+    } catch (error) {
+      connection.close();
+      if (!(error instanceof ServerUnavailableError || signal.aborted)) throw error;
+      const advice = 'start one with "trifinger serve", or check the address';
+      throw new ServerUnavailableError(`no server answers at ${address}; ${advice}`, { cause: error });
+    }
+  }
+
+  /** Use `connect`. */
+  constructor(connection: Connection, info: RobotInfo) {
+    if (!(connection instanceof Connection))
+      throw new TypeError(`use await ${new.target.name}.connect(address)`);
+    this.info = info;
+    this.#connection = connection;
+    this.source = new StepSource(connection, info.mode === "lockstep");
+  }
+
+  /** Queues an action, and returns the step at which it will be applied. The first one starts a run. */
+  appendDesiredAction(action: Action, options?: CallOptions): Promise<number> {
+    this.#mayControl = true;
+    return this.source.append([action], options);
+  }
+
+  /** Queues actions for consecutive steps, all or none, and returns those steps. */
+  async appendDesiredActions(actions: readonly Action[], options?: CallOptions): Promise<number[]> {
+    this.#mayControl = true;
+    const first = await this.source.append(actions, options);
+    return actions.map((_, i) => first + i);
+  }
+
+  /** The state at the moment action `t` starts. */
+  async getRobotObservation(t: number, options?: CallOptions): Promise<Observation> {
+    return structuredClone(required((await this.source.get(t, true, options)).observation));
+  }
+
+  /** Another name for `getRobotObservation`. */
+  getObservation(t: number, options?: CallOptions): Promise<Observation> {
+    return this.getRobotObservation(t, options);
+  }
+
+  /** The newest camera frame available at step `t`. */
+  async getCameraObservation(t: number, options?: CallOptions): Promise<CameraObservation> {
+    return { cameras: cameraFromWire(await this.source.get(t, true, options)).cameras };
+  }
+
+  async getDesiredAction(t: number, options?: CallOptions): Promise<RecordedAction> {
+    return (await this.getStep(t, options)).desiredAction;
+  }
+
+  /** What the safety checks made of the desired action. */
+  async getAppliedAction(t: number, options?: CallOptions): Promise<RecordedAction> {
+    return (await this.getStep(t, options)).appliedAction;
+  }
+
+  async getRobotStatus(t: number, options?: CallOptions): Promise<Status> {
+    return (await this.getStep(t, options)).status;
+  }
+
+  /** Another name for `getRobotStatus`. */
+  getStatus(t: number, options?: CallOptions): Promise<Status> {
+    return this.getRobotStatus(t, options);
+  }
+
+  async getTimestampMs(t: number, options?: CallOptions): Promise<number> {
+    return (await this.source.get(t, true, options)).timestampMs;
+  }
+
+  async waitUntilTimeindex(t: number, options?: CallOptions): Promise<void> {
+    await this.source.get(t, true, options);
+  }
+
+  /** The newest step that has run. */
+  async getCurrentTimeindex(options?: CallOptions): Promise<number> {
+    const { run, t } = await this.getState(options);
+    const own = this.source.run;
+    if (own !== 0 && own !== run)
+      throw new RunEndedError(`run ${own} is over; endRun or reset lets you start anew`);
+    if (run === 0) throw new NoRunError("there is no step yet; the first action starts step 0");
+    if (t < 0) await this.waitUntilTimeindex(0, options);
+    return Math.max(t, 0);
+  }
+
+  async getStep(t: number, options?: CallOptions): Promise<Step> {
+    return stepFromWire(structuredClone(await this.source.get(t, false, options)));
+  }
+
+  /** Steps `t` to `t + count - 1`, in one call. */
+  async getSteps(t: number, count: number, options?: CallOptions): Promise<Step[]> {
+    checkWholeNumber("the time index", t);
+    checkWholeNumber("count", count, MAX_UINT32);
+    const { steps } = await this.#connection.call(
+      Robot.getSteps,
+      { t, count, run: this.source.run },
+      options,
+    );
+    return steps.map(stepFromWire);
+  }
+
+  /** Every N-th step from now on, and each run's last. `every` defaults to the server's streaming divider. */
+  async watchSteps(
+    options: CallOptions & { every?: number } = {},
+  ): Promise<AsyncGenerator<WatchedStep, void>> {
+    const { every = 0 } = options;
+    checkWholeNumber("every", every, MAX_UINT32);
+    const responses = await watch(this.#connection, Robot.watchSteps, { every }, options);
+    return (async function* (): AsyncGenerator<WatchedStep, void> {
+      let missed = 0;
+      for await (const response of responses) {
+        missed += response.missed;
+        for (const step of response.steps) {
+          yield { ...stepFromWire(step), missed };
+          missed = 0;
+        }
+      }
+    })();
+  }
+
+  /** What the robot is doing now, in a run or not. */
+  async getState(options?: CallOptions): Promise<RobotState> {
+    return stateFromWire(await this.#connection.call(Robot.getRobotState, {}, options));
+  }
+
+  /** Fingertip positions in m: `[finger][coordinate]`. */
+  async forwardKinematics(jointPositions: ArrayLike<number>, options?: CallOptions): Promise<number[][]> {
+    const request = { jointPositions: toVector("jointPositions", jointPositions) };
+    return inThrees(
+      (await this.#connection.call(Kinematics.forwardKinematics, request, options)).tipPositions,
+    );
+  }
+
+  /** Fingertip Jacobians in m/rad: `[finger][coordinate][joint]`. */
+  async tipJacobians(jointPositions: ArrayLike<number>, options?: CallOptions): Promise<number[][][]> {
+    const request = { jointPositions: toVector("jointPositions", jointPositions) };
+    const { jacobians } = await this.#connection.call(Kinematics.forwardKinematics, request, options);
+    return inThrees(inThrees(jacobians));
+  }
+
+  /** Joint angles within the soft limits for fingertip positions, and the distance left for each finger. */
+  async inverseKinematics(
+    tipPositions: readonly ArrayLike<number>[],
+    options: CallOptions & { initialGuess?: ArrayLike<number> } = {},
+  ): Promise<{ jointPositions: number[]; errorsM: number[] }> {
+    const request = {
+      tipPositions: tipPositions.flatMap((tip, finger) => toVector(`tipPositions[${finger}]`, tip)),
+      initialGuess: options.initialGuess ? toVector("initialGuess", options.initialGuess) : [],
+    };
+    return this.#connection.call(Kinematics.inverseKinematics, request, options);
+  }
+
+  /** Ends any run, whoever controls it, with zero torque. */
+  async emergencyStop(reason = "", options?: CallOptions): Promise<void> {
+    await this.#connection.call(Robot.emergencyStop, { reason }, options);
+  }
+
+  /** Ends this client's run, clears any error, and brings the robot to its initial position. */
+  async reset(options?: CallOptions): Promise<void> {
+    this.source.forgetRun();
+    await this.#connection.call(Robot.reset, {}, options);
+  }
+
+  /** Ends this client's run once its queued actions are done, or at once with `dropQueued`. */
+  async endRun(options: CallOptions & { dropQueued?: boolean } = {}): Promise<void> {
+    await this.#connection.call(Robot.endRun, { dropQueued: options.dropQueued ?? false }, options);
+    this.source.forgetRun();
+  }
+
+  /** Ends this client's run once its queued actions are done, and disconnects. */
+  async close(): Promise<void> {
+    try {
+      if (this.#mayControl) await this.endRun();
+    } catch (error) {
+      // With the server gone, so is the run.
+      if (!(error instanceof ServerUnavailableError)) throw error;
+    } finally {
+      this.source.close();
+      this.#connection.close();
+    }
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** The same robot, with the object's pose in its camera observations. */
+export class TriFingerPlatformWithObjectFrontend extends TriFingerPlatformFrontend {
+  constructor(connection: Connection, info: RobotInfo) {
+    super(connection, info);
+    if (info.tracksObject) return;
+    throw new UnsupportedError(
+      `the robot at ${connection.address} tracks no object; serve it with --object cube, or use TriFingerPlatformFrontend`,
+    );
+  }
+
+  override async getCameraObservation(t: number, options?: CallOptions): Promise<ObjectCameraObservation> {
+    const { cameras, objectPose, filteredObjectPose } = cameraFromWire(
+      await this.source.get(t, true, options),
+    );
+    return structuredClone({
+      cameras,
+      objectPose: required(objectPose),
+      filteredObjectPose: required(filteredObjectPose),
+    });
+  }
+}
+
+function inThrees<Item>(items: readonly Item[]): Item[][] {
+  return Array.from({ length: items.length / 3 }, (_, i) => items.slice(3 * i, 3 * i + 3));
+}

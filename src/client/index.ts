@@ -1,0 +1,32 @@
+/** `trifinger-rpc`: the TypeScript client. */
+export {
+  DeadlineExceededError,
+  InvalidArgumentError,
+  LimitExceededError,
+  NoRunError,
+  RobotBusyError,
+  RobotError,
+  RunEndedError,
+  ServerUnavailableError,
+  TimeIndexExpiredError,
+  TriFingerError,
+  UnsupportedError,
+} from "../robot/errors.js";
+export { ErrorStatus } from "../robot/status.js";
+export { Action } from "./action.js";
+export type { CallOptions } from "./connection.js";
+export {
+  TriFingerPlatformFrontend,
+  TriFingerPlatformWithObjectFrontend,
+  type WatchedStep,
+} from "./frontend.js";
+export type { RobotInfo, RobotState } from "./robot-info.js";
+export {
+  type CameraObservation,
+  type ObjectCameraObservation,
+  type ObjectPose,
+  type Observation,
+  type RecordedAction,
+  Status,
+  type Step,
+} from "./step.js";

@@ -1,0 +1,98 @@
+import type { ServerDuplexStream } from "@grpc/grpc-js";
+import type { Client } from "../backend/run-control.js";
+import type { AppendActionsRequest, ControlRequest, ControlResponse } from "../gen/trifinger/v1/robot.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+import { Caller, type ServiceContext } from "./calls.js";
+import { toRefusal } from "./refusals.js";
+import { answerAppend, getStep } from "./step-requests.js";
+
+type Answer = Omit<ControlResponse, "id">;
+
+/** Serves one `Control` call. */
+export class ControlStream {
+  readonly #context: ServiceContext;
+  readonly #call: ServerDuplexStream<ControlRequest, ControlResponse>;
+  readonly #client: Client;
+  readonly #waiting = new Map<Caller, number>();
+  /** Settles when every append so far is queued or refused. */
+  #appends: Promise<unknown> = Promise.resolve();
+  /** The latest run that this stream has carried actions of. */
+  #run = 0;
+  #halfClosed = false;
+
+  constructor(context: ServiceContext, call: ServerDuplexStream<ControlRequest, ControlResponse>) {
+    this.#context = context;
+    this.#call = call;
+    this.#client = context.connections.clientOf(call);
+    call.on("data", (request: ControlRequest) => this.#handle(request));
+    call.on("drain", () => call.resume());
+    call.on("end", () => this.#finish());
+    call.on("cancelled", () => this.#abandon());
+  }
+
+  get #ownsRun(): boolean {
+    return this.#run !== 0 && this.#run === this.#context.frontend.steps.run;
+  }
+
+  async #handle(request: ControlRequest): Promise<void> {
+    const { id } = request;
+    if (request.cancel) {
+      for (const [caller, waitingId] of this.#waiting) if (waitingId === id) caller.cancel();
+      return;
+    }
+    const caller = new Caller(() => this.#client);
+    this.#waiting.set(caller, id);
+    try {
+      this.#respond(id, await this.#answer(request, caller));
+    } catch (error) {
+      if (!caller.cancelled) this.#respond(id, { refusal: toRefusal(error, this.#context.report) });
+    }
+    this.#waiting.delete(caller);
+    this.#endIfDone();
+  }
+
+  async #answer(request: ControlRequest, caller: Caller): Promise<Answer> {
+    const { frontend } = this.#context;
+    if (request.appendActions) return this.#append(request.appendActions, caller);
+    if (request.getStep) return { getStep: await getStep(frontend, request.getStep, caller) };
+    throw new InvalidArgumentError("the request is empty; set append_actions, get_step or cancel");
+  }
+
+  async #append(request: AppendActionsRequest, caller: Caller): Promise<Answer> {
+    const { frontend } = this.#context;
+    const queued = this.#appends.then(async () => {
+      if (caller.cancelled) throw caller.signal.reason;
+      const appended = await frontend.control.append(this.#client, request, caller);
+      this.#run = appended.run;
+      return appended;
+    });
+    // A refusal is answered below, and must not hold up the appends behind it.
+    this.#appends = Promise.allSettled([queued]);
+    return { appendActions: await answerAppend(frontend, request, await queued, caller) };
+  }
+
+  #respond(id: number, answer: Answer): void {
+    // A client that does not read its responses is not read from either.
+    if (!this.#call.write({ id, ...answer })) this.#call.pause();
+  }
+
+  async #finish(): Promise<void> {
+    await this.#appends;
+    // A cancelled stream also ends, and says so a moment later.
+    await new Promise(setImmediate);
+    if (this.#call.cancelled) return;
+    if (this.#ownsRun) await this.#context.frontend.control.endRun(this.#client, false);
+    this.#run = 0;
+    this.#halfClosed = true;
+    this.#endIfDone();
+  }
+
+  #endIfDone(): void {
+    if (this.#halfClosed && this.#waiting.size === 0) this.#call.end();
+  }
+
+  #abandon(): void {
+    for (const caller of this.#waiting.keys()) caller.cancel();
+    if (this.#ownsRun) this.#context.frontend.control.drop(this.#client, "its control stream was lost");
+  }
+}

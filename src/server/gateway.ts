@@ -1,0 +1,17 @@
+import type { Diagnostic } from "../robot/status.js";
+
+export interface GatewayOptions {
+  readonly host: string;
+  /** 0 picks a free port. */
+  readonly port: number;
+}
+
+/** The side of the server that faces clients and the log, as the control loop's thread sees it. */
+export interface Gateway {
+  /** `HOST:PORT`. */
+  readonly address: string;
+  report(diagnostic: Diagnostic): void;
+  /** Sets what the health service answers. */
+  setServing(serving: boolean): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,70 @@
+import { createServer } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import { Server, ServerCredentials, type ServerOptions } from "@grpc/grpc-js";
+import { HealthImplementation } from "grpc-health-check";
+import { createFrontend } from "../backend/frontend.js";
+import type { Link } from "../backend/link.js";
+import type { Engine } from "../backend/waiters.js";
+import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
+import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
+import type { LoopMode } from "../robot/status.js";
+import { Connections } from "./connections.js";
+import type { Gateway, GatewayOptions } from "./gateway.js";
+import { kinematicsService } from "./kinematics-service.js";
+import { listen } from "./listen.js";
+import { createLog } from "./log.js";
+import { addReflection } from "./reflection.js";
+import { robotService } from "./robot-service.js";
+
+const HEALTH_NAMES = ["", "trifinger.v1.RobotService", "trifinger.v1.KinematicsService"];
+/** Time for the last refusals to reach their clients. */
+const CLOSE_GRACE_MS = 50;
+
+const KEEPALIVE: Record<LoopMode, ServerOptions> = {
+  // A silent controller is noticed within the sum of the two.
+  realtime: { "grpc.keepalive_time_ms": 250, "grpc.keepalive_timeout_ms": 600 },
+  // Nothing moves meanwhile, so a client may sit in a debugger. TCP keepalive finds a machine that has gone.
+  lockstep: {},
+};
+
+/** Serves a link over gRPC, on the calling thread. */
+export async function openGrpcGateway(link: Link, engine: Engine, options: GatewayOptions): Promise<Gateway> {
+  const report = createLog();
+  const frontend = createFrontend(link, engine, report);
+  const connections = new Connections();
+  const context = { frontend, connections, report };
+
+  const server = new Server({ ...KEEPALIVE[link.mode], "grpc.enable_channelz": 0 });
+  server.addService(RobotServiceService, robotService(context));
+  server.addService(KinematicsServiceService, kinematicsService(context));
+  const health = new HealthImplementation();
+  const setServing = (serving: boolean): void => {
+    for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");
+  };
+  setServing(false);
+  health.addToServer(server);
+  addReflection(server);
+
+  // We accept the connections ourselves, to learn when one closes.
+  const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
+  const listener = createServer(
+    { noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 },
+    (socket) => {
+      connections.add(socket);
+      injector.injectConnection(socket);
+    },
+  );
+
+  return {
+    address: await listen(listener, options.host, options.port),
+    report,
+    setServing,
+    async close(): Promise<void> {
+      listener.close();
+      frontend.waiters.poll();
+      await sleep(CLOSE_GRACE_MS);
+      server.forceShutdown();
+      connections.destroyAll();
+    },
+  };
+}

@@ -1,0 +1,18 @@
+import { isatty } from "node:tty";
+import pino from "pino";
+import type { Report } from "../robot/status.js";
+
+/** Logs to standard error: JSON lines for programs, plain lines on a terminal. */
+export function createLog(): Report {
+  // Straight to the descriptor: a worker's `process.stderr` would pass through the control loop's thread.
+  const destination = pino.destination({ dest: 2, sync: true });
+  if (isatty(2)) {
+    return ({ level, message }) =>
+      void destination.write(`${new Date().toTimeString().slice(0, 8)} ${level} ${message}\n`);
+  }
+  const logger = pino(
+    { base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
+    destination,
+  );
+  return ({ level, message }) => logger[level](message);
+}

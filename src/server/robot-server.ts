@@ -1,0 +1,99 @@
+import { Backend } from "../backend/backend.js";
+import type { Driver } from "../backend/driver.js";
+import { Link, type LinkMemory } from "../backend/link.js";
+import { LockstepEngine } from "../backend/lockstep.js";
+import { runRealtime } from "../backend/realtime.js";
+import type { RobotConfig } from "../robot/config.js";
+import { RobotError, UnsupportedError } from "../robot/errors.js";
+import { ErrorStatus, type LoopMode, Phase } from "../robot/status.js";
+import type { Gateway, GatewayOptions } from "./gateway.js";
+import { openThreadedGateway } from "./threaded-gateway.js";
+
+export interface RobotServerOptions extends GatewayOptions {
+  readonly config: RobotConfig;
+  readonly mode: LoopMode;
+}
+
+/** One robot's control loop and the gateway to it, from start-up to shutdown. */
+export class RobotServer {
+  readonly #driver: Driver;
+  readonly #options: RobotServerOptions;
+  readonly #memory: LinkMemory;
+  readonly #link: Link;
+  readonly #backend: Backend;
+  /** Lockstep mode only. */
+  readonly #engine: LockstepEngine | undefined;
+  #gateway: Gateway | undefined;
+  #crash: string | undefined;
+
+  /** Takes over the driver, which `run` closes. */
+  constructor(driver: Driver, options: RobotServerOptions) {
+    const { config, mode } = options;
+    if (mode === "lockstep" && !driver.traits.lockstep) {
+      driver.close();
+      throw new UnsupportedError(`the ${driver.traits.name} driver cannot pause time; use --mode realtime`);
+    }
+    this.#driver = driver;
+    this.#options = options;
+    this.#memory = Link.allocate({ config, mode, traits: driver.traits });
+    this.#link = new Link(this.#memory);
+    this.#backend = new Backend(this.#link, driver, (diagnostic) => this.#gateway?.report(diagnostic));
+    this.#engine = mode === "lockstep" ? new LockstepEngine(this.#backend) : undefined;
+  }
+
+  /** Serves until `stop`. Calls `onReady` once the robot takes actions. The motors are off when it settles. */
+  async run(onReady: (address: string) => void): Promise<void> {
+    const { lifecycle } = this.#backend;
+    let ready = false;
+    try {
+      // Before the first cycle, so that a taken port is found before any motor is enabled.
+      const gateway = await this.#openGateway();
+      this.#gateway = gateway;
+      await this.#loop(() => {
+        if (ready || lifecycle.phase === Phase.STARTING || lifecycle.phase === Phase.STOPPING) return;
+        ready = true;
+        gateway.setServing(true);
+        onReady(gateway.address);
+      });
+    } finally {
+      try {
+        this.#driver.close();
+      } finally {
+        await this.#gateway?.close();
+      }
+    }
+    if (this.#crash !== undefined) throw new RobotError(this.#crash);
+    if (!ready && lifecycle.error !== undefined)
+      throw new RobotError(`the robot did not start: ${lifecycle.error}`);
+  }
+
+  /** Ends any run and parks the robot. A second call cuts the torque instead. */
+  stop(): void {
+    const { lifecycle } = this.#backend;
+    if (lifecycle.phase === Phase.STOPPING)
+      lifecycle.fail(ErrorStatus.BACKEND_ERROR, "parking was interrupted");
+    this.#gateway?.setServing(false);
+    lifecycle.shutDown();
+    if (this.#gateway) this.#engine?.kick();
+  }
+
+  async #openGateway(): Promise<Gateway> {
+    const { host, port } = this.#options;
+    if (this.#engine) {
+      // With no clock to keep, one thread serves and steps, which saves two hand-offs per action.
+      const { openGrpcGateway } = await import("./grpc-gateway.js");
+      return openGrpcGateway(this.#link, this.#engine, { host, port });
+    }
+    return openThreadedGateway({ memory: this.#memory, options: { host, port } }, (cause) => {
+      // Nobody can reach the emergency stop any more, so the robot does not move again, not even to park.
+      this.#crash = `the gRPC thread crashed: ${cause}`;
+      this.#backend.lifecycle.fail(ErrorStatus.BACKEND_ERROR, this.#crash);
+      this.#backend.lifecycle.shutDown();
+    });
+  }
+
+  #loop(onProgress: () => void): Promise<void> {
+    if (this.#engine) return this.#engine.run(onProgress);
+    return runRealtime(this.#backend, this.#link, { afterCycle: onProgress });
+  }
+}

@@ -1,0 +1,119 @@
+import type { Frontend } from "../backend/frontend.js";
+import { type Link, PERIOD_US } from "../backend/link.js";
+import { StepRecord } from "../backend/step-record.js";
+import {
+  type DescribeRobotResponse,
+  type GetRobotStateResponse,
+  LoopMode,
+} from "../gen/trifinger/v1/robot.js";
+import type * as wire from "../gen/trifinger/v1/step.js";
+import type { Action } from "../robot/action.js";
+import { jointNames } from "../robot/joints.js";
+import type { Observation } from "../robot/observation.js";
+import { ErrorStatus } from "../robot/status.js";
+import { VERSION } from "../robot/version.js";
+
+/** A step of the latest run. `complete` is false for one that still waits for its action. */
+export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
+  const { camera, errorStatus } = record;
+  return {
+    t: record.t,
+    run: steps.run,
+    timestampMs: record.timestampMs,
+    observation: observationToWire(record.robot),
+    camera: Number.isNaN(camera.timestampMs)
+      ? undefined
+      : {
+          timestampMs: camera.timestampMs,
+          objectPose: link.traits.tracksObject
+            ? {
+                position: toArray(camera.objectPose.position),
+                orientation: toArray(camera.objectPose.orientation),
+                confidence: camera.confidence,
+              }
+            : undefined,
+          filteredObjectPose: undefined,
+        },
+    desiredAction: complete ? actionToWire(record.desired) : undefined,
+    appliedAction: complete ? actionToWire(record.applied) : undefined,
+    status: complete
+      ? {
+          actionRepetitions: record.actionRepetitions,
+          errorStatus,
+          errorMessage: errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get(),
+        }
+      : undefined,
+  };
+}
+
+export function descriptionToWire({ config, mode, traits, series }: Link): DescribeRobotResponse {
+  const { limits } = config;
+  return {
+    serverVersion: VERSION,
+    driver: traits.name,
+    mode: mode === "realtime" ? LoopMode.REALTIME : LoopMode.LOCKSTEP,
+    hardware: traits.hardware,
+    tracksObject: traits.tracksObject,
+    jointNames: jointNames(config.jointCount),
+    periodS: PERIOD_US / 1e6,
+    historyLength: series.length,
+    maxTorqueNm: limits.maxTorqueNm,
+    initialPositionRad: [...config.initialPositionRad],
+    softLowerRad: [...limits.softLowerRad],
+    softUpperRad: [...limits.softUpperRad],
+    hardLowerRad: [...limits.hardLowerRad],
+    hardUpperRad: [...limits.hardUpperRad],
+    defaultKp: [...limits.defaultKp],
+    defaultKd: [...limits.defaultKd],
+    safetyKd: [...limits.safetyKd],
+  };
+}
+
+export function stateToWire({ link, steps, control }: Frontend): GetRobotStateResponse {
+  const { mailbox } = link;
+  const { runActive } = mailbox;
+  const errorStatus = mailbox.errorStatus.get();
+  const latest = new StepRecord(link.config);
+  link.latest.read(latest);
+  return {
+    phase: mailbox.phase.get(),
+    run: steps.run,
+    t: link.series.completed - 1,
+    controller: control.controller ?? "",
+    queuedActions: runActive ? link.queue.length : 0,
+    status: {
+      actionRepetitions: latest.actionRepetitions,
+      errorStatus,
+      errorMessage: errorStatus === ErrorStatus.NO_ERROR ? "" : mailbox.errorMessage.get(),
+    },
+    endReason: runActive || steps.run === 0 ? "" : mailbox.endReason.get(),
+    observation: observationToWire(latest.robot),
+    appliedTorque: toArray(latest.applied.torque),
+    timing: link.mode === "realtime" ? link.timing.summary() : undefined,
+  };
+}
+
+function observationToWire(observation: Observation): wire.Observation {
+  return {
+    position: toArray(observation.position),
+    velocity: toArray(observation.velocity),
+    torque: toArray(observation.torque),
+    tipForce: toArray(observation.tipForce),
+  };
+}
+
+function actionToWire(action: Action): wire.Action {
+  return {
+    torque: toArray(action.torque),
+    position: toArray(action.position),
+    positionKp: toArray(action.positionKp),
+    positionKd: toArray(action.positionKd),
+  };
+}
+
+/** Several times faster than `Array.from`, which goes through an iterator. */
+function toArray(values: Float64Array): number[] {
+  const array: number[] = [];
+  for (let i = 0; i < values.length; i++) array.push(values[i]);
+  return array;
+}
