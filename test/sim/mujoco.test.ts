@@ -156,13 +156,14 @@ describe("the cube", () => {
 
   test("stays in the arena when shoved in any direction", async () => {
     const { sim, pose, hold } = await createWorld();
+    const raised = thrice([0, 1.2, -2.4]);
     const shoved = (headingRad) => {
-      sim.reset(START);
+      sim.reset(raised);
       // Fast enough to slide 0.4 m if nothing were in the way.
       sim.data.qvel.set([2 * Math.cos(headingRad), 2 * Math.sin(headingRad)], 9);
       let furthestM = 0;
       for (let t = 0; t < 1000; t++) {
-        hold(1, START);
+        hold(1, raised);
         furthestM = Math.max(furthestM, Math.hypot(pose.position[0], pose.position[1]));
       }
       expect(furthestM).toBeGreaterThan(ARENA_RADIUS_M - 1.5 * HALF_CUBE_M);
