@@ -18,9 +18,10 @@ from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFron
 from .kinematics import InverseKinematicsResult
 from .robot import LoopTiming, RobotInfo, RobotState
 from .step import (
-    CameraObjectObservation,
+    CameraFrame,
     CameraObservation,
     ErrorStatus,
+    ObjectCameraObservation,
     ObjectPose,
     Observation,
     Status,
@@ -32,7 +33,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Action",
-    "CameraObjectObservation",
+    "CameraFrame",
     "CameraObservation",
     "DeadlineExceededError",
     "ErrorStatus",
@@ -41,6 +42,7 @@ __all__ = [
     "LimitExceededError",
     "LoopTiming",
     "NoRunError",
+    "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
     "RobotBusyError",

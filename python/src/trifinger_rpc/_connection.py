@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from typing import TypeVar
 
 import grpc
@@ -74,8 +74,8 @@ class Connection:
     def call(
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None
     ) -> _Response:
-        """A unary call. These beat the Control stream here: grpcio passes each stream message between threads."""
-        self._check_usable()
+        """A unary call."""
+        self.check_usable()
         timeout = as_timeout(timeout)
         invoke = self._methods.get(method)
         if invoke is None:
@@ -83,17 +83,18 @@ class Connection:
         try:
             reply = invoke(request if isinstance(request, bytes) else request.SerializeToString(), timeout)
         except grpc.RpcError as failure:
-            raise self._translate(failure, method, timeout) from None
+            raise self.translate(failure, method, timeout) from None
         return response.FromString(reply)
 
     def stream(
         self, method: str, request: Message, response: type[_Response], timeout: float | None
     ) -> Generator[_Response, None, None]:
-        """A server stream, which starts now. It ends when either it or this connection is closed."""
-        self._check_usable()
+        """Returns once the server has taken up the stream. It ends when it or this connection is closed."""
+        self.check_usable()
         timeout = as_timeout(timeout)
         invoke: grpc.UnaryStreamMultiCallable[bytes, bytes] = self._channel.unary_stream(f"/trifinger.v1.{method}")
         call = invoke(request.SerializeToString(), timeout)
+        call.initial_metadata()
 
         def read() -> Generator[_Response, None, None]:
             try:
@@ -101,17 +102,22 @@ class Connection:
                     yield response.FromString(reply)
             except grpc.RpcError as failure:
                 if not self._closed:
-                    raise self._translate(failure, method, timeout) from None
+                    raise self.translate(failure, method, timeout) from None
             finally:
                 call.cancel()
 
         return read()
 
+    def duplex(self, method: str, requests: Iterator[bytes]) -> Iterator[bytes]:
+        """A bidirectional stream. Its replies raise gRPC's errors, for `translate`."""
+        invoke: grpc.StreamStreamMultiCallable[bytes, bytes] = self._channel.stream_stream(f"/trifinger.v1.{method}")
+        return invoke(requests)
+
     def close(self) -> None:
         self._closed = True
         self._channel.close()
 
-    def _check_usable(self) -> None:
+    def check_usable(self) -> None:
         if self._closed:
             raise self._closed_error()
         if self.inherited:
@@ -123,28 +129,35 @@ class Connection:
     def _closed_error(self) -> errors.TriFingerError:
         return errors.TriFingerError(f"the frontend for {self.address} is closed; create a new one")
 
-    def _translate(self, failure: grpc.RpcError, method: str, timeout: float | None) -> errors.TriFingerError:
+    def translate(self, failure: grpc.RpcError, method: str, timeout: float | None) -> errors.TriFingerError:
         code, details = failure.code(), failure.details()
         for key, value in failure.trailing_metadata() or ():  # type: ignore[misc]  # The stubs omit that these are pairs.
             if key == "trifinger-error":  # type: ignore[has-type]
-                return _ERROR_BY_REASON.get(value, errors.TriFingerError)(details)  # type: ignore[has-type]
+                return refusal_error(value, details)  # type: ignore[has-type]
         if self._closed:
             return self._closed_error()
-        name = method.partition("/")[2]
         if code == grpc.StatusCode.DEADLINE_EXCEEDED:
-            return errors.DeadlineExceededError(f"{name} got no answer from {self.address} within {timeout} s")
+            return self.timeout_error(method, timeout)
         # We cancel nothing that we then wait for, so CANCELLED comes from a server that is going away.
         if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
             return self.unavailable_error(details)
         return _ERROR_BY_CODE.get(code, errors.TriFingerError)(
-            f"{name} failed at {self.address} with {code.name}: {details}"
+            f"{method} failed at {self.address} with {code.name}: {details}"
         )
+
+    def timeout_error(self, method: str, timeout: float | None) -> errors.DeadlineExceededError:
+        return errors.DeadlineExceededError(f"{method} got no answer from {self.address} within {timeout} s")
 
     def unavailable_error(self, cause: str | None) -> errors.ServerUnavailableError:
         return errors.ServerUnavailableError(
             f"no TriFinger server answers at {self.address}; start one with `trifinger serve`, "
             f"or set TRIFINGER_ADDRESS to where it runs ({cause})"
         )
+
+
+def refusal_error(reason: object, message: str | None) -> errors.TriFingerError:
+    """``reason`` is the name of an ``ErrorReason``."""
+    return _ERROR_BY_REASON.get(reason, errors.TriFingerError)(message)
 
 
 def _resolve_address(address: object) -> str:

@@ -10,6 +10,7 @@ from typing import SupportsIndex
 
 from ._arguments import as_text, as_time_index, as_timeout
 from ._connection import Connection
+from ._control import Control
 from ._gen import robot_pb2, step_pb2
 from ._step_cache import StepCache
 from .action import Action, ActionEncoder
@@ -24,6 +25,7 @@ class Run:
         self.number = 0
         """The run that we started, or 0: the server then picks the latest."""
         self._connection = connection
+        self._control = Control(connection)
         self._lockstep = info.mode == "lockstep"
         self._encoder = ActionEncoder(len(info.joint_names))
         self._cache = StepCache(info.history_length, None if self._lockstep else info.period_s)
@@ -34,6 +36,7 @@ class Run:
 
     def append(self, actions: Sequence[Action], timeout: float | None) -> int:
         """Returns the first action's step."""
+        timeout = as_timeout(timeout)
         encoded_actions = self._encoder.encode(actions)
         # Fetch in advance what the script is about to read. The next observation serves `t + 1` now and `t` after the
         # next append; the whole step is worth its cost only if the script read the previous one.
@@ -49,7 +52,12 @@ class Run:
             self._cache.bound_progress(math.inf, sent_s)
         # Concatenated protobuf messages parse as one.
         request = encoded_actions + options.SerializeToString()
-        reply = self._connection.call("RobotService/AppendActions", request, robot_pb2.AppendActionsResponse, timeout)
+        if len(actions) == 1:
+            reply = self._control.append_actions(request, timeout)
+        else:  # An oversized message would break the stream, and so end the run.
+            reply = self._connection.call(
+                "RobotService/AppendActions", request, robot_pb2.AppendActionsResponse, timeout
+            )
 
         self.number = reply.run
         self._last_appended_t = reply.t + len(actions) - 1
@@ -75,7 +83,7 @@ class Run:
         step = self._cache.get(self.number, t, observation_only)
         if step is None:
             request = robot_pb2.GetStepRequest(t=t, run=self.number, observation_only=observation_only)
-            step = self._connection.call("RobotService/GetStep", request, robot_pb2.GetStepResponse, timeout).step
+            step = self._control.get_step(request, timeout)
             self._cache.put(step)
         return step
 
@@ -88,9 +96,7 @@ class Run:
         if self.number and state.run == self.number and state.t >= 0:
             return state.t
         if self.number:  # Our step 0 is either about to come, or gone with its run, which the server explains.
-            request = robot_pb2.GetStepRequest(t=0, run=self.number, observation_only=True)
-            self._connection.call("RobotService/GetStep", request, robot_pb2.GetStepResponse, timeout)
-            return 0
+            return self.get_observed_step(0, timeout).t
         if state.run == 0 or state.t < 0:
             raise NoRunError("there is no time index before the first action; append one first")
         return state.t

@@ -6,12 +6,13 @@ from collections.abc import Callable
 
 from ._gen import step_pb2
 
+_CAPACITY = 4  # A lockstep append brings up to two steps, and must not push out those of the one before.
 _LIFETIME_S = 0.03  # Short, so that a getter soon notices a lost server or a reset.
 _MARGIN_STEPS = 10  # Covers the step in progress, and drift between our clock and the server's.
 
 
 class StepCache:
-    """The last two steps that a controller received, for as long as the server would give the same answer."""
+    """The last few steps that a controller received, for as long as the server would give the same answer."""
 
     def __init__(
         self, history_length: int, period_s: float | None, now_s: Callable[[], float] = time.monotonic
@@ -29,7 +30,7 @@ class StepCache:
         self._progress = (t, at_s)
 
     def put(self, step: step_pb2.Step) -> None:
-        self._entries = ((step, self._now_s()), *self._entries[:1])
+        self._entries = ((step, self._now_s()), *self._entries[: _CAPACITY - 1])
 
     def get(self, run: int, t: int, observation_only: bool) -> step_pb2.Step | None:
         now_s = self._now_s()

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import FloatArray, as_joint_vector
+from ._wire import field_header
 from .errors import InvalidArgumentError
 
 # In the order of the proto's field numbers, which start at 1.
@@ -95,10 +96,10 @@ class ActionEncoder:
     def __init__(self, joint_count: int) -> None:
         self._joint_count = joint_count
         self._vector_bytes = 8 * joint_count
-        self._vector_headers = [_header(index + 1, self._vector_bytes) for index in range(len(_NAMES))]
+        self._vector_headers = [field_header(index + 1, self._vector_bytes) for index in range(len(_NAMES))]
         field_bytes = len(self._vector_headers[0]) + self._vector_bytes
         self._action_headers = {
-            count * field_bytes: _header(1, count * field_bytes) for count in range(len(_NAMES) + 1)
+            count * field_bytes: field_header(1, count * field_bytes) for count in range(len(_NAMES) + 1)
         }
 
     def encode(self, actions: Iterable[Action]) -> bytes:
@@ -127,12 +128,3 @@ class ActionEncoder:
         raise InvalidArgumentError(
             f"{_NAMES[index]} has {vector.size} values; this robot needs {self._joint_count}, one per joint"
         )
-
-
-def _header(field_number: int, length: int) -> bytes:
-    """The tag and varint length that precede a length-delimited protobuf field."""
-    header = [field_number << 3 | 2]
-    while length >= 0x80:
-        header.append(length & 0x7F | 0x80)
-        length >>= 7
-    return bytes([*header, length])

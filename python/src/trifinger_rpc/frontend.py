@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import reprlib
 import sys
+import threading
 import weakref
 from collections.abc import Generator, Iterable
 from contextlib import closing
@@ -20,8 +21,8 @@ from .errors import DeadlineExceededError, InvalidArgumentError, UnsupportedErro
 from .kinematics import InverseKinematicsResult, solve_forward, solve_inverse
 from .robot import RobotInfo, RobotState, decode_info, decode_state
 from .step import (
-    CameraObjectObservation,
     CameraObservation,
+    ObjectCameraObservation,
     Observation,
     Status,
     Step,
@@ -132,7 +133,7 @@ class TriFingerPlatformFrontend:
     def watch_steps(
         self, *, every: SupportsIndex | None = None, timeout: float | None = None
     ) -> Generator[WatchedStep, None, None]:
-        """Yields ``(step, missed)`` for every N-th step and each run's last, run after run.
+        """Yields every N-th step from now on, and each run's last. A step's ``missed`` tells of a gap before it.
 
         ``every`` defaults to the server's streaming divider. ``timeout`` limits the whole iteration.
         """
@@ -149,7 +150,7 @@ class TriFingerPlatformFrontend:
             for group in groups:
                 missed += group.missed
                 for step in group.steps:
-                    yield WatchedStep(decode_step(step), missed)
+                    yield WatchedStep(**vars(decode_step(step)), missed=missed)
                     missed = 0
 
     def get_state(self, *, timeout: float | None = None) -> RobotState:
@@ -211,9 +212,9 @@ class TriFingerPlatformWithObjectFrontend(TriFingerPlatformFrontend):
                 "use TriFingerPlatformFrontend, or start the server with --object cube"
             )
 
-    def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> CameraObjectObservation:
+    def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> ObjectCameraObservation:
         """The newest camera frame available at step ``t``, with the object's pose."""
-        return cast(CameraObjectObservation, super().get_camera_observation(t, timeout=timeout))
+        return cast(ObjectCameraObservation, super().get_camera_observation(t, timeout=timeout))
 
 
 def _describe(connection: Connection, timeout: float | None) -> RobotInfo:
@@ -229,4 +230,7 @@ def _close_abandoned(run: Run) -> None:
     """Runs at garbage collection or interpreter exit."""
     # Python keeps the exception that ended the program. At a prompt it would be that of some earlier statement.
     interrupted = isinstance(getattr(sys, "last_value", None), KeyboardInterrupt) and not hasattr(sys, "ps1")
-    run.close(drop_queued=interrupted, timeout=None)
+    if threading.current_thread().daemon:  # The collector may run on a thread of gRPC's, which closing waits for.
+        threading.Thread(target=run.close, args=(interrupted, None), daemon=False).start()
+    else:
+        run.close(drop_queued=interrupted, timeout=None)

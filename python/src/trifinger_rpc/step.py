@@ -5,13 +5,15 @@ from __future__ import annotations
 import enum
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, TypeAlias
+from typing import ClassVar, TypeAlias
 
 import numpy as np
 
 from ._arguments import FloatArray
 from ._gen import step_pb2
 from .action import Action
+
+_CAMERA_COUNT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,15 +75,23 @@ class ObjectPose:
 
 
 @dataclass(frozen=True, eq=False)
-class CameraObservation:
-    """The newest camera frame available at a step."""
+class CameraFrame:
+    """What one camera captured."""
 
-    timestamp_ms: float
-    """Capture time, on the clock of `Step.timestamp_ms`."""
+    timestamp: float
+    """Capture time in s, on the clock of `Step.timestamp_ms`."""
 
 
 @dataclass(frozen=True, eq=False)
-class CameraObjectObservation(CameraObservation):
+class CameraObservation:
+    """The newest camera frame available at a step."""
+
+    cameras: tuple[CameraFrame, ...]
+    """camera60, camera180 and camera300."""
+
+
+@dataclass(frozen=True, eq=False)
+class ObjectCameraObservation(CameraObservation):
     """A camera frame of a robot that tracks an object."""
 
     object_pose: ObjectPose
@@ -99,16 +109,16 @@ class Step:
     timestamp_ms: float
     """Unix time in realtime mode, simulated time since step 0 in lockstep mode."""
     observation: Observation
-    camera: CameraObservation | None
+    camera_observation: CameraObservation | None
     desired_action: Action
     applied_action: Action
     status: Status
 
 
-class WatchedStep(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class WatchedStep(Step):
     """An item of ``watch_steps``."""
 
-    step: Step
     missed: int
     """Steps due just before this one that were lost because the reader fell behind."""
 
@@ -136,10 +146,11 @@ def decode_status(message: step_pb2.Status) -> Status:
 
 
 def decode_camera(message: step_pb2.CameraObservation) -> CameraObservation:
+    cameras = (CameraFrame(message.timestamp_ms / 1000),) * _CAMERA_COUNT
     if not message.HasField("object_pose"):
-        return CameraObservation(message.timestamp_ms)
+        return CameraObservation(cameras)
     filtered = message.filtered_object_pose if message.HasField("filtered_object_pose") else message.object_pose
-    return CameraObjectObservation(message.timestamp_ms, _decode_pose(message.object_pose), _decode_pose(filtered))
+    return ObjectCameraObservation(cameras, _decode_pose(message.object_pose), _decode_pose(filtered))
 
 
 def decode_step(message: step_pb2.Step) -> Step:
@@ -148,7 +159,7 @@ def decode_step(message: step_pb2.Step) -> Step:
         t=message.t,
         timestamp_ms=message.timestamp_ms,
         observation=decode_observation(message.observation),
-        camera=decode_camera(message.camera) if message.HasField("camera") else None,
+        camera_observation=decode_camera(message.camera) if message.HasField("camera") else None,
         desired_action=decode_action(message.desired_action),
         applied_action=decode_action(message.applied_action),
         status=decode_status(message.status),
