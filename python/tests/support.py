@@ -1,0 +1,46 @@
+import contextlib
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from trifinger_rpc import Action, TriFingerPlatformFrontend
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_S = 60  # Only a failing test waits this long.
+INITIAL_POSITION = [0, 0.9, -1.7] * 3
+HOLD = Action(position=INITIAL_POSITION)
+
+realtime = pytest.mark.parametrize("server", ["realtime"], indirect=True)
+both_modes = pytest.mark.parametrize("server", ["lockstep", "realtime"], indirect=True)
+
+
+@dataclass
+class Server:
+    address: str
+    process: subprocess.Popen
+
+    def connect(self):
+        return TriFingerPlatformFrontend(self.address, timeout=PATIENCE_S)
+
+
+@contextlib.contextmanager
+def serve(*flags):
+    command = ["node", ROOT / "dist/src/cli/main.js", "serve", "--port", "0", *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            line = process.stdout.readline()
+            assert line.startswith("listening on "), "the server did not start; has `npm run build` been run?"
+            yield Server(line.split()[-1], process)
+        finally:
+            process.kill()
+
+
+def wait_for_state(robot, condition):
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not condition(state := robot.get_state()):
+        assert time.monotonic() < deadline_s, f"gave up waiting, at {state}"
+        time.sleep(0.01)
+    return state

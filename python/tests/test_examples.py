@@ -1,0 +1,28 @@
+import os
+import re
+import subprocess
+import sys
+
+from numpy.testing import assert_allclose
+from support import INITIAL_POSITION, PATIENCE_S, ROOT, realtime
+
+
+def run(server, *arguments):
+    environment = {**os.environ, "TRIFINGER_ADDRESS": server.address}
+    return subprocess.check_output([sys.executable, *arguments], env=environment, text=True, timeout=2 * PATIENCE_S)
+
+
+@realtime
+def test_wave_fingers(server):
+    printed = run(server, ROOT / "examples/wave_fingers.py")
+    assert_allclose([float(word) for word in re.search(r"\[(.*)\]", printed)[1].split()], INITIAL_POSITION, atol=0.3)
+
+
+def test_draw_circles(server):
+    assert float(re.search(r"([\d.]+) mm", run(server, ROOT / "examples/draw_circles.py"))[1]) < 10
+
+
+def test_the_code_in_the_reference(server):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+    assert blocks
+    run(server, "-c", "\n".join(blocks))
