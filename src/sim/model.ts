@@ -50,6 +50,14 @@ const INERTIALS: Record<Link["name"], Inertial> = {
 };
 
 const CUBE_MASS_KG = 0.094;
+/** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
+const ROTOR_INERTIA_KG_M2 = 4e-4;
+const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
+const FRICTION = { table: 0.5, barrier: 0.3, link: 0.1, tip: 1 };
+/** Twisting torque per unit of normal force, for a contact patch of about 2 mm radius. */
+const TIP_TORSIONAL_FRICTION_M = 0.001;
+const CONTACT_TIME_CONSTANT_S = 0.005;
+
 const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
 const BARRIER_SEGMENTS = 24;
 const BARRIER_THICKNESS_M = 0.02;
@@ -70,18 +78,8 @@ export function buildModelXml(options: ModelOptions): string {
   const sensors = Array.from({ length: fingerCount(jointCount) }, (_, f) => `<touch site="tip${f}"/>`);
   return `<mujoco model="trifinger">
 <compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
-<size memory="256K"/>
-<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="10" tolerance="1e-4">
-  <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
-</option>
-<default>
-  <joint armature="4e-4" damping="0.003" solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
-  <geom solref="0.005 1"/>
-  <default class="table"><geom contype="${ARENA_BIT}" conaffinity="0" priority="1" friction="0.5"/></default>
-  <default class="barrier"><geom contype="${ARENA_BIT}" conaffinity="0" priority="1" friction="0.3"/></default>
-  <default class="link"><geom priority="2" friction="0.1"/></default>
-  <default class="tip"><geom priority="3" friction="1 0.001" condim="4"/></default>
-</default>
+${settings(periodS)}
+${materials()}
 <worldbody>
 ${inArena ? arena() : ""}
 ${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint)).join("\n")}
@@ -105,6 +103,32 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
   if (!(periodS > 0 && Number.isFinite(periodS))) {
     throw new InvalidArgumentError(`periodS is ${periodS}; it must be a positive number of seconds`);
   }
+}
+
+/**
+ * `memory` holds one step's contacts and constraints; a grasp needs a tenth of it.
+ * No body may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
+ * The damping is too light to need implicit integration, and there are no springs or actuators.
+ */
+function settings(periodS: number): string {
+  return `<size memory="256K"/>
+<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="3" tolerance="1e-4">
+  <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
+</option>`;
+}
+
+/** Of two shapes in contact, the one with the higher priority sets the friction. End stops are nearly rigid. */
+function materials(): string {
+  const arenaMask = `contype="${ARENA_BIT}" conaffinity="0"`;
+  return `<default>
+  <joint armature="${ROTOR_INERTIA_KG_M2}" damping="${JOINT_DAMPING_NM_S_PER_RAD}"
+    solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
+  <geom solref="${CONTACT_TIME_CONSTANT_S} 1"/>
+  <default class="table"><geom priority="1" friction="${FRICTION.table}" ${arenaMask}/></default>
+  <default class="barrier"><geom priority="1" friction="${FRICTION.barrier}" ${arenaMask}/></default>
+  <default class="link"><geom priority="2" friction="${FRICTION.link}"/></default>
+  <default class="tip"><geom priority="3" friction="${FRICTION.tip} ${TIP_TORSIONAL_FRICTION_M}" condim="4"/></default>
+</default>`;
 }
 
 /** Joints before `firstJoint` are fixed at zero. */
