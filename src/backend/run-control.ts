@@ -33,6 +33,13 @@ export interface Appended {
   readonly run: number;
 }
 
+interface Controller {
+  readonly client: Client;
+  readonly label: string;
+  /** An error does not set this, so that the controller's next action cannot start a new run unawares. */
+  released: boolean;
+}
+
 const MAX_LABEL_LENGTH = 200;
 
 /** The writing half of the frontend: who holds the robot, and what they may ask of the backend. */
@@ -43,8 +50,7 @@ export class RunControl {
   readonly #waiters: Waiters;
   readonly #steps: StepReader;
   readonly #report: Report;
-  /** Stays set after an error, so that the controller's next action cannot start a new run unawares. */
-  #controller: { readonly client: Client; readonly label: string } | undefined;
+  #controller: Controller | undefined;
 
   constructor(link: Link, engine: Engine, waiters: Waiters, steps: StepReader, report: Report) {
     this.#link = link;
@@ -74,7 +80,7 @@ export class RunControl {
       this.#steps.turnOver(run);
       this.#link.queue.clear();
       const label = labelOf(client, request.controllerName);
-      this.#controller = { client, label };
+      this.#controller = { client, label, released: false };
       this.#report({ level: "info", message: `run ${run} started by ${label}` });
     }
     const t = this.#link.queue.push(actions);
@@ -86,21 +92,24 @@ export class RunControl {
 
   /** Ends the client's run, if it has one, and waits until it is over. */
   async endRun(client: Client, dropQueued: boolean, cancellation?: Cancellation): Promise<void> {
-    const run = this.#runOf(client);
-    if (run === 0) return;
+    if (this.#controller?.client !== client) return;
+    const run = this.#mailbox.openedRun.get();
     if (dropQueued) this.drop(client, "its controller ended it, dropping queued actions");
-    else this.#release(() => this.#mailbox.finishRun.set(run));
+    else {
+      this.#controller.released = true;
+      this.#mailbox.finishRun.set(run);
+      this.#engine.kick();
+    }
     await this.#waiters.until(() => this.#mailbox.endedRun.get() >= run || undefined, cancellation);
   }
 
-  /** Ends the client's run now, if it has one. */
+  /** Ends the client's run now, if it has one, even one that is finishing its queue. */
   drop(client: Client, reason: string): void {
-    const run = this.#runOf(client);
-    if (run === 0) return;
-    this.#release(() => {
-      this.#mailbox.abortReason.set(reason);
-      this.#mailbox.abortRun.set(run);
-    });
+    if (this.#controller?.client !== client) return;
+    this.#controller = undefined;
+    this.#mailbox.abortReason.set(reason);
+    this.#mailbox.abortRun.set(this.#mailbox.openedRun.get());
+    this.#engine.kick();
   }
 
   async reset(client: Client, cancellation?: Cancellation): Promise<void> {
@@ -131,13 +140,9 @@ export class RunControl {
 
   /** The run that the client has started and not let go of, or 0. */
   #runOf(client: Client): number {
-    return this.#controller?.client === client ? this.#mailbox.openedRun.get() : 0;
-  }
-
-  #release(ask: () => void): void {
-    this.#controller = undefined;
-    ask();
-    this.#engine.kick();
+    return this.#controller?.client === client && !this.#controller.released
+      ? this.#mailbox.openedRun.get()
+      : 0;
   }
 
   /** Whether actions can be queued now. Throws if they never can. */
@@ -173,7 +178,8 @@ export class RunControl {
 
   #checkNotHeld(): void {
     const holder = this.controller;
-    if (holder === undefined || this.#mailbox.failedRun.get() === this.#mailbox.openedRun.get()) return;
+    const failing = this.#mailbox.failedRun.get() === this.#mailbox.openedRun.get();
+    if (holder === undefined || this.#controller?.released || failing) return;
     throw new RobotBusyError(`the robot is controlled by ${holder}; wait until that run ends, or only read`);
   }
 

@@ -50,11 +50,13 @@ export function serveCommand(): Command {
 }
 
 async function serve(options: ServeOptions): Promise<void> {
-  const { mode, object, host, port } = options;
+  const { mode, host, port } = options;
   const config =
     options.config === undefined
       ? TRIFINGER_PRO
       : (await import("./read-file.js")).loadRobotConfig(options.config);
+  // Smaller rigs have no arena.
+  const object = config.jointCount === TRIFINGER_PRO.jointCount ? options.object : "none";
   const driver = await openDriver(options.driver, { config, object, periodS: PERIOD_US / 1e6 });
   const server = new RobotServer(driver, { config, mode, host, port });
 

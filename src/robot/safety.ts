@@ -61,5 +61,5 @@ export function withoutPositionLimits(limits: SafetyLimits): SafetyLimits {
 
 /** Passes NaN through. */
 export function clamp(value: number, lower: number, upper: number): number {
-  return value < lower ? lower : value > upper ? upper : value;
+  return Math.min(Math.max(value, lower), upper);
 }

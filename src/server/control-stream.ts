@@ -78,11 +78,7 @@ export class ControlStream {
 
   async #finish(): Promise<void> {
     await this.#appends;
-    // A cancelled stream also ends, and says so a moment later.
-    await new Promise(setImmediate);
-    if (this.#call.cancelled) return;
     if (this.#ownsRun) await this.#context.frontend.control.endRun(this.#client, false);
-    this.#run = 0;
     this.#halfClosed = true;
     this.#endIfDone();
   }

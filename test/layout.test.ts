@@ -1,0 +1,40 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+
+const CORE = ["src/robot", "src/backend"];
+const DOMAIN = [...CORE, "src/sim", "src/can", "src/camera", "envs", "src/gen"];
+
+/** The first prefix that matches a file says what it may import, besides its own folder. */
+const MAY_IMPORT = {
+  "src/robot": [],
+  "src/gen": [],
+  "src/backend": ["src/robot"],
+  "src/sim": CORE,
+  "src/can/emulator": [...CORE, "src/can", "src/sim"],
+  "src/can": CORE,
+  "src/camera": ["src/robot"],
+  envs: [...CORE, "src/camera"],
+  "src/recording": DOMAIN,
+  "src/server": [...DOMAIN, "src/recording"],
+  "src/client": ["src/robot", "src/gen"],
+  "src/dashboard": ["src", "envs"],
+  "src/cli": ["src", "envs"],
+};
+
+test("imports point one way", () => {
+  const files = ["src", "envs"].flatMap((root) =>
+    readdirSync(root, { recursive: true }).map((name) => join(root, name)),
+  );
+  const inside = (path, folder) => path.startsWith(`${folder}/`);
+  const wrong = files
+    .filter((file) => file.endsWith(".ts"))
+    .flatMap((file) => {
+      const folder = Object.keys(MAY_IMPORT).find((prefix) => inside(file, prefix));
+      return [...readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]+)"/g)]
+        .map(([, specifier]) => join(dirname(file), specifier))
+        .filter((target) => ![folder, ...MAY_IMPORT[folder]].some((allowed) => inside(target, allowed)))
+        .map((target) => `${file} imports ${target}`);
+    });
+  expect(wrong).toEqual([]);
+});
