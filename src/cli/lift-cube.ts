@@ -22,14 +22,11 @@ const CLEARANCE_M = 0.025;
 const SQUEEZE_M = 0.008;
 const HOLD_STEPS = 800;
 
-/**
- * Where each finger touches the cube, as a point on a face and that face's normal, in half widths. Two fingers
- * share a face and the third opposes them, which balances without relying on friction sideways.
- */
+/** Where each finger touches the cube: a point on the face nearest to it, in half widths, and that face's normal. */
 const GRASP = [
-  { point: [0.45, 1], normal: [0, 1] },
+  { point: [1, 0.3], normal: [1, 0] },
   { point: [0, -1], normal: [0, -1] },
-  { point: [-0.45, 1], normal: [0, 1] },
+  { point: [-1, 0.3], normal: [-1, 0] },
 ];
 
 /** Grasps the cube where the cameras see it, lifts it, and puts it back. An ordinary client throughout. */
