@@ -19,6 +19,20 @@ from trifinger_rpc import (
 )
 from trifinger_rpc._control import Control
 
+ONE_JOINT_CONFIG = """
+can_ports: [can0]
+max_current_A: 2
+has_endstop: false
+home_offset_rad: [0]
+move_to_position_tolerance_rad: 0.05
+calibration: {endstop_search_torques_Nm: [0.1], move_steps: 500}
+safety_kd: [0.05]
+position_control_gains: {kp: [3], kd: [0.03]}
+hard_position_limits_lower: [-3]
+hard_position_limits_upper: [3]
+initial_position_rad: [0]
+"""
+
 
 @both_modes
 def test_the_same_script_works_in_both_modes(robot):
@@ -133,13 +147,6 @@ def test_the_object_pose_arrives_at_the_camera_rate(robot):
     assert np.linalg.norm(camera.filtered_object_pose.orientation) == pytest.approx(1)
 
 
-def test_a_robot_without_an_object():
-    with serve("--mode", "lockstep", "--object", "none") as server, server.connect() as robot:
-        with pytest.raises(UnsupportedError, match="tracks no object"):
-            TriFingerPlatformWithObjectFrontend(server.address, timeout=PATIENCE_S)
-        assert not hasattr(robot.get_camera_observation(robot.append_desired_action(HOLD)), "object_pose")
-
-
 def test_watching_yields_every_nth_step(robot, reader):
     with pytest.raises(InvalidArgumentError, match="every is 0"):
         reader.watch_steps(every=0)
@@ -168,3 +175,17 @@ def test_a_watcher_that_falls_behind_is_told_how_far(robot, reader):
         finally:
             done.set()
     assert step.t == received + step.missed
+
+
+def test_a_rig_with_one_joint_and_no_object(tmp_path):
+    config = tmp_path / "one-joint.yml"
+    config.write_text(ONE_JOINT_CONFIG)
+    with serve("--mode", "lockstep", "--object", "none", "--config", config) as server, server.connect() as robot:
+        changed_in_place = Action()
+        changed_in_place.torque[0] = 0.2
+        times = robot.append_desired_actions([Action(), Action(torque=[0.1]), changed_in_place])
+        assert [robot.get_desired_action(t).torque.tolist() for t in times] == [[0], [0.1], [0.2]]
+        assert robot.get_robot_observation(times[-1]).position.shape == (1,)
+        assert not hasattr(robot.get_camera_observation(0), "object_pose")
+        with pytest.raises(UnsupportedError, match="tracks no object"):
+            TriFingerPlatformWithObjectFrontend(server.address, timeout=PATIENCE_S)
