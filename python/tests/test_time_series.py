@@ -15,6 +15,7 @@ from trifinger_rpc import (
     Status,
     TriFingerPlatformWithObjectFrontend,
     UnsupportedError,
+    _run,
     _step_cache,
 )
 from trifinger_rpc._control import Control
@@ -32,6 +33,17 @@ hard_position_limits_lower: [-3]
 hard_position_limits_upper: [3]
 initial_position_rad: [0]
 """
+
+
+@pytest.fixture
+def calls(monkeypatch):
+    """The names of the exchanges made, with a cache that outlasts a loaded machine's pauses."""
+    monkeypatch.setattr(_step_cache, "_LIFETIME_S", PATIENCE_S)
+    calls, exchange = [], Control._exchange
+    monkeypatch.setattr(
+        Control, "_exchange", lambda self, name, *rest: calls.append(name) or exchange(self, name, *rest)
+    )
+    return calls
 
 
 @both_modes
@@ -127,16 +139,24 @@ def test_changing_a_result_changes_no_later_one(robot):
     ("getter", "ahead"),
     [("get_observation", 0), ("get_observation", 1), ("get_camera_observation", 0), ("get_step", 0)],
 )
-def test_a_lockstep_loop_makes_one_call_per_step(robot, monkeypatch, getter, ahead):
-    monkeypatch.setattr(_step_cache, "_LIFETIME_S", PATIENCE_S)
-    calls, exchange = [], Control._exchange
-    monkeypatch.setattr(
-        Control, "_exchange", lambda self, name, *rest: calls.append(name) or exchange(self, name, *rest)
-    )
+def test_a_lockstep_loop_makes_one_call_per_step(robot, calls, getter, ahead):
     for _ in range(5):
         calls.clear()
         getattr(robot, getter)(robot.append_desired_action(HOLD) + ahead)
     assert calls == ["RobotService/AppendActions"]
+
+
+@realtime
+@pytest.mark.parametrize(("at_once_s", "expected_calls"), [(PATIENCE_S, 1), (0, 2)])
+def test_a_realtime_append_brings_its_step_only_if_that_is_read_at_once(
+    robot, calls, monkeypatch, at_once_s, expected_calls
+):
+    monkeypatch.setattr(_run, "_AT_ONCE_S", at_once_s)
+    for _ in range(3):
+        calls.clear()
+        t = robot.append_desired_action(HOLD)
+        assert robot.get_step(t).t == t
+    assert len(calls) == expected_calls
 
 
 def test_the_object_pose_arrives_at_the_camera_rate(robot):

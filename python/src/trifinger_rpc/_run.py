@@ -17,6 +17,8 @@ from .action import Action, ActionEncoder
 from .errors import NoRunError, ServerUnavailableError
 from .robot import RobotInfo
 
+_AT_ONCE_S = 0.0002  # A script that reads this soon after appending did no work in between.
+
 
 class Run:
     """Names its run in every request, so that a controller never reads or continues another one unawares."""
@@ -32,18 +34,19 @@ class Run:
         # Differs from `number != 0` after a first append whose reply never came.
         self._may_control = False
         self._last_appended_t = -1
-        self._read_last_step = False
+        self._last_appended_s = 0.0
+        self._prefetch_step = False
 
     def append(self, actions: Sequence[Action], timeout: float | None) -> int:
         """Returns the first action's step."""
         timeout = as_timeout(timeout)
         encoded_actions = self._encoder.encode(actions)
-        # Fetch in advance what the script is about to read. The next observation serves `t + 1` now and `t` after the
-        # next append; the whole step is worth its cost only if the script read the previous one.
         options = robot_pb2.AppendActionsRequest(
             run=self.number,
             controller_name=None if self.number else _controller_name(),
-            return_step=self._lockstep and self._read_last_step,
+            # In realtime mode this makes the append wait for its step, which for a batch could be long.
+            return_step=self._prefetch_step and (self._lockstep or len(actions) == 1),
+            # Serves `t + 1` now, and `t` after the next append.
             return_next_observation=self._lockstep,
         )
         self._may_control = True
@@ -61,7 +64,8 @@ class Run:
 
         self.number = reply.run
         self._last_appended_t = reply.t + len(actions) - 1
-        self._read_last_step = False
+        self._last_appended_s = time.monotonic()
+        self._prefetch_step = False
         self._cache.bound_progress(reply.t + len(actions) if self._lockstep else reply.t, sent_s)
         if reply.HasField("step"):
             self._cache.put(reply.step)
@@ -74,18 +78,24 @@ class Run:
         return self._get_step(as_time_index(t), as_timeout(timeout), observation_only=True)
 
     def get_whole_step(self, t: SupportsIndex, timeout: float | None) -> step_pb2.Step:
-        t = as_time_index(t)
-        self._read_last_step |= t == self._last_appended_t
-        return self._get_step(t, as_timeout(timeout), observation_only=False)
+        return self._get_step(as_time_index(t), as_timeout(timeout), observation_only=False)
 
     def _get_step(self, t: int, timeout: float | None, *, observation_only: bool) -> step_pb2.Step:
+        worth_prefetching = t == self._last_appended_t and self._is_worth_prefetching(observation_only)
         # A reader's number, 0, matches no step: the latest run can change at any moment.
         step = self._cache.get(self.number, t, observation_only)
         if step is None:
             request = robot_pb2.GetStepRequest(t=t, run=self.number, observation_only=observation_only)
             step = self._control.get_step(request, timeout)
             self._cache.put(step)
+        self._prefetch_step |= worth_prefetching  # Only now is the queue known to be empty.
         return step
+
+    def _is_worth_prefetching(self, observation_only: bool) -> bool:
+        """The script is reading the step it just appended. Should the next append bring its step along?"""
+        if self._lockstep:
+            return not observation_only
+        return time.monotonic() - self._last_appended_s < _AT_ONCE_S
 
     def get_state(self, timeout: float | None) -> robot_pb2.GetRobotStateResponse:
         request = robot_pb2.GetRobotStateRequest()
