@@ -49,8 +49,11 @@ export class StepCursor {
       this.#last = -1;
     }
     const ended = !link.mailbox.runActive;
-    const { completed } = link.series;
-    for (let t = Math.ceil(this.#next / this.#every) * this.#every; t < completed; t += this.#every) {
+    const { oldest, completed } = link.series;
+    const dueBefore = (t: number): number => Math.ceil(t / this.#every);
+    const first = Math.max(this.#next, oldest);
+    this.#missed += dueBefore(first) - dueBefore(this.#next);
+    for (let t = dueBefore(first) * this.#every; t < completed; t += this.#every) {
       handle(t);
       this.#last = t;
     }

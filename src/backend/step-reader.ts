@@ -23,7 +23,7 @@ export class StepReader {
   readonly #link: Link;
   readonly #waiters: Waiters;
   readonly #scratch: StepRecord;
-  readonly #beforeLoss = new Set<() => void>();
+  readonly #beforeLoss = new Set<(runDropped: boolean) => void>();
   #run = 0;
   #warnedAt = 0;
 
@@ -99,7 +99,7 @@ export class StepReader {
    * Calls `listener` when steps are about to be dropped sooner than a timer would notice: before a new run, and
    * every few hundred steps in lockstep mode. Returns the way to unregister.
    */
-  beforeLoss(listener: () => void): () => void {
+  beforeLoss(listener: (runDropped: boolean) => void): () => void {
     this.#beforeLoss.add(listener);
     return () => this.#beforeLoss.delete(listener);
   }
@@ -109,13 +109,13 @@ export class StepReader {
     const { completed, length } = this.#link.series;
     if (completed - this.#warnedAt < length / 4) return;
     this.#warnedAt = completed;
-    for (const listener of this.#beforeLoss) listener();
+    for (const listener of this.#beforeLoss) listener(false);
   }
 
   /** Drops the ended run's steps, to make way for `run`, or for none. */
   turnOver(run: number): void {
     this.#waiters.poll();
-    for (const listener of this.#beforeLoss) listener();
+    for (const listener of this.#beforeLoss) listener(true);
     this.#link.series.clear();
     this.#run = run;
     this.#warnedAt = 0;

@@ -16,9 +16,10 @@ export function watchSteps(
   call: ServerWritableStream<WatchStepsRequest, WatchStepsResponse>,
 ): void {
   const cursor = new StepCursor(frontend, call.request.every || STREAMING_DIVIDER);
-  const flush = (): void => {
+  const flush = (runDropped = false): void => {
     if (call.writableLength >= MAX_UNSENT_RESPONSES) {
-      cursor.skip();
+      // Otherwise the steps stay where they are, and the reader gets those still kept when it catches up.
+      if (runDropped) cursor.skip();
       return;
     }
     const steps: Step[] = [];

@@ -152,12 +152,14 @@ describe("in lockstep mode only", () => {
     const steps = await (await connect(server)).watchSteps({ every: 1 });
     for (let i = 0; i < 2; i++) await robot.appendDesiredActions(Array(10_000).fill(hold));
     let expected = 0;
+    let gaps = 0;
     for await (const { t, missed } of steps) {
       expect(t).toBe(expected + missed);
       expected = t + 1;
-      if (missed > 0) break;
-      if (t % 250 === 0) await robot.appendDesiredAction(hold);
+      gaps += Math.sign(missed);
+      if (t === 19_999) break;
     }
+    expect(gaps).toBeGreaterThan(0);
   });
 
   test("kinematics go both ways", async () => {
