@@ -125,7 +125,7 @@ function materials(): string {
     solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
   <geom solref="${CONTACT_TIME_CONSTANT_S} 1"/>
   <default class="table"><geom priority="1" friction="${FRICTION.table}" ${arenaMask}/></default>
-  <default class="barrier"><geom priority="1" friction="${FRICTION.barrier}" ${arenaMask}/></default>
+  <default class="barrier"><geom priority="4" friction="${FRICTION.barrier}" ${arenaMask}/></default>
   <default class="link"><geom priority="2" friction="${FRICTION.link}"/></default>
   <default class="tip"><geom priority="3" friction="${FRICTION.tip} ${TIP_TORSIONAL_FRICTION_M}" condim="4"/></default>
 </default>`;
