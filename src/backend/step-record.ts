@@ -1,6 +1,6 @@
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
-import { fingerCount, type Observation } from "../robot/observation.js";
+import { fingerCount, type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
 import type { ErrorStatus } from "../robot/status.js";
 import type { CameraFrame, Measurement } from "./driver.js";
@@ -15,8 +15,11 @@ export class StepRecord implements Measurement {
   readonly desired: Action;
   readonly applied: Action;
 
-  constructor({ jointCount }: RobotConfig) {
-    const buffer = new ArrayBuffer(8 * (HEADER + CAMERA + 11 * jointCount + fingerCount(jointCount)));
+  constructor({ jointCount, sensors }: RobotConfig) {
+    const temperatures = sensors.motorTemperature.length > 0 ? jointCount : 0;
+    const channels = WRENCH_CHANNELS * sensors.forceTorque.length;
+    const observed = 3 * jointCount + fingerCount(jointCount) + temperatures + 2 * channels;
+    const buffer = new ArrayBuffer(8 * (HEADER + observed + CAMERA + 8 * jointCount));
     let used = HEADER;
     const take: Take = (length) => {
       used += length;
@@ -28,6 +31,9 @@ export class StepRecord implements Measurement {
       velocity: take(jointCount),
       torque: take(jointCount),
       tipForce: take(fingerCount(jointCount)),
+      motorTemperature: take(temperatures).fill(Number.NaN),
+      wrench: take(channels).fill(Number.NaN),
+      wrenchSaturation: take(channels),
     };
     this.camera = new CameraView(take);
     this.desired = actionView(take, jointCount);

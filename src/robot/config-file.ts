@@ -1,11 +1,10 @@
 import { GEAR_RATIO, MOTOR_TORQUE_NM_PER_A, type RobotConfig } from "./config.js";
 import { checkConsistency, countJoints } from "./config-checks.js";
-import { CONFIG_FILE, ROBOT_KEYS, type RobotKeys, SETTINGS_FILE, type SettingKeys } from "./config-schema.js";
+import { CONFIG_FILE, ROBOT_KEYS, type RobotKeys, SETTINGS_FILE } from "./config-schema.js";
 import { refuse, validate } from "./schema.js";
+import { type SettingKeys, type Settings, settingKeysOf, settingsFrom } from "./settings.js";
 import { TRIFINGER_PRO } from "./trifinger-pro.js";
 import type { UserFile } from "./user-file.js";
-
-type Settings = Pick<RobotConfig, "run" | "idle">;
 
 /** The robot that a file describes. A file with settings alone applies them to the TriFingerPro. */
 export function parseRobotConfig(file: UserFile): RobotConfig {
@@ -15,23 +14,16 @@ export function parseRobotConfig(file: UserFile): RobotConfig {
     refuse(file, ["homing_with_index"], `is obsolete; ${fix}`);
   }
   if (!Object.keys(ROBOT_KEYS).some((key) => key in file.value)) {
-    return { ...TRIFINGER_PRO, ...settingsFrom(validate(SETTINGS_FILE, file)) };
+    return {
+      ...TRIFINGER_PRO,
+      ...settingsFrom(validate(SETTINGS_FILE, file), TRIFINGER_PRO.jointCount, file),
+    };
   }
   const keys = validate(CONFIG_FILE, file);
-  const config = { ...robotFrom(keys, countJoints(keys, file)), ...settingsFrom(keys) };
+  const jointCount = countJoints(keys, file);
+  const config = { ...robotFrom(keys, jointCount), ...settingsFrom(keys, jointCount, file) };
   checkConsistency(config, file);
   return config;
-}
-
-function settingsFrom(keys: SettingKeys): Settings {
-  return {
-    run: {
-      maxActionRepetitions: keys.max_action_repetitions,
-      firstActionTimeoutS: keys.first_action_timeout_s,
-      maxActions: keys.max_actions,
-    },
-    idle: keys.idle,
-  };
 }
 
 function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof Settings> {
@@ -69,7 +61,7 @@ function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof
 
 /** The inverse of `parseRobotConfig`: every key of a file, with the defaults written out. */
 export function robotConfigKeys(config: RobotConfig): Record<keyof RobotKeys | keyof SettingKeys, unknown> {
-  const { hardware, limits, run } = config;
+  const { hardware, limits } = config;
   return {
     can_ports: hardware.canPorts,
     max_current_A: hardware.maxCurrentA,
@@ -93,9 +85,6 @@ export function robotConfigKeys(config: RobotConfig): Record<keyof RobotKeys | k
       move_steps: move.moveSteps,
     })),
     run_duration_logfiles: hardware.runDurationLogfiles,
-    max_action_repetitions: run.maxActionRepetitions,
-    first_action_timeout_s: run.firstActionTimeoutS,
-    max_actions: run.maxActions,
-    idle: config.idle,
+    ...settingKeysOf(config),
   };
 }

@@ -1,24 +1,13 @@
 import { z } from "zod";
 import { HOMING_METHODS } from "./config.js";
-import { count, finite, number, oneOf, positive, section, text } from "./schema.js";
+import { count, finite, flag, number, oneOf, positive, section, text } from "./schema.js";
+import { SETTING_KEYS } from "./settings.js";
 
 const perJoint = (value: z.ZodType<number>): z.ZodType<number[]> =>
   z.array(value, "a list with one number for each joint");
 
 const gain = number("a finite number, 0 or more", (value) => value >= 0 && value < Infinity);
 const limit = number("an angle in rad, or .inf or -.inf for no limit", () => true);
-
-// The robots' own software reads YAML 1.1, in which yes, no, on and off are booleans too.
-const flag = z.union(
-  [z.boolean(), z.stringbool({ truthy: ["true", "yes", "on"], falsy: ["false", "no", "off"] })],
-  "true or false",
-);
-
-const countOrUnlimited = (least: number): z.ZodType<number> =>
-  number(
-    `a whole number, ${least} or more, or .inf for no limit`,
-    (value) => value === Infinity || (Number.isSafeInteger(value) && value >= least),
-  );
 
 /** What describes a robot, under the names its owners already use. */
 export const ROBOT_KEYS = {
@@ -45,19 +34,8 @@ export const ROBOT_KEYS = {
   run_duration_logfiles: z.array(text("a file's path"), "a list of paths").nullish(),
 };
 
-/** This project's own settings. Each has a default, and a file may hold nothing else. */
-export const SETTING_KEYS = {
-  max_action_repetitions: countOrUnlimited(0).default(Infinity),
-  first_action_timeout_s: number("a time above 0, or .inf for no limit", (value) => value > 0).default(
-    Infinity,
-  ),
-  max_actions: countOrUnlimited(1).default(Infinity),
-  idle: oneOf(["limp", "hold"]).default("limp"),
-};
-
 export const CONFIG_FILE = section({ ...ROBOT_KEYS, ...SETTING_KEYS });
 /** Robot keys are listed only so that a misspelt one gets its suggestion. */
 export const SETTINGS_FILE = section({ ...z.object(ROBOT_KEYS).partial().shape, ...SETTING_KEYS });
 
 export type RobotKeys = z.output<z.ZodObject<typeof ROBOT_KEYS>>;
-export type SettingKeys = z.output<z.ZodObject<typeof SETTING_KEYS>>;

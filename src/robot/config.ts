@@ -52,6 +52,64 @@ export interface HardwareConfig {
   readonly runDurationLogfiles: readonly string[];
 }
 
+/** Our additions to a robot's file for its motor boards. */
+export interface MotorSettings {
+  /** Per joint: 1, or -1 for a motor that turns the other way. */
+  readonly polarity: readonly number[];
+  /** A joint that is faster gets no current. */
+  readonly maxVelocityRadS: number;
+  /** How long a board may go without a target, and we without its measurements. */
+  readonly watchdogMs: number;
+}
+
+export interface ForceTorqueSensorConfig {
+  readonly bus: string;
+  readonly address: number;
+  /** Three forces in N and three torques in N·m. */
+  readonly fullScale: readonly number[];
+}
+
+export const TEMPERATURE_SENSOR_TYPES = ["pt100", "pt1000"] as const;
+export type TemperatureSensorType = (typeof TEMPERATURE_SENSOR_TYPES)[number];
+
+export interface TemperatureSensorConfig {
+  readonly joint: number;
+  readonly bus: string;
+  readonly address: number;
+  readonly type: TemperatureSensorType;
+  readonly warningC: number;
+  readonly limitC: number;
+}
+
+export interface SensorsConfig {
+  readonly forceTorque: readonly ForceTorqueSensorConfig[];
+  readonly motorTemperature: readonly TemperatureSensorConfig[];
+}
+
+export const EXECUTIONS = ["besteffort", "synchronized"] as const;
+export const STATISTICS = ["phases", "cycle", "histogram"] as const;
+
+export interface TimingConfig {
+  /** `synchronized` starts each phase at its own slot. `besteffort` runs them back to back. */
+  readonly execution: (typeof EXECUTIONS)[number];
+  readonly periodUs: number;
+  /** For RX, DO and TX. They add up to the period. */
+  readonly budgetsUs: readonly number[];
+  /** A cycle longer than the period less this is a period overflow. */
+  readonly safetyGapUs: number;
+  /** Observers get every N-th step unless they ask otherwise. */
+  readonly streamingDivider: number;
+  readonly warnOnPhaseOverflow: boolean;
+  readonly warnOnPeriodOverflow: boolean;
+  /** 0 for no periodic statistics. */
+  readonly statisticsPeriodS: number;
+  readonly statistics: readonly (typeof STATISTICS)[number][];
+  /** SCHED_FIFO priority of the loop's thread. 0 leaves it alone. */
+  readonly realtimePriority: number;
+  /** The cores that the loop's thread may use. Empty for all. */
+  readonly cpuAffinity: readonly number[];
+}
+
 /** A checked robot configuration. Plain data, so that it can cross threads. */
 export interface RobotConfig {
   readonly jointCount: number;
@@ -60,7 +118,10 @@ export interface RobotConfig {
   readonly run: RunLimits;
   /** What hardware does before its first run: sag with zero torque, or hold its position. */
   readonly idle: "limp" | "hold";
+  readonly timing: TimingConfig;
   readonly hardware: HardwareConfig;
+  readonly motors: MotorSettings;
+  readonly sensors: SensorsConfig;
 }
 
 export const MOTOR_TORQUE_NM_PER_A = 0.02;

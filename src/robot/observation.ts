@@ -8,7 +8,19 @@ export interface Observation {
   readonly torque: Float64Array;
   /** Unitless, in [0, 1], per finger. Not zero at no contact. */
   readonly tipForce: Float64Array;
+  /** °C, per joint, NaN with no reading. Empty unless a temperature sensor is configured. */
+  readonly motorTemperature: Float64Array;
+  /** For each force-torque sensor, three forces in N and three torques in N·m. NaN with no reading. */
+  readonly wrench: Float64Array;
+  /** A `Saturation` for each value of `wrench`. */
+  readonly wrenchSaturation: Float64Array;
 }
+
+export const WRENCH_CHANNELS = 6;
+
+/** The numbers are those of the proto. UNKNOWN means that the sensor did not say which channel is saturated. */
+export const Saturation = { NONE: 0, LOW: 1, HIGH: 2, UNKNOWN: 3 } as const;
+export type Saturation = (typeof Saturation)[keyof typeof Saturation];
 
 export const JOINTS_PER_FINGER = 3;
 
@@ -17,11 +29,15 @@ export function fingerCount(jointCount: number): number {
   return Math.floor(jointCount / JOINTS_PER_FINGER);
 }
 
+/** With no optional sensors. */
 export function createObservation(jointCount: number): Observation {
   return {
     position: new Float64Array(jointCount),
     velocity: new Float64Array(jointCount),
     torque: new Float64Array(jointCount),
     tipForce: new Float64Array(fingerCount(jointCount)),
+    motorTemperature: new Float64Array(0),
+    wrench: new Float64Array(0),
+    wrenchSaturation: new Float64Array(0),
   };
 }

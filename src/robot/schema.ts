@@ -59,6 +59,19 @@ export const finite = number("a finite number", Number.isFinite);
 export const positive = number("a finite number above 0", (value) => value > 0 && value < Infinity);
 export const count = number("a whole number above 0", (value) => Number.isSafeInteger(value) && value > 0);
 
+// The robots' own software reads YAML 1.1, in which yes, no, on and off are booleans too.
+export const flag = z.union(
+  [z.boolean(), z.stringbool({ truthy: ["true", "yes", "on"], falsy: ["false", "no", "off"] })],
+  "true or false",
+);
+
+export function wholeNumber(least: number, most: number): z.ZodType<number> {
+  return number(
+    `a whole number from ${least} to ${most}`,
+    (value) => Number.isInteger(value) && value >= least && value <= most,
+  );
+}
+
 export function text(wanted: string): z.ZodType<string> {
   return z
     .string(wanted)

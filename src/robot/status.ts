@@ -11,8 +11,17 @@ export type LoopMode = (typeof LOOP_MODES)[number];
 
 /** Something that the people running the robot should hear of. */
 export interface Diagnostic {
-  readonly level: "info" | "warn" | "error";
+  /** `state` is a device's regular report: the latest from each source is kept, and none is logged. */
+  readonly level: "state" | "info" | "warn" | "error";
+  /** Its kind, for programs. */
+  readonly code: string;
+  /** Complete in itself, except for a `state`, which is about its source. */
   readonly message: string;
+  /** The device that it is about. */
+  readonly source?: string;
+  readonly bus?: string;
+  /** The figures in the message, by name. */
+  readonly values?: Readonly<Record<string, number>>;
 }
 
 /** Passes a diagnostic on without blocking. */

@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
-import { PERIOD_US } from "../backend/link.js";
 import { RobotError } from "../robot/errors.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
-import { createDriver, type Plugin, type PluginContext } from "./plugin.js";
+import { createDriver, type Plugin, type PluginContext, pluginContext } from "./plugin.js";
 import { TestRig } from "./test-rig.js";
 
 export interface ConformanceCheck {
@@ -13,14 +12,18 @@ export interface ConformanceCheck {
 
 /**
  * What every simulator and driver must do, for any test runner. The checks move the robot by up to 0.2 rad around
- * its initial position. The context defaults to the TriFingerPro with no object.
+ * its initial position. The setup defaults to the TriFingerPro with no object.
  */
-export function conformanceChecks(plugin: Plugin, context: Partial<PluginContext> = {}): ConformanceCheck[] {
-  const full: PluginContext = { config: TRIFINGER_PRO, object: "none", periodS: PERIOD_US / 1e6, ...context };
+export function conformanceChecks(
+  plugin: Plugin,
+  setup: Partial<Pick<PluginContext, "config" | "object">> = {},
+): ConformanceCheck[] {
+  const { config = TRIFINGER_PRO, object = "none" } = setup;
+  const context = pluginContext(config, object, () => {});
   return Object.entries(CHECKS).map(([name, check]) => ({
     name,
     async run(): Promise<void> {
-      const rig = new TestRig(await createDriver("the plug-in", plugin, full), full.config);
+      const rig = new TestRig(await createDriver("the plug-in", plugin, context), config);
       try {
         await rig.ready();
         await check(rig);
@@ -72,7 +75,7 @@ const CHECKS: Record<string, (rig: TestRig) => Promise<void>> = {
   async "velocity is the rate of change of position, in rad/s"(rig) {
     const steps = await rig.play(rig.away, 200);
     const travel = rig.zeros.map((_, j) =>
-      steps.reduce((sum, step) => sum + (step.robot.velocity[j] * PERIOD_US) / 1e6, 0),
+      steps.reduce((sum, step) => sum + (step.robot.velocity[j] * rig.config.timing.periodUs) / 1e6, 0),
     );
     const expected = rig.zeros.map((_, j) => steps[199].robot.position[j] - steps[0].robot.position[j]);
     assertNear("integrated velocity", travel, expected, 0.03);

@@ -21,6 +21,10 @@ export interface ModelOptions {
   /** A cube needs the arena. */
   readonly object: "cube" | "none";
   readonly periodS: number;
+  /** Each joint stops at plus and minus this angle, or turns freely at Infinity. Default: the TriFingerPro's. */
+  readonly endStopsRad?: readonly number[];
+  /** Whether gravity spares the fingers. Default: no. */
+  readonly weightless?: boolean;
 }
 
 interface Inertial {
@@ -82,7 +86,7 @@ ${settings(periodS)}
 ${materials()}
 <worldbody>
 ${inArena ? arena() : ""}
-${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint)).join("\n")}
+${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint, options)).join("\n")}
 ${object === "cube" ? cube() : ""}
 </worldbody>
 <sensor>${sensors.join("")}</sensor>
@@ -132,17 +136,22 @@ function materials(): string {
 }
 
 /** Joints before `firstJoint` are fixed at zero. */
-function finger(f: number, yawRad: number, firstJoint: number): string {
+function finger(
+  f: number,
+  yawRad: number,
+  firstJoint: number,
+  { endStopsRad, weightless }: ModelOptions,
+): string {
   const chain = FINGER_LINKS.reduceRight((child, link, j) => {
     const name = `${link.name}${f}`;
     const { massKg, centerM, inertia } = INERTIALS[link.name];
     const isTip = link.name === "tip";
     const mask = collisionMask(f, link);
+    const stopRad = endStopsRad?.[f * JOINTS_PER_FINGER + j - firstJoint] ?? END_STOPS_RAD[j];
+    const range = stopRad === Infinity ? "" : ` range="${-stopRad} ${stopRad}"`;
     const joint =
-      link.axis && j >= firstJoint
-        ? `<joint name="${name}" axis="${list(link.axis)}" range="${-END_STOPS_RAD[j]} ${END_STOPS_RAD[j]}"/>`
-        : "";
-    return `<body name="${name}" pos="${list(link.originM)}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}
+      link.axis && j >= firstJoint ? `<joint name="${name}" axis="${list(link.axis)}"${range}/>` : "";
+    return `<body name="${name}" pos="${list(link.originM)}" gravcomp="${weightless ? 1 : 0}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}
 <inertial mass="${massKg}" pos="${list(centerM)}" fullinertia="${inertia.map((i) => `${i}e-6`).join(" ")}"/>
 ${link.shapes.map((shape) => `<geom class="${isTip ? "tip" : "link"}" ${solid(shape)} ${mask}/>`).join("\n")}
 ${isTip ? `<site name="${name}" size="${1.1 * TIP_RADIUS_M}"/>` : child}

@@ -1,6 +1,8 @@
 import type { Driver } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError } from "../robot/errors.js";
+import type { Report } from "../robot/status.js";
+import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { SimulatedDriver } from "./simulated-driver.js";
 import type { Simulator } from "./simulator.js";
 
@@ -9,9 +11,17 @@ export type ObjectKind = (typeof OBJECTS)[number];
 
 export interface PluginContext {
   readonly config: RobotConfig;
-  /** The value of `--object`. */
+  /** The value of `--object`, or `none` for a rig with no arena. */
   readonly object: ObjectKind;
   readonly periodS: number;
+  /** Reaches the log and the diagnostics stream, without blocking. */
+  readonly report: Report;
+}
+
+export function pluginContext(config: RobotConfig, object: ObjectKind, report: Report): PluginContext {
+  // Smaller rigs have no arena.
+  const hasArena = config.jointCount === TRIFINGER_PRO.jointCount;
+  return { config, object: hasArena ? object : "none", periodS: config.timing.periodUs / 1e6, report };
 }
 
 /** The default export of a module given to `--driver`. */

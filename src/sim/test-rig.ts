@@ -41,7 +41,7 @@ export class TestRig {
     this.#backend = new Backend(link, driver, report);
     this.#lockstep = traits.lockstep ? new LockstepEngine(this.#backend) : undefined;
     this.frontend = createFrontend(link, this.#lockstep ?? realtimeEngine(link), report);
-    this.#finished = this.#lockstep?.run() ?? runRealtime(this.#backend, link);
+    this.#finished = this.#lockstep?.run() ?? runRealtime(this.#backend, link, { report });
   }
 
   /** Waits for the driver's start-up, and throws if that fails. */

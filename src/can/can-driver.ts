@@ -1,0 +1,162 @@
+import { appendFileSync } from "node:fs";
+import type { Driver, DriverTraits, Measurement, Procedure } from "../backend/driver.js";
+import { createAction } from "../robot/action.js";
+import type { RobotConfig } from "../robot/config.js";
+import { messageOf } from "../robot/errors.js";
+import type { Observation } from "../robot/observation.js";
+import type { Report } from "../robot/status.js";
+import type { CanBus } from "./bus.js";
+import { CanRobot } from "./can-robot.js";
+import { home } from "./homing.js";
+import type { MotorBoard } from "./motor-board.js";
+import { leaveHome, move, returnToStart } from "./moves.js";
+
+// A board sends its status only once a second, and aligns its motors for a few seconds after power-on.
+const ANSWER_TIMEOUT_MS = 2500;
+const START_TIMEOUT_MS = 15_000;
+const RECOVERY_TIMEOUT_MS = 3500;
+
+const sendTargets = (board: MotorBoard): void => board.sendTargets();
+const pause = (board: MotorBoard): void => board.pause();
+
+/** Drives the robot through its motor boards. Whatever goes wrong, every board that can be reached gets zero current. */
+export class CanDriver implements Driver {
+  readonly traits: DriverTraits = { name: "can", hardware: true, lockstep: false, tracksObject: false };
+  readonly #config: RobotConfig;
+  readonly #robot: CanRobot;
+  readonly #report: Report;
+  /** Only while this is set is the robot checked, and are torques sent. */
+  #live = false;
+  #started = false;
+  #cycles = 0;
+  #homingTravelRad: readonly number[] | undefined;
+
+  constructor(config: RobotConfig, openBus: (name: string) => CanBus, report: Report) {
+    this.#config = config;
+    this.#robot = new CanRobot(config, openBus, report);
+    this.#report = report;
+  }
+
+  /** The signed distance from where homing began to home, once that is done. */
+  get homingTravelRad(): readonly number[] | undefined {
+    return this.#homingTravelRad;
+  }
+
+  *start(measured: Observation): Procedure {
+    yield* this.findHome();
+    this.#progress("moving to the initial position");
+    yield* leaveHome(measured, this.#config);
+  }
+
+  /** The first part of `start`: powers up and homes, and stays there. */
+  *findHome(): Procedure {
+    const { boards, joints } = this.#robot;
+    // Here, so that any threads that receive frames inherit the control loop's priority.
+    this.#robot.listen();
+    this.#started = true;
+    for (const board of boards) board.start();
+
+    this.#progress(`waiting for ${this.#config.hardware.canPorts.join(", ")}`);
+    yield* this.#waitFor(ANSWER_TIMEOUT_MS, () => {
+      const absent = boards.find((board) => !board.heard);
+      return absent && `${absent.name} does not answer; check its power, cable and bit rate`;
+    });
+    this.#progress("aligning the motors");
+    yield* this.#goLive(START_TIMEOUT_MS);
+
+    const travelRad = yield* home(joints, this.#config, (stage) => this.#progress(stage));
+    this.#homingTravelRad = travelRad;
+    this.#progress(`homed, after travelling ${travelRad.map((rad) => rad.toFixed(4)).join(", ")} rad`);
+  }
+
+  *reset(measured: Observation): Procedure {
+    if (!this.#live) {
+      for (const { positionLoss } of this.#robot.boards) {
+        if (positionLoss === undefined) continue;
+        throw new Error(
+          `${positionLoss}, so its zero may be lost; fix that, and restart the server to home again`,
+        );
+      }
+      for (const board of this.#robot.boards) board.recover();
+      yield* this.#goLive(RECOVERY_TIMEOUT_MS);
+    }
+    yield* returnToStart(measured, this.#config);
+  }
+
+  observe(out: Measurement): void {
+    this.#robot.observe(out.robot);
+    const fault = this.#live ? this.#robot.findFault() : undefined;
+    if (fault !== undefined) this.#fail(new Error(fault));
+  }
+
+  apply(torqueNm: Float64Array): void {
+    this.#robot.tick();
+    if (!this.#live) return;
+    this.#cycles++;
+    const { joints } = this.#robot;
+    for (let j = 0; j < joints.length; j++) joints[j].setTorque(torqueNm[j]);
+    const failure = this.#robot.tryEachBoard(sendTargets);
+    if (failure) this.#fail(failure);
+  }
+
+  *stop(measured: Observation): Procedure {
+    const { shutdownTrajectory } = this.#config.hardware;
+    if (shutdownTrajectory.length > 0) this.#progress("parking");
+    for (const waypoint of shutdownTrajectory) yield* move(measured, this.#config, waypoint);
+  }
+
+  close(): void {
+    this.#live = false;
+    if (this.#started) this.#stopBoards((board) => board.disable());
+    this.#robot.closeBuses();
+    if (this.#cycles > 0) this.#logRunDuration();
+  }
+
+  *#goLive(timeoutMs: number): Procedure {
+    yield* this.#waitFor(timeoutMs, () => this.#robot.findFault());
+    this.#live = true;
+  }
+
+  /** Waits with no torque until there is no problem, and throws the one that remains at the time limit. */
+  *#waitFor(timeoutMs: number, findProblem: () => string | undefined): Procedure {
+    const limp = createAction(this.#config.jointCount);
+    for (let waitedMs = 0; ; waitedMs += this.#config.timing.periodUs / 1000) {
+      yield limp;
+      const problem = findProblem();
+      if (problem === undefined) return;
+      if (waitedMs >= timeoutMs) throw new Error(`after ${timeoutMs / 1000} s, ${problem}`);
+    }
+  }
+
+  #fail(error: unknown): never {
+    this.#live = false;
+    this.#stopBoards(pause);
+    throw error;
+  }
+
+  #stopBoards(stop: (board: MotorBoard) => void): void {
+    const failure = this.#robot.tryEachBoard(stop);
+    if (!failure) return;
+    const message = `a board could not be told to stop, and is left to its watchdog: ${messageOf(failure)}`;
+    this.#report({ level: "warn", code: "board", message });
+  }
+
+  /** Owners use these files to track the belts' wear. */
+  #logRunDuration(): void {
+    for (const path of this.#config.hardware.runDurationLogfiles) {
+      try {
+        appendFileSync(path, `${Math.floor(Date.now() / 1000)}\t${this.#cycles}\n`);
+      } catch (error) {
+        this.#report({
+          level: "warn",
+          code: "run_duration",
+          message: `run_duration_logfiles: ${messageOf(error)}`,
+        });
+      }
+    }
+  }
+
+  #progress(message: string): void {
+    this.#report({ level: "info", code: "progress", message });
+  }
+}

@@ -1,0 +1,65 @@
+import type { DriverTraits, Measurement } from "../../backend/driver.js";
+import type { RobotConfig } from "../../robot/config.js";
+import type { Report } from "../../robot/status.js";
+import { createMujocoSimulator } from "../../sim/mujoco.js";
+import type { PluginContext } from "../../sim/plugin.js";
+import { SimulatedCamera } from "../../sim/simulated-camera.js";
+import type { Simulator } from "../../sim/simulator.js";
+import { CanDriver } from "../can-driver.js";
+import { busNames } from "../wiring.js";
+import { EmulatedRobot } from "./emulated-robot.js";
+import { endStopsRad, isWeightless } from "./mechanism.js";
+import { VirtualCable } from "./virtual-cable.js";
+
+/** The simulator for the machine that a configuration describes. */
+export function createMechanism({ config, object, periodS }: PluginContext): Promise<Simulator> {
+  return createMujocoSimulator({
+    jointCount: config.jointCount,
+    object,
+    periodS,
+    endStopsRad: endStopsRad(config),
+    weightless: isWeightless(config),
+  });
+}
+
+export async function createEmulatedDriver(context: PluginContext): Promise<EmulatedCanDriver> {
+  return new EmulatedCanDriver(context.config, await createMechanism(context), context.report);
+}
+
+/** The real CAN driver, cabled to an emulated robot whose time passes only in `apply`. */
+export class EmulatedCanDriver extends CanDriver {
+  override readonly traits: DriverTraits;
+  readonly emulator: EmulatedRobot;
+  /** In the order of `can_ports`, then any that only sensors use. */
+  readonly cables: readonly VirtualCable[];
+  readonly #simulator: Simulator;
+  readonly #camera: SimulatedCamera;
+
+  constructor(config: RobotConfig, simulator: Simulator, report: Report) {
+    const names = busNames(config);
+    const cables = names.map((name) => new VirtualCable(name));
+    super(config, (name) => cables[names.indexOf(name)].host, report);
+    const tracksObject = simulator.observeObject !== undefined;
+    this.traits = { name: "can-emulated", hardware: true, lockstep: true, tracksObject };
+    this.emulator = new EmulatedRobot(config, simulator, (name) => cables[names.indexOf(name)].devices);
+    this.cables = cables;
+    this.#simulator = simulator;
+    this.#camera = new SimulatedCamera(simulator);
+  }
+
+  override observe(out: Measurement): void {
+    this.#camera.observe(out);
+    super.observe(out);
+  }
+
+  override apply(torqueNm: Float64Array): void {
+    super.apply(torqueNm);
+    this.emulator.advance();
+    this.#camera.advance();
+  }
+
+  override close(): void {
+    super.close();
+    this.#simulator.close?.();
+  }
+}

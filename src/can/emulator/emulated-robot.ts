@@ -1,0 +1,99 @@
+import type { RobotConfig } from "../../robot/config.js";
+import { createObservation, type Observation } from "../../robot/observation.js";
+import type { Simulator } from "../../sim/simulator.js";
+import type { CanBus } from "../bus.js";
+import {
+  busNames,
+  JOINT_NM_PER_A,
+  JOINT_RAD_PER_MOTOR_REV,
+  JOINT_RAD_S_PER_KRPM,
+  motorOf,
+  tipSensorOf,
+} from "../wiring.js";
+import { EmulatedBoard } from "./emulated-board.js";
+import type { EmulatedMotor } from "./emulated-motor.js";
+import { EmulatedStrain, EmulatedThermometer } from "./emulated-sensors.js";
+import { homeRad, powerOnPoseRad } from "./mechanism.js";
+
+/** Turns a fingertip's reading back into newtons. */
+const TIP_READING = { atRest: 0.05, spanN: 5 };
+const FORCE_Z = 2;
+
+/** A simulated mechanism behind emulated boards and sensors, which it powers on. */
+export class EmulatedRobot {
+  readonly boards: readonly EmulatedBoard[];
+  /** By joint. */
+  readonly motors: readonly EmulatedMotor[];
+  /** Sensor `i` feels finger `i`'s tip force along z, if there is such a finger. */
+  readonly strainSensors: readonly EmulatedStrain[];
+  readonly thermometers: readonly EmulatedThermometer[];
+  /** The mechanism's true state. */
+  readonly truth: Observation;
+  readonly #simulator: Simulator;
+  readonly #tipInputs: readonly EmulatedMotor[];
+  readonly #polarity: readonly number[];
+  readonly #indexRad: readonly number[];
+  readonly #torqueNm: Float64Array;
+  readonly #periodMs: number;
+
+  constructor(config: RobotConfig, simulator: Simulator, openBus: (name: string) => CanBus) {
+    const { jointCount, sensors } = config;
+    const names = busNames(config);
+    const buses = names.map(openBus);
+    const busOf = (name: string): CanBus => buses[names.indexOf(name)];
+    this.boards = config.hardware.canPorts.map((name) => new EmulatedBoard(busOf(name)));
+    this.motors = config.initialPositionRad.map((_, j) => {
+      const { board, channel } = motorOf(j, jointCount);
+      return this.boards[board].motors[channel];
+    });
+    this.strainSensors = sensors.forceTorque.map((sensor) => new EmulatedStrain(sensor, busOf(sensor.bus)));
+    this.thermometers = sensors.motorTemperature.map(
+      (sensor) => new EmulatedThermometer(sensor, this.motors[sensor.joint], busOf(sensor.bus)),
+    );
+    this.truth = createObservation(jointCount);
+    this.#simulator = simulator;
+    this.#tipInputs = Array.from(this.truth.tipForce, (_, finger) => {
+      const { board, channel } = tipSensorOf(finger);
+      return this.boards[board].motors[channel];
+    });
+    this.#polarity = config.motors.polarity;
+    this.#indexRad = homeRad(config);
+    this.#torqueNm = new Float64Array(jointCount);
+    this.#periodMs = config.timing.periodUs / 1000;
+    this.powerOnAt(powerOnPoseRad(config));
+  }
+
+  powerOnAt(positionRad: readonly number[]): void {
+    this.#simulator.reset(positionRad);
+    this.#sense();
+    for (const board of this.boards) board.powerOn();
+  }
+
+  /** Runs one period. */
+  advance(): void {
+    for (let j = 0; j < this.motors.length; j++) {
+      this.#torqueNm[j] = this.#polarity[j] * this.motors[j].currentA * JOINT_NM_PER_A;
+    }
+    this.#simulator.step(this.#torqueNm);
+    this.#sense();
+    for (const board of this.boards) board.advance(this.#periodMs);
+    for (const sensor of this.strainSensors) sensor.advance();
+    for (const thermometer of this.thermometers) thermometer.advance(this.#periodMs);
+  }
+
+  #sense(): void {
+    const { position, velocity, tipForce } = this.truth;
+    this.#simulator.observe(this.truth);
+    for (let j = 0; j < this.motors.length; j++) {
+      this.motors[j].shaftRev =
+        (this.#polarity[j] * (position[j] - this.#indexRad[j])) / JOINT_RAD_PER_MOTOR_REV;
+      this.motors[j].velocityKrpm = (this.#polarity[j] * velocity[j]) / JOINT_RAD_S_PER_KRPM;
+    }
+    for (let f = 0; f < tipForce.length; f++) {
+      this.#tipInputs[f].analog = tipForce[f];
+      if (f < this.strainSensors.length) {
+        this.strainSensors[f].wrench[FORCE_Z] = (tipForce[f] - TIP_READING.atRest) * TIP_READING.spanN;
+      }
+    }
+  }
+}

@@ -1,0 +1,72 @@
+import type { Procedure } from "../backend/driver.js";
+import { createAction } from "../robot/action.js";
+import type { RobotConfig, Waypoint } from "../robot/config.js";
+import { describeJoint } from "../robot/joints.js";
+import type { Observation } from "../robot/observation.js";
+
+/** Keeps the peak of a long way home, which is 1.875 times its mean speed, near 2 rad/s. */
+const RETURN_STEPS_PER_RAD = 1000;
+/** The torque limit and damping cap a joint near 4 rad/s, which is slower than some owners' files ask for. */
+const CATCH_UP_STEPS = 2000;
+const SETTLED_RAD_S = 0.05;
+const SETTLE_STEPS = { least: 20, most: 500 };
+
+/** Goes from 0 to 1 with no velocity or acceleration at either end. */
+export function minimumJerk(s: number): number {
+  return s * s * s * (10 - 15 * s + 6 * s * s);
+}
+
+/** Moves all joints from `fromRad` to the waypoint, and fails if one ends too far from it. */
+export function* move(
+  measured: Observation,
+  config: RobotConfig,
+  { targetPositionRad: goal, moveSteps }: Waypoint,
+  fromRad: ArrayLike<number> = measured.position,
+): Procedure {
+  const start = Float64Array.from(fromRad);
+  const action = createAction(config.jointCount);
+  for (let step = 1; step <= moveSteps; step++) {
+    const blend = minimumJerk(step / moveSteps);
+    for (let j = 0; j < start.length; j++) action.position[j] = start[j] + blend * (goal[j] - start[j]);
+    yield action;
+  }
+  const { moveToleranceRad } = config.hardware;
+  const isFar = (target: number, j: number): boolean =>
+    Math.abs(measured.position[j] - target) > moveToleranceRad;
+  for (let step = 0; step < CATCH_UP_STEPS && goal.some(isFar); step++) yield action;
+  const blocked = goal.findIndex(isFar);
+  if (blocked < 0) return;
+  throw new Error(
+    `${describeJoint(blocked, config.jointCount)} is blocked: its move ended at ${measured.position[blocked].toFixed(3)} rad, not ` +
+      `${goal[blocked].toFixed(3)} ± ${moveToleranceRad}; clear its way, or check home_offset_rad`,
+  );
+}
+
+/** From home to the initial position, one joint at a time, so that the fingers keep out of each other's way. */
+export function* leaveHome(measured: Observation, config: RobotConfig): Procedure {
+  let from = [...measured.position];
+  for (const [j, initial] of config.initialPositionRad.entries()) {
+    const targetPositionRad = from.with(j, initial);
+    yield* move(measured, config, { targetPositionRad, moveSteps: config.hardware.moveSteps }, from);
+    from = targetPositionRad;
+  }
+}
+
+/** From wherever a run left the joints to rest at the initial position. */
+export function* returnToStart(measured: Observation, config: RobotConfig): Procedure {
+  const { initialPositionRad: targetPositionRad, hardware } = config;
+  const farthestRad = Math.max(
+    ...targetPositionRad.map((target, j) => Math.abs(measured.position[j] - target)),
+  );
+  if (farthestRad > hardware.moveToleranceRad / 2) {
+    const moveSteps = Math.max(hardware.moveSteps, Math.ceil(RETURN_STEPS_PER_RAD * farthestRad));
+    yield* move(measured, config, { targetPositionRad, moveSteps });
+  }
+  const hold = createAction(config.jointCount);
+  hold.position.set(targetPositionRad);
+  const isMoving = (velocity: number): boolean => Math.abs(velocity) > SETTLED_RAD_S;
+  for (let step = 0; step < SETTLE_STEPS.most; step++) {
+    if (step >= SETTLE_STEPS.least && !measured.velocity.some(isMoving)) return;
+    yield hold;
+  }
+}
