@@ -6,7 +6,7 @@ import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, findMeasurementFault } from "../robot/validation.js";
 import type { Driver } from "./driver.js";
 import { Lifecycle } from "./lifecycle.js";
-import { type Link, PERIOD_US } from "./link.js";
+import type { Link } from "./link.js";
 import { StepRecord } from "./step-record.js";
 
 /** Time indices are 32-bit counters in shared memory. This is 24 days at 1 kHz. */
@@ -40,7 +40,7 @@ export class Backend {
     const record = this.#record;
     lifecycle.serveRequests(unixMs);
     this.#inRun = lifecycle.phase === Phase.RUNNING;
-    record.timestampMs = unixMs ?? (record.t * PERIOD_US) / 1000;
+    record.timestampMs = unixMs ?? (record.t * this.#link.config.timing.periodUs) / 1000;
     try {
       this.#driver.observe(record);
     } catch (error) {

@@ -124,7 +124,7 @@ export class Lifecycle {
     this.#mailbox.errorMessage.set(message);
     this.#mailbox.errorStatus.set(status);
     if (this.#run !== 0) this.#markRunFailed(message);
-    this.#report({ level: "error", message });
+    this.#report({ level: "error", code: "robot_error", message });
   }
 
   /** Announces an error, now that its zero torque has been sent and its step published. */
@@ -207,6 +207,7 @@ export class Lifecycle {
     this.#mailbox.endReason.set(reason);
     this.#report({
       level: "info",
+      code: "run_ended",
       message: `run ${this.#run} ended after ${this.#link.series.completed} steps: ${reason}`,
     });
     this.#endRun();

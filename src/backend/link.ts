@@ -6,12 +6,11 @@ import { LatestCycle, type LatestCycleMemory } from "./latest-cycle.js";
 import { Mailbox, type MailboxMemory } from "./mailbox.js";
 import { StepRecord } from "./step-record.js";
 import { TimeSeries, type TimeSeriesMemory } from "./time-series.js";
-import { TimingStats, type TimingStatsMemory } from "./timing-stats.js";
+import { TimingStats } from "./timing-stats.js";
 
 /** How many steps can be read back, and how many actions may wait before an append blocks. */
 export const HISTORY_LENGTH = 1000;
 export const MAX_BATCH = 10_000;
-export const PERIOD_US = 1000;
 
 export interface RobotSetup {
   readonly config: RobotConfig;
@@ -24,7 +23,7 @@ export interface LinkMemory extends RobotSetup {
   readonly queue: ActionQueueMemory;
   readonly series: TimeSeriesMemory;
   readonly latest: LatestCycleMemory;
-  readonly timing: TimingStatsMemory;
+  readonly timing: Float64Array;
 }
 
 /** All that the backend and the frontend share. They may be on one thread or on two. */
@@ -61,6 +60,6 @@ export class Link implements RobotSetup {
     this.queue = new ActionQueue(memory.queue);
     this.series = new TimeSeries(memory.series);
     this.latest = new LatestCycle(memory.latest);
-    this.timing = new TimingStats(memory.timing);
+    this.timing = new TimingStats(memory.timing, memory.config.timing);
   }
 }

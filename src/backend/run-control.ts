@@ -81,7 +81,7 @@ export class RunControl {
       this.#link.queue.clear();
       const label = labelOf(client, request.controllerName);
       this.#controller = { client, label, released: false };
-      this.#report({ level: "info", message: `run ${run} started by ${label}` });
+      this.#report({ level: "info", code: "run_started", message: `run ${run} started by ${label}` });
     }
     const t = this.#link.queue.push(actions);
     // After the push, so that step 0 finds its action.

@@ -1,61 +1,136 @@
+import type { TimingConfig } from "../robot/config.js";
 import { sharedFloats } from "./shared-memory.js";
 
-export interface TimingStatsMemory {
-  readonly totals: Float64Array;
-  /** Cycles by start lateness, in bins of 1 µs, the last one open-ended. */
-  readonly lateness: Float64Array;
+/** What one cycle measured. The loop reuses a single one. */
+export class CycleTimes {
+  latenessUs = 0;
+  missedPeriods = 0;
+  /** RX, DO and TX, then the whole cycle. */
+  readonly durationsUs = new Float64Array(SPANS);
+}
+
+export interface DurationStats {
+  readonly minUs: number;
+  readonly avgUs: number;
+  readonly maxUs: number;
 }
 
 export interface LoopTiming {
+  readonly execution: string;
   readonly cycles: number;
   readonly missedPeriods: number;
   readonly latenessP50Us: number;
   readonly latenessP99Us: number;
   readonly latenessMaxUs: number;
+  readonly phases: DurationStats[];
+  readonly cycle: DurationStats;
+  readonly histogramPercent: number[];
+  readonly phaseOverflows: number[];
+  readonly periodOverflows: number;
 }
 
+export const PHASE_NAMES = ["RX", "DO", "TX"] as const;
+/** The index of the whole cycle, after its phases. */
+export const WHOLE_CYCLE = PHASE_NAMES.length;
+const SPANS = WHOLE_CYCLE + 1;
+const HISTOGRAM_BINS = 8;
+/** Of 1 µs each. */
+const LATENESS_BINS = 10_000;
+
+// The layout of the one array.
 const CYCLES = 0;
 const MISSED = 1;
 const MAX_LATENESS = 2;
-const LATENESS_BINS = 10_000;
+const MIN = 3;
+const SUM = MIN + SPANS;
+const MAX = SUM + SPANS;
+const OVERFLOWS = MAX + SPANS;
+const HISTOGRAM = OVERFLOWS + SPANS;
+const LATENESS = HISTOGRAM + HISTOGRAM_BINS;
 
-/** How well the realtime loop keeps its period. It has no lock: a reader may be one cycle out. */
+/** How long each phase, and then the whole cycle, may take. */
+export function allowancesUs({ budgetsUs, periodUs, safetyGapUs }: TimingConfig): number[] {
+  return [...budgetsUs, periodUs - safetyGapUs];
+}
+
+/** Sums up cycles. It has no lock: a reader on another thread may be one cycle out. */
 export class TimingStats {
-  readonly #totals: Float64Array;
-  readonly #lateness: Float64Array;
+  readonly #data: Float64Array;
+  readonly #config: TimingConfig;
+  readonly #allowancesUs: readonly number[];
 
-  static allocate(): TimingStatsMemory {
-    return { totals: sharedFloats(3), lateness: sharedFloats(LATENESS_BINS) };
+  static allocate(): Float64Array {
+    return sharedFloats(LATENESS + LATENESS_BINS);
   }
 
-  constructor({ totals, lateness }: TimingStatsMemory) {
-    this.#totals = totals;
-    this.#lateness = lateness;
+  constructor(memory: Float64Array, config: TimingConfig) {
+    this.#data = memory;
+    this.#config = config;
+    this.#allowancesUs = allowancesUs(config);
   }
 
-  addCycle(latenessUs: number, missedPeriods: number): void {
-    this.#lateness[Math.min(Math.floor(latenessUs), LATENESS_BINS - 1)]++;
-    this.#totals[CYCLES]++;
-    this.#totals[MISSED] += missedPeriods;
-    this.#totals[MAX_LATENESS] = Math.max(this.#totals[MAX_LATENESS], latenessUs);
+  add({ latenessUs, missedPeriods, durationsUs }: CycleTimes): void {
+    const data = this.#data;
+    for (let span = 0; span < SPANS; span++) {
+      const us = durationsUs[span];
+      data[MIN + span] = data[CYCLES] === 0 ? us : Math.min(data[MIN + span], us);
+      data[SUM + span] += us;
+      data[MAX + span] = Math.max(data[MAX + span], us);
+      if (us > this.#allowancesUs[span]) data[OVERFLOWS + span]++;
+    }
+    const bin = Math.floor((4 * durationsUs[WHOLE_CYCLE]) / this.#config.periodUs);
+    data[HISTOGRAM + Math.min(bin, HISTOGRAM_BINS - 1)]++;
+    data[LATENESS + Math.min(Math.floor(latenessUs), LATENESS_BINS - 1)]++;
+    data[MAX_LATENESS] = Math.max(data[MAX_LATENESS], latenessUs);
+    data[MISSED] += missedPeriods;
+    data[CYCLES]++;
+  }
+
+  clear(): void {
+    this.#data.fill(0);
   }
 
   summary(): LoopTiming {
+    const data = this.#data;
+    const divisor = Math.max(data[CYCLES], 1);
+    const stats = (span: number): DurationStats => ({
+      minUs: data[MIN + span],
+      avgUs: data[SUM + span] / divisor,
+      maxUs: data[MAX + span],
+    });
     return {
-      cycles: this.#totals[CYCLES],
-      missedPeriods: this.#totals[MISSED],
-      latenessP50Us: this.#percentile(0.5),
-      latenessP99Us: this.#percentile(0.99),
-      latenessMaxUs: this.#totals[MAX_LATENESS],
+      execution: this.#config.execution,
+      cycles: data[CYCLES],
+      missedPeriods: data[MISSED],
+      latenessP50Us: this.#latenessPercentile(0.5),
+      latenessP99Us: this.#latenessPercentile(0.99),
+      latenessMaxUs: data[MAX_LATENESS],
+      phases: PHASE_NAMES.map((_, phase) => stats(phase)),
+      cycle: stats(WHOLE_CYCLE),
+      histogramPercent: Array.from(data.subarray(HISTOGRAM, LATENESS), (count) => (100 * count) / divisor),
+      phaseOverflows: [...data.subarray(OVERFLOWS, OVERFLOWS + WHOLE_CYCLE)],
+      periodOverflows: data[OVERFLOWS + WHOLE_CYCLE],
     };
   }
 
-  #percentile(fraction: number): number {
-    let left = fraction * this.#totals[CYCLES];
+  #latenessPercentile(fraction: number): number {
+    let left = fraction * this.#data[CYCLES];
     for (let bin = 0; bin < LATENESS_BINS; bin++) {
-      left -= this.#lateness[bin];
+      left -= this.#data[LATENESS + bin];
       if (left <= 0) return bin;
     }
     return LATENESS_BINS;
   }
+}
+
+export function formatDurations({ minUs, avgUs, maxUs }: DurationStats): string {
+  return `min ${minUs.toFixed(0)}, avg ${avgUs.toFixed(0)}, max ${maxUs.toFixed(0)} µs`;
+}
+
+export function formatLateness(timing: Pick<LoopTiming, `lateness${"P50" | "P99" | "Max"}Us`>): string {
+  return `p50 ${timing.latenessP50Us}, p99 ${timing.latenessP99Us}, max ${timing.latenessMaxUs.toFixed(0)} µs`;
+}
+
+export function formatHistogram(percent: readonly number[]): string {
+  return `[${percent.map((share) => Number(share.toFixed(2))).join(", ")}] % in quarter periods`;
 }

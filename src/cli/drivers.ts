@@ -2,7 +2,9 @@ import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Driver } from "../backend/driver.js";
+import type { CanDriver } from "../can/can-driver.js";
 import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
@@ -14,7 +16,23 @@ const BUILT_IN = new Map<string, Plugin>([
       return createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
     },
   ],
+  ["can", openCanDriver],
+  [
+    "can-emulated",
+    async (context) => (await import("../can/emulator/emulated-driver.js")).createEmulatedDriver(context),
+  ],
 ]);
+
+export async function openCanDriver({ config, report }: PluginContext): Promise<CanDriver> {
+  if (config.hardware === TRIFINGER_PRO.hardware) {
+    throw new InvalidArgumentError(
+      "a real robot needs its own calibration; pass --config with can_ports, home_offset_rad and the rest",
+    );
+  }
+  const { SocketCanBus } = await import("../can/socketcan-bus.js");
+  const { CanDriver } = await import("../can/can-driver.js");
+  return new CanDriver(config, (name) => new SocketCanBus(name), report);
+}
 
 export const DRIVER_NAMES = [...BUILT_IN.keys()];
 

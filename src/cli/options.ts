@@ -1,5 +1,21 @@
 import { InvalidArgumentError, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import type { RobotConfig } from "../robot/config.js";
+import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
+import { OBJECTS } from "../sim/plugin.js";
+
+export function configOption(): Option {
+  return new Option("--config <file>", "robot configuration in YAML (default: the TriFingerPro)");
+}
+
+/** The parser is slow to load, so it is loaded only when there is a file. */
+export async function loadConfig(path: string | undefined): Promise<RobotConfig> {
+  return path === undefined ? TRIFINGER_PRO : (await import("./read-file.js")).loadRobotConfig(path);
+}
+
+export function objectOption(): Option {
+  return new Option("--object <object>", "what lies in the simulated arena").choices(OBJECTS).default("cube");
+}
 
 export function addressOption(): Option {
   return new Option("--address <host:port>", "the server")

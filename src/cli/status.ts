@@ -1,6 +1,10 @@
 import { Command } from "commander";
+import { formatDurations, formatHistogram, formatLateness, PHASE_NAMES } from "../backend/timing-stats.js";
 import type { RobotInfo, RobotState } from "../client/index.js";
 import { addressOption } from "./options.js";
+
+/** A row with no value is left out. */
+type Row = [name: string, value: string | false | undefined];
 
 export function statusCommand(): Command {
   return new Command("status")
@@ -22,7 +26,7 @@ export function statusCommand(): Command {
 function format(address: string, info: RobotInfo, state: RobotState): string {
   const { timing, status, observation } = state;
   const vector = (values: number[]): string => values.map((value) => value.toFixed(3).padStart(6)).join(" ");
-  const rows: [string, string | false | undefined][] = [
+  const rows: Row[] = [
     ["server", `${address}, version ${info.serverVersion}`],
     ["robot", `${info.driver}, ${info.mode}, ${info.jointCount} joints`],
     ["phase", state.phase],
@@ -32,14 +36,23 @@ function format(address: string, info: RobotInfo, state: RobotState): string {
     ["position", `${vector(observation.position)} rad`],
     ["torque", `${vector(state.appliedTorque)} N·m`],
     ["tip force", observation.tipForce.length > 0 && vector(observation.tipForce)],
-    ["loop", timing && `${timing.cycles} cycles, ${timing.missedPeriods} periods missed`],
-    [
-      "lateness",
-      timing &&
-        `p50 ${timing.latenessP50Us} µs, p99 ${timing.latenessP99Us} µs, max ${timing.latenessMaxUs.toFixed(0)} µs`,
-    ],
+    ...state.devices.map(({ source, message }): Row => ["device", `${source}: ${message}`]),
+    ...(timing ? timingRows(timing) : []),
   ];
   return rows.flatMap(([name, value]) => (value ? `${name.padEnd(12)}${value}` : [])).join("\n");
+}
+
+function timingRows(timing: NonNullable<RobotState["timing"]>): Row[] {
+  const { execution, cycles, missedPeriods, phases, phaseOverflows, cycle, periodOverflows } = timing;
+  return [
+    ["loop", `${execution}, ${cycles} cycles, ${missedPeriods} periods missed`],
+    ["lateness", formatLateness(timing)],
+    ...PHASE_NAMES.map(
+      (name, i): Row => [name, `${formatDurations(phases[i])}, ${phaseOverflows[i]} overflows`],
+    ),
+    ["cycle", cycle && `${formatDurations(cycle)}, ${periodOverflows} overflows`],
+    ["histogram", formatHistogram(timing.histogramPercent)],
+  ];
 }
 
 function describeRun({ run, t, endReason, queuedActions, status }: RobotState): string {

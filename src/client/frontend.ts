@@ -3,7 +3,14 @@ import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
 import { NoRunError, RunEndedError, ServerUnavailableError, UnsupportedError } from "../robot/errors.js";
 import { type Action, toVector } from "./action.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";
-import { infoFromWire, type RobotInfo, type RobotState, stateFromWire } from "./robot-info.js";
+import {
+  type Diagnostic,
+  diagnosticFromWire,
+  infoFromWire,
+  type RobotInfo,
+  type RobotState,
+  stateFromWire,
+} from "./robot-info.js";
 import {
   type CameraObservation,
   cameraFromWire,
@@ -20,6 +27,10 @@ import { watch } from "./watch.js";
 
 export interface WatchedStep extends Step {
   /** Steps due just before this one that were lost because the reader fell behind. */
+  readonly missed: number;
+}
+
+export interface WatchedDiagnostic extends Diagnostic {
   readonly missed: number;
 }
 
@@ -162,6 +173,15 @@ export class TriFingerPlatformFrontend {
           missed = 0;
         }
       }
+    })();
+  }
+
+  /** The server's recent diagnostics, then each new one. `missed` counts those lost just before it. */
+  async watchDiagnostics(options?: CallOptions): Promise<AsyncGenerator<WatchedDiagnostic, void>> {
+    const responses = await watch(this.#connection, Robot.watchDiagnostics, {}, options);
+    return (async function* (): AsyncGenerator<WatchedDiagnostic, void> {
+      for await (const { diagnostic, missed } of responses)
+        yield { ...diagnosticFromWire(required(diagnostic)), missed };
     })();
   }
 

@@ -12,15 +12,17 @@ export {
   TriFingerError,
   UnsupportedError,
 } from "../robot/errors.js";
+export { Saturation } from "../robot/observation.js";
 export { ErrorStatus } from "../robot/status.js";
 export { Action } from "./action.js";
 export type { CallOptions } from "./connection.js";
 export {
   TriFingerPlatformFrontend,
   TriFingerPlatformWithObjectFrontend,
+  type WatchedDiagnostic,
   type WatchedStep,
 } from "./frontend.js";
-export type { RobotInfo, RobotState } from "./robot-info.js";
+export type { Diagnostic, RobotInfo, RobotState } from "./robot-info.js";
 export {
   type CameraObservation,
   type ObjectCameraObservation,

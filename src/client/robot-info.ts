@@ -1,10 +1,11 @@
+import { DiagnosticLevel, type Diagnostic as WireDiagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   type DescribeRobotResponse,
   type GetRobotStateResponse,
   RobotPhase,
   LoopMode as WireMode,
 } from "../gen/trifinger/v1/robot.js";
-import type { LoopMode, Phase } from "../robot/status.js";
+import type { LoopMode, Phase, Diagnostic as Reported } from "../robot/status.js";
 import { type Observation, required, Status } from "./step.js";
 
 /** What never changes about a robot. */
@@ -15,10 +16,21 @@ export interface RobotInfo extends Readonly<Omit<DescribeRobotResponse, "mode">>
 
 /** What a robot is doing now. */
 export interface RobotState
-  extends Readonly<Omit<GetRobotStateResponse, "phase" | "status" | "observation">> {
+  extends Readonly<Omit<GetRobotStateResponse, "phase" | "status" | "observation" | "devices">> {
   readonly phase: Lowercase<keyof typeof Phase>;
   readonly status: Status;
   readonly observation: Observation;
+  /** The latest report of each board and sensor. */
+  readonly devices: Diagnostic[];
+}
+
+/** Something that the people running the robot should hear of. */
+export interface Diagnostic extends Readonly<Omit<WireDiagnostic, "level">> {
+  readonly level: Reported["level"];
+}
+
+export function diagnosticFromWire(diagnostic: WireDiagnostic): Diagnostic {
+  return { ...diagnostic, level: DiagnosticLevel[diagnostic.level].toLowerCase() as Diagnostic["level"] };
 }
 
 export function infoFromWire(description: DescribeRobotResponse): RobotInfo {
@@ -32,5 +44,6 @@ export function stateFromWire(state: GetRobotStateResponse): RobotState {
     phase: RobotPhase[state.phase].toLowerCase() as RobotState["phase"],
     status: new Status(required(state.status)),
     observation: required(state.observation),
+    devices: state.devices.map(diagnosticFromWire),
   };
 }

@@ -4,12 +4,14 @@ import type { Client } from "../backend/run-control.js";
 import type { Cancellation } from "../backend/waiters.js";
 import type { Report } from "../robot/status.js";
 import type { Connections } from "./connections.js";
+import type { Diagnostics } from "./diagnostics.js";
 import { toStatus } from "./refusals.js";
 
 /** What every service is built from. */
 export interface ServiceContext {
   readonly frontend: Frontend;
   readonly connections: Connections;
+  readonly diagnostics: Diagnostics;
   readonly report: Report;
 }
 

@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../robot/status.js";
+import type { Report } from "../robot/status.js";
 
 export interface GatewayOptions {
   readonly host: string;
@@ -10,7 +10,7 @@ export interface GatewayOptions {
 export interface Gateway {
   /** `HOST:PORT`. */
   readonly address: string;
-  report(diagnostic: Diagnostic): void;
+  readonly report: Report;
   /** Sets what the health service answers. */
   setServing(serving: boolean): void;
   close(): Promise<void>;

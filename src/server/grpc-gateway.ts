@@ -9,6 +9,7 @@ import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
 import { Connections } from "./connections.js";
+import { Diagnostics } from "./diagnostics.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
 import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
@@ -29,10 +30,11 @@ const KEEPALIVE: Record<LoopMode, ServerOptions> = {
 
 /** Serves a link over gRPC, on the calling thread. */
 export async function openGrpcGateway(link: Link, engine: Engine, options: GatewayOptions): Promise<Gateway> {
-  const report = createLog();
+  const diagnostics = new Diagnostics(createLog());
+  const { report } = diagnostics;
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections();
-  const context = { frontend, connections, report };
+  const context = { frontend, connections, diagnostics, report };
 
   const server = new Server({ ...KEEPALIVE[link.mode], "grpc.enable_channelz": 0 });
   server.addService(RobotServiceService, robotService(context));

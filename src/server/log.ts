@@ -14,5 +14,5 @@ export function createLog(): Report {
     { base: null, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
     destination,
   );
-  return ({ level, message }) => logger[level](message);
+  return ({ level, message, ...details }) => logger[level === "state" ? "debug" : level](details, message);
 }

@@ -32,6 +32,10 @@ export function toRefusal(error: unknown, report: Report): Refusal {
 /** An error with no reason is the server's own fault, so it is logged too. */
 function reasonOf(error: unknown, report: Report): ErrorReason | undefined {
   if (error instanceof TriFingerError && error.reason) return error.reason;
-  report({ level: "error", message: `a call failed: ${error instanceof Error ? error.stack : error}` });
+  report({
+    level: "error",
+    code: "internal",
+    message: `a call failed: ${error instanceof Error ? error.stack : error}`,
+  });
   return undefined;
 }

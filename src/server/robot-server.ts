@@ -5,8 +5,9 @@ import { LockstepEngine } from "../backend/lockstep.js";
 import { runRealtime } from "../backend/realtime.js";
 import type { RobotConfig } from "../robot/config.js";
 import { RobotError, UnsupportedError } from "../robot/errors.js";
-import { ErrorStatus, type LoopMode, Phase } from "../robot/status.js";
+import { type Diagnostic, ErrorStatus, type LoopMode, Phase, type Report } from "../robot/status.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
+import { requestScheduling } from "./scheduling.js";
 import { openThreadedGateway } from "./threaded-gateway.js";
 
 export interface RobotServerOptions extends GatewayOptions {
@@ -23,11 +24,20 @@ export class RobotServer {
   readonly #backend: Backend;
   /** Lockstep mode only. */
   readonly #engine: LockstepEngine | undefined;
+  readonly #relay: Relay;
   #gateway: Gateway | undefined;
   #crash: string | undefined;
 
-  /** Takes over the driver, which `run` closes. */
-  constructor(driver: Driver, options: RobotServerOptions) {
+  /** The driver is closed by `run`. */
+  static async create(
+    options: RobotServerOptions,
+    open: (report: Report) => Promise<Driver>,
+  ): Promise<RobotServer> {
+    const relay = new Relay();
+    return new RobotServer(await open(relay.report), options, relay);
+  }
+
+  private constructor(driver: Driver, options: RobotServerOptions, relay: Relay) {
     const { config, mode } = options;
     if (mode === "lockstep" && !driver.traits.lockstep) {
       driver.close();
@@ -37,7 +47,8 @@ export class RobotServer {
     this.#options = options;
     this.#memory = Link.allocate({ config, mode, traits: driver.traits });
     this.#link = new Link(this.#memory);
-    this.#backend = new Backend(this.#link, driver, (diagnostic) => this.#gateway?.report(diagnostic));
+    this.#backend = new Backend(this.#link, driver, relay.report);
+    this.#relay = relay;
     this.#engine = mode === "lockstep" ? new LockstepEngine(this.#backend) : undefined;
   }
 
@@ -49,6 +60,7 @@ export class RobotServer {
       // Before the first cycle, so that a taken port is found before any motor is enabled.
       const gateway = await this.#openGateway();
       this.#gateway = gateway;
+      this.#relay.connect(gateway.report);
       await this.#loop(() => {
         if (ready || lifecycle.phase === Phase.STARTING || lifecycle.phase === Phase.STOPPING) return;
         ready = true;
@@ -94,6 +106,21 @@ export class RobotServer {
 
   #loop(onProgress: () => void): Promise<void> {
     if (this.#engine) return this.#engine.run(onProgress);
-    return runRealtime(this.#backend, this.#link, { afterCycle: onProgress });
+    const { report } = this.#relay;
+    // After the gateway's thread has started, or it would inherit the priority.
+    requestScheduling(this.#options.config.timing, report);
+    return runRealtime(this.#backend, this.#link, { report, afterCycle: onProgress });
+  }
+}
+
+/** Keeps diagnostics until there is a gateway to take them. */
+class Relay {
+  readonly #early: Diagnostic[] = [];
+  #target: Report = (diagnostic) => void this.#early.push(diagnostic);
+  readonly report: Report = (diagnostic) => this.#target(diagnostic);
+
+  connect(target: Report): void {
+    this.#target = target;
+    for (const diagnostic of this.#early.splice(0)) target(diagnostic);
   }
 }

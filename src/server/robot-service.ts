@@ -12,7 +12,7 @@ export function robotService(context: ServiceContext): RobotServiceServer {
 
   return {
     describeRobot: unary(context, () => descriptionToWire(frontend.link)),
-    getRobotState: unary(context, () => stateToWire(frontend)),
+    getRobotState: unary(context, () => stateToWire(frontend, context.diagnostics.devices)),
     appendActions: unary(context, async (request, caller) =>
       answerAppend(frontend, request, await control.append(caller.client, request, caller), caller),
     ),
@@ -32,5 +32,6 @@ export function robotService(context: ServiceContext): RobotServiceServer {
     }),
     control: (call) => void new ControlStream(context, call),
     watchSteps: (call) => watchSteps(frontend, call),
+    watchDiagnostics: (call) => context.diagnostics.watch(call),
   };
 }

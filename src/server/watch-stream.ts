@@ -6,7 +6,6 @@ import type { Step } from "../gen/trifinger/v1/step.js";
 import { stepToWire } from "./wire.js";
 
 const FLUSH_INTERVAL_MS = 20;
-const STREAMING_DIVIDER = 5;
 /** Bounds the memory that a stalled reader costs. */
 const MAX_UNSENT_RESPONSES = 8;
 
@@ -15,7 +14,7 @@ export function watchSteps(
   frontend: Frontend,
   call: ServerWritableStream<WatchStepsRequest, WatchStepsResponse>,
 ): void {
-  const cursor = new StepCursor(frontend, call.request.every || STREAMING_DIVIDER);
+  const cursor = new StepCursor(frontend, call.request.every || frontend.link.config.timing.streamingDivider);
   const flush = (runDropped = false): void => {
     if (call.writableLength >= MAX_UNSENT_RESPONSES) {
       // Otherwise the steps stay where they are, and the reader gets those still kept when it catches up.

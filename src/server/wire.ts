@@ -1,6 +1,7 @@
 import type { Frontend } from "../backend/frontend.js";
-import { type Link, PERIOD_US } from "../backend/link.js";
+import type { Link } from "../backend/link.js";
 import { StepRecord } from "../backend/step-record.js";
+import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   type DescribeRobotResponse,
   type GetRobotStateResponse,
@@ -9,7 +10,7 @@ import {
 import type * as wire from "../gen/trifinger/v1/step.js";
 import type { Action } from "../robot/action.js";
 import { jointNames } from "../robot/joints.js";
-import type { Observation } from "../robot/observation.js";
+import { type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
 import { ErrorStatus } from "../robot/status.js";
 import { VERSION } from "../robot/version.js";
 
@@ -55,7 +56,7 @@ export function descriptionToWire({ config, mode, traits, series }: Link): Descr
     hardware: traits.hardware,
     tracksObject: traits.tracksObject,
     jointNames: jointNames(config.jointCount),
-    periodS: PERIOD_US / 1e6,
+    periodS: config.timing.periodUs / 1e6,
     historyLength: series.length,
     maxTorqueNm: limits.maxTorqueNm,
     initialPositionRad: [...config.initialPositionRad],
@@ -69,7 +70,10 @@ export function descriptionToWire({ config, mode, traits, series }: Link): Descr
   };
 }
 
-export function stateToWire({ link, steps, control }: Frontend): GetRobotStateResponse {
+export function stateToWire(
+  { link, steps, control }: Frontend,
+  devices: Diagnostic[],
+): GetRobotStateResponse {
   const { mailbox } = link;
   const { runActive } = mailbox;
   const errorStatus = mailbox.errorStatus.get();
@@ -90,15 +94,25 @@ export function stateToWire({ link, steps, control }: Frontend): GetRobotStateRe
     observation: observationToWire(latest.robot),
     appliedTorque: toArray(latest.applied.torque),
     timing: link.mode === "realtime" ? link.timing.summary() : undefined,
+    devices,
   };
 }
 
 function observationToWire(observation: Observation): wire.Observation {
+  const forceTorque: wire.ForceTorque[] = [];
+  for (let at = 0; at < observation.wrench.length; at += WRENCH_CHANNELS) {
+    forceTorque.push({
+      wrench: toArray(observation.wrench.subarray(at, at + WRENCH_CHANNELS)),
+      saturation: toArray(observation.wrenchSaturation.subarray(at, at + WRENCH_CHANNELS)),
+    });
+  }
   return {
     position: toArray(observation.position),
     velocity: toArray(observation.velocity),
     torque: toArray(observation.torque),
     tipForce: toArray(observation.tipForce),
+    motorTemperature: toArray(observation.motorTemperature),
+    forceTorque,
   };
 }
 

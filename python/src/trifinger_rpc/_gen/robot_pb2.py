@@ -22,63 +22,66 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from . import diagnostics_pb2 as trifinger_dot_v1_dot_diagnostics__pb2
 from . import error_pb2 as trifinger_dot_v1_dot_error__pb2
 from . import step_pb2 as trifinger_dot_v1_dot_step__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18trifinger/v1/robot.proto\x12\x0ctrifinger.v1\x1a\x18trifinger/v1/error.proto\x1a\x17trifinger/v1/step.proto\"\x16\n\x14\x44\x65scribeRobotRequest\"\x9d\x03\n\x15\x44\x65scribeRobotResponse\x12\x16\n\x0eserver_version\x18\x01 \x01(\t\x12\x0e\n\x06\x64river\x18\x02 \x01(\t\x12$\n\x04mode\x18\x03 \x01(\x0e\x32\x16.trifinger.v1.LoopMode\x12\x10\n\x08hardware\x18\x04 \x01(\x08\x12\x15\n\rtracks_object\x18\x05 \x01(\x08\x12\x13\n\x0bjoint_names\x18\x06 \x03(\t\x12\x10\n\x08period_s\x18\x07 \x01(\x01\x12\x16\n\x0ehistory_length\x18\x08 \x01(\r\x12\x15\n\rmax_torque_nm\x18\t \x01(\x01\x12\x1c\n\x14initial_position_rad\x18\n \x03(\x01\x12\x16\n\x0esoft_lower_rad\x18\x0b \x03(\x01\x12\x16\n\x0esoft_upper_rad\x18\x0c \x03(\x01\x12\x16\n\x0ehard_lower_rad\x18\r \x03(\x01\x12\x16\n\x0ehard_upper_rad\x18\x0e \x03(\x01\x12\x12\n\ndefault_kp\x18\x0f \x03(\x01\x12\x12\n\ndefault_kd\x18\x10 \x03(\x01\x12\x11\n\tsafety_kd\x18\x11 \x03(\x01\"\x7f\n\nLoopTiming\x12\x0e\n\x06\x63ycles\x18\x01 \x01(\x03\x12\x16\n\x0emissed_periods\x18\x02 \x01(\x03\x12\x17\n\x0flateness_p50_us\x18\x03 \x01(\x01\x12\x17\n\x0flateness_p99_us\x18\x04 \x01(\x01\x12\x17\n\x0flateness_max_us\x18\x05 \x01(\x01\"\x16\n\x14GetRobotStateRequest\"\xb0\x02\n\x15GetRobotStateResponse\x12\'\n\x05phase\x18\x01 \x01(\x0e\x32\x18.trifinger.v1.RobotPhase\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\t\n\x01t\x18\x03 \x01(\x03\x12\x12\n\ncontroller\x18\x04 \x01(\t\x12\x16\n\x0equeued_actions\x18\x05 \x01(\r\x12$\n\x06status\x18\x06 \x01(\x0b\x32\x14.trifinger.v1.Status\x12\x12\n\nend_reason\x18\x07 \x01(\t\x12.\n\x0bobservation\x18\x08 \x01(\x0b\x32\x19.trifinger.v1.Observation\x12\x16\n\x0e\x61pplied_torque\x18\t \x03(\x01\x12(\n\x06timing\x18\n \x01(\x0b\x32\x18.trifinger.v1.LoopTiming\"\x99\x01\n\x14\x41ppendActionsRequest\x12%\n\x07\x61\x63tions\x18\x01 \x03(\x0b\x32\x14.trifinger.v1.Action\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\x17\n\x0f\x63ontroller_name\x18\x03 \x01(\t\x12\x13\n\x0breturn_step\x18\x04 \x01(\x08\x12\x1f\n\x17return_next_observation\x18\x05 \x01(\x08\"x\n\x15\x41ppendActionsResponse\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x0b\n\x03run\x18\x02 \x01(\r\x12 \n\x04step\x18\x03 \x01(\x0b\x32\x12.trifinger.v1.Step\x12%\n\tnext_step\x18\x04 \x01(\x0b\x32\x12.trifinger.v1.Step\"B\n\x0eGetStepRequest\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\x18\n\x10observation_only\x18\x03 \x01(\x08\"3\n\x0fGetStepResponse\x12 \n\x04step\x18\x01 \x01(\x0b\x32\x12.trifinger.v1.Step\"8\n\x0fGetStepsRequest\x12\t\n\x01t\x18\x01 \x01(\x03\x12\r\n\x05\x63ount\x18\x02 \x01(\r\x12\x0b\n\x03run\x18\x03 \x01(\r\"5\n\x10GetStepsResponse\x12!\n\x05steps\x18\x01 \x03(\x0b\x32\x12.trifinger.v1.Step\"$\n\rEndRunRequest\x12\x13\n\x0b\x64rop_queued\x18\x01 \x01(\x08\"\x10\n\x0e\x45ndRunResponse\"\x0e\n\x0cResetRequest\"\x0f\n\rResetResponse\"&\n\x14\x45mergencyStopRequest\x12\x0e\n\x06reason\x18\x01 \x01(\t\"\x17\n\x15\x45mergencyStopResponse\"\xa9\x01\n\x0e\x43ontrolRequest\x12\n\n\x02id\x18\x01 \x01(\r\x12<\n\x0e\x61ppend_actions\x18\x02 \x01(\x0b\x32\".trifinger.v1.AppendActionsRequestH\x00\x12\x30\n\x08get_step\x18\x03 \x01(\x0b\x32\x1c.trifinger.v1.GetStepRequestH\x00\x12\x10\n\x06\x63\x61ncel\x18\x04 \x01(\x08H\x00\x42\t\n\x07request\"\xc5\x01\n\x0f\x43ontrolResponse\x12\n\n\x02id\x18\x01 \x01(\r\x12=\n\x0e\x61ppend_actions\x18\x02 \x01(\x0b\x32#.trifinger.v1.AppendActionsResponseH\x00\x12\x31\n\x08get_step\x18\x03 \x01(\x0b\x32\x1d.trifinger.v1.GetStepResponseH\x00\x12(\n\x07refusal\x18\x04 \x01(\x0b\x32\x15.trifinger.v1.RefusalH\x00\x42\n\n\x08response\"\"\n\x11WatchStepsRequest\x12\r\n\x05\x65very\x18\x01 \x01(\r\"G\n\x12WatchStepsResponse\x12!\n\x05steps\x18\x01 \x03(\x0b\x32\x12.trifinger.v1.Step\x12\x0e\n\x06missed\x18\x02 \x01(\x03*U\n\x08LoopMode\x12\x19\n\x15LOOP_MODE_UNSPECIFIED\x10\x00\x12\x16\n\x12LOOP_MODE_REALTIME\x10\x01\x12\x16\n\x12LOOP_MODE_LOCKSTEP\x10\x02*\xbe\x01\n\nRobotPhase\x12\x1b\n\x17ROBOT_PHASE_UNSPECIFIED\x10\x00\x12\x18\n\x14ROBOT_PHASE_STARTING\x10\x01\x12\x14\n\x10ROBOT_PHASE_IDLE\x10\x02\x12\x19\n\x15ROBOT_PHASE_RESETTING\x10\x03\x12\x17\n\x13ROBOT_PHASE_RUNNING\x10\x04\x12\x15\n\x11ROBOT_PHASE_FAULT\x10\x05\x12\x18\n\x14ROBOT_PHASE_STOPPING\x10\x06\x32\xaf\x06\n\x0cRobotService\x12X\n\rDescribeRobot\x12\".trifinger.v1.DescribeRobotRequest\x1a#.trifinger.v1.DescribeRobotResponse\x12X\n\rGetRobotState\x12\".trifinger.v1.GetRobotStateRequest\x1a#.trifinger.v1.GetRobotStateResponse\x12X\n\rAppendActions\x12\".trifinger.v1.AppendActionsRequest\x1a#.trifinger.v1.AppendActionsResponse\x12\x46\n\x07GetStep\x12\x1c.trifinger.v1.GetStepRequest\x1a\x1d.trifinger.v1.GetStepResponse\x12I\n\x08GetSteps\x12\x1d.trifinger.v1.GetStepsRequest\x1a\x1e.trifinger.v1.GetStepsResponse\x12\x43\n\x06\x45ndRun\x12\x1b.trifinger.v1.EndRunRequest\x1a\x1c.trifinger.v1.EndRunResponse\x12@\n\x05Reset\x12\x1a.trifinger.v1.ResetRequest\x1a\x1b.trifinger.v1.ResetResponse\x12X\n\rEmergencyStop\x12\".trifinger.v1.EmergencyStopRequest\x1a#.trifinger.v1.EmergencyStopResponse\x12J\n\x07\x43ontrol\x12\x1c.trifinger.v1.ControlRequest\x1a\x1d.trifinger.v1.ControlResponse(\x01\x30\x01\x12Q\n\nWatchSteps\x12\x1f.trifinger.v1.WatchStepsRequest\x1a .trifinger.v1.WatchStepsResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18trifinger/v1/robot.proto\x12\x0ctrifinger.v1\x1a\x1etrifinger/v1/diagnostics.proto\x1a\x18trifinger/v1/error.proto\x1a\x17trifinger/v1/step.proto\"\x16\n\x14\x44\x65scribeRobotRequest\"\x9d\x03\n\x15\x44\x65scribeRobotResponse\x12\x16\n\x0eserver_version\x18\x01 \x01(\t\x12\x0e\n\x06\x64river\x18\x02 \x01(\t\x12$\n\x04mode\x18\x03 \x01(\x0e\x32\x16.trifinger.v1.LoopMode\x12\x10\n\x08hardware\x18\x04 \x01(\x08\x12\x15\n\rtracks_object\x18\x05 \x01(\x08\x12\x13\n\x0bjoint_names\x18\x06 \x03(\t\x12\x10\n\x08period_s\x18\x07 \x01(\x01\x12\x16\n\x0ehistory_length\x18\x08 \x01(\r\x12\x15\n\rmax_torque_nm\x18\t \x01(\x01\x12\x1c\n\x14initial_position_rad\x18\n \x03(\x01\x12\x16\n\x0esoft_lower_rad\x18\x0b \x03(\x01\x12\x16\n\x0esoft_upper_rad\x18\x0c \x03(\x01\x12\x16\n\x0ehard_lower_rad\x18\r \x03(\x01\x12\x16\n\x0ehard_upper_rad\x18\x0e \x03(\x01\x12\x12\n\ndefault_kp\x18\x0f \x03(\x01\x12\x12\n\ndefault_kd\x18\x10 \x03(\x01\x12\x11\n\tsafety_kd\x18\x11 \x03(\x01\"\x16\n\x14GetRobotStateRequest\"\xdb\x02\n\x15GetRobotStateResponse\x12\'\n\x05phase\x18\x01 \x01(\x0e\x32\x18.trifinger.v1.RobotPhase\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\t\n\x01t\x18\x03 \x01(\x03\x12\x12\n\ncontroller\x18\x04 \x01(\t\x12\x16\n\x0equeued_actions\x18\x05 \x01(\r\x12$\n\x06status\x18\x06 \x01(\x0b\x32\x14.trifinger.v1.Status\x12\x12\n\nend_reason\x18\x07 \x01(\t\x12.\n\x0bobservation\x18\x08 \x01(\x0b\x32\x19.trifinger.v1.Observation\x12\x16\n\x0e\x61pplied_torque\x18\t \x03(\x01\x12(\n\x06timing\x18\n \x01(\x0b\x32\x18.trifinger.v1.LoopTiming\x12)\n\x07\x64\x65vices\x18\x0b \x03(\x0b\x32\x18.trifinger.v1.Diagnostic\"\x99\x01\n\x14\x41ppendActionsRequest\x12%\n\x07\x61\x63tions\x18\x01 \x03(\x0b\x32\x14.trifinger.v1.Action\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\x17\n\x0f\x63ontroller_name\x18\x03 \x01(\t\x12\x13\n\x0breturn_step\x18\x04 \x01(\x08\x12\x1f\n\x17return_next_observation\x18\x05 \x01(\x08\"x\n\x15\x41ppendActionsResponse\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x0b\n\x03run\x18\x02 \x01(\r\x12 \n\x04step\x18\x03 \x01(\x0b\x32\x12.trifinger.v1.Step\x12%\n\tnext_step\x18\x04 \x01(\x0b\x32\x12.trifinger.v1.Step\"B\n\x0eGetStepRequest\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x0b\n\x03run\x18\x02 \x01(\r\x12\x18\n\x10observation_only\x18\x03 \x01(\x08\"3\n\x0fGetStepResponse\x12 \n\x04step\x18\x01 \x01(\x0b\x32\x12.trifinger.v1.Step\"8\n\x0fGetStepsRequest\x12\t\n\x01t\x18\x01 \x01(\x03\x12\r\n\x05\x63ount\x18\x02 \x01(\r\x12\x0b\n\x03run\x18\x03 \x01(\r\"5\n\x10GetStepsResponse\x12!\n\x05steps\x18\x01 \x03(\x0b\x32\x12.trifinger.v1.Step\"$\n\rEndRunRequest\x12\x13\n\x0b\x64rop_queued\x18\x01 \x01(\x08\"\x10\n\x0e\x45ndRunResponse\"\x0e\n\x0cResetRequest\"\x0f\n\rResetResponse\"&\n\x14\x45mergencyStopRequest\x12\x0e\n\x06reason\x18\x01 \x01(\t\"\x17\n\x15\x45mergencyStopResponse\"\xa9\x01\n\x0e\x43ontrolRequest\x12\n\n\x02id\x18\x01 \x01(\r\x12<\n\x0e\x61ppend_actions\x18\x02 \x01(\x0b\x32\".trifinger.v1.AppendActionsRequestH\x00\x12\x30\n\x08get_step\x18\x03 \x01(\x0b\x32\x1c.trifinger.v1.GetStepRequestH\x00\x12\x10\n\x06\x63\x61ncel\x18\x04 \x01(\x08H\x00\x42\t\n\x07request\"\xc5\x01\n\x0f\x43ontrolResponse\x12\n\n\x02id\x18\x01 \x01(\r\x12=\n\x0e\x61ppend_actions\x18\x02 \x01(\x0b\x32#.trifinger.v1.AppendActionsResponseH\x00\x12\x31\n\x08get_step\x18\x03 \x01(\x0b\x32\x1d.trifinger.v1.GetStepResponseH\x00\x12(\n\x07refusal\x18\x04 \x01(\x0b\x32\x15.trifinger.v1.RefusalH\x00\x42\n\n\x08response\"\"\n\x11WatchStepsRequest\x12\r\n\x05\x65very\x18\x01 \x01(\r\"G\n\x12WatchStepsResponse\x12!\n\x05steps\x18\x01 \x03(\x0b\x32\x12.trifinger.v1.Step\x12\x0e\n\x06missed\x18\x02 \x01(\x03\"\x19\n\x17WatchDiagnosticsRequest\"X\n\x18WatchDiagnosticsResponse\x12,\n\ndiagnostic\x18\x01 \x01(\x0b\x32\x18.trifinger.v1.Diagnostic\x12\x0e\n\x06missed\x18\x02 \x01(\x03*U\n\x08LoopMode\x12\x19\n\x15LOOP_MODE_UNSPECIFIED\x10\x00\x12\x16\n\x12LOOP_MODE_REALTIME\x10\x01\x12\x16\n\x12LOOP_MODE_LOCKSTEP\x10\x02*\xbe\x01\n\nRobotPhase\x12\x1b\n\x17ROBOT_PHASE_UNSPECIFIED\x10\x00\x12\x18\n\x14ROBOT_PHASE_STARTING\x10\x01\x12\x14\n\x10ROBOT_PHASE_IDLE\x10\x02\x12\x19\n\x15ROBOT_PHASE_RESETTING\x10\x03\x12\x17\n\x13ROBOT_PHASE_RUNNING\x10\x04\x12\x15\n\x11ROBOT_PHASE_FAULT\x10\x05\x12\x18\n\x14ROBOT_PHASE_STOPPING\x10\x06\x32\x94\x07\n\x0cRobotService\x12X\n\rDescribeRobot\x12\".trifinger.v1.DescribeRobotRequest\x1a#.trifinger.v1.DescribeRobotResponse\x12X\n\rGetRobotState\x12\".trifinger.v1.GetRobotStateRequest\x1a#.trifinger.v1.GetRobotStateResponse\x12X\n\rAppendActions\x12\".trifinger.v1.AppendActionsRequest\x1a#.trifinger.v1.AppendActionsResponse\x12\x46\n\x07GetStep\x12\x1c.trifinger.v1.GetStepRequest\x1a\x1d.trifinger.v1.GetStepResponse\x12I\n\x08GetSteps\x12\x1d.trifinger.v1.GetStepsRequest\x1a\x1e.trifinger.v1.GetStepsResponse\x12\x43\n\x06\x45ndRun\x12\x1b.trifinger.v1.EndRunRequest\x1a\x1c.trifinger.v1.EndRunResponse\x12@\n\x05Reset\x12\x1a.trifinger.v1.ResetRequest\x1a\x1b.trifinger.v1.ResetResponse\x12X\n\rEmergencyStop\x12\".trifinger.v1.EmergencyStopRequest\x1a#.trifinger.v1.EmergencyStopResponse\x12J\n\x07\x43ontrol\x12\x1c.trifinger.v1.ControlRequest\x1a\x1d.trifinger.v1.ControlResponse(\x01\x30\x01\x12Q\n\nWatchSteps\x12\x1f.trifinger.v1.WatchStepsRequest\x1a .trifinger.v1.WatchStepsResponse0\x01\x12\x63\n\x10WatchDiagnostics\x12%.trifinger.v1.WatchDiagnosticsRequest\x1a&.trifinger.v1.WatchDiagnosticsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trifinger_rpc._gen.robot_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_LOOPMODE']._serialized_start=2140
-  _globals['_LOOPMODE']._serialized_end=2225
-  _globals['_ROBOTPHASE']._serialized_start=2228
-  _globals['_ROBOTPHASE']._serialized_end=2418
-  _globals['_DESCRIBEROBOTREQUEST']._serialized_start=93
-  _globals['_DESCRIBEROBOTREQUEST']._serialized_end=115
-  _globals['_DESCRIBEROBOTRESPONSE']._serialized_start=118
-  _globals['_DESCRIBEROBOTRESPONSE']._serialized_end=531
-  _globals['_LOOPTIMING']._serialized_start=533
-  _globals['_LOOPTIMING']._serialized_end=660
-  _globals['_GETROBOTSTATEREQUEST']._serialized_start=662
-  _globals['_GETROBOTSTATEREQUEST']._serialized_end=684
-  _globals['_GETROBOTSTATERESPONSE']._serialized_start=687
-  _globals['_GETROBOTSTATERESPONSE']._serialized_end=991
-  _globals['_APPENDACTIONSREQUEST']._serialized_start=994
-  _globals['_APPENDACTIONSREQUEST']._serialized_end=1147
-  _globals['_APPENDACTIONSRESPONSE']._serialized_start=1149
-  _globals['_APPENDACTIONSRESPONSE']._serialized_end=1269
-  _globals['_GETSTEPREQUEST']._serialized_start=1271
-  _globals['_GETSTEPREQUEST']._serialized_end=1337
-  _globals['_GETSTEPRESPONSE']._serialized_start=1339
-  _globals['_GETSTEPRESPONSE']._serialized_end=1390
-  _globals['_GETSTEPSREQUEST']._serialized_start=1392
-  _globals['_GETSTEPSREQUEST']._serialized_end=1448
-  _globals['_GETSTEPSRESPONSE']._serialized_start=1450
-  _globals['_GETSTEPSRESPONSE']._serialized_end=1503
-  _globals['_ENDRUNREQUEST']._serialized_start=1505
-  _globals['_ENDRUNREQUEST']._serialized_end=1541
-  _globals['_ENDRUNRESPONSE']._serialized_start=1543
-  _globals['_ENDRUNRESPONSE']._serialized_end=1559
-  _globals['_RESETREQUEST']._serialized_start=1561
-  _globals['_RESETREQUEST']._serialized_end=1575
-  _globals['_RESETRESPONSE']._serialized_start=1577
-  _globals['_RESETRESPONSE']._serialized_end=1592
-  _globals['_EMERGENCYSTOPREQUEST']._serialized_start=1594
-  _globals['_EMERGENCYSTOPREQUEST']._serialized_end=1632
-  _globals['_EMERGENCYSTOPRESPONSE']._serialized_start=1634
-  _globals['_EMERGENCYSTOPRESPONSE']._serialized_end=1657
-  _globals['_CONTROLREQUEST']._serialized_start=1660
-  _globals['_CONTROLREQUEST']._serialized_end=1829
-  _globals['_CONTROLRESPONSE']._serialized_start=1832
-  _globals['_CONTROLRESPONSE']._serialized_end=2029
-  _globals['_WATCHSTEPSREQUEST']._serialized_start=2031
-  _globals['_WATCHSTEPSREQUEST']._serialized_end=2065
-  _globals['_WATCHSTEPSRESPONSE']._serialized_start=2067
-  _globals['_WATCHSTEPSRESPONSE']._serialized_end=2138
-  _globals['_ROBOTSERVICE']._serialized_start=2421
-  _globals['_ROBOTSERVICE']._serialized_end=3236
+  _globals['_LOOPMODE']._serialized_start=2203
+  _globals['_LOOPMODE']._serialized_end=2288
+  _globals['_ROBOTPHASE']._serialized_start=2291
+  _globals['_ROBOTPHASE']._serialized_end=2481
+  _globals['_DESCRIBEROBOTREQUEST']._serialized_start=125
+  _globals['_DESCRIBEROBOTREQUEST']._serialized_end=147
+  _globals['_DESCRIBEROBOTRESPONSE']._serialized_start=150
+  _globals['_DESCRIBEROBOTRESPONSE']._serialized_end=563
+  _globals['_GETROBOTSTATEREQUEST']._serialized_start=565
+  _globals['_GETROBOTSTATEREQUEST']._serialized_end=587
+  _globals['_GETROBOTSTATERESPONSE']._serialized_start=590
+  _globals['_GETROBOTSTATERESPONSE']._serialized_end=937
+  _globals['_APPENDACTIONSREQUEST']._serialized_start=940
+  _globals['_APPENDACTIONSREQUEST']._serialized_end=1093
+  _globals['_APPENDACTIONSRESPONSE']._serialized_start=1095
+  _globals['_APPENDACTIONSRESPONSE']._serialized_end=1215
+  _globals['_GETSTEPREQUEST']._serialized_start=1217
+  _globals['_GETSTEPREQUEST']._serialized_end=1283
+  _globals['_GETSTEPRESPONSE']._serialized_start=1285
+  _globals['_GETSTEPRESPONSE']._serialized_end=1336
+  _globals['_GETSTEPSREQUEST']._serialized_start=1338
+  _globals['_GETSTEPSREQUEST']._serialized_end=1394
+  _globals['_GETSTEPSRESPONSE']._serialized_start=1396
+  _globals['_GETSTEPSRESPONSE']._serialized_end=1449
+  _globals['_ENDRUNREQUEST']._serialized_start=1451
+  _globals['_ENDRUNREQUEST']._serialized_end=1487
+  _globals['_ENDRUNRESPONSE']._serialized_start=1489
+  _globals['_ENDRUNRESPONSE']._serialized_end=1505
+  _globals['_RESETREQUEST']._serialized_start=1507
+  _globals['_RESETREQUEST']._serialized_end=1521
+  _globals['_RESETRESPONSE']._serialized_start=1523
+  _globals['_RESETRESPONSE']._serialized_end=1538
+  _globals['_EMERGENCYSTOPREQUEST']._serialized_start=1540
+  _globals['_EMERGENCYSTOPREQUEST']._serialized_end=1578
+  _globals['_EMERGENCYSTOPRESPONSE']._serialized_start=1580
+  _globals['_EMERGENCYSTOPRESPONSE']._serialized_end=1603
+  _globals['_CONTROLREQUEST']._serialized_start=1606
+  _globals['_CONTROLREQUEST']._serialized_end=1775
+  _globals['_CONTROLRESPONSE']._serialized_start=1778
+  _globals['_CONTROLRESPONSE']._serialized_end=1975
+  _globals['_WATCHSTEPSREQUEST']._serialized_start=1977
+  _globals['_WATCHSTEPSREQUEST']._serialized_end=2011
+  _globals['_WATCHSTEPSRESPONSE']._serialized_start=2013
+  _globals['_WATCHSTEPSRESPONSE']._serialized_end=2084
+  _globals['_WATCHDIAGNOSTICSREQUEST']._serialized_start=2086
+  _globals['_WATCHDIAGNOSTICSREQUEST']._serialized_end=2111
+  _globals['_WATCHDIAGNOSTICSRESPONSE']._serialized_start=2113
+  _globals['_WATCHDIAGNOSTICSRESPONSE']._serialized_end=2201
+  _globals['_ROBOTSERVICE']._serialized_start=2484
+  _globals['_ROBOTSERVICE']._serialized_end=3400
 # @@protoc_insertion_point(module_scope)

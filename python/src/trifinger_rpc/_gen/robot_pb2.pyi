@@ -1,3 +1,4 @@
+from . import diagnostics_pb2 as _diagnostics_pb2
 from . import error_pb2 as _error_pb2
 from . import step_pb2 as _step_pb2
 from google.protobuf.internal import containers as _containers
@@ -76,26 +77,12 @@ class DescribeRobotResponse(_message.Message):
     safety_kd: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, server_version: _Optional[str] = ..., driver: _Optional[str] = ..., mode: _Optional[_Union[LoopMode, str]] = ..., hardware: bool = ..., tracks_object: bool = ..., joint_names: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., history_length: _Optional[int] = ..., max_torque_nm: _Optional[float] = ..., initial_position_rad: _Optional[_Iterable[float]] = ..., soft_lower_rad: _Optional[_Iterable[float]] = ..., soft_upper_rad: _Optional[_Iterable[float]] = ..., hard_lower_rad: _Optional[_Iterable[float]] = ..., hard_upper_rad: _Optional[_Iterable[float]] = ..., default_kp: _Optional[_Iterable[float]] = ..., default_kd: _Optional[_Iterable[float]] = ..., safety_kd: _Optional[_Iterable[float]] = ...) -> None: ...
 
-class LoopTiming(_message.Message):
-    __slots__ = ("cycles", "missed_periods", "lateness_p50_us", "lateness_p99_us", "lateness_max_us")
-    CYCLES_FIELD_NUMBER: _ClassVar[int]
-    MISSED_PERIODS_FIELD_NUMBER: _ClassVar[int]
-    LATENESS_P50_US_FIELD_NUMBER: _ClassVar[int]
-    LATENESS_P99_US_FIELD_NUMBER: _ClassVar[int]
-    LATENESS_MAX_US_FIELD_NUMBER: _ClassVar[int]
-    cycles: int
-    missed_periods: int
-    lateness_p50_us: float
-    lateness_p99_us: float
-    lateness_max_us: float
-    def __init__(self, cycles: _Optional[int] = ..., missed_periods: _Optional[int] = ..., lateness_p50_us: _Optional[float] = ..., lateness_p99_us: _Optional[float] = ..., lateness_max_us: _Optional[float] = ...) -> None: ...
-
 class GetRobotStateRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class GetRobotStateResponse(_message.Message):
-    __slots__ = ("phase", "run", "t", "controller", "queued_actions", "status", "end_reason", "observation", "applied_torque", "timing")
+    __slots__ = ("phase", "run", "t", "controller", "queued_actions", "status", "end_reason", "observation", "applied_torque", "timing", "devices")
     PHASE_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     T_FIELD_NUMBER: _ClassVar[int]
@@ -106,6 +93,7 @@ class GetRobotStateResponse(_message.Message):
     OBSERVATION_FIELD_NUMBER: _ClassVar[int]
     APPLIED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
+    DEVICES_FIELD_NUMBER: _ClassVar[int]
     phase: RobotPhase
     run: int
     t: int
@@ -115,8 +103,9 @@ class GetRobotStateResponse(_message.Message):
     end_reason: str
     observation: _step_pb2.Observation
     applied_torque: _containers.RepeatedScalarFieldContainer[float]
-    timing: LoopTiming
-    def __init__(self, phase: _Optional[_Union[RobotPhase, str]] = ..., run: _Optional[int] = ..., t: _Optional[int] = ..., controller: _Optional[str] = ..., queued_actions: _Optional[int] = ..., status: _Optional[_Union[_step_pb2.Status, _Mapping]] = ..., end_reason: _Optional[str] = ..., observation: _Optional[_Union[_step_pb2.Observation, _Mapping]] = ..., applied_torque: _Optional[_Iterable[float]] = ..., timing: _Optional[_Union[LoopTiming, _Mapping]] = ...) -> None: ...
+    timing: _diagnostics_pb2.LoopTiming
+    devices: _containers.RepeatedCompositeFieldContainer[_diagnostics_pb2.Diagnostic]
+    def __init__(self, phase: _Optional[_Union[RobotPhase, str]] = ..., run: _Optional[int] = ..., t: _Optional[int] = ..., controller: _Optional[str] = ..., queued_actions: _Optional[int] = ..., status: _Optional[_Union[_step_pb2.Status, _Mapping]] = ..., end_reason: _Optional[str] = ..., observation: _Optional[_Union[_step_pb2.Observation, _Mapping]] = ..., applied_torque: _Optional[_Iterable[float]] = ..., timing: _Optional[_Union[_diagnostics_pb2.LoopTiming, _Mapping]] = ..., devices: _Optional[_Iterable[_Union[_diagnostics_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
 
 class AppendActionsRequest(_message.Message):
     __slots__ = ("actions", "run", "controller_name", "return_step", "return_next_observation")
@@ -241,3 +230,15 @@ class WatchStepsResponse(_message.Message):
     steps: _containers.RepeatedCompositeFieldContainer[_step_pb2.Step]
     missed: int
     def __init__(self, steps: _Optional[_Iterable[_Union[_step_pb2.Step, _Mapping]]] = ..., missed: _Optional[int] = ...) -> None: ...
+
+class WatchDiagnosticsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class WatchDiagnosticsResponse(_message.Message):
+    __slots__ = ("diagnostic", "missed")
+    DIAGNOSTIC_FIELD_NUMBER: _ClassVar[int]
+    MISSED_FIELD_NUMBER: _ClassVar[int]
+    diagnostic: _diagnostics_pb2.Diagnostic
+    missed: int
+    def __init__(self, diagnostic: _Optional[_Union[_diagnostics_pb2.Diagnostic, _Mapping]] = ..., missed: _Optional[int] = ...) -> None: ...

@@ -6,11 +6,22 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Saturation(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SATURATION_UNSPECIFIED: _ClassVar[Saturation]
+    SATURATION_LOW: _ClassVar[Saturation]
+    SATURATION_HIGH: _ClassVar[Saturation]
+    SATURATION_UNKNOWN: _ClassVar[Saturation]
+
 class ErrorStatus(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     ERROR_STATUS_UNSPECIFIED: _ClassVar[ErrorStatus]
     ERROR_STATUS_DRIVER_ERROR: _ClassVar[ErrorStatus]
     ERROR_STATUS_BACKEND_ERROR: _ClassVar[ErrorStatus]
+SATURATION_UNSPECIFIED: Saturation
+SATURATION_LOW: Saturation
+SATURATION_HIGH: Saturation
+SATURATION_UNKNOWN: Saturation
 ERROR_STATUS_UNSPECIFIED: ErrorStatus
 ERROR_STATUS_DRIVER_ERROR: ErrorStatus
 ERROR_STATUS_BACKEND_ERROR: ErrorStatus
@@ -28,16 +39,28 @@ class Action(_message.Message):
     def __init__(self, torque: _Optional[_Iterable[float]] = ..., position: _Optional[_Iterable[float]] = ..., position_kp: _Optional[_Iterable[float]] = ..., position_kd: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Observation(_message.Message):
-    __slots__ = ("position", "velocity", "torque", "tip_force")
+    __slots__ = ("position", "velocity", "torque", "tip_force", "motor_temperature", "force_torque")
     POSITION_FIELD_NUMBER: _ClassVar[int]
     VELOCITY_FIELD_NUMBER: _ClassVar[int]
     TORQUE_FIELD_NUMBER: _ClassVar[int]
     TIP_FORCE_FIELD_NUMBER: _ClassVar[int]
+    MOTOR_TEMPERATURE_FIELD_NUMBER: _ClassVar[int]
+    FORCE_TORQUE_FIELD_NUMBER: _ClassVar[int]
     position: _containers.RepeatedScalarFieldContainer[float]
     velocity: _containers.RepeatedScalarFieldContainer[float]
     torque: _containers.RepeatedScalarFieldContainer[float]
     tip_force: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, position: _Optional[_Iterable[float]] = ..., velocity: _Optional[_Iterable[float]] = ..., torque: _Optional[_Iterable[float]] = ..., tip_force: _Optional[_Iterable[float]] = ...) -> None: ...
+    motor_temperature: _containers.RepeatedScalarFieldContainer[float]
+    force_torque: _containers.RepeatedCompositeFieldContainer[ForceTorque]
+    def __init__(self, position: _Optional[_Iterable[float]] = ..., velocity: _Optional[_Iterable[float]] = ..., torque: _Optional[_Iterable[float]] = ..., tip_force: _Optional[_Iterable[float]] = ..., motor_temperature: _Optional[_Iterable[float]] = ..., force_torque: _Optional[_Iterable[_Union[ForceTorque, _Mapping]]] = ...) -> None: ...
+
+class ForceTorque(_message.Message):
+    __slots__ = ("wrench", "saturation")
+    WRENCH_FIELD_NUMBER: _ClassVar[int]
+    SATURATION_FIELD_NUMBER: _ClassVar[int]
+    wrench: _containers.RepeatedScalarFieldContainer[float]
+    saturation: _containers.RepeatedScalarFieldContainer[Saturation]
+    def __init__(self, wrench: _Optional[_Iterable[float]] = ..., saturation: _Optional[_Iterable[_Union[Saturation, str]]] = ...) -> None: ...
 
 class Status(_message.Message):
     __slots__ = ("action_repetitions", "error_status", "error_message")

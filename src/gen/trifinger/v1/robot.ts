@@ -19,6 +19,7 @@ import {
   type ServiceError,
   type UntypedServiceImplementation,
 } from "@grpc/grpc-js";
+import { Diagnostic, LoopTiming } from "./diagnostics.js";
 import { Refusal } from "./error.js";
 import { Action, Observation, Status, Step } from "./step.js";
 
@@ -90,20 +91,6 @@ export interface DescribeRobotResponse {
   safetyKd: number[];
 }
 
-/** How well the realtime loop has kept its period since the server started. */
-export interface LoopTiming {
-  /** Periods in which a cycle ran. */
-  cycles: number;
-  /** Periods skipped because the loop was a whole period late. */
-  missedPeriods: number;
-  /** Median delay of a cycle's start, in µs. */
-  latenessP50Us: number;
-  /** 99th percentile of that delay, in µs. */
-  latenessP99Us: number;
-  /** Its maximum, in µs. */
-  latenessMaxUs: number;
-}
-
 export interface GetRobotStateRequest {
 }
 
@@ -131,7 +118,11 @@ export interface GetRobotStateResponse {
   /** N·m sent to the motors in that cycle. */
   appliedTorque: number[];
   /** Absent in lockstep mode. */
-  timing: LoopTiming | undefined;
+  timing:
+    | LoopTiming
+    | undefined;
+  /** The latest report of each board and sensor. Each reports once a second. */
+  devices: Diagnostic[];
 }
 
 export interface AppendActionsRequest {
@@ -252,6 +243,18 @@ export interface WatchStepsResponse {
   /** In order, all of one run. Steps travel in groups, up to 20 ms late. */
   steps: Step[];
   /** Steps due before these that were lost because the reader fell behind. */
+  missed: number;
+}
+
+export interface WatchDiagnosticsRequest {
+}
+
+export interface WatchDiagnosticsResponse {
+  /** The next one. */
+  diagnostic:
+    | Diagnostic
+    | undefined;
+  /** How many just before it were lost because the reader fell behind. */
   missed: number;
 }
 
@@ -642,96 +645,6 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
   },
 };
 
-function createBaseLoopTiming(): LoopTiming {
-  return { cycles: 0, missedPeriods: 0, latenessP50Us: 0, latenessP99Us: 0, latenessMaxUs: 0 };
-}
-
-export const LoopTiming: MessageFns<LoopTiming> = {
-  encode(message: LoopTiming, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
-    if (message.cycles !== 0) {
-      writer.uint32(8).int64(message.cycles);
-    }
-    if (message.missedPeriods !== 0) {
-      writer.uint32(16).int64(message.missedPeriods);
-    }
-    if (message.latenessP50Us !== 0) {
-      writer.uint32(25).double(message.latenessP50Us);
-    }
-    if (message.latenessP99Us !== 0) {
-      writer.uint32(33).double(message.latenessP99Us);
-    }
-    if (message.latenessMaxUs !== 0) {
-      writer.uint32(41).double(message.latenessMaxUs);
-    }
-    return writer;
-  },
-
-  decode(input: BinaryReader | Uint8Array, length?: number): LoopTiming {
-    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
-    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
-    if (previousRecursionDepth >= 100) {
-      throw new globalThis.Error("protobuf decode recursion limit exceeded");
-    }
-    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
-    try {
-      const end = length === undefined ? reader.len : reader.pos + length;
-      const message = createBaseLoopTiming();
-      while (reader.pos < end) {
-        const tag = reader.uint32();
-        switch (tag >>> 3) {
-          case 1: {
-            if (tag !== 8) {
-              break;
-            }
-
-            message.cycles = longToNumber(reader.int64());
-            continue;
-          }
-          case 2: {
-            if (tag !== 16) {
-              break;
-            }
-
-            message.missedPeriods = longToNumber(reader.int64());
-            continue;
-          }
-          case 3: {
-            if (tag !== 25) {
-              break;
-            }
-
-            message.latenessP50Us = reader.double();
-            continue;
-          }
-          case 4: {
-            if (tag !== 33) {
-              break;
-            }
-
-            message.latenessP99Us = reader.double();
-            continue;
-          }
-          case 5: {
-            if (tag !== 41) {
-              break;
-            }
-
-            message.latenessMaxUs = reader.double();
-            continue;
-          }
-        }
-        if ((tag & 7) === 4 || tag === 0) {
-          break;
-        }
-        reader.skip(tag & 7);
-      }
-      return message;
-    } finally {
-      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
-    }
-  },
-};
-
 function createBaseGetRobotStateRequest(): GetRobotStateRequest {
   return {};
 }
@@ -779,6 +692,7 @@ function createBaseGetRobotStateResponse(): GetRobotStateResponse {
     observation: undefined,
     appliedTorque: [],
     timing: undefined,
+    devices: [],
   };
 }
 
@@ -817,6 +731,9 @@ export const GetRobotStateResponse: MessageFns<GetRobotStateResponse> = {
     }
     if (message.timing !== undefined) {
       LoopTiming.encode(message.timing, writer.uint32(82).fork()).join();
+    }
+    for (const v of message.devices) {
+      Diagnostic.encode(v!, writer.uint32(90).fork()).join();
     }
     return writer;
   },
@@ -922,6 +839,14 @@ export const GetRobotStateResponse: MessageFns<GetRobotStateResponse> = {
             }
 
             message.timing = LoopTiming.decode(reader, reader.uint32());
+            continue;
+          }
+          case 11: {
+            if (tag !== 90) {
+              break;
+            }
+
+            message.devices.push(Diagnostic.decode(reader, reader.uint32()));
             continue;
           }
         }
@@ -1827,6 +1752,98 @@ export const WatchStepsResponse: MessageFns<WatchStepsResponse> = {
   },
 };
 
+function createBaseWatchDiagnosticsRequest(): WatchDiagnosticsRequest {
+  return {};
+}
+
+export const WatchDiagnosticsRequest: MessageFns<WatchDiagnosticsRequest> = {
+  encode(_: WatchDiagnosticsRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): WatchDiagnosticsRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseWatchDiagnosticsRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseWatchDiagnosticsResponse(): WatchDiagnosticsResponse {
+  return { diagnostic: undefined, missed: 0 };
+}
+
+export const WatchDiagnosticsResponse: MessageFns<WatchDiagnosticsResponse> = {
+  encode(message: WatchDiagnosticsResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.diagnostic !== undefined) {
+      Diagnostic.encode(message.diagnostic, writer.uint32(10).fork()).join();
+    }
+    if (message.missed !== 0) {
+      writer.uint32(16).int64(message.missed);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): WatchDiagnosticsResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseWatchDiagnosticsResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.diagnostic = Diagnostic.decode(reader, reader.uint32());
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.missed = longToNumber(reader.int64());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
 /**
  * One robot, real or simulated, as time series of actions and observations.
  *
@@ -1945,6 +1962,18 @@ export const RobotServiceService = {
     responseSerialize: (value: WatchStepsResponse): Buffer => Buffer.from(WatchStepsResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): WatchStepsResponse => WatchStepsResponse.decode(value),
   },
+  /** What the server logs, as it happens, with the figures as numbers. Starts with the most recent ones. */
+  watchDiagnostics: {
+    path: "/trifinger.v1.RobotService/WatchDiagnostics" as const,
+    requestStream: false as const,
+    responseStream: true as const,
+    requestSerialize: (value: WatchDiagnosticsRequest): Buffer =>
+      Buffer.from(WatchDiagnosticsRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): WatchDiagnosticsRequest => WatchDiagnosticsRequest.decode(value),
+    responseSerialize: (value: WatchDiagnosticsResponse): Buffer =>
+      Buffer.from(WatchDiagnosticsResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): WatchDiagnosticsResponse => WatchDiagnosticsResponse.decode(value),
+  },
 } as const;
 
 export interface RobotServiceServer extends UntypedServiceImplementation {
@@ -1974,6 +2003,8 @@ export interface RobotServiceServer extends UntypedServiceImplementation {
   control: handleBidiStreamingCall<ControlRequest, ControlResponse>;
   /** Steps as they happen, run after run. A reader that falls behind is told how many it missed. */
   watchSteps: handleServerStreamingCall<WatchStepsRequest, WatchStepsResponse>;
+  /** What the server logs, as it happens, with the figures as numbers. Starts with the most recent ones. */
+  watchDiagnostics: handleServerStreamingCall<WatchDiagnosticsRequest, WatchDiagnosticsResponse>;
 }
 
 export interface RobotServiceClient extends Client {
@@ -2122,6 +2153,16 @@ export interface RobotServiceClient extends Client {
     metadata?: Metadata,
     options?: Partial<CallOptions>,
   ): ClientReadableStream<WatchStepsResponse>;
+  /** What the server logs, as it happens, with the figures as numbers. Starts with the most recent ones. */
+  watchDiagnostics(
+    request: WatchDiagnosticsRequest,
+    options?: Partial<CallOptions>,
+  ): ClientReadableStream<WatchDiagnosticsResponse>;
+  watchDiagnostics(
+    request: WatchDiagnosticsRequest,
+    metadata?: Metadata,
+    options?: Partial<CallOptions>,
+  ): ClientReadableStream<WatchDiagnosticsResponse>;
 }
 
 export const RobotServiceClient = makeGenericClientConstructor(

@@ -13,6 +13,17 @@ export const protobufFileName = "trifinger/v1/step.proto";
  * finger upper, middle, lower.
  */
 
+export enum Saturation {
+  /** UNSPECIFIED - In range. */
+  UNSPECIFIED = 0,
+  /** LOW - At or below minus full scale. */
+  LOW = 1,
+  /** HIGH - At or above full scale. */
+  HIGH = 2,
+  /** UNKNOWN - Some channel is saturated, and the sensor's firmware does not say which. */
+  UNKNOWN = 3,
+}
+
 export enum ErrorStatus {
   /** UNSPECIFIED - No error. */
   UNSPECIFIED = 0,
@@ -44,6 +55,17 @@ export interface Observation {
   torque: number[];
   /** Unitless, in [0, 1], per finger. Not zero at no contact. */
   tipForce: number[];
+  /** °C, per joint, NaN with no reading. Empty unless a temperature sensor is configured. */
+  motorTemperature: number[];
+  /** One for each configured sensor, in order. */
+  forceTorque: ForceTorque[];
+}
+
+export interface ForceTorque {
+  /** Three forces in N, then three torques in N·m. NaN with no reading. */
+  wrench: number[];
+  /** One per value of `wrench`. */
+  saturation: Saturation[];
 }
 
 export interface Status {
@@ -242,7 +264,7 @@ export const Action: MessageFns<Action> = {
 };
 
 function createBaseObservation(): Observation {
-  return { position: [], velocity: [], torque: [], tipForce: [] };
+  return { position: [], velocity: [], torque: [], tipForce: [], motorTemperature: [], forceTorque: [] };
 }
 
 export const Observation: MessageFns<Observation> = {
@@ -274,6 +296,16 @@ export const Observation: MessageFns<Observation> = {
         writer.double(v);
       }
       writer.join();
+    }
+    if (message.motorTemperature.length !== 0) {
+      writer.uint32(42).fork();
+      for (const v of message.motorTemperature) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    for (const v of message.forceTorque) {
+      ForceTorque.encode(v!, writer.uint32(50).fork()).join();
     }
     return writer;
   },
@@ -356,6 +388,117 @@ export const Observation: MessageFns<Observation> = {
               const end2 = reader.uint32() + reader.pos;
               while (reader.pos < end2) {
                 message.tipForce.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 5: {
+            if (tag === 41) {
+              message.motorTemperature.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 42) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.motorTemperature.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.forceTorque.push(ForceTorque.decode(reader, reader.uint32()));
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseForceTorque(): ForceTorque {
+  return { wrench: [], saturation: [] };
+}
+
+export const ForceTorque: MessageFns<ForceTorque> = {
+  encode(message: ForceTorque, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.wrench.length !== 0) {
+      writer.uint32(10).fork();
+      for (const v of message.wrench) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.saturation.length !== 0) {
+      writer.uint32(18).fork();
+      for (const v of message.saturation) {
+        writer.int32(v);
+      }
+      writer.join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): ForceTorque {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseForceTorque();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag === 9) {
+              message.wrench.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 10) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.wrench.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 2: {
+            if (tag === 16) {
+              message.saturation.push(reader.int32() as any);
+
+              continue;
+            }
+
+            if (tag === 18) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.saturation.push(reader.int32() as any);
               }
 
               continue;
