@@ -48,8 +48,8 @@ export class CanDriver implements Driver {
     yield* leaveHome(measured, this.#config);
   }
 
-  /** The first part of `start`: powers up and homes, and stays there. */
-  *findHome(): Procedure {
+  /** The first part of `start`: powers up and homes, and stays there. `beforeHoming` runs once the motors are ready. */
+  *findHome(beforeHoming?: Procedure): Procedure {
     const { boards, joints } = this.#robot;
     // Here, so that any threads that receive frames inherit the control loop's priority.
     this.#robot.listen();
@@ -63,6 +63,7 @@ export class CanDriver implements Driver {
     });
     this.#progress("aligning the motors");
     yield* this.#goLive(START_TIMEOUT_MS);
+    if (beforeHoming) yield* beforeHoming;
 
     const travelRad = yield* home(joints, this.#config, (stage) => this.#progress(stage));
     this.#homingTravelRad = travelRad;
