@@ -1,3 +1,6 @@
+// The global of this name is a getter, which the spin would call on every turn.
+import { performance } from "node:perf_hooks";
+
 /** Time, as the pacer sees it. Tests replace it. */
 export interface Clock {
   /** Monotonic. */

@@ -144,6 +144,9 @@ export class Lifecycle {
       this.#phaseAfterError = Phase.STOPPING;
       return;
     }
+    if (this.#phase === Phase.STARTING) {
+      this.#report({ level: "info", code: "progress", message: "start-up was interrupted" });
+    }
     const park = this.#phase !== Phase.STARTING && !this.#failed;
     if (this.#run !== 0) this.#closeRun("the server is shutting down");
     this.#begin(Phase.STOPPING, () => (park ? this.#driver.stop?.(this.#record.robot) : undefined));

@@ -9,10 +9,11 @@ import {
 } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction } from "../robot/validation.js";
+import type { Cancellation } from "./cancellation.js";
 import { HISTORY_LENGTH, type Link, MAX_BATCH } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
 import type { StepReader } from "./step-reader.js";
-import type { Cancellation, Engine, Waiters } from "./waiters.js";
+import type { Engine, Waiters } from "./waiters.js";
 
 /** Someone who may control the robot. Compared by identity. */
 export interface Client {

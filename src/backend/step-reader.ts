@@ -6,9 +6,10 @@ import {
   TimeIndexExpiredError,
 } from "../robot/errors.js";
 import { Phase } from "../robot/status.js";
+import type { Cancellation } from "./cancellation.js";
 import type { Link } from "./link.js";
 import { StepRecord } from "./step-record.js";
-import type { Cancellation, Waiters } from "./waiters.js";
+import type { Waiters } from "./waiters.js";
 
 export interface StepQuery {
   readonly t: number;

@@ -1,14 +1,11 @@
+import type { Cancellation } from "./cancellation.js";
+
 /** How the frontend gets the backend's attention, and hears back. */
 export interface Engine {
   /** There is a new action or request. */
   kick(): void;
   /** Calls back once, after the backend's next piece of work. */
   onProgress(callback: () => void): void;
-}
-
-/** Lets a wait be given up. `signal` is read only if there is a wait. */
-export interface Cancellation {
-  readonly signal?: AbortSignal;
 }
 
 /** Calls that wait for the backend. Costs nothing while there are none. */
@@ -29,17 +26,12 @@ export class Waiters {
   async until<Answer>(check: () => Answer | undefined, cancellation?: Cancellation): Promise<Answer> {
     const ready = check();
     if (ready !== undefined) return ready;
-    const signal = cancellation?.signal;
-    signal?.throwIfAborted();
+    cancellation?.throwIfCancelled();
 
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         this.#checks.delete(retry);
-        signal?.removeEventListener("abort", abort);
-      };
-      const abort = (): void => {
-        leave();
-        reject(signal?.reason);
+        cancellation?.listen(undefined);
       };
       const retry = (): void => {
         try {
@@ -51,7 +43,10 @@ export class Waiters {
         }
         leave();
       };
-      signal?.addEventListener("abort", abort);
+      cancellation?.listen((error) => {
+        leave();
+        reject(error);
+      });
       this.#checks.add(retry);
       // The backend may have moved between the first check and the start of listening.
       if (this.#listen()) retry();

@@ -13,7 +13,9 @@ const BUILT_IN = new Map<string, Plugin>([
     "sim",
     async ({ config, object, periodS }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco.js");
-      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
+      const simulator = await createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
+      simulator.warmUp(config.initialPositionRad);
+      return simulator;
     },
   ],
   ["can", openCanDriver],

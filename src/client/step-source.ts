@@ -8,6 +8,8 @@ import { required } from "./step.js";
 
 /** Long enough for the getters of one step, and too short for that step to expire meanwhile. */
 const CACHE_MS = 50;
+/** A program that reads this soon after appending did no work in between. */
+const AT_ONCE_MS = 0.2;
 
 /** Sends actions and fetches steps, remembering the run that this client controls and the steps it last saw. */
 export class StepSource {
@@ -17,6 +19,9 @@ export class StepSource {
   #run = 0;
   #cached: (wire.Step | undefined)[] = [];
   #cachedAtMs = 0;
+  #lastAppended = -1;
+  /** Whether the last append was followed at once by a get of its step. */
+  #closedLoop = false;
 
   constructor(connection: Connection, lockstep: boolean) {
     this.#channel = new ControlChannel(connection);
@@ -34,12 +39,14 @@ export class StepSource {
       actions: actions.map(actionToWire),
       run: this.#run,
       controllerName: this.#name,
-      // In lockstep they exist already, and save the next round trip.
-      returnStep: this.#lockstep,
+      // In lockstep these exist already. In realtime the append waits for its step, which pays if a get would follow.
+      returnStep: this.#lockstep || (this.#closedLoop && actions.length === 1),
       returnNextObservation: this.#lockstep,
     };
+    this.#closedLoop = false;
     const response = required((await this.#channel.request({ appendActions }, options)).appendActions);
     this.#run = response.run;
+    this.#lastAppended = response.t + actions.length - 1;
     this.#cache(response.step, response.nextStep);
     return response.t;
   }
@@ -47,16 +54,19 @@ export class StepSource {
   /** The result may be cached: copy what is handed out. */
   async get(t: number, observationOnly: boolean, options?: CallOptions): Promise<wire.Step> {
     checkWholeNumber("the time index", t);
-    if (performance.now() - this.#cachedAtMs < CACHE_MS) {
-      const hit = this.#cached.find((step) => step?.t === t && step.run === this.#run);
-      if (hit && (observationOnly || hit.status)) return hit;
+    const sinceReplyMs = performance.now() - this.#cachedAtMs;
+    const followsAppend = t === this.#lastAppended && sinceReplyMs < AT_ONCE_MS;
+    let step = this.#cached.find((cached) => cached?.t === t && cached.run === this.#run);
+    if (!step || sinceReplyMs > CACHE_MS || !(observationOnly || step.status)) {
+      const response = await this.#channel.request(
+        { getStep: { t, run: this.#run, observationOnly } },
+        options,
+      );
+      step = required(response.getStep?.step);
+      this.#cache(step);
     }
-    const response = await this.#channel.request(
-      { getStep: { t, run: this.#run, observationOnly } },
-      options,
-    );
-    const step = required(response.getStep?.step);
-    this.#cache(step);
+    // Only now is the queue known to be empty, so that the next append waits for one period at most.
+    this.#closedLoop ||= followsAppend && t === this.#lastAppended;
     return step;
   }
 

@@ -61,7 +61,7 @@ export class ControlStream {
   async #append(request: AppendActionsRequest, caller: Caller): Promise<Answer> {
     const { frontend } = this.#context;
     const queued = this.#appends.then(async () => {
-      if (caller.cancelled) throw caller.signal.reason;
+      caller.throwIfCancelled();
       const appended = await frontend.control.append(this.#client, request, caller);
       this.#run = appended.run;
       return appended;

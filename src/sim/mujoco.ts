@@ -10,6 +10,8 @@ const TIP_READING_AT_REST = 0.05;
 const TIP_SPAN_N = 5;
 /** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
 const DIVERGED_SPEED = 1e4;
+/** Long enough for limp fingers to fall onto the cube. */
+const WARM_UP_STEPS = 2000;
 
 /** Builds a world with its joints at zero. Call `reset` before the first step, and `close` after the last. */
 export async function createMujocoSimulator(options: ModelOptions): Promise<MujocoSimulator> {
@@ -63,6 +65,13 @@ export class MujocoSimulator implements Simulator {
     for (let f = 0; f < out.tipForce.length; f++) {
       out.tipForce[f] = Math.min(1, TIP_READING_AT_REST + touch[f] / TIP_SPAN_N);
     }
+  }
+
+  /** WebAssembly is compiled as it first runs. That takes tens of ms, which a realtime loop cannot spare. */
+  warmUp(positionRad: ArrayLike<number>): void {
+    const limp = new Float64Array(this.#jointCount);
+    this.reset(positionRad);
+    for (let step = 0; step < WARM_UP_STEPS; step++) this.step(limp);
   }
 
   close(): void {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { Cancellation } from "../../src/backend/cancellation.js";
 import { RobotBusyError, RobotError, RunEndedError, TimeIndexExpiredError } from "../../src/robot/errors.js";
 import { ErrorStatus, Phase } from "../../src/robot/status.js";
 import { manualLoop, pushFor, scriptedDriver, torque } from "../support/loop.js";
@@ -55,10 +56,10 @@ describe("the time series", () => {
 
   test("giving up a wait frees it", async () => {
     const { step, waiters } = await running();
-    const controller = new AbortController();
+    const controller = new Cancellation();
     const waiting = step(500, controller);
-    controller.abort(new Error("enough"));
-    await expect(waiting).rejects.toThrow("enough");
+    controller.cancel();
+    await expect(waiting).rejects.toThrow("cancelled");
     expect(waiters.size).toBe(0);
   });
 });
