@@ -1,11 +1,17 @@
 /** `npm run bench [-- NAME...]`. Each baseline is measured in the same run as its figure. */
 import { cpus } from "node:os";
+import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
-import type { Figure } from "./support.js";
+import { type Figure, withStolenTime } from "./support.js";
 
-const BENCHMARKS: Record<string, () => Promise<Figure[]>> = { realtime, "closed-loop": closedLoop, lockstep };
+const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
+  realtime,
+  "closed-loop": closedLoop,
+  lockstep,
+  can,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
@@ -17,7 +23,8 @@ if (unknown !== undefined) {
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
 for (const name of names) {
   console.log(`\n${name}`);
-  for (const { name: figure, value, target } of await BENCHMARKS[name]()) {
+  const figures = await withStolenTime(BENCHMARKS[name]);
+  for (const { name: figure, value, target } of figures) {
     console.log(
       `  ${figure.padEnd(46)}${value.padEnd(24)}${target ? `${target.met ? "met" : "MISSED"}: ${target.text}` : ""}`,
     );

@@ -1,4 +1,7 @@
 import { execFile } from "node:child_process";
+import { mkdtemp, readFile, rm, writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { type PrivateServer, startPrivateServer } from "../src/cli/private-server.js";
@@ -26,8 +29,22 @@ export const atMost = (value: number, bound: number, text: string): Figure["targ
 
 export const percent = (fraction: number): string => `${(100 * fraction).toFixed(2)}%`;
 
-export function median(values: readonly number[]): number {
-  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+export function quantile(values: readonly number[], fraction: number): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(fraction * values.length)];
+}
+
+export const median = (values: readonly number[]): number => quantile(values, 0.5);
+
+export async function withFolder<Result>(use: (folder: string) => Promise<Result>): Promise<Result> {
+  const folder = await mkdtemp(join(tmpdir(), "trifinger-bench-"));
+  return use(folder).finally(() => rm(folder, { recursive: true }));
+}
+
+export function withConfig<Result>(yaml: string, use: (path: string) => Promise<Result>): Promise<Result> {
+  return withFolder(async (folder) => {
+    await writeFile(join(folder, "robot.yml"), yaml);
+    return use(join(folder, "robot.yml"));
+  });
 }
 
 export async function withServer<Result>(
@@ -49,4 +66,16 @@ export async function python<Result>(script: string, ...scriptArguments: string[
 
 export async function residentMb(pid: number): Promise<number> {
   return Number((await run("ps", ["-o", "rss=", "-p", String(pid)])).stdout) / 1024;
+}
+
+/** Adds the share of wanted CPU time that a virtual machine's host withheld, which explains most bad runs. */
+export async function withStolenTime(measure: () => Promise<Figure[]>): Promise<Figure[]> {
+  if (process.platform !== "linux") return measure();
+  const read = async (): Promise<number[]> =>
+    (await readFile("/proc/stat", "utf8")).split(/\s+/, 9).slice(1).map(Number);
+  const before = await read();
+  const figures = await measure();
+  const [user, nice, system, , , irq, softirq, stolen] = (await read()).map((ticks, i) => ticks - before[i]);
+  const share = stolen / (user + nice + system + irq + softirq + stolen);
+  return [...figures, { name: "CPU time stolen by the host", value: percent(share) }];
 }

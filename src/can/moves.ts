@@ -3,13 +3,16 @@ import { createAction } from "../robot/action.js";
 import type { RobotConfig, Waypoint } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
 import type { Observation } from "../robot/observation.js";
+import { clamp } from "../robot/safety.js";
 
 /** Keeps the peak of a long way home, which is 1.875 times its mean speed, near 2 rad/s. */
 const RETURN_STEPS_PER_RAD = 1000;
 /** The torque limit and damping cap a joint near 4 rad/s, which is slower than some owners' files ask for. */
 const CATCH_UP_STEPS = 2000;
-const SETTLED_RAD_S = 0.05;
-const SETTLE_STEPS = { least: 20, most: 500 };
+const SETTLED = { rad: 0.003, radS: 0.05 };
+const SETTLE_STEPS = 800;
+/** Several times the position loop's own response time, so that the two do not oscillate. */
+const INTEGRAL_STEPS = 80;
 
 /** Goes from 0 to 1 with no velocity or acceleration at either end. */
 export function minimumJerk(s: number): number {
@@ -62,11 +65,22 @@ export function* returnToStart(measured: Observation, config: RobotConfig): Proc
     const moveSteps = Math.max(hardware.moveSteps, Math.ceil(RETURN_STEPS_PER_RAD * farthestRad));
     yield* move(measured, config, { targetPositionRad, moveSteps });
   }
-  const hold = createAction(config.jointCount);
-  hold.position.set(targetPositionRad);
-  const isMoving = (velocity: number): boolean => Math.abs(velocity) > SETTLED_RAD_S;
-  for (let step = 0; step < SETTLE_STEPS.most; step++) {
-    if (step >= SETTLE_STEPS.least && !measured.velocity.some(isMoving)) return;
+  yield* settle(measured, config);
+}
+
+/** Adds the torque that gravity takes, bit by bit, so that a run starts where a simulated one does, and not sagging. */
+function* settle(measured: Observation, { jointCount, initialPositionRad, limits }: RobotConfig): Procedure {
+  const hold = createAction(jointCount);
+  hold.position.set(initialPositionRad);
+  for (let step = 0; step < SETTLE_STEPS; step++) {
+    let settled = true;
+    for (let j = 0; j < jointCount; j++) {
+      const errorRad = initialPositionRad[j] - measured.position[j];
+      const torqueNm = hold.torque[j] + (limits.defaultKp[j] * errorRad) / INTEGRAL_STEPS;
+      hold.torque[j] = clamp(torqueNm, -limits.maxTorqueNm, limits.maxTorqueNm);
+      settled &&= Math.abs(errorRad) < SETTLED.rad && Math.abs(measured.velocity[j]) < SETTLED.radS;
+    }
+    if (settled) return;
     yield hold;
   }
 }

@@ -1,6 +1,7 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
 from .action import Action
+from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .errors import (
     DeadlineExceededError,
     InvalidArgumentError,
@@ -16,14 +17,16 @@ from .errors import (
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
 from .kinematics import InverseKinematicsResult
-from .robot import LoopTiming, RobotInfo, RobotState
+from .robot import RobotInfo, RobotState
 from .step import (
     CameraFrame,
     CameraObservation,
     ErrorStatus,
+    ForceTorque,
     ObjectCameraObservation,
     ObjectPose,
     Observation,
+    Saturation,
     Status,
     Step,
     WatchedStep,
@@ -36,7 +39,10 @@ __all__ = [
     "CameraFrame",
     "CameraObservation",
     "DeadlineExceededError",
+    "Diagnostic",
+    "DurationStats",
     "ErrorStatus",
+    "ForceTorque",
     "InvalidArgumentError",
     "InverseKinematicsResult",
     "LimitExceededError",
@@ -50,6 +56,7 @@ __all__ = [
     "RobotInfo",
     "RobotState",
     "RunEndedError",
+    "Saturation",
     "ServerUnavailableError",
     "Status",
     "Step",
@@ -58,5 +65,6 @@ __all__ = [
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
     "UnsupportedError",
+    "WatchedDiagnostic",
     "WatchedStep",
 ]

@@ -17,6 +17,7 @@ from ._connection import Connection
 from ._gen import robot_pb2
 from ._run import Run
 from .action import Action
+from .diagnostics import WatchedDiagnostic, decode_diagnostic
 from .errors import DeadlineExceededError, InvalidArgumentError, UnsupportedError
 from .kinematics import InverseKinematicsResult, solve_forward, solve_inverse
 from .robot import RobotInfo, RobotState, decode_info, decode_state
@@ -152,6 +153,14 @@ class TriFingerPlatformFrontend:
                 for step in group.steps:
                     yield WatchedStep(**vars(decode_step(step)), missed=missed)
                     missed = 0
+
+    def watch_diagnostics(self, *, timeout: float | None = None) -> Generator[WatchedDiagnostic, None, None]:
+        """Yields the server's recent diagnostics, then each new one. ``timeout`` limits the whole iteration."""
+        request = robot_pb2.WatchDiagnosticsRequest()
+        method = "RobotService/WatchDiagnostics"
+        with closing(self._connection.stream(method, request, robot_pb2.WatchDiagnosticsResponse, timeout)) as replies:
+            for reply in replies:
+                yield WatchedDiagnostic(**vars(decode_diagnostic(reply.diagnostic)), missed=reply.missed)
 
     def get_state(self, *, timeout: float | None = None) -> RobotState:
         """What the robot is doing now, in a run or not."""

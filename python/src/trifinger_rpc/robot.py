@@ -5,6 +5,7 @@ from typing import Literal
 
 from ._arguments import FloatArray
 from ._gen import robot_pb2
+from .diagnostics import Diagnostic, LoopTiming, decode_diagnostic, decode_timing
 from .step import Observation, Status, decode_observation, decode_status, decode_vector
 
 LoopMode = Literal["realtime", "lockstep"]
@@ -50,17 +51,6 @@ class RobotInfo:
     """Velocity damping in N·m·s/rad, always applied."""
 
 
-@dataclass(frozen=True)
-class LoopTiming:
-    """How well the realtime loop has kept its period since the server started."""
-
-    cycles: int
-    missed_periods: int
-    lateness_p50_us: float
-    lateness_p99_us: float
-    lateness_max_us: float
-
-
 @dataclass(frozen=True, eq=False)
 class RobotState:
     """What the robot is doing now, in a run or not."""
@@ -81,6 +71,8 @@ class RobotState:
     """N·m sent to the motors in the latest cycle."""
     timing: LoopTiming | None
     """None in lockstep mode."""
+    devices: tuple[Diagnostic, ...]
+    """The latest report of each board and sensor."""
 
 
 def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
@@ -116,15 +108,6 @@ def decode_state(message: robot_pb2.GetRobotStateResponse) -> RobotState:
         end_reason=message.end_reason,
         observation=decode_observation(message.observation),
         applied_torque=decode_vector(message.applied_torque),
-        timing=_decode_timing(message.timing) if message.HasField("timing") else None,
-    )
-
-
-def _decode_timing(message: robot_pb2.LoopTiming) -> LoopTiming:
-    return LoopTiming(
-        cycles=message.cycles,
-        missed_periods=message.missed_periods,
-        lateness_p50_us=message.lateness_p50_us,
-        lateness_p99_us=message.lateness_p99_us,
-        lateness_max_us=message.lateness_max_us,
+        timing=decode_timing(message.timing) if message.HasField("timing") else None,
+        devices=tuple(map(decode_diagnostic, message.devices)),
     )

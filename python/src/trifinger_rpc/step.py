@@ -16,6 +16,25 @@ from .action import Action
 _CAMERA_COUNT = 3
 
 
+class Saturation(enum.IntEnum):
+    """Whether a force-torque channel is at the end of its range."""
+
+    NONE = 0
+    LOW = 1
+    HIGH = 2
+    UNKNOWN = 3
+    """Some channel is saturated, and the sensor's firmware does not say which."""
+
+
+@dataclass(frozen=True, eq=False)
+class ForceTorque:
+    """The reading of a six-axis sensor."""
+
+    wrench: FloatArray
+    """Three forces in N, then three torques in N·m. NaN with no reading."""
+    saturation: tuple[Saturation, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Observation:
     """The robot's state at the start of a step, so not yet affected by that step's action."""
@@ -28,6 +47,10 @@ class Observation:
     """Measured N·m, per joint."""
     tip_force: FloatArray
     """Unitless, in [0, 1], per finger. Not zero at no contact."""
+    motor_temperature: FloatArray
+    """°C, per joint, NaN with no reading. Empty unless a temperature sensor is configured."""
+    force_torque: tuple[ForceTorque, ...]
+    """One for each configured sensor."""
 
 
 class ErrorStatus(enum.IntEnum):
@@ -133,7 +156,13 @@ def decode_observation(message: step_pb2.Observation) -> Observation:
         decode_vector(message.velocity),
         decode_vector(message.torque),
         decode_vector(message.tip_force),
+        decode_vector(message.motor_temperature),
+        tuple(map(_decode_force_torque, message.force_torque[:])),
     )
+
+
+def _decode_force_torque(message: step_pb2.ForceTorque) -> ForceTorque:
+    return ForceTorque(decode_vector(message.wrench), tuple(map(Saturation, message.saturation)))
 
 
 def decode_action(message: step_pb2.Action) -> Action:

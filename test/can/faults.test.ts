@@ -1,0 +1,170 @@
+import { describe, expect, test } from "vitest";
+import { ErrorStatus } from "../../src/robot/status.js";
+import { emulatedRig, frame, rigConfig } from "../support/emulated.js";
+
+const SENSORS = {
+  forceTorque: [{ bus: "can6", address: 13, fullScale: [100, 100, 200, 4, 4, 2] }],
+  motorTemperature: [{ joint: 1, bus: "can0", address: 2, type: "pt1000", warningC: 50, limitC: 80 }],
+};
+
+/** One finger, on two boards, in a run and holding itself up. */
+async function running(settings = {}) {
+  const emulated = await emulatedRig(rigConfig(3, { sensors: SENSORS, ...settings }));
+  await emulated.rig.ready();
+  await emulated.rig.play(emulated.rig.away, 100);
+  expect(emulated.currentsA().filter(Boolean)).toHaveLength(3);
+  return emulated;
+}
+
+async function playFor(rig, steps) {
+  for (let played = 0; played < steps; played += 500) await rig.play(rig.hold, 500);
+}
+
+/** Runs on until the robot stops, then checks the last step's status and every motor. */
+async function expectStop({ rig, currentsA }, cause, action = rig.hold) {
+  const failing = (async () => {
+    for (let round = 0; round < 4; round++) await rig.play(action, 500);
+  })();
+  await expect(failing).rejects.toThrow(cause);
+  const { steps, link } = rig.frontend;
+  expect(steps.read(link.series.completed - 1).errorStatus).toBe(ErrorStatus.DRIVER_ERROR);
+  expect(currentsA()).toEqual([0, 0, 0, 0]);
+}
+
+describe("in a run", () => {
+  // With no hard limits, a limp joint cannot stop the robot before its board's status says why.
+  const limits = { hardLowerRad: Array(3).fill(-Infinity), hardUpperRad: Array(3).fill(Infinity) };
+
+  test.each([
+    [1, "encoder", false],
+    [2, "receive timeout", true],
+    [3, "critical temperature", true],
+    [4, "position converter", false],
+    [5, "position rollover", false],
+    [7, "other", true],
+  ])("board error %i (%s)", async (code, name, recoverable) => {
+    const emulated = await running({ limits });
+    const { rig, emulator } = emulated;
+    emulator.boards[1].raise(code);
+    await expectStop(emulated, `board 1 (can1) reports error ${code} (${name})`);
+    if (!recoverable) return expect(rig.reset()).rejects.toThrow("its zero may be lost");
+    await rig.reset();
+    await playFor(rig, 1500);
+  });
+
+  test("a silent board stops the robot within the watchdog's time, and a reset waits for it to be back", async () => {
+    const emulated = await running();
+    const { rig, emulator } = emulated;
+    emulator.boards[0].silent = true;
+    await expectStop(emulated, "board 0 (can0) is silent");
+    expect(rig.frontend.link.series.completed).toBeLessThanOrEqual(100 + 12);
+    await expect(rig.reset()).rejects.toThrow("is silent");
+    emulator.boards[0].silent = false;
+    for (let ms = 0; ms < 100; ms++) emulator.advance();
+    await rig.reset();
+    await playFor(rig, 500);
+  });
+
+  test("a board that lost power is never trusted again", async () => {
+    const emulated = await running();
+    emulated.emulator.boards[0].powerOn();
+    await expectStop(emulated, "board 0 (can0) is silent");
+    await expect(emulated.rig.reset()).rejects.toThrow("restart the server to home again");
+  });
+
+  test("an unplugged bus is left to its board's watchdog", async () => {
+    const emulated = await running();
+    emulated.driver.cables[1].plugged = false;
+    await expectStop(emulated, /can1/);
+    expect(emulated.emulator.boards[1].error).toBe(2);
+    expect(emulated.reports.at(-1).message).toMatch("left to its watchdog: can1: the send queue is full");
+  });
+
+  test("short and unknown frames are ignored and counted", async () => {
+    const { rig, driver, reports } = await running();
+    for (const text of ["030#7F00", "010#", "060#0000000009", "7FF#00", "20000010#FF"])
+      driver.cables[0].devices.send(frame(text));
+    const [step] = await rig.play(rig.away, 10);
+    expect(step.robot.position[1]).toBeCloseTo(1.1, 0);
+    expect(reports.filter(({ code }) => code === "ignored_frames")).toMatchObject([
+      { bus: "can0", values: { frames: 5 } },
+    ]);
+  });
+
+  test("a hard limit, from which a reset brings the joint back", async () => {
+    const emulated = await running({ limits: { hardUpperRad: [1.5, 1.67, -1] } });
+    await expectStop(emulated, /joint 2 \(lower\) .* hard limits/, { position: [0, 0.9, -0.5] });
+    await emulated.rig.reset();
+    await playFor(emulated.rig, 500);
+  });
+
+  test("a motor heats up under load, warns, and then stops the robot", async () => {
+    const emulated = await running();
+    const { rig, emulator, reports } = emulated;
+    const [first] = await rig.play(rig.hold, 1);
+    await playFor(rig, 3000);
+    const [later] = await rig.play(rig.hold, 1);
+    expect(later.robot.motorTemperature[1]).toBeGreaterThan(first.robot.motorTemperature[1] + 0.1);
+    expect([...later.robot.wrench]).toEqual([0, 0, 0, 0, 0, 0]);
+
+    emulator.motors[1].temperatureC = 60;
+    await playFor(rig, 500);
+    expect(reports.filter(({ level }) => level === "warn")).toMatchObject([{ code: "motor_temperature" }]);
+    emulator.motors[1].temperatureC = 85;
+    await expectStop(emulated, /joint 1 \(middle\) is at 8\d.\d °C, above its limit of 80 °C/);
+    await expect(rig.reset()).rejects.toThrow("let it cool");
+  });
+
+  test("a failed temperature sensor", async () => {
+    const emulated = await running();
+    emulated.emulator.thermometers[0].failed = true;
+    await expectStop(emulated, "(can0, address 2) has failed");
+  });
+
+  test("a silent force-torque sensor", async () => {
+    const emulated = await running();
+    emulated.driver.cables[2].plugged = false;
+    await expectStop(emulated, "force-torque sensor 0 (can6, address 13) has given no reading");
+  });
+});
+
+describe("at start-up, every wait has a limit", () => {
+  const spinFreely = ({ emulator }) => {
+    Object.defineProperty(emulator.motors[1], "velocityKrpm", { get: () => 0.1, set() {} });
+  };
+  test.each([
+    ["an absent board", {}, ({ cables }) => (cables[1].plugged = false), "board 1 (can1) does not answer"],
+    [
+      "a motor that never aligns",
+      {},
+      ({ emulator }) => (emulator.motors[2].neverAligns = true),
+      "after 15 s, board 0 (can0) is not ready (system on, motor 1 ready, motor 2 not ready)",
+    ],
+    ["no end stop", {}, spinFreely, "joint 1 (middle) found no end stop"],
+    [
+      "no index",
+      { hardware: { homingMethod: "endstop_index" } },
+      ({ emulator }) => (emulator.motors[2].hasIndex = false),
+      "joint 2 (lower) found no encoder index in 1.5 motor revolutions",
+    ],
+    ["a blocked move", { initialPositionRad: [0, 0.9, 2.9] }, () => {}, "joint 2 (lower) is blocked"],
+  ])("%s", async (_name, settings, harm, cause) => {
+    const { rig, emulator, currentsA, close } = await emulatedRig(rigConfig(3, settings), harm);
+    await expect(rig.ready()).rejects.toThrow(cause);
+    expect(currentsA()).toEqual([0, 0, 0, 0]);
+    await close();
+    expect(emulator.boards.map((board) => board.systemEnabled)).toEqual([false, false]);
+  });
+});
+
+test("shutdown stops at the first move that fails", async () => {
+  const shutdownTrajectory = [
+    { targetPositionRad: [0, 0.9, 2.9], moveSteps: 500 },
+    { targetPositionRad: [1, 0.9, -1], moveSteps: 500 },
+  ];
+  const { rig, emulator, currentsA, close } = await running({ hardware: { shutdownTrajectory } });
+  await close();
+  expect(rig.diagnostics.at(-1).message).toMatch("joint 2 (lower) is blocked");
+  expect(emulator.truth.position[0]).toBeLessThan(0.2);
+  expect(currentsA()).toEqual([0, 0, 0, 0]);
+});
