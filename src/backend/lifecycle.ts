@@ -124,7 +124,7 @@ export class Lifecycle {
     this.#mailbox.errorMessage.set(message);
     this.#mailbox.errorStatus.set(status);
     if (this.#run !== 0) this.#markRunFailed(message);
-    this.#report({ level: "error", message });
+    this.#report({ level: "error", code: "robot_error", message });
   }
 
   /** Announces an error, now that its zero torque has been sent and its step published. */
@@ -143,6 +143,9 @@ export class Lifecycle {
     if (this.#phaseAfterError !== undefined) {
       this.#phaseAfterError = Phase.STOPPING;
       return;
+    }
+    if (this.#phase === Phase.STARTING) {
+      this.#report({ level: "info", code: "progress", message: "start-up was interrupted" });
     }
     const park = this.#phase !== Phase.STARTING && !this.#failed;
     if (this.#run !== 0) this.#closeRun("the server is shutting down");
@@ -207,6 +210,7 @@ export class Lifecycle {
     this.#mailbox.endReason.set(reason);
     this.#report({
       level: "info",
+      code: "run_ended",
       message: `run ${this.#run} ended after ${this.#link.series.completed} steps: ${reason}`,
     });
     this.#endRun();

@@ -9,10 +9,11 @@ import {
 } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction } from "../robot/validation.js";
+import type { Cancellation } from "./cancellation.js";
 import { HISTORY_LENGTH, type Link, MAX_BATCH } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
 import type { StepReader } from "./step-reader.js";
-import type { Cancellation, Engine, Waiters } from "./waiters.js";
+import type { Engine, Waiters } from "./waiters.js";
 
 /** Someone who may control the robot. Compared by identity. */
 export interface Client {
@@ -81,7 +82,7 @@ export class RunControl {
       this.#link.queue.clear();
       const label = labelOf(client, request.controllerName);
       this.#controller = { client, label, released: false };
-      this.#report({ level: "info", message: `run ${run} started by ${label}` });
+      this.#report({ level: "info", code: "run_started", message: `run ${run} started by ${label}` });
     }
     const t = this.#link.queue.push(actions);
     // After the push, so that step 0 finds its action.
