@@ -19,7 +19,7 @@ export enum ErrorReason {
   INVALID_ARGUMENT = 1,
   /** TIME_INDEX_EXPIRED - OUT_OF_RANGE: the step has left the time series. */
   TIME_INDEX_EXPIRED = 2,
-  /** NO_RUN - FAILED_PRECONDITION: no action has been sent yet, so there is no step. */
+  /** NO_RUN - FAILED_PRECONDITION: no action has been sent yet, or an environment has not been reset, so there is no step. */
   NO_RUN = 3,
   /** RUN_ENDED - FAILED_PRECONDITION: the run is over, so the step or action can no longer happen. */
   RUN_ENDED = 4,

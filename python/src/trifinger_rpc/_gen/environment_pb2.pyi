@@ -1,0 +1,231 @@
+from . import error_pb2 as _error_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Autoreset(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    AUTORESET_UNSPECIFIED: _ClassVar[Autoreset]
+    AUTORESET_NEXT_STEP: _ClassVar[Autoreset]
+    AUTORESET_SAME_STEP: _ClassVar[Autoreset]
+AUTORESET_UNSPECIFIED: Autoreset
+AUTORESET_NEXT_STEP: Autoreset
+AUTORESET_SAME_STEP: Autoreset
+
+class Box(_message.Message):
+    __slots__ = ("path", "shape", "low", "high")
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    path: _containers.RepeatedScalarFieldContainer[str]
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    low: _containers.RepeatedScalarFieldContainer[float]
+    high: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, path: _Optional[_Iterable[str]] = ..., shape: _Optional[_Iterable[int]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Space(_message.Message):
+    __slots__ = ("boxes",)
+    BOXES_FIELD_NUMBER: _ClassVar[int]
+    boxes: _containers.RepeatedCompositeFieldContainer[Box]
+    def __init__(self, boxes: _Optional[_Iterable[_Union[Box, _Mapping]]] = ...) -> None: ...
+
+class EnvironmentInfo(_message.Message):
+    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    OBSERVATION_SPACE_FIELD_NUMBER: _ClassVar[int]
+    ACTION_SPACE_FIELD_NUMBER: _ClassVar[int]
+    GOAL_SPACE_FIELD_NUMBER: _ClassVar[int]
+    STEP_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
+    MAX_EPISODE_STEPS_FIELD_NUMBER: _ClassVar[int]
+    SUCCESS_KEYS_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    description: str
+    options_json: str
+    observation_space: Space
+    action_space: Space
+    goal_space: Space
+    step_period_s: float
+    max_episode_steps: int
+    success_keys: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class ListEnvironmentsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListEnvironmentsResponse(_message.Message):
+    __slots__ = ("environments",)
+    ENVIRONMENTS_FIELD_NUMBER: _ClassVar[int]
+    environments: _containers.RepeatedCompositeFieldContainer[EnvironmentInfo]
+    def __init__(self, environments: _Optional[_Iterable[_Union[EnvironmentInfo, _Mapping]]] = ...) -> None: ...
+
+class DescribeEnvironmentRequest(_message.Message):
+    __slots__ = ("id", "options_json")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    options_json: str
+    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ...) -> None: ...
+
+class DescribeEnvironmentResponse(_message.Message):
+    __slots__ = ("info",)
+    INFO_FIELD_NUMBER: _ClassVar[int]
+    info: EnvironmentInfo
+    def __init__(self, info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ...) -> None: ...
+
+class CreateEnvironmentRequest(_message.Message):
+    __slots__ = ("id", "options_json", "count", "autoreset")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    AUTORESET_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    options_json: str
+    count: int
+    autoreset: Autoreset
+    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ..., count: _Optional[int] = ..., autoreset: _Optional[_Union[Autoreset, str]] = ...) -> None: ...
+
+class CreateEnvironmentResponse(_message.Message):
+    __slots__ = ("handle", "info", "realtime")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    INFO_FIELD_NUMBER: _ClassVar[int]
+    REALTIME_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    info: EnvironmentInfo
+    realtime: bool
+    def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
+
+class Outcomes(_message.Message):
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")
+    OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
+    REWARDS_FIELD_NUMBER: _ClassVar[int]
+    TERMINATED_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    SUCCESS_FIELD_NUMBER: _ClassVar[int]
+    TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
+    ACTION_REPETITIONS_FIELD_NUMBER: _ClassVar[int]
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
+    observations: bytes
+    rewards: _containers.RepeatedScalarFieldContainer[float]
+    terminated: _containers.RepeatedScalarFieldContainer[bool]
+    truncated: _containers.RepeatedScalarFieldContainer[bool]
+    success: _containers.RepeatedScalarFieldContainer[bool]
+    time_index: _containers.RepeatedScalarFieldContainer[int]
+    action_repetitions: _containers.RepeatedScalarFieldContainer[int]
+    errors: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class WorldReset(_message.Message):
+    __slots__ = ("index", "seed", "options_json")
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    index: int
+    seed: int
+    options_json: str
+    def __init__(self, index: _Optional[int] = ..., seed: _Optional[int] = ..., options_json: _Optional[str] = ...) -> None: ...
+
+class ResetEnvironmentRequest(_message.Message):
+    __slots__ = ("handle", "worlds")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    WORLDS_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    worlds: _containers.RepeatedCompositeFieldContainer[WorldReset]
+    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ...) -> None: ...
+
+class ResetEnvironmentResponse(_message.Message):
+    __slots__ = ("outcomes",)
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: Outcomes
+    def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
+
+class StepEnvironmentRequest(_message.Message):
+    __slots__ = ("handle", "actions")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    actions: bytes
+    def __init__(self, handle: _Optional[int] = ..., actions: _Optional[bytes] = ...) -> None: ...
+
+class StepEnvironmentResponse(_message.Message):
+    __slots__ = ("outcomes", "final_worlds", "final_outcomes")
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    FINAL_WORLDS_FIELD_NUMBER: _ClassVar[int]
+    FINAL_OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: Outcomes
+    final_worlds: _containers.RepeatedScalarFieldContainer[int]
+    final_outcomes: Outcomes
+    def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ..., final_worlds: _Optional[_Iterable[int]] = ..., final_outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
+
+class StreamStepsRequest(_message.Message):
+    __slots__ = ("step",)
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    step: StepEnvironmentRequest
+    def __init__(self, step: _Optional[_Union[StepEnvironmentRequest, _Mapping]] = ...) -> None: ...
+
+class StreamStepsResponse(_message.Message):
+    __slots__ = ("step", "refusal")
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    step: StepEnvironmentResponse
+    refusal: _error_pb2.Refusal
+    def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ...) -> None: ...
+
+class ComputeRewardRequest(_message.Message):
+    __slots__ = ("handle", "achieved_goals", "desired_goals")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    ACHIEVED_GOALS_FIELD_NUMBER: _ClassVar[int]
+    DESIRED_GOALS_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    achieved_goals: bytes
+    desired_goals: bytes
+    def __init__(self, handle: _Optional[int] = ..., achieved_goals: _Optional[bytes] = ..., desired_goals: _Optional[bytes] = ...) -> None: ...
+
+class ComputeRewardResponse(_message.Message):
+    __slots__ = ("rewards",)
+    REWARDS_FIELD_NUMBER: _ClassVar[int]
+    rewards: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, rewards: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class SaveStateRequest(_message.Message):
+    __slots__ = ("handle",)
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    def __init__(self, handle: _Optional[int] = ...) -> None: ...
+
+class SaveStateResponse(_message.Message):
+    __slots__ = ("states",)
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    states: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, states: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class RestoreStateRequest(_message.Message):
+    __slots__ = ("handle", "states")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    states: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, handle: _Optional[int] = ..., states: _Optional[_Iterable[bytes]] = ...) -> None: ...
+
+class RestoreStateResponse(_message.Message):
+    __slots__ = ("outcomes",)
+    OUTCOMES_FIELD_NUMBER: _ClassVar[int]
+    outcomes: Outcomes
+    def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
+
+class CloseEnvironmentRequest(_message.Message):
+    __slots__ = ("handle",)
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    def __init__(self, handle: _Optional[int] = ...) -> None: ...
+
+class CloseEnvironmentResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
