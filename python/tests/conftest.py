@@ -6,6 +6,7 @@ import subprocess
 import sys
 import textwrap
 
+import gymnasium
 import pytest
 from support import PATIENCE_S, serve
 
@@ -45,6 +46,19 @@ def robot(server):
 def reader(server):
     with server.connect() as reader:
         yield reader
+
+
+@pytest.fixture
+def make(lockstep_server):
+    """Makes environments on the lockstep server: a vector one if given a count."""
+    with contextlib.ExitStack() as stack:
+
+        def make(env_id, count=None, **options):
+            options = {"address": lockstep_server.address, **options}
+            env = gymnasium.make(env_id, **options) if count is None else gymnasium.make_vec(env_id, count, **options)
+            return stack.enter_context(contextlib.closing(env))
+
+        yield make
 
 
 @pytest.fixture

@@ -1,4 +1,5 @@
 import contextlib
+import os
 import subprocess
 import time
 from dataclasses import dataclass
@@ -11,6 +12,9 @@ from trifinger_rpc import Action, TriFingerPlatformFrontend
 ROOT = Path(__file__).parents[2]
 PATIENCE_S = 60  # Only a failing test waits this long.
 INITIAL_POSITION = [0, 0.9, -1.7] * 3
+REACH, MOVE_CUBE, TRAJECTORY, PUSH, LIFT = TASKS = [
+    f"TriFinger/{name}-v0" for name in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift")
+]
 HOLD = Action(position=INITIAL_POSITION)
 
 realtime = pytest.mark.parametrize("server", ["realtime"], indirect=True)
@@ -44,3 +48,9 @@ def wait_for_state(robot, condition):
         assert time.monotonic() < deadline_s, f"gave up waiting, at {state}"
         time.sleep(0.01)
     return state
+
+
+def reference(name):
+    if not (folder := os.environ.get("TRIFINGER_REFERENCE_DIR")):
+        pytest.skip("TRIFINGER_REFERENCE_DIR is not set")
+    return Path(folder, name)

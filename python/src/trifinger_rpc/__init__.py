@@ -2,11 +2,13 @@
 
 from .action import Action
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
+from .env import TriFingerEnv
 from .errors import (
     DeadlineExceededError,
     InvalidArgumentError,
     LimitExceededError,
     NoRunError,
+    ResetNeededError,
     RobotBusyError,
     RobotError,
     RunEndedError,
@@ -17,6 +19,7 @@ from .errors import (
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
 from .kinematics import InverseKinematicsResult
+from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
     CameraFrame,
@@ -31,6 +34,7 @@ from .step import (
     Step,
     WatchedStep,
 )
+from .vector_env import TriFingerVectorEnv
 
 __version__ = "0.1.0"
 
@@ -41,6 +45,7 @@ __all__ = [
     "DeadlineExceededError",
     "Diagnostic",
     "DurationStats",
+    "EnvironmentInfo",
     "ErrorStatus",
     "ForceTorque",
     "InvalidArgumentError",
@@ -51,6 +56,7 @@ __all__ = [
     "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
+    "ResetNeededError",
     "RobotBusyError",
     "RobotError",
     "RobotInfo",
@@ -61,10 +67,14 @@ __all__ = [
     "Status",
     "Step",
     "TimeIndexExpiredError",
+    "TriFingerEnv",
     "TriFingerError",
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
+    "TriFingerVectorEnv",
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
+    "list_environments",
+    "register_environment",
 ]

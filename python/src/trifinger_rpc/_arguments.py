@@ -13,7 +13,7 @@ from .errors import InvalidArgumentError
 FloatArray = NDArray[np.float64]
 
 MAX_UINT32 = 2**32 - 1
-_MAX_TIME_INDEX = 2**53 - 1  # The largest integer that the server holds exactly.
+_MAX_EXACT_INTEGER = 2**53 - 1  # The largest integer that the server holds exactly.
 _FOREVER_S = 1e8  # Three years. gRPC's clock overflows on much longer deadlines, which then expire at once.
 _WIRE_DOUBLE = np.dtype("<f8")
 
@@ -52,7 +52,11 @@ def as_integer(name: str, value: SupportsIndex, lowest: int, highest: int) -> in
 
 
 def as_time_index(t: SupportsIndex) -> int:
-    return as_integer("time index t", t, 0, _MAX_TIME_INDEX)
+    return as_integer("time index t", t, 0, _MAX_EXACT_INTEGER)
+
+
+def as_seed(seed: SupportsIndex) -> int:
+    return as_integer("seed", seed, 0, _MAX_EXACT_INTEGER)
 
 
 def as_timeout(timeout: object) -> float | None:

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Generator, Iterator
-from typing import TypeVar
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any, ClassVar, TypeVar, cast
 
 import grpc
 from google.protobuf.message import Message
 
 from . import errors
 from ._arguments import as_timeout
+from ._gen import error_pb2
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
@@ -59,9 +60,13 @@ _ERROR_BY_CODE: dict[grpc.StatusCode, type[errors.TriFingerError]] = {
 class Connection:
     """Makes calls in the package ``trifinger.v1``. A method is named like ``RobotService/GetStep``."""
 
+    # For error messages.
+    _OWNER: ClassVar[str] = "frontend"
+    _ADDRESS_ADVICE: ClassVar[str] = "set TRIFINGER_ADDRESS to where it runs"
+
     def __init__(self, address: str | None) -> None:
         self.address = _resolve_address(address)
-        self._channel = grpc.insecure_channel(self.address, _CHANNEL_OPTIONS)
+        self.channel = grpc.insecure_channel(self.address, _CHANNEL_OPTIONS)
         self._methods: dict[str, grpc.UnaryUnaryMultiCallable[bytes, bytes]] = {}
         self._closed = False
         self._pid = os.getpid()
@@ -79,7 +84,7 @@ class Connection:
         timeout = as_timeout(timeout)
         invoke = self._methods.get(method)
         if invoke is None:
-            invoke = self._methods[method] = self._channel.unary_unary(f"/trifinger.v1.{method}")
+            invoke = self._methods[method] = self.channel.unary_unary(f"/trifinger.v1.{method}")
         try:
             reply = invoke(request if isinstance(request, bytes) else request.SerializeToString(), timeout)
         except grpc.RpcError as failure:
@@ -92,7 +97,7 @@ class Connection:
         """Returns once the server has taken up the stream. It ends when it or this connection is closed."""
         self.check_usable()
         timeout = as_timeout(timeout)
-        invoke: grpc.UnaryStreamMultiCallable[bytes, bytes] = self._channel.unary_stream(f"/trifinger.v1.{method}")
+        invoke: grpc.UnaryStreamMultiCallable[bytes, bytes] = self.channel.unary_stream(f"/trifinger.v1.{method}")
         call = invoke(request.SerializeToString(), timeout)
         call.initial_metadata()
 
@@ -110,30 +115,40 @@ class Connection:
 
     def duplex(self, method: str, requests: Iterator[bytes]) -> Iterator[bytes]:
         """A bidirectional stream. Its replies raise gRPC's errors, for `translate`."""
-        invoke: grpc.StreamStreamMultiCallable[bytes, bytes] = self._channel.stream_stream(f"/trifinger.v1.{method}")
+        invoke: grpc.StreamStreamMultiCallable[bytes, bytes] = self.channel.stream_stream(f"/trifinger.v1.{method}")
         return invoke(requests)
 
     def close(self) -> None:
         self._closed = True
-        self._channel.close()
+        self.channel.close()
 
     def check_usable(self) -> None:
         if self._closed:
             raise self._closed_error()
         if self.inherited:
             raise errors.UnsupportedError(
-                "a frontend cannot be used after a fork; create one in each process, "
+                f"this {self._OWNER} cannot be used after a fork; create one in each process, "
                 "and start processes with multiprocessing's 'spawn' method"
             )
 
     def _closed_error(self) -> errors.TriFingerError:
-        return errors.TriFingerError(f"the frontend for {self.address} is closed; create a new one")
+        return errors.TriFingerError(f"the {self._OWNER} for {self.address} is closed; create a new one")
 
     def translate(self, failure: grpc.RpcError, method: str, timeout: float | None) -> errors.TriFingerError:
-        code, details = failure.code(), failure.details()
-        for key, value in failure.trailing_metadata() or ():  # type: ignore[misc]  # The stubs omit that these are pairs.
-            if key == "trifinger-error":  # type: ignore[has-type]
-                return refusal_error(value, details)  # type: ignore[has-type]
+        trailers = cast(Any, failure.trailing_metadata())  # The stubs omit that these are pairs.
+        return self.status_error(failure.code(), failure.details(), trailers, method, timeout)
+
+    def status_error(
+        self,
+        code: grpc.StatusCode,
+        details: str | None,
+        trailers: Iterable[tuple[str, object]] | None,
+        method: str,
+        timeout: float | None,
+    ) -> errors.TriFingerError:
+        for key, value in trailers or ():
+            if key == "trifinger-error":
+                return _ERROR_BY_REASON.get(value, errors.TriFingerError)(details)
         if self._closed:
             return self._closed_error()
         if code == grpc.StatusCode.DEADLINE_EXCEEDED:
@@ -151,13 +166,14 @@ class Connection:
     def unavailable_error(self, cause: str | None) -> errors.ServerUnavailableError:
         return errors.ServerUnavailableError(
             f"no TriFinger server answers at {self.address}; start one with `trifinger serve`, "
-            f"or set TRIFINGER_ADDRESS to where it runs ({cause})"
+            f"or {self._ADDRESS_ADVICE} ({cause})"
         )
 
 
-def refusal_error(reason: object, message: str | None) -> errors.TriFingerError:
-    """``reason`` is the name of an ``ErrorReason``."""
-    return _ERROR_BY_REASON.get(reason, errors.TriFingerError)(message)
+def refusal_error(refusal: error_pb2.Refusal) -> errors.TriFingerError:
+    """The error for a refusal that came inside a stream."""
+    reason = error_pb2.DESCRIPTOR.enum_types_by_name["ErrorReason"].values_by_number.get(refusal.reason)
+    return _ERROR_BY_REASON.get(reason and reason.name, errors.TriFingerError)(refusal.message)
 
 
 def _resolve_address(address: object) -> str:

@@ -8,7 +8,7 @@ import grpc
 
 from ._arguments import MAX_UINT32
 from ._connection import Connection, refusal_error
-from ._gen import error_pb2, robot_pb2, step_pb2
+from ._gen import robot_pb2, step_pb2
 from ._wire import field_header
 from .errors import TriFingerError
 
@@ -49,8 +49,7 @@ class Control:
         except queue.Empty:
             raise self._connection.timeout_error(name, timeout) from None
         if reply.HasField("refusal"):
-            reason = error_pb2.DESCRIPTOR.enum_types_by_name["ErrorReason"].values_by_number.get(reply.refusal.reason)
-            raise refusal_error(reason and reason.name, reply.refusal.message)
+            raise refusal_error(reply.refusal)
         return reply
 
 

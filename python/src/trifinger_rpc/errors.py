@@ -1,5 +1,7 @@
 """Every way in which a call can be refused. The classes mirror ``ErrorReason`` in the proto."""
 
+import gymnasium
+
 
 class TriFingerError(Exception):
     """Base of every refusal. The message names the cause and the way out."""
@@ -15,6 +17,10 @@ class TimeIndexExpiredError(TriFingerError, IndexError, ValueError):
 
 class NoRunError(TriFingerError, RuntimeError):
     """No action has been sent yet, so there is no step."""
+
+
+class ResetNeededError(NoRunError, gymnasium.error.ResetNeeded):
+    """An environment was stepped before its first reset."""
 
 
 class RunEndedError(TriFingerError, RuntimeError):

@@ -15,12 +15,13 @@ from numpy.typing import ArrayLike
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_text, as_time_index, as_timeout
 from ._connection import Connection
 from ._gen import robot_pb2
+from ._greeting import greet
 from ._run import Run
 from .action import Action
 from .diagnostics import WatchedDiagnostic, decode_diagnostic
-from .errors import DeadlineExceededError, InvalidArgumentError, UnsupportedError
+from .errors import InvalidArgumentError, UnsupportedError
 from .kinematics import InverseKinematicsResult, solve_forward, solve_inverse
-from .robot import RobotInfo, RobotState, decode_info, decode_state
+from .robot import RobotInfo, RobotState, decode_state
 from .step import (
     CameraObservation,
     ObjectCameraObservation,
@@ -52,7 +53,7 @@ class TriFingerPlatformFrontend:
         """Connects to ``address``, as HOST:PORT. The default is ``TRIFINGER_ADDRESS``, else 127.0.0.1:50051."""
         self._connection = Connection(address)
         try:
-            self._info = _describe(self._connection, timeout)
+            self._info = greet(self._connection, timeout)
         except BaseException:
             self._connection.close()
             raise
@@ -224,15 +225,6 @@ class TriFingerPlatformWithObjectFrontend(TriFingerPlatformFrontend):
     def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> ObjectCameraObservation:
         """The newest camera frame available at step ``t``, with the object's pose."""
         return cast(ObjectCameraObservation, super().get_camera_observation(t, timeout=timeout))
-
-
-def _describe(connection: Connection, timeout: float | None) -> RobotInfo:
-    request = robot_pb2.DescribeRobotRequest()
-    try:
-        reply = connection.call("RobotService/DescribeRobot", request, robot_pb2.DescribeRobotResponse, timeout)
-    except (DeadlineExceededError, UnsupportedError) as error:  # Silence, or some other gRPC server.
-        raise connection.unavailable_error(str(error)) from None
-    return decode_info(reply)
 
 
 def _close_abandoned(run: Run) -> None:

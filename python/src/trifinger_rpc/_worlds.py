@@ -1,0 +1,149 @@
+"""The server's side of an environment, which the single and the vector environment share."""
+
+import contextlib
+import reprlib
+import weakref
+from collections.abc import Mapping, Sequence
+from typing import Any, SupportsIndex, TypeVar
+
+import numpy as np
+from google.protobuf.message import Message
+
+from ._arguments import FloatArray, as_seed, as_text
+from ._env_connection import EnvConnection, EnvModule
+from ._gen import environment_pb2 as pb
+from ._json import encode_options, encode_reset_options
+from ._layout import Layout
+from ._step_stream import StepStream
+from ._wire import field_header
+from .errors import (
+    DeadlineExceededError,
+    InvalidArgumentError,
+    NoRunError,
+    ResetNeededError,
+    ServerUnavailableError,
+    UnsupportedError,
+)
+from .registry import decode_environment_info
+
+_Response = TypeVar("_Response", bound=Message)
+
+_CLOSE_TIMEOUT_S = 5.0
+_GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit on a message.
+
+
+class Worlds:
+    """``batch`` is the leading shape of actions: () for a single environment, and (N,) for a vector."""
+
+    def __init__(
+        self,
+        env_id: str,
+        batch: tuple[int, ...],
+        autoreset: pb.Autoreset,
+        address: str | None,
+        env_module: EnvModule,
+        render_mode: str | None,
+        options: Mapping[str, Any],
+    ) -> None:
+        if render_mode is not None:
+            raise UnsupportedError(f"render_mode is {render_mode!r}; it must be None, as {env_id} has no renderer")
+        request = pb.CreateEnvironmentRequest(
+            id=as_text(env_id),
+            options_json=encode_options(options),
+            count=batch[0] if batch else 1,
+            autoreset=autoreset,
+        )
+        self._connection = EnvConnection(address, env_module)
+        self._stream = StepStream(self._connection)
+        self._disconnect = weakref.finalize(self, _disconnect, self._stream, self._connection)
+        try:
+            reply = self._call("CreateEnvironment", request, pb.CreateEnvironmentResponse)
+        except BaseException:
+            self._disconnect()
+            raise
+        self.address = self._connection.address
+        self.realtime = reply.realtime
+        self.info = decode_environment_info(reply.info)
+        self.observations = Layout(reply.info.observation_space)
+        self.actions = Layout(reply.info.action_space)
+        self.goals = Layout(reply.info.goal_space)
+        self._batch = batch
+        self._handle = reply.handle
+        action_bytes = 8 * request.count * self.actions.size
+        self._step_header = pb.StepEnvironmentRequest(handle=reply.handle).SerializeToString() + field_header(
+            pb.StepEnvironmentRequest.ACTIONS_FIELD_NUMBER, action_bytes
+        )
+
+    def reset(self, seeds: Mapping[int, SupportsIndex | None], options: Mapping[str, Any]) -> pb.Outcomes:
+        """Resets the worlds that are keys of ``seeds``."""
+        options_json = encode_reset_options(options, self.info.options.get("difficulty"))
+        request = pb.ResetEnvironmentRequest(handle=self._handle)
+        for index, seed in seeds.items():
+            request.worlds.add(index=index, seed=None if seed is None else as_seed(seed), options_json=options_json)
+        return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+
+    def step(self, action: object) -> pb.StepEnvironmentResponse:
+        rows = self.actions.flatten("action", action, self._batch)
+        try:
+            return self._stream.step(self._step_header + rows.tobytes())
+        except NoRunError as error:
+            raise ResetNeededError(*error.args) from None
+
+    def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
+        achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
+        desired = self.goals.flatten("desired_goal", desired_goal, None)
+        try:
+            pairs = np.stack(np.broadcast_arrays(achieved, desired))
+        except ValueError:
+            raise InvalidArgumentError(
+                f"achieved_goal is a batch of shape {achieved.shape[:-1]} and desired_goal of {desired.shape[:-1]}; "
+                "they must be alike, or one must be a single goal"
+            ) from None
+        rows = pairs.reshape(2, -1, self.goals.size)
+        rows_per_call = max(1, _GOAL_VALUES_PER_CALL // self.goals.size)
+        rewards: list[float] = []
+        for start in range(0, rows.shape[1], rows_per_call):
+            first, second = rows[:, start : start + rows_per_call]
+            request = pb.ComputeRewardRequest(
+                handle=self._handle, achieved_goals=first.tobytes(), desired_goals=second.tobytes()
+            )
+            rewards += self._call("ComputeReward", request, pb.ComputeRewardResponse).rewards
+        return rewards[0] if pairs.ndim == 2 else np.reshape(rewards, pairs.shape[1:-1])
+
+    def save_state(self) -> list[bytes]:
+        return list(self._call("SaveState", pb.SaveStateRequest(handle=self._handle), pb.SaveStateResponse).states)
+
+    def restore_state(self, states: Sequence[bytes]) -> pb.Outcomes:
+        if not isinstance(states, Sequence) or not all(isinstance(state, bytes) for state in states):
+            raise InvalidArgumentError(f"the state is {reprlib.repr(states)}; it must be what save_state() returned")
+        request = pb.RestoreStateRequest(handle=self._handle, states=states)
+        return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
+
+    def close(self) -> None:
+        if not self._disconnect.alive or self._connection.inherited:
+            return
+        request = pb.CloseEnvironmentRequest(handle=self._handle)
+        try:
+            # Disconnecting frees the worlds too, but the next environment could ask for the robot before it has.
+            with contextlib.suppress(ServerUnavailableError, DeadlineExceededError):
+                self._call("CloseEnvironment", request, pb.CloseEnvironmentResponse, _CLOSE_TIMEOUT_S)
+        finally:
+            self._disconnect()
+
+    def _call(
+        self, method: str, request: Message, response: type[_Response], timeout: float | None = None
+    ) -> _Response:
+        return self._connection.call(f"EnvironmentService/{method}", request, response, timeout)
+
+
+def as_options(options: object) -> dict[str, Any]:
+    if options is not None and not isinstance(options, Mapping):
+        raise InvalidArgumentError(f"options is {reprlib.repr(options)}; it must be a dictionary")
+    return dict(options or {})
+
+
+def _disconnect(stream: StepStream, connection: EnvConnection) -> None:
+    """Also runs at garbage collection and interpreter exit."""
+    if not connection.inherited:
+        stream.close()
+        connection.close()

@@ -1,0 +1,66 @@
+"""One world as a Gymnasium environment."""
+
+from typing import Any
+
+import gymnasium
+
+from ._arguments import as_seed
+from ._env_base import EnvBase
+from ._env_connection import EnvModule
+from ._gen import environment_pb2 as pb
+from ._layout import Nested
+from ._worlds import Worlds, as_options
+
+
+class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
+    """Any task that the server has. The server gives the spaces, and checks ``options``.
+
+    With no ``address``, it starts a private simulator, which loads the tasks in ``env_module`` and ends on `close`.
+    """
+
+    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012  # Gymnasium reads it from the class.
+
+    def __init__(
+        self,
+        env_id: str,
+        address: str | None = None,
+        *,
+        env_module: EnvModule = None,
+        render_mode: str | None = None,
+        **options: object,
+    ) -> None:
+        self._worlds = Worlds(env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options)
+        self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
+        self.observation_space = self._worlds.observations.space
+        self.action_space = self._worlds.actions.space
+        self.metadata = {**self.metadata, "render_fps": 1 / self.info.step_period_s}
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Nested, dict[str, Any]]:
+        """``options`` may have ``goal`` or ``goal_file``, ``joint_positions`` and ``object_pose``."""
+        outcomes = self._worlds.reset({0: seed}, as_options(options))
+        super().reset(seed=None if seed is None else as_seed(seed))
+        return self._observe(outcomes)
+
+    def step(self, action: Nested) -> tuple[Nested, float, bool, bool, dict[str, Any]]:
+        outcomes = self._worlds.step(action).outcomes
+        observation, info = self._observe(outcomes)
+        return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
+
+    def save_state(self) -> bytes:
+        """A snapshot, good for any simulated environment of the same task and options."""
+        return self._worlds.save_state()[0]
+
+    def restore_state(self, state: bytes) -> tuple[Nested, dict[str, Any]]:
+        """Returns the observation and info of the snapshot. From there the same actions give the same bits."""
+        return self._observe(self._worlds.restore_state([state]))
+
+    def close(self) -> None:
+        self._worlds.close()
+
+    def _observe(self, outcomes: pb.Outcomes) -> tuple[Nested, dict[str, Any]]:
+        info: dict[str, Any] = dict.fromkeys(self._worlds.info.success_keys, outcomes.success[0])
+        info["time_index"] = outcomes.time_index[0]
+        info["action_repetitions"] = outcomes.action_repetitions[0]
+        if outcomes.terminated[0]:
+            info["error"] = outcomes.errors[0]
+        return self._worlds.observations.decode(outcomes.observations, ()), info

@@ -1,0 +1,85 @@
+"""Scores a policy over seeded episodes: ``python -m trifinger_rpc.evaluate ENV_ID POLICY``."""
+
+import argparse
+import dataclasses
+import json
+import sys
+
+from .errors import TriFingerError
+from .policies import load_policy
+from .scoring import Score, score_policy
+
+_EXAMPLES = """examples:
+  %(prog)s TriFinger/CubePush-v0 push.json --episodes 200
+  %(prog)s TriFinger/Reach-v0 ppo_reach.zip --address 127.0.0.1:50051
+  %(prog)s TriFinger/MoveCube-v0 agent.py:act --option difficulty=4 --option step_size=20"""
+_OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address", "progress", "autoreset_mode")
+
+
+def main() -> None:
+    arguments = _parser().parse_args()
+    try:
+        score = score_policy(
+            load_policy(arguments.policy),
+            arguments.env_id,
+            episodes=arguments.episodes,
+            seed=arguments.seed,
+            num_envs=arguments.num_envs,
+            address=arguments.address,
+            progress=not arguments.no_progress,
+            **{"env_module": arguments.env_module, **dict(arguments.option)},
+        )
+    except (TriFingerError, ModuleNotFoundError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    print(json.dumps(dataclasses.asdict(score)) if arguments.json else _summary(score))
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m trifinger_rpc.evaluate",
+        description="Scores a policy over seeded episodes. An episode succeeds if its last step does.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("env_id", help="such as TriFinger/CubePush-v0")
+    add("policy", help="module:callable, file.py:callable, a Stable-Baselines3 .zip, or an expert's .json")
+    add("--episodes", type=int, default=100, metavar="N", help="default: 100")
+    add("--seed", type=int, default=0, help="of the first episode, counting up from there; default: 0")
+    add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 if the policy has memory")
+    add("--address", metavar="HOST:PORT", help="default: a private simulator")
+    add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="an environment's option")
+    add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")
+    add("--json", action="store_true", help="print the score and every episode as JSON")
+    add("--no-progress", action="store_true", help="show no progress bar")
+    return parser
+
+
+def _option(text: str) -> tuple[str, object]:
+    name, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"{text!r} must be NAME=VALUE, such as step_size=20")
+    if name in _OWN_ARGUMENTS:
+        raise argparse.ArgumentTypeError(f"{name} is not an environment's option; see --help")
+    try:
+        return name, json.loads({"True": "true", "False": "false"}.get(value, value))
+    except ValueError:
+        return name, value  # A bare word, as in action_type=torque.
+
+
+def _summary(score: Score) -> str:
+    count, (low, high) = len(score.episodes), score.success_interval
+    lines = [
+        f"{score.env_id}, seeds {score.episodes[0].seed} to {score.episodes[-1].seed}",
+        f"success  {score.success_rate:.1%} ({score.successes} of {count}), 95% interval {low:.1%} to {high:.1%}",
+        f"return   {score.return_mean:.2f}, standard deviation {score.return_std:.2f}",
+    ]
+    if failed := [episode for episode in score.episodes if episode.error is not None]:
+        lines.append(f"errors   {len(failed)}, the first at seed {failed[0].seed}: {failed[0].error}")
+    return "\n".join(lines)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,103 @@
+"""Policies by name: a function of the user's, a Stable-Baselines3 model, or a published expert."""
+
+import importlib
+import importlib.util
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arguments import FloatArray
+from ._json import read_object
+from .errors import InvalidArgumentError
+
+Policy: TypeAlias = Callable[[Any], Any]
+"""From one world's observation to its action. An attribute ``env_options`` may hold the options that it needs."""
+
+_CHECK_TOLERANCE_NM = 1e-4  # The checks come from a float32 network.
+
+
+def load_policy(name: str | os.PathLike[str]) -> Policy:
+    """Takes ``module:callable``, ``file.py:callable``, ``model.zip`` or ``expert.json``."""
+    name = os.path.expanduser(name)
+    if name.lower().endswith(".json"):
+        return ExpertPolicy(name)
+    if name.lower().endswith(".zip"):
+        return _load_model(name)
+    source, _, attribute = name.rpartition(":")
+    if not source or not attribute:
+        raise InvalidArgumentError(
+            f"the policy is {name!r}; it must be module:callable, file.py:callable, model.zip or expert.json"
+        )
+    policy = getattr(_import(source), attribute, None)
+    if not callable(policy) or isinstance(policy, type):
+        raise InvalidArgumentError(f"{source} has no function or callable object named {attribute!r}")
+    return policy  # type: ignore[no-any-return]
+
+
+class ExpertPolicy:
+    """A multi-layer perceptron in JSON, from a flat observation to torques. Loading runs the file's own checks."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.env_options = {"flatten_obs": True}
+        content = read_object("policy", path)
+        try:
+            self._size = int(content["observation_size"])
+            self._indices = np.array(content["input_indices"], int)
+            self._scale, self._offset = (np.array(content[key], float) for key in ("input_scale", "input_offset"))
+            self._clip, self._output_scale = float(content["input_clip"]), float(content["output_scale"])
+            self._layers = [(np.array(one["weight"], float), np.array(one["bias"], float)) for one in content["layers"]]
+            error_nm = np.max([np.abs(self(check["observation"]) - check["action"]) for check in content["checks"]])
+        except KeyError as error:
+            raise InvalidArgumentError(f"{path} is not an expert policy: it has no {error}") from None
+        except (TypeError, ValueError, IndexError) as error:
+            raise InvalidArgumentError(f"{path} is not an expert policy: {error}") from None
+        if not error_nm <= _CHECK_TOLERANCE_NM:
+            raise InvalidArgumentError(f"{path} misses its own checks by {error_nm:.2g} N·m, so the file is damaged")
+
+    def __call__(self, observation: ArrayLike) -> FloatArray:
+        values = np.asarray(observation)
+        if values.shape != (self._size,):
+            raise InvalidArgumentError(
+                f"the observation has shape {values.shape}, but this expert takes ({self._size},); "
+                "run it on the task that it was trained for, with flatten_obs"
+            )
+        hidden = np.clip(values[self._indices] * self._scale + self._offset, -self._clip, self._clip)
+        for weight, bias in self._layers[:-1]:
+            hidden = weight @ hidden + bias
+            hidden = np.maximum(hidden, np.expm1(np.minimum(hidden, 0)))  # ELU
+        weight, bias = self._layers[-1]
+        return np.asarray(np.clip(weight @ hidden + bias, -1, 1) * self._output_scale)
+
+
+def _load_model(path: str) -> Policy:
+    from .sb3 import SavedPolicy  # Torch is optional, and slow to import.
+
+    try:
+        return SavedPolicy(_existing(path))
+    except (ValueError, KeyError) as error:
+        raise InvalidArgumentError(f"cannot load the policy {path}: {error}") from None
+
+
+def _import(source: str) -> ModuleType:
+    if not source.endswith(".py"):
+        return importlib.import_module(source)
+    path = _existing(source).resolve()
+    spec = importlib.util.spec_from_file_location(f"_policy_{path.stem}", path)
+    assert spec is not None
+    assert spec.loader is not None
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.insert(0, str(path.parent))  # As for a script, so that it can import its neighbours.
+    spec.loader.exec_module(module)
+    return module
+
+
+def _existing(path: str) -> Path:
+    if not os.path.isfile(path):
+        raise InvalidArgumentError(f"there is no file {path}")
+    return Path(path)

@@ -1,0 +1,61 @@
+"""Which environments there are: on a server, and in Gymnasium's registry."""
+
+import json
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+
+import gymnasium
+
+from ._env_connection import EnvConnection, EnvModule
+from ._gen import environment_pb2 as pb
+
+
+@dataclass(frozen=True)
+class EnvironmentInfo:
+    """A task under some options."""
+
+    id: str
+    description: str
+    options: dict[str, Any]
+    """Every option, with the defaults filled in."""
+    step_period_s: float
+    max_episode_steps: int
+    success_keys: tuple[str, ...]
+    """The keys under which a step's ``info`` reports success."""
+
+
+def list_environments(address: str | None = None, *, env_module: EnvModule = None) -> list[EnvironmentInfo]:
+    """The tasks of the server at ``address``, or else of a private one, each with its default options."""
+    with closing(EnvConnection(address, env_module)) as connection:
+        method = "EnvironmentService/ListEnvironments"
+        reply = connection.call(method, pb.ListEnvironmentsRequest(), pb.ListEnvironmentsResponse, None)
+    return [decode_environment_info(info) for info in reply.environments]
+
+
+def register_environment(env_id: str, **defaults: object) -> None:
+    """Makes a server's task known to ``gymnasium.make`` and ``make_vec``, whose keywords override ``defaults``."""
+    gymnasium.register(
+        env_id,
+        entry_point="trifinger_rpc:TriFingerEnv",
+        vector_entry_point="trifinger_rpc:TriFingerVectorEnv",
+        kwargs={"env_id": env_id, **defaults},
+        # The server checks every call and keeps the time limit, so no wrapper has to.
+        order_enforce=False,
+        disable_env_checker=True,
+    )
+
+
+def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
+    return EnvironmentInfo(
+        id=info.id,
+        description=info.description,
+        options=json.loads(info.options_json),
+        step_period_s=info.step_period_s,
+        max_episode_steps=info.max_episode_steps,
+        success_keys=tuple(info.success_keys),
+    )
+
+
+for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift"):
+    register_environment(f"TriFinger/{_task}-v0")

@@ -1,0 +1,156 @@
+"""Many worlds, stepped by one call, as a Gymnasium vector environment."""
+
+import reprlib
+from collections.abc import Iterable, Sequence
+from typing import Any, cast
+
+import numpy as np
+from gymnasium.vector import AutoresetMode, VectorEnv
+from gymnasium.vector.utils import batch_space
+from numpy.typing import ArrayLike, NDArray
+
+from ._arguments import MAX_UINT32, FloatArray, as_integer, as_seed
+from ._env_base import EnvBase
+from ._env_connection import EnvModule
+from ._gen import environment_pb2 as pb
+from ._layout import Nested, world_of
+from ._worlds import Worlds, as_options
+from .errors import InvalidArgumentError
+
+Mask = NDArray[np.bool_]
+
+_AUTORESET = {
+    AutoresetMode.NEXT_STEP: pb.AUTORESET_NEXT_STEP,
+    AutoresetMode.SAME_STEP: pb.AUTORESET_SAME_STEP,
+    AutoresetMode.DISABLED: pb.AUTORESET_UNSPECIFIED,
+}
+
+
+class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
+    """``num_envs`` worlds on one server. The other arguments are those of `TriFingerEnv`.
+
+    A world's results depend on its seed and its actions, and not on how many others there are.
+    """
+
+    def __init__(
+        self,
+        env_id: str,
+        num_envs: int = 1,
+        address: str | None = None,
+        *,
+        autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
+        env_module: EnvModule = None,
+        render_mode: str | None = None,
+        **options: object,
+    ) -> None:
+        self.num_envs = as_integer("num_envs", num_envs, 1, MAX_UINT32)
+        self.autoreset_mode = mode = _as_autoreset_mode(autoreset_mode)
+        self._worlds = Worlds(env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options)
+        self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
+        self._arguments.update(num_envs=num_envs, autoreset_mode=mode)
+        self.single_observation_space = self._worlds.observations.space
+        self.single_action_space = self._worlds.actions.space
+        self.observation_space = batch_space(self.single_observation_space, self.num_envs)
+        self.action_space = batch_space(self.single_action_space, self.num_envs)
+        self.metadata = {"autoreset_mode": mode, "render_modes": [], "render_fps": 1 / self.info.step_period_s}
+        self._all = np.arange(self.num_envs)
+
+    def reset(
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Nested, dict[str, Any]]:
+        """World ``i`` gets ``seed + i``, or its entry of a list. ``options["reset_mask"]`` picks the worlds."""
+        rest = as_options(options)
+        mask = self._as_mask(rest.pop("reset_mask", None))
+        seeds = self._as_seeds(seed)
+        outcomes = self._worlds.reset({index: seeds[index] for index in self._all[mask].tolist()}, rest)
+        super().reset(seed=None if seeds[0] is None or not mask[0] else as_seed(seeds[0]))
+        return self._observations(outcomes), self._infos(outcomes, self._all, mask)
+
+    def step(self, actions: Nested) -> tuple[Nested, FloatArray, Mask, Mask, dict[str, Any]]:
+        reply = self._worlds.step(actions)
+        outcomes = reply.outcomes
+        infos = self._infos(outcomes, self._all, np.ones(self.num_envs, np.bool_))
+        if reply.final_worlds:
+            infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
+        return (
+            self._observations(outcomes),
+            # Slicing makes a list, which NumPy reads much faster than protobuf's container.
+            np.array(outcomes.rewards[:], np.float64),
+            np.array(outcomes.terminated[:], np.bool_),
+            np.array(outcomes.truncated[:], np.bool_),
+            infos,
+        )
+
+    def save_state(self) -> list[bytes]:
+        """A snapshot of each world, good for any simulated world of the same task and options."""
+        return self._worlds.save_state()
+
+    def restore_state(self, state: Sequence[bytes]) -> tuple[Nested, dict[str, Any]]:
+        """Takes a snapshot per world, and returns their observations and infos."""
+        outcomes = self._worlds.restore_state(state)
+        return self._observations(outcomes), self._infos(outcomes, self._all, np.ones(self.num_envs, np.bool_))
+
+    def close_extras(self, **kwargs: object) -> None:
+        if hasattr(self, "_worlds"):  # Some releases of Gymnasium also close one whose constructor failed.
+            self._worlds.close()
+
+    def _observations(self, outcomes: pb.Outcomes) -> Nested:
+        return self._worlds.observations.decode(outcomes.observations, (len(outcomes.rewards),))
+
+    def _infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_], mask: Mask) -> dict[str, Any]:
+        """``outcomes`` is that of ``worlds``. Gymnasium puts beside each ``key`` a ``_key`` that says who has it."""
+        infos: dict[str, Any] = {}
+
+        def add(key: str, values: Sequence[object], dtype: type, present: Mask) -> None:
+            column: NDArray[Any] = np.zeros(self.num_envs, dtype)
+            column[worlds] = values
+            column[~present] = None if dtype is object else 0
+            infos[key], infos[f"_{key}"] = column, present.copy()
+
+        for key in self.info.success_keys:
+            add(key, outcomes.success[:], bool, mask)
+        add("time_index", outcomes.time_index[:], int, mask)
+        add("action_repetitions", outcomes.action_repetitions[:], int, mask)
+        if any(errors := outcomes.errors[:]):
+            failed = np.isin(self._all, worlds[[bool(error) for error in errors]]) & mask
+            if failed.any():
+                add("error", errors, object, failed)
+        return infos
+
+    def _final_infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_]) -> dict[str, Any]:
+        mask = np.isin(self._all, worlds)
+        observations = self._observations(outcomes)
+        final_obs = np.full(self.num_envs, None, object)
+        for row, world in enumerate(worlds):
+            final_obs[world] = world_of(observations, row)
+        final_info = self._infos(outcomes, worlds, mask)
+        return {"final_obs": final_obs, "_final_obs": mask, "final_info": final_info, "_final_info": mask.copy()}
+
+    def _as_mask(self, reset_mask: ArrayLike | None) -> Mask:
+        if reset_mask is None:
+            return np.ones(self.num_envs, np.bool_)
+        mask = np.asarray(reset_mask)
+        if mask.dtype != np.bool_ or mask.shape != (self.num_envs,) or not mask.any():
+            raise InvalidArgumentError(
+                f"reset_mask is {reprlib.repr(reset_mask)}; it must be {self.num_envs} booleans, at least one true"
+            )
+        return mask
+
+    def _as_seeds(self, seed: int | Iterable[int | None] | None) -> list[int | None]:
+        if seed is None:
+            return [None] * self.num_envs
+        if isinstance(seed, str) or not isinstance(seed, Iterable) or getattr(seed, "ndim", 1) == 0:
+            first = as_seed(cast(int, seed))
+            return list(range(first, first + self.num_envs))
+        seeds = list(seed)
+        if len(seeds) != self.num_envs:
+            raise InvalidArgumentError(f"seed has {len(seeds)} entries; it must have one per world, {self.num_envs}")
+        return seeds
+
+
+def _as_autoreset_mode(mode: AutoresetMode | str) -> AutoresetMode:
+    try:
+        return AutoresetMode(mode)
+    except ValueError:
+        names = ", ".join(repr(known.value) for known in AutoresetMode)
+        raise InvalidArgumentError(f"autoreset_mode is {mode!r}; it must be an AutoresetMode, or {names}") from None

@@ -1,0 +1,33 @@
+import re
+import subprocess
+import sys
+
+from support import ROOT
+
+# Between them these load MuJoCo, the worlds' workers, a user's task and the inverse kinematics.
+SCRIPT = """
+import shutil, sys
+assert shutil.which("node") is None
+assert trifinger_rpc.__file__.startswith(sys.prefix)
+
+envs = gymnasium.make_vec("TriFinger/Reach-v0", 8)
+observations, _ = envs.reset(seed=0)
+envs.reset(options={"goal": observations["desired_goal"][0]})
+assert (envs.step(envs.action_space.sample())[1] < 0).all()
+assert "Example/Press-v0" in [info.id for info in trifinger_rpc.list_environments(env_module=sys.argv[1])]
+"""
+
+
+def test_a_clean_install_needs_no_node(tmp_path):
+    subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)
+    python = tmp_path / "venv/bin/python"
+    subprocess.run([python, "-m", "pip", "install", "--quiet", f"{ROOT}/python[node]"], check=True)
+
+    readme = re.search(r"```python\n(.*?)```", (ROOT / "python/README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
+    command = [python, "-c", readme + SCRIPT, ROOT / "examples/task.js"]
+    subprocess.run(command, cwd=tmp_path, env={"PATH": str(tmp_path)}, check=True, timeout=300)
+
+    (packages,) = tmp_path.glob("venv/lib/python*/site-packages")
+    assert "@mujoco/mujoco" in (packages / "trifinger_rpc/_server/THIRD-PARTY-LICENSES.txt").read_text(encoding="utf-8")
+    (licence,) = packages.glob("trifinger_rpc-*.dist-info/licenses/LICENSE")
+    assert licence.read_bytes() == (ROOT / "LICENSE").read_bytes()
