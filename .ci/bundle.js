@@ -1,0 +1,77 @@
+// Bundles dist/ with its dependencies, and copies what they load at run time. Run by .ci/bundle.
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { build } from "esbuild";
+
+const root = process.argv[2];
+// One flat folder, so that "./x-worker.js" is right from any chunk. It is two levels down because the gRPC packages
+// look for their files in `${__dirname}/../../proto`.
+const code = join(root, "dist/cli");
+
+const ASSETS = {
+  "node_modules/@mujoco/mujoco/mujoco.wasm": "dist/cli/mujoco.wasm",
+  "node_modules/@grpc/reflection/build/proto": "proto",
+  "node_modules/grpc-health-check/proto": "proto",
+  // Loaded through createRequire, which esbuild does not follow. So is socketcan, which stays out.
+  "node_modules/mathjs/lib/browser/math.js": "node_modules/mathjs/lib/browser/math.js",
+};
+
+/** What the CommonJS dependencies expect to find. */
+const BANNER = `import { createRequire as __createRequire } from "node:module";
+import { fileURLToPath as __fileURLToPath } from "node:url";
+const require = __createRequire(import.meta.url);
+const __dirname = __fileURLToPath(new URL(".", import.meta.url));`;
+
+// From the sources, because dist/ keeps the output of files that are gone.
+const workers = ["src", "envs"].flatMap((folder) =>
+  readdirSync(folder, { recursive: true })
+    .filter((name) => name.endsWith("-worker.ts"))
+    .map((name) => join("dist", folder, name.replace(/ts$/, "js"))),
+);
+const { metafile } = await build({
+  entryPoints: ["dist/src/cli/main.js", ...workers].map((path) => ({ in: path, out: basename(path, ".js") })),
+  outdir: code,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  target: "node20",
+  keepNames: true,
+  banner: { js: BANNER },
+  metafile: true,
+  logLevel: "warning",
+});
+for (const [from, to] of Object.entries(ASSETS)) cpSync(from, join(root, to), { recursive: true });
+writeFileSync(join(root, "package.json"), '{ "type": "module" }\n');
+
+const inputs = Object.keys(metafile.inputs);
+for (const input of inputs.filter((path) => path.startsWith("dist/"))) {
+  for (const [, target] of readFileSync(input, "utf8").matchAll(/new URL\("([^"]+)", import\.meta\.url\)/g)) {
+    if (!existsSync(join(code, target))) throw new Error(`${input} loads ${target}, which the bundle lacks`);
+  }
+}
+
+const packages = new Set(
+  [...inputs, ...Object.keys(ASSETS)].flatMap(
+    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
+  ),
+);
+// The single-file build of mathjs has its dependencies inside.
+for (const name of Object.keys(manifestOf("node_modules/mathjs").dependencies))
+  packages.add(`node_modules/${name}`);
+writeFileSync(join(root, "THIRD-PARTY-LICENSES.txt"), [...packages].sort().map(noticeOf).join("\n\n"));
+
+function manifestOf(folder) {
+  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+}
+
+function noticeOf(folder) {
+  const { name, version, license, author } = manifestOf(folder);
+  const texts = readdirSync(folder)
+    .filter((file) => /^(licen[cs]e|copying|notice)/i.test(file))
+    .map((file) => readFileSync(join(folder, file), "utf8").trim());
+  const by = author ? `, by ${author.name ?? author}` : "";
+  const text =
+    texts.join("\n\n") || `The package has no licence file. The terms: https://spdx.org/licenses/${license}`;
+  return `${"=".repeat(80)}\n${name} ${version} (${license})${by}\n\n${text}\n`;
+}
