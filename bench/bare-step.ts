@@ -1,36 +1,60 @@
-import { createAction, setAction } from "../src/robot/action.js";
+import { Random } from "../envs/random.js";
+import { type ActionInput, createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
 import { applySafety } from "../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
-import { createMujocoSimulator } from "../src/sim/mujoco.js";
+import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.js";
 import { median } from "./support.js";
 
-const STEPS = 1000;
+const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
+const ROUNDS = 9;
+export const MODEL_OPTIONS = { jointCount, object: "cube", periodS: 0.001 } as const;
 
-/** Steps per second of `mj_step` with nothing around it, while the fingers hold the initial position. */
-export async function bareStepRate(): Promise<number> {
-  const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
-  const simulator = await createMujocoSimulator({ jointCount, object: "cube", periodS: 0.001 });
-  const { engine, model, data } = simulator;
-  const [desired, applied, measured] = [
-    createAction(jointCount),
-    createAction(jointCount),
-    createObservation(jointCount),
-  ];
-  setAction(desired, { position: initialPositionRad });
+/** What the robot is asked to do at each step. */
+export type Script = (t: number) => ActionInput;
+
+export const holding: Script = () => ({ position: initialPositionRad });
+
+/** As the environment benchmarks act: torques within ±0.1 N·m, drawn anew every 20 steps. */
+export const flailing: Script = (t) => {
+  const random = Random.fromSeed(Math.floor(t / 20));
+  return { torque: initialPositionRad.map(() => random.uniform(-0.1, 0.1)) };
+};
+
+/** The torques that a script comes to, after the safety checks, step after step. */
+export function recordTorques(simulator: MujocoSimulator, script: Script, steps: number): Float64Array {
+  const [desired, applied] = [createAction(jointCount), createAction(jointCount)];
+  const measured = createObservation(jointCount);
+  const torques = new Float64Array(steps * jointCount);
   simulator.reset(initialPositionRad);
+  for (let t = 0; t < steps; t++) {
+    setAction(desired, script(t));
+    simulator.observe(measured);
+    applySafety(desired, measured, limits, applied);
+    simulator.step(applied.torque);
+    torques.set(applied.torque, t * jointCount);
+  }
+  return torques;
+}
 
-  const rates = Array.from({ length: 30 }, () => {
-    // Settles, and leaves the holding torque applied.
-    for (let i = 0; i < STEPS; i++) {
-      simulator.observe(measured);
-      applySafety(desired, measured, limits, applied);
-      simulator.step(applied.torque);
-    }
+/** Steps per second of `mj_step` with nothing around it, through the same states as the script leads to. */
+export async function bareSteps(
+  script: Script,
+  steps: number,
+): Promise<{ rate: number; torques: Float64Array }> {
+  const simulator = await createMujocoSimulator(MODEL_OPTIONS);
+  const { engine, model, data } = simulator;
+  const torques = recordTorques(simulator, script, steps);
+  const rates = Array.from({ length: ROUNDS }, () => {
+    simulator.reset(initialPositionRad);
+    const applied: Float64Array = data.qfrc_applied;
     const startMs = performance.now();
-    for (let i = 0; i < STEPS; i++) engine.mj_step(model, data);
-    return (1000 * STEPS) / (performance.now() - startMs);
+    for (let t = 0; t < steps; t++) {
+      for (let j = 0; j < jointCount; j++) applied[j] = torques[t * jointCount + j];
+      engine.mj_step(model, data);
+    }
+    return (1000 * steps) / (performance.now() - startMs);
   });
   simulator.close();
-  return median(rates);
+  return { rate: median(rates), torques };
 }

@@ -1,4 +1,4 @@
-import { bareStepRate } from "./bare-step.js";
+import { bareSteps, holding } from "./bare-step.js";
 import { startEchoServer } from "./echo-server.js";
 import { atLeast, atMost, type Figure, median, percent, python, withServer } from "./support.js";
 
@@ -19,7 +19,7 @@ export function lockstep(): Promise<Figure[]> {
       batchRates.push(
         (await python<{ actions_per_s: number }>("python_client.py", "batch", address)).actions_per_s,
       );
-      bareRates.push(await bareStepRate());
+      bareRates.push((await bareSteps(holding, 3000)).rate);
     }
     const [batch, bare] = [median(batchRates), median(bareRates)];
     return [

@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
+import { envs } from "./envs.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
 import { type Figure, withStolenTime } from "./support.js";
@@ -11,6 +12,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   "closed-loop": closedLoop,
   lockstep,
   can,
+  envs,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

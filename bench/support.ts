@@ -55,13 +55,18 @@ export async function withServer<Result>(
   return use(server).finally(() => server.stop());
 }
 
-/** Runs a script of `bench/` that prints one JSON object. */
-export async function python<Result>(script: string, ...scriptArguments: string[]): Promise<Result> {
-  const { stdout } = await run(fromRoot("python/.venv/bin/python"), [
-    fromRoot(`bench/${script}`),
-    ...scriptArguments,
-  ]);
-  return JSON.parse(stdout);
+/** Runs a script of `bench/`, whose last line is one JSON object. */
+export async function runPython<Result>(
+  venv: string,
+  script: string,
+  scriptArguments: readonly string[],
+): Promise<Result> {
+  const { stdout } = await run(`${venv}/bin/python`, [fromRoot(`bench/${script}`), ...scriptArguments]);
+  return JSON.parse(stdout.trim().split("\n").at(-1) ?? "");
+}
+
+export function python<Result>(script: string, ...scriptArguments: string[]): Promise<Result> {
+  return runPython(fromRoot("python/.venv"), script, scriptArguments);
 }
 
 export async function residentMb(pid: number): Promise<number> {

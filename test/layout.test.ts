@@ -18,6 +18,7 @@ const MAY_IMPORT = {
   "src/recording": DOMAIN,
   "src/server": [...DOMAIN, "src/recording"],
   "src/client": ["src/robot", "src/gen"],
+  "src/gym": ["src", "envs"],
   "src/dashboard": ["src", "envs"],
   "src/cli": ["src", "envs"],
 };

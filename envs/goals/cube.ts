@@ -11,6 +11,9 @@ export const MAX_GOAL_HEIGHT_M = 0.1;
 export const ROUNDING_M = 1e-6;
 
 export const POSITION = vector(3, "[x, y, z] in m");
+export const QUATERNION = vector(4, "a quaternion, [x, y, z, w]");
+/** Accepts a quaternion typed with two decimals. */
+const NORM_TOLERANCE = 0.02;
 
 /** Refuses a position of the cube's centre that lies outside the space of goals. */
 export function checkCubePosition([x, y, z]: readonly number[], input: Input, path: KeyPath): void {
@@ -23,4 +26,17 @@ export function checkCubePosition([x, y, z]: readonly number[], input: Input, pa
     const fix = `the cube's centre must be ${MIN_GOAL_HEIGHT_M} to ${MAX_GOAL_HEIGHT_M} m high`;
     refuse(input, [...path, 2], `is ${z}; ${fix}`);
   }
+}
+
+/** Refuses a pose's orientation unless it is nearly a unit quaternion, and makes it exactly one. */
+export function normalized(typed: readonly number[], input: Input, posePath: KeyPath): number[] {
+  const norm = Math.hypot(...typed);
+  if (Math.abs(norm - 1) > NORM_TOLERANCE) {
+    refuse(
+      input,
+      [...posePath, "orientation"],
+      `has length ${norm.toPrecision(4)}; it must be a unit quaternion`,
+    );
+  }
+  return typed.map((value) => value / norm);
 }

@@ -1,6 +1,7 @@
 import type { Action } from "../robot/action.js";
 import type { Observation } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
+import type { WorldStart } from "../robot/world-start.js";
 
 /** The newest camera frame that has reached the robot's computer. */
 export interface CameraFrame {
@@ -35,6 +36,13 @@ export interface DriverTraits {
   readonly tracksObject: boolean;
 }
 
+export interface Snapshots {
+  /** The world as it was last observed, or as it is about to be resumed. */
+  save(): readonly number[][];
+  /** Makes the next `reset`, given the same start as the saved run's, go on from there. Undefined takes that back. */
+  resumeAtNextReset(snapshot: readonly number[][] | undefined): void;
+}
+
 /**
  * The whole boundary between the control loop and a robot. Every method runs on the loop's thread and must not
  * block. Anything thrown ends the run with a driver error, and zero torque is applied.
@@ -42,10 +50,12 @@ export interface DriverTraits {
  */
 export interface Driver {
   readonly traits: DriverTraits;
+  /** Present if the world can be saved. */
+  readonly snapshots?: Snapshots;
   /** Powers up and homes. Runs once, before the robot takes actions. */
   start?(measured: Observation): Procedure;
   /** Recovers from any error and goes to the initial position: at once, or by the procedure it returns. */
-  reset(measured: Observation): Procedure | undefined;
+  reset(measured: Observation, start: WorldStart): Procedure | undefined;
   /** Fills in the present state. Calling it twice without `apply` in between must not advance anything. */
   observe(out: Measurement): void;
   /** Applies joint torques, already made safe, for one period. */

@@ -1,6 +1,7 @@
 import { type Action, setAction } from "../robot/action.js";
 import { messageOf } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
+import type { WorldStart } from "../robot/world-start.js";
 import type { Driver, Procedure } from "./driver.js";
 import type { Link } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
@@ -41,7 +42,7 @@ export class Lifecycle {
     this.#report = report;
     setAction(record.desired, {});
     this.#begin(Phase.STARTING, () =>
-      driver.start ? driver.start(record.robot) : driver.reset(record.robot),
+      driver.start ? driver.start(record.robot) : driver.reset(record.robot, {}),
     );
   }
 
@@ -94,7 +95,7 @@ export class Lifecycle {
     if (resets !== this.#resetsSeen && this.#phaseAfterError === undefined) {
       this.#resetsSeen = resets;
       this.#waitingSinceMs = Number.NaN;
-      this.#reset();
+      this.#reset({});
     }
     // Last, so that it wins over whatever was asked in the same cycle.
     const stops = mailbox.stopsAsked.get();
@@ -160,16 +161,16 @@ export class Lifecycle {
       this.#markRunFailed(this.#mailbox.errorMessage.get());
       this.#endRun();
     } else if (this.#phase === Phase.STOPPING) this.#closeRun("the server is shutting down");
-    else this.#reset();
+    else this.#reset(JSON.parse(this.#mailbox.start.get()));
   }
 
-  #reset(): void {
+  #reset(start: WorldStart): void {
     if (this.#phase === Phase.RESETTING || this.#phase === Phase.STOPPING) return;
     this.#record.t = 0;
     this.#record.actionRepetitions = 0;
     this.#record.errorStatus = ErrorStatus.NO_ERROR;
     this.#mailbox.errorStatus.set(ErrorStatus.NO_ERROR);
-    this.#begin(Phase.RESETTING, () => this.#driver.reset(this.#record.robot));
+    this.#begin(Phase.RESETTING, () => this.#driver.reset(this.#record.robot, start));
   }
 
   #begin(phase: Phase, create: () => Procedure | undefined): void {

@@ -1,5 +1,6 @@
 import type { RobotConfig } from "../robot/config.js";
 import type { LoopMode } from "../robot/status.js";
+import { MAX_BATCH } from "../robot/validation.js";
 import { ActionQueue, type ActionQueueMemory } from "./action-queue.js";
 import type { DriverTraits } from "./driver.js";
 import { LatestCycle, type LatestCycleMemory } from "./latest-cycle.js";
@@ -9,8 +10,7 @@ import { TimeSeries, type TimeSeriesMemory } from "./time-series.js";
 import { TimingStats } from "./timing-stats.js";
 
 /** How many steps can be read back, and how many actions may wait before an append blocks. */
-export const HISTORY_LENGTH = 1000;
-export const MAX_BATCH = 10_000;
+const HISTORY_LENGTH = 1000;
 
 export interface RobotSetup {
   readonly config: RobotConfig;
@@ -37,7 +37,12 @@ export class Link implements RobotSetup {
   readonly latest: LatestCycle;
   readonly timing: TimingStats;
 
-  static allocate({ config, mode, traits }: RobotSetup): LinkMemory {
+  /** A private world, of which there may be thousands, asks for only as much as one of its steps needs. */
+  static allocate(
+    { config, mode, traits }: RobotSetup,
+    historyLength = HISTORY_LENGTH,
+    maxBatch = MAX_BATCH,
+  ): LinkMemory {
     const recordLength = new StepRecord(config).data.length;
     return {
       config,
@@ -45,10 +50,10 @@ export class Link implements RobotSetup {
       traits,
       mailbox: Mailbox.allocate(),
       // A batch is let in whole as soon as the buffer is not full, so batches follow each other with no gap.
-      queue: ActionQueue.allocate(config.jointCount, HISTORY_LENGTH + MAX_BATCH),
-      series: TimeSeries.allocate(recordLength, HISTORY_LENGTH),
+      queue: ActionQueue.allocate(config.jointCount, historyLength + maxBatch),
+      series: TimeSeries.allocate(recordLength, historyLength),
       latest: LatestCycle.allocate(recordLength),
-      timing: TimingStats.allocate(),
+      timing: mode === "realtime" ? TimingStats.allocate() : new Float64Array(0),
     };
   }
 

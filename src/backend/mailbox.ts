@@ -16,6 +16,8 @@ export class Mailbox {
   // Written by the frontend.
   /** The latest run. It lasts while this differs from `endedRun`. */
   readonly openedRun: SharedWord;
+  /** Its `WorldStart`, as JSON. */
+  readonly start: SharedText;
   /** This run ends once its queue is empty. */
   readonly finishRun: SharedWord;
   /** This run ends now, for `abortReason`. */
@@ -41,7 +43,7 @@ export class Mailbox {
   readonly #words: Int32Array<SharedArrayBuffer>;
 
   static allocate(): MailboxMemory {
-    const memory = { words: sharedWords(12), texts: new SharedArrayBuffer(4 * SharedText.BYTES) };
+    const memory = { words: sharedWords(12), texts: new SharedArrayBuffer(5 * SharedText.BYTES) };
     new Mailbox(memory).phase.set(Phase.STARTING);
     return memory;
   }
@@ -63,6 +65,7 @@ export class Mailbox {
     this.stopReason = new SharedText(texts, 1);
     this.endReason = new SharedText(texts, 2);
     this.errorMessage = new SharedText(texts, 3);
+    this.start = new SharedText(texts, 4);
   }
 
   get runActive(): boolean {

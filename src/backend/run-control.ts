@@ -1,16 +1,16 @@
 import type { ActionInput } from "../robot/action.js";
 import {
   InvalidArgumentError,
-  LimitExceededError,
   RobotBusyError,
   RobotError,
   RunEndedError,
   ServerUnavailableError,
 } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
-import { checkAction } from "../robot/validation.js";
+import { checkAction, MAX_BATCH, tooManyActions } from "../robot/validation.js";
+import type { WorldStart } from "../robot/world-start.js";
 import type { Cancellation } from "./cancellation.js";
-import { HISTORY_LENGTH, type Link, MAX_BATCH } from "./link.js";
+import type { Link } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
 import type { StepReader } from "./step-reader.js";
 import type { Engine, Waiters } from "./waiters.js";
@@ -26,6 +26,8 @@ export interface Append {
   /** The run to continue, or 0 for the client's own or a new one. */
   readonly run: number;
   readonly controllerName: string;
+  /** Read when a run starts. */
+  readonly start?: WorldStart;
 }
 
 export interface Appended {
@@ -72,7 +74,9 @@ export class RunControl {
     const { actions } = request;
     checkBatch(actions, this.#link.config.jointCount);
     const wanted = request.run || this.#runOf(client);
-    const admit = (): true | undefined => this.#admits(client, wanted || this.#runOf(client)) || undefined;
+    const stops = this.#mailbox.stopsAsked.get();
+    const admit = (): true | undefined =>
+      this.#admits(client, wanted || this.#runOf(client), stops) || undefined;
     while (!admit()) await this.#waiters.until(admit, cancellation);
 
     const opening = this.#runOf(client) === 0;
@@ -80,6 +84,7 @@ export class RunControl {
     if (opening) {
       this.#steps.turnOver(run);
       this.#link.queue.clear();
+      this.#mailbox.start.set(JSON.stringify(request.start ?? {}));
       const label = labelOf(client, request.controllerName);
       this.#controller = { client, label, released: false };
       this.#report({ level: "info", code: "run_started", message: `run ${run} started by ${label}` });
@@ -116,8 +121,11 @@ export class RunControl {
   async reset(client: Client, cancellation?: Cancellation): Promise<void> {
     const mailbox = this.#mailbox;
     this.drop(client, "its controller reset the robot");
-    const free = (): true | undefined => this.#isFree() || undefined;
+    const stops = mailbox.stopsAsked.get();
+    const free = (): true | undefined => this.#isFree(stops) || undefined;
+    const failedRun = mailbox.failedRun.get();
     while (!free()) await this.#waiters.until(free, cancellation);
+    if (mailbox.failedRun.get() !== failedRun) throw this.#steps.endOf(mailbox.failedRun.get());
 
     this.#steps.turnOver(0);
     this.#controller = undefined;
@@ -147,11 +155,11 @@ export class RunControl {
   }
 
   /** Whether actions can be queued now. Throws if they never can. */
-  #admits(client: Client, run: number): boolean {
+  #admits(client: Client, run: number, stopsBefore: number): boolean {
     const mailbox = this.#mailbox;
     if (!client.connected) throw new ServerUnavailableError("the connection is closed");
     if (run === 0) {
-      if (!this.#isFree()) return false;
+      if (!this.#isFree(stopsBefore)) return false;
       this.#steps.checkRobotAvailable();
       return true;
     }
@@ -162,12 +170,16 @@ export class RunControl {
       this.#checkNotHeld();
       throw new RunEndedError(`run ${run} is ending, and takes no more actions`);
     }
-    return this.#link.queue.length < HISTORY_LENGTH;
+    return this.#link.queue.length < this.#link.series.length;
   }
 
   /** False while a run that was let go of, a reset or a stop is still under way. Throws if waiting is no use. */
-  #isFree(): boolean {
+  #isFree(stopsBefore: number): boolean {
     const mailbox = this.#mailbox;
+    // Or the stop would free the robot for the very request that it should prevent.
+    if (mailbox.stopsAsked.get() !== stopsBefore) {
+      throw new RobotError(`this request was still waiting when there was an ${mailbox.stopReason.get()}`);
+    }
     this.#checkServing();
     this.#checkNotHeld();
     return (
@@ -194,11 +206,7 @@ export class RunControl {
 
 function checkBatch(actions: readonly ActionInput[], jointCount: number): void {
   if (actions.length === 0) throw new InvalidArgumentError("there are no actions; send at least one");
-  if (actions.length > MAX_BATCH) {
-    throw new LimitExceededError(
-      `${actions.length} actions are too many; send at most ${MAX_BATCH} per call`,
-    );
-  }
+  if (actions.length > MAX_BATCH) throw tooManyActions(actions.length);
   for (let i = 0; i < actions.length; i++)
     checkAction(actions[i], jointCount, actions.length > 1 ? i : undefined);
 }

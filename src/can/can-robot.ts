@@ -34,7 +34,13 @@ export class CanRobot {
 
     this.boards = hardware.canPorts.map((bus, b) => {
       const motorsUsed = sockets.filter(({ board }) => board === b).length;
-      const options = { motorsUsed, watchdogMs: motors.watchdogMs, periodMs, report };
+      const options = {
+        motorsUsed,
+        watchdogMs: motors.watchdogMs,
+        maxStaleMs: motors.maxStaleMs,
+        periodMs,
+        report,
+      };
       return attach(bus, new MotorBoard(`board ${b} (${bus})`, routers[b].bus, options));
     });
     this.joints = sockets.map(

@@ -36,8 +36,10 @@ export class Motor {
 export interface MotorBoardOptions {
   /** How many of its motors drive a joint. */
   readonly motorsUsed: number;
-  /** The board cuts its motors if no target comes for this long. We give up on its measurements after as long. */
+  /** The board cuts its motors if no target comes for this long. */
   readonly watchdogMs: number;
+  /** Measurements older than this are a fault. */
+  readonly maxStaleMs: number;
   readonly periodMs: number;
   readonly report: Report;
 }
@@ -213,10 +215,10 @@ export class MotorBoard implements CanDevice {
   }
 
   #findSilence(): string | undefined {
-    const { watchdogMs } = this.#options;
+    const { maxStaleMs } = this.#options;
     for (let s = 0; s < STREAMS.length; s++) {
-      if (this.#silentMs[s] > watchdogMs)
-        return `${this.name} is silent: no ${STREAMS[s].name} for over ${watchdogMs} ms`;
+      if (this.#silentMs[s] > maxStaleMs)
+        return `${this.name} is silent: no ${STREAMS[s].name} for over ${maxStaleMs} ms`;
     }
     return undefined;
   }

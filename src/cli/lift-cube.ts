@@ -1,6 +1,7 @@
 import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
 import { UnsupportedError } from "../robot/errors.js";
 import { CUBE_WIDTH_M, TIP_RADIUS_M } from "../robot/geometry.js";
+import { axesOf, restingHeightM } from "../robot/rotation.js";
 
 type Robot = TriFingerPlatformWithObjectFrontend;
 type Point = readonly number[];
@@ -73,7 +74,7 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
 
 /** Fingertip centres for a cube that lies flat, with `gapM` between each tip and its face. */
 function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
-  const [xAxis, yAxis] = axesOf(cube);
+  const [xAxis, yAxis] = axesOf(cube.orientation);
   const side = Math.abs(xAxis[2]) < 0.5 ? xAxis : yAxis;
   const heading = Math.atan2(side[1], side[0]);
   const yaw = heading - (Math.PI / 2) * Math.round(heading / (Math.PI / 2));
@@ -87,17 +88,8 @@ function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
   });
 }
 
-function axesOf({ orientation: [x, y, z, w] }: ObjectPose): Point[] {
-  return [
-    [1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)],
-    [2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)],
-    [2 * (x * z + y * w), 2 * (y * z - x * w), 1 - 2 * (x * x + y * y)],
-  ];
-}
-
 function lowestCornerM(cube: ObjectPose | undefined): number {
-  if (!cube) return 0;
-  return axesOf(cube).reduce((height, axis) => height - HALF_WIDTH_M * Math.abs(axis[2]), cube.position[2]);
+  return cube ? cube.position[2] - restingHeightM(cube.orientation, CUBE_WIDTH_M) : 0;
 }
 
 function summarize(steps: readonly Step[], periodS: number): Hold {

@@ -33,3 +33,8 @@ export function parseHost(text: string): string {
   if (text.trim() === "") throw new InvalidArgumentError("Use an address such as 127.0.0.1.");
   return text.replace(/^\[(.*)\]$/, "$1");
 }
+
+export function parseCount(text: string): number {
+  if (/^[1-9]\d{0,2}$/.test(text)) return Number(text);
+  throw new InvalidArgumentError("Use a whole number from 1 to 999.");
+}

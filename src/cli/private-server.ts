@@ -1,6 +1,7 @@
-import { fork } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
+import { fileURLToPath } from "node:url";
 import { ServerUnavailableError } from "../robot/errors.js";
 
 export interface PrivateServer {
@@ -15,12 +16,17 @@ export interface PrivateServer {
 
 /** Runs `trifinger serve` on a free port, in a process of its own that ends when this one does. */
 export async function startPrivateServer(serveArguments: readonly string[]): Promise<PrivateServer> {
-  const child = fork(new URL("./main.js", import.meta.url), ["serve", "--port", "0", ...serveArguments], {
-    silent: true,
-    execArgv: [],
-  });
+  const cli = fileURLToPath(new URL("./main.js", import.meta.url));
+  const child = spawn(process.execPath, [
+    cli,
+    "serve",
+    "--port",
+    "0",
+    "--until-stdin-closes",
+    ...serveArguments,
+  ]);
   const { stdout, stderr, pid } = child;
-  if (!stdout || !stderr || pid === undefined) throw (await once(child, "error"))[0];
+  if (pid === undefined) throw (await once(child, "error"))[0];
   let log = "";
   stderr.setEncoding("utf8").on("data", (text: string) => {
     log += text;

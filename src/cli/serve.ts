@@ -1,10 +1,10 @@
 import { Command, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
+import { DRIVER_NAMES, openDriver } from "../server/drivers.js";
 import { RobotServer } from "../server/robot-server.js";
 import { type ObjectKind, pluginContext } from "../sim/plugin.js";
-import { DRIVER_NAMES, openDriver } from "./drivers.js";
-import { configOption, loadConfig, objectOption, parseHost, parsePort } from "./options.js";
+import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";
 
 interface ServeOptions {
@@ -14,6 +14,9 @@ interface ServeOptions {
   readonly object: ObjectKind;
   readonly host: string;
   readonly port: number;
+  readonly env?: string[];
+  readonly workers?: number;
+  readonly untilStdinCloses?: boolean;
 }
 
 const HELP = `
@@ -40,16 +43,28 @@ export function serveCommand(): Command {
     .addOption(objectOption())
     .option("--host <host>", "address to listen on", parseHost, DEFAULT_HOST)
     .option("--port <port>", "port to listen on; 0 picks a free one", parsePort, DEFAULT_PORT)
+    .option("--env <module>", "add a task of your own; may be repeated", (path, paths?: string[]) => [
+      ...(paths ?? []),
+      path,
+    ])
+    .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
+    .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
 }
 
 async function serve(options: ServeOptions): Promise<void> {
-  const { mode, host, port } = options;
+  const { mode, host, port, driver, env: taskPaths = [], workers } = options;
   const config = await loadConfig(options.config);
-  const server = await RobotServer.create({ config, mode, host, port }, (report) =>
-    openDriver(options.driver, pluginContext(config, options.object, report)),
+  const server = await RobotServer.create(
+    { config, mode, host, port, driver, taskPaths, workers },
+    (report) => openDriver(driver, pluginContext(config, options.object, report)),
   );
   onStopRequest(() => server.stop());
-  await server.run((address) => console.log(`listening on ${address}`));
+  if (options.untilStdinCloses) process.stdin.on("end", () => server.stop()).resume();
+  try {
+    await server.run((address) => console.log(`listening on ${address}`));
+  } finally {
+    if (options.untilStdinCloses) process.stdin.destroy();
+  }
 }

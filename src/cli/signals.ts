@@ -12,7 +12,4 @@ export function onStopRequest(stop: () => void): void {
       stop();
     });
   }
-  // A program that started this one with an IPC channel does not leave it behind, however it ends.
-  process.on("disconnect", stop);
-  process.channel?.unref();
 }

@@ -12,8 +12,9 @@ const CHANNEL_OPTIONS = {
   // The TCP connection is a controller's identity, so it is neither shared nor given up when idle.
   "grpc.use_local_subchannel_pool": 1,
   "grpc.client_idle_timeout_ms": 2 ** 31 - 1,
-  // A retried append would be applied twice.
-  "grpc.enable_retries": 0,
+  // With no retry policy, gRPC repeats only a call that no server has seen, such as one on a dropped connection.
+  "grpc.service_config_disable_resolution": 1,
+  "grpc.max_receive_message_length": 2 ** 30,
   "grpc.enable_http_proxy": 0,
   "grpc.enable_channelz": 0,
   "grpc.keepalive_time_ms": 2000,

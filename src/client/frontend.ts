@@ -224,13 +224,16 @@ export class TriFingerPlatformFrontend {
 
   /** Ends this client's run, clears any error, and brings the robot to its initial position. */
   async reset(options?: CallOptions): Promise<void> {
+    await this.source.flush(false);
     this.source.forgetRun();
     await this.#connection.call(Robot.reset, {}, options);
   }
 
   /** Ends this client's run once its queued actions are done, or at once with `dropQueued`. */
   async endRun(options: CallOptions & { dropQueued?: boolean } = {}): Promise<void> {
-    await this.#connection.call(Robot.endRun, { dropQueued: options.dropQueued ?? false }, options);
+    const { dropQueued = false } = options;
+    await this.source.flush(!dropQueued);
+    await this.#connection.call(Robot.endRun, { dropQueued }, options);
     this.source.forgetRun();
   }
 

@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type * as wire from "../gen/trifinger/v1/step.js";
 import { InvalidArgumentError } from "../robot/errors.js";
+import { MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import { type Action, actionToWire } from "./action.js";
 import type { CallOptions, Connection } from "./connection.js";
 import { ControlChannel } from "./control-channel.js";
@@ -17,6 +18,9 @@ export class StepSource {
   readonly #lockstep: boolean;
   readonly #name = `${basename(process.argv[1] ?? "node")} (pid ${process.pid})`;
   #run = 0;
+  /** Settles when the append that starts a run has been answered. */
+  #opening: Promise<void> | undefined;
+  #lastSent: Promise<unknown> | undefined;
   #cached: (wire.Step | undefined)[] = [];
   #cachedAtMs = 0;
   #lastAppended = -1;
@@ -35,8 +39,30 @@ export class StepSource {
 
   /** Returns the first action's step. */
   async append(actions: readonly Action[], options?: CallOptions): Promise<number> {
+    // An oversized message would break the stream, and so end the run.
+    if (actions.length > MAX_BATCH) throw tooManyActions(actions.length);
+    const encoded = actions.map(actionToWire);
+    // Sent with no run's number, an append could start a new run after this one had ended.
+    while (this.#opening) await this.#opening;
+    const sent = this.#send(encoded, options);
+    this.#lastSent = Promise.allSettled([sent]);
+    if (this.#run === 0) {
+      this.#opening = this.#lastSent.then(() => {
+        this.#opening = undefined;
+      });
+    }
+    return sent;
+  }
+
+  /** Waits until every append so far names its run, and if asked, until the server has answered them. */
+  async flush(answered: boolean): Promise<void> {
+    while (this.#opening) await this.#opening;
+    if (answered) await this.#lastSent;
+  }
+
+  async #send(actions: wire.Action[], options?: CallOptions): Promise<number> {
     const appendActions = {
-      actions: actions.map(actionToWire),
+      actions,
       run: this.#run,
       controllerName: this.#name,
       // In lockstep these exist already. In realtime the append waits for its step, which pays if a get would follow.

@@ -58,8 +58,10 @@ export interface MotorSettings {
   readonly polarity: readonly number[];
   /** A joint that is faster gets no current. */
   readonly maxVelocityRadS: number;
-  /** How long a board may go without a target, and we without its measurements. */
+  /** How long a board may go without a target. */
   readonly watchdogMs: number;
+  /** How long we may go without its measurements. */
+  readonly maxStaleMs: number;
 }
 
 export interface ForceTorqueSensorConfig {

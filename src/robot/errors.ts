@@ -35,7 +35,7 @@ export class TimeIndexExpiredError extends TriFingerError {
   override readonly reason = "TIME_INDEX_EXPIRED";
 }
 
-/** No action has been sent yet, so there is no step. */
+/** No action has been sent yet, or an environment has not been reset, so there is no step. */
 export class NoRunError extends TriFingerError {
   override readonly reason = "NO_RUN";
 }
@@ -78,4 +78,23 @@ export class DeadlineExceededError extends TriFingerError {
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
+}
+
+const BY_REASON: Record<ErrorReason, typeof TriFingerError> = {
+  INVALID_ARGUMENT: InvalidArgumentError,
+  TIME_INDEX_EXPIRED: TimeIndexExpiredError,
+  NO_RUN: NoRunError,
+  RUN_ENDED: RunEndedError,
+  ROBOT_ERROR: RobotError,
+  ROBOT_BUSY: RobotBusyError,
+  UNSUPPORTED: UnsupportedError,
+  LIMIT_EXCEEDED: LimitExceededError,
+  UNAVAILABLE: ServerUnavailableError,
+  TIMEOUT: DeadlineExceededError,
+};
+
+/** Rebuilds a refusal that has crossed a thread or the wire. A newer server may know more reasons than this code. */
+export function errorFor(reason: string | undefined, message: string): TriFingerError {
+  const known = reason !== undefined && Object.hasOwn(BY_REASON, reason);
+  return new (known ? BY_REASON[reason as ErrorReason] : TriFingerError)(message);
 }

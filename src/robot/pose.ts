@@ -6,11 +6,9 @@ export interface Pose {
   readonly orientation: Float64Array;
 }
 
+/** The same, as plain data. */
+export type PlainPose = { readonly [Field in keyof Pose]: readonly number[] };
+
 export function createPose(): Pose {
   return { position: new Float64Array(3), orientation: Float64Array.of(0, 0, 0, 1) };
-}
-
-export function copyPose(from: Pose, to: Pose): void {
-  to.position.set(from.position);
-  to.orientation.set(from.orientation);
 }

@@ -29,6 +29,7 @@ export const SETTING_KEYS = {
     .optional(),
   max_velocity_rad_s: limit("a speed"),
   watchdog_ms: wholeNumber(2, 1000).default(TRIFINGER_PRO.motors.watchdogMs),
+  max_stale_ms: wholeNumber(2, 1000).default(TRIFINGER_PRO.motors.maxStaleMs),
   ...SENSOR_KEYS,
 };
 
@@ -45,12 +46,9 @@ export function settingsFrom(keys: SettingKeys, jointCount: number, file: Input)
       `is a list of ${polarity.length}; it needs ${jointCount}, one for each joint`,
     );
   }
-  if (1000 * keys.watchdog_ms < 2 * timing.periodUs) {
-    refuse(
-      file,
-      ["watchdog_ms"],
-      `is ${keys.watchdog_ms}; it must span two periods of ${timing.periodUs} µs or more`,
-    );
+  for (const key of ["watchdog_ms", "max_stale_ms"] as const) {
+    if (1000 * keys[key] >= 2 * timing.periodUs) continue;
+    refuse(file, [key], `is ${keys[key]}; it must span two periods of ${timing.periodUs} µs or more`);
   }
   return {
     run: {
@@ -60,7 +58,12 @@ export function settingsFrom(keys: SettingKeys, jointCount: number, file: Input)
     },
     idle: keys.idle,
     timing,
-    motors: { polarity, maxVelocityRadS: keys.max_velocity_rad_s, watchdogMs: keys.watchdog_ms },
+    motors: {
+      polarity,
+      maxVelocityRadS: keys.max_velocity_rad_s,
+      watchdogMs: keys.watchdog_ms,
+      maxStaleMs: keys.max_stale_ms,
+    },
     sensors: sensorsFrom(keys, jointCount, file),
   };
 }
@@ -82,6 +85,7 @@ export function settingKeysOf({
     motor_polarity: motors.polarity,
     max_velocity_rad_s: motors.maxVelocityRadS,
     watchdog_ms: motors.watchdogMs,
+    max_stale_ms: motors.maxStaleMs,
     ...sensorKeysOf(sensors),
   };
 }

@@ -34,7 +34,7 @@ export const TRIFINGER_PRO: RobotConfig = {
     realtimePriority: 0,
     cpuAffinity: [],
   },
-  motors: { polarity: perFinger(1, 1, 1), maxVelocityRadS: Infinity, watchdogMs: 10 },
+  motors: { polarity: perFinger(1, 1, 1), maxVelocityRadS: Infinity, watchdogMs: 10, maxStaleMs: 10 },
   sensors: { forceTorque: [], motorTemperature: [] },
   hardware: {
     canPorts: ["can0", "can1", "can2", "can3", "can4", "can5"],

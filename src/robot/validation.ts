@@ -1,6 +1,6 @@
 import type { ActionInput } from "./action.js";
 import type { SafetyLimits } from "./config.js";
-import { InvalidArgumentError } from "./errors.js";
+import { InvalidArgumentError, LimitExceededError } from "./errors.js";
 import { describeJoint } from "./joints.js";
 import type { Observation } from "./observation.js";
 
@@ -19,6 +19,12 @@ const GAIN: Rule = {
   accepts: (value) => !(value < 0 || value === Infinity),
   advice: "gains must be finite and not negative (use NaN for the default)",
 };
+
+export const MAX_BATCH = 10_000;
+
+export function tooManyActions(count: number): Error {
+  return new LimitExceededError(`${count} actions are too many; send at most ${MAX_BATCH} per call`);
+}
 
 /** Refuses an action that must not be queued. `index` is its place in a batch. */
 export function checkAction(action: ActionInput, jointCount: number, index?: number): void {

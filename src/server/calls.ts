@@ -5,6 +5,7 @@ import type { Client } from "../backend/run-control.js";
 import type { Report } from "../robot/status.js";
 import type { Connections } from "./connections.js";
 import type { Diagnostics } from "./diagnostics.js";
+import { checkDecoded } from "./guarded-decoding.js";
 import { toStatus } from "./refusals.js";
 
 /** What every service is built from. */
@@ -39,6 +40,7 @@ export function unary<Request, Response>(
     // Deadlines and lost connections arrive this way too, and so does the normal end of the call.
     call.on("cancelled", () => caller.cancel());
     try {
+      checkDecoded(call.request);
       respond(null, await handle(call.request, caller));
     } catch (error) {
       if (!caller.cancelled) respond(toStatus(error, report));

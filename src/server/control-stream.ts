@@ -1,12 +1,15 @@
 import type { ServerDuplexStream } from "@grpc/grpc-js";
 import type { Client } from "../backend/run-control.js";
 import type { AppendActionsRequest, ControlRequest, ControlResponse } from "../gen/trifinger/v1/robot.js";
-import { InvalidArgumentError } from "../robot/errors.js";
+import { InvalidArgumentError, LimitExceededError } from "../robot/errors.js";
 import { Caller, type ServiceContext } from "./calls.js";
+import { checkDecoded } from "./guarded-decoding.js";
 import { toRefusal } from "./refusals.js";
 import { answerAppend, getStep } from "./step-requests.js";
 
 type Answer = Omit<ControlResponse, "id">;
+
+const MAX_WAITING = 10_000;
 
 /** Serves one `Control` call. */
 export class ControlStream {
@@ -53,6 +56,12 @@ export class ControlStream {
 
   async #answer(request: ControlRequest, caller: Caller): Promise<Answer> {
     const { frontend } = this.#context;
+    checkDecoded(request);
+    if (this.#waiting.size > MAX_WAITING) {
+      throw new LimitExceededError(
+        `${MAX_WAITING} requests are already waiting on this stream; await some first`,
+      );
+    }
     if (request.appendActions) return this.#append(request.appendActions, caller);
     if (request.getStep) return { getStep: await getStep(frontend, request.getStep, caller) };
     throw new InvalidArgumentError("the request is empty; set append_actions, get_step or cancel");

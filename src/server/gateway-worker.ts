@@ -3,11 +3,12 @@ import { parentPort, workerData } from "node:worker_threads";
 import { Link } from "../backend/link.js";
 import { realtimeEngine } from "../backend/realtime.js";
 import { openGrpcGateway } from "./grpc-gateway.js";
-import type { WorkerCommand, WorkerSetup } from "./threaded-gateway.js";
+import { HEARTBEAT_MS, type WorkerCommand, type WorkerSetup } from "./threaded-gateway.js";
 
-const { memory, options }: WorkerSetup = workerData;
+const { memory, options, heartbeat }: WorkerSetup = workerData;
 const link = new Link(memory);
 const gateway = await openGrpcGateway(link, realtimeEngine(link), options);
+setInterval(() => Atomics.add(heartbeat, 0, 1), HEARTBEAT_MS);
 
 parentPort?.on("message", async (command: WorkerCommand) => {
   if (command.kind === "report") gateway.report(command.diagnostic);

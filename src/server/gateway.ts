@@ -4,6 +4,12 @@ export interface GatewayOptions {
   readonly host: string;
   /** 0 picks a free port. */
   readonly port: number;
+  /** As `--driver`: each private world gets one. */
+  readonly driver: string;
+  /** Modules with users' tasks. */
+  readonly taskPaths: readonly string[];
+  /** Threads for private worlds. Default: one per core. */
+  readonly workers?: number;
 }
 
 /** The side of the server that faces clients and the log, as the control loop's thread sees it. */

@@ -5,27 +5,39 @@ import { HealthImplementation } from "grpc-health-check";
 import { createFrontend } from "../backend/frontend.js";
 import type { Link } from "../backend/link.js";
 import type { Engine } from "../backend/waiters.js";
+import { EnvironmentServiceService } from "../gen/trifinger/v1/environment.js";
 import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
 import { Connections } from "./connections.js";
 import { Diagnostics } from "./diagnostics.js";
+import { Catalogue } from "./envs/catalogue.js";
+import { EnvironmentHost } from "./envs/environment-host.js";
+import { environmentService } from "./envs/environment-service.js";
+import { PrivateWorlds, robotWorlds } from "./envs/world-factory.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
+import { withGuardedDecoding } from "./guarded-decoding.js";
 import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
 import { addReflection } from "./reflection.js";
 import { robotService } from "./robot-service.js";
 
-const HEALTH_NAMES = ["", "trifinger.v1.RobotService", "trifinger.v1.KinematicsService"];
+const HEALTH_NAMES = [
+  "",
+  "trifinger.v1.RobotService",
+  "trifinger.v1.KinematicsService",
+  "trifinger.v1.EnvironmentService",
+];
 /** Time for the last refusals to reach their clients. */
 const CLOSE_GRACE_MS = 50;
 
-const KEEPALIVE: Record<LoopMode, ServerOptions> = {
+const CHANNEL_OPTIONS: Record<LoopMode, ServerOptions> = {
   // A silent controller is noticed within the sum of the two.
   realtime: { "grpc.keepalive_time_ms": 250, "grpc.keepalive_timeout_ms": 600 },
   // Nothing moves meanwhile, so a client may sit in a debugger. TCP keepalive finds a machine that has gone.
-  lockstep: {},
+  // The size holds the saved states of as many worlds as a server can have; gRPC's own 4 MiB holds any batch.
+  lockstep: { "grpc.max_receive_message_length": 32 * 2 ** 20 },
 };
 
 /** Serves a link over gRPC, on the calling thread. */
@@ -36,9 +48,21 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const connections = new Connections();
   const context = { frontend, connections, diagnostics, report };
 
-  const server = new Server({ ...KEEPALIVE[link.mode], "grpc.enable_channelz": 0 });
-  server.addService(RobotServiceService, robotService(context));
-  server.addService(KinematicsServiceService, kinematicsService(context));
+  const { driver, taskPaths, workers } = options;
+  const environments = new EnvironmentHost(
+    await Catalogue.load(link.config, taskPaths),
+    link.mode === "realtime"
+      ? robotWorlds(frontend)
+      : new PrivateWorlds({ config: link.config, driver, taskPaths }, link.traits.hardware, workers, report),
+  );
+
+  const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0 });
+  server.addService(withGuardedDecoding(RobotServiceService), robotService(context));
+  server.addService(withGuardedDecoding(KinematicsServiceService), kinematicsService(context));
+  server.addService(
+    withGuardedDecoding(EnvironmentServiceService),
+    environmentService(context, environments),
+  );
   const health = new HealthImplementation();
   const setServing = (serving: boolean): void => {
     for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");
@@ -67,6 +91,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();
       connections.destroyAll();
+      await environments.close();
     },
   };
 }

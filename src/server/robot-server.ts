@@ -27,6 +27,8 @@ export class RobotServer {
   readonly #relay: Relay;
   #gateway: Gateway | undefined;
   #crash: string | undefined;
+  /** An error that its run has already told of is no reason to fail the shutdown. */
+  #errorBeforeStop: string | undefined;
 
   /** The driver is closed by `run`. */
   static async create(
@@ -75,8 +77,8 @@ export class RobotServer {
       }
     }
     if (this.#crash !== undefined) throw new RobotError(this.#crash);
-    if (!ready && lifecycle.error !== undefined)
-      throw new RobotError(`the robot did not start: ${lifecycle.error}`);
+    if (lifecycle.error === undefined || lifecycle.error === this.#errorBeforeStop) return;
+    throw new RobotError(`the robot ${ready ? "was not parked" : "did not start"}: ${lifecycle.error}`);
   }
 
   /** Ends any run and parks the robot. A second call cuts the torque instead. */
@@ -84,23 +86,27 @@ export class RobotServer {
     const { lifecycle } = this.#backend;
     if (lifecycle.phase === Phase.STOPPING)
       lifecycle.fail(ErrorStatus.BACKEND_ERROR, "parking was interrupted");
+    else if (lifecycle.phase !== Phase.STARTING) this.#errorBeforeStop = lifecycle.error;
     this.#gateway?.setServing(false);
     lifecycle.shutDown();
     if (this.#gateway) this.#engine?.kick();
   }
 
   async #openGateway(): Promise<Gateway> {
-    const { host, port } = this.#options;
     if (this.#engine) {
       // With no clock to keep, one thread serves and steps, which saves two hand-offs per action.
       const { openGrpcGateway } = await import("./grpc-gateway.js");
-      return openGrpcGateway(this.#link, this.#engine, { host, port });
+      return openGrpcGateway(this.#link, this.#engine, this.#options);
     }
-    return openThreadedGateway({ memory: this.#memory, options: { host, port } }, (cause) => {
-      // Nobody can reach the emergency stop any more, so the robot does not move again, not even to park.
-      this.#crash = `the gRPC thread crashed: ${cause}`;
-      this.#backend.lifecycle.fail(ErrorStatus.BACKEND_ERROR, this.#crash);
-      this.#backend.lifecycle.shutDown();
+    const { lifecycle } = this.#backend;
+    return openThreadedGateway(this.#memory, this.#options, {
+      onCrash: (cause) => {
+        // Nobody can reach the emergency stop any more, so the robot does not move again, not even to park.
+        this.#crash = `the gRPC thread crashed: ${cause}`;
+        lifecycle.fail(ErrorStatus.BACKEND_ERROR, this.#crash);
+        lifecycle.shutDown();
+      },
+      onStall: (cause) => lifecycle.fail(ErrorStatus.BACKEND_ERROR, `the gRPC thread has stalled: ${cause}`),
     });
   }
 

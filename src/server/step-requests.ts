@@ -50,7 +50,7 @@ export function getStep(
   return frontend.steps.when(request, () => ({ step: readStep(frontend, request.t) }), caller);
 }
 
-export function getSteps(
+export async function getSteps(
   frontend: Frontend,
   { t, count, run }: GetStepsRequest,
   caller: Caller,
@@ -59,10 +59,18 @@ export function getSteps(
   checkTimeIndex(t);
   if (count < 1 || count > length)
     throw new InvalidArgumentError(`count is ${count}; ask for 1 to ${length} steps`);
-  const collect = (): GetStepsResponse => ({
-    steps: Array.from({ length: count }, (_, i) => readStep(frontend, t + i)),
-  });
-  return frontend.steps.when({ t: t + count - 1, run }, collect, caller);
+  // As they come, because the first of many may expire before the last has run.
+  const steps: Step[] = [];
+  const collect = (): true => {
+    const end = Math.min(t + count, frontend.link.series.completed);
+    while (t + steps.length < end) steps.push(readStep(frontend, t + steps.length));
+    return true;
+  };
+  while (steps.length < count) {
+    const next = t + Math.min(count - 1, steps.length + length / 4);
+    await frontend.steps.when({ t: next, run: steps[0]?.run ?? run }, collect, caller);
+  }
+  return { steps };
 }
 
 function readStep(frontend: Frontend, t: number): Step {

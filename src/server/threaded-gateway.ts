@@ -1,12 +1,15 @@
 import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import type { LinkMemory } from "../backend/link.js";
+import { sharedWords } from "../backend/shared-memory.js";
 import type { Diagnostic } from "../robot/status.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
 
 export interface WorkerSetup {
   readonly memory: LinkMemory;
   readonly options: GatewayOptions;
+  /** The worker counts this up while its event loop turns. */
+  readonly heartbeat: Int32Array;
 }
 
 export type WorkerCommand =
@@ -14,12 +17,26 @@ export type WorkerCommand =
   | { readonly kind: "serving"; readonly serving: boolean }
   | { readonly kind: "close" };
 
-/** Serves gRPC from a worker thread. `onCrash` is called if that thread dies. */
+export const HEARTBEAT_MS = 100;
+const STALL_MS = 2000;
+const CLOSE_TIMEOUT_MS = 2000;
+
+export interface GatewayFailures {
+  /** The thread has died. */
+  onCrash(cause: string): void;
+  /** It has done nothing for a while, so neither a lost controller nor an emergency stop would be noticed. */
+  onStall(cause: string): void;
+}
+
+/** Serves gRPC from a worker thread. */
 export async function openThreadedGateway(
-  setup: WorkerSetup,
-  onCrash: (cause: string) => void,
+  memory: LinkMemory,
+  options: GatewayOptions,
+  { onCrash, onStall }: GatewayFailures,
 ): Promise<Gateway> {
-  const worker = new Worker(new URL("./gateway-worker.js", import.meta.url), { workerData: setup });
+  const heartbeat = sharedWords(1);
+  const workerData: WorkerSetup = { memory, options, heartbeat };
+  const worker = new Worker(new URL("./gateway-worker.js", import.meta.url), { workerData });
   const [address]: string[] = await once(worker, "message");
   const post = (command: WorkerCommand): void => worker.postMessage(command);
 
@@ -35,14 +52,24 @@ export async function openThreadedGateway(
     });
   });
 
+  // Counted in our own ticks, so that a pause of the whole process is not blamed on the worker.
+  let stillMs = 0;
+  const watchdog = setInterval(() => {
+    stillMs = Atomics.exchange(heartbeat, 0, 0) > 0 ? 0 : stillMs + HEARTBEAT_MS;
+    if (stillMs === STALL_MS) onStall(`it has not answered for ${STALL_MS / 1000} s`);
+  }, HEARTBEAT_MS);
+
   return {
     address,
     report: (diagnostic) => post({ kind: "report", diagnostic }),
     setServing: (serving) => post({ kind: "serving", serving }),
-    close(): Promise<void> {
+    async close(): Promise<void> {
       closing = true;
+      clearInterval(watchdog);
       post({ kind: "close" });
-      return exited;
+      const deadline = setTimeout(() => worker.terminate(), CLOSE_TIMEOUT_MS);
+      await exited;
+      clearTimeout(deadline);
     },
   };
 }

@@ -3,9 +3,10 @@ export type { CameraFrame, Driver, DriverTraits, Measurement, Procedure } from "
 export { type Action, createAction } from "../robot/action.js";
 export type { RobotConfig, SafetyLimits } from "../robot/config.js";
 export type { Observation } from "../robot/observation.js";
-export type { Pose } from "../robot/pose.js";
+export type { PlainPose, Pose } from "../robot/pose.js";
 export type { Diagnostic, Report } from "../robot/status.js";
 export { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
+export type { PhysicsScales, WorldStart } from "../robot/world-start.js";
 export { type ConformanceCheck, conformanceChecks } from "./conformance.js";
 export type { Plugin, PluginContext } from "./plugin.js";
 export type { Simulator } from "./simulator.js";

@@ -1,6 +1,7 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import type { Observation } from "../robot/observation.js";
-import type { Pose } from "../robot/pose.js";
+import type { PlainPose, Pose } from "../robot/pose.js";
+import type { PhysicsScales } from "../robot/world-start.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import type { Simulator } from "./simulator.js";
@@ -13,45 +14,82 @@ const DIVERGED_SPEED = 1e4;
 /** Long enough for limp fingers to fall onto the cube. */
 const WARM_UP_STEPS = 2000;
 
+/** Compiled models by their XML, shared by this thread's worlds and never changed or freed. There are only a few. */
+const compiled = new Map<string, MjModel>();
+
 /** Builds a world with its joints at zero. Call `reset` before the first step, and `close` after the last. */
 export async function createMujocoSimulator(options: ModelOptions): Promise<MujocoSimulator> {
   const xml = buildModelXml(options);
   const engine = await loadMujoco();
-  return new MujocoSimulator(engine, engine.MjModel.from_xml_string(xml), options);
+  const model = compiled.get(xml) ?? engine.MjModel.from_xml_string(xml);
+  compiled.set(xml, model);
+  return new MujocoSimulator(engine, model, options);
 }
 
 /** One world. `engine.mj_step(model, data)` is a step with nothing of ours around it. */
 export class MujocoSimulator implements Simulator {
   readonly engine: MainModule;
-  readonly model: MjModel;
   readonly data: MjData;
   readonly observeObject?: (out: Pose) => void;
   readonly #jointCount: number;
+  readonly #nominal: MjModel;
+  /** This world's own copy, made when its physics is first changed. */
+  #varied: MjModel | undefined;
+  #model: MjModel;
   #views: Views;
   #closed = false;
 
-  /** Takes ownership of `model`, which must come from `buildModelXml(options)`. */
+  /** `model` must come from `buildModelXml(options)`. */
   constructor(engine: MainModule, model: MjModel, options: ModelOptions) {
     this.engine = engine;
-    this.model = model;
+    this.#nominal = model;
+    this.#model = model;
     this.data = new engine.MjData(model);
     this.#jointCount = options.jointCount;
     this.#views = viewsOf(this.data);
     if (options.object === "cube") this.observeObject = (out) => this.#observeCube(out);
   }
 
-  reset(positionRad: ArrayLike<number>): void {
+  get model(): MjModel {
+    return this.#model;
+  }
+
+  setPhysics(scales: PhysicsScales | undefined): void {
+    this.#model = this.#nominal;
+    if (!scales) return;
+    this.#varied ??= new this.engine.MjModel(this.#nominal);
+    this.#model = this.#varied;
+    scaleModel(this.#nominal, scales, this.observeObject !== undefined, this.#model);
+    this.engine.mj_setConst(this.#model, this.data);
+  }
+
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose): void {
     const { qpos } = this.#liveViews();
     this.#checkJointVector("position", positionRad);
-    this.engine.mj_resetData(this.model, this.data);
+    this.engine.mj_resetData(this.#model, this.data);
     qpos.set(positionRad);
+    if (!objectPose || !this.observeObject) return;
+    const [x, y, z, w] = objectPose.orientation;
+    qpos.set([...objectPose.position, w, x, y, z], this.#jointCount);
+  }
+
+  save(): number[] {
+    return Object.values(this.#liveViews()).flatMap((view) => [...view]);
+  }
+
+  restore(state: readonly number[]): void {
+    let at = 0;
+    for (const view of Object.values(this.#liveViews())) {
+      view.set(state.slice(at, at + view.length));
+      at += view.length;
+    }
   }
 
   step(torqueNm: Float64Array): void {
     const { applied } = this.#liveViews();
     this.#checkJointVector("torque", torqueNm);
     for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
-    this.engine.mj_step(this.model, this.data);
+    this.engine.mj_step(this.#model, this.data);
     this.#checkStable();
   }
 
@@ -78,7 +116,7 @@ export class MujocoSimulator implements Simulator {
     if (this.#closed) return;
     this.#closed = true;
     this.data.delete();
-    this.model.delete();
+    this.#varied?.delete();
   }
 
   #observeCube(out: Pose): void {
@@ -119,14 +157,24 @@ export class MujocoSimulator implements Simulator {
   }
 }
 
-/** Windows into WebAssembly memory. Kept, because each access through `MjData` allocates a new one. */
-interface Views {
-  readonly qpos: Float64Array;
-  readonly qvel: Float64Array;
-  readonly applied: Float64Array;
-  readonly touch: Float64Array;
-}
+/**
+ * Windows into WebAssembly memory. Kept, because each access through `MjData` allocates a new one.
+ * Together they are a world's whole state: the solver starts each step from the last one's answer.
+ */
+type Views = Readonly<Record<"qpos" | "qvel" | "applied" | "touch" | "warmstart", Float64Array>>;
 
 function viewsOf(data: MjData): Views {
-  return { qpos: data.qpos, qvel: data.qvel, applied: data.qfrc_applied, touch: data.sensordata };
+  const { qpos, qvel, qfrc_applied: applied, sensordata: touch, qacc_warmstart: warmstart } = data;
+  return { qpos, qvel, applied, touch, warmstart };
+}
+
+/** The object, if there is one, is the last body. */
+function scaleModel(nominal: MjModel, scales: PhysicsScales, hasObject: boolean, out: MjModel): void {
+  const objectBody = hasObject ? nominal.nbody - 1 : -1;
+  const massScale = (body: number): number => (body === objectBody ? scales.objectMass : scales.linkMass);
+  out.body_mass.set(nominal.body_mass.map((kg: number, body: number) => kg * massScale(body)));
+  out.body_inertia.set(
+    nominal.body_inertia.map((inertia: number, i: number) => inertia * massScale(Math.floor(i / 3))),
+  );
+  out.geom_friction.set(nominal.geom_friction.map((friction: number) => friction * scales.friction));
 }

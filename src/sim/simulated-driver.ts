@@ -1,14 +1,20 @@
-import type { Driver, DriverTraits, Measurement } from "../backend/driver.js";
+import type { Driver, DriverTraits, Measurement, Snapshots } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
+import type { Observation } from "../robot/observation.js";
+import type { WorldStart } from "../robot/world-start.js";
 import { SimulatedCamera } from "./simulated-camera.js";
 import type { Simulator } from "./simulator.js";
 
 /** Makes a robot of any simulator. */
 export class SimulatedDriver implements Driver {
   readonly traits: DriverTraits;
+  readonly snapshots?: Snapshots;
   readonly #simulator: Simulator;
   readonly #initialPositionRad: readonly number[];
   readonly #camera: SimulatedCamera;
+  readonly #torqueNm: Float64Array;
+  #motorStrength = 1;
+  #resumeFrom: readonly number[][] | undefined;
 
   constructor(name: string, simulator: Simulator, config: RobotConfig) {
     this.traits = {
@@ -20,20 +26,46 @@ export class SimulatedDriver implements Driver {
     this.#simulator = simulator;
     this.#initialPositionRad = config.initialPositionRad;
     this.#camera = new SimulatedCamera(simulator);
+    this.#torqueNm = new Float64Array(config.jointCount);
+    const save = simulator.save?.bind(simulator);
+    if (save && simulator.restore) {
+      this.snapshots = {
+        save: () => this.#resumeFrom ?? [save(), ...this.#camera.save()],
+        resumeAtNextReset: (snapshot) => {
+          this.#resumeFrom = snapshot;
+        },
+      };
+    }
   }
 
-  reset(): undefined {
-    this.#simulator.reset(this.#initialPositionRad);
-    this.#camera.reset();
+  reset(_measured: Observation, start: WorldStart): undefined {
+    const simulator = this.#simulator;
+    if (start.physics && !simulator.setPhysics) {
+      throw new Error(
+        `${this.traits.name} has no setPhysics, so its masses and friction cannot be randomized`,
+      );
+    }
+    simulator.setPhysics?.(start.physics);
+    simulator.reset(start.positionRad ?? this.#initialPositionRad, start.objectPose);
+    this.#camera.reset(start.cameraDelaySteps);
+    this.#motorStrength = start.motorStrength ?? 1;
+    if (!this.#resumeFrom) return;
+    const [physics, ...camera] = this.#resumeFrom;
+    this.#resumeFrom = undefined;
+    simulator.restore?.(physics);
+    this.#camera.restore(camera);
   }
 
   observe(out: Measurement): void {
     this.#simulator.observe(out.robot);
+    // Torque is measured as current, which does not show a weak motor.
+    for (let j = 0; j < this.#torqueNm.length; j++) out.robot.torque[j] /= this.#motorStrength;
     this.#camera.observe(out);
   }
 
   apply(torqueNm: Float64Array): void {
-    this.#simulator.step(torqueNm);
+    for (let j = 0; j < torqueNm.length; j++) this.#torqueNm[j] = this.#motorStrength * torqueNm[j];
+    this.#simulator.step(this.#torqueNm);
     this.#camera.advance();
   }
 

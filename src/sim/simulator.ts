@@ -1,14 +1,21 @@
 import type { Observation } from "../robot/observation.js";
-import type { Pose } from "../robot/pose.js";
+import type { PlainPose, Pose } from "../robot/pose.js";
+import type { PhysicsScales } from "../robot/world-start.js";
 
 /** A physics engine's side of the contract. Safety, timing and the camera's delay are added around it. */
 export interface Simulator {
-  /** Puts the joints at rest at these angles and any object at its start, forgetting all that went before. */
-  reset(positionRad: ArrayLike<number>): void;
+  /** Puts the joints at rest at these angles and any object at its pose or the centre, forgetting all that went before. */
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose): void;
   /** Advances the world by one period under these joint torques. */
   step(torqueNm: Float64Array): void;
   observe(out: Observation): void;
   /** The object's true pose. Absent if the world has no object to track. */
   readonly observeObject?: (out: Pose) => void;
+  /** For domain randomization. Precedes each reset; with no scales, the nominal values return. */
+  setPhysics?(scales: PhysicsScales | undefined): void;
+  /** With `restore`, lets environments save their state. */
+  save?(): number[];
+  /** Follows a reset. The same torques must then give the same bits as they did after `save`. */
+  restore?(state: readonly number[]): void;
   close?(): void;
 }

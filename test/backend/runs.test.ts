@@ -206,6 +206,18 @@ describe("hardware", () => {
     expect(driver.torques.slice(-2)).toEqual([0.01, 0]);
   });
 
+  test("a reset that was already waiting does not clear an emergency stop", async () => {
+    const { settle, agent, client, control, link } = await running(hardware());
+    await agent.append(...Array(500).fill(torque(0.1)));
+    const ending = control.endRun(agent, false);
+    const reset = expect(control.reset(client("b"))).rejects.toThrow(
+      "still waiting when there was an emergency stop",
+    );
+    await settle(control.emergencyStop(client("c"), ""));
+    await Promise.all([ending, reset]);
+    expect(link.mailbox.phase.get()).toBe(Phase.FAULT);
+  });
+
   test("homing keeps the torque limit, but no position limit", async () => {
     const { tick, driver, backend } = manualLoop(hardware({ start: () => pushFor(2, 5) }));
     driver.position[0] = 2.1;

@@ -60,6 +60,22 @@ describe.each(["lockstep", "realtime"])("in %s mode", (mode) => {
     expect(await robot.getState()).toMatchObject({ run, phase: "running" });
   });
 
+  test("dropping a run also drops the appends that were still on their way", async () => {
+    const robot = await connect(server);
+    const appends = Promise.allSettled(
+      [0, 1, 2].map(() => robot.appendDesiredActions(Array(3000).fill(hold))),
+    );
+    await robot.endRun({ dropQueued: true });
+    await appends;
+    expect((await robot.getState()).controller).toBe("");
+  });
+
+  test("a client that holds no run survives a long computation", async () => {
+    const robot = await connect(server);
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, mode === "realtime" ? 1300 : 0);
+    expect(await robot.appendDesiredAction(hold)).toBe(0);
+  });
+
   test("closing finishes the queued actions", async () => {
     const robot = await connect(server);
     const reader = await connect(server);
@@ -160,6 +176,15 @@ describe("in lockstep mode only", () => {
       if (t === 19_999) break;
     }
     expect(gaps).toBeGreaterThan(0);
+  });
+
+  test("a whole history's worth of future steps can be waited for", async () => {
+    const [robot, reader] = [await connect(server), await connect(server)];
+    await robot.appendDesiredAction(hold);
+    const steps = reader.getSteps(100, 1000);
+    await reader.getState();
+    await robot.appendDesiredActions(Array(3000).fill(hold));
+    expect((await steps).map(({ t }) => t)).toEqual(Array.from({ length: 1000 }, (_, i) => 100 + i));
   });
 
   test("kinematics go both ways", async () => {

@@ -48,6 +48,23 @@ test("plain unary calls drive the robot, and refusals have the fitting codes", a
   await poll(async () => (await reader.getState()).endReason).toMatch("connection was lost");
 });
 
+test("a request that cannot be decoded is refused, and its stream goes on", async () => {
+  const { stub, call } = genericClient();
+  expect((await call("GetStep", { t: "4611686018427387904" })).code).toBe(status.INVALID_ARGUMENT);
+  const flood = { actions: Array(50_000).fill({}) };
+  expect((await call("AppendActions", flood)).details).toMatch("too many entries");
+
+  const stream = stub.Control();
+  for (const request of [
+    { id: 300, appendActions: flood },
+    { id: 301, getStep: { t: "4611686018427387904" } },
+  ]) {
+    stream.write(request);
+    expect((await once(stream, "data"))[0]).toMatchObject({ id: request.id, refusal: {} });
+  }
+  await once(stream.end().resume(), "end");
+});
+
 test("an append whose deadline passes while it is blocked is never applied", async () => {
   const { call } = genericClient();
   await call("AppendActions", { actions: Array(3000).fill(hold) });

@@ -1,11 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import { pathToFileURL } from "node:url";
 import type { Driver } from "../backend/driver.js";
 import type { CanDriver } from "../can/can-driver.js";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { InvalidArgumentError } from "../robot/errors.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
+import { importDefault } from "./import-default.js";
+
+let warmedUp = false;
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
 const BUILT_IN = new Map<string, Plugin>([
@@ -14,7 +16,8 @@ const BUILT_IN = new Map<string, Plugin>([
     async ({ config, object, periodS }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco.js");
       const simulator = await createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
-      simulator.warmUp(config.initialPositionRad);
+      if (!warmedUp) simulator.warmUp(config.initialPositionRad);
+      warmedUp = true;
       return simulator;
     },
   ],
@@ -51,13 +54,9 @@ async function importPlugin(path: string): Promise<Plugin> {
       `--driver ${path} is neither a driver nor a file; use ${DRIVER_NAMES.join(", ")} or the path of a module`,
     );
   }
-  const module: { default?: unknown } = await import(pathToFileURL(path).href).catch((error: unknown) => {
-    throw new InvalidArgumentError(`cannot load ${path}: ${messageOf(error)}`, { cause: error });
-  });
-  if (typeof module.default !== "function") {
-    throw new InvalidArgumentError(
-      `${path} must export, as its default, a function that returns a Simulator or Driver`,
-    );
-  }
-  return module.default as Plugin;
+  const plugin = await importDefault(path);
+  if (typeof plugin === "function") return plugin as Plugin;
+  throw new InvalidArgumentError(
+    `${path} must export, as its default, a function that returns a Simulator or Driver`,
+  );
 }

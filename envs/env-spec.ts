@@ -1,0 +1,90 @@
+import { z } from "zod";
+import type { RobotConfig } from "../src/robot/config.js";
+import { InvalidArgumentError, messageOf, UnsupportedError } from "../src/robot/errors.js";
+import { oneOf, section, validate, wholeNumber } from "../src/robot/schema.js";
+import { defaultRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+import { positionBox, torqueBox } from "./robot-spaces.js";
+import { Layout, under } from "./spaces.js";
+import { ACTION_TYPES, type ActionType, type Rules, type Task } from "./task.js";
+
+/** Leaves room in a realtime server's history to read a whole step back. */
+const MAX_STEP_SIZE = 500;
+
+export interface EnvOptions {
+  readonly action_type: ActionType;
+  readonly step_size: number;
+  readonly flatten_obs: boolean;
+  /** Observe robot step t + 1 instead of t, which only a private simulation can give. */
+  readonly observe_next_step: boolean;
+  readonly randomization: Randomization;
+}
+
+/** A task with its options checked: all that its worlds have in common. */
+export class EnvSpec {
+  readonly task: Task;
+  readonly config: RobotConfig;
+  /** The task's own are among them. */
+  readonly options: EnvOptions;
+  readonly rules: Rules;
+  readonly action: Layout;
+  readonly goal: Layout;
+  readonly observation: Layout;
+
+  constructor(task: Task, given: unknown, config: RobotConfig) {
+    if (config.jointCount !== 9) {
+      throw new UnsupportedError(
+        `${task.id} needs the nine joints of a TriFinger, and this robot has ${config.jointCount}`,
+      );
+    }
+    const options = parseOptions(task, given);
+    this.task = task;
+    this.config = config;
+    this.options = options;
+    this.rules = refusing(() => task.rules(options, config));
+
+    const boxes = { torque: torqueBox(config), position: positionBox(config) };
+    const action = options.action_type === "torque_and_position" ? boxes : boxes[options.action_type];
+    const { goalSpace, observationSpace } = this.rules;
+    this.action = new Layout(action);
+    this.goal = new Layout(goalSpace);
+    this.observation = new Layout({
+      ...observationSpace,
+      ...under("action", action),
+      ...under("achieved_goal", goalSpace),
+      ...under("desired_goal", goalSpace),
+    });
+  }
+}
+
+/** Whatever a task throws at a user's value is that value's fault. */
+export function refusing<Result>(check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InvalidArgumentError
+      ? error
+      : new InvalidArgumentError(messageOf(error), { cause: error });
+  }
+}
+
+function parseOptions(task: Task, value: unknown): EnvOptions & Record<string, unknown> {
+  const flag = z.boolean("true or false").default(false);
+  const own = Object.entries(task.options ?? {}).map(
+    ([name, fallback]) => [name, z.unknown().default(fallback)] as const,
+  );
+  const expand = (setting: unknown): unknown =>
+    setting === true
+      ? defaultRandomization(task.actionDelaySteps ?? 0)
+      : setting === false
+        ? {}
+        : (setting ?? {});
+  const schema = section({
+    ...Object.fromEntries(own),
+    action_type: oneOf(ACTION_TYPES).default(task.actionType),
+    step_size: wholeNumber(1, MAX_STEP_SIZE).default(task.stepSize),
+    flatten_obs: flag,
+    observe_next_step: flag,
+    randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
+  });
+  return validate(schema, { value });
+}

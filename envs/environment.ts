@@ -1,0 +1,267 @@
+import type { Frontend } from "../src/backend/frontend.js";
+import type { Client } from "../src/backend/run-control.js";
+import type { StepRecord } from "../src/backend/step-record.js";
+import type { ActionInput } from "../src/robot/action.js";
+import { RunEndedError } from "../src/robot/errors.js";
+import { ErrorStatus } from "../src/robot/status.js";
+import type { WorldStart } from "../src/robot/world-start.js";
+import type { EnvSpec } from "./env-spec.js";
+import { Random } from "./random.js";
+import { addNoise, drawWorld } from "./randomization.js";
+import type { ResetOptions } from "./reset-options.js";
+import type { SetBox } from "./task.js";
+
+/** What a reset or a step gives, beside the observation. */
+export interface Outcome {
+  reward: number;
+  terminated: boolean;
+  truncated: boolean;
+  success: boolean;
+  timeIndex: number;
+  actionRepetitions: number;
+  error: string;
+}
+
+/** Plain data. Steps count from the episode's start. */
+interface Episode {
+  readonly goal: unknown;
+  readonly start: WorldStart;
+  readonly delaySteps: number;
+  readonly frameSeed: number;
+  readonly lastStep: number;
+  /** The last step that has had its action and been waited for. */
+  reached: number;
+  /** The last step that has had an action appended. */
+  appended: number;
+  action: number[];
+  /** The object's, as last shown. */
+  orientation: number[];
+}
+
+/** All that an environment remembers. */
+export interface EnvironmentState {
+  readonly episode: Episode;
+  readonly outcome: Outcome;
+  readonly observation: number[];
+  readonly randomStates: (readonly number[])[];
+}
+
+const FRESH: Outcome = {
+  reward: 0,
+  terminated: false,
+  truncated: false,
+  success: false,
+  timeIndex: 0,
+  actionRepetitions: 0,
+  error: "",
+};
+/** Steps this near to expiry may be overwritten while a realtime environment reads them. */
+const EXPIRY_MARGIN_STEPS = 100;
+
+/** One world's episodes, over the time series alone, and so the same for every driver and mode. */
+export class Environment {
+  readonly observation: Float32Array;
+  outcome = { ...FRESH };
+  readonly #spec: EnvSpec;
+  readonly #robot: Frontend;
+  readonly #client: Client;
+  readonly #realtime: boolean;
+  readonly #set: SetBox;
+  readonly #achieved: Float32Array;
+  readonly #desired: Float32Array;
+  #random = Random.fromSeed();
+  #noise = this.#random.split();
+  #current: Episode | undefined;
+  #run = 0;
+  /** The episode's step at the run's step 0. Not 0 after `restore`. */
+  #firstStep = 0;
+
+  constructor(spec: EnvSpec, robot: Frontend, client: Client) {
+    const { observation: layout, goal } = spec;
+    const goalAt = (key: string): Float32Array =>
+      this.observation.subarray(layout.offsetOf(key)).subarray(0, goal.size);
+    this.observation = new Float32Array(layout.size);
+    this.#spec = spec;
+    this.#robot = robot;
+    this.#client = client;
+    this.#realtime = robot.link.mode === "realtime";
+    this.#set = (key, values) => layout.write(this.observation, key, values);
+    this.#achieved = goalAt("achieved_goal");
+    this.#desired = goalAt("desired_goal");
+  }
+
+  async reset(seed: number | undefined, fixed: ResetOptions): Promise<void> {
+    const { task, rules, options, config } = this.#spec;
+    await this.release();
+    if (seed !== undefined) this.#random = Random.fromSeed(seed);
+    // Sampled even if given, so that fixing one thing changes nothing else.
+    const goal = rules.sampleGoal(this.#random);
+    const objectPose = rules.sampleObjectPose?.(this.#random);
+    this.#noise = this.#random.split();
+
+    const { action_delay_steps: delays } = options.randomization;
+    const delaySteps = delays ? this.#noise.integer(...delays) : (task.actionDelaySteps ?? 0);
+    const firstObserved = task.resetTakesAStep ? options.step_size : 0;
+    const rest = { torque: Array(config.jointCount).fill(0), position: config.initialPositionRad };
+    const position = fixed.positionRad ?? rest.position;
+    this.#current = {
+      goal: fixed.goal ?? goal,
+      start: {
+        ...drawWorld(options.randomization, this.#noise),
+        positionRad: fixed.positionRad,
+        objectPose: fixed.objectPose ?? objectPose,
+      },
+      delaySteps: Math.min(delaySteps, options.step_size - 1),
+      frameSeed: this.#noise.uniform(),
+      lastStep: firstObserved + task.episodeSteps,
+      reached: firstObserved - 1,
+      appended: -1,
+      action: [
+        ...(options.action_type === "torque" ? [] : position),
+        ...(options.action_type === "position" ? [] : rest.torque),
+      ],
+      orientation: [0, 0, 0, 1],
+    };
+    this.#firstStep = 0;
+    this.outcome = { ...FRESH };
+    await this.#act(this.#current.action, 1);
+    this.outcome.reward = 0;
+  }
+
+  /** `action` is flat and finite. A robot error does not throw: it terminates, with the last observation kept. */
+  async step(action: ArrayLike<number>): Promise<void> {
+    const episode = this.#episode;
+    try {
+      await this.#appendThrough(episode.reached + episode.delaySteps);
+      await this.#act(Array.from(action), this.#spec.options.step_size);
+    } catch (error) {
+      if (!(error instanceof RunEndedError)) throw error;
+      const reward = this.#spec.rules.reward(this.#achieved, this.#desired);
+      const cause =
+        this.#robot.steps.run === this.#run ? this.#robot.link.mailbox.endReason.get() : error.message;
+      this.outcome = { ...this.outcome, reward, terminated: true, success: false, error: cause };
+    }
+    // Or the last torque would be repeated for as long as the agent takes to reset.
+    if (this.#realtime && (this.outcome.truncated || this.outcome.terminated)) await this.release();
+  }
+
+  /** Ends the run, so that the robot holds its position and is free. An error on hardware stays latched. */
+  async release(): Promise<void> {
+    await this.#robot.control.endRun(this.#client, true);
+    this.#run = 0;
+  }
+
+  save(): EnvironmentState {
+    const randomStates = [this.#random.state, this.#noise.state];
+    return {
+      episode: this.#episode,
+      outcome: this.outcome,
+      observation: [...this.observation],
+      randomStates,
+    };
+  }
+
+  /** The next step starts a run, which the driver must resume where this state was saved. */
+  async restore({ episode, outcome, observation, randomStates }: EnvironmentState): Promise<void> {
+    await this.release();
+    [this.#random, this.#noise] = randomStates.map((state) => new Random(state));
+    this.#current = episode;
+    this.#firstStep = episode.appended + 1;
+    this.outcome = outcome;
+    this.observation.set(observation);
+  }
+
+  get #episode(): Episode {
+    if (!this.#current) throw new Error("the environment has not been reset");
+    return this.#current;
+  }
+
+  /** Applies an action up to the next point of the grid, and observes that. */
+  async #act(action: number[], gridSteps: number): Promise<void> {
+    const episode = this.#episode;
+    const { reached, appended } = episode;
+    episode.action = action;
+    // Only this tells where the action lands. A late one gets fewer steps, or those up to a later point.
+    await this.#appendThrough(appended + 1);
+    const landed = episode.appended;
+    const gridPoint = reached + gridSteps * Math.max(1, Math.ceil((landed - reached) / gridSteps));
+    const target = Math.max(landed, Math.min(gridPoint, episode.lastStep));
+    // In realtime the delay must be queued now, or a quick agent's next action would cut it short.
+    await this.#appendThrough(target + (this.#realtime ? episode.delaySteps : 0));
+
+    const { steps } = this.#robot;
+    await steps.when({ t: target - this.#firstStep, run: this.#run }, () => {
+      this.outcome.reward = this.#observeSteps(reached + 1, target);
+      return true;
+    });
+    episode.reached = target;
+    this.outcome.actionRepetitions = landed - appended - 1;
+    this.outcome.truncated = target >= episode.lastStep;
+    this.outcome.success = this.#spec.rules.isSuccess(this.#achieved, this.#desired);
+  }
+
+  async #appendThrough(step: number): Promise<void> {
+    const episode = this.#episode;
+    const count = step - episode.appended;
+    if (count <= 0) return;
+    const actions = Array(count).fill(this.#split(episode.action));
+    const request = { actions, run: this.#run, controllerName: this.#spec.task.id, start: episode.start };
+    const { t, run } = await this.#robot.control.append(this.#client, request);
+    this.#run = run;
+    episode.appended = this.#firstStep + t + count - 1;
+  }
+
+  /** Leaves the last step in `observation`, and returns the reward. */
+  #observeSteps(first: number, last: number): number {
+    const { task, rules, options } = this.#spec;
+    const { steps, link } = this.#robot;
+    const ahead = options.observe_next_step ? 1 : 0;
+    const read = (step: number): StepRecord => steps.read(step - this.#firstStep);
+    if (
+      read(last).errorStatus !== ErrorStatus.NO_ERROR ||
+      read(last + ahead).errorStatus !== ErrorStatus.NO_ERROR
+    ) {
+      throw steps.endOf(this.#run);
+    }
+    const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
+    let reward = 0;
+    for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
+      this.#observe(read(step + ahead), step + ahead);
+      reward += rules.reward(this.#achieved, this.#desired);
+    }
+    const { torque, position } = this.#split(this.#episode.action);
+    if (torque && position) {
+      this.#set("action.torque", torque);
+      this.#set("action.position", position);
+    } else this.#set("action", this.#episode.action);
+    return reward;
+  }
+
+  /** `seen` is a copy, and is changed here. */
+  #observe(seen: StepRecord, timeIndex: number): void {
+    const episode = this.#episode;
+    const { rules, options, config } = this.#spec;
+    // Unlike its timestamp, this names a frame the same way in every run.
+    const frameStep =
+      timeIndex - (1000 * (seen.timestampMs - seen.camera.timestampMs)) / config.timing.periodUs;
+    addNoise(seen, options.randomization, this.#noise, episode.frameSeed + Math.round(frameStep / 100));
+
+    // A quaternion and its negative are the same rotation, and a policy should not see one jump to the other.
+    const { orientation } = seen.camera.objectPose;
+    let alignment = 0;
+    for (let i = 0; i < 4; i++) alignment += orientation[i] * episode.orientation[i];
+    for (let i = 0; i < 4; i++) {
+      if (alignment < 0) orientation[i] = -orientation[i];
+      episode.orientation[i] = orientation[i];
+    }
+    rules.observe(seen, episode.goal, timeIndex, this.#set);
+    this.outcome.timeIndex = timeIndex;
+  }
+
+  /** A flat action with both has its positions first, as the keys sort. */
+  #split(action: readonly number[]): ActionInput {
+    const { options, config } = this.#spec;
+    if (options.action_type !== "torque_and_position") return { [options.action_type]: action };
+    return { position: action.slice(0, config.jointCount), torque: action.slice(config.jointCount) };
+  }
+}

@@ -1,0 +1,85 @@
+import { z } from "zod";
+import type { RobotConfig } from "../src/robot/config.js";
+import { TIP_RADIUS_M } from "../src/robot/geometry.js";
+import { inverseKinematics } from "../src/robot/inverse-kinematics.js";
+import { tipPositions } from "../src/robot/kinematics.js";
+import { clamp } from "../src/robot/safety.js";
+import { refuse, validate, vector } from "../src/robot/schema.js";
+import type { Random } from "./random.js";
+import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./robot-spaces.js";
+import type { Task } from "./task.js";
+
+const TIP_OFFSETS = [0, 3, 6];
+/** How far each joint of a goal may be from the initial position. */
+const SPREAD_RAD = [0.3, 0.4, 0.5];
+/** A sampled goal keeps this clear of the table, the barrier and the other fingers. */
+const CLEAR = { heightM: 0.03, radiusM: 0.17, apartM: 0.08 };
+const SAMPLE_ATTEMPTS = 1000;
+const SUCCESS_DISTANCE_M = 0.02;
+const REACHABLE_M = 0.001;
+
+const WANTED = "three points, one [x, y, z] in m for each fingertip";
+const GOAL = z.object({ goal: z.array(vector(3, "[x, y, z] in m"), WANTED).length(3, WANTED) });
+
+export const reach: Task<number[]> = {
+  id: "TriFinger/Reach-v0",
+  description: "Bring each fingertip to a point of its own.",
+  object: "none",
+  actionType: "position",
+  stepSize: 20,
+  episodeSteps: 1000,
+
+  rules(_options, config) {
+    const tips = new Float64Array(9);
+    return {
+      goalSpace: TIP_POSITIONS,
+      observationSpace: jointBoxes(config),
+      sampleGoal: (random) => sampleTips(random, config),
+      parseGoal: (value) => parseTips(value, config),
+      observe({ robot }, goal, _timeIndex, set) {
+        tipPositions(robot.position, tips);
+        observeJoints(robot, set);
+        set("achieved_goal", tips);
+        set("desired_goal", goal);
+      },
+      reward: (achieved, desired) =>
+        -TIP_OFFSETS.reduce((sum, at) => sum + distanceM(achieved, desired, at), 0) / 3,
+      isSuccess: (achieved, desired) =>
+        TIP_OFFSETS.every((at) => distanceM(achieved, desired, at) < SUCCESS_DISTANCE_M),
+    };
+  },
+};
+
+/** Drawn as joint angles, and so reachable. */
+function sampleTips(random: Random, { initialPositionRad, limits }: RobotConfig): number[] {
+  const tips = new Float64Array(9);
+  const isClear = (at: number): boolean =>
+    tips[at + 2] > CLEAR.heightM &&
+    Math.hypot(tips[at], tips[at + 1]) < CLEAR.radiusM &&
+    distanceM(tips.subarray(at), tips.subarray((at + 3) % 9)) > CLEAR.apartM;
+  for (let attempt = 0; attempt < SAMPLE_ATTEMPTS; attempt++) {
+    const joints = initialPositionRad.map((initial, j) =>
+      clamp(
+        initial + random.uniform(-1, 1) * SPREAD_RAD[j % 3],
+        limits.softLowerRad[j],
+        limits.softUpperRad[j],
+      ),
+    );
+    tipPositions(joints, tips);
+    if (TIP_OFFSETS.every(isClear)) return [...tips];
+  }
+  throw new Error("no fingertip goal near initial_position_rad is clear of the arena; pass a goal to reset");
+}
+
+function parseTips(value: unknown, { initialPositionRad, limits }: RobotConfig): number[] {
+  const input = { value: { goal: value } };
+  const points = validate(GOAL, input).goal;
+  const { errorsM } = inverseKinematics(points.flat(), initialPositionRad, limits);
+  for (const [finger, errorM] of errorsM.entries()) {
+    if (errorM > REACHABLE_M)
+      refuse(input, ["goal", finger], `is ${errorM.toFixed(3)} m out of that finger's reach`);
+    if (points[finger][2] < TIP_RADIUS_M)
+      refuse(input, ["goal", finger, 2], `must be at least ${TIP_RADIUS_M}, to clear the table`);
+  }
+  return points.flat();
+}

@@ -1,0 +1,54 @@
+import type { Measurement } from "../src/backend/driver.js";
+import type { RobotConfig } from "../src/robot/config.js";
+import type { PlainPose } from "../src/robot/pose.js";
+import type { Random } from "./random.js";
+import type { Box, Boxes } from "./spaces.js";
+
+export const ACTION_TYPES = ["torque", "position", "torque_and_position"] as const;
+export type ActionType = (typeof ACTION_TYPES)[number];
+
+/** What makes one environment differ from another. Actions, timing, seeds and randomization are common to all. */
+export interface Task<Goal = unknown> {
+  /** `Namespace/Name-vN`. */
+  readonly id: string;
+  readonly description: string;
+  readonly object: "cube" | "none";
+  /** The default. */
+  readonly actionType: ActionType;
+  /** The default number of robot steps per environment step. */
+  readonly stepSize: number;
+  /** The time limit, in robot steps. */
+  readonly episodeSteps: number;
+  /** Robot steps after an observation in which the previous action still applies. Default: 0. */
+  readonly actionDelaySteps?: number;
+  /** Whether `reset` takes a whole step, and not just one robot step. Default: no. */
+  readonly resetTakesAStep?: boolean;
+  /** Whether a step's reward is the sum over its robot steps, and not that of the last. Default: no. */
+  readonly sumsRewards?: boolean;
+  /** Further names for `is_success`. */
+  readonly successAliases?: readonly string[];
+  /** The task's own options, with their defaults. */
+  readonly options?: Readonly<Record<string, unknown>>;
+  /** Throws to refuse an option. The rules are shared by many worlds, so they keep nothing between calls. */
+  rules(options: Readonly<Record<string, unknown>>, config: RobotConfig): Rules<Goal>;
+}
+
+/** A `Goal` is anything that JSON can hold. */
+export interface Rules<Goal = unknown> {
+  /** The space of both `achieved_goal` and `desired_goal`. */
+  readonly goalSpace: Box | Boxes;
+  /** All but the two goals and `action`. */
+  readonly observationSpace: Boxes;
+  sampleGoal(random: Random): Goal;
+  /** Checks a goal given to `reset`, and throws to refuse it. Without this, none can be given. */
+  parseGoal?(value: unknown): Goal;
+  /** Where a simulated object starts. Default: the table's centre. */
+  sampleObjectPose?(random: Random): PlainPose;
+  /** Calls `set` for each box of the two goals and of `observationSpace`. */
+  observe(seen: Measurement, goal: Goal, timeIndex: number, set: SetBox): void;
+  /** Goals come flat, in their space's order. */
+  reward(achieved: ArrayLike<number>, desired: ArrayLike<number>): number;
+  isSuccess(achieved: ArrayLike<number>, desired: ArrayLike<number>): boolean;
+}
+
+export type SetBox = (key: string, values: ArrayLike<number>) => void;

@@ -1,0 +1,8 @@
+import { cubeLift } from "./cube-lift.js";
+import { cubePush } from "./cube-push.js";
+import { cubeTrajectory } from "./cube-trajectory.js";
+import { moveCube } from "./move-cube.js";
+import { reach } from "./reach.js";
+import type { Task } from "./task.js";
+
+export const BUILT_IN_TASKS: readonly Task[] = [reach, moveCube, cubeTrajectory, cubePush, cubeLift];

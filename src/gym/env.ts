@@ -1,0 +1,56 @@
+import type { CallOptions } from "../client/connection.js";
+import type { Space, ValueInput } from "./values.js";
+import type { ResetOptions, Transition, VectorEnv } from "./vector-env.js";
+
+/** One world. Once its episode is over it must be reset. */
+export class Env {
+  readonly id: string;
+  readonly observationSpace: Space;
+  readonly actionSpace: Space;
+  readonly goalSpace: Space;
+  readonly maxEpisodeSteps: number;
+  readonly #worlds: VectorEnv;
+
+  /** Use `makeEnv`. */
+  constructor(worlds: VectorEnv) {
+    this.id = worlds.id;
+    this.observationSpace = worlds.observationSpace;
+    this.actionSpace = worlds.actionSpace;
+    this.goalSpace = worlds.goalSpace;
+    this.maxEpisodeSteps = worlds.maxEpisodeSteps;
+    this.#worlds = worlds;
+  }
+
+  async reset(options?: ResetOptions): Promise<Transition> {
+    return (await this.#worlds.reset(options))[0];
+  }
+
+  async step(action: ValueInput, options?: CallOptions): Promise<Transition> {
+    return (await this.#worlds.step([action], options))[0];
+  }
+
+  /** One step's reward for each pair of goals. */
+  computeReward(
+    achieved: readonly ValueInput[],
+    desired: readonly ValueInput[],
+    options?: CallOptions,
+  ): Promise<number[]> {
+    return this.#worlds.computeReward(achieved, desired, options);
+  }
+
+  async saveState(options?: CallOptions): Promise<Uint8Array> {
+    return (await this.#worlds.saveState(options))[0];
+  }
+
+  async restoreState(state: Uint8Array, options?: CallOptions): Promise<Transition> {
+    return (await this.#worlds.restoreState([state], options))[0];
+  }
+
+  close(): Promise<void> {
+    return this.#worlds.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}

@@ -1,0 +1,49 @@
+import type { ActionType } from "../../envs/task.js";
+import { checkWholeNumber } from "../client/step-source.js";
+import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
+import { Env } from "./env.js";
+import { openTransport, type Place } from "./transport.js";
+import { optionsToJson } from "./values.js";
+import { VectorEnv } from "./vector-env.js";
+
+/** The documented options in camelCase. Defaults depend on the task. */
+export interface EnvOptions extends Place {
+  readonly actionType?: ActionType;
+  readonly stepSize?: number;
+  readonly flattenObs?: boolean;
+  readonly observeNextStep?: boolean;
+  readonly randomization?: boolean | Readonly<Record<string, number | readonly [number, number]>>;
+  /** The task's own, such as `difficulty`. */
+  readonly [option: string]: unknown;
+}
+
+export async function makeEnv(id: string, options: EnvOptions = {}): Promise<Env> {
+  return new Env(await create(id, 1, Autoreset.UNSPECIFIED, options));
+}
+
+export function makeVecEnv(id: string, count: number, options: EnvOptions = {}): Promise<VectorEnv> {
+  return create(id, count, Autoreset.NEXT_STEP, options);
+}
+
+export async function listEnvs(place: Place = {}): Promise<EnvironmentInfo[]> {
+  const transport = await openTransport(place);
+  return (await transport.call("listEnvironments", {}).finally(() => transport.close())).environments;
+}
+
+async function create(
+  id: string,
+  count: number,
+  autoreset: Autoreset,
+  given: EnvOptions,
+): Promise<VectorEnv> {
+  const { address, taskModules, ...options } = given;
+  checkWholeNumber("count", count, 2 ** 32 - 1);
+  const request = { id, count, autoreset, optionsJson: optionsToJson(options) };
+  const transport = await openTransport({ address, taskModules });
+  try {
+    return new VectorEnv(transport, await transport.call("createEnvironment", request), count);
+  } catch (error) {
+    await transport.close();
+    throw error;
+  }
+}

@@ -1,0 +1,63 @@
+import type { MethodDefinition } from "@grpc/grpc-js";
+import { Connection } from "../client/connection.js";
+import { EnvironmentServiceService as Service } from "../gen/trifinger/v1/environment.js";
+
+type Method = Exclude<keyof typeof Service, "streamSteps">;
+export type RequestOf<Name extends Method> = ReturnType<(typeof Service)[Name]["requestDeserialize"]>;
+export type ResponseOf<Name extends Method> = ReturnType<(typeof Service)[Name]["responseDeserialize"]>;
+
+/** The environment service, wherever it runs. */
+export interface Transport {
+  call<Name extends Method>(
+    name: Name,
+    request: RequestOf<Name>,
+    signal?: AbortSignal,
+  ): Promise<ResponseOf<Name>>;
+  close(): Promise<void>;
+}
+
+/** Each call takes its own request and gives its own response, which the compiler cannot follow through a name. */
+type Handler<Name extends Method, Rest extends unknown[]> = (
+  request: RequestOf<Name>,
+  ...rest: Rest
+) => ResponseOf<Name>;
+
+export interface Place {
+  /** `HOST:PORT` of a server. With none, the worlds are simulated in this process. */
+  readonly address?: string;
+  /** In-process only: modules with tasks of your own, as for `serve --env`. */
+  readonly taskModules?: readonly string[];
+}
+
+export async function openTransport({ address, taskModules = [] }: Place): Promise<Transport> {
+  return address === undefined ? inProcess(taskModules) : remote(address);
+}
+
+function remote(address: string): Transport {
+  const connection = new Connection(address);
+  return {
+    call: <Name extends Method>(name: Name, request: RequestOf<Name>, signal?: AbortSignal) =>
+      connection.call(
+        Service[name] as unknown as MethodDefinition<RequestOf<Name>, ResponseOf<Name>>,
+        request,
+        { signal },
+      ),
+    close: async () => connection.close(),
+  };
+}
+
+async function inProcess(taskPaths: readonly string[]): Promise<Transport> {
+  const { localEnvironmentHost } = await import("../server/envs/local-host.js");
+  const host = await localEnvironmentHost(taskPaths);
+  const client = { address: "this process", connected: true };
+  return {
+    async call<Name extends Method>(name: Name, request: RequestOf<Name>, signal?: AbortSignal) {
+      signal?.throwIfAborted();
+      return (host[name] as unknown as Handler<Name, [typeof client]>).call(host, request, client);
+    },
+    async close(): Promise<void> {
+      await host.closeAllOf(client);
+      await host.close();
+    },
+  };
+}

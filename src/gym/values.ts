@@ -1,0 +1,69 @@
+import type { Box } from "../gen/trifinger/v1/environment.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+
+/** A value of a space: a flat row-major array for a box, or nested objects of them with the server's keys. */
+export type Value = Float32Array | { readonly [key: string]: Value };
+export type ValueInput = ArrayLike<number> | { readonly [key: string]: ValueInput };
+
+/** A space's boxes, in order. A lone box has an empty `path`. */
+export type Space = readonly Box[];
+
+export const sizeOf = (space: Space): number => space.reduce((sum, { low }) => sum + low.length, 0);
+
+/** Views of `flat`, not copies. */
+export function unflatten(space: Space, flat: Float32Array): Value {
+  if (space[0].path.length === 0) return flat;
+  const root: Record<string, Value> = {};
+  let at = 0;
+  for (const { path, low } of space) {
+    let parent = root;
+    for (const key of path.slice(0, -1)) {
+      parent[key] ??= {};
+      parent = parent[key] as Record<string, Value>;
+    }
+    parent[path[path.length - 1]] = flat.subarray(at, at + low.length);
+    at += low.length;
+  }
+  return root;
+}
+
+/** Packs values one after the other, and refuses any that does not fit the space. */
+export function flatten(name: string, space: Space, values: readonly ValueInput[]): Float64Array {
+  const flat = new Float64Array(values.length * sizeOf(space));
+  let at = 0;
+  for (const [index, value] of values.entries()) {
+    for (const { path, low } of space) {
+      const leaf = path.reduce<unknown>(
+        (parent, key) => (parent as Record<string, unknown> | undefined)?.[key],
+        value,
+      );
+      const numbers = Array.from((leaf ?? []) as ArrayLike<unknown>);
+      if (numbers.length !== low.length || numbers.some((item) => typeof item !== "number")) {
+        const place = [values.length > 1 ? `${name}[${index}]` : name, ...path].join(".");
+        throw new InvalidArgumentError(`${place} must be a flat array of ${low.length} numbers`);
+      }
+      flat.set(numbers as number[], at);
+      at += low.length;
+    }
+  }
+  return flat;
+}
+
+/** Options as the server takes them: JSON, with keys in snake_case. A goal is the task's own, and stays as it is. */
+export function optionsToJson(options: object): string {
+  const convert = (value: unknown, rename: boolean): unknown => {
+    if (typeof value === "number" && !Number.isFinite(value)) {
+      throw new InvalidArgumentError(`an option holds ${value}; options must be finite`);
+    }
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) {
+      return Array.from(value as ArrayLike<unknown>, (item) => convert(item, rename));
+    }
+    if (typeof value !== "object" || value === null) return value;
+    const snake = (key: string): string =>
+      rename ? key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`) : key;
+    return Object.fromEntries(
+      Object.entries(value).map(([key, item]) => [snake(key), convert(item, rename && key !== "goal")]),
+    );
+  };
+  return JSON.stringify(convert(options, true));
+}

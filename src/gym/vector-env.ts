@@ -1,0 +1,151 @@
+import type { CallOptions } from "../client/connection.js";
+import { required } from "../client/step.js";
+import { checkWholeNumber } from "../client/step-source.js";
+import type { CreateEnvironmentResponse, Outcomes } from "../gen/trifinger/v1/environment.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+import { pack, unpackFloat32 } from "../robot/packed.js";
+import type { Transport } from "./transport.js";
+import {
+  flatten,
+  optionsToJson,
+  type Space,
+  sizeOf,
+  unflatten,
+  type Value,
+  type ValueInput,
+} from "./values.js";
+
+export interface ResetOptions extends CallOptions {
+  /** World `i` gets `seed + i`. Without one, each world's random numbers go on. */
+  readonly seed?: number;
+  /** In the form that the task's page gives. */
+  readonly goal?: unknown;
+  /** Simulators only. */
+  readonly jointPositions?: ArrayLike<number>;
+  /** Simulators only. */
+  readonly objectPose?: { readonly position: ArrayLike<number>; readonly orientation?: ArrayLike<number> };
+}
+
+/** What a world shows after a reset or a step. */
+export interface Transition {
+  readonly observation: Value;
+  /** 0 after a reset. */
+  readonly reward: number;
+  readonly terminated: boolean;
+  readonly truncated: boolean;
+  readonly info: {
+    readonly timeIndex: number;
+    readonly isSuccess: boolean;
+    readonly actionRepetitions: number;
+    /** Why it terminated. */
+    readonly error?: string;
+  };
+}
+
+/** Worlds that one call steps together. One whose episode is over is reset by the next step, which ignores its action. */
+export class VectorEnv {
+  readonly id: string;
+  readonly count: number;
+  readonly observationSpace: Space;
+  readonly actionSpace: Space;
+  readonly goalSpace: Space;
+  readonly maxEpisodeSteps: number;
+  readonly #transport: Transport;
+  readonly #handle: number;
+  #closed: Promise<void> | undefined;
+
+  /** Use `makeVecEnv`. */
+  constructor(transport: Transport, { handle, info }: CreateEnvironmentResponse, count: number) {
+    const { id, observationSpace, actionSpace, goalSpace, maxEpisodeSteps } = required(info);
+    this.id = id;
+    this.count = count;
+    this.observationSpace = required(observationSpace).boxes;
+    this.actionSpace = required(actionSpace).boxes;
+    this.goalSpace = required(goalSpace).boxes;
+    this.maxEpisodeSteps = maxEpisodeSteps;
+    this.#transport = transport;
+    this.#handle = handle;
+  }
+
+  async reset({ seed, signal, ...options }: ResetOptions = {}): Promise<Transition[]> {
+    if (seed !== undefined) checkWholeNumber("the seed", seed, Number.MAX_SAFE_INTEGER - this.count);
+    const optionsJson = optionsToJson(options);
+    const worlds = Array.from({ length: this.count }, (_, index) => ({
+      index,
+      seed: seed === undefined ? undefined : seed + index,
+      optionsJson,
+    }));
+    return this.#transitions(
+      await this.#transport.call("resetEnvironment", { handle: this.#handle, worlds }, signal),
+    );
+  }
+
+  /** One action per world. */
+  async step(actions: readonly ValueInput[], { signal }: CallOptions = {}): Promise<Transition[]> {
+    if (actions.length !== this.count) {
+      throw new InvalidArgumentError(
+        `there are ${actions.length} actions; give one for each of ${this.count} worlds`,
+      );
+    }
+    const request = { handle: this.#handle, actions: pack(flatten("action", this.actionSpace, actions)) };
+    return this.#transitions(await this.#transport.call("stepEnvironment", request, signal));
+  }
+
+  /** One step's reward for each pair of goals. */
+  async computeReward(
+    achieved: readonly ValueInput[],
+    desired: readonly ValueInput[],
+    { signal }: CallOptions = {},
+  ): Promise<number[]> {
+    const request = {
+      handle: this.#handle,
+      achievedGoals: pack(flatten("achieved", this.goalSpace, achieved)),
+      desiredGoals: pack(flatten("desired", this.goalSpace, desired)),
+    };
+    return (await this.#transport.call("computeReward", request, signal)).rewards;
+  }
+
+  /** One opaque state per world. Private simulations only. */
+  async saveState({ signal }: CallOptions = {}): Promise<Uint8Array[]> {
+    return (await this.#transport.call("saveState", { handle: this.#handle }, signal)).states;
+  }
+
+  /** Returns what the worlds showed when they were saved. */
+  async restoreState(states: readonly Uint8Array[], { signal }: CallOptions = {}): Promise<Transition[]> {
+    return this.#transitions(
+      await this.#transport.call("restoreState", { handle: this.#handle, states: [...states] }, signal),
+    );
+  }
+
+  /** Frees the worlds, or lets go of the robot. */
+  close(): Promise<void> {
+    this.#closed ??= this.#transport.call("closeEnvironment", { handle: this.#handle }).then(
+      () => this.#transport.close(),
+      // The server frees whatever a closed connection leaves.
+      () => this.#transport.close(),
+    );
+    return this.#closed;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  #transitions(response: { outcomes: Outcomes | undefined }): Transition[] {
+    const outcomes = required(response.outcomes);
+    const observations = unpackFloat32(outcomes.observations);
+    const size = sizeOf(this.observationSpace);
+    return outcomes.rewards.map((reward, i) => ({
+      observation: unflatten(this.observationSpace, observations.subarray(i * size, (i + 1) * size)),
+      reward,
+      terminated: outcomes.terminated[i],
+      truncated: outcomes.truncated[i],
+      info: {
+        timeIndex: outcomes.timeIndex[i],
+        isSuccess: outcomes.success[i],
+        actionRepetitions: outcomes.actionRepetitions[i],
+        ...(outcomes.errors[i] && { error: outcomes.errors[i] }),
+      },
+    }));
+  }
+}

@@ -1,0 +1,89 @@
+import { z } from "zod";
+import { EnvSpec } from "../../../envs/env-spec.js";
+import { ACTION_TYPES, type Task } from "../../../envs/task.js";
+import { BUILT_IN_TASKS } from "../../../envs/tasks.js";
+import type { EnvironmentInfo } from "../../gen/trifinger/v1/environment.js";
+import type { RobotConfig } from "../../robot/config.js";
+import { InvalidArgumentError, messageOf } from "../../robot/errors.js";
+import { nearestName } from "../../robot/nearest-name.js";
+import { count, oneOf, openSection, validate } from "../../robot/schema.js";
+import { importDefault } from "../import-default.js";
+
+const ID = "an id such as MyLab/Wave-v0";
+const TASK = openSection({
+  id: z.string(ID).regex(/^([\w-]+\/)?[\w.-]+$/, ID),
+  description: z.string("a sentence"),
+  object: oneOf(["cube", "none"]),
+  actionType: oneOf(ACTION_TYPES),
+  stepSize: count,
+  episodeSteps: count,
+  rules: z.custom((value) => typeof value === "function", "a function"),
+});
+
+/** The tasks that a server has. */
+export class Catalogue {
+  readonly #tasks = new Map(BUILT_IN_TASKS.map((task) => [task.id, task]));
+  readonly #config: RobotConfig;
+
+  /** Each module's default export is a task, or a list of them. */
+  static async load(config: RobotConfig, modulePaths: readonly string[]): Promise<Catalogue> {
+    const catalogue = new Catalogue(config);
+    for (const path of modulePaths) {
+      const exported = await importDefault(path);
+      try {
+        for (const task of [exported].flat()) catalogue.#add(task);
+      } catch (error) {
+        throw new InvalidArgumentError(
+          `the default export of ${path} is not a usable task: ${messageOf(error)}`,
+        );
+      }
+    }
+    return catalogue;
+  }
+
+  private constructor(config: RobotConfig) {
+    this.#config = config;
+  }
+
+  get ids(): string[] {
+    return [...this.#tasks.keys()];
+  }
+
+  spec(id: string, optionsJson: string): EnvSpec {
+    const task = this.#tasks.get(id);
+    if (task) return new EnvSpec(task, parseJson(optionsJson), this.#config);
+    const meant = nearestName(id.slice(0, 100), this.ids);
+    const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
+    throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);
+  }
+
+  #add(value: unknown): void {
+    const { id } = validate(TASK, { value });
+    if (this.#tasks.has(id)) throw new Error(`the id ${id} is taken`);
+    this.#tasks.set(id, value as Task);
+    // So that a broken task stops the server's start, and not some client later.
+    this.spec(id, "");
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text || "{}");
+  } catch (error) {
+    throw new InvalidArgumentError(`options_json is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export function infoToWire({ task, config, options, observation, action, goal }: EnvSpec): EnvironmentInfo {
+  return {
+    id: task.id,
+    description: task.description,
+    optionsJson: JSON.stringify(options),
+    observationSpace: { boxes: options.flatten_obs ? [observation.flattened] : observation.boxes },
+    actionSpace: { boxes: action.boxes },
+    goalSpace: { boxes: goal.boxes },
+    stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
+    maxEpisodeSteps: Math.ceil(task.episodeSteps / options.step_size),
+    successKeys: ["is_success", ...(task.successAliases ?? [])],
+  };
+}

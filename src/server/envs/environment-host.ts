@@ -1,0 +1,147 @@
+import type { Client } from "../../backend/run-control.js";
+import type * as wire from "../../gen/trifinger/v1/environment.js";
+import {
+  InvalidArgumentError,
+  LimitExceededError,
+  ServerUnavailableError,
+  UnsupportedError,
+} from "../../robot/errors.js";
+import { unpackFloat64 } from "../../robot/packed.js";
+import { type Catalogue, infoToWire } from "./catalogue.js";
+import { VectorEnvironment } from "./vector-environment.js";
+import { MAX_WORLDS, type WorldFactory } from "./world-factory.js";
+
+/** The environment service's calls, with no gRPC, so that they can also be made in-process. */
+export class EnvironmentHost {
+  readonly #catalogue: Catalogue;
+  readonly #worlds: WorldFactory;
+  readonly #open = new Map<number, { readonly owner: Client; readonly environment: VectorEnvironment }>();
+  #lastHandle = 0;
+
+  constructor(catalogue: Catalogue, worlds: WorldFactory) {
+    this.#catalogue = catalogue;
+    this.#worlds = worlds;
+  }
+
+  listEnvironments(): wire.ListEnvironmentsResponse {
+    return { environments: this.#catalogue.ids.map((id) => infoToWire(this.#catalogue.spec(id, ""))) };
+  }
+
+  describeEnvironment({
+    id,
+    optionsJson,
+  }: wire.DescribeEnvironmentRequest): wire.DescribeEnvironmentResponse {
+    return { info: infoToWire(this.#catalogue.spec(id, optionsJson)) };
+  }
+
+  async createEnvironment(
+    request: wire.CreateEnvironmentRequest,
+    owner: Client,
+  ): Promise<wire.CreateEnvironmentResponse> {
+    const { realtime, hardware } = this.#worlds;
+    const spec = this.#catalogue.spec(request.id, request.optionsJson);
+    if (request.count < 1) throw new InvalidArgumentError("count is 0; ask for 1 world or more");
+    if (this.#open.size >= MAX_WORLDS)
+      throw new LimitExceededError(`${MAX_WORLDS} environments are open; close some`);
+    if (spec.options.observe_next_step && (realtime || hardware)) {
+      throw new UnsupportedError(
+        "observe_next_step needs a simulator in lockstep mode; a robot cannot see step t + 1 yet",
+      );
+    }
+    if (hardware && Object.keys(spec.options.randomization).length > 0) {
+      throw new UnsupportedError("hardware cannot be randomized; leave the option randomization out");
+    }
+    const groups = await this.#worlds.create(spec, request.count, owner);
+    const handle = ++this.#lastHandle;
+    this.#open.set(handle, {
+      owner,
+      environment: new VectorEnvironment(spec, groups, request.autoreset, hardware),
+    });
+    if (owner.connected) return { handle, info: infoToWire(spec), realtime };
+    await this.closeEnvironment({ handle }, owner);
+    throw new ServerUnavailableError("the connection is closed");
+  }
+
+  async resetEnvironment(
+    { handle, worlds }: wire.ResetEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.ResetEnvironmentResponse> {
+    return { outcomes: await this.#use(handle, client, (environment) => environment.reset(worlds)) };
+  }
+
+  stepEnvironment(
+    { handle, actions }: wire.StepEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.StepEnvironmentResponse> {
+    return this.#use(handle, client, (environment) => environment.step(actions));
+  }
+
+  computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
+    const { rules, goal } = this.#find(request.handle, client).spec;
+    const achieved = unpackFloat64("achieved_goals", request.achievedGoals);
+    const desired = unpackFloat64("desired_goals", request.desiredGoals);
+    if (achieved.length !== desired.length || achieved.length % goal.size !== 0) {
+      throw new InvalidArgumentError(
+        `the goals have ${achieved.length} and ${desired.length} values; give as many of each, at ${goal.size} per goal`,
+      );
+    }
+    if (!achieved.every(Number.isFinite) || !desired.every(Number.isFinite)) {
+      throw new InvalidArgumentError("a goal holds NaN or an infinite value; goals must be finite");
+    }
+    const slice = (goals: Float64Array, i: number): Float64Array =>
+      goals.subarray(i * goal.size, (i + 1) * goal.size);
+    return {
+      rewards: Array.from({ length: achieved.length / goal.size }, (_, i) =>
+        rules.reward(slice(achieved, i), slice(desired, i)),
+      ),
+    };
+  }
+
+  async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {
+    return { states: await this.#use(handle, client, (environment) => environment.save()) };
+  }
+
+  async restoreState(
+    { handle, states }: wire.RestoreStateRequest,
+    client: Client,
+  ): Promise<wire.RestoreStateResponse> {
+    return { outcomes: await this.#use(handle, client, (environment) => environment.restore(states)) };
+  }
+
+  async closeEnvironment(
+    { handle }: wire.CloseEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.CloseEnvironmentResponse> {
+    const environment = this.#find(handle, client);
+    this.#open.delete(handle);
+    await environment.inTurn(() => environment.close());
+    return {};
+  }
+
+  /** Frees what a client that has gone left open. */
+  async closeAllOf(client: Client): Promise<void> {
+    const handles = [...this.#open].flatMap(([handle, { owner }]) => (owner === client ? handle : []));
+    await Promise.all(handles.map((handle) => this.closeEnvironment({ handle }, client)));
+  }
+
+  close(): Promise<void> {
+    return this.#worlds.close();
+  }
+
+  async #use<Result>(
+    handle: number,
+    client: Client,
+    call: (environment: VectorEnvironment) => Promise<Result>,
+  ): Promise<Result> {
+    const environment = this.#find(handle, client);
+    return environment.inTurn(() => call(environment));
+  }
+
+  #find(handle: number, client: Client): VectorEnvironment {
+    const entry = this.#open.get(handle);
+    if (entry?.owner === client) return entry.environment;
+    throw new InvalidArgumentError(
+      `this connection has no environment ${handle}; it was closed, or freed when the connection was lost, so create it again`,
+    );
+  }
+}

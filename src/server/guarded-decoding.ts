@@ -1,0 +1,73 @@
+import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
+import type { ServiceDefinition } from "@grpc/grpc-js";
+import { InvalidArgumentError, LimitExceededError, messageOf } from "../robot/errors.js";
+import { MAX_BATCH } from "../robot/validation.js";
+
+/** Stands in for a request that was not decoded. gRPC would call that an internal error, and end a stream for it. */
+export class Undecoded {
+  readonly error: Error;
+  /** A `ControlRequest`'s, so that the refusal reaches whoever waits for it. */
+  readonly id: number;
+
+  constructor(error: Error, id: number) {
+    this.error = error;
+    this.id = id;
+  }
+}
+
+export function checkDecoded(request: unknown): void {
+  if (request instanceof Undecoded) throw request.error;
+}
+
+/** The longest list that any request may hold, and room for its other fields. */
+const MAX_FIELDS = MAX_BATCH + 16;
+/** A field takes two bytes or more, so smaller requests need no count. */
+const SMALL_BYTES = 2 * MAX_FIELDS;
+const CONTROL = { id: 1, appendActions: 2 };
+
+/** Refuses a request with millions of empty entries before building them, which would stall every other call. */
+export function withGuardedDecoding<Service extends ServiceDefinition>(service: Service): Service {
+  const guarded = Object.entries(service).map(([name, method]) => {
+    const isControl = name === "control";
+    const requestDeserialize = (bytes: Buffer): unknown => {
+      try {
+        if (bytes.length > SMALL_BYTES) countFields(bytes, isControl);
+        return method.requestDeserialize(bytes);
+      } catch (error) {
+        const refusal =
+          error instanceof LimitExceededError
+            ? error
+            : new InvalidArgumentError(`the request is malformed: ${messageOf(error)}`);
+        return new Undecoded(refusal, isControl ? leadingId(bytes) : 0);
+      }
+    };
+    return [name, { ...method, requestDeserialize }];
+  });
+  return Object.fromEntries(guarded);
+}
+
+function countFields(bytes: Uint8Array, isControl: boolean, counted = 0): number {
+  const reader = new BinaryReader(bytes);
+  let count = counted;
+  while (reader.pos < reader.len) {
+    if (++count > MAX_FIELDS) {
+      throw new LimitExceededError(`the request has too many entries; send at most ${MAX_BATCH} per call`);
+    }
+    const [field, type] = reader.tag();
+    if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {
+      count = countFields(reader.bytes(), false, count);
+    } else reader.skip(type, field);
+  }
+  return count;
+}
+
+/** Encoders write fields in order of number, so the id comes first unless it is 0. */
+function leadingId(bytes: Buffer): number {
+  if (bytes[0] !== CONTROL.id << 3) return 0;
+  let id = 0;
+  for (let i = 0; i < 5; i++) {
+    id += (bytes[1 + i] & 0x7f) * 2 ** (7 * i);
+    if (!(bytes[1 + i] & 0x80)) break;
+  }
+  return id >>> 0;
+}
