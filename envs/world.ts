@@ -47,9 +47,7 @@ export function sharedWorld(spec: EnvSpec, robot: Frontend, client: Client): Wor
 export async function privateWorld(spec: EnvSpec, driver: Driver): Promise<World> {
   const { config, options } = spec;
   const capacity = options.step_size + 2;
-  const link = new Link(
-    Link.allocate({ config, mode: "lockstep", traits: driver.traits }, capacity, capacity),
-  );
+  const link = new Link(Link.allocate({ config, mode: "lockstep", traits: driver.traits }, capacity));
   // Errors reach the agent as terminations.
   const unheard = (): void => {};
   const backend = new Backend(link, driver, unheard);

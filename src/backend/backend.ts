@@ -5,6 +5,7 @@ import { applySafety, withoutPositionLimits } from "../robot/safety.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, findMeasurementFault } from "../robot/validation.js";
 import type { Driver } from "./driver.js";
+import { Interpolator } from "./interpolator.js";
 import { Lifecycle } from "./lifecycle.js";
 import type { Link } from "./link.js";
 import { StepRecord } from "./step-record.js";
@@ -22,6 +23,7 @@ export class Backend {
   readonly #link: Link;
   readonly #driver: Driver;
   readonly #record: StepRecord;
+  readonly #interpolator: Interpolator;
   readonly #procedureLimits: SafetyLimits;
   /** Whether the cycle under way is a step of a run. */
   #inRun = false;
@@ -30,6 +32,7 @@ export class Backend {
     this.#link = link;
     this.#driver = driver;
     this.#record = new StepRecord(link.config);
+    this.#interpolator = new Interpolator(link.commands, link.config.timing.periodUs / 1e6);
     this.#procedureLimits = withoutPositionLimits(link.config.limits);
     this.lifecycle = new Lifecycle(link, driver, this.#record, report);
   }
@@ -61,8 +64,9 @@ export class Backend {
   /** Chooses the desired action and makes it safe. */
   decide(): void {
     const record = this.#record;
-    if (this.#inRun) this.#takeAction();
-    else this.#advanceProcedure();
+    if (!this.#inRun) this.#advanceProcedure();
+    else if (this.#link.mailbox.takesCommands) this.#interpolator.step(record);
+    else this.#takeAction();
 
     if (this.lifecycle.powered) applySafety(record.desired, record.robot, this.#limits(), record.applied);
     else setAction(record.applied, ZERO_TORQUE);
@@ -88,7 +92,7 @@ export class Backend {
   catchUp(maxCycles: number): boolean {
     for (let cycles = 0; ; cycles++) {
       this.receive();
-      const due = this.lifecycle.needsCycle || (this.#inRun && this.#link.queue.length > 0);
+      const due = this.lifecycle.needsCycle || (this.#inRun && this.#hasWork());
       if (!due || cycles === maxCycles) {
         if (this.#inRun) this.#link.series.writeObservation(this.#record);
         this.#link.latest.write(this.#record);
@@ -97,6 +101,13 @@ export class Backend {
       this.decide();
       this.send();
     }
+  }
+
+  #hasWork(): boolean {
+    const { mailbox, queue, commands } = this.#link;
+    if (!mailbox.takesCommands) return queue.length > 0;
+    const finishing = mailbox.finishRun.get() === mailbox.openedRun.get();
+    return finishing || commands.isAwaited(this.#record.t);
   }
 
   #limits(): SafetyLimits {

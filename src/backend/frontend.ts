@@ -1,5 +1,6 @@
 import type { Report } from "../robot/status.js";
 import type { Link } from "./link.js";
+import { MotionControl } from "./motion-control.js";
 import { RunControl } from "./run-control.js";
 import { StepReader } from "./step-reader.js";
 import { type Engine, Waiters } from "./waiters.js";
@@ -10,6 +11,7 @@ export interface Frontend {
   readonly waiters: Waiters;
   readonly steps: StepReader;
   readonly control: RunControl;
+  readonly motion: MotionControl;
 }
 
 export function createFrontend(link: Link, engine: Engine, report: Report): Frontend {
@@ -20,5 +22,6 @@ export function createFrontend(link: Link, engine: Engine, report: Report): Fron
     engine.onProgress(follow);
   };
   if (link.mode === "lockstep") follow();
-  return { link, waiters, steps, control: new RunControl(link, engine, waiters, steps, report) };
+  const control = new RunControl(link, engine, waiters, steps, report);
+  return { link, waiters, steps, control, motion: new MotionControl(link, engine, waiters, steps, control) };
 }

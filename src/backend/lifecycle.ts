@@ -87,7 +87,11 @@ export class Lifecycle {
     if (this.#run === 0 && mailbox.runActive) this.#openRun();
     if (this.#run !== 0 && !this.#failed) {
       if (mailbox.abortRun.get() === this.#run) this.#closeRun(mailbox.abortReason.get());
-      else if (mailbox.finishRun.get() === this.#run && this.#link.queue.length === 0) {
+      else if (
+        mailbox.finishRun.get() === this.#run &&
+        this.#link.queue.length === 0 &&
+        this.#link.commands.idle
+      ) {
         this.#closeRun("its controller ended it");
       }
     }

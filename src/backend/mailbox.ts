@@ -18,6 +18,8 @@ export class Mailbox {
   readonly openedRun: SharedWord;
   /** Its `WorldStart`, as JSON. */
   readonly start: SharedText;
+  /** The latest run that takes motion commands, and not actions. */
+  readonly commandRun: SharedWord;
   /** This run ends once its queue is empty. */
   readonly finishRun: SharedWord;
   /** This run ends now, for `abortReason`. */
@@ -43,7 +45,7 @@ export class Mailbox {
   readonly #words: Int32Array<SharedArrayBuffer>;
 
   static allocate(): MailboxMemory {
-    const memory = { words: sharedWords(12), texts: new SharedArrayBuffer(5 * SharedText.BYTES) };
+    const memory = { words: sharedWords(13), texts: new SharedArrayBuffer(5 * SharedText.BYTES) };
     new Mailbox(memory).phase.set(Phase.STARTING);
     return memory;
   }
@@ -61,6 +63,7 @@ export class Mailbox {
     this.errorStatus = new SharedWord(words, 9);
     this.resetsDone = new SharedWord(words, 10);
     this.stopsDone = new SharedWord(words, 11);
+    this.commandRun = new SharedWord(words, 12);
     this.abortReason = new SharedText(texts, 0);
     this.stopReason = new SharedText(texts, 1);
     this.endReason = new SharedText(texts, 2);
@@ -70,6 +73,10 @@ export class Mailbox {
 
   get runActive(): boolean {
     return this.openedRun.get() !== this.endedRun.get();
+  }
+
+  get takesCommands(): boolean {
+    return this.commandRun.get() === this.openedRun.get();
   }
 
   /** Tells the frontend's thread that a cycle has run. */

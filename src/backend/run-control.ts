@@ -5,6 +5,7 @@ import {
   RobotError,
   RunEndedError,
   ServerUnavailableError,
+  UnsupportedError,
 } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, MAX_BATCH, tooManyActions } from "../robot/validation.js";
@@ -21,14 +22,20 @@ export interface Client {
   readonly connected: boolean;
 }
 
-export interface Append {
-  readonly actions: readonly ActionInput[];
+export interface RunRequest {
   /** The run to continue, or 0 for the client's own or a new one. */
   readonly run: number;
   readonly controllerName: string;
   /** Read when a run starts. */
   readonly start?: WorldStart;
 }
+
+export interface Append extends RunRequest {
+  readonly actions: readonly ActionInput[];
+}
+
+/** A run takes one or the other. */
+type Input = "actions" | "commands";
 
 export interface Appended {
   /** The first action's step. */
@@ -73,27 +80,50 @@ export class RunControl {
   async append(client: Client, request: Append, cancellation?: Cancellation): Promise<Appended> {
     const { actions } = request;
     checkBatch(actions, this.#link.config.jointCount);
+    return this.submit(
+      client,
+      request,
+      "actions",
+      (run) => ({ t: this.#link.queue.push(actions), run }),
+      cancellation,
+    );
+  }
+
+  /** Waits until the client may give the robot something to do, starts a run if need be, and calls `enqueue`. */
+  async submit<Result>(
+    client: Client,
+    request: RunRequest,
+    input: Input,
+    enqueue: (run: number) => Result,
+    cancellation?: Cancellation,
+  ): Promise<Result> {
+    const mailbox = this.#mailbox;
     const wanted = request.run || this.#runOf(client);
-    const stops = this.#mailbox.stopsAsked.get();
+    const stops = mailbox.stopsAsked.get();
     const admit = (): true | undefined =>
       this.#admits(client, wanted || this.#runOf(client), stops) || undefined;
     while (!admit()) await this.#waiters.until(admit, cancellation);
 
     const opening = this.#runOf(client) === 0;
-    const run = this.#mailbox.openedRun.get() + (opening ? 1 : 0);
+    const run = mailbox.openedRun.get() + (opening ? 1 : 0);
     if (opening) {
       this.#steps.turnOver(run);
       this.#link.queue.clear();
-      this.#mailbox.start.set(JSON.stringify(request.start ?? {}));
+      mailbox.start.set(JSON.stringify(request.start ?? {}));
+      if (input === "commands") mailbox.commandRun.set(run);
       const label = labelOf(client, request.controllerName);
       this.#controller = { client, label, released: false };
       this.#report({ level: "info", code: "run_started", message: `run ${run} started by ${label}` });
+    } else if (mailbox.takesCommands !== (input === "commands")) {
+      throw new UnsupportedError(
+        `run ${run} did not begin with ${input}, and cannot take them; end it first`,
+      );
     }
-    const t = this.#link.queue.push(actions);
-    // After the push, so that step 0 finds its action.
-    this.#mailbox.openedRun.set(run);
+    const result = enqueue(run);
+    // After that, so that step 0 finds something to do.
+    mailbox.openedRun.set(run);
     this.#engine.kick();
-    return { t, run };
+    return result;
   }
 
   /** Ends the client's run, if it has one, and waits until it is over. */

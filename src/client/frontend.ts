@@ -44,8 +44,7 @@ const MAX_UINT32 = 2 ** 32 - 1;
 export class TriFingerPlatformFrontend {
   readonly info: RobotInfo;
   protected readonly source: StepSource;
-  readonly #connection: Connection;
-  #mayControl = false;
+  protected readonly connection: Connection;
 
   /** @param address `HOST:PORT`. Default: `TRIFINGER_ADDRESS`, else `127.0.0.1:50051`. */
   static async connect<Frontend>(
@@ -72,19 +71,17 @@ export class TriFingerPlatformFrontend {
     if (!(connection instanceof Connection))
       throw new TypeError(`use await ${new.target.name}.connect(address)`);
     this.info = info;
-    this.#connection = connection;
+    this.connection = connection;
     this.source = new StepSource(connection, info.mode === "lockstep");
   }
 
   /** Queues an action, and returns the step at which it will be applied. The first one starts a run. */
   appendDesiredAction(action: Action, options?: CallOptions): Promise<number> {
-    this.#mayControl = true;
     return this.source.append([action], options);
   }
 
   /** Queues actions for consecutive steps, all or none, and returns those steps. */
   async appendDesiredActions(actions: readonly Action[], options?: CallOptions): Promise<number[]> {
-    this.#mayControl = true;
     const first = await this.source.append(actions, options);
     return actions.map((_, i) => first + i);
   }
@@ -149,11 +146,7 @@ export class TriFingerPlatformFrontend {
   async getSteps(t: number, count: number, options?: CallOptions): Promise<Step[]> {
     checkWholeNumber("the time index", t);
     checkWholeNumber("count", count, MAX_UINT32);
-    const { steps } = await this.#connection.call(
-      Robot.getSteps,
-      { t, count, run: this.source.run },
-      options,
-    );
+    const { steps } = await this.connection.call(Robot.getSteps, { t, count, run: this.source.run }, options);
     return steps.map(stepFromWire);
   }
 
@@ -163,7 +156,7 @@ export class TriFingerPlatformFrontend {
   ): Promise<AsyncGenerator<WatchedStep, void>> {
     const { every = 0 } = options;
     checkWholeNumber("every", every, MAX_UINT32);
-    const responses = await watch(this.#connection, Robot.watchSteps, { every }, options);
+    const responses = await watch(this.connection, Robot.watchSteps, { every }, options);
     return (async function* (): AsyncGenerator<WatchedStep, void> {
       let missed = 0;
       for await (const response of responses) {
@@ -178,7 +171,7 @@ export class TriFingerPlatformFrontend {
 
   /** The server's recent diagnostics, then each new one. `missed` counts those lost just before it. */
   async watchDiagnostics(options?: CallOptions): Promise<AsyncGenerator<WatchedDiagnostic, void>> {
-    const responses = await watch(this.#connection, Robot.watchDiagnostics, {}, options);
+    const responses = await watch(this.connection, Robot.watchDiagnostics, {}, options);
     return (async function* (): AsyncGenerator<WatchedDiagnostic, void> {
       for await (const { diagnostic, missed } of responses)
         yield { ...diagnosticFromWire(required(diagnostic)), missed };
@@ -187,21 +180,21 @@ export class TriFingerPlatformFrontend {
 
   /** What the robot is doing now, in a run or not. */
   async getState(options?: CallOptions): Promise<RobotState> {
-    return stateFromWire(await this.#connection.call(Robot.getRobotState, {}, options));
+    return stateFromWire(await this.connection.call(Robot.getRobotState, {}, options));
   }
 
   /** Fingertip positions in m: `[finger][coordinate]`. */
   async forwardKinematics(jointPositions: ArrayLike<number>, options?: CallOptions): Promise<number[][]> {
     const request = { jointPositions: toVector("jointPositions", jointPositions) };
     return inThrees(
-      (await this.#connection.call(Kinematics.forwardKinematics, request, options)).tipPositions,
+      (await this.connection.call(Kinematics.forwardKinematics, request, options)).tipPositions,
     );
   }
 
   /** Fingertip Jacobians in m/rad: `[finger][coordinate][joint]`. */
   async tipJacobians(jointPositions: ArrayLike<number>, options?: CallOptions): Promise<number[][][]> {
     const request = { jointPositions: toVector("jointPositions", jointPositions) };
-    const { jacobians } = await this.#connection.call(Kinematics.forwardKinematics, request, options);
+    const { jacobians } = await this.connection.call(Kinematics.forwardKinematics, request, options);
     return inThrees(inThrees(jacobians));
   }
 
@@ -214,39 +207,39 @@ export class TriFingerPlatformFrontend {
       tipPositions: tipPositions.flatMap((tip, finger) => toVector(`tipPositions[${finger}]`, tip)),
       initialGuess: options.initialGuess ? toVector("initialGuess", options.initialGuess) : [],
     };
-    return this.#connection.call(Kinematics.inverseKinematics, request, options);
+    return this.connection.call(Kinematics.inverseKinematics, request, options);
   }
 
   /** Ends any run, whoever controls it, with zero torque. */
   async emergencyStop(reason = "", options?: CallOptions): Promise<void> {
-    await this.#connection.call(Robot.emergencyStop, { reason }, options);
+    await this.connection.call(Robot.emergencyStop, { reason }, options);
   }
 
   /** Ends this client's run, clears any error, and brings the robot to its initial position. */
   async reset(options?: CallOptions): Promise<void> {
     await this.source.flush(false);
     this.source.forgetRun();
-    await this.#connection.call(Robot.reset, {}, options);
+    await this.connection.call(Robot.reset, {}, options);
   }
 
   /** Ends this client's run once its queued actions are done, or at once with `dropQueued`. */
   async endRun(options: CallOptions & { dropQueued?: boolean } = {}): Promise<void> {
     const { dropQueued = false } = options;
     await this.source.flush(!dropQueued);
-    await this.#connection.call(Robot.endRun, { dropQueued }, options);
+    await this.connection.call(Robot.endRun, { dropQueued }, options);
     this.source.forgetRun();
   }
 
   /** Ends this client's run once its queued actions are done, and disconnects. */
   async close(): Promise<void> {
     try {
-      if (this.#mayControl) await this.endRun();
+      if (this.source.mayControl) await this.endRun();
     } catch (error) {
       // With the server gone, so is the run.
       if (!(error instanceof ServerUnavailableError)) throw error;
     } finally {
       this.source.close();
-      this.#connection.close();
+      this.connection.close();
     }
   }
 

@@ -15,6 +15,8 @@ export {
 export { Saturation } from "../robot/observation.js";
 export { ErrorStatus } from "../robot/status.js";
 export { Action } from "./action.js";
+export { type CommandEvent, Duration, Iteration, Mode, Speed, type Timing } from "./command.js";
+export { CommandFrontend } from "./command-frontend.js";
 export type { CallOptions } from "./connection.js";
 export {
   TriFingerPlatformFrontend,

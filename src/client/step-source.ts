@@ -1,4 +1,5 @@
 import { basename } from "node:path";
+import type { AppendActionsResponse } from "../gen/trifinger/v1/robot.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { MAX_BATCH, tooManyActions } from "../robot/validation.js";
@@ -18,6 +19,7 @@ export class StepSource {
   readonly #lockstep: boolean;
   readonly #name = `${basename(process.argv[1] ?? "node")} (pid ${process.pid})`;
   #run = 0;
+  #mayControl = false;
   /** Settles when the append that starts a run has been answered. */
   #opening: Promise<void> | undefined;
   #lastSent: Promise<unknown> | undefined;
@@ -37,14 +39,31 @@ export class StepSource {
     return this.#run;
   }
 
+  /** Also true after a first call whose answer never came. */
+  get mayControl(): boolean {
+    return this.#mayControl;
+  }
+
   /** Returns the first action's step. */
   async append(actions: readonly Action[], options?: CallOptions): Promise<number> {
     // An oversized message would break the stream, and so end the run.
     if (actions.length > MAX_BATCH) throw tooManyActions(actions.length);
     const encoded = actions.map(actionToWire);
-    // Sent with no run's number, an append could start a new run after this one had ended.
+    const response = await this.asController((run, name) => this.#send(encoded, run, name, options));
+    return response.t;
+  }
+
+  /** Makes a call that may start a run, giving it the run to continue and this client's name. */
+  async asController<Response extends { run: number }>(
+    call: (run: number, name: string) => Promise<Response>,
+  ): Promise<Response> {
+    // Sent with no run's number, a call could start a new run after this one had ended.
     while (this.#opening) await this.#opening;
-    const sent = this.#send(encoded, options);
+    this.#mayControl = true;
+    const sent = call(this.#run, this.#name).then((response) => {
+      this.#run = response.run;
+      return response;
+    });
     this.#lastSent = Promise.allSettled([sent]);
     if (this.#run === 0) {
       this.#opening = this.#lastSent.then(() => {
@@ -60,21 +79,25 @@ export class StepSource {
     if (answered) await this.#lastSent;
   }
 
-  async #send(actions: wire.Action[], options?: CallOptions): Promise<number> {
+  async #send(
+    actions: wire.Action[],
+    run: number,
+    controllerName: string,
+    options?: CallOptions,
+  ): Promise<AppendActionsResponse> {
     const appendActions = {
       actions,
-      run: this.#run,
-      controllerName: this.#name,
+      run,
+      controllerName,
       // In lockstep these exist already. In realtime the append waits for its step, which pays if a get would follow.
       returnStep: this.#lockstep || (this.#closedLoop && actions.length === 1),
       returnNextObservation: this.#lockstep,
     };
     this.#closedLoop = false;
     const response = required((await this.#channel.request({ appendActions }, options)).appendActions);
-    this.#run = response.run;
     this.#lastAppended = response.t + actions.length - 1;
     this.#cache(response.step, response.nextStep);
-    return response.t;
+    return response;
   }
 
   /** The result may be cached: copy what is handed out. */

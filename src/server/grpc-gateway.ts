@@ -7,6 +7,7 @@ import type { Link } from "../backend/link.js";
 import type { Engine } from "../backend/waiters.js";
 import { EnvironmentServiceService } from "../gen/trifinger/v1/environment.js";
 import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
+import { MotionServiceService } from "../gen/trifinger/v1/motion.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
 import { Connections } from "./connections.js";
@@ -20,6 +21,7 @@ import { withGuardedDecoding } from "./guarded-decoding.js";
 import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
+import { motionService } from "./motion-service.js";
 import { addReflection } from "./reflection.js";
 import { robotService } from "./robot-service.js";
 
@@ -27,6 +29,7 @@ const HEALTH_NAMES = [
   "",
   "trifinger.v1.RobotService",
   "trifinger.v1.KinematicsService",
+  "trifinger.v1.MotionService",
   "trifinger.v1.EnvironmentService",
 ];
 /** Time for the last refusals to reach their clients. */
@@ -63,6 +66,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     withGuardedDecoding(EnvironmentServiceService),
     environmentService(context, environments),
   );
+  server.addService(withGuardedDecoding(MotionServiceService), motionService(context));
   const health = new HealthImplementation();
   const setServing = (serving: boolean): void => {
     for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");

@@ -1,6 +1,8 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
 from .action import Action
+from .command import CommandEvent, Duration, Iteration, Mode, Speed
+from .command_frontend import CommandFrontend
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
@@ -42,16 +44,21 @@ __all__ = [
     "Action",
     "CameraFrame",
     "CameraObservation",
+    "CommandEvent",
+    "CommandFrontend",
     "DeadlineExceededError",
     "Diagnostic",
+    "Duration",
     "DurationStats",
     "EnvironmentInfo",
     "ErrorStatus",
     "ForceTorque",
     "InvalidArgumentError",
     "InverseKinematicsResult",
+    "Iteration",
     "LimitExceededError",
     "LoopTiming",
+    "Mode",
     "NoRunError",
     "ObjectCameraObservation",
     "ObjectPose",
@@ -64,6 +71,7 @@ __all__ = [
     "RunEndedError",
     "Saturation",
     "ServerUnavailableError",
+    "Speed",
     "Status",
     "Step",
     "TimeIndexExpiredError",

@@ -37,19 +37,24 @@ class Run:
         self._last_appended_s = 0.0
         self._prefetch_step = False
 
+    def claim(self) -> tuple[int, str]:
+        """For a call that may start a run: the run to continue, and the name to start one under."""
+        self._may_control = True
+        return self.number, "" if self.number else _controller_name()
+
     def append(self, actions: Sequence[Action], timeout: float | None) -> int:
         """Returns the first action's step."""
         timeout = as_timeout(timeout)
         encoded_actions = self._encoder.encode(actions)
+        run, controller_name = self.claim()
         options = robot_pb2.AppendActionsRequest(
-            run=self.number,
-            controller_name=None if self.number else _controller_name(),
+            run=run,
+            controller_name=controller_name,
             # In realtime mode this makes the append wait for its step, which for a batch could be long.
             return_step=self._prefetch_step and (self._lockstep or len(actions) == 1),
             # Serves `t + 1` now, and `t` after the next append.
             return_next_observation=self._lockstep,
         )
-        self._may_control = True
         sent_s = time.monotonic()
         if self._lockstep:  # Without a reply we cannot tell how far the actions took the robot.
             self._cache.bound_progress(math.inf, sent_s)
