@@ -11,6 +11,7 @@ interface SocketCan {
 interface RawChannel {
   addListener(event: "onMessage", listener: (message: RawMessage) => void): void;
   addListener(event: "onStopped", listener: () => void): void;
+  setRxFilters(filter: { id: number; mask: number; invert: boolean }): void;
   start(): void;
   stop(): void;
   /** Returns the bytes written, or -1. */
@@ -25,26 +26,26 @@ interface RawMessage extends CanFrame {
 
 const ARPHRD_CAN = 280;
 const IFF_UP = 1;
+const ALL_FRAMES = { id: 0, mask: 0, invert: false };
+const NO_FRAMES = { id: 0, mask: 0, invert: true };
+const REOPEN_INTERVAL_MS = 250;
+
+/** The settings that the motor boards' firmware has. */
+export const BIT_RATE = 1_000_000;
+export const SAMPLE_POINT = 0.867;
 
 /** A Linux CAN interface. It works on the main thread only, and delivers frames when the event loop turns. */
 export class SocketCanBus implements CanBus {
   readonly name: string;
-  readonly #channel: RawChannel;
-  #listening = false;
+  #channel: RawChannel;
+  #onFrame: ((frame: CanFrame) => void) | undefined;
+  #receiving = false;
   #sendFailure: Error | undefined;
+  #reopenTimer: NodeJS.Timeout | undefined;
 
   constructor(name: string) {
-    const socketcan = loadSocketCan();
-    const problem = findInterfaceProblem(name);
-    if (problem) throw new Error(problem);
     this.name = name;
-    try {
-      this.#channel = socketcan.createRawChannelWithOptions(name, { non_block_send: true });
-    } catch (error) {
-      throw new Error(`${name} cannot be opened; load the kernel's raw CAN module: modprobe can_raw`, {
-        cause: error,
-      });
-    }
+    this.#channel = openChannel(name);
   }
 
   send(frame: CanFrame): void {
@@ -53,14 +54,19 @@ export class SocketCanBus implements CanBus {
       return;
     }
     // The package does not pass errno on. Looking for the cause reads files, so it is done once per outage.
-    this.#sendFailure ??= new Error(
-      findInterfaceProblem(this.name) ??
-        `${this.name}: the send queue is full, so nothing acknowledges frames; check the board's power, cable and bit rate`,
-    );
+    if (this.#sendFailure === undefined) {
+      const problem = findInterfaceProblem(this.name);
+      if (problem !== undefined) this.#reopenLater();
+      this.#sendFailure = new Error(
+        problem ??
+          `${this.name}: the send queue is full, so nothing acknowledges frames; check the board's power, cable and bit rate`,
+      );
+    }
     throw this.#sendFailure;
   }
 
   listen(onFrame: (frame: CanFrame) => void): void {
+    this.#onFrame = onFrame;
     this.#channel.addListener("onMessage", (message) => {
       const flags =
         (message.ext ? EXTENDED_FLAG : 0) + (message.rtr ? REMOTE_FLAG : 0) + (message.err ? ERROR_FLAG : 0);
@@ -68,27 +74,76 @@ export class SocketCanBus implements CanBus {
     });
     // The package gives up by itself when the interface goes down.
     this.#channel.addListener("onStopped", () => {
-      this.#listening = false;
+      if (!this.#receiving) return;
+      this.#receiving = false;
+      this.#reopenLater();
     });
+    this.#channel.setRxFilters(ALL_FRAMES);
     this.#channel.start();
-    this.#listening = true;
+    this.#receiving = true;
   }
 
   close(): void {
-    if (this.#listening) this.#channel.stop();
+    clearTimeout(this.#reopenTimer);
+    this.#reopenTimer = undefined;
+    if (!this.#receiving) return;
+    this.#receiving = false;
+    this.#channel.stop();
   }
+
+  /** A socket does not outlive its interface, and an adapter that is plugged in again is a new one. */
+  #reopenLater(): void {
+    this.#reopenTimer ??= setTimeout(() => {
+      this.close();
+      try {
+        this.#channel = openChannel(this.name);
+      } catch (error) {
+        this.#sendFailure = new Error(messageOf(error), { cause: error });
+        this.#reopenLater();
+        return;
+      }
+      this.#sendFailure = undefined;
+      if (this.#onFrame) this.listen(this.#onFrame);
+    }, REOPEN_INTERVAL_MS).unref();
+  }
+}
+
+function openChannel(name: string): RawChannel {
+  const socketcan = loadSocketCan();
+  const problem = findInterfaceProblem(name);
+  if (problem) throw new Error(problem);
+  try {
+    const channel = socketcan.createRawChannelWithOptions(name, { non_block_send: true });
+    // Or the kernel would queue frames from now on, and `listen` would deliver them as if they were fresh.
+    channel.setRxFilters(NO_FRAMES);
+    return channel;
+  } catch (error) {
+    throw new Error(`${name} cannot be opened; load the kernel's raw CAN module: modprobe can_raw`, {
+      cause: error,
+    });
+  }
+}
+
+/** The command that brings an interface up as the boards need it. */
+export function upCommand(name: string): string {
+  const hasBitRate = !existsSync(`/sys/devices/virtual/net/${name}`);
+  return `ip link set ${name} up${hasBitRate ? ` type can bitrate ${BIT_RATE} sample-point ${SAMPLE_POINT}` : ""}`;
+}
+
+export function interfaceExists(name: string): boolean {
+  return !name.includes("/") && existsSync(`/sys/class/net/${name}/type`);
 }
 
 /** Why an interface cannot carry frames, with the fix, if that is so. */
 export function findInterfaceProblem(name: string): string | undefined {
-  const folder = `/sys/class/net/${name}`;
-  if (name.includes("/") || !existsSync(folder)) {
+  if (!interfaceExists(name)) {
     return `${name}: there is no such interface; list them with "ip link show type can", and check can_ports`;
   }
-  const read = (attribute: string): string => readFileSync(`${folder}/${attribute}`, "utf8").trim();
+  const read = (attribute: string): string =>
+    readFileSync(`/sys/class/net/${name}/${attribute}`, "utf8").trim();
   if (Number(read("type")) !== ARPHRD_CAN) return `${name} is not a CAN interface; check can_ports`;
   if ((Number(read("flags")) & IFF_UP) === 0) {
-    return `${name}: the interface is down; run "ip link set ${name} up type can bitrate 1000000 sample-point 0.867"`;
+    return `${name}: the interface is down; run "${upCommand(name)}"`;
   }
   if (read("operstate") === "down") {
     return `${name}: the interface is bus-off; check cable, termination and bit rate, then take it down and up`;
