@@ -2,6 +2,7 @@
 import { Command } from "commander";
 import { messageOf } from "../robot/errors.js";
 import { VERSION } from "../robot/version.js";
+import { canCommand } from "./can/index.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
 import { serveCommand } from "./serve.js";
@@ -13,6 +14,7 @@ const program = new Command("trifinger")
   .addCommand(serveCommand())
   .addCommand(demoCommand())
   .addCommand(statusCommand())
+  .addCommand(canCommand())
   .addCommand(checkCommand());
 
 /** Commander puts its "Did you mean" on a second line. */

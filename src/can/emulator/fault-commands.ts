@@ -1,0 +1,56 @@
+import { InvalidArgumentError } from "../../robot/errors.js";
+import type { EmulatedRobot } from "./emulated-robot.js";
+
+export const FAULT_HELP = `  error BOARD CODE       the board raises error 1 to 7, and disables itself
+  silence BOARD          the board works on, but sends nothing
+  power-cycle BOARD      the board forgets its settings and its zero
+  heat JOINT CELSIUS     sets the motor's temperature
+  no-align JOINT         the motor is never ready
+  no-index JOINT         the encoder's index is not seen
+  fail-sensor SENSOR     an entry of motor_temperature_sensors gives no reading
+  repair                 ends silence, no-align, no-index and fail-sensor
+  state                  prints the joints' true angles and the motors' currents`;
+
+/** Carries out one line of `FAULT_HELP`, and returns the answer. A line that it refuses changes nothing. */
+export function runFaultCommand(robot: EmulatedRobot, line: string): string {
+  const [name, ...words] = line.trim().split(/\s+/);
+  const { boards, motors, thermometers } = robot;
+  const usage = FAULT_HELP.split("\n")
+    .map((row) => row.trim().split(/ {2}/)[0].split(" "))
+    .find(([command]) => command === name);
+  if (!usage) throw new InvalidArgumentError(`there is no such command; use one of\n${FAULT_HELP}`);
+  if (words.length !== usage.length - 1) throw new InvalidArgumentError(`write it as "${usage.join(" ")}"`);
+
+  const whole = (index: number, least: number, most: number): number => {
+    const value = /^-?\d+$/.test(words[index]) ? Number(words[index]) : Number.NaN;
+    if (value >= least && value <= most) return value;
+    throw new InvalidArgumentError(`${usage[index + 1]} must be a whole number from ${least} to ${most}`);
+  };
+  const pick = <Part>(parts: readonly Part[]): Part => {
+    if (parts.length === 0) throw new InvalidArgumentError("the configuration has no such sensor");
+    return parts[whole(0, 0, parts.length - 1)];
+  };
+
+  if (name === "error") pick(boards).raise(whole(1, 1, 7));
+  else if (name === "silence") pick(boards).silent = true;
+  else if (name === "power-cycle") pick(boards).powerOn();
+  else if (name === "heat") pick(motors).temperatureC = whole(1, -40, 400);
+  else if (name === "no-align") pick(motors).neverAligns = true;
+  else if (name === "no-index") pick(motors).hasIndex = false;
+  else if (name === "fail-sensor") pick(thermometers).failed = true;
+  else if (name === "repair") repair(robot);
+  else {
+    const list = (values: readonly number[]): string => values.map((value) => value.toFixed(4)).join(" ");
+    return `angles ${list([...robot.truth.position])} rad, currents ${list(motors.map(({ currentA }) => currentA))} A`;
+  }
+  return `done: ${[name, ...words].join(" ")}`;
+}
+
+function repair({ boards, motors, thermometers }: EmulatedRobot): void {
+  for (const board of boards) board.silent = false;
+  for (const thermometer of thermometers) thermometer.failed = false;
+  for (const motor of motors) {
+    motor.neverAligns = false;
+    motor.hasIndex = true;
+  }
+}

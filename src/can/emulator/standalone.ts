@@ -1,0 +1,64 @@
+/** The emulated robot on buses that another process drives, where it keeps its own time. */
+import type { Clock } from "../../backend/clock.js";
+import type { RobotConfig } from "../../robot/config.js";
+import { messageOf } from "../../robot/errors.js";
+import { BoardError, describeError } from "../board-protocol.js";
+import type { CanBus } from "../bus.js";
+import type { EmulatedBoard } from "./emulated-board.js";
+import type { EmulatedRobot } from "./emulated-robot.js";
+
+export type Log = (message: string) => void;
+
+/** A bus that loses the frames it cannot send, as a board does, and says when that begins and ends. */
+export function lossy(bus: CanBus, log: Log): CanBus {
+  let failing = false;
+  return {
+    name: bus.name,
+    send(frame): void {
+      try {
+        bus.send(frame);
+        if (failing) log(`${bus.name}: sending again`);
+        failing = false;
+      } catch (error) {
+        if (!failing) log(`dropping frames: ${messageOf(error)}`);
+        failing = true;
+      }
+    },
+    listen: (onFrame) => bus.listen(onFrame),
+    close: () => bus.close(),
+  };
+}
+
+export interface StandaloneOptions {
+  readonly config: RobotConfig;
+  readonly clock: Clock;
+  /** Hears of each change in a board's state. */
+  readonly log: Log;
+  readonly signal: AbortSignal;
+}
+
+/** Advances the robot once a period until the signal. Takes over the calling thread. */
+export async function runStandalone(robot: EmulatedRobot, options: StandaloneOptions): Promise<void> {
+  const { config, clock, log, signal } = options;
+  const { periodUs } = config.timing;
+  const states = robot.boards.map(describeBoard);
+  for (let dueUs = clock.nowUs(); !signal.aborted; ) {
+    robot.advance();
+    for (const [b, board] of robot.boards.entries()) {
+      const state = describeBoard(board);
+      if (state !== states[b]) log(`board ${b} (${config.hardware.canPorts[b]}): ${state}`);
+      states[b] = state;
+    }
+    // Lost time is not made up: a burst of periods would trip the watchdog before any target could be read.
+    dueUs = Math.max(dueUs + periodUs, clock.nowUs());
+    clock.sleepUntil(dueUs);
+    await new Promise<void>((resolve) => clock.yieldThen(resolve));
+  }
+}
+
+function describeBoard({ error, systemEnabled, motors }: EmulatedBoard): string {
+  if (error === BoardError.RECEIVE_TIMEOUT) return `disabled by its watchdog, with ${describeError(error)}`;
+  if (error !== BoardError.NONE) return `disabled by ${describeError(error)}`;
+  if (!systemEnabled) return "disabled";
+  return motors.every(({ aligned }) => aligned) ? "enabled, ready" : "enabled, aligning";
+}

@@ -1,0 +1,112 @@
+import { expect, onTestFinished, test } from "vitest";
+import { formatFrame } from "../../src/can/candump.js";
+import { surveyBuses } from "../../src/can/doctor/bus-survey.js";
+import { judgeLink } from "../../src/can/doctor/link-details.js";
+import { createMechanism } from "../../src/can/emulator/emulated-driver.js";
+import { EmulatedRobot } from "../../src/can/emulator/emulated-robot.js";
+import { runFaultCommand } from "../../src/can/emulator/fault-commands.js";
+import { VirtualCable } from "../../src/can/emulator/virtual-cable.js";
+import { pluginContext } from "../../src/sim/plugin.js";
+import { frame, rigConfig } from "../support/emulated.js";
+
+const CONFIG = rigConfig(1, {
+  sensors: {
+    forceTorque: [{ bus: "can0", address: 2, fullScale: [500, 500, 1000, 8, 8, 4] }],
+    motorTemperature: [{ bus: "can0", address: 3, joint: 0, type: "pt1000", warningC: 60, limitC: 80 }],
+  },
+});
+const switches = (value, codes = "CDEF") => [...codes].map((code) => `000#0000000${value}0000000${code}`);
+
+/** `during` runs at the start of each of the doctor's two spells of listening. */
+async function examine({ fault, before = [], during = () => {} } = {}, sent = []) {
+  const cable = new VirtualCable("can0");
+  const simulator = await createMechanism(pluginContext(CONFIG, "none", () => {}));
+  onTestFinished(() => simulator.close());
+  const robot = new EmulatedRobot(CONFIG, simulator, () => cable.devices);
+  if (fault) runFaultCommand(robot, fault);
+  for (const text of before) cable.host.send(frame(text));
+  const send = (sending) => {
+    sent.push(formatFrame(sending));
+    cable.host.send(sending);
+  };
+  let spell = 0;
+  const [findings] = await surveyBuses(CONFIG, [{ ...cable.host, send }], async () => {
+    during(cable, spell++);
+    for (let ms = 0; ms < 1500; ms++) robot.advance();
+    return 1.5;
+  });
+  return { findings, sent, problems: findings.filter(({ ok }) => !ok).map(({ text }) => text) };
+}
+
+test("a healthy robot has no problem, and only its streams are switched", async () => {
+  const { findings, problems, sent } = await examine();
+  expect(problems).toEqual([]);
+  expect(findings.map(({ text }) => text)).toEqual([
+    "board 0: system off, motor 1 off, motor 2 off",
+    "rates: current 1000 Hz, position 1000 Hz, velocity 1000 Hz, analog 1000 Hz",
+    "force-torque sensor 0: 0.00 0.00 0.00 0.00 0.00 0.00 (N, N·m), 2000 frames/s",
+    "temperature of joint 0: 25.0 °C, 10 frames/s",
+  ]);
+  expect(sent).toEqual([...switches(1), ...switches(0)]);
+});
+
+test("a stream that was on stays on", async () => {
+  expect((await examine({ before: switches(1, "D") })).sent).toEqual([
+    ...switches(1, "CEF"),
+    ...switches(0, "CEF"),
+  ]);
+});
+
+test("the streams are restored after an interruption", async () => {
+  const sent = [];
+  const during = (_, spell) => {
+    if (spell === 1) throw new Error("interrupted");
+  };
+  await expect(examine({ during }, sent)).rejects.toThrow("interrupted");
+  expect(sent).toEqual([...switches(1), ...switches(0)]);
+});
+
+const hearing = (text) => ({ during: (cable) => cable.devices.send(frame(text)) });
+
+test.each([
+  [{ fault: "silence 0" }, /board 0 does not answer; check its power/],
+  [{ fault: "error 0 1" }, /board 0 reports error 1 \(encoder\); check the encoder/],
+  [{ fault: "fail-sensor 0" }, /temperature sensor .* has failed; check its wiring/],
+  [{ fault: "heat 0 70" }, /above its warning limit of 60 °C; let it cool/],
+  [{ before: ["000#0000000100000001"] }, /system on.* "cansend can0 000#0000000000000001"/],
+  [
+    hearing("14C#00003A01"),
+    /2 frames that nothing configured sends, such as 14C#00003A01 \(temperature sensor 4/,
+  ],
+  [hearing("20000020#0000000000000000"), /2 error frames.*no acknowledgement.*terminators/],
+])("names a problem and its fix: %j", async (situation, pattern) => {
+  expect((await examine(situation)).problems).toEqual([expect.stringMatching(pattern)]);
+});
+
+test("nothing is sent to a board that another program controls", async () => {
+  const before = ["000#0000000100000001", "000#0000000100000014"];
+  const { problems, sent } = await examine({ before, ...hearing("005#0000000000000000") });
+  expect([problems, sent]).toEqual([[expect.stringContaining("another program sent 2 targets")], []]);
+});
+
+test.each([
+  [{}, undefined],
+  [{ bittiming: { bitrate: 1_000_000, sample_point: 0.875 } }, undefined],
+  [
+    { bittiming: { bitrate: 500_000, sample_point: "0.867" } },
+    /500000 bit\/s.*bitrate 1000000 sample-point 0.867/,
+  ],
+  [{ bittiming: { bitrate: 1_000_000, sample_point: "0.750" } }, /sample point 0.75 is not/],
+  [{ state: "ERROR-PASSIVE", berr_counter: { tx: 128, rx: 0 } }, /tx 128, rx 0; check the cable/],
+  [{ ctrlmode: ["LISTEN-ONLY"] }, /listen-only off/],
+])("judges an interface with %j", (changes, pattern) => {
+  const info_data = {
+    state: "ERROR-ACTIVE",
+    bittiming: { bitrate: 1_000_000, sample_point: "0.866" },
+    ...changes,
+  };
+  const problems = judgeLink("adapter0", { linkinfo: { info_kind: "can", info_data } }).filter(
+    ({ ok }) => !ok,
+  );
+  expect(problems.map(({ text }) => text)).toEqual(pattern ? [expect.stringMatching(pattern)] : []);
+});

@@ -1,0 +1,77 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { expect, onTestFinished, test } from "vitest";
+import { CLI, scratchFile, trifinger } from "../support/server.js";
+import { FINGER_CONFIG } from "../support/user-files.js";
+
+/** With interfaces that no machine has. */
+const FINGER = FINGER_CONFIG.replace("[can0, can1]", "[absent0, absent1]");
+
+test("decode names a bad line, and loses no other", async () => {
+  const log = scratchFile(
+    "a.log",
+    Buffer.from("\uFEFF(1.5) can0 010#01\r\n\r\n010#1\x1b\r\n7FF#", "utf16le"),
+  );
+  expect(await trifinger("can", "decode", log)).toEqual({
+    code: 1,
+    stdout:
+      "1.5  can0  010#01                status: system on, motor 1 off, motor 2 off\n7FF#                  unknown frame\n",
+    stderr: `error: ${log}:3: the data must be up to 8 pairs of hex digits: 010#1?\n`,
+  });
+});
+
+test("decode follows a live pipe, and ends when its reader does", async () => {
+  const child = spawn(process.execPath, [CLI, "can", "decode"]);
+  onTestFinished(() => child.kill());
+  child.stdin.write("000#0000000100000001\n");
+  expect(String((await once(child.stdout, "data"))[0])).toContain("command: system on");
+  child.stdout.destroy();
+  child.stdin.write("010#1F\n");
+  expect((await once(child, "exit"))[0]).toBe(0);
+});
+
+test("decode names a file that it cannot read", async () => {
+  const { code, stderr } = await trifinger("can", "decode", "no.log");
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^error: cannot read no.log: .*no such file.*\n$/),
+  ]);
+});
+
+test("the doctor and the emulator name every missing interface", async () => {
+  const config = scratchFile("robot.yml", FINGER);
+  const doctor = await trifinger("can", "doctor", "--config", config);
+  expect(doctor.code).toBe(1);
+  expect(doctor.stdout).toMatch(
+    /^absent0\n +PROBLEM +there is no such interface.*\nabsent1\n.*\n2 problems\n$/,
+  );
+  const emulator = await trifinger("can", "emulate", "--config", config);
+  expect(emulator.code).toBe(1);
+  expect(emulator.stderr).toContain("sudo ip link add absent1 up type vcan");
+});
+
+test("calibrate prints a line to paste, and leaves the file alone", async () => {
+  const config = scratchFile("robot.yml", FINGER);
+  const { code, stdout } = await trifinger(
+    "can",
+    "calibrate",
+    "--config",
+    config,
+    "--driver",
+    "can-emulated",
+    "--yes",
+  );
+  expect(code).toBe(0);
+  const offsetsRad = JSON.parse(/^home_offset_rad: (.*)\n$/.exec(stdout)[1]);
+  expect(offsetsRad).toEqual([-2.1, -2.4, 2.7].map((rad) => expect.closeTo(rad, 3)));
+  expect(readFileSync(config, "utf8")).toBe(FINGER);
+});
+
+test.each([
+  [FINGER, "pass --yes"],
+  [`${FINGER}homing_method: none\n`, "uses no offsets"],
+])("calibrate refuses before it opens a bus (%#)", async (content, message) => {
+  const { code, stderr } = await trifinger("can", "calibrate", "--config", scratchFile("robot.yml", content));
+  expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+});
