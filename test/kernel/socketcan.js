@@ -1,7 +1,7 @@
 // The built commands over the kernel's SocketCAN. Run by .ci/kernel-can; the first test makes the interfaces.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { TriFingerPlatformFrontend } from "../../dist/src/client/index.js";
+import { ServerUnavailableError, TriFingerPlatformFrontend } from "../../dist/src/client/index.js";
 import { finished, launch, robotFile, scratchFile, shell, trifinger } from "./support.js";
 
 const BUSES = ["vcan0", "vcan1", "vcan2", "vcan3", "vcan4", "vcan5"];
@@ -17,6 +17,9 @@ const SHUTDOWN = ["005#0000000000000000", "000#000000000000001E", "000#000000000
 
 const ROBOT = robotFile(9);
 const JOINT = robotFile(1, {
+  // Holding 0.06 rad beyond the end stop takes a steady 1 A, which the watchdog needs, with no client.
+  initial_position_rad: [2.196],
+  idle: "hold",
   motor_temperature_sensors: [
     { joint: 0, bus: "vcan0", address: 2, type: "pt100", warning_C: 60, limit_C: 80 },
   ],
@@ -39,10 +42,20 @@ async function emulate(t, config) {
 
 const serve = (t, config) => trifinger(t, "serve", "--driver", "can", "--config", config, "--port", "0");
 
-async function connect(t, server) {
-  const robot = await TriFingerPlatformFrontend.connect((await server.expect(/listening on (\S+)\n/))[1]);
-  t.after(() => robot.close());
-  return robot;
+const addressOf = async (server) => (await server.expect(/listening on (\S+)\n/))[1];
+
+/** The server drops a client that takes 0.6 s over a ping, as one here can on a busy host. Then it starts again. */
+async function withClient(address, use, attempts = 5) {
+  let robot;
+  try {
+    robot = await TriFingerPlatformFrontend.connect(address);
+    return await use(robot);
+  } catch (error) {
+    if (!(error instanceof ServerUnavailableError) || attempts === 1) throw error;
+  } finally {
+    await robot?.close();
+  }
+  return withClient(address, use, attempts - 1);
 }
 
 /** Records the targets and commands on the buses. */
@@ -76,14 +89,14 @@ test("six boards start, home, follow a client and shut down", async (t) => {
   const dump = dumpHostFrames(t, BUSES);
   const emulator = await emulate(t, ROBOT);
   const server = serve(t, ROBOT);
-  const robot = await connect(t, server);
-
-  const position = robot.info.initialPositionRad.map((q) => q - 0.25 * Math.sign(q));
-  const steps = await robot.appendDesiredActions(Array(300).fill({ position }));
-  const measured = await robot.getRobotObservation(steps.at(-1));
-  // Gravity pulls the fingers off their targets by up to 0.1 rad at these gains.
-  assertNear(measured.position, position, 0.12);
-  assertNear((await emulator.state()).anglesRad, measured.position, 0.01);
+  await withClient(await addressOf(server), async (robot) => {
+    const position = robot.info.initialPositionRad.map((q) => q - 0.25 * Math.sign(q));
+    const steps = await robot.appendDesiredActions(Array(300).fill({ position }));
+    const measured = await robot.getRobotObservation(steps.at(-1));
+    // Gravity pulls the fingers off their targets by up to 0.1 rad at these gains.
+    assertNear(measured.position, position, 0.12);
+    assertNear((await emulator.state()).anglesRad, measured.position, 0.01);
+  });
 
   assert.equal(await server.stop("SIGINT"), 0, server.output);
   assert.match(server.output, /parking/);
@@ -130,12 +143,12 @@ test("one board", async (t) => {
   });
 
   const server = serve(t, JOINT);
-  const robot = await connect(t, server);
+  const address = await addressOf(server);
 
-  /** Against the end stop, where damping takes nothing off it. */
-  async function pushWithOneAmpere() {
-    await robot.waitUntilTimeindex((await robot.appendDesiredAction({ torque: [0.18] })) + 700);
-    assertNear((await emulator.state()).currentsA, [1], 0.05);
+  async function untilCurrentFlows() {
+    for (let tries = 0; Math.abs((await emulator.state()).currentsA[0] - 1) > 0.02; tries++) {
+      assert.ok(tries < 200, "the current does not reach 1 A");
+    }
   }
 
   for (const [outage, end] of [
@@ -143,22 +156,27 @@ test("one board", async (t) => {
     ["ip link delete vcan0", "ip link add vcan0 up type vcan"],
   ]) {
     await t.test(`"${outage}" is a fault, which a reset clears afterwards`, async () => {
-      await pushWithOneAmpere();
+      await untilCurrentFlows();
       shell(outage);
       await server.expect(/"level":"error".*vcan0: (the interface is down|there is no such interface)/);
       await emulator.expect(/disabled by its watchdog/);
       shell(end);
       await emulator.expect(/vcan0: sending again/);
-      while (!(await robot.getState()).devices.some(({ message }) => message.includes("error 2"))) {
-        await emulator.state();
-      }
-      await robot.reset();
-      assert.equal((await robot.getState()).phase, "idle");
+      await withClient(address, async (robot) => {
+        const reportsTimeout = ({ devices }) => devices.some(({ message }) => message.includes("error 2"));
+        for (let tries = 0; !reportsTimeout(await robot.getState()); tries++) {
+          assert.ok(tries < 200, "the server does not hear the board again");
+          await emulator.state();
+        }
+        assert.equal((await robot.getState()).phase, "fault");
+        await robot.reset();
+        assert.equal((await robot.getState()).phase, "idle");
+      });
     });
   }
 
   await t.test("its watchdog cuts the current when the server is killed", async () => {
-    await pushWithOneAmpere();
+    await untilCurrentFlows();
     await server.stop("SIGKILL");
     await emulator.expect(/disabled by its watchdog/);
     assert.deepEqual((await emulator.state()).currentsA, [0]);

@@ -5,7 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
-const PATIENCE_MS = 400_000;
+const PATIENCE_MS = 240_000;
 
 export const shell = (command) => execSync(command, { encoding: "utf8" });
 
