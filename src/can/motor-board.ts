@@ -71,7 +71,9 @@ export class MotorBoard implements CanDevice {
   /** The latest since the last `start` or `recover`. */
   #status: BoardStatus | undefined;
   #statusSilentMs = 0;
-  #positionError: number = BoardError.NONE;
+  /** Latched: only homing again could mend it. */
+  #zeroLost: string | undefined;
+  #wasAligned = false;
   #watchdogArmed = false;
   #lateCycles = 0;
 
@@ -89,11 +91,9 @@ export class MotorBoard implements CanDevice {
     return this.#status !== undefined && this.findFault() === undefined;
   }
 
-  /** Why its positions can no longer be trusted, if so. A board that lost power has also stopped streaming. */
+  /** Why its positions can no longer be trusted, if so. */
   get positionLoss(): string | undefined {
-    if (this.#positionError !== BoardError.NONE)
-      return `${this.name} had ${describeError(this.#positionError)}`;
-    return this.#findSilence();
+    return this.#zeroLost ?? this.#findSilence();
   }
 
   /** The documented start-up. The motors then align themselves, which takes a few seconds after power-on. */
@@ -155,6 +155,7 @@ export class MotorBoard implements CanDevice {
     }
     const silence = this.#findSilence();
     if (silence !== undefined) return `${silence}; check its power and cable`;
+    if (this.#zeroLost !== undefined) return `${this.#zeroLost}; restart the server to home again`;
     if (!status || this.#statusSilentMs > STATUS_SILENCE_MS)
       return `${this.name} sends no status; check its firmware`;
     for (let m = 0; m < this.#options.motorsUsed; m++) {
@@ -195,7 +196,11 @@ export class MotorBoard implements CanDevice {
 
   #acceptStatus(status: BoardStatus): boolean {
     // An error left from before `start` is cleared by it, and homing follows.
-    if (this.#status && POSITION_ERRORS.includes(status.error)) this.#positionError = status.error;
+    if (this.#status && POSITION_ERRORS.includes(status.error))
+      this.#zeroLost = `${this.name} had ${describeError(status.error)}`;
+    // A motor stays aligned for as long as its board has power.
+    if (this.#wasAligned && !status.motors[0].ready) this.#zeroLost ??= `${this.name} has lost power`;
+    this.#wasAligned ||= status.motors[0].ready;
     this.#status = status;
     this.#statusSilentMs = 0;
     this.#options.report({

@@ -7,18 +7,13 @@ import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
 import { importDefault } from "./import-default.js";
 
-let warmedUp = false;
-
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
 const BUILT_IN = new Map<string, Plugin>([
   [
     "sim",
     async ({ config, object, periodS }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco.js");
-      const simulator = await createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
-      if (!warmedUp) simulator.warmUp(config.initialPositionRad);
-      warmedUp = true;
-      return simulator;
+      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
     },
   ],
   ["can", openCanDriver],

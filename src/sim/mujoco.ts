@@ -1,6 +1,7 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import type { Observation } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
+import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import type { PhysicsScales } from "../robot/world-start.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
@@ -22,8 +23,17 @@ export async function createMujocoSimulator(options: ModelOptions): Promise<Mujo
   const xml = buildModelXml(options);
   const engine = await loadMujoco();
   const model = compiled.get(xml) ?? engine.MjModel.from_xml_string(xml);
+  if (compiled.size === 0) warmUp(new MujocoSimulator(engine, model, options), options.jointCount);
   compiled.set(xml, model);
   return new MujocoSimulator(engine, model, options);
+}
+
+/** WebAssembly is compiled as it first runs. That takes tens of ms, which a realtime loop cannot spare. */
+function warmUp(simulator: MujocoSimulator, jointCount: number): void {
+  const limp = new Float64Array(jointCount);
+  simulator.reset(TRIFINGER_PRO.initialPositionRad.slice(-jointCount));
+  for (let step = 0; step < WARM_UP_STEPS; step++) simulator.step(limp);
+  simulator.close();
 }
 
 /** One world. `engine.mj_step(model, data)` is a step with nothing of ours around it. */
@@ -103,13 +113,6 @@ export class MujocoSimulator implements Simulator {
     for (let f = 0; f < out.tipForce.length; f++) {
       out.tipForce[f] = Math.min(1, TIP_READING_AT_REST + touch[f] / TIP_SPAN_N);
     }
-  }
-
-  /** WebAssembly is compiled as it first runs. That takes tens of ms, which a realtime loop cannot spare. */
-  warmUp(positionRad: ArrayLike<number>): void {
-    const limp = new Float64Array(this.#jointCount);
-    this.reset(positionRad);
-    for (let step = 0; step < WARM_UP_STEPS; step++) this.step(limp);
   }
 
   close(): void {

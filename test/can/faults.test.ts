@@ -70,6 +70,11 @@ describe("in a run", () => {
     emulated.emulator.boards[0].powerOn();
     await expectStop(emulated, "board 0 (can0) is silent");
     await expect(emulated.rig.reset()).rejects.toThrow("restart the server to home again");
+
+    // Not even if something else switches its measurements back on.
+    emulated.driver.cables[0].host.send(frame("000#0000000100000014"));
+    emulated.emulator.advance();
+    await expect(emulated.rig.reset()).rejects.toThrow("board 0 (can0) has lost power");
   });
 
   test("an unplugged bus is left to its board's watchdog", async () => {

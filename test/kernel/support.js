@@ -70,6 +70,7 @@ export function robotFile(jointCount, settings) {
     initial_position_rad: each(1.5, 1.7, -2.3),
     shutdown_trajectory: [{ target_position_rad: each(1.57, 1.8, -2.5), move_steps: 100 }],
     watchdog_ms: 1000,
+    max_stale_ms: 1000,
     timing: {
       period_us: 2970,
       rx_budget_us: 990,

@@ -58,7 +58,7 @@ class BusSurvey {
     const report = ({ level, message }: { level: string; message: string }): void => {
       if (level === "warn") this.#warnings.push(message);
     };
-    const options = { motorsUsed: 0, watchdogMs: config.motors.watchdogMs, periodMs: 1, report };
+    const options = { motorsUsed: 0, ...config.motors, periodMs: 1, report };
     const { forceTorque, motorTemperature } = config.sensors;
     this.#bus = bus;
     this.#board = b < 0 ? undefined : new MotorBoard(`board ${b}`, bus, options);
