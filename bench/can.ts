@@ -74,7 +74,7 @@ async function driverWork(): Promise<Figure[]> {
   }
   if (backend.lifecycle.error !== undefined) throw new Error(backend.lifecycle.error);
 
-  const record = new StepRecord(config);
+  const record = new StepRecord({ config, traits: driver.traits });
   const torqueNm = new Float64Array(config.jointCount).fill(0.01);
   const [driverUs, emulatorUs]: number[][] = [[], []];
   for (let cycle = 0; cycle < CYCLES; cycle++) {

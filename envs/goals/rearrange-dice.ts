@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
 import { type Input, openSection, refuse, validate } from "../../src/robot/schema.js";
 import { POSITION } from "./cube.js";
 
@@ -7,9 +8,8 @@ export interface RearrangeDiceGoal {
   readonly goal?: readonly (readonly number[])[];
 }
 
-export const DICE_COUNT = 25;
 /** The width of a die, and the pitch of the grid, which has a cell on the table's centre. */
-export const CELL_WIDTH_M = 0.022;
+export const CELL_WIDTH_M = DIE_WIDTH_M;
 /** All four corners of a goal cell lie within this distance of the centre. */
 export const GRID_RADIUS_M = 0.19;
 /** Existing goal files cut positions to whole millimetres. */

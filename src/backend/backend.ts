@@ -29,7 +29,7 @@ export class Backend {
   constructor(link: Link, driver: Driver, report: Report) {
     this.#link = link;
     this.#driver = driver;
-    this.#record = new StepRecord(link.config);
+    this.#record = new StepRecord(link);
     this.#procedureLimits = withoutPositionLimits(link.config.limits);
     this.lifecycle = new Lifecycle(link, driver, this.#record, report);
   }

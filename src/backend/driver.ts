@@ -1,6 +1,7 @@
 import type { Action } from "../robot/action.js";
 import type { Observation } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
+import type { ObjectKind } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 
 /** The newest camera frame that has reached the robot's computer. */
@@ -10,6 +11,8 @@ export interface CameraFrame {
   readonly objectPose: Pose;
   /** In [0, 1]; 0 when the object was not found. */
   confidence: number;
+  /** The scene when it was captured, from which its pixels can be drawn. Empty without `traits.scene`. */
+  readonly scene: Float64Array;
 }
 
 /** The backend owns one of these, and the driver refreshes it every cycle. */
@@ -18,6 +21,8 @@ export interface Measurement {
   readonly timestampMs: number;
   readonly robot: Observation;
   readonly camera: CameraFrame;
+  /** Where the objects truly are now, as in a scene: position and orientation of each. Only a simulator knows. */
+  readonly objectPoses: Float64Array;
 }
 
 /**
@@ -34,6 +39,8 @@ export interface DriverTraits {
   readonly lockstep: boolean;
   /** Whether camera frames carry an object's pose. */
   readonly tracksObject: boolean;
+  /** What simulated cameras see beside the fingers. Absent if the driver simulates no cameras. */
+  readonly scene?: ObjectKind;
 }
 
 export interface Snapshots {

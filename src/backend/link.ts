@@ -43,7 +43,7 @@ export class Link implements RobotSetup {
     historyLength = HISTORY_LENGTH,
     maxBatch = MAX_BATCH,
   ): LinkMemory {
-    const recordLength = new StepRecord(config).data.length;
+    const recordLength = new StepRecord({ config, traits }).data.length;
     return {
       config,
       mode,

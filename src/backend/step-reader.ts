@@ -31,7 +31,7 @@ export class StepReader {
   constructor(link: Link, waiters: Waiters) {
     this.#link = link;
     this.#waiters = waiters;
-    this.#scratch = new StepRecord(link.config);
+    this.#scratch = new StepRecord(link);
   }
 
   /** The run whose steps can be read. 0 before the first, and after a reset. */

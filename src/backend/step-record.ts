@@ -2,24 +2,34 @@ import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { fingerCount, type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
+import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
 import type { ErrorStatus } from "../robot/status.js";
-import type { CameraFrame, Measurement } from "./driver.js";
+import type { CameraFrame, DriverTraits, Measurement } from "./driver.js";
 
 type Take = (length: number) => Float64Array;
+
+/** What decides a record's length. A `Link` is one. */
+export interface RecordShape {
+  readonly config: RobotConfig;
+  readonly traits: Pick<DriverTraits, "scene">;
+}
 
 /** Everything known of one step, as views of one array, so that storing a step is a single copy. */
 export class StepRecord implements Measurement {
   readonly data: Float64Array;
   readonly robot: Observation;
-  readonly camera: CameraFrame;
+  readonly camera: CameraView;
+  readonly objectPoses: Float64Array;
   readonly desired: Action;
   readonly applied: Action;
 
-  constructor({ jointCount, sensors }: RobotConfig) {
+  constructor({ config: { jointCount, sensors }, traits }: RecordShape) {
+    const scene = traits.scene ? sceneLength(traits.scene) : 0;
+    const objects = Math.max(0, scene - SCENE_JOINTS);
     const temperatures = sensors.motorTemperature.length > 0 ? jointCount : 0;
     const channels = WRENCH_CHANNELS * sensors.forceTorque.length;
     const observed = 3 * jointCount + fingerCount(jointCount) + temperatures + 2 * channels;
-    const buffer = new ArrayBuffer(8 * (HEADER + observed + CAMERA + 8 * jointCount));
+    const buffer = new ArrayBuffer(8 * (HEADER + observed + CAMERA + scene + objects + 8 * jointCount));
     let used = HEADER;
     const take: Take = (length) => {
       used += length;
@@ -35,7 +45,8 @@ export class StepRecord implements Measurement {
       wrench: take(channels).fill(Number.NaN),
       wrenchSaturation: take(channels),
     };
-    this.camera = new CameraView(take);
+    this.camera = new CameraView(take, scene);
+    this.objectPoses = take(objects);
     this.desired = actionView(take, jointCount);
     this.applied = actionView(take, jointCount);
   }
@@ -70,15 +81,17 @@ export class StepRecord implements Measurement {
 }
 
 const HEADER = 4;
-const CAMERA = 9;
+const CAMERA = 10;
 
 class CameraView implements CameraFrame {
   readonly objectPose: Pose;
+  readonly scene: Float64Array;
   readonly #scalars: Float64Array;
 
-  constructor(take: Take) {
+  constructor(take: Take, sceneSize: number) {
     this.objectPose = { position: take(3), orientation: take(4) };
-    this.#scalars = take(2);
+    this.scene = take(sceneSize);
+    this.#scalars = take(3);
     this.timestampMs = Number.NaN;
   }
 
@@ -94,6 +107,14 @@ class CameraView implements CameraFrame {
   }
   set confidence(value: number) {
     this.#scalars[1] = value;
+  }
+
+  /** Names a frame that another process published, and then `scene` does not apply. 0 for the driver's own. */
+  get publishedId(): number {
+    return this.#scalars[2];
+  }
+  set publishedId(value: number) {
+    this.#scalars[2] = value;
   }
 }
 

@@ -1,10 +1,11 @@
 import { parseCubeTrajectoryGoal } from "../../envs/goals/cube-trajectory.js";
 import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
-import { DICE_COUNT, parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
+import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
 import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../camera/calibration.js";
 import { parseRobotConfig, robotConfigKeys } from "../robot/config-file.js";
 import { CONFIG_FILE } from "../robot/config-schema.js";
 import { nearestName } from "../robot/nearest-name.js";
+import { DICE_COUNT } from "../robot/scene.js";
 import { refuse } from "../robot/schema.js";
 import type { UserFile } from "../robot/user-file.js";
 

@@ -1,8 +1,8 @@
 import { InvalidArgumentError, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import type { RobotConfig } from "../robot/config.js";
+import { OBJECTS } from "../robot/scene.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
-import { OBJECTS } from "../sim/plugin.js";
 
 export function configOption(): Option {
   return new Option("--config <file>", "robot configuration in YAML (default: the TriFingerPro)");

@@ -1,9 +1,10 @@
 import { Command, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import type { ObjectKind } from "../robot/scene.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import { DRIVER_NAMES, openDriver } from "../server/drivers.js";
 import { RobotServer } from "../server/robot-server.js";
-import { type ObjectKind, pluginContext } from "../sim/plugin.js";
+import { pluginContext } from "../sim/plugin.js";
 import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";
 

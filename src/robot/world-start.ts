@@ -11,6 +11,7 @@ export interface PhysicsScales {
 export interface WorldStart {
   readonly positionRad?: readonly number[];
   readonly objectPose?: PlainPose;
+  readonly dicePoses?: readonly PlainPose[];
   readonly physics?: PhysicsScales;
   /** A factor on every torque. */
   readonly motorStrength?: number;

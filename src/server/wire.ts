@@ -77,7 +77,7 @@ export function stateToWire(
   const { mailbox } = link;
   const { runActive } = mailbox;
   const errorStatus = mailbox.errorStatus.get();
-  const latest = new StepRecord(link.config);
+  const latest = new StepRecord(link);
   link.latest.read(latest);
   return {
     phase: mailbox.phase.get(),

@@ -14,12 +14,14 @@ import {
   type Vector3,
 } from "../robot/geometry.js";
 import { fingerCount, JOINTS_PER_FINGER } from "../robot/observation.js";
+import type { ObjectKind } from "../robot/scene.js";
+import { diceXml } from "./dice-model.js";
 
 export interface ModelOptions {
   /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
   readonly jointCount: number;
-  /** A cube needs the arena. */
-  readonly object: "cube" | "none";
+  /** An object needs the arena. */
+  readonly object: ObjectKind;
   readonly periodS: number;
   /** Each joint stops at plus and minus this angle, or turns freely at Infinity. Default: the TriFingerPro's. */
   readonly endStopsRad?: readonly number[];
@@ -80,14 +82,17 @@ export function buildModelXml(options: ModelOptions): string {
   const yawsRad = inArena ? FINGER_YAWS_RAD : FINGER_YAWS_RAD.slice(0, 1);
   const firstJoint = Math.max(0, JOINTS_PER_FINGER - jointCount);
   const sensors = Array.from({ length: fingerCount(jointCount) }, (_, f) => `<touch site="tip${f}"/>`);
+  // `memory` holds one step's contacts and constraints. A grasp needs a tenth of it.
   return `<mujoco model="trifinger">
 <compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
+<size memory="${object === "dice" ? "2M" : "256K"}"/>
 ${settings(periodS)}
 ${materials()}
 <worldbody>
 ${inArena ? arena() : ""}
 ${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint, options)).join("\n")}
 ${object === "cube" ? cube() : ""}
+${object === "dice" ? diceXml(`contype="${OBJECT_BIT}" conaffinity="${ARENA_BIT | OBJECT_BIT}"`) : ""}
 </worldbody>
 <sensor>${sensors.join("")}</sensor>
 </mujoco>`;
@@ -99,9 +104,9 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
       `the simulator has no rig of ${jointCount} joints; use 1, 2, 3 or 9, or load a simulator of your own`,
     );
   }
-  if (object === "cube" && jointCount !== FULL_ROBOT_JOINTS) {
+  if (object !== "none" && jointCount !== FULL_ROBOT_JOINTS) {
     throw new InvalidArgumentError(
-      `a rig of ${jointCount} joints has no table for a cube; use object "none", or the robot of 9 joints`,
+      `a rig of ${jointCount} joints has no table for ${object === "cube" ? "a cube" : "dice"}; use object "none", or the robot of 9 joints`,
     );
   }
   if (!(periodS > 0 && Number.isFinite(periodS))) {
@@ -110,13 +115,11 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
 }
 
 /**
- * `memory` holds one step's contacts and constraints; a grasp needs a tenth of it.
- * No body may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
+ * Only dice may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
  * The damping is too light to need implicit integration, and there are no springs or actuators.
  */
 function settings(periodS: number): string {
-  return `<size memory="256K"/>
-<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="3" tolerance="1e-4">
+  return `<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="3" tolerance="1e-4">
   <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
 </option>`;
 }

@@ -1,6 +1,7 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import type { Observation } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
+import { OBJECT_COUNTS, POSE_LENGTH } from "../robot/scene.js";
 import type { PhysicsScales } from "../robot/world-start.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
@@ -31,7 +32,9 @@ export class MujocoSimulator implements Simulator {
   readonly engine: MainModule;
   readonly data: MjData;
   readonly observeObject?: (out: Pose) => void;
+  readonly observeDice?: (out: Float64Array) => void;
   readonly #jointCount: number;
+  readonly #objectCount: number;
   readonly #nominal: MjModel;
   /** This world's own copy, made when its physics is first changed. */
   #varied: MjModel | undefined;
@@ -46,8 +49,10 @@ export class MujocoSimulator implements Simulator {
     this.#model = model;
     this.data = new engine.MjData(model);
     this.#jointCount = options.jointCount;
+    this.#objectCount = OBJECT_COUNTS[options.object];
     this.#views = viewsOf(this.data);
     if (options.object === "cube") this.observeObject = (out) => this.#observeCube(out);
+    if (options.object === "dice") this.observeDice = (out) => this.#observeDice(out);
   }
 
   get model(): MjModel {
@@ -59,18 +64,20 @@ export class MujocoSimulator implements Simulator {
     if (!scales) return;
     this.#varied ??= new this.engine.MjModel(this.#nominal);
     this.#model = this.#varied;
-    scaleModel(this.#nominal, scales, this.observeObject !== undefined, this.#model);
+    scaleModel(this.#nominal, scales, this.#objectCount, this.#model);
     this.engine.mj_setConst(this.#model, this.data);
   }
 
-  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose): void {
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void {
     const { qpos } = this.#liveViews();
     this.#checkJointVector("position", positionRad);
     this.engine.mj_resetData(this.#model, this.data);
     qpos.set(positionRad);
-    if (!objectPose || !this.observeObject) return;
-    const [x, y, z, w] = objectPose.orientation;
-    qpos.set([...objectPose.position, w, x, y, z], this.#jointCount);
+    const poses = this.observeDice ? dicePoses : this.observeObject && objectPose && [objectPose];
+    for (const [i, { position, orientation }] of (poses ?? []).entries()) {
+      const [x, y, z, w] = orientation;
+      qpos.set([...position, w, x, y, z], this.#jointCount + POSE_LENGTH * i);
+    }
   }
 
   save(): number[] {
@@ -130,6 +137,17 @@ export class MujocoSimulator implements Simulator {
     out.orientation[3] = qpos[start + 3];
   }
 
+  #observeDice(out: Float64Array): void {
+    const { qpos } = this.#liveViews();
+    for (let at = 0, from = this.#jointCount; at < out.length; at += POSE_LENGTH, from += POSE_LENGTH) {
+      for (let i = 0; i < 3; i++) {
+        out[at + i] = qpos[from + i];
+        out[at + 3 + i] = qpos[from + 4 + i];
+      }
+      out[at + 6] = qpos[from + 3];
+    }
+  }
+
   #liveViews(): Views {
     if (this.#closed) throw new Error("the simulator is closed; create a new one");
     // When WebAssembly memory grows, for any world of this thread, all views of it become empty.
@@ -168,10 +186,10 @@ function viewsOf(data: MjData): Views {
   return { qpos, qvel, applied, touch, warmstart };
 }
 
-/** The object, if there is one, is the last body. */
-function scaleModel(nominal: MjModel, scales: PhysicsScales, hasObject: boolean, out: MjModel): void {
-  const objectBody = hasObject ? nominal.nbody - 1 : -1;
-  const massScale = (body: number): number => (body === objectBody ? scales.objectMass : scales.linkMass);
+/** The objects are the last bodies. */
+function scaleModel(nominal: MjModel, scales: PhysicsScales, objectCount: number, out: MjModel): void {
+  const firstObject = nominal.nbody - objectCount;
+  const massScale = (body: number): number => (body >= firstObject ? scales.objectMass : scales.linkMass);
   out.body_mass.set(nominal.body_mass.map((kg: number, body: number) => kg * massScale(body)));
   out.body_inertia.set(
     nominal.body_inertia.map((inertia: number, i: number) => inertia * massScale(Math.floor(i / 3))),

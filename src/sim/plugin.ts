@@ -1,13 +1,11 @@
 import type { Driver } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError } from "../robot/errors.js";
+import type { ObjectKind } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { SimulatedDriver } from "./simulated-driver.js";
 import type { Simulator } from "./simulator.js";
-
-export const OBJECTS = ["cube", "none"] as const;
-export type ObjectKind = (typeof OBJECTS)[number];
 
 export interface PluginContext {
   readonly config: RobotConfig;

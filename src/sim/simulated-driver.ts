@@ -17,15 +17,10 @@ export class SimulatedDriver implements Driver {
   #resumeFrom: readonly number[][] | undefined;
 
   constructor(name: string, simulator: Simulator, config: RobotConfig) {
-    this.traits = {
-      name,
-      hardware: false,
-      lockstep: true,
-      tracksObject: simulator.observeObject !== undefined,
-    };
+    this.#camera = new SimulatedCamera(simulator, config.jointCount);
+    this.traits = { name, hardware: false, lockstep: true, ...this.#camera.traits };
     this.#simulator = simulator;
     this.#initialPositionRad = config.initialPositionRad;
-    this.#camera = new SimulatedCamera(simulator);
     this.#torqueNm = new Float64Array(config.jointCount);
     const save = simulator.save?.bind(simulator);
     if (save && simulator.restore) {
@@ -46,7 +41,7 @@ export class SimulatedDriver implements Driver {
       );
     }
     simulator.setPhysics?.(start.physics);
-    simulator.reset(start.positionRad ?? this.#initialPositionRad, start.objectPose);
+    simulator.reset(start.positionRad ?? this.#initialPositionRad, start.objectPose, start.dicePoses);
     this.#camera.reset(start.cameraDelaySteps);
     this.#motorStrength = start.motorStrength ?? 1;
     if (!this.#resumeFrom) return;

@@ -4,13 +4,15 @@ import type { PhysicsScales } from "../robot/world-start.js";
 
 /** A physics engine's side of the contract. Safety, timing and the camera's delay are added around it. */
 export interface Simulator {
-  /** Puts the joints at rest at these angles and any object at its pose or the centre, forgetting all that went before. */
-  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose): void;
+  /** Puts the joints at rest at these angles and any objects at their poses or the centre, forgetting all that went before. */
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void;
   /** Advances the world by one period under these joint torques. */
   step(torqueNm: Float64Array): void;
   observe(out: Observation): void;
   /** The object's true pose. Absent if the world has no object to track. */
   readonly observeObject?: (out: Pose) => void;
+  /** Each die's true position and orientation, one after the other. Absent if the world has no dice. */
+  readonly observeDice?: (out: Float64Array) => void;
   /** For domain randomization. Precedes each reset; with no scales, the nominal values return. */
   setPhysics?(scales: PhysicsScales | undefined): void;
   /** With `restore`, lets environments save their state. */

@@ -61,7 +61,7 @@ export class TestRig {
     });
     const records = await steps.when({ t: t + count - 1, run }, () =>
       Array.from({ length: count }, (_, i) => {
-        const record = new StepRecord(this.config);
+        const record = new StepRecord(this);
         record.data.set(steps.read(t + i).data);
         return record;
       }),

@@ -12,9 +12,10 @@ const PT100 = { joint: 1, bus: "can6", address: 2, type: "pt100", warningC: 50, 
 function listenTo(create) {
   const reports = [];
   const sensor = create((diagnostic) => reports.push(diagnostic));
-  const { robot } = new StepRecord(
-    rigConfig(3, { sensors: { forceTorque: [STRAIN], motorTemperature: [PT100] } }),
-  );
+  const { robot } = new StepRecord({
+    config: rigConfig(3, { sensors: { forceTorque: [STRAIN], motorTemperature: [PT100] } }),
+    traits: {},
+  });
   return {
     sensor,
     warnings: () => reports.splice(0).filter(({ level }) => level === "warn"),

@@ -39,12 +39,11 @@ export class EmulatedCanDriver extends CanDriver {
     const names = busNames(config);
     const cables = names.map((name) => new VirtualCable(name));
     super(config, (name) => cables[names.indexOf(name)].host, report);
-    const tracksObject = simulator.observeObject !== undefined;
-    this.traits = { name: "can-emulated", hardware: true, lockstep: true, tracksObject };
+    this.#camera = new SimulatedCamera(simulator, config.jointCount);
+    this.traits = { name: "can-emulated", hardware: true, lockstep: true, ...this.#camera.traits };
     this.emulator = new EmulatedRobot(config, simulator, (name) => cables[names.indexOf(name)].devices);
     this.cables = cables;
     this.#simulator = simulator;
-    this.#camera = new SimulatedCamera(simulator);
   }
 
   override observe(out: Measurement): void {

@@ -4,7 +4,7 @@ import type { WorldState } from "../../../envs/world.js";
 import { InvalidArgumentError } from "../../robot/errors.js";
 
 /** Change this with the shape of `WorldState`. */
-const FORMAT = 1;
+const FORMAT = 2;
 const DIGEST_BYTES = 32;
 
 /** A state is a digest, then JSON. The digest covers the task and its options, so a foreign state fails it too. */
