@@ -45,7 +45,7 @@ export class Link implements RobotSetup {
   /** A private world, of which there may be thousands, gives `stepsAtOnce`. It gets no more room than that, and none for commands. */
   static allocate({ config, mode, traits }: RobotSetup, stepsAtOnce?: number): LinkMemory {
     const historyLength = stepsAtOnce ?? HISTORY_LENGTH;
-    const recordLength = new StepRecord(config).data.length;
+    const recordLength = new StepRecord({ config, traits }).data.length;
     return {
       config,
       mode,
