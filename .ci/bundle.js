@@ -72,6 +72,6 @@ function noticeOf(folder) {
     .map((file) => readFileSync(join(folder, file), "utf8").trim());
   const by = author ? `, by ${author.name ?? author}` : "";
   const text =
-    texts.join("\n\n") || `The package has no licence file. The terms: https://spdx.org/licenses/${license}`;
+    texts.join("\n\n") || "The package has no licence file. Other entries here give its licence's terms.";
   return `${"=".repeat(80)}\n${name} ${version} (${license})${by}\n\n${text}\n`;
 }
