@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import type { ConnectOptions } from "../client/index.js";
 import { RobotError } from "../robot/errors.js";
 import { startPrivateServer } from "./private-server.js";
 
@@ -11,14 +12,14 @@ export function demoCommand(): Command {
     .action(async ({ address }: { address?: string }) => {
       if (address !== undefined) return demonstrate(address);
       const server = await startPrivateServer([]);
-      await demonstrate(server.address).finally(() => server.stop());
+      await demonstrate(server.address, { tls: false }).finally(() => server.stop());
     });
 }
 
-async function demonstrate(address: string): Promise<void> {
+async function demonstrate(address: string, options?: ConnectOptions): Promise<void> {
   const { TriFingerPlatformWithObjectFrontend } = await import("../client/index.js");
   const { liftCube } = await import("./lift-cube.js");
-  const robot = await TriFingerPlatformWithObjectFrontend.connect(address);
+  const robot = await TriFingerPlatformWithObjectFrontend.connect(address, options);
   try {
     console.log(`Connected to ${address} (${robot.info.driver}, ${robot.info.mode}).`);
     const hold = await liftCube(robot, (stage) => console.log(`${stage} ...`));

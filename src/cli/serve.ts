@@ -5,15 +5,15 @@ import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import { DRIVER_NAMES, openDriver } from "../server/drivers.js";
 import { RobotServer } from "../server/robot-server.js";
 import { pluginContext } from "../sim/plugin.js";
+import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
 import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";
 
-interface ServeOptions {
+interface ServeOptions extends NetworkFlags {
   readonly driver: string;
   readonly mode: LoopMode;
   readonly config?: string;
   readonly object: ObjectKind;
-  readonly host: string;
   readonly port: number;
   readonly env?: string[];
   readonly workers?: number;
@@ -32,7 +32,7 @@ Examples:
   trifinger serve --driver ./my-simulator.js   your own simulator`;
 
 export function serveCommand(): Command {
-  return new Command("serve")
+  const command = new Command("serve")
     .description("run the robot and serve it over gRPC")
     .option("--driver <name>", `${DRIVER_NAMES.join(", ")}, or the path of a plug-in module`, "sim")
     .addOption(
@@ -52,14 +52,20 @@ export function serveCommand(): Command {
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
+  return addNetworkFlags(command);
 }
 
 async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
+  const security = loadSecurity(options);
+  const warning = exposureWarning(host, security);
   const config = await loadConfig(options.config);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers },
-    (report) => openDriver(driver, pluginContext(config, options.object, report)),
+    { config, mode, host, port, driver, taskPaths, workers, ...security },
+    (report) => {
+      if (warning) report({ level: "warn", code: "exposure", message: warning });
+      return openDriver(driver, pluginContext(config, options.object, report));
+    },
   );
   onStopRequest(() => server.stop());
   if (options.untilStdinCloses) process.stdin.on("end", () => server.stop()).resume();

@@ -1,6 +1,7 @@
-import { Client, credentials, type MethodDefinition } from "@grpc/grpc-js";
+import { Client, type Metadata, type MethodDefinition } from "@grpc/grpc-js";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import { InvalidArgumentError, ServerUnavailableError } from "../robot/errors.js";
+import { type ConnectOptions, callMetadata, channelCredentials } from "./credentials.js";
 import { fromServiceError } from "./errors.js";
 
 export interface CallOptions {
@@ -29,16 +30,23 @@ export function defaultAddress(): string {
 export class Connection {
   readonly address: string;
   readonly #client: Client;
+  readonly #metadata: Metadata;
   #closed = false;
 
-  constructor(address: string) {
+  constructor(address: string, options: ConnectOptions) {
     if (!/^(\[[^\]]+\]|[^\s:/]+):\d{1,5}$/.test(address)) {
       throw new InvalidArgumentError(
         `"${address}" is not an address; use HOST:PORT, such as ${DEFAULT_HOST}:${DEFAULT_PORT}`,
       );
     }
     this.address = address;
-    this.#client = new Client(`dns:${address}`, credentials.createInsecure(), CHANNEL_OPTIONS);
+    this.#metadata = callMetadata(options);
+    this.#client = new Client(`dns:${address}`, channelCredentials(options), CHANNEL_OPTIONS);
+  }
+
+  /** For opening streams. Not a field, so that printing a client shows no token. */
+  get metadata(): Metadata {
+    return this.#metadata;
   }
 
   /** For opening streams. */
@@ -62,6 +70,7 @@ export class Connection {
         requestSerialize,
         responseDeserialize,
         request,
+        this.#metadata,
         (error, response) => {
           signal?.removeEventListener("abort", cancel);
           if (!error) resolve(response as Response);

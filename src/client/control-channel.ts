@@ -48,7 +48,8 @@ export class ControlChannel {
 
   #open(): ClientDuplexStream<ControlRequest, ControlResponse> {
     const { path, requestSerialize, responseDeserialize } = RobotServiceService.control;
-    const stream = this.#connection.client.makeBidiStreamRequest(path, requestSerialize, responseDeserialize);
+    const { client, metadata } = this.#connection;
+    const stream = client.makeBidiStreamRequest(path, requestSerialize, responseDeserialize, metadata);
     stream.on("data", (response: ControlResponse) => {
       const pending = this.#pending.get(response.id);
       if (response.refusal) pending?.reject(fromRefusal(response.refusal));

@@ -1,12 +1,19 @@
 import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
-import { NoRunError, RunEndedError, ServerUnavailableError, UnsupportedError } from "../robot/errors.js";
+import {
+  NoRunError,
+  PermissionDeniedError,
+  RunEndedError,
+  ServerUnavailableError,
+  UnsupportedError,
+} from "../robot/errors.js";
 import { type Action, toVector } from "./action.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";
+import type { ConnectOptions } from "./credentials.js";
+import { greet } from "./greeting.js";
 import {
   type Diagnostic,
   diagnosticFromWire,
-  infoFromWire,
   type RobotInfo,
   type RobotState,
   stateFromWire,
@@ -34,7 +41,6 @@ export interface WatchedDiagnostic extends Diagnostic {
   readonly missed: number;
 }
 
-const CONNECT_TIMEOUT_MS = 5000;
 const MAX_UINT32 = 2 ** 32 - 1;
 
 /**
@@ -53,16 +59,14 @@ export class TriFingerPlatformFrontend {
       info: RobotInfo,
     ) => Frontend,
     address: string = defaultAddress(),
+    options: ConnectOptions = {},
   ): Promise<Frontend> {
-    const connection = new Connection(address);
-    const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
+    const connection = new Connection(address, options);
     try {
-      return new this(connection, infoFromWire(await connection.call(Robot.describeRobot, {}, { signal })));
+      return new this(connection, await greet(connection));
     } catch (error) {
       connection.close();
-      if (!(error instanceof ServerUnavailableError || signal.aborted)) throw error;
-      const advice = 'start one with "trifinger serve", or check the address';
-      throw new ServerUnavailableError(`no server answers at ${address}; ${advice}`, { cause: error });
+      throw error;
     }
   }
 
@@ -235,8 +239,8 @@ export class TriFingerPlatformFrontend {
     try {
       if (this.source.mayControl) await this.endRun();
     } catch (error) {
-      // With the server gone, so is the run.
-      if (!(error instanceof ServerUnavailableError)) throw error;
+      // With the server gone, so is the run, and the read-only token never had one.
+      if (!(error instanceof ServerUnavailableError || error instanceof PermissionDeniedError)) throw error;
     } finally {
       this.source.close();
       this.connection.close();

@@ -4,12 +4,14 @@ export {
   InvalidArgumentError,
   LimitExceededError,
   NoRunError,
+  PermissionDeniedError,
   RobotBusyError,
   RobotError,
   RunEndedError,
   ServerUnavailableError,
   TimeIndexExpiredError,
   TriFingerError,
+  UnauthenticatedError,
   UnsupportedError,
 } from "../robot/errors.js";
 export { Saturation } from "../robot/observation.js";
@@ -18,6 +20,7 @@ export { Action } from "./action.js";
 export { type CommandEvent, Duration, Iteration, Mode, Speed, type Timing } from "./command.js";
 export { CommandFrontend } from "./command-frontend.js";
 export type { CallOptions } from "./connection.js";
+export type { ConnectOptions } from "./credentials.js";
 export {
   TriFingerPlatformFrontend,
   TriFingerPlatformWithObjectFrontend,

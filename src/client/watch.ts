@@ -19,6 +19,7 @@ export async function watch<Request, Response>(
     requestSerialize,
     responseDeserialize,
     request,
+    connection.metadata,
   );
   const cancel = (): void => stream.cancel();
   const explain = (error: unknown): unknown =>

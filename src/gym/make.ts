@@ -36,10 +36,10 @@ async function create(
   autoreset: Autoreset,
   given: EnvOptions,
 ): Promise<VectorEnv> {
-  const { address, taskModules, ...options } = given;
+  const { address, taskModules, token, tls, ...options } = given;
   checkWholeNumber("count", count, 2 ** 32 - 1);
   const request = { id, count, autoreset, optionsJson: optionsToJson(options) };
-  const transport = await openTransport({ address, taskModules });
+  const transport = await openTransport({ address, taskModules, token, tls });
   try {
     return new VectorEnv(transport, await transport.call("createEnvironment", request), count);
   } catch (error) {

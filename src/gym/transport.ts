@@ -1,5 +1,7 @@
 import type { MethodDefinition } from "@grpc/grpc-js";
 import { Connection } from "../client/connection.js";
+import type { ConnectOptions } from "../client/credentials.js";
+import { greet } from "../client/greeting.js";
 import { EnvironmentServiceService as Service } from "../gen/trifinger/v1/environment.js";
 
 type Method = Exclude<keyof typeof Service, "streamSteps">;
@@ -22,19 +24,23 @@ type Handler<Name extends Method, Rest extends unknown[]> = (
   ...rest: Rest
 ) => ResponseOf<Name>;
 
-export interface Place {
+export interface Place extends ConnectOptions {
   /** `HOST:PORT` of a server. With none, the worlds are simulated in this process. */
   readonly address?: string;
   /** In-process only: modules with tasks of your own, as for `serve --env`. */
   readonly taskModules?: readonly string[];
 }
 
-export async function openTransport({ address, taskModules = [] }: Place): Promise<Transport> {
-  return address === undefined ? inProcess(taskModules) : remote(address);
+export async function openTransport({ address, taskModules = [], ...options }: Place): Promise<Transport> {
+  return address === undefined ? inProcess(taskModules) : remote(address, options);
 }
 
-function remote(address: string): Transport {
-  const connection = new Connection(address);
+async function remote(address: string, options: ConnectOptions): Promise<Transport> {
+  const connection = new Connection(address, options);
+  await greet(connection).catch((error: unknown) => {
+    connection.close();
+    throw error;
+  });
   return {
     call: <Name extends Method>(name: Name, request: RequestOf<Name>, signal?: AbortSignal) =>
       connection.call(

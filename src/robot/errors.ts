@@ -9,7 +9,9 @@ export type ErrorReason =
   | "UNSUPPORTED"
   | "LIMIT_EXCEEDED"
   | "UNAVAILABLE"
-  | "TIMEOUT";
+  | "TIMEOUT"
+  | "UNAUTHENTICATED"
+  | "PERMISSION_DENIED";
 
 /** The trailer of a failed gRPC call that names its reason, as `ERROR_REASON_<reason>`. */
 export const ERROR_TRAILER = "trifinger-error";
@@ -75,6 +77,16 @@ export class DeadlineExceededError extends TriFingerError {
   override readonly reason = "TIMEOUT";
 }
 
+/** The server needs a token, and got none or an unknown one. */
+export class UnauthenticatedError extends TriFingerError {
+  override readonly reason = "UNAUTHENTICATED";
+}
+
+/** The read-only token cannot do this. */
+export class PermissionDeniedError extends TriFingerError {
+  override readonly reason = "PERMISSION_DENIED";
+}
+
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
@@ -91,6 +103,8 @@ const BY_REASON: Record<ErrorReason, typeof TriFingerError> = {
   LIMIT_EXCEEDED: LimitExceededError,
   UNAVAILABLE: ServerUnavailableError,
   TIMEOUT: DeadlineExceededError,
+  UNAUTHENTICATED: UnauthenticatedError,
+  PERMISSION_DENIED: PermissionDeniedError,
 };
 
 /** Rebuilds a refusal that has crossed a thread or the wire. A newer server may know more reasons than this code. */

@@ -3,6 +3,7 @@ import type { Client } from "../backend/run-control.js";
 import type { AppendActionsRequest, ControlRequest, ControlResponse } from "../gen/trifinger/v1/robot.js";
 import { InvalidArgumentError, LimitExceededError } from "../robot/errors.js";
 import { Caller, type ServiceContext } from "./calls.js";
+import { requireRole } from "./gatekeeper.js";
 import { checkDecoded } from "./guarded-decoding.js";
 import { toRefusal } from "./refusals.js";
 import { answerAppend, getStep } from "./step-requests.js";
@@ -69,6 +70,7 @@ export class ControlStream {
 
   async #append(request: AppendActionsRequest, caller: Caller): Promise<Answer> {
     const { frontend } = this.#context;
+    requireRole(this.#context.access, this.#call, true);
     const queued = this.#appends.then(async () => {
       caller.throwIfCancelled();
       const appended = await frontend.control.append(this.#client, request, caller);

@@ -1,9 +1,13 @@
 import type { Report } from "../robot/status.js";
+import type { TlsFiles, Tokens } from "./access.js";
 
 export interface GatewayOptions {
   readonly host: string;
   /** 0 picks a free port. */
   readonly port: number;
+  /** With none, everyone may control the robot. */
+  readonly tokens?: Tokens;
+  readonly tls?: TlsFiles;
   /** As `--driver`: each private world gets one. */
   readonly driver: string;
   /** Modules with users' tasks. */

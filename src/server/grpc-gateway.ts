@@ -10,14 +10,15 @@ import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { MotionServiceService } from "../gen/trifinger/v1/motion.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
+import { Access, type TlsFiles } from "./access.js";
 import { Connections } from "./connections.js";
 import { Diagnostics } from "./diagnostics.js";
 import { Catalogue } from "./envs/catalogue.js";
 import { EnvironmentHost } from "./envs/environment-host.js";
 import { environmentService } from "./envs/environment-service.js";
 import { PrivateWorlds, robotWorlds } from "./envs/world-factory.js";
+import { Gatekeeper } from "./gatekeeper.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
-import { withGuardedDecoding } from "./guarded-decoding.js";
 import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
@@ -49,7 +50,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const { report } = diagnostics;
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections();
-  const context = { frontend, connections, diagnostics, report };
+  const context = { frontend, access: new Access(options.tokens), connections, diagnostics, report };
 
   const { driver, taskPaths, workers } = options;
   const environments = new EnvironmentHost(
@@ -60,23 +61,21 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   );
 
   const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0 });
-  server.addService(withGuardedDecoding(RobotServiceService), robotService(context));
-  server.addService(withGuardedDecoding(KinematicsServiceService), kinematicsService(context));
-  server.addService(
-    withGuardedDecoding(EnvironmentServiceService),
-    environmentService(context, environments),
-  );
-  server.addService(withGuardedDecoding(MotionServiceService), motionService(context));
+  const gate = new Gatekeeper(server, context);
+  gate.addService(RobotServiceService, robotService(context));
+  gate.addService(KinematicsServiceService, kinematicsService(context));
+  gate.addService(MotionServiceService, motionService(context));
+  gate.addService(EnvironmentServiceService, environmentService(context, environments));
   const health = new HealthImplementation();
   const setServing = (serving: boolean): void => {
     for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");
   };
   setServing(false);
-  health.addToServer(server);
-  addReflection(server);
+  health.addToServer(gate);
+  addReflection(gate);
 
   // We accept the connections ourselves, to learn when one closes.
-  const injector = server.createConnectionInjector(ServerCredentials.createInsecure());
+  const injector = server.createConnectionInjector(credentialsFor(options.tls));
   const listener = createServer(
     { noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 },
     (socket) => {
@@ -98,4 +97,11 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
       await environments.close();
     },
   };
+}
+
+function credentialsFor(tls: TlsFiles | undefined): ServerCredentials {
+  if (!tls) return ServerCredentials.createInsecure();
+  return ServerCredentials.createSsl(null, [
+    { cert_chain: Buffer.from(tls.cert), private_key: Buffer.from(tls.key) },
+  ]);
 }

@@ -6,7 +6,7 @@ import { protoPath as healthProtoPath } from "grpc-health-check";
 import { DESCRIPTOR_SETS } from "../gen/descriptors.js";
 
 /** Lets generic tools such as grpcurl discover our services and the health service. */
-export function addReflection(server: Server): void {
+export function addReflection(server: Pick<Server, "addService">): void {
   const ours = {
     format: "Protocol Buffer 3 DescriptorProto" as const,
     type: {},

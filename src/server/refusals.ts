@@ -14,6 +14,8 @@ const CODES: Record<ErrorReason, status> = {
   LIMIT_EXCEEDED: status.RESOURCE_EXHAUSTED,
   UNAVAILABLE: status.UNAVAILABLE,
   TIMEOUT: status.DEADLINE_EXCEEDED,
+  UNAUTHENTICATED: status.UNAUTHENTICATED,
+  PERMISSION_DENIED: status.PERMISSION_DENIED,
 };
 
 /** What a failed call ends with. */

@@ -10,6 +10,7 @@ from .errors import (
     InvalidArgumentError,
     LimitExceededError,
     NoRunError,
+    PermissionDeniedError,
     ResetNeededError,
     RobotBusyError,
     RobotError,
@@ -17,6 +18,7 @@ from .errors import (
     ServerUnavailableError,
     TimeIndexExpiredError,
     TriFingerError,
+    UnauthenticatedError,
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
@@ -63,6 +65,7 @@ __all__ = [
     "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
+    "PermissionDeniedError",
     "ResetNeededError",
     "RobotBusyError",
     "RobotError",
@@ -80,6 +83,7 @@ __all__ = [
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
     "TriFingerVectorEnv",
+    "UnauthenticatedError",
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",

@@ -12,6 +12,7 @@ from google.protobuf.message import Message
 
 from . import errors
 from ._arguments import as_timeout
+from ._credentials import Tls, call_metadata, open_channel
 from ._gen import error_pb2
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
@@ -47,6 +48,8 @@ _ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
     "ERROR_REASON_LIMIT_EXCEEDED": errors.LimitExceededError,
     "ERROR_REASON_UNAVAILABLE": errors.ServerUnavailableError,
     "ERROR_REASON_TIMEOUT": errors.DeadlineExceededError,
+    "ERROR_REASON_UNAUTHENTICATED": errors.UnauthenticatedError,
+    "ERROR_REASON_PERMISSION_DENIED": errors.PermissionDeniedError,
 }
 
 # For failures that gRPC itself reports, which have no trailer.
@@ -64,9 +67,10 @@ class Connection:
     _OWNER: ClassVar[str] = "frontend"
     _ADDRESS_ADVICE: ClassVar[str] = "set TRIFINGER_ADDRESS to where it runs"
 
-    def __init__(self, address: str | None) -> None:
+    def __init__(self, address: str | None, token: str | None = None, tls: Tls = None) -> None:
         self.address = _resolve_address(address)
-        self.channel = grpc.insecure_channel(self.address, _CHANNEL_OPTIONS)
+        self.metadata = call_metadata(token)
+        self.channel = open_channel(self.address, tls, _CHANNEL_OPTIONS)
         self._methods: dict[str, grpc.UnaryUnaryMultiCallable[bytes, bytes]] = {}
         self._closed = False
         self._pid = os.getpid()
@@ -86,7 +90,9 @@ class Connection:
         if invoke is None:
             invoke = self._methods[method] = self.channel.unary_unary(f"/trifinger.v1.{method}")
         try:
-            reply = invoke(request if isinstance(request, bytes) else request.SerializeToString(), timeout)
+            reply = invoke(
+                request if isinstance(request, bytes) else request.SerializeToString(), timeout, self.metadata
+            )
         except grpc.RpcError as failure:
             raise self.translate(failure, method, timeout) from None
         return response.FromString(reply)
@@ -98,7 +104,7 @@ class Connection:
         self.check_usable()
         timeout = as_timeout(timeout)
         invoke: grpc.UnaryStreamMultiCallable[bytes, bytes] = self.channel.unary_stream(f"/trifinger.v1.{method}")
-        call = invoke(request.SerializeToString(), timeout)
+        call = invoke(request.SerializeToString(), timeout, self.metadata)
         call.initial_metadata()
 
         def read() -> Generator[_Response, None, None]:
@@ -116,7 +122,7 @@ class Connection:
     def duplex(self, method: str, requests: Iterator[bytes]) -> Iterator[bytes]:
         """A bidirectional stream. Its replies raise gRPC's errors, for `translate`."""
         invoke: grpc.StreamStreamMultiCallable[bytes, bytes] = self.channel.stream_stream(f"/trifinger.v1.{method}")
-        return invoke(requests)
+        return invoke(requests, metadata=self.metadata)
 
     def close(self) -> None:
         self._closed = True
@@ -166,7 +172,7 @@ class Connection:
     def unavailable_error(self, cause: str | None) -> errors.ServerUnavailableError:
         return errors.ServerUnavailableError(
             f"no TriFinger server answers at {self.address}; start one with `trifinger serve`, "
-            f"or {self._ADDRESS_ADVICE} ({cause})"
+            f"or {self._ADDRESS_ADVICE}; both sides must also agree on TLS ({cause})"
         )
 
 

@@ -31,7 +31,7 @@ class EnvConnection(Connection):
                 f"env_module is for a private server; leave it out, and start the one at {address} "
                 f"with `--env {modules[0]}`"
             )
-        super().__init__(address)
+        super().__init__(address, tls=False if self._server else None)
         try:
             self.robot = greet(self, _GREETING_TIMEOUT_S)
         except BaseException:

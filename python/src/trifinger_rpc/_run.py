@@ -14,7 +14,7 @@ from ._control import Control
 from ._gen import robot_pb2, step_pb2
 from ._step_cache import StepCache
 from .action import Action, ActionEncoder
-from .errors import NoRunError, ServerUnavailableError
+from .errors import NoRunError, PermissionDeniedError, ServerUnavailableError
 from .robot import RobotInfo
 
 _AT_ONCE_S = 0.0002  # A script that reads this soon after appending did no work in between.
@@ -130,7 +130,8 @@ class Run:
             return
         try:
             if self._may_control:
-                with contextlib.suppress(ServerUnavailableError):  # The run ended with the connection.
+                # The run ended with the connection, and the read-only token never had one.
+                with contextlib.suppress(ServerUnavailableError, PermissionDeniedError):
                     self.end(drop_queued, timeout)
         finally:
             self._become_reader()

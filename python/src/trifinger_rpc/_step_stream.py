@@ -65,7 +65,11 @@ class _Call:
         self._connection = connection
         self._send, self._receive = core.SendMessageOperation, core.ReceiveMessageOperation
         self._status = core.ReceiveStatusOnClientOperation(0)
-        lifetime = (core.SendInitialMetadataOperation(None, 0), core.ReceiveInitialMetadataOperation(0), self._status)
+        lifetime = (
+            core.SendInitialMetadataOperation(connection.metadata, 0),
+            core.ReceiveInitialMetadataOperation(0),
+            self._status,
+        )
         path = f"/trifinger.v1.{_METHOD}".encode()
         self._call = channel._channel.segregated_call(0, path, None, None, None, None, [(lifetime, "lifetime")], None)
 

@@ -9,6 +9,7 @@ from contextlib import closing
 from typing import SupportsIndex
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index
+from ._credentials import Tls
 from ._gen import motion_pb2
 from ._gen.motion_pb2 import PulseRequest
 from .command import CommandEvent, CommandStage, Duration, Iteration, Mode, Speed, Timing
@@ -29,8 +30,10 @@ class CommandFrontend(TriFingerPlatformFrontend):
     In lockstep mode, time passes only while a call of the controller's waits.
     """
 
-    def __init__(self, address: str | None = None, *, timeout: float | None = 5.0) -> None:
-        super().__init__(address, timeout=timeout)
+    def __init__(
+        self, address: str | None = None, *, token: str | None = None, tls: Tls = None, timeout: float | None = 5.0
+    ) -> None:
+        super().__init__(address, token=token, tls=tls, timeout=timeout)
         self._buffer: list[motion_pb2.MotionCommand] = []
         self._last_id = 0
         self._prepared: motion_pb2.CommandMarks | None = None

@@ -49,3 +49,11 @@ class ServerUnavailableError(TriFingerError, ConnectionError):
 
 class DeadlineExceededError(TriFingerError, TimeoutError):
     """The call's time limit passed."""
+
+
+class UnauthenticatedError(TriFingerError, PermissionError):
+    """The server needs a token, and got none or an unknown one."""
+
+
+class PermissionDeniedError(TriFingerError, PermissionError):
+    """The read-only token cannot do this."""

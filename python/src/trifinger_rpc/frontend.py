@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_text, as_time_index, as_timeout
 from ._connection import Connection
+from ._credentials import Tls
 from ._gen import robot_pb2
 from ._greeting import greet
 from ._run import Run
@@ -49,9 +50,11 @@ class TriFingerPlatformFrontend:
 
     Action: ClassVar[type[_Action]] = _Action
 
-    def __init__(self, address: str | None = None, *, timeout: float | None = 5.0) -> None:
+    def __init__(
+        self, address: str | None = None, *, token: str | None = None, tls: Tls = None, timeout: float | None = 5.0
+    ) -> None:
         """Connects to ``address``, as HOST:PORT. The default is ``TRIFINGER_ADDRESS``, else 127.0.0.1:50051."""
-        self._connection = Connection(address)
+        self._connection = Connection(address, token, tls)
         try:
             self._info = greet(self._connection, timeout)
         except BaseException:
@@ -213,8 +216,10 @@ class TriFingerPlatformFrontend:
 class TriFingerPlatformWithObjectFrontend(TriFingerPlatformFrontend):
     """A frontend whose camera observations carry the object's pose. Refuses a robot that tracks none."""
 
-    def __init__(self, address: str | None = None, *, timeout: float | None = 5.0) -> None:
-        super().__init__(address, timeout=timeout)
+    def __init__(
+        self, address: str | None = None, *, token: str | None = None, tls: Tls = None, timeout: float | None = 5.0
+    ) -> None:
+        super().__init__(address, token=token, tls=tls, timeout=timeout)
         if not self.info.tracks_object:
             self.close()
             raise UnsupportedError(

@@ -35,6 +35,10 @@ export enum ErrorReason {
   UNAVAILABLE = 9,
   /** TIMEOUT - DEADLINE_EXCEEDED: the call's time limit passed. */
   TIMEOUT = 10,
+  /** UNAUTHENTICATED - UNAUTHENTICATED: the server needs the header `authorization: Bearer TOKEN`, and got none or an unknown token. */
+  UNAUTHENTICATED = 11,
+  /** PERMISSION_DENIED - PERMISSION_DENIED: the read-only token cannot do this. */
+  PERMISSION_DENIED = 12,
 }
 
 /** A refusal sent inside a stream, which stays open. */

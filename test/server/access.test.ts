@@ -1,0 +1,111 @@
+import { execFileSync } from "node:child_process";
+import { credentials, loadPackageDefinition } from "@grpc/grpc-js";
+import { loadSync } from "@grpc/proto-loader";
+import { expect, onTestFinished, test } from "vitest";
+import * as client from "../../src/client/index.js";
+import { makeEnv } from "../../src/gym/index.js";
+import { ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
+
+const [CONTROL, READ] = ["control-token-0123456789", "read-token-0123456789"];
+const LIGHT = ["--mode", "lockstep", "--driver", "examples/plugin.js"];
+
+async function connectAs({ address }, options, frontendClass = client.TriFingerPlatformFrontend) {
+  const robot = await frontendClass.connect(address, options);
+  onTestFinished(() => robot.close());
+  return robot;
+}
+
+test("the control token does everything, and the read-only one watches and stops", async () => {
+  const utf16 = Buffer.from(`\ufeff${READ}\r\n`, "utf16le");
+  const server = await ownServer(
+    ...LIGHT,
+    "--token-file",
+    scratchFile("a", `${CONTROL}\n`),
+    "--read-token-file",
+    scratchFile("b", utf16),
+  );
+  await expect(connectAs(server, {})).rejects.toThrow(/needs a token; set TRIFINGER_TOKEN/);
+  await expect(connectAs(server, { token: `${CONTROL}x` })).rejects.toThrow(client.UnauthenticatedError);
+
+  const controller = await connectAs(server, { token: CONTROL });
+  const reader = await connectAs(server, { token: READ }, client.CommandFrontend);
+  const steps = await reader.watchSteps({ every: 1 });
+  await controller.appendDesiredAction({});
+  expect([(await reader.getStep(0)).t, (await steps.next()).value.t]).toEqual([0, 0]);
+  const forbidden = [
+    () => reader.appendDesiredAction({}),
+    () => reader.pulse(),
+    () => reader.reset(),
+    () => makeEnv("TriFinger/Reach-v0", { address: server.address, token: READ }),
+  ];
+  for (const call of forbidden) await expect(call()).rejects.toThrow(client.PermissionDeniedError);
+  await reader.emergencyStop();
+  await expect(controller.appendDesiredAction({})).rejects.toThrow(client.RobotError);
+
+  // A stream needs a token too.
+  const { RobotService } = loadPackageDefinition(
+    loadSync("trifinger/v1/robot.proto", { includeDirs: ["proto"] }),
+  ).trifinger.v1;
+  const stranger = new RobotService(server.address, credentials.createInsecure());
+  await expect(stranger.WatchSteps({}).toArray()).rejects.toThrow("UNAUTHENTICATED");
+  await expect(stranger.Control().toArray()).rejects.toThrow("UNAUTHENTICATED");
+  stranger.close();
+
+  await Promise.all([controller.close(), reader.close()]);
+  await server.stop();
+  expect(server.log).toContain("emergency stop");
+  expect(server.log).not.toMatch(/token-0123/);
+});
+
+test("over TLS a controller is known by its connection as ever, and a client must trust the certificate", async () => {
+  const [cert, key] = [scratchFile("cert.pem"), scratchFile("key.pem")];
+  const request =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=robot -addext subjectAltName=IP:127.0.0.1";
+  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", cert], { stdio: "pipe" });
+  const server = await ownServer(...LIGHT, "--tls-cert", cert, "--tls-key", key);
+  for (const tls of [false, true]) await expect(connectAs(server, { tls })).rejects.toThrow("agree on TLS");
+
+  const [robot, other] = [await connectAs(server, { tls: cert }), await connectAs(server, { tls: cert })];
+  await robot.appendDesiredActions([{}, {}]);
+  await expect(other.appendDesiredAction({})).rejects.toThrow(client.RobotBusyError);
+  robot.connection.close();
+  robot.source.close();
+  await expect.poll(async () => (await other.getState()).endReason).toMatch("lost");
+});
+
+test.each([
+  [() => ["--host", "0.0.0.0"], "pass --token-file, or --insecure"],
+  [() => ["--token-file", scratchFile("t", "short")], "16 or more"],
+  [() => ["--read-token-file", scratchFile("t", READ)], "add --token-file"],
+  [() => ["--tls-cert", scratchFile("c", "x"), "--tls-key", scratchFile("k", "x")], "not a PEM certificate"],
+])("unsafe or broken network flags are refused (%#)", async (flags, message) => {
+  const { code, stderr } = await trifinger("serve", "--port", "0", ...flags());
+  expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+});
+
+const open = sharedServer(...LIGHT);
+
+test("waiting calls are limited per connection, freed when given up, and never block an emergency stop", async () => {
+  const robot = await connectAs(open, {});
+  await robot.appendDesiredAction({});
+  const stops = Array.from({ length: 1024 }, () => new AbortController());
+  const waiting = Promise.allSettled(stops.map(({ signal }) => robot.getSteps(5000, 1, { signal })));
+  await expect(robot.getState()).rejects.toThrow("1024 calls waiting");
+  stops[0].abort();
+  await expect.poll(() => robot.getState().then(() => "free", String)).toBe("free");
+  const last = expect(robot.getSteps(5000, 1)).rejects.toThrow("emergency stop");
+  await robot.emergencyStop();
+  await Promise.all([waiting, last]);
+});
+
+test("streams are limited, and the limit does not keep a controller out", async () => {
+  const reader = await connectAs(open, {});
+  const stops = Array.from({ length: 512 }, () => new AbortController());
+  await Promise.all(stops.map(({ signal }) => reader.watchDiagnostics({ signal })));
+  await expect(reader.watchSteps()).rejects.toThrow("512 streams open");
+  expect(await (await connectAs(open, {})).appendDesiredAction({})).toBe(0);
+  for (const stop of stops) stop.abort();
+  await expect
+    .poll(() => reader.watchSteps().then((steps) => steps.return(), String))
+    .toEqual({ done: true });
+});
