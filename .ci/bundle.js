@@ -2,6 +2,7 @@
 import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build } from "esbuild";
+import { manifestOf, noticesOf } from "./notices.js";
 
 const root = process.argv[2];
 // One flat folder, so that "./x-worker.js" is right from any chunk. It is two levels down because the gRPC packages
@@ -9,6 +10,7 @@ const root = process.argv[2];
 const code = join(root, "dist/cli");
 
 const ASSETS = {
+  "dist/src/dashboard/public": "dist/cli/public",
   "node_modules/@mujoco/mujoco/mujoco.wasm": "dist/cli/mujoco.wasm",
   "node_modules/@grpc/reflection/build/proto": "proto",
   "node_modules/grpc-health-check/proto": "proto",
@@ -23,13 +25,13 @@ const require = __createRequire(import.meta.url);
 const __dirname = __fileURLToPath(new URL(".", import.meta.url));`;
 
 // From the sources, because dist/ keeps the output of files that are gone.
-const workers = ["src", "envs"].flatMap((folder) =>
+const entries = ["src", "envs"].flatMap((folder) =>
   readdirSync(folder, { recursive: true })
-    .filter((name) => name.endsWith("-worker.ts"))
+    .filter((name) => /-(worker|entry)\.ts$/.test(name))
     .map((name) => join("dist", folder, name.replace(/ts$/, "js"))),
 );
 const { metafile } = await build({
-  entryPoints: ["dist/src/cli/main.js", ...workers].map((path) => ({ in: path, out: basename(path, ".js") })),
+  entryPoints: ["dist/src/cli/main.js", ...entries].map((path) => ({ in: path, out: basename(path, ".js") })),
   outdir: code,
   bundle: true,
   splitting: true,
@@ -51,27 +53,12 @@ for (const input of inputs.filter((path) => path.startsWith("dist/"))) {
   }
 }
 
-const packages = new Set(
-  [...inputs, ...Object.keys(ASSETS)].flatMap(
-    (path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? [],
-  ),
-);
 // The single-file build of mathjs has its dependencies inside.
-for (const name of Object.keys(manifestOf("node_modules/mathjs").dependencies))
-  packages.add(`node_modules/${name}`);
-writeFileSync(join(root, "THIRD-PARTY-LICENSES.txt"), [...packages].sort().map(noticeOf).join("\n\n"));
-
-function manifestOf(folder) {
-  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-}
-
-function noticeOf(folder) {
-  const { name, version, license, author } = manifestOf(folder);
-  const texts = readdirSync(folder)
-    .filter((file) => /^(licen[cs]e|copying|notice)/i.test(file))
-    .map((file) => readFileSync(join(folder, file), "utf8").trim());
-  const by = author ? `, by ${author.name ?? author}` : "";
-  const text =
-    texts.join("\n\n") || "The package has no licence file. Other entries here give its licence's terms.";
-  return `${"=".repeat(80)}\n${name} ${version} (${license})${by}\n\n${text}\n`;
-}
+const inMathjs = Object.keys(manifestOf("node_modules/mathjs").dependencies).map(
+  (name) => `node_modules/${name}`,
+);
+const notices = [
+  noticesOf([...inputs, ...Object.keys(ASSETS), ...inMathjs]),
+  readFileSync(join(code, "public/licenses.txt")),
+];
+writeFileSync(join(root, "THIRD-PARTY-LICENSES.txt"), notices.join("\n\n"));

@@ -42,6 +42,7 @@ export const cubeTrajectory: Task<Trajectory> = {
       set("achieved_goal", objectPose.position);
       set("desired_goal", activePosition(goal, timeIndex));
     },
+    markGoal: (goal, timeIndex) => ({ pointsM: [activePosition(goal, timeIndex)] }),
     reward: (achieved, desired) => -positionCost(achieved, desired),
     isSuccess: (achieved, desired) => distanceM(achieved, desired) < SUCCESS_DISTANCE_M,
   }),

@@ -96,6 +96,7 @@ export function datasetTask({
         ...under("robot_observation", FINGERS),
         ...jointBoxes(config),
       },
+      markGoal: (goal) => (goalKey === "object_position" ? { pointsM: [goal.position] } : { cube: goal }),
       sampleGoal: (random) => sampleCubeGoal(random, difficulty),
       parseGoal: (value) => parseCubePose(value, difficulty),
       sampleObjectPose: sampleCubeOnTable,

@@ -1,6 +1,7 @@
+import type { DriverTraits } from "../src/backend/driver.js";
 import type { Frontend } from "../src/backend/frontend.js";
 import type { Client } from "../src/backend/run-control.js";
-import type { StepRecord } from "../src/backend/step-record.js";
+import { StepRecord } from "../src/backend/step-record.js";
 import type { ActionInput } from "../src/robot/action.js";
 import { RunEndedError } from "../src/robot/errors.js";
 import { ErrorStatus } from "../src/robot/status.js";
@@ -9,7 +10,7 @@ import type { EnvSpec } from "./env-spec.js";
 import { Random } from "./random.js";
 import { addNoise, drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
-import type { SetBox } from "./task.js";
+import type { GoalMarks, SetBox } from "./task.js";
 
 /** What a reset or a step gives, beside the observation. */
 export interface Outcome {
@@ -44,6 +45,18 @@ export interface EnvironmentState {
   readonly outcome: Outcome;
   readonly observation: number[];
   readonly randomStates: (readonly number[])[];
+}
+
+/** A world as an onlooker sees it. Plain data. */
+export interface Peek {
+  readonly traits: DriverTraits;
+  /** A `StepRecord`'s data. */
+  readonly latestCycle: Float64Array;
+  readonly run: number;
+  /** Whether the robot's present run is this environment's. */
+  readonly running: boolean;
+  readonly outcome: Outcome;
+  readonly goal?: GoalMarks;
 }
 
 const FRESH: Outcome = {
@@ -149,6 +162,22 @@ export class Environment {
   async release(): Promise<void> {
     await this.#robot.control.endRun(this.#client, true);
     this.#run = 0;
+  }
+
+  /** Changes nothing, so it may come at any time. */
+  peek(): Peek {
+    const { link, steps } = this.#robot;
+    const { outcome } = this;
+    const latest = new StepRecord(link);
+    link.latest.read(latest);
+    return {
+      traits: link.traits,
+      latestCycle: latest.data,
+      run: steps.run,
+      running: link.mailbox.runActive && this.#run === steps.run,
+      outcome,
+      goal: this.#current && this.#spec.rules.markGoal?.(this.#current.goal, outcome.timeIndex),
+    };
   }
 
   save(): EnvironmentState {

@@ -35,6 +35,7 @@ export const moveCube: Task<PlainPose> = {
         set("desired_goal.position", goal.position);
         set("desired_goal.orientation", goal.orientation);
       },
+      markGoal: (goal) => (turns ? { cube: goal } : { pointsM: [goal.position] }),
       reward(achieved, desired) {
         const cost = positionCost(achieved, desired, POSITION_AT);
         return turns ? -(cost + angleBetweenRad(achieved, desired) / Math.PI) / 2 : -cost;

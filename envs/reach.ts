@@ -42,6 +42,7 @@ export const reach: Task<number[]> = {
         set("achieved_goal", tips);
         set("desired_goal", goal);
       },
+      markGoal: (goal) => ({ pointsM: TIP_OFFSETS.map((at) => goal.slice(at, at + 3)) }),
       reward: (achieved, desired) =>
         -TIP_OFFSETS.reduce((sum, at) => sum + distanceM(achieved, desired, at), 0) / 3,
       isSuccess: (achieved, desired) =>

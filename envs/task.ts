@@ -46,9 +46,18 @@ export interface Rules<Goal = unknown> {
   sampleObjectPose?(random: Random): PlainPose;
   /** Calls `set` for each box of the two goals and of `observationSpace`. */
   observe(seen: Measurement, goal: Goal, timeIndex: number, set: SetBox): void;
+  /** What the dashboard draws of a goal at this step. Default: nothing. */
+  markGoal?(goal: Goal, timeIndex: number): GoalMarks;
   /** Goals come flat, in their space's order. */
   reward(achieved: ArrayLike<number>, desired: ArrayLike<number>): number;
   isSuccess(achieved: ArrayLike<number>, desired: ArrayLike<number>): boolean;
+}
+
+export interface GoalMarks {
+  /** Each is x, y, z. */
+  readonly pointsM?: readonly (readonly number[])[];
+  /** Drawn as the cube's outline. */
+  readonly cube?: PlainPose;
 }
 
 export type SetBox = (key: string, values: ArrayLike<number>) => void;

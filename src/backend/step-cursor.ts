@@ -12,11 +12,12 @@ export class StepCursor {
   #last: number;
   #missed = 0;
 
-  constructor(frontend: Frontend, every: number) {
+  /** `from` may be a step of the latest run that has already passed. */
+  constructor(frontend: Frontend, every: number, from = frontend.link.series.completed) {
     this.#frontend = frontend;
     this.#every = every;
     this.#run = frontend.steps.run;
-    this.#next = frontend.link.series.completed;
+    this.#next = from;
     this.#last = this.#next - 1;
   }
 

@@ -6,6 +6,8 @@ import { ServerUnavailableError } from "../robot/errors.js";
 
 export interface PrivateServer {
   readonly address: string;
+  /** Only if `--dashboard-port` was passed. */
+  readonly dashboardUrl?: string;
   readonly pid: number;
   /** Its standard error so far. */
   readonly log: string;
@@ -17,12 +19,14 @@ export interface PrivateServer {
 /** Runs `trifinger serve` on a free port, in a process of its own that ends when this one does. */
 export async function startPrivateServer(serveArguments: readonly string[]): Promise<PrivateServer> {
   const cli = fileURLToPath(new URL("./main.js", import.meta.url));
+  const hasDashboard = serveArguments.includes("--dashboard-port");
   const child = spawn(process.execPath, [
     cli,
     "serve",
     "--port",
     "0",
     "--until-stdin-closes",
+    ...(hasDashboard ? [] : ["--no-dashboard"]),
     ...serveArguments,
   ]);
   const { stdout, stderr, pid } = child;
@@ -33,12 +37,15 @@ export async function startPrivateServer(serveArguments: readonly string[]): Pro
   });
   const exited = once(child, "close").then(([code]) => code as number | null);
 
+  let address: string | undefined;
   for await (const line of createInterface(stdout)) {
-    const address = /^listening on (\S+)$/.exec(line)?.[1];
-    if (address === undefined) continue;
+    address ??= /^listening on (\S+)$/.exec(line)?.[1];
+    const dashboardUrl = /^dashboard on (\S+)$/.exec(line)?.[1];
+    if (address === undefined || (hasDashboard && dashboardUrl === undefined)) continue;
     stdout.resume();
     return {
       address,
+      dashboardUrl,
       pid,
       exited,
       get log(): string {

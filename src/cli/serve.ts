@@ -1,7 +1,8 @@
 import { Command, Option } from "commander";
-import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
+import type { DashboardOptions } from "../server/dashboard-hook.js";
 import { DRIVER_NAMES, openDriver } from "../server/drivers.js";
 import { RobotServer } from "../server/robot-server.js";
 import { pluginContext } from "../sim/plugin.js";
@@ -15,13 +16,16 @@ interface ServeOptions extends NetworkFlags {
   readonly config?: string;
   readonly object: ObjectKind;
   readonly port: number;
+  readonly dashboard: boolean;
+  readonly dashboardPort?: number;
   readonly env?: string[];
   readonly workers?: number;
   readonly untilStdinCloses?: boolean;
 }
 
 const HELP = `
-Prints "listening on HOST:PORT" once the robot takes actions; logs go to standard error.
+Prints "listening on HOST:PORT" once the robot takes actions, then "dashboard on URL".
+Logs go to standard error.
 Ctrl-C parks the robot and exits. A second Ctrl-C cuts the torque at once.
 
 Examples:
@@ -44,6 +48,12 @@ export function serveCommand(): Command {
     .addOption(objectOption())
     .option("--host <host>", "address to listen on", parseHost, DEFAULT_HOST)
     .option("--port <port>", "port to listen on; 0 picks a free one", parsePort, DEFAULT_PORT)
+    .option(
+      "--dashboard-port <port>",
+      `port of the dashboard and /metrics (default: ${DEFAULT_DASHBOARD_PORT})`,
+      parsePort,
+    )
+    .addOption(new Option("--no-dashboard", "serve neither").conflicts("dashboardPort"))
     .option("--env <module>", "add a task of your own; may be repeated", (path, paths?: string[]) => [
       ...(paths ?? []),
       path,
@@ -61,7 +71,7 @@ async function serve(options: ServeOptions): Promise<void> {
   const warning = exposureWarning(host, security);
   const config = await loadConfig(options.config);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, ...security },
+    { config, mode, host, port, driver, taskPaths, workers, dashboard: dashboardOf(options), ...security },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
       return openDriver(driver, pluginContext(config, options.object, report));
@@ -70,8 +80,17 @@ async function serve(options: ServeOptions): Promise<void> {
   onStopRequest(() => server.stop());
   if (options.untilStdinCloses) process.stdin.on("end", () => server.stop()).resume();
   try {
-    await server.run((address) => console.log(`listening on ${address}`));
+    await server.run(({ address, dashboardUrl }) => {
+      console.log(`listening on ${address}`);
+      if (dashboardUrl) console.log(`dashboard on ${dashboardUrl}`);
+    });
   } finally {
     if (options.untilStdinCloses) process.stdin.destroy();
   }
+}
+
+function dashboardOf({ dashboard, dashboardPort, port }: ServeOptions): DashboardOptions | undefined {
+  if (!dashboard) return undefined;
+  const moduleUrl = new URL("./dashboard-entry.js", import.meta.url).href;
+  return { moduleUrl, port: dashboardPort ?? (port === 0 ? 0 : undefined) };
 }

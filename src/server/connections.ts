@@ -10,6 +10,10 @@ export class Connections extends EventEmitter<{ lost: [Client] }> {
   readonly #clients = new Map<string, Client>();
   readonly #sockets = new Set<Socket>();
 
+  get size(): number {
+    return this.#sockets.size;
+  }
+
   add(socket: Socket): void {
     const { remoteAddress = "", remotePort = 0 } = socket;
     const peer = `${remoteAddress}:${remotePort}`;

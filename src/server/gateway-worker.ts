@@ -18,4 +18,4 @@ parentPort?.on("message", async (command: WorkerCommand) => {
     process.exit(0);
   }
 });
-parentPort?.postMessage(gateway.address);
+parentPort?.postMessage(gateway.endpoints);

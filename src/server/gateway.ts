@@ -1,5 +1,6 @@
 import type { Report } from "../robot/status.js";
 import type { TlsFiles, Tokens } from "./access.js";
+import type { DashboardOptions } from "./dashboard-hook.js";
 
 export interface GatewayOptions {
   readonly host: string;
@@ -8,6 +9,7 @@ export interface GatewayOptions {
   /** With none, everyone may control the robot. */
   readonly tokens?: Tokens;
   readonly tls?: TlsFiles;
+  readonly dashboard?: DashboardOptions;
   /** As `--driver`: each private world gets one. */
   readonly driver: string;
   /** Modules with users' tasks. */
@@ -16,10 +18,16 @@ export interface GatewayOptions {
   readonly workers?: number;
 }
 
-/** The side of the server that faces clients and the log, as the control loop's thread sees it. */
-export interface Gateway {
+/** Where the server can be reached. */
+export interface Endpoints {
   /** `HOST:PORT`. */
   readonly address: string;
+  readonly dashboardUrl?: string;
+}
+
+/** The side of the server that faces clients and the log, as the control loop's thread sees it. */
+export interface Gateway {
+  readonly endpoints: Endpoints;
   readonly report: Report;
   /** Sets what the health service answers. */
   setServing(serving: boolean): void;

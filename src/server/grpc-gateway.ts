@@ -12,6 +12,7 @@ import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
 import { Access, type TlsFiles } from "./access.js";
 import { Connections } from "./connections.js";
+import { loadDashboard } from "./dashboard-hook.js";
 import { Diagnostics } from "./diagnostics.js";
 import { Catalogue } from "./envs/catalogue.js";
 import { EnvironmentHost } from "./envs/environment-host.js";
@@ -84,12 +85,26 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     },
   );
 
+  const { host, tls } = options;
+  const address = await listen(listener, host, options.port);
+  const dashboard = await loadDashboard(options.dashboard, {
+    ...context,
+    environments,
+    host,
+    tls,
+    address,
+  }).catch((error: unknown) => {
+    listener.close();
+    throw error;
+  });
+
   return {
-    address: await listen(listener, options.host, options.port),
+    endpoints: { address, dashboardUrl: dashboard?.url },
     report,
     setServing,
     async close(): Promise<void> {
       listener.close();
+      dashboard?.close();
       frontend.waiters.poll();
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();

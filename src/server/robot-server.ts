@@ -6,7 +6,7 @@ import { runRealtime } from "../backend/realtime.js";
 import type { RobotConfig } from "../robot/config.js";
 import { RobotError, UnsupportedError } from "../robot/errors.js";
 import { type Diagnostic, ErrorStatus, type LoopMode, Phase, type Report } from "../robot/status.js";
-import type { Gateway, GatewayOptions } from "./gateway.js";
+import type { Endpoints, Gateway, GatewayOptions } from "./gateway.js";
 import { requestScheduling } from "./scheduling.js";
 import { openThreadedGateway } from "./threaded-gateway.js";
 
@@ -55,7 +55,7 @@ export class RobotServer {
   }
 
   /** Serves until `stop`. Calls `onReady` once the robot takes actions. The motors are off when it settles. */
-  async run(onReady: (address: string) => void): Promise<void> {
+  async run(onReady: (endpoints: Endpoints) => void): Promise<void> {
     const { lifecycle } = this.#backend;
     let ready = false;
     try {
@@ -67,7 +67,7 @@ export class RobotServer {
         if (ready || lifecycle.phase === Phase.STARTING || lifecycle.phase === Phase.STOPPING) return;
         ready = true;
         gateway.setServing(true);
-        onReady(gateway.address);
+        onReady(gateway.endpoints);
       });
     } finally {
       try {

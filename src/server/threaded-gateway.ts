@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import type { LinkMemory } from "../backend/link.js";
 import { sharedWords } from "../backend/shared-memory.js";
 import type { Diagnostic } from "../robot/status.js";
-import type { Gateway, GatewayOptions } from "./gateway.js";
+import type { Endpoints, Gateway, GatewayOptions } from "./gateway.js";
 
 export interface WorkerSetup {
   readonly memory: LinkMemory;
@@ -37,7 +37,7 @@ export async function openThreadedGateway(
   const heartbeat = sharedWords(1);
   const workerData: WorkerSetup = { memory, options, heartbeat };
   const worker = new Worker(new URL("./gateway-worker.js", import.meta.url), { workerData });
-  const [address]: string[] = await once(worker, "message");
+  const [endpoints]: Endpoints[] = await once(worker, "message");
   const post = (command: WorkerCommand): void => worker.postMessage(command);
 
   let closing = false;
@@ -60,7 +60,7 @@ export async function openThreadedGateway(
   }, HEARTBEAT_MS);
 
   return {
-    address,
+    endpoints,
     report: (diagnostic) => post({ kind: "report", diagnostic }),
     setServing: (serving) => post({ kind: "serving", serving }),
     async close(): Promise<void> {

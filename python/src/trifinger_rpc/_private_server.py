@@ -29,6 +29,7 @@ class PrivateServer:
 
     def __init__(self, env_modules: Sequence[str]) -> None:
         command = [_find_node(), _find_program(), "serve", "--mode", "lockstep", "--port", "0", "--until-stdin-closes"]
+        command.append("--no-dashboard")
         for module in env_modules:
             command += ["--env", module]
         # A pipe would block the server once full. Appending lets us read without moving where the server writes.

@@ -1,3 +1,4 @@
+import type { Peek } from "../../../envs/environment.js";
 import type { Client } from "../../backend/run-control.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
 import {
@@ -10,6 +11,15 @@ import { unpackFloat64 } from "../../robot/packed.js";
 import { type Catalogue, infoToWire } from "./catalogue.js";
 import { VectorEnvironment } from "./vector-environment.js";
 import { MAX_WORLDS, type WorldFactory } from "./world-factory.js";
+
+export interface OpenEnvironment {
+  readonly handle: number;
+  readonly id: string;
+  /** Of worlds. */
+  readonly count: number;
+  /** Its client's address. */
+  readonly owner: string;
+}
 
 /** The environment service's calls, with no gRPC, so that they can also be made in-process. */
 export class EnvironmentHost {
@@ -116,6 +126,25 @@ export class EnvironmentHost {
     this.#open.delete(handle);
     await environment.inTurn(() => environment.close());
     return {};
+  }
+
+  get open(): OpenEnvironment[] {
+    return Array.from(this.#open, ([handle, { owner, environment }]) => ({
+      handle,
+      id: environment.spec.task.id,
+      count: environment.count,
+      owner: owner.address,
+    }));
+  }
+
+  /** A look at anyone's world. Undefined if it does not exist, or has gone with its thread. */
+  async peek(handle: number, world: number): Promise<Peek | undefined> {
+    try {
+      return await this.#open.get(handle)?.environment.peek(world);
+    } catch (error) {
+      if (error instanceof ServerUnavailableError) return undefined;
+      throw error;
+    }
   }
 
   /** Frees what a client that has gone left open. */

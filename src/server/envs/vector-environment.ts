@@ -1,5 +1,5 @@
 import type { EnvSpec } from "../../../envs/env-spec.js";
-import type { Outcome } from "../../../envs/environment.js";
+import type { Outcome, Peek } from "../../../envs/environment.js";
 import { parseResetOptions } from "../../../envs/reset-options.js";
 import {
   Autoreset,
@@ -112,6 +112,16 @@ export class VectorEnvironment {
     }
     const states = encoded.map((bytes, i) => decodeState(this.spec, bytes, i));
     return toWire(await this.#onGroups((group, from, to) => group.restore(states.slice(from, to))));
+  }
+
+  /** Needs no turn. Undefined if there is no such world. */
+  async peek(world: number): Promise<Peek | undefined> {
+    let from = 0;
+    for (const { group, count } of this.#groups) {
+      if (world < from + count) return group.peek(world - from);
+      from += count;
+    }
+    return undefined;
   }
 
   async close(): Promise<void> {

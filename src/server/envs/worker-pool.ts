@@ -102,6 +102,7 @@ class WorldThread {
       step: forward("step"),
       save: forward("save"),
       restore: forward("restore"),
+      peek: forward("peek"),
       close: async () => {
         this.worlds -= count;
         if (this.alive) await forward("close")();

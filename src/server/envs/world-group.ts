@@ -1,5 +1,5 @@
 import type { EnvSpec } from "../../../envs/env-spec.js";
-import type { Outcome } from "../../../envs/environment.js";
+import type { Outcome, Peek } from "../../../envs/environment.js";
 import type { ResetOptions } from "../../../envs/reset-options.js";
 import { privateWorld, type World, type WorldState } from "../../../envs/world.js";
 import { UnsupportedError } from "../../robot/errors.js";
@@ -25,6 +25,7 @@ export interface Group {
   step(actions: Float64Array, over: boolean[]): Promise<Results>;
   save(): Promise<WorldState[]>;
   restore(states: WorldState[]): Promise<Results>;
+  peek(world: number): Promise<Peek>;
   close(): Promise<void>;
 }
 
@@ -81,6 +82,10 @@ export class WorldGroup implements Group {
   async restore(states: WorldState[]): Promise<Results> {
     for (const [i, state] of states.entries()) await this.#worlds[i].restore(state);
     return this.#results();
+  }
+
+  async peek(world: number): Promise<Peek> {
+    return this.#worlds[world].environment.peek();
   }
 
   async close(): Promise<void> {

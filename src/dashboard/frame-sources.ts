@@ -1,0 +1,114 @@
+import type { GoalMarks } from "../../envs/task.js";
+import { StepCursor } from "../backend/step-cursor.js";
+import { StepRecord } from "../backend/step-record.js";
+import { Phase } from "../robot/status.js";
+import type { DashboardContext } from "../server/dashboard-hook.js";
+import { stateToWire } from "../server/wire.js";
+import type { Frame, Sample } from "./messages.js";
+import { momentOf, sampleOf } from "./samples.js";
+
+/** A robot that one page watches. */
+export interface FrameSource {
+  /** With the samples since the last call. Undefined once the robot is gone. */
+  next(): Promise<Frame | undefined>;
+  close(): void;
+}
+
+/** Per frame. Lockstep mode can outrun any browser, and the plots then have gaps. */
+const MAX_SAMPLES = 1000;
+/** A private world is looked at once per frame, when its thread has time. */
+const MAX_PEEK_SPACING_S = 2;
+
+/** The server's own robot. */
+export class RobotFrames implements FrameSource {
+  readonly close: () => void;
+  readonly #context: DashboardContext;
+  readonly #latest: StepRecord;
+  readonly #cursor: StepCursor;
+  readonly #periodS: number;
+  #samples: Sample[] = [];
+
+  constructor(context: DashboardContext) {
+    const { link, steps } = context.frontend;
+    const { periodUs, streamingDivider } = link.config.timing;
+    this.#context = context;
+    this.#latest = new StepRecord(link);
+    this.#periodS = periodUs / 1e6;
+    // Someone who opens the page after a fault wants to see what led to it.
+    this.#cursor = new StepCursor(context.frontend, streamingDivider, link.series.oldest);
+    this.close = steps.beforeLoss((runDropped) => {
+      if (runDropped) this.#samples = [];
+      else this.#collect();
+    });
+  }
+
+  async next(): Promise<Frame> {
+    const goal = await this.#goal();
+    const { frontend } = this.#context;
+    const { link } = frontend;
+    const { phase, run, t, controller, queuedActions, status, endReason } = stateToWire(frontend, []);
+    this.#collect();
+    link.latest.read(this.#latest);
+    return {
+      state: {
+        phase: phase as Phase,
+        run,
+        t,
+        controller,
+        queuedActions,
+        error: status?.errorMessage ?? "",
+        endReason,
+      },
+      now: momentOf(this.#latest, 0),
+      goal,
+      trace: `${performance.timeOrigin} ${run}`,
+      maxSpacingS: 1.5 * link.config.timing.streamingDivider * this.#periodS,
+      samples: this.#samples.splice(0),
+    };
+  }
+
+  #collect(): void {
+    if (this.#samples.length >= MAX_SAMPLES) return;
+    this.#cursor.advance((record) => this.#samples.push(sampleOf(record, record.t * this.#periodS)));
+  }
+
+  /** Only in realtime mode do environments run on this robot. */
+  async #goal(): Promise<GoalMarks | undefined> {
+    const { frontend, environments } = this.#context;
+    if (frontend.link.mode !== "realtime" || !frontend.link.mailbox.runActive) return undefined;
+    const peeks = await Promise.all(environments.open.map(({ handle }) => environments.peek(handle, 0)));
+    return peeks.find((peek) => peek?.running)?.goal;
+  }
+}
+
+/** One of an environment's private worlds. It keeps no history, so it is plotted against the wall clock. */
+export function worldFrames(context: DashboardContext, handle: number, index: number): FrameSource {
+  const { environments, frontend } = context;
+  return {
+    async next(): Promise<Frame | undefined> {
+      const peek = await environments.peek(handle, index);
+      const environment = environments.open.find((open) => open.handle === handle);
+      if (!peek || !environment) return undefined;
+      const record = new StepRecord({ config: frontend.link.config, traits: peek.traits });
+      record.data.set(peek.latestCycle);
+      const { terminated, truncated, timeIndex, error } = peek.outcome;
+      const over = terminated || truncated;
+      return {
+        state: {
+          phase: peek.running && !over ? Phase.RUNNING : Phase.IDLE,
+          run: peek.run,
+          t: timeIndex,
+          controller: `${environment.id} at ${environment.owner}`,
+          error,
+          endReason: over ? "the episode is over" : "",
+        },
+        now: momentOf(record, 0),
+        goal: peek.goal,
+        trace: `${performance.timeOrigin} ${handle}.${index}`,
+        maxSpacingS: MAX_PEEK_SPACING_S,
+        samples: [sampleOf(record, performance.now() / 1000)],
+      };
+    },
+    close(): void {},
+  };
+}

@@ -1,0 +1,79 @@
+import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+import type { DashboardContext } from "../server/dashboard-hook.js";
+import type { DemoRunner } from "./demo-runner.js";
+import { streamEvents } from "./event-stream.js";
+import { type FrameSource, RobotFrames, worldFrames } from "./frame-sources.js";
+import type { Message, ServerState, Setup } from "./messages.js";
+import { setupOf } from "./samples.js";
+import type { Call } from "./web-server.js";
+
+/** This is also the heartbeat, by which a page knows that its data is fresh. */
+const SERVER_STATE_INTERVAL_MS = 500;
+const MAX_UNSENT_DIAGNOSTICS = 100;
+const MAX_LISTED_ENVIRONMENTS = 100;
+
+/** Feeds one page, until it leaves. */
+export async function serveLiveStream(
+  context: DashboardContext,
+  demo: DemoRunner,
+  call: Call,
+): Promise<void> {
+  const { config, traits, mode } = context.frontend.link;
+  const setup: Setup = {
+    ...setupOf(`${traits.name} · ${mode}`, config),
+    live: {
+      address: context.address,
+      lockstep: mode === "lockstep",
+      mayControl: call.role === "control",
+      hasDemo: demo.available,
+    },
+  };
+  const source = openSource(context, call.query.get("world"));
+  const unsent: Diagnostic[] = [];
+  const unfollow = context.diagnostics.follow((diagnostic) => {
+    if (unsent.push(diagnostic) > MAX_UNSENT_DIAGNOSTICS) unsent.shift();
+  });
+  let serverStateAtMs = -Infinity;
+  let lastFrame = "";
+
+  const next = async (): Promise<Message | undefined> => {
+    const frame = await source.next();
+    if (!frame) return { worldClosed: true };
+    const text = JSON.stringify([frame.state, frame.now, frame.goal]);
+    const changed = text !== lastFrame || frame.samples.length > 0;
+    lastFrame = text;
+    const due = performance.now() - serverStateAtMs >= SERVER_STATE_INTERVAL_MS;
+    if (due) serverStateAtMs = performance.now();
+    else if (!changed && unsent.length === 0) return undefined;
+    return {
+      frame: changed ? frame : undefined,
+      server: due ? serverStateOf(context, demo) : undefined,
+      diagnostics: unsent.splice(0),
+    };
+  };
+  try {
+    await streamEvents(call.response, { setup }, next);
+  } finally {
+    unfollow();
+    source.close();
+  }
+}
+
+function openSource(context: DashboardContext, world: string | null): FrameSource {
+  if (!world) return new RobotFrames(context);
+  const [, handle, index] = /^(\d+)\.(\d+)$/.exec(world) ?? [];
+  if (handle) return worldFrames(context, Number(handle), Number(index));
+  throw new InvalidArgumentError("world must be an environment's handle and a world's index, such as 1.0");
+}
+
+function serverStateOf(context: DashboardContext, demo: DemoRunner): ServerState {
+  const { link } = context.frontend;
+  return {
+    clients: context.connections.size,
+    timing: link.mode === "realtime" ? link.timing.summary() : undefined,
+    devices: context.diagnostics.devices,
+    environments: context.environments.open.slice(0, MAX_LISTED_ENVIRONMENTS),
+    demoRunning: demo.running,
+  };
+}

@@ -1,0 +1,94 @@
+/** What the server and the page say to each other, as JSON. Both come from one build, so this is no public format. */
+import type { GoalMarks } from "../../envs/task.js";
+import type { LoopTiming } from "../backend/timing-stats.js";
+import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
+import type { ObjectKind } from "../robot/scene.js";
+import type { Phase } from "../robot/status.js";
+import type { OpenEnvironment } from "../server/envs/environment-host.js";
+
+/** How much of the past the plots show. */
+export const WINDOW_S = 8;
+
+/** Null where there is no value or no limit: JSON has neither NaN nor infinity. */
+export type Values = readonly (number | null)[];
+
+/** What stays the same for as long as a stream lasts. */
+export interface Setup {
+  /** The driver and its mode, or a recording's name. */
+  readonly title: string;
+  readonly jointCount: number;
+  readonly periodUs: number;
+  readonly maxTorqueNm: number;
+  readonly softLowerRad: Values;
+  readonly softUpperRad: Values;
+  readonly temperatureSensors: readonly { joint: number; warningC: number; limitC: number }[];
+  /** Absent for a recording. */
+  readonly live?: {
+    /** Of gRPC. */
+    readonly address: string;
+    readonly lockstep: boolean;
+    readonly mayControl: boolean;
+    readonly hasDemo: boolean;
+  };
+}
+
+/** One point of the plots. */
+export interface Sample {
+  readonly timeS: number;
+  readonly position: Values;
+  readonly target: Values;
+  readonly desiredTorque: Values;
+  readonly appliedTorque: Values;
+  readonly tipForce: Values;
+}
+
+/** One instant of a robot. */
+export interface Moment extends Sample {
+  readonly object: ObjectKind;
+  /** As in a scene. */
+  readonly objectPoses: Values;
+  readonly motorTemperature: Values;
+  readonly wrench: Values;
+  readonly wrenchSaturation: Values;
+  readonly actionRepetitions: number;
+}
+
+export interface RunState {
+  readonly phase: Phase;
+  /** 0 if there is none. */
+  readonly run: number;
+  readonly t: number;
+  readonly controller: string;
+  readonly queuedActions?: number;
+  readonly error: string;
+  readonly endReason: string;
+}
+
+export interface Frame {
+  readonly state: RunState;
+  readonly now: Moment;
+  readonly goal?: GoalMarks;
+  /** Names the line that `samples` continue. The plots start anew when it changes. */
+  readonly trace: string;
+  /** Samples further apart than this have a gap between them. */
+  readonly maxSpacingS: number;
+  readonly samples: readonly Sample[];
+}
+
+export interface ServerState {
+  readonly clients: number;
+  readonly timing?: LoopTiming;
+  readonly devices: readonly Diagnostic[];
+  readonly environments: readonly OpenEnvironment[];
+  readonly demoRunning: boolean;
+}
+
+/** One event of the stream. The first has `setup`. */
+export interface Message {
+  readonly setup?: Setup;
+  readonly frame?: Frame;
+  readonly server?: ServerState;
+  readonly diagnostics?: readonly Diagnostic[];
+  /** The private world that was being watched has been closed. */
+  readonly worldClosed?: true;
+}

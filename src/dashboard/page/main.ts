@@ -1,0 +1,38 @@
+import type { Frame, Message, Setup } from "../messages.js";
+import { ArenaView } from "./arena-view.js";
+import { Controls } from "./controls.js";
+import { byId, setText } from "./dom.js";
+import { Feed } from "./feed.js";
+import { Plots } from "./plots.js";
+import { addToLog, clearLog, showRun, showServer } from "./readouts.js";
+
+const feed = new Feed(receive);
+const controls = new Controls(feed);
+const plots = new Plots();
+const view = new ArenaView();
+let setup: Setup | undefined;
+
+function receive(message: Message): void {
+  if (message.setup) configure(message.setup);
+  if (message.worldClosed) controls.watchOwnRobot();
+  if (message.frame) show(message.frame);
+  if (message.server && setup) {
+    showServer(message.server, setup);
+    controls.show(message.server);
+  }
+  addToLog(message.diagnostics ?? []);
+}
+
+function configure(next: Setup): void {
+  setup = next;
+  setText(byId("title"), next.title);
+  // Each stream begins with the recent diagnostics.
+  clearLog();
+  for (const part of [controls, plots, view]) part.configure(next);
+}
+
+function show(frame: Frame): void {
+  if (setup) showRun(frame, setup);
+  plots.add(frame);
+  view.show(frame);
+}
