@@ -2,6 +2,7 @@
 import { cpus } from "node:os";
 import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
+import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   lockstep,
   can,
   envs,
+  dashboard,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -26,14 +26,14 @@ export class ArenaView {
 
   constructor() {
     const sun = new THREE.DirectionalLight("white", 1.5);
-    sun.position.set(0.6, -0.3, 1);
+    sun.position.set(0.5, -0.6, 1);
     const sky = new THREE.HemisphereLight("white", "#3c4048", 1.3);
     sky.position.set(0, 0, 1);
     for (const group of [this.#fingers.model, ...this.#objects]) group.visible = false;
     this.#scene.background = new THREE.Color(color("panel"));
     this.#scene.add(sun, sky, this.#arena, this.#fingers.model, ...this.#objects, this.#goal);
     this.#camera.up.set(0, 0, 1);
-    this.#camera.position.set(0.83, -0.5, 0.6);
+    this.#camera.position.set(0.2, -0.95, 0.52);
 
     const renderer = createRenderer();
     this.#repaint = painter(REDRAW_INTERVAL_MS, () => renderer?.render(this.#scene, this.#camera));

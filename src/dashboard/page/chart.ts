@@ -122,8 +122,8 @@ function optionsOf({ limits, span = [], hasTimeAxis }: ChartSpec): uPlot.Options
     series: [
       {},
       // A wild request must not squash what the robot really did, so it does not set the range.
-      { stroke: color("wanted"), width: 1, auto: false, points: { show: false } },
-      { stroke: color("actual"), width: 1.5, points: { show: false } },
+      { stroke: color("wanted"), width: 1, pxAlign: 0, auto: false, points: { show: false } },
+      { stroke: color("actual"), width: 1.5, pxAlign: 0, points: { show: false } },
     ],
     hooks: { drawAxes: [drawLimits] },
   };

@@ -78,7 +78,7 @@ export function showServer({ timing, devices }: ServerState, setup: Setup): void
       tone: values.error ? "error" : values.saturated ? "warn" : "",
     }),
   );
-  fillTable("devices", rows.length > 0 ? rows : [{ name: "No board reports.", cells: [] }]);
+  fillTable("devices", rows);
 }
 
 function showTiming(timing: LoopTiming, periodUs: number): void {
