@@ -2,7 +2,6 @@ import type { ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Message } from "./messages.js";
 
-const INTERVAL_MS = 50;
 /** A reader that takes nothing for this long loses its place to another. */
 const MAX_STALL_MS = 30_000;
 
@@ -13,6 +12,7 @@ const MAX_STALL_MS = 30_000;
 export async function streamEvents(
   response: ServerResponse,
   first: Message,
+  intervalMs: number,
   next: () => Promise<Message | undefined>,
 ): Promise<void> {
   const write = (message: Message): unknown => response.write(`data: ${JSON.stringify(message)}\n\n`);
@@ -20,10 +20,10 @@ export async function streamEvents(
   write(first);
   let stalledMs = 0;
   while (!response.destroyed) {
-    stalledMs = response.writableNeedDrain ? stalledMs + INTERVAL_MS : 0;
+    stalledMs = response.writableNeedDrain ? stalledMs + intervalMs : 0;
     if (stalledMs >= MAX_STALL_MS) response.destroy();
     const message = stalledMs === 0 && (await next());
     if (message) write(message);
-    await sleep(INTERVAL_MS, undefined, { ref: false });
+    await sleep(intervalMs, undefined, { ref: false });
   }
 }

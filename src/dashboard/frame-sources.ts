@@ -5,7 +5,7 @@ import { Phase } from "../robot/status.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import { stateToWire } from "../server/wire.js";
 import type { Frame, Sample } from "./messages.js";
-import { momentOf, sampleOf } from "./samples.js";
+import { liveMomentOf, sampleOf } from "./samples.js";
 
 /** A robot that one page watches. */
 export interface FrameSource {
@@ -49,6 +49,7 @@ export class RobotFrames implements FrameSource {
     const { phase, run, t, controller, queuedActions, status, endReason } = stateToWire(frontend, []);
     this.#collect();
     link.latest.read(this.#latest);
+    frontend.steps.published.applyTo(this.#latest);
     return {
       state: {
         phase: phase as Phase,
@@ -59,7 +60,7 @@ export class RobotFrames implements FrameSource {
         error: status?.errorMessage ?? "",
         endReason,
       },
-      now: momentOf(this.#latest, 0),
+      now: liveMomentOf(this.#latest),
       goal,
       trace: `${performance.timeOrigin} ${run}`,
       maxSpacingS: 1.5 * link.config.timing.streamingDivider * this.#periodS,
@@ -102,7 +103,7 @@ export function worldFrames(context: DashboardContext, handle: number, index: nu
           error,
           endReason: over ? "the episode is over" : "",
         },
-        now: momentOf(record, 0),
+        now: liveMomentOf(record),
         goal: peek.goal,
         trace: `${performance.timeOrigin} ${handle}.${index}`,
         maxSpacingS: MAX_PEEK_SPACING_S,

@@ -3,6 +3,7 @@ import { DEFAULT_DASHBOARD_PORT, formatAddress } from "../robot/address.js";
 import { InvalidArgumentError, LimitExceededError, messageOf } from "../robot/errors.js";
 import type { Dashboard, DashboardContext } from "../server/dashboard-hook.js";
 import { DemoRunner } from "./demo-runner.js";
+import { imagesRoute } from "./images-route.js";
 import { serveLiveStream } from "./live-stream.js";
 import { type Call, type Route, send, WebServer } from "./web-server.js";
 
@@ -16,7 +17,7 @@ export async function openLiveDashboard(context: DashboardContext, cliPath: stri
   const server = new WebServer({ host, tls, routes, report, access });
   return {
     url: await listenOrMove(server, context),
-    close(): void {
+    async close(): Promise<void> {
       demo.stop();
       server.close();
     },
@@ -42,6 +43,7 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
         await serveLiveStream(context, demo, call).finally(() => streams--);
       },
     },
+    "GET /api/images": imagesRoute(context.cameras),
     "POST /api/stop": button("read", (call) => {
       // A demo that is still loading has no run for the stop to end, and would start one afterwards.
       demo.stop();

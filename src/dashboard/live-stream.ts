@@ -4,13 +4,11 @@ import type { DashboardContext } from "../server/dashboard-hook.js";
 import type { DemoRunner } from "./demo-runner.js";
 import { streamEvents } from "./event-stream.js";
 import { type FrameSource, RobotFrames, worldFrames } from "./frame-sources.js";
-import type { Message, ServerState, Setup } from "./messages.js";
+import { HEARTBEAT_MS, LOG_LENGTH, type Message, type ServerState, type Setup } from "./messages.js";
 import { setupOf } from "./samples.js";
 import type { Call } from "./web-server.js";
 
-/** This is also the heartbeat, by which a page knows that its data is fresh. */
-const SERVER_STATE_INTERVAL_MS = 500;
-const MAX_UNSENT_DIAGNOSTICS = 100;
+const FRAME_INTERVAL_MS = 50;
 const MAX_LISTED_ENVIRONMENTS = 100;
 
 /** Feeds one page, until it leaves. */
@@ -32,7 +30,7 @@ export async function serveLiveStream(
   const source = openSource(context, call.query.get("world"));
   const unsent: Diagnostic[] = [];
   const unfollow = context.diagnostics.follow((diagnostic) => {
-    if (unsent.push(diagnostic) > MAX_UNSENT_DIAGNOSTICS) unsent.shift();
+    if (unsent.push(diagnostic) > LOG_LENGTH) unsent.shift();
   });
   let serverStateAtMs = -Infinity;
   let lastFrame = "";
@@ -43,7 +41,7 @@ export async function serveLiveStream(
     const text = JSON.stringify([frame.state, frame.now, frame.goal]);
     const changed = text !== lastFrame || frame.samples.length > 0;
     lastFrame = text;
-    const due = performance.now() - serverStateAtMs >= SERVER_STATE_INTERVAL_MS;
+    const due = performance.now() - serverStateAtMs >= HEARTBEAT_MS;
     if (due) serverStateAtMs = performance.now();
     else if (!changed && unsent.length === 0) return undefined;
     return {
@@ -53,7 +51,7 @@ export async function serveLiveStream(
     };
   };
   try {
-    await streamEvents(call.response, { setup }, next);
+    await streamEvents(call.response, { setup }, FRAME_INTERVAL_MS, next);
   } finally {
     unfollow();
     source.close();

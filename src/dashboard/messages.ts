@@ -8,6 +8,10 @@ import type { OpenEnvironment } from "../server/envs/environment-host.js";
 
 /** How much of the past the plots show. */
 export const WINDOW_S = 8;
+/** How many diagnostics are shown. */
+export const LOG_LENGTH = 100;
+/** How often `ServerState` is sent, by which a page knows that its data is fresh. */
+export const HEARTBEAT_MS = 500;
 
 /** Null where there is no value or no limit: JSON has neither NaN nor infinity. */
 export type Values = readonly (number | null)[];
@@ -22,6 +26,8 @@ export interface Setup {
   readonly softLowerRad: Values;
   readonly softUpperRad: Values;
   readonly temperatureSensors: readonly { joint: number; warningC: number; limitC: number }[];
+  /** Of all its runs, end to end. */
+  readonly recordedSteps?: number;
   /** Absent for a recording. */
   readonly live?: {
     /** Of gRPC. */
@@ -51,6 +57,9 @@ export interface Moment extends Sample {
   readonly wrench: Values;
   readonly wrenchSaturation: Values;
   readonly actionRepetitions: number;
+  /** The token for its camera images, in base64url. Empty if it has none. */
+  readonly cameraFrame: string;
+  readonly cameraStalled: boolean;
 }
 
 export interface RunState {

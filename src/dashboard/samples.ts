@@ -1,7 +1,24 @@
+import { cameraFault } from "../backend/published-frames.js";
 import type { StepRecord } from "../backend/step-record.js";
+import { frameToken } from "../camera/frame-token.js";
+import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
+import type { Observation } from "../robot/observation.js";
+import type { Pose } from "../robot/pose.js";
 import { objectOfScene, SCENE_JOINTS } from "../robot/scene.js";
 import type { Moment, Sample, Setup } from "./messages.js";
+
+type Arrays<Source> = { readonly [Field in keyof Source]: ArrayLike<number> };
+
+/** A step, live or recorded. A `StepRecord` is one. */
+export interface Shown {
+  readonly actionRepetitions: number;
+  readonly robot: Arrays<Observation>;
+  readonly desired: Arrays<Action>;
+  readonly applied: Arrays<Action>;
+  readonly objectPoses: ArrayLike<number>;
+  readonly camera: { readonly confidence: number; readonly objectPose: Arrays<Pose> };
+}
 
 /** Finer than a screen shows, at a third of the bytes. */
 const SCALE = 1e4;
@@ -19,7 +36,7 @@ export function setupOf(title: string, { jointCount, timing, limits, sensors }: 
   };
 }
 
-export function sampleOf({ robot, desired, applied }: StepRecord, timeS: number): Sample {
+export function sampleOf({ robot, desired, applied }: Shown, timeS: number): Sample {
   return {
     timeS,
     position: rounded(robot.position),
@@ -30,24 +47,32 @@ export function sampleOf({ robot, desired, applied }: StepRecord, timeS: number)
   };
 }
 
-export function momentOf(record: StepRecord, timeS: number): Moment {
+export function liveMomentOf(record: StepRecord): Moment {
+  const captured = !Number.isNaN(record.camera.timestampMs);
+  return momentOf(record, captured ? frameToken(record.camera) : new Uint8Array(0), captured && cameraFault(record) !== undefined);
+}
+
+export function momentOf(record: Shown, cameraFrame: Uint8Array, cameraStalled: boolean): Moment {
   const { robot, actionRepetitions } = record;
   const objectPoses = rounded(posesOf(record));
   return {
-    ...sampleOf(record, timeS),
+    ...sampleOf(record, 0),
     object: objectOfScene(SCENE_JOINTS + objectPoses.length) ?? "none",
     objectPoses,
     motorTemperature: rounded(robot.motorTemperature),
     wrench: rounded(robot.wrench),
     wrenchSaturation: rounded(robot.wrenchSaturation),
     actionRepetitions,
+    cameraFrame: Buffer.from(cameraFrame).toString("base64url"),
+    cameraStalled,
   };
 }
 
 /** A simulator's truth, or else what the cameras last saw. */
-function posesOf({ objectPoses, camera }: StepRecord): ArrayLike<number> {
+function posesOf({ objectPoses, camera }: Shown): ArrayLike<number> {
   if (objectPoses.length > 0) return objectPoses;
-  return camera.confidence > 0 ? [...camera.objectPose.position, ...camera.objectPose.orientation] : [];
+  const { position, orientation } = camera.objectPose;
+  return camera.confidence > 0 ? [...Array.from(position), ...Array.from(orientation)] : [];
 }
 
 function rounded(values: ArrayLike<number>): number[] {

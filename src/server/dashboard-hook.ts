@@ -2,6 +2,7 @@
 import type { Frontend } from "../backend/frontend.js";
 import type { Report } from "../robot/status.js";
 import type { Access, TlsFiles } from "./access.js";
+import type { Cameras } from "./cameras/cameras.js";
 import type { Connections } from "./connections.js";
 import type { Diagnostics } from "./diagnostics.js";
 import type { EnvironmentHost } from "./envs/environment-host.js";
@@ -15,6 +16,7 @@ export interface DashboardOptions {
 
 export interface DashboardContext {
   readonly frontend: Frontend;
+  readonly cameras: Cameras;
   readonly connections: Connections;
   readonly diagnostics: Diagnostics;
   readonly environments: EnvironmentHost;
@@ -29,7 +31,7 @@ export interface DashboardContext {
 
 export interface Dashboard {
   readonly url: string;
-  close(): void;
+  close(): Promise<void>;
 }
 
 export type OpenDashboard = (context: DashboardContext) => Promise<Dashboard>;

@@ -104,7 +104,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     setServing,
     async close(): Promise<void> {
       listener.close();
-      dashboard?.close();
+      await dashboard?.close();
       frontend.waiters.poll();
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();

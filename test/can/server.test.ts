@@ -2,24 +2,11 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { CLI, connect, INITIAL, ownServer, scratchFile, trifinger } from "../support/server.js";
-
-const QUICK_RIG = `can_ports: [can0]
-max_current_A: 2
-has_endstop: true
-homing_method: endstop
-home_offset_rad: [1]
-move_to_position_tolerance_rad: 0.1
-calibration: { endstop_search_torques_Nm: [-0.2], move_steps: 300 }
-safety_kd: [0.05]
-position_control_gains: { kp: [5], kd: [0.01] }
-hard_position_limits_lower: [-2]
-hard_position_limits_upper: [2]
-initial_position_rad: [0]
-`;
+import { ONE_JOINT_RIG } from "../support/user-files.js";
 
 describe("a realtime server leaves the motors off after", () => {
   function serve(...nodeArguments) {
-    const config = scratchFile("rig.yml", QUICK_RIG);
+    const config = scratchFile("rig.yml", ONE_JOINT_RIG);
     const serveArguments = [
       "serve",
       "--port",
@@ -101,7 +88,7 @@ test("--driver can refuses to guess a calibration, and names a missing interface
   expect((await trifinger("serve", "--driver", "can")).stderr).toMatch(
     /^error: a real robot needs its own calibration/,
   );
-  const config = scratchFile("rig.yml", QUICK_RIG.replace("can0", "absent0"));
+  const config = scratchFile("rig.yml", ONE_JOINT_RIG.replace("can0", "absent0"));
   const { code, stderr } = await trifinger("serve", "--driver", "can", "--config", config);
   expect([code, stderr]).toEqual([
     1,

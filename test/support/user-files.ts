@@ -32,6 +32,21 @@ hard_position_limits_upper: [1.5, 1.6, .inf]
 initial_position_rad: [0, 0.8, -1.6]
 `;
 
+/** It homes quickly. */
+export const ONE_JOINT_RIG = `can_ports: [can0]
+max_current_A: 2
+has_endstop: true
+homing_method: endstop
+home_offset_rad: [1]
+move_to_position_tolerance_rad: 0.1
+calibration: { endstop_search_torques_Nm: [-0.2], move_steps: 300 }
+safety_kd: [0.05]
+position_control_gains: { kp: [5], kd: [0.01] }
+hard_position_limits_lower: [-2]
+hard_position_limits_upper: [2]
+initial_position_rad: [0]
+`;
+
 export const CALIBRATION = `camera_name: camera60
 image_width: 320
 image_height: 240

@@ -12,6 +12,10 @@ export class Refusal extends Error {
   }
 }
 
+export function causeOf(error: unknown): string {
+  return error instanceof Refusal ? error.message : "the server does not answer";
+}
+
 /** Kept until the tab closes. It is no cookie, so the browser never sends it by itself. */
 export const token = {
   get: (): string | null => sessionStorage.getItem(TOKEN_KEY),

@@ -1,5 +1,5 @@
 import type { ServerState, Setup } from "../messages.js";
-import { call, Refusal } from "./api.js";
+import { call, causeOf } from "./api.js";
 import { byId, setBanner, setText } from "./dom.js";
 import type { Feed } from "./feed.js";
 
@@ -96,7 +96,6 @@ async function press(path: string, failure: string, advice = ""): Promise<void> 
     await call(path, { method: "POST" });
     setBanner("refusal", "");
   } catch (error) {
-    const cause = error instanceof Refusal ? error.message : "the server does not answer";
-    setBanner("refusal", `${failure}: ${cause}. ${advice}`);
+    setBanner("refusal", `${failure}: ${causeOf(error)}. ${advice}`);
   }
 }

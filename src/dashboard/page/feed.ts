@@ -1,11 +1,10 @@
-import type { Message } from "../messages.js";
-import { events, Refusal, token } from "./api.js";
+import { HEARTBEAT_MS, type Message } from "../messages.js";
+import { causeOf, events, Refusal, token } from "./api.js";
 import { byId, setBanner, setText } from "./dom.js";
 
 const CHECK_INTERVAL_MS = 250;
 const RETRY_MS = 1000;
-/** Four heartbeats. */
-const STALE_MS = 2000;
+const STALE_MS = 4 * HEARTBEAT_MS;
 /** A pulled cable closes nothing, so a silent stream is given up. */
 const SILENCE_MS = 6000;
 
@@ -57,7 +56,7 @@ export class Feed {
       this.#problem = "the server has gone";
     } catch (error) {
       if (signal.aborted) return;
-      this.#problem = error instanceof Refusal ? error.message : "the server does not answer";
+      this.#problem = causeOf(error);
       if (error instanceof Refusal && error.status === 401) return this.#askForToken();
     }
     this.#reconnectAtMs = performance.now() + RETRY_MS;

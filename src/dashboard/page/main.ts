@@ -1,8 +1,10 @@
 import type { Frame, Message, Setup } from "../messages.js";
 import { ArenaView } from "./arena-view.js";
+import { CameraStrip } from "./camera-strip.js";
 import { Controls } from "./controls.js";
 import { byId, setText } from "./dom.js";
 import { Feed } from "./feed.js";
+import { Player } from "./player.js";
 import { Plots } from "./plots.js";
 import { addToLog, clearLog, showRun, showServer } from "./readouts.js";
 
@@ -10,6 +12,8 @@ const feed = new Feed(receive);
 const controls = new Controls(feed);
 const plots = new Plots();
 const view = new ArenaView();
+const cameras = new CameraStrip();
+const player = new Player(show, () => plots.clear());
 let setup: Setup | undefined;
 
 function receive(message: Message): void {
@@ -28,11 +32,12 @@ function configure(next: Setup): void {
   setText(byId("title"), next.title);
   // Each stream begins with the recent diagnostics.
   clearLog();
-  for (const part of [controls, plots, view]) part.configure(next);
+  for (const part of [controls, plots, view, player]) part.configure(next);
 }
 
 function show(frame: Frame): void {
   if (setup) showRun(frame, setup);
   plots.add(frame);
   view.show(frame);
+  cameras.show(frame.now);
 }

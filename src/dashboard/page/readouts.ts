@@ -4,10 +4,9 @@ import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import { jointName } from "../../robot/joints.js";
 import { Saturation, WRENCH_CHANNELS } from "../../robot/observation.js";
 import { Phase } from "../../robot/status.js";
-import type { Frame, Moment, ServerState, Setup } from "../messages.js";
+import { type Frame, LOG_LENGTH, type Moment, type ServerState, type Setup } from "../messages.js";
 import { byId, create, figure, fillTable, type Row, setText, type Tone } from "./dom.js";
 
-const MAX_LOG_ENTRIES = 100;
 const PHASES: Record<Phase, string> = {
   [Phase.STARTING]: "Starting",
   [Phase.IDLE]: "Idle",
@@ -116,7 +115,7 @@ export function addToLog(diagnostics: readonly Diagnostic[]): void {
     const time = create("time", "", new Date(timestampMs).toTimeString().slice(0, 8));
     log.prepend(create("li", LEVEL_TONES[level] ?? "", time, create("span", "", message)));
   }
-  while (log.childElementCount > MAX_LOG_ENTRIES) log.lastElementChild?.remove();
+  while (log.childElementCount > LOG_LENGTH) log.lastElementChild?.remove();
 }
 
 export function clearLog(): void {

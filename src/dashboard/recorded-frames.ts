@@ -1,0 +1,66 @@
+import type { RecordedStep, Recording } from "../recording/index.js";
+import { InvalidArgumentError } from "../robot/errors.js";
+import { createPose } from "../robot/pose.js";
+import { Phase } from "../robot/status.js";
+import { type Frame, type Sample, WINDOW_S } from "./messages.js";
+import { momentOf, type Shown, sampleOf } from "./samples.js";
+
+const UNSEEN = { confidence: 0, objectPose: createPose() };
+
+/**
+ * The frame at a place in a recording, whose runs lie end to end. Its samples are every `every`-th step's, from
+ * after the place `after`, or else as far back as the plots reach.
+ */
+export async function recordedFrame(recording: Recording, place: number, after: number, every: number): Promise<Frame> {
+  const { periodS } = recording.header.robot;
+  let t = place;
+  const found = recording.runs.find(({ length }) => {
+    if (t < length) return true;
+    t -= length;
+    return false;
+  });
+  if (!found || !Number.isInteger(t) || t < 0) {
+    throw new InvalidArgumentError(`the recording has no step at place ${place}`);
+  }
+  const { run, controller, length, end } = found;
+  const from = t - Math.min(Math.max(0, place - after - 1), Math.round(WINDOW_S / periodS));
+  const samples: Sample[] = [];
+  let last: RecordedStep | undefined;
+  for await (last of recording.steps(run, from, t + 1)) {
+    if (last.t % every === 0 || last.t === length - 1) samples.push(sampleOf(shownOf(last), last.t * periodS));
+  }
+  if (last?.t !== t) throw new InvalidArgumentError(`step ${t} of run ${run} was lost to a gap in the recording`);
+
+  const ended = t === length - 1;
+  const { camera, status } = last;
+  return {
+    state: {
+      phase: ended ? Phase.IDLE : Phase.RUNNING,
+      run,
+      t,
+      controller,
+      error: status.errorMessage,
+      endReason: ended ? (end?.reason ?? "the file stops here") : "",
+    },
+    now: momentOf(shownOf(last), camera?.frame ?? new Uint8Array(0), Boolean(camera?.error)),
+    trace: String(run),
+    maxSpacingS: 1.5 * every * periodS,
+    samples,
+  };
+}
+
+function shownOf({ observation, desiredAction, appliedAction, status, objectPoses, camera }: RecordedStep): Shown {
+  const objectPose = camera?.objectPose;
+  return {
+    robot: {
+      ...observation,
+      wrench: observation.forceTorque.flatMap(({ wrench }) => wrench),
+      wrenchSaturation: observation.forceTorque.flatMap(({ saturation }) => saturation),
+    },
+    desired: desiredAction,
+    applied: appliedAction,
+    actionRepetitions: status.actionRepetitions,
+    objectPoses,
+    camera: objectPose ? { objectPose, confidence: objectPose.confidence } : UNSEEN,
+  };
+}

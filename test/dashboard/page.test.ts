@@ -1,0 +1,142 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createInterface } from "node:readline";
+import { expect, onTestFinished, test } from "vitest";
+import { TriFingerPlatformFrontend } from "../../src/client/index.js";
+import { DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
+import { vector } from "../support/envs.js";
+import { CLI, connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
+import { ONE_JOINT_RIG } from "../support/user-files.js";
+
+const open = sharedBrowser();
+const LIGHT = ["--mode", "lockstep", "--driver", "examples/plugin.js"];
+
+/** How many of a 2D canvas's pixels are mostly blue, as a plot's line and the cube's top are. */
+const bluePixels = (page, selector) =>
+  page
+    .locator(selector)
+    .first()
+    .evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 80).length;
+    });
+
+test("the page follows the demo, and its emergency stop ends the run with zero torque", async () => {
+  const server = await ownServer(...DASHBOARD);
+  const page = await open(server.dashboardUrl, { webgl: true });
+  await textOf(page, "#snippet").toContain(server.address);
+  await expect.poll(() => bluePixels(page, "#cameras canvas"), PATIENCE).toBeGreaterThan(100);
+  expect([await page.locator("#view canvas").count(), await bluePixels(page, ".chart canvas")]).toEqual([1, 0]);
+
+  // The press comes from inside the page, since a busy machine could take longer to send one than the demo lasts.
+  const seenAtPress = page.evaluate(async () => {
+    const cell = (row) => document.querySelector("#run").rows[row].cells[1].textContent;
+    while (!(Number(cell(1).replace(",", "")) > 300)) await new Promise((resolve) => setTimeout(resolve, 10));
+    const seen = [document.querySelector("#phase").textContent, Number.parseFloat(cell(5))];
+    document.querySelector("#stop").dispatchEvent(new PointerEvent("pointerdown"));
+    return seen;
+  });
+  await page.click("#demo");
+  const [phase, torqueNm] = await seenAtPress;
+  expect(phase).toBe("Running");
+  expect(torqueNm).toBeGreaterThan(0);
+
+  await textOf(page, "#phase").toBe("Stopped");
+  await textOf(page, runRow("largest torque")).toBe("0.000 N·m");
+  await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
+  const robot = await connect(server);
+  const { t, endReason, controller } = await robot.getState();
+  expect([controller, endReason]).toEqual(["", expect.stringMatching(/^emergency stop .* the dashboard/)]);
+  expect((await robot.getAppliedAction(t - 1)).torque).not.toEqual(Array(9).fill(0));
+  expect((await robot.getAppliedAction(t)).torque).toEqual(Array(9).fill(0));
+
+  await page.click("#reset");
+  await textOf(page, "#phase").toBe("Idle");
+}, 120_000);
+
+test("on a phone, with one joint: it asks for a token, keeps text as text, and outlasts its server", async () => {
+  const [control, read] = ["control-token-0123456789", "read-token-0123456789"];
+  const rig = [...LIGHT, "--config", scratchFile("rig.yml", ONE_JOINT_RIG)];
+  const tokens = ["--token-file", scratchFile("a", control), "--read-token-file", scratchFile("b", read)];
+  const server = await ownServer(...rig, ...tokens, ...DASHBOARD);
+  const page = await open(server.dashboardUrl, { width: 360 });
+  const urls = [];
+  page.on("request", (request) => urls.push(request.url()));
+  await page.fill("#token", "a-guess");
+  await page.press("#token", "Enter");
+  await textOf(page, "#token-label").toContain("wrong");
+  await page.fill("#token", read);
+  await page.press("#token", "Enter");
+  await textOf(page, "#link").toBe("connected");
+  expect([await page.isDisabled("#reset"), await page.isHidden("#demo")]).toEqual([true, true]);
+  expect(await page.locator(".chart").count()).toBe(2);
+
+  const robot = await TriFingerPlatformFrontend.connect(server.address, { token: control });
+  onTestFinished(() => robot.close());
+  await robot.appendDesiredAction({});
+  await page.click("#stop");
+  await textOf(page, "#phase").toBe("Stopped");
+  await robot.reset();
+  const markup = `<b id="bold">${"wide".repeat(30)}</b>`;
+  await robot.emergencyStop(markup);
+  await textOf(page, "#reason").toContain(markup);
+  await textOf(page, "#log").toContain(markup);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+
+  await server.stop();
+  await textOf(page, "#stale").toMatch(/This data is \d+ s old/);
+  await page.press("#stop", "Enter");
+  await textOf(page, "#refusal").toContain("The emergency stop failed");
+  await ownServer(...LIGHT, "--dashboard-port", new URL(server.dashboardUrl).port);
+  await textOf(page, "#link").toBe("connected");
+  expect([await page.isHidden("#stale"), await page.locator(".chart").count()]).toEqual([true, 21]);
+  expect(urls.join() + server.log).not.toContain(read);
+}, 120_000);
+
+test("any private world can be chosen, until it is closed", async () => {
+  const server = await ownServer(...LIGHT, "--workers", "1", ...DASHBOARD);
+  const worlds = await vector("Reach", 2, { address: server.address });
+  await worlds.reset();
+  await worlds.step([0.9, -0.3].map((upper) => INITIAL.with(0, upper)));
+  const upper = async () => Number((await page.textContent(".chart output")).replace("−", "-"));
+  const page = await open(server.dashboardUrl);
+  await page.selectOption("#environment", { label: "1: TriFinger/Reach-v0 × 2" });
+  await expect.poll(upper, PATIENCE).toBeGreaterThan(0.01);
+  await page.fill("#world", "1");
+  await page.press("#world", "Enter");
+  await expect.poll(upper, PATIENCE).toBeLessThan(-0.01);
+  await worlds.close();
+  await textOf(page, ".chart output").toBe("0.000");
+});
+
+test("log view scrubs and plays through a recording's runs", async () => {
+  const file = scratchFile("runs.mcap");
+  const server = await ownServer(...LIGHT, "--record", file);
+  const robot = await connect(server);
+  await robot.appendDesiredActions(Array(500).fill({ position: INITIAL.with(0, 0.5) }));
+  const upper = (await robot.getRobotObservation(400)).position[0];
+  await robot.endRun();
+  await robot.appendDesiredActions(Array(200).fill({}));
+  await robot.emergencyStop("enough");
+  await server.stop();
+
+  const viewer = spawn(process.execPath, [CLI, "log", "view", file]);
+  onTestFinished(() => viewer.kill("SIGKILL"));
+  const [line] = await once(createInterface(viewer.stdout), "line");
+  const page = await open(/^dashboard on (\S+)$/.exec(line)[1]);
+  await textOf(page, runRow("step")).toBe("0");
+  expect(await page.isHidden("#stop")).toBe(true);
+  await page.fill("#scrubber", "400");
+  await textOf(page, runRow("step")).toBe("400");
+  await expect.poll(async () => Number(await page.textContent(".chart output")), PATIENCE).toBeCloseTo(upper, 2);
+  await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
+  await page.click("#play");
+  await textOf(page, "#reason").toContain("enough");
+  await textOf(page, runRow("run")).toBe("2");
+  await page.fill("#scrubber", "10");
+  await textOf(page, "#phase").toBe("Running");
+  await textOf(page, runRow("run")).toBe("1");
+
+  viewer.kill("SIGINT");
+  expect(await once(viewer, "close")).toEqual([0, null]);
+});

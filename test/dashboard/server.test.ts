@@ -1,0 +1,140 @@
+import { execFileSync } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { request as httpRequest } from "node:http";
+import { request as httpsRequest } from "node:https";
+import { describe, expect, test } from "vitest";
+import { tipPositions } from "../../src/robot/kinematics.js";
+import { DASHBOARD, messagesUntil, PATIENCE } from "../support/dashboard.js";
+import { single } from "../support/envs.js";
+import { connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
+
+const PLUGIN = ["--driver", "examples/plugin.js"];
+
+/** `fetch` would not send these headers. */
+async function ask({ dashboardUrl }, call, headers = {}, tls = {}) {
+  const [method, path] = call.split(" ");
+  const request = dashboardUrl.startsWith("https") ? httpsRequest : httpRequest;
+  const [response] = await once(request(dashboardUrl + path, { method, headers, ...tls }).end(), "response");
+  const endless = response.headers["content-type"] === "text/event-stream";
+  const text = endless ? "" : (await response.toArray()).join("");
+  response.destroy();
+  return { status: response.statusCode, headers: response.headers, text };
+}
+
+describe("a realtime server", () => {
+  const shared = sharedServer(...PLUGIN, ...DASHBOARD);
+
+  test("refuses other sites and bad requests, and the run goes on", async () => {
+    const { server } = shared;
+    const robot = await connect(server);
+    await robot.appendDesiredAction({ position: INITIAL });
+    const refused = [
+      ["POST /api/stop", { origin: "http://site.example" }, 403, "another site"],
+      ["POST /api/stop", { host: "site.example" }, 403, "Host header"],
+      ["GET /metrics", { host: "site.example" }, 403, "Host header"],
+      ["GET /api/stop", {}, 404, "no such"],
+      ["GET /api/stream?world=first", {}, 400, "such as 1.0"],
+      ["GET /api/images?frame=AAAA", {}, 400, "name no frame"],
+      ["POST /api/reset", {}, 409, "is controlled by"],
+      ["POST /api/demo", {}, 409, "needs a simulated robot with the cube"],
+    ];
+    for (const [call, headers, status, text] of refused) {
+      expect(await ask(server, call, headers)).toMatchObject({ status, text: expect.stringContaining(text) });
+    }
+    expect((await robot.getState()).phase).toBe("running");
+    expect((await ask(server, "GET /")).headers["content-security-policy"]).toContain("default-src 'none'");
+    expect((await ask(server, "GET /licenses.txt")).text).toMatch(/^three .*^uplot /ms);
+
+    const { text } = await ask(server, "GET /metrics");
+    expect(text).toContain('trifinger_phase{phase="running"} 1\n');
+    expect(text).toMatch(/^trifinger_loop_cycles_total [1-9]/m);
+    expect(text).toMatch(/^trifinger_joint_position_radians\{joint="finger120_lower"\} -1.7/m);
+  });
+
+  test("shows the goal of the environment that is running, and only then", async () => {
+    const { server } = shared;
+    const tips = new Float64Array(9);
+    tipPositions(INITIAL, tips);
+    const goal = [0, 3, 6].map((at) => [...tips.subarray(at, at + 3)]);
+    const env = await single("Reach", { address: server.address });
+    await env.reset({ goal });
+    const frame = async () => (await messagesUntil(server, (message) => message.frame)).at(-1).frame;
+    expect((await frame()).goal).toEqual({ pointsM: goal });
+    await ask(server, "POST /api/stop");
+    await (await connect(server)).appendDesiredAction({});
+    expect(await frame()).toMatchObject({ state: { phase: 4 } });
+    expect((await frame()).goal).toBeUndefined();
+  });
+
+  test("takes 16 pages, can still be stopped, and frees the place of one that leaves", async () => {
+    const { server } = shared;
+    const pages = [];
+    const admitted = async () => {
+      const page = await fetch(`${server.dashboardUrl}/api/stream`);
+      return page.ok && pages.push(page) > 0;
+    };
+    for (let i = 0; i < 16; i++) await expect.poll(admitted, PATIENCE).toBe(true);
+    expect(await ask(server, "GET /api/stream")).toMatchObject({ status: 429 });
+    expect(await ask(server, "POST /api/stop")).toMatchObject({ status: 204 });
+    await pages.pop().body.cancel();
+    await expect.poll(admitted, PATIENCE).toBe(true);
+    for (const page of pages) await page.body.cancel();
+  });
+
+  test.each(["realtime", "lockstep"])("whose dashboard port is asked for again makes a one-line error in %s mode", async (mode) => {
+    const { host, port } = new URL(shared.server.dashboardUrl);
+    const result = await trifinger("serve", ...PLUGIN, "--mode", mode, "--port", "0", "--dashboard-port", port);
+    const line = new RegExp(`^error: --dashboard-port: cannot listen on ${host}: the port is taken.*\n$`);
+    expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(line) });
+  });
+});
+
+test("a new stream has the steps that are kept, with the boards and sensors", async () => {
+  const config = scratchFile(
+    "sensors.yml",
+    `force_torque_sensors: [{ bus: can6, address: 13, full_scale: [100, 100, 200, 4, 4, 2] }]
+motor_temperature_sensors: [{ joint: 1, bus: can0, address: 2, type: pt1000, warning_C: 50, limit_C: 80 }]`,
+  );
+  const server = await ownServer("--driver", "can-emulated", "--mode", "lockstep", "--config", config, ...DASHBOARD);
+  const robot = await connect(server);
+  await robot.appendDesiredActions(Array(101).fill({ torque: Array(9).fill(1) }));
+  const [{ setup }, { frame, server: state }] = await messagesUntil(server, (message) => message.frame);
+  expect(setup).toMatchObject({ temperatureSensors: [{ joint: 1, limitC: 80 }], live: { hasDemo: true } });
+  expect(frame.samples.map(({ timeS }) => Math.round(1000 * timeS))).toEqual(
+    Array.from({ length: 21 }, (_, i) => 5 * i),
+  );
+  const { desiredTorque, appliedTorque, target } = frame.samples[10];
+  expect([desiredTorque[0], target[0]]).toEqual([1, null]);
+  expect(appliedTorque[0]).toBeCloseTo((await robot.getAppliedAction(50)).torque[0], 3);
+  expect(frame.now).toMatchObject({ object: "cube", wrench: { length: 6 } });
+  expect(state.devices.filter(({ code }) => code === "board")).toHaveLength(6);
+  expect((await ask(server, "GET /metrics")).text).toMatch(/^trifinger_motor_temperature_celsius\{joint="finger0_middle"\} \d/m);
+});
+
+test("tokens cover the data, the buttons and the metrics, over TLS", async () => {
+  const tokens = { none: "", read: "read-token-0123456789", control: "control-token-0123456789" };
+  const [cert, key] = [scratchFile("cert.pem"), scratchFile("key.pem")];
+  const request =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=robot -addext subjectAltName=DNS:robot.example";
+  execFileSync("openssl", [...request.split(" "), "-keyout", key, "-out", cert], { stdio: "pipe" });
+  const server = await ownServer(
+    ...[...PLUGIN, "--mode", "lockstep", "--tls-cert", cert, "--tls-key", key, ...DASHBOARD],
+    ...["--token-file", scratchFile("a", tokens.control), "--read-token-file", scratchFile("b", tokens.read)],
+  );
+  const statusesOf = async (call) => {
+    const statuses = [];
+    for (const token of Object.values(tokens)) {
+      const headers = { host: "robot.example", origin: "https://robot.example", authorization: `Bearer ${token}` };
+      statuses.push((await ask(server, call, headers, { ca: readFileSync(cert) })).status);
+    }
+    return statuses;
+  };
+  expect(await statusesOf("GET /")).toEqual([200, 200, 200]);
+  expect(await statusesOf("GET /api/stream")).toEqual([401, 200, 200]);
+  expect(await statusesOf("GET /api/images")).toEqual([401, 409, 409]);
+  expect(await statusesOf("GET /metrics")).toEqual([401, 200, 200]);
+  expect(await statusesOf("POST /api/stop")).toEqual([401, 204, 204]);
+  expect(await statusesOf("POST /api/reset")).toEqual([401, 403, 204]);
+  expect(await statusesOf("POST /api/demo")).toEqual([401, 403, 409]);
+});
