@@ -35,6 +35,21 @@ class Features(BaseFeaturesExtractor):
         return torch.cat([goal_m - self.home_m, goal_m - observation["achieved_goal"]], dim=1) / 0.05
 
 
+class FadingNoise(BaseCallback):
+    """Wide exploration learns fast, but saturates the motors, which biases the policy. So it narrows on a schedule."""
+
+    def __init__(self, total_steps: int) -> None:
+        super().__init__()
+        self._total_steps = total_steps
+
+    def _on_step(self) -> bool:
+        return True
+
+    def _on_rollout_start(self) -> None:
+        noise_rad = np.interp(self.model.num_timesteps, [0, self._total_steps], [0.16, 0.02])
+        self.model.policy.get_parameter("log_std").data.fill_(np.log(noise_rad))
+
+
 class LearningCurve(BaseCallback):
     """Now and then, runs the policy without its exploration noise, always on the same unseen goals."""
 
@@ -81,7 +96,6 @@ def make_model(env: TriFingerVecEnv, seed: int) -> PPO:
         policy_kwargs={
             "features_extractor_class": Features,
             "features_extractor_kwargs": {"home_m": start["achieved_goal"][0].tolist()},
-            "log_std_init": -2,
         },
         seed=seed,
         device="cpu",
@@ -106,7 +120,7 @@ def save_curve(points: list[tuple[int, float, float]], stem: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=320_000)
+    parser.add_argument("--steps", type=int, default=240_000)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--out", type=Path, default="ppo_reach", help="the stem of the .zip, .csv and .png")
     arguments = parser.parse_args()
@@ -115,7 +129,7 @@ def main() -> None:
     torch.set_num_threads(1)  # More only slow down a network this small.
     env = TriFingerVecEnv(TASK, WORLDS)
     curve = LearningCurve(TriFingerVecEnv(TASK, WORLDS, env.env.address))  # On the same private server.
-    model = make_model(env, arguments.seed).learn(arguments.steps, callback=curve)
+    model = make_model(env, arguments.seed).learn(arguments.steps, callback=[FadingNoise(arguments.steps), curve])
     env.close()
     model.save(f"{arguments.out}.zip")
     save_curve(curve.points, arguments.out)

@@ -3,6 +3,7 @@ import re
 import subprocess
 import sys
 
+import pytest
 from numpy.testing import assert_allclose
 from support import INITIAL_POSITION, PATIENCE_S, ROOT, realtime
 
@@ -22,7 +23,8 @@ def test_draw_circles(server):
     assert float(re.search(r"([\d.]+) mm", run(server, ROOT / "examples/draw_circles.py"))[1]) < 10
 
 
-def test_the_code_in_the_reference(server):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(encoding="utf-8"), re.DOTALL)
+@pytest.mark.parametrize("page", ["python.md", "training.md"])
+def test_the_code_in_the_docs(server, page):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
     run(server, "-c", "\n".join(blocks))

@@ -20,7 +20,7 @@ class NoRunError(TriFingerError, RuntimeError):
 
 
 class ResetNeededError(NoRunError, gymnasium.error.ResetNeeded):
-    """An environment was stepped before its first reset."""
+    """An environment was stepped before a reset, or after its episode's end."""
 
 
 class RunEndedError(TriFingerError, RuntimeError):
