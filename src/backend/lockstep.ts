@@ -9,6 +9,9 @@ export class LockstepEngine implements Engine {
   readonly #backend: Backend;
   #callbacks: (() => void)[] = [];
   #sliceScheduled = false;
+  #held = false;
+  /** The driver may be closed from then on. */
+  #finished = false;
 
   constructor(backend: Backend) {
     this.#backend = backend;
@@ -19,7 +22,8 @@ export class LockstepEngine implements Engine {
     return new Promise((resolve) => {
       const follow = (): void => {
         afterSlice?.();
-        if (this.#backend.lifecycle.finished) resolve();
+        this.#finished = this.#backend.lifecycle.finished;
+        if (this.#finished) resolve();
         else this.onProgress(follow);
       };
       this.onProgress(follow);
@@ -28,8 +32,11 @@ export class LockstepEngine implements Engine {
   }
 
   kick(): void {
-    if (this.#sliceScheduled) return;
-    if (this.#backend.catchUp(CYCLES_PER_SLICE)) {
+    if (this.#sliceScheduled || this.#finished) return;
+    const { lifecycle } = this.#backend;
+    // A hold does not keep back an emergency stop, a reset or a shutdown.
+    const due = this.#backend.catchUp(this.#held ? Number(lifecycle.needsCycle) : CYCLES_PER_SLICE);
+    if (due && (!this.#held || lifecycle.needsCycle)) {
       this.#sliceScheduled = true;
       setImmediate(() => {
         this.#sliceScheduled = false;
@@ -40,6 +47,12 @@ export class LockstepEngine implements Engine {
     if (callbacks.length === 0) return;
     this.#callbacks = [];
     for (const callback of callbacks) callback();
+  }
+
+  hold(held: boolean): void {
+    const released = this.#held && !held;
+    this.#held = held;
+    if (released) this.kick();
   }
 
   onProgress(callback: () => void): void {

@@ -61,6 +61,7 @@ export class RunControl {
   readonly #steps: StepReader;
   readonly #report: Report;
   #controller: Controller | undefined;
+  #startedBy = "";
 
   constructor(link: Link, engine: Engine, waiters: Waiters, steps: StepReader, report: Report) {
     this.#link = link;
@@ -74,6 +75,11 @@ export class RunControl {
   /** Who holds the robot, if anyone. */
   get controller(): string | undefined {
     return this.#mailbox.runActive ? this.#controller?.label : undefined;
+  }
+
+  /** Who started the latest run, which may be over. */
+  get startedBy(): string {
+    return this.#startedBy;
   }
 
   /** Queues all the actions or none. */
@@ -113,6 +119,7 @@ export class RunControl {
       if (input === "commands") mailbox.commandRun.set(run);
       const label = labelOf(client, request.controllerName);
       this.#controller = { client, label, released: false };
+      this.#startedBy = label;
       this.#report({ level: "info", code: "run_started", message: `run ${run} started by ${label}` });
     } else if (mailbox.takesCommands !== (input === "commands")) {
       throw new UnsupportedError(

@@ -6,6 +6,8 @@ export interface Engine {
   kick(): void;
   /** Calls back once, after the backend's next piece of work. */
   onProgress(callback: () => void): void;
+  /** While held, queued actions wait. Absent if time cannot stand still. */
+  hold?(held: boolean): void;
 }
 
 /** Calls that wait for the backend. Costs nothing while there are none. */

@@ -5,6 +5,7 @@ import { VERSION } from "../robot/version.js";
 import { canCommand } from "./can/index.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
+import { logCommand } from "./log/index.js";
 import { serveCommand } from "./serve.js";
 import { statusCommand } from "./status.js";
 
@@ -14,6 +15,7 @@ const program = new Command("trifinger")
   .addCommand(serveCommand())
   .addCommand(demoCommand())
   .addCommand(statusCommand())
+  .addCommand(logCommand())
   .addCommand(canCommand())
   .addCommand(checkCommand());
 

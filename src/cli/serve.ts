@@ -17,6 +17,7 @@ interface ServeOptions {
   readonly port: number;
   readonly env?: string[];
   readonly workers?: number;
+  readonly record?: string;
   readonly untilStdinCloses?: boolean;
 }
 
@@ -49,6 +50,7 @@ export function serveCommand(): Command {
       path,
     ])
     .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
+    .option("--record <file>", "record every step to a new MCAP file")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
@@ -56,9 +58,10 @@ export function serveCommand(): Command {
 
 async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
+  const record = options.record === undefined ? undefined : { path: options.record };
   const config = await loadConfig(options.config);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers },
+    { config, mode, host, port, driver, taskPaths, workers, record },
     (report) => openDriver(driver, pluginContext(config, options.object, report)),
   );
   onStopRequest(() => server.stop());

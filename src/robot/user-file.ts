@@ -11,6 +11,7 @@ import {
 } from "yaml";
 import { decodeText } from "./decode-text.js";
 import { InvalidArgumentError, messageOf } from "./errors.js";
+import { printable } from "./printable.js";
 
 /** Keys and list indices, from the top of a file down to one value. */
 export type KeyPath = readonly PropertyKey[];
@@ -89,9 +90,7 @@ export function parseUserFile(content: Uint8Array | string, fileName: string): U
 
 /** An error of one line, in which no character from the file can act on a terminal. */
 export function refusal(place: string | undefined, problem: string): InvalidArgumentError {
-  const message = place === undefined ? problem : `${place}: ${problem}`;
-  const spell = (character: string): string => `\\u{${character.codePointAt(0)?.toString(16)}}`;
-  return new InvalidArgumentError(message.replace(/(?! )[\p{C}\p{Z}]/gu, spell));
+  return new InvalidArgumentError(printable(place === undefined ? problem : `${place}: ${problem}`));
 }
 
 function offsetOf(document: Document, path: KeyPath): number {

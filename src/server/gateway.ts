@@ -1,5 +1,13 @@
 import type { Report } from "../robot/status.js";
 
+export interface RecordOptions {
+  /** Must not exist yet. */
+  readonly path: string;
+}
+
+/** How long a slow disk may take over the end of a recording, once the motors are off. */
+export const RECORDING_CLOSE_MS = 10_000;
+
 export interface GatewayOptions {
   readonly host: string;
   /** 0 picks a free port. */
@@ -10,6 +18,8 @@ export interface GatewayOptions {
   readonly taskPaths: readonly string[];
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
+  /** Where to record the robot, if anywhere. */
+  readonly record?: RecordOptions;
 }
 
 /** The side of the server that faces clients and the log, as the control loop's thread sees it. */

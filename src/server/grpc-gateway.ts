@@ -22,6 +22,7 @@ import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
 import { motionService } from "./motion-service.js";
+import { Recorder } from "./recorder/recorder.js";
 import { addReflection } from "./reflection.js";
 import { robotService } from "./robot-service.js";
 
@@ -85,8 +86,14 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     },
   );
 
+  const recorder = options.record && (await Recorder.start(frontend, engine, diagnostics, options.record));
+  const address = await listen(listener, options.host, options.port).catch(async (error: unknown) => {
+    await recorder?.discard();
+    throw error;
+  });
+
   return {
-    address: await listen(listener, options.host, options.port),
+    address,
     report,
     setServing,
     async close(): Promise<void> {
@@ -95,7 +102,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();
       connections.destroyAll();
-      await environments.close();
+      await Promise.all([environments.close(), recorder?.close()]);
     },
   };
 }

@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import type { LinkMemory } from "../backend/link.js";
 import { sharedWords } from "../backend/shared-memory.js";
 import type { Diagnostic } from "../robot/status.js";
-import type { Gateway, GatewayOptions } from "./gateway.js";
+import { type Gateway, type GatewayOptions, RECORDING_CLOSE_MS } from "./gateway.js";
 
 export interface WorkerSetup {
   readonly memory: LinkMemory;
@@ -67,7 +67,8 @@ export async function openThreadedGateway(
       closing = true;
       clearInterval(watchdog);
       post({ kind: "close" });
-      const deadline = setTimeout(() => worker.terminate(), CLOSE_TIMEOUT_MS);
+      const timeoutMs = CLOSE_TIMEOUT_MS + (options.record ? RECORDING_CLOSE_MS : 0);
+      const deadline = setTimeout(() => worker.terminate(), timeoutMs);
       await exited;
       clearTimeout(deadline);
     },

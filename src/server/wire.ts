@@ -1,5 +1,5 @@
 import type { Frontend } from "../backend/frontend.js";
-import type { Link } from "../backend/link.js";
+import type { Link, RobotSetup } from "../backend/link.js";
 import { StepRecord } from "../backend/step-record.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
@@ -16,10 +16,22 @@ import { VERSION } from "../robot/version.js";
 
 /** A step of the latest run. `complete` is false for one that still waits for its action. */
 export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
+  const errorMessage = record.errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get();
+  return recordToWire(link, record, steps.run, errorMessage, complete);
+}
+
+/** A step of any run, on any thread. */
+export function recordToWire(
+  link: RobotSetup,
+  record: StepRecord,
+  run: number,
+  errorMessage: string,
+  complete = true,
+): wire.Step {
   const { camera, errorStatus } = record;
   return {
     t: record.t,
-    run: steps.run,
+    run,
     timestampMs: record.timestampMs,
     observation: observationToWire(record.robot),
     camera: Number.isNaN(camera.timestampMs)
@@ -37,13 +49,7 @@ export function stepToWire({ link, steps }: Frontend, record: StepRecord, comple
         },
     desiredAction: complete ? actionToWire(record.desired) : undefined,
     appliedAction: complete ? actionToWire(record.applied) : undefined,
-    status: complete
-      ? {
-          actionRepetitions: record.actionRepetitions,
-          errorStatus,
-          errorMessage: errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get(),
-        }
-      : undefined,
+    status: complete ? { actionRepetitions: record.actionRepetitions, errorStatus, errorMessage } : undefined,
   };
 }
 
@@ -126,7 +132,7 @@ function actionToWire(action: Action): wire.Action {
 }
 
 /** Several times faster than `Array.from`, which goes through an iterator. */
-function toArray(values: Float64Array): number[] {
+export function toArray(values: Float64Array): number[] {
   const array: number[] = [];
   for (let i = 0; i < values.length; i++) array.push(values[i]);
   return array;

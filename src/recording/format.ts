@@ -1,0 +1,43 @@
+/** What a recording holds, within MCAP. docs/recording.md specifies it. */
+import type { BinaryWriter } from "@bufbuild/protobuf/wire";
+import type { SCHEMAS } from "../gen/schemas.js";
+import { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
+import { Gap, ObjectPoses, RecordingHeader, RunEnd, RunStart } from "../gen/trifinger/v1/recording.js";
+import { Step } from "../gen/trifinger/v1/step.js";
+
+/** Goes up only for a change that an older reader would misread. New topics and fields need none. */
+export const FORMAT_VERSION = 1;
+/** The MCAP metadata record that follows the MCAP header, and its key. */
+export const FORMAT_METADATA = "trifinger-rpc";
+export const FORMAT_VERSION_KEY = "format_version";
+
+/** No record is larger, so a damaged length cannot cost a reader more memory than this. */
+export const MAX_RECORD_BYTES = 16 * 2 ** 20;
+
+/** Each topic's message. */
+export interface Messages {
+  "/header": RecordingHeader;
+  "/run_starts": RunStart;
+  "/run_ends": RunEnd;
+  "/steps": Step;
+  "/object_poses": ObjectPoses;
+  "/diagnostics": Diagnostic;
+  "/gaps": Gap;
+}
+export type Topic = keyof Messages;
+
+interface MessageType<Message> {
+  readonly name: keyof typeof SCHEMAS;
+  encode(message: Message): BinaryWriter;
+  decode(bytes: Uint8Array): Message;
+}
+
+export const TOPICS: { readonly [Name in Topic]: MessageType<Messages[Name]> } = {
+  "/header": { name: "RecordingHeader", ...RecordingHeader },
+  "/run_starts": { name: "RunStart", ...RunStart },
+  "/run_ends": { name: "RunEnd", ...RunEnd },
+  "/steps": { name: "Step", ...Step },
+  "/object_poses": { name: "ObjectPoses", ...ObjectPoses },
+  "/diagnostics": { name: "Diagnostic", ...Diagnostic },
+  "/gaps": { name: "Gap", ...Gap },
+};

@@ -1,0 +1,87 @@
+import type { Frontend } from "../../backend/frontend.js";
+import { StepRecord } from "../../backend/step-record.js";
+import type { Engine } from "../../backend/waiters.js";
+import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
+import type { Gap } from "../../gen/trifinger/v1/recording.js";
+import { describeGap } from "../../recording/describe.js";
+import type { Report } from "../../robot/status.js";
+import type { Entry } from "./batch.js";
+import { Collector } from "./collector.js";
+
+/** About 16 s of a realtime robot with a cube. */
+const MAX_UNWRITTEN_BYTES = 16 * 2 ** 20;
+/** What any entry is taken to cost, beside its steps. */
+const ENTRY_BYTES = 1024;
+/** Fewer than 500 more can run before the next flush, so a killed lockstep server loses under 1000. */
+const MAX_UNWRITTEN_LOCKSTEP_STEPS = 500;
+
+/** Bounds what waits for the disk: by holding a lockstep robot, and by leaving a gap behind a realtime one. */
+export class Backlog {
+  readonly #engine: Engine;
+  readonly #report: Report;
+  readonly #send: (batch: Entry[]) => void;
+  readonly #collector: Collector;
+  readonly #maxBytes: number;
+  /** The size of each batch that has been sent and not written, and their sum. */
+  readonly #batchBytes: number[] = [];
+  #bytes = 0;
+  #batch: Entry[] = [];
+
+  constructor(frontend: Frontend, engine: Engine, report: Report, send: (batch: Entry[]) => void) {
+    this.#engine = engine;
+    this.#report = report;
+    this.#send = send;
+    this.#collector = new Collector(frontend, (entry) => this.#batch.push(entry));
+    const stepBytes = new StepRecord(frontend.link).data.byteLength;
+    this.#maxBytes = engine.hold ? MAX_UNWRITTEN_LOCKSTEP_STEPS * stepBytes : MAX_UNWRITTEN_BYTES;
+  }
+
+  addDiagnostic(diagnostic: Diagnostic): void {
+    this.#collector.addDiagnostic(diagnostic);
+  }
+
+  /** Sends what is new as one batch. */
+  flush(): void {
+    this.#collector.collect();
+    const batch = this.#batch;
+    if (batch.length === 0) return;
+    this.#batch = [];
+    let bytes = 0;
+    for (const entry of batch)
+      bytes += ENTRY_BYTES + (entry.topic === "/steps" ? entry.records.byteLength : 0);
+    this.#batchBytes.push(bytes);
+    this.#bytes += bytes;
+    this.#send(batch);
+    for (const entry of batch) if (entry.topic === "/gaps") this.#reportGap(entry.message);
+
+    if (this.#bytes < this.#maxBytes) return;
+    if (this.#engine.hold) this.#engine.hold(true);
+    else if (!this.#collector.dropping) {
+      const message = "the recording has fallen too far behind, and drops steps until the disk catches up";
+      this.#report({ level: "warn", code: "recording_behind", message });
+      this.#collector.dropping = true;
+    }
+  }
+
+  /** The oldest batch is in the file. */
+  noteWritten(): void {
+    this.#bytes -= this.#batchBytes.shift() ?? 0;
+    // Only at half, or a disk that is a little too slow would leave a gap in every batch.
+    if (this.#bytes < this.#maxBytes / 2) this.#collector.dropping = false;
+    if (this.#bytes < this.#maxBytes) this.#engine.hold?.(false);
+  }
+
+  /** Sends the rest, with the mark of any open gap. */
+  finish(): void {
+    this.#collector.collect();
+    this.#collector.dropping = false;
+    this.flush();
+    // The report of that gap.
+    this.flush();
+  }
+
+  #reportGap(gap: Gap): void {
+    const message = `the recording has a gap: ${describeGap(gap)}`;
+    this.#report({ level: "warn", code: "recording_gap", message, values: { ...gap } });
+  }
+}

@@ -1,0 +1,106 @@
+import type { Frontend } from "../../backend/frontend.js";
+import { StepCursor } from "../../backend/step-cursor.js";
+import { StepRecord } from "../../backend/step-record.js";
+import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
+import type { Gap } from "../../gen/trifinger/v1/recording.js";
+import type { Entry } from "./batch.js";
+
+/** Follows the robot, and lines up its runs, steps and diagnostics for the file. It only copies. */
+export class Collector {
+  /** While this is set, nothing is kept, and a gap counts it instead. */
+  dropping = false;
+  readonly #frontend: Frontend;
+  readonly #add: (entry: Entry) => void;
+  readonly #cursor: StepCursor;
+  /** Room for the whole time series. */
+  readonly #records: Float64Array;
+  #used = 0;
+  /** The latest run seen, and which of its boundaries have been passed on. */
+  #run = 0;
+  #stage: "new" | "started" | "ended" = "ended";
+  #nextT = 0;
+  #gap: Gap | undefined;
+
+  constructor(frontend: Frontend, add: (entry: Entry) => void) {
+    const { link } = frontend;
+    this.#frontend = frontend;
+    this.#add = add;
+    this.#cursor = new StepCursor(frontend, 1);
+    this.#records = new Float64Array(link.series.length * new StepRecord(link).data.length);
+  }
+
+  /** Takes all that has happened since the last call. Must be called before each new run. */
+  collect(): void {
+    const { link, steps, control } = this.#frontend;
+    const { mailbox } = link;
+    if (!this.dropping) this.#closeGap();
+    if (steps.run > this.#run) {
+      this.#run = steps.run;
+      this.#stage = "new";
+      this.#nextT = 0;
+    }
+    if (this.#stage === "ended") return;
+
+    const run = this.#run;
+    if (this.#stage === "new" && !this.dropping) {
+      const commands = mailbox.commandRun.get() === run;
+      const message = { run, controller: control.startedBy, worldStartJson: mailbox.start.get(), commands };
+      this.#add({ topic: "/run_starts", message, unixMs: Date.now() });
+      this.#stage = "started";
+    }
+    // Looked at first, because a run's last step is published before its end.
+    const ended = mailbox.endedRun.get() === run;
+    this.#cursor.advance((record) => this.#take(record));
+    this.#passSteps();
+    if (ended) this.#endRun();
+  }
+
+  addDiagnostic(message: Diagnostic): void {
+    this.collect();
+    if (this.dropping) this.#openGap().diagnostics++;
+    else this.#add({ topic: "/diagnostics", message, unixMs: message.timestampMs });
+  }
+
+  #take(record: StepRecord): void {
+    // Steps that expired unseen are lost as well.
+    const lost = record.t - this.#nextT + Number(this.dropping);
+    if (lost > 0) {
+      const gap = this.#openGap();
+      if (gap.steps === 0) Object.assign(gap, { run: this.#run, t: this.#nextT });
+      gap.steps += lost;
+    }
+    this.#nextT = record.t + 1;
+    if (this.dropping) return;
+    this.#closeGap();
+    this.#records.set(record.data, this.#used);
+    this.#used += record.data.length;
+  }
+
+  #passSteps(): void {
+    if (this.#used === 0) return;
+    const errorMessage = this.#frontend.link.mailbox.endReason.get();
+    this.#add({ topic: "/steps", run: this.#run, records: this.#records.slice(0, this.#used), errorMessage });
+    this.#used = 0;
+  }
+
+  #endRun(): void {
+    const { endReason, failedRun } = this.#frontend.link.mailbox;
+    const run = this.#run;
+    const message = { run, steps: this.#nextT, reason: endReason.get(), failed: failedRun.get() === run };
+    if (this.#stage === "new") this.#openGap().runs++;
+    else this.#add({ topic: "/run_ends", message, unixMs: Date.now() });
+    this.#stage = "ended";
+  }
+
+  #openGap(): Gap {
+    this.#gap ??= { run: 0, t: 0, steps: 0, runs: 0, diagnostics: 0 };
+    return this.#gap;
+  }
+
+  #closeGap(): void {
+    if (!this.#gap) return;
+    this.#passSteps();
+    this.#add({ topic: "/gaps", message: this.#gap, unixMs: Date.now() });
+    this.#gap = undefined;
+  }
+}

@@ -1,0 +1,134 @@
+import { once } from "node:events";
+import { unlink } from "node:fs/promises";
+import { Worker } from "node:worker_threads";
+import type { Frontend } from "../../backend/frontend.js";
+import type { Engine } from "../../backend/waiters.js";
+import type { Report } from "../../robot/status.js";
+import type { Diagnostics } from "../diagnostics.js";
+import { RECORDING_CLOSE_MS, type RecordOptions } from "../gateway.js";
+import { descriptionToWire } from "../wire.js";
+import { Backlog } from "./backlog.js";
+import type { WriterCommand, WriterReply, WriterSetup } from "./batch.js";
+
+/** Steps between flushes, or the time that they would take if that is shorter. */
+const FLUSH_STEPS = 200;
+const FLUSH_MS = 200;
+/** At shutdown, a disk that is refusing writes gets only a few more tries. */
+const FAILING_CLOSE_MS = 500;
+
+/** Serves `--record`, on the frontend's thread. A thread of its own encodes and writes. */
+export class Recorder {
+  readonly #path: string;
+  readonly #worker: Worker;
+  readonly #report: Report;
+  readonly #backlog: Backlog;
+  readonly #stopFollowing: () => void;
+  readonly #exited: Promise<number>;
+  #failing = false;
+
+  /** Settles once the file exists and has its header. */
+  static async start(
+    frontend: Frontend,
+    engine: Engine,
+    diagnostics: Diagnostics,
+    options: RecordOptions,
+  ): Promise<Recorder> {
+    const { config, mode, traits } = frontend.link;
+    const workerData: WriterSetup = {
+      ...options,
+      config,
+      mode,
+      traits,
+      robot: descriptionToWire(frontend.link),
+    };
+    const worker = new Worker(new URL("./writer-worker.js", import.meta.url), { workerData });
+    await once(worker, "message");
+    return new Recorder(options.path, worker, frontend, engine, diagnostics);
+  }
+
+  private constructor(
+    path: string,
+    worker: Worker,
+    frontend: Frontend,
+    engine: Engine,
+    diagnostics: Diagnostics,
+  ) {
+    this.#path = path;
+    this.#worker = worker;
+    this.#report = diagnostics.report;
+    const backlog = new Backlog(frontend, engine, diagnostics.report, (batch) => this.#post(batch));
+    this.#backlog = backlog;
+
+    const flush = (): void => backlog.flush();
+    const timer = setInterval(
+      flush,
+      Math.min(FLUSH_MS, (FLUSH_STEPS * frontend.link.config.timing.periodUs) / 1000),
+    );
+    const stops = [
+      () => clearInterval(timer),
+      frontend.steps.beforeLoss(flush),
+      diagnostics.follow((diagnostic) => backlog.addDiagnostic(diagnostic)),
+    ];
+    this.#stopFollowing = () => {
+      for (const stop of stops) stop();
+    };
+
+    worker.on("message", (reply: WriterReply) => this.#hear(reply));
+    worker.on("error", (error) => {
+      this.#stopFollowing();
+      this.#fail(`recording to ${path} has stopped: ${error.message}`);
+      engine.hold?.(false);
+    });
+    this.#exited = new Promise((resolve) => worker.on("exit", resolve));
+  }
+
+  /** Finishes the file, if the disk allows. */
+  async close(): Promise<void> {
+    this.#backlog.finish();
+    this.#stopFollowing();
+    this.#post("end");
+    const giveUp = (): void => {
+      this.#fail(`${this.#path} is left truncated: the disk did not take its end in time`);
+      void this.#worker.terminate();
+    };
+    const deadline = setTimeout(giveUp, this.#failing ? FAILING_CLOSE_MS : RECORDING_CLOSE_MS);
+    await this.#exited;
+    clearTimeout(deadline);
+  }
+
+  /** For a server that did not start, so that the same command can be tried again. */
+  async discard(): Promise<void> {
+    this.#stopFollowing();
+    await this.#worker.terminate();
+    await unlink(this.#path);
+  }
+
+  #post(command: WriterCommand): void {
+    const entries = command === "end" ? [] : command;
+    const moved = entries.flatMap((entry) => (entry.topic === "/steps" ? entry.records.buffer : []));
+    this.#worker.postMessage(command, moved);
+  }
+
+  #hear(reply: WriterReply): void {
+    if (reply === "written") {
+      if (this.#failing) {
+        this.#report({
+          level: "info",
+          code: "recording_resumed",
+          message: `${this.#path} can be written again`,
+        });
+      }
+      this.#failing = false;
+      this.#backlog.noteWritten();
+    } else if (!this.#failing) {
+      this.#failing = true;
+      this.#fail(
+        `${this.#path} cannot be written (${reply.failure}); free some space, and recording goes on`,
+      );
+    }
+  }
+
+  #fail(message: string): void {
+    this.#report({ level: "error", code: "recording_error", message });
+  }
+}
