@@ -6,10 +6,14 @@ from .command_frontend import CommandFrontend
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
+    DamagedRecordingError,
     DeadlineExceededError,
+    ForeignRecordingError,
     InvalidArgumentError,
     LimitExceededError,
+    NewerRecordingError,
     NoRunError,
+    RecordingError,
     ResetNeededError,
     RobotBusyError,
     RobotError,
@@ -17,10 +21,13 @@ from .errors import (
     ServerUnavailableError,
     TimeIndexExpiredError,
     TriFingerError,
+    TruncatedRecordingError,
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
 from .kinematics import InverseKinematicsResult
+from .recorded_run import RecordedActions, RecordedPoses, RecordedRun
+from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
@@ -46,6 +53,7 @@ __all__ = [
     "CameraObservation",
     "CommandEvent",
     "CommandFrontend",
+    "DamagedRecordingError",
     "DeadlineExceededError",
     "Diagnostic",
     "Duration",
@@ -53,16 +61,24 @@ __all__ = [
     "EnvironmentInfo",
     "ErrorStatus",
     "ForceTorque",
+    "ForeignRecordingError",
     "InvalidArgumentError",
     "InverseKinematicsResult",
     "Iteration",
     "LimitExceededError",
     "LoopTiming",
     "Mode",
+    "NewerRecordingError",
     "NoRunError",
     "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
+    "RecordedActions",
+    "RecordedPoses",
+    "RecordedRun",
+    "Recording",
+    "RecordingError",
+    "RecordingGap",
     "ResetNeededError",
     "RobotBusyError",
     "RobotError",
@@ -80,9 +96,11 @@ __all__ = [
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
     "TriFingerVectorEnv",
+    "TruncatedRecordingError",
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
     "list_environments",
+    "read_recording",
     "register_environment",
 ]

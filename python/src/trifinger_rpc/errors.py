@@ -49,3 +49,23 @@ class ServerUnavailableError(TriFingerError, ConnectionError):
 
 class DeadlineExceededError(TriFingerError, TimeoutError):
     """The call's time limit passed."""
+
+
+class RecordingError(TriFingerError):
+    """A file cannot be read as a recording, or not all of it."""
+
+
+class ForeignRecordingError(RecordingError):
+    """It is not a recording: not MCAP, or another program's."""
+
+
+class NewerRecordingError(RecordingError):
+    """A later release wrote it, in a format that this one would misread."""
+
+
+class TruncatedRecordingError(RecordingError):
+    """It stops before its end: its server was killed or is still writing, or a copy was cut short."""
+
+
+class DamagedRecordingError(RecordingError):
+    """Some of its bytes are not those that were written."""

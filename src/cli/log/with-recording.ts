@@ -1,4 +1,5 @@
-import type { Recording } from "../../recording/index.js";
+import { InvalidArgumentError, Option } from "commander";
+import type { RecordedRun, Recording } from "../../recording/index.js";
 import { withProgress } from "./progress.js";
 
 /** Opens a recording for a command, and warns if only part of it can be read. */
@@ -14,4 +15,15 @@ export async function withRecording(
   } finally {
     await recording.close();
   }
+}
+
+export function runOption(): Option {
+  return new Option("--run <number>", "only this run (default: all)").argParser((text) => {
+    if (/^[1-9]\d{0,9}$/.test(text)) return Number(text);
+    throw new InvalidArgumentError("Use a run's number, from 1.");
+  });
+}
+
+export function chosenRuns(recording: Recording, run: number | undefined): readonly RecordedRun[] {
+  return run === undefined ? recording.runs : [recording.run(run)];
 }

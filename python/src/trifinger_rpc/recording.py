@@ -1,0 +1,125 @@
+"""Reads what ``trifinger serve --record`` wrote."""
+
+from __future__ import annotations
+
+import os
+import warnings
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from google.protobuf.message import DecodeError
+from tqdm import tqdm
+
+from ._gen import diagnostics_pb2, recording_pb2, step_pb2
+from ._recording_file import read_messages
+from .diagnostics import Diagnostic, decode_diagnostic
+from .errors import DamagedRecordingError, InvalidArgumentError, RecordingError, TruncatedRecordingError
+from .recorded_run import RecordedRun, RunBuilder
+from .robot import RobotInfo, decode_info
+
+
+@dataclass(frozen=True)
+class RecordingGap:
+    """What is missing at one place, because recording fell behind a realtime robot."""
+
+    run: int
+    """The run of the first missing step, or 0 if no step is missing."""
+    t: int
+    steps: int
+    """Of that run and of later ones."""
+    runs: int
+    """How many are missing altogether."""
+    diagnostics: int
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """A recording, in memory."""
+
+    info: RobotInfo
+    config_yaml: str
+    """The whole configuration, as a file for ``--config``."""
+    scene: str | None
+    """What lay in the simulated arena: cube, dice or none."""
+    timestamp_ms: float
+    """Unix time at which recording began."""
+    runs: tuple[RecordedRun, ...]
+    gaps: tuple[RecordingGap, ...]
+    diagnostics: tuple[Diagnostic, ...]
+    problem: RecordingError | None
+    """Why only the first part of the file could be read, if that is so."""
+
+
+def read_recording(path: str | os.PathLike[str], *, runs: Collection[int] | None = None) -> Recording:
+    """Reads all runs, or those with the given numbers. Of a truncated or damaged file it warns, and reads what it can.
+
+    Raises a `RecordingError` unless at least the header is sound.
+    """
+    name = os.fspath(path)
+    if not os.path.isfile(name):
+        raise RecordingError(f"{name} {'is not a file' if os.path.exists(name) else 'does not exist'}; check the path")
+    contents = _Contents(runs)
+    problem: RecordingError | None = None
+    # The bar appears only on a terminal, and only if reading takes a while.
+    bar = tqdm(total=os.path.getsize(name), unit="B", unit_scale=True, delay=1, leave=False, disable=None)
+    try:
+        with bar, open(name, "rb") as file:
+            for topic, data in read_messages(file, name, lambda offset: bar.update(offset - bar.n)):
+                contents.add(topic, data)
+    except (TruncatedRecordingError, DamagedRecordingError) as error:
+        problem = error
+    except DecodeError as error:
+        problem = DamagedRecordingError(f"{name} is damaged: {error}")
+    except OSError as error:
+        raise RecordingError(f"{name} cannot be read: {error.strerror}") from error
+
+    if (header := contents.header) is None:
+        raise problem or DamagedRecordingError(f"{name} is damaged: it has no header")
+    if problem:
+        warnings.warn(f"{problem}; reading what comes before", stacklevel=2)
+    if missing := sorted(set(runs or ()) - contents.builders.keys()):
+        raise InvalidArgumentError(f"{name} has no run {missing[0]}; `trifinger log info` lists its runs")
+    try:
+        built = tuple(builder.build() for builder in contents.builders.values())
+    except ValueError as error:
+        raise DamagedRecordingError(f"{name} is damaged: its steps do not fit its robot ({error})") from error
+    return Recording(
+        info=decode_info(header.robot),
+        config_yaml=header.config_yaml,
+        scene=header.scene or None,
+        timestamp_ms=header.timestamp_ms,
+        runs=built,
+        gaps=tuple(contents.gaps),
+        diagnostics=tuple(contents.diagnostics),
+        problem=problem,
+    )
+
+
+class _Contents:
+    def __init__(self, wanted: Collection[int] | None) -> None:
+        self.header: recording_pb2.RecordingHeader | None = None
+        self.builders: dict[int, RunBuilder] = {}
+        self.gaps: list[RecordingGap] = []
+        self.diagnostics: list[Diagnostic] = []
+        self._wanted = wanted
+        self._run: RunBuilder | None = None
+
+    def add(self, topic: str, data: bytes) -> None:
+        if topic == "/steps" and self._run:
+            self._run.add_step(step_pb2.Step.FromString(data))
+        elif topic == "/object_poses" and self._run:
+            self._run.add_object_poses(recording_pb2.ObjectPoses.FromString(data))
+        elif topic == "/header":
+            self.header = recording_pb2.RecordingHeader.FromString(data)
+        elif topic == "/run_starts" and self.header:
+            start = recording_pb2.RunStart.FromString(data)
+            self._run = None
+            if self._wanted is None or start.run in self._wanted:
+                self._run = self.builders[start.run] = RunBuilder(start, len(self.header.robot.joint_names))
+        elif topic == "/run_ends" and self._run:
+            self._run.end = recording_pb2.RunEnd.FromString(data)
+        elif topic == "/gaps":
+            gap = recording_pb2.Gap.FromString(data)
+            self.gaps.append(RecordingGap(gap.run, gap.t, gap.steps, gap.runs, gap.diagnostics))
+        elif topic == "/diagnostics":
+            self.diagnostics.append(decode_diagnostic(diagnostics_pb2.Diagnostic.FromString(data)))
