@@ -20,6 +20,7 @@ interface ServeOptions extends NetworkFlags {
   readonly dashboardPort?: number;
   readonly env?: string[];
   readonly workers?: number;
+  readonly record?: string;
   readonly untilStdinCloses?: boolean;
 }
 
@@ -59,6 +60,7 @@ export function serveCommand(): Command {
       path,
     ])
     .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
+    .option("--record <file>", "record every step to a new MCAP file")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
@@ -67,11 +69,13 @@ export function serveCommand(): Command {
 
 async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
+  const record = options.record === undefined ? undefined : { path: options.record };
+  const dashboard = dashboardOf(options);
   const security = loadSecurity(options);
   const warning = exposureWarning(host, security);
   const config = await loadConfig(options.config);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, dashboard: dashboardOf(options), ...security },
+    { config, mode, host, port, driver, taskPaths, workers, record, dashboard, ...security },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
       return openDriver(driver, pluginContext(config, options.object, report));

@@ -24,6 +24,7 @@ import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
 import { motionService } from "./motion-service.js";
+import { Recorder } from "./recorder/recorder.js";
 import { addReflection } from "./reflection.js";
 import { robotService } from "./robot-service.js";
 
@@ -85,18 +86,16 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     },
   );
 
-  const { host, tls } = options;
-  const address = await listen(listener, host, options.port);
-  const dashboard = await loadDashboard(options.dashboard, {
-    ...context,
-    environments,
-    host,
-    tls,
-    address,
-  }).catch((error: unknown) => {
+  const recorder = options.record && (await Recorder.start(frontend, engine, diagnostics, options.record));
+  const giveUp = async (error: unknown): Promise<never> => {
     listener.close();
+    await recorder?.discard();
     throw error;
-  });
+  };
+  const { host, tls } = options;
+  const address = await listen(listener, host, options.port).catch(giveUp);
+  const served = { ...context, environments, host, tls, address };
+  const dashboard = await loadDashboard(options.dashboard, served).catch(giveUp);
 
   return {
     endpoints: { address, dashboardUrl: dashboard?.url },
@@ -109,7 +108,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();
       connections.destroyAll();
-      await environments.close();
+      await Promise.all([environments.close(), recorder?.close()]);
     },
   };
 }

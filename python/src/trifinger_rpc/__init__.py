@@ -6,11 +6,15 @@ from .command_frontend import CommandFrontend
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
+    DamagedRecordingError,
     DeadlineExceededError,
+    ForeignRecordingError,
     InvalidArgumentError,
     LimitExceededError,
+    NewerRecordingError,
     NoRunError,
     PermissionDeniedError,
+    RecordingError,
     ResetNeededError,
     RobotBusyError,
     RobotError,
@@ -18,11 +22,14 @@ from .errors import (
     ServerUnavailableError,
     TimeIndexExpiredError,
     TriFingerError,
+    TruncatedRecordingError,
     UnauthenticatedError,
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
 from .kinematics import InverseKinematicsResult
+from .recorded_run import RecordedActions, RecordedPoses, RecordedRun
+from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
@@ -48,6 +55,7 @@ __all__ = [
     "CameraObservation",
     "CommandEvent",
     "CommandFrontend",
+    "DamagedRecordingError",
     "DeadlineExceededError",
     "Diagnostic",
     "Duration",
@@ -55,17 +63,25 @@ __all__ = [
     "EnvironmentInfo",
     "ErrorStatus",
     "ForceTorque",
+    "ForeignRecordingError",
     "InvalidArgumentError",
     "InverseKinematicsResult",
     "Iteration",
     "LimitExceededError",
     "LoopTiming",
     "Mode",
+    "NewerRecordingError",
     "NoRunError",
     "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
     "PermissionDeniedError",
+    "RecordedActions",
+    "RecordedPoses",
+    "RecordedRun",
+    "Recording",
+    "RecordingError",
+    "RecordingGap",
     "ResetNeededError",
     "RobotBusyError",
     "RobotError",
@@ -83,10 +99,12 @@ __all__ = [
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
     "TriFingerVectorEnv",
+    "TruncatedRecordingError",
     "UnauthenticatedError",
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
     "list_environments",
+    "read_recording",
     "register_environment",
 ]
