@@ -3,8 +3,10 @@ import { cpus } from "node:os";
 import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
 import { envs } from "./envs.js";
+import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
+import { soak, worldChurn } from "./soak.js";
 import { type Figure, withStolenTime } from "./support.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
@@ -14,18 +16,27 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   can,
   envs,
 };
+/** These take long, and run only when named. */
+const LONG = {
+  experts,
+  "experts-can": expertOnBoards,
+  "experts-upstream": upstreamExperts,
+  soak,
+  churn: worldChurn,
+};
+const ALL: typeof BENCHMARKS = { ...BENCHMARKS, ...LONG };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
-const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+const unknown = names.find((name) => !Object.hasOwn(ALL, name));
 if (unknown !== undefined) {
-  console.error(`error: there is no benchmark "${unknown}"; use ${Object.keys(BENCHMARKS).join(", ")}`);
+  console.error(`error: there is no benchmark "${unknown}"; use ${Object.keys(ALL).join(", ")}`);
   process.exit(1);
 }
 
 console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
 for (const name of names) {
   console.log(`\n${name}`);
-  const figures = await withStolenTime(BENCHMARKS[name]);
+  const figures = await withStolenTime(ALL[name]);
   for (const { name: figure, value, target } of figures) {
     console.log(
       `  ${figure.padEnd(46)}${value.padEnd(24)}${target ? `${target.met ? "met" : "MISSED"}: ${target.text}` : ""}`,

@@ -65,11 +65,11 @@ test("over TLS a controller is known by its connection as ever, and a client mus
   const server = await ownServer(...LIGHT, "--tls-cert", cert, "--tls-key", key);
   for (const tls of [false, true]) await expect(connectAs(server, { tls })).rejects.toThrow("agree on TLS");
 
-  const [robot, other] = [await connectAs(server, { tls: cert }), await connectAs(server, { tls: cert })];
-  await robot.appendDesiredActions([{}, {}]);
+  const robot = await connectAs(server, { tls: cert }, client.CommandFrontend);
+  const other = await connectAs(server, { tls: cert });
+  await robot.pulse();
   await expect(other.appendDesiredAction({})).rejects.toThrow(client.RobotBusyError);
   robot.connection.close();
-  robot.source.close();
   await expect.poll(async () => (await other.getState()).endReason).toMatch("lost");
 });
 

@@ -1,0 +1,78 @@
+import { join } from "node:path";
+import { atLeast, type Figure, fromRoot, run, withServer } from "./support.js";
+import { upstreamPython } from "./upstream-venv.js";
+
+const EPISODES = 200;
+const TASKS = [
+  // Upstream is many times slower, so it gets fewer episodes.
+  { name: "push", id: "TriFinger/CubePush-v0", target: 0.95, upstreamEpisodes: 40 },
+  { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.75, upstreamEpisodes: 20 },
+];
+const REALTIME_EPISODES = 5;
+
+interface Score {
+  readonly successes: number;
+  readonly return_mean: number;
+}
+
+function policyFile(name: string): string {
+  const folder = process.env.TRIFINGER_REFERENCE_DIR;
+  if (!folder)
+    throw new Error("the published experts are not part of this repository; set TRIFINGER_REFERENCE_DIR");
+  return join(folder, "policies", `${name}.json`);
+}
+
+async function evaluate(id: string, name: string, episodes: number, ...flags: string[]): Promise<Score> {
+  const command = [
+    "-m",
+    "trifinger_rpc.evaluate",
+    id,
+    policyFile(name),
+    "--episodes",
+    String(episodes),
+    "--json",
+    ...flags,
+  ];
+  return JSON.parse((await run(fromRoot("python/.venv/bin/python"), [...command, "--no-progress"])).stdout);
+}
+
+const describe = (successes: number, episodes: number, meanReturn: number): string =>
+  `${successes}/${episodes}, return ${meanReturn.toFixed(0)}`;
+
+/** The published policies, unchanged, through the Python client. */
+export async function experts(): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const { name, id, target } of TASKS) {
+    const { successes, return_mean } = await evaluate(id, name, EPISODES);
+    figures.push({
+      name,
+      value: describe(successes, EPISODES, return_mean),
+      target: atLeast(successes / EPISODES, target, `${100 * target}%`),
+    });
+  }
+  return figures;
+}
+
+export async function expertOnBoards(): Promise<Figure[]> {
+  const { successes, return_mean } = await withServer(["--driver", "can-emulated"], ({ address }) =>
+    evaluate(TASKS[0].id, TASKS[0].name, REALTIME_EPISODES, "--address", address),
+  );
+  return [
+    { name: "push on can-emulated, in realtime", value: describe(successes, REALTIME_EPISODES, return_mean) },
+  ];
+}
+
+export function upstreamExperts(): Promise<Figure[]> {
+  return Promise.all(
+    TASKS.map(async ({ name, upstreamEpisodes: episodes }) => {
+      const score = await upstreamPython<{ successes: number; mean_return: number }>(
+        "upstream.py",
+        "experts",
+        policyFile(name),
+        name,
+        String(episodes),
+      );
+      return { name: `${name}, upstream`, value: describe(score.successes, episodes, score.mean_return) };
+    }),
+  );
+}
