@@ -6,6 +6,7 @@ import type { PhysicsScales } from "../robot/world-start.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import type { Simulator } from "./simulator.js";
+import { restoreSleep, saveSleep } from "./sleep-state.js";
 
 /** The fingertip sensor reads this at no contact, and rises by 1 over its span. */
 const TIP_READING_AT_REST = 0.05;
@@ -81,15 +82,17 @@ export class MujocoSimulator implements Simulator {
   }
 
   save(): number[] {
-    return Object.values(this.#liveViews()).flatMap((view) => [...view]);
+    const state = Object.values(this.#liveViews()).flatMap((view) => [...view]);
+    return this.observeDice ? [...state, ...saveSleep(this.data)] : state;
   }
 
   restore(state: readonly number[]): void {
-    let at = 0;
-    for (const view of Object.values(this.#liveViews())) {
-      view.set(state.slice(at, at + view.length));
-      at += view.length;
-    }
+    const length = this.#writeViews(state);
+    if (!this.observeDice) return;
+    this.engine.mj_forward(this.#model, this.data);
+    // Again, for the sensors that it has overwritten.
+    this.#writeViews(state);
+    restoreSleep(this.data, state.slice(length));
   }
 
   step(torqueNm: Float64Array): void {
@@ -146,6 +149,16 @@ export class MujocoSimulator implements Simulator {
       }
       out[at + 6] = qpos[from + 3];
     }
+  }
+
+  /** Returns how many values it took. */
+  #writeViews(state: readonly number[]): number {
+    let at = 0;
+    for (const view of Object.values(this.#liveViews())) {
+      view.set(state.slice(at, at + view.length));
+      at += view.length;
+    }
+    return at;
   }
 
   #liveViews(): Views {
