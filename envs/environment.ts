@@ -1,14 +1,18 @@
 import type { Frontend } from "../src/backend/frontend.js";
+import { cameraFault } from "../src/backend/published-frames.js";
 import type { Client } from "../src/backend/run-control.js";
 import type { StepRecord } from "../src/backend/step-record.js";
+import type { ImageSource } from "../src/camera/frame-token.js";
 import type { ActionInput } from "../src/robot/action.js";
-import { RunEndedError } from "../src/robot/errors.js";
+import { CameraError, RunEndedError } from "../src/robot/errors.js";
+import { sceneLength } from "../src/robot/scene.js";
 import { ErrorStatus } from "../src/robot/status.js";
 import type { WorldStart } from "../src/robot/world-start.js";
 import type { EnvSpec } from "./env-spec.js";
 import { Random } from "./random.js";
 import { addNoise, drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
+import { Sight, type SightState } from "./sight.js";
 import type { SetBox } from "./task.js";
 
 /** What a reset or a step gives, beside the observation. */
@@ -43,6 +47,7 @@ export interface EnvironmentState {
   readonly episode: Episode;
   readonly outcome: Outcome;
   readonly observation: number[];
+  readonly sight: SightState;
   readonly randomStates: (readonly number[])[];
 }
 
@@ -61,14 +66,17 @@ const EXPIRY_MARGIN_STEPS = 100;
 /** One world's episodes, over the time series alone, and so the same for every driver and mode. */
 export class Environment {
   readonly observation: Float32Array;
+  /** The observation's boxes of uint8. */
+  readonly bytes: Uint8Array;
+  readonly sight: Sight;
   outcome = { ...FRESH };
   readonly #spec: EnvSpec;
   readonly #robot: Frontend;
   readonly #client: Client;
   readonly #realtime: boolean;
   readonly #set: SetBox;
-  readonly #achieved: Float32Array;
-  readonly #desired: Float32Array;
+  readonly #achieved: ArrayLike<number>;
+  readonly #desired: ArrayLike<number>;
   #random = Random.fromSeed();
   #noise = this.#random.split();
   #current: Episode | undefined;
@@ -76,16 +84,21 @@ export class Environment {
   /** The episode's step at the run's step 0. Not 0 after `restore`. */
   #firstStep = 0;
 
-  constructor(spec: EnvSpec, robot: Frontend, client: Client) {
+  constructor(spec: EnvSpec, robot: Frontend, client: Client, images: ImageSource) {
     const { observation: layout, goal } = spec;
-    const goalAt = (key: string): Float32Array =>
-      this.observation.subarray(layout.offsetOf(key)).subarray(0, goal.size);
+    const { scene } = robot.link.traits;
+    const goalAt = (key: string): ArrayLike<number> =>
+      (goal.byteSize > 0 ? this.bytes : this.observation)
+        .subarray(layout.offsetOf(key))
+        .subarray(0, goal.size + goal.byteSize);
     this.observation = new Float32Array(layout.size);
+    this.bytes = new Uint8Array(layout.byteSize);
+    this.sight = new Sight(spec, images, scene ? sceneLength(scene) : 0);
     this.#spec = spec;
     this.#robot = robot;
     this.#client = client;
     this.#realtime = robot.link.mode === "realtime";
-    this.#set = (key, values) => layout.write(this.observation, key, values);
+    this.#set = (key, values) => layout.write(this.observation, this.bytes, key, values);
     this.#achieved = goalAt("achieved_goal");
     this.#desired = goalAt("desired_goal");
   }
@@ -97,6 +110,7 @@ export class Environment {
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(this.#random);
     const objectPose = rules.sampleObjectPose?.(this.#random);
+    const dicePoses = rules.sampleDicePoses?.(this.#random);
     this.#noise = this.#random.split();
 
     const { action_delay_steps: delays } = options.randomization;
@@ -110,6 +124,7 @@ export class Environment {
         ...drawWorld(options.randomization, this.#noise),
         positionRad: fixed.positionRad,
         objectPose: fixed.objectPose ?? objectPose,
+        dicePoses: fixed.dicePoses ?? dicePoses,
       },
       delaySteps: Math.min(delaySteps, options.step_size - 1),
       frameSeed: this.#noise.uniform(),
@@ -124,21 +139,27 @@ export class Environment {
     };
     this.#firstStep = 0;
     this.outcome = { ...FRESH };
-    await this.#act(this.#current.action, 1);
+    this.sight.forget();
+    try {
+      await this.#act(this.#current.action, 1);
+    } catch (error) {
+      await this.release();
+      throw error;
+    }
     this.outcome.reward = 0;
   }
 
-  /** `action` is flat and finite. A robot error does not throw: it terminates, with the last observation kept. */
+  /** `action` is flat and finite. A robot or camera error does not throw: it terminates, with the last observation kept. */
   async step(action: ArrayLike<number>): Promise<void> {
     const episode = this.#episode;
     try {
       await this.#appendThrough(episode.reached + episode.delaySteps);
       await this.#act(Array.from(action), this.#spec.options.step_size);
     } catch (error) {
-      if (!(error instanceof RunEndedError)) throw error;
+      if (!(error instanceof RunEndedError || error instanceof CameraError)) throw error;
       const reward = this.#spec.rules.reward(this.#achieved, this.#desired);
-      const cause =
-        this.#robot.steps.run === this.#run ? this.#robot.link.mailbox.endReason.get() : error.message;
+      const ownRunEnded = error instanceof RunEndedError && this.#robot.steps.run === this.#run;
+      const cause = ownRunEnded ? this.#robot.link.mailbox.endReason.get() : error.message;
       this.outcome = { ...this.outcome, reward, terminated: true, success: false, error: cause };
     }
     // Or the last torque would be repeated for as long as the agent takes to reset.
@@ -157,18 +178,21 @@ export class Environment {
       episode: this.#episode,
       outcome: this.outcome,
       observation: [...this.observation],
+      sight: this.sight.save(),
       randomStates,
     };
   }
 
   /** The next step starts a run, which the driver must resume where this state was saved. */
-  async restore({ episode, outcome, observation, randomStates }: EnvironmentState): Promise<void> {
+  async restore({ episode, outcome, observation, sight, randomStates }: EnvironmentState): Promise<void> {
     await this.release();
     [this.#random, this.#noise] = randomStates.map((state) => new Random(state));
     this.#current = episode;
     this.#firstStep = episode.appended + 1;
     this.outcome = outcome;
     this.observation.set(observation);
+    this.sight.restore(sight);
+    if (this.#spec.usesImages) await this.sight.observe(episode.goal, this.#set);
   }
 
   get #episode(): Episode {
@@ -194,6 +218,7 @@ export class Environment {
       this.outcome.reward = this.#observeSteps(reached + 1, target);
       return true;
     });
+    if (this.#spec.usesImages) await this.#observeImages();
     episode.reached = target;
     this.outcome.actionRepetitions = landed - appended - 1;
     this.outcome.truncated = target >= episode.lastStep;
@@ -217,17 +242,17 @@ export class Environment {
     const { steps, link } = this.#robot;
     const ahead = options.observe_next_step ? 1 : 0;
     const read = (step: number): StepRecord => steps.read(step - this.#firstStep);
-    if (
-      read(last).errorStatus !== ErrorStatus.NO_ERROR ||
-      read(last + ahead).errorStatus !== ErrorStatus.NO_ERROR
-    ) {
-      throw steps.endOf(this.#run);
-    }
+    const failed = read(last).errorStatus !== ErrorStatus.NO_ERROR;
+    const seen = read(last + ahead);
+    if (failed || seen.errorStatus !== ErrorStatus.NO_ERROR) throw steps.endOf(this.#run);
     const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
+    const fault = task.object === "cube" || this.#spec.usesImages ? cameraFault(seen) : undefined;
+    if (fault !== undefined) throw new CameraError(fault);
+    this.sight.note(seen);
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
       this.#observe(read(step + ahead), step + ahead);
-      reward += rules.reward(this.#achieved, this.#desired);
+      if (!rules.observeImages) reward += rules.reward(this.#achieved, this.#desired);
     }
     const { torque, position } = this.#split(this.#episode.action);
     if (torque && position) {
@@ -235,6 +260,12 @@ export class Environment {
       this.#set("action.position", position);
     } else this.#set("action", this.#episode.action);
     return reward;
+  }
+
+  async #observeImages(): Promise<void> {
+    const { rules } = this.#spec;
+    await this.sight.observe(this.#episode.goal, this.#set);
+    if (rules.observeImages) this.outcome.reward = rules.reward(this.#achieved, this.#desired);
   }
 
   /** `seen` is a copy, and is changed here. */

@@ -1,14 +1,17 @@
 import { z } from "zod";
-import { CUBE_WIDTH_M } from "../src/robot/geometry.js";
+import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../src/robot/geometry.js";
+import type { PlainPose } from "../src/robot/pose.js";
 import { restingHeightM } from "../src/robot/rotation.js";
-import { refuse, section, validate, vector } from "../src/robot/schema.js";
+import { DIE_WIDTH_M } from "../src/robot/scene.js";
+import { type Input, refuse, section, validate, vector } from "../src/robot/schema.js";
 import type { WorldStart } from "../src/robot/world-start.js";
 import { fitsInArena } from "./cube.js";
 import { type EnvSpec, refusing } from "./env-spec.js";
 import { normalized, POSITION, QUATERNION } from "./goals/cube.js";
+import { CELL_TOLERANCE_M, cellFits, DICE_POSITIONS } from "./goals/rearrange-dice.js";
 
 /** What a user fixes of an episode. The rest is sampled. */
-export interface ResetOptions extends Pick<WorldStart, "positionRad" | "objectPose"> {
+export interface ResetOptions extends Pick<WorldStart, "positionRad" | "objectPose" | "dicePoses"> {
   readonly goal?: unknown;
 }
 
@@ -20,11 +23,17 @@ const SCHEMA = section({
   goal: z.unknown().optional(),
   joint_positions: vector(9, "a list of 9 angles in rad").nullish(),
   object_pose: section({ position: POSITION, orientation: QUATERNION.default([0, 0, 0, 1]) }).nullish(),
+  dice_positions: DICE_POSITIONS.nullish(),
 });
 
 export function parseResetOptions({ task, rules, config }: EnvSpec, value: unknown): ResetOptions {
   const input = { value };
-  const { goal, joint_positions: positionRad, object_pose: pose } = validate(SCHEMA, input);
+  const {
+    goal,
+    joint_positions: positionRad,
+    object_pose: pose,
+    dice_positions: dice,
+  } = validate(SCHEMA, input);
   const hasGoal = goal !== undefined && goal !== null;
   if (hasGoal && !rules.parseGoal)
     refuse(input, ["goal"], `cannot be given: ${task.id} only samples its goals`);
@@ -58,9 +67,28 @@ export function parseResetOptions({ task, rules, config }: EnvSpec, value: unkno
       );
     }
   }
+  if (dice && task.object !== "dice")
+    refuse(input, ["dice_positions"], `cannot be given: ${task.id} has no dice`);
   return {
     goal: hasGoal ? refusing(() => rules.parseGoal?.(goal)) : undefined,
     positionRad: positionRad ?? undefined,
     objectPose,
+    dicePoses: dice?.map((_, i) => placeDie(dice, i, input)),
   };
+}
+
+/** Upright, and square to the grid. */
+function placeDie(positions: readonly (readonly number[])[], i: number, input: Input): PlainPose {
+  const position = positions[i];
+  const [x, y, z] = position;
+  const path = ["dice_positions", i];
+  if (!cellFits(x, y, ARENA_RADIUS_M)) refuse(input, path, "puts a corner of the die outside the barrier");
+  if (z < DIE_WIDTH_M / 2 - CELL_TOLERANCE_M || z > MAX_DROP_HEIGHT_M) {
+    refuse(input, [...path, 2], `is ${z}; it must be from ${DIE_WIDTH_M / 2} to ${MAX_DROP_HEIGHT_M}`);
+  }
+  const first = positions.findIndex((other) =>
+    other.every((value, axis) => Math.abs(value - position[axis]) < DIE_WIDTH_M - CELL_TOLERANCE_M),
+  );
+  if (first < i) refuse(input, path, `overlaps dice_positions[${first}]; dice are ${DIE_WIDTH_M} m wide`);
+  return { position, orientation: [0, 0, 0, 1] };
 }

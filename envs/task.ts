@@ -1,6 +1,8 @@
 import type { Measurement } from "../src/backend/driver.js";
+import type { CameraRig } from "../src/camera/rig.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import type { PlainPose } from "../src/robot/pose.js";
+import type { ObjectKind } from "../src/robot/scene.js";
 import type { Random } from "./random.js";
 import type { Box, Boxes } from "./spaces.js";
 
@@ -12,7 +14,7 @@ export interface Task<Goal = unknown> {
   /** `Namespace/Name-vN`. */
   readonly id: string;
   readonly description: string;
-  readonly object: "cube" | "none";
+  readonly object: ObjectKind;
   /** The default. */
   readonly actionType: ActionType;
   /** The default number of robot steps per environment step. */
@@ -30,12 +32,12 @@ export interface Task<Goal = unknown> {
   /** The task's own options, with their defaults. */
   readonly options?: Readonly<Record<string, unknown>>;
   /** Throws to refuse an option. The rules are shared by many worlds, so they keep nothing between calls. */
-  rules(options: Readonly<Record<string, unknown>>, config: RobotConfig): Rules<Goal>;
+  rules(options: Readonly<Record<string, unknown>>, config: RobotConfig, rig: CameraRig): Rules<Goal>;
 }
 
 /** A `Goal` is anything that JSON can hold. */
 export interface Rules<Goal = unknown> {
-  /** The space of both `achieved_goal` and `desired_goal`. */
+  /** The space of both `achieved_goal` and `desired_goal`. Its boxes are all of one type. */
   readonly goalSpace: Box | Boxes;
   /** All but the two goals and `action`. */
   readonly observationSpace: Boxes;
@@ -44,8 +46,12 @@ export interface Rules<Goal = unknown> {
   parseGoal?(value: unknown): Goal;
   /** Where a simulated object starts. Default: the table's centre. */
   sampleObjectPose?(random: Random): PlainPose;
+  /** Where simulated dice start. Default: in a square around the centre. */
+  sampleDicePoses?(random: Random): PlainPose[];
   /** Calls `set` for each box of the two goals and of `observationSpace`. */
   observe(seen: Measurement, goal: Goal, timeIndex: number, set: SetBox): void;
+  /** Sets the boxes that `observe` leaves, from each new frame's three raw images. Rewards are then never summed. */
+  observeImages?(images: Uint8Array, goal: Goal, set: SetBox): void;
   /** Goals come flat, in their space's order. */
   reward(achieved: ArrayLike<number>, desired: ArrayLike<number>): number;
   isSuccess(achieved: ArrayLike<number>, desired: ArrayLike<number>): boolean;

@@ -3,6 +3,14 @@ import { cubePush } from "./cube-push.js";
 import { cubeTrajectory } from "./cube-trajectory.js";
 import { moveCube } from "./move-cube.js";
 import { reach } from "./reach.js";
+import { rearrangeDice } from "./rearrange-dice.js";
 import type { Task } from "./task.js";
 
-export const BUILT_IN_TASKS: readonly Task[] = [reach, moveCube, cubeTrajectory, cubePush, cubeLift];
+export const BUILT_IN_TASKS: readonly Task[] = [
+  reach,
+  moveCube,
+  cubeTrajectory,
+  cubePush,
+  cubeLift,
+  rearrangeDice,
+];

@@ -4,6 +4,8 @@ import { createFrontend, type Frontend } from "../src/backend/frontend.js";
 import { Link } from "../src/backend/link.js";
 import { LockstepEngine } from "../src/backend/lockstep.js";
 import type { Client } from "../src/backend/run-control.js";
+import { type ImageSource, sceneOf } from "../src/camera/frame-token.js";
+import { renderFrame } from "../src/camera/renderer.js";
 import { RobotError, UnsupportedError } from "../src/robot/errors.js";
 import { Phase } from "../src/robot/status.js";
 import type { EnvSpec } from "./env-spec.js";
@@ -31,8 +33,8 @@ function cannotSave(why: string): never {
 }
 
 /** The server's one robot, which the environment controls from each reset until the episode's end. */
-export function sharedWorld(spec: EnvSpec, robot: Frontend, client: Client): World {
-  const environment = new Environment(spec, robot, client);
+export function sharedWorld(spec: EnvSpec, robot: Frontend, client: Client, images: ImageSource): World {
+  const environment = new Environment(spec, robot, client, images);
   const refuse = (): never => cannotSave("it runs in real time; use a lockstep server");
   return {
     environment,
@@ -63,7 +65,9 @@ export async function privateWorld(spec: EnvSpec, driver: Driver): Promise<World
     throw new RobotError(`the world did not start: ${lifecycle.error}`);
   }
 
-  const environment = new Environment(spec, robot, OWNER);
+  const environment = new Environment(spec, robot, OWNER, async (token) =>
+    renderFrame(spec.rig, sceneOf(token)),
+  );
   const snapshots = (): NonNullable<Driver["snapshots"]> =>
     driver.snapshots ?? cannotSave(`the ${driver.traits.name} driver has no save and restore`);
 

@@ -13,10 +13,15 @@ export const CELL_WIDTH_M = DIE_WIDTH_M;
 /** All four corners of a goal cell lie within this distance of the centre. */
 export const GRID_RADIUS_M = 0.19;
 /** Existing goal files cut positions to whole millimetres. */
-const CELL_TOLERANCE_M = 0.002;
+export const CELL_TOLERANCE_M = 0.002;
 
 const LIST = `a list of ${DICE_COUNT} positions, one for each die`;
-const SCHEMA = openSection({ goal: z.array(POSITION, LIST).length(DICE_COUNT, LIST).nullish() });
+export const DICE_POSITIONS = z.array(POSITION, LIST).length(DICE_COUNT, LIST);
+const SCHEMA = openSection({ goal: DICE_POSITIONS.nullish() });
+
+export function cellFits(xM: number, yM: number, radiusM = GRID_RADIUS_M): boolean {
+  return Math.hypot(Math.abs(xM) + CELL_WIDTH_M / 2, Math.abs(yM) + CELL_WIDTH_M / 2) <= radiusM;
+}
 
 /** Checks a file, or a plain `{ value: { goal } }`. */
 export function parseRearrangeDiceGoal(input: Input): RearrangeDiceGoal {
@@ -25,12 +30,11 @@ export function parseRearrangeDiceGoal(input: Input): RearrangeDiceGoal {
   const cells: string[] = [];
   for (const [i, position] of goal.entries()) {
     const [x, y] = position.map((value) => Math.round(value / CELL_WIDTH_M) * CELL_WIDTH_M);
-    const halfM = CELL_WIDTH_M / 2;
-    if (Math.hypot(Math.abs(x) + halfM, Math.abs(y) + halfM) > GRID_RADIUS_M) {
+    if (!cellFits(x, y)) {
       const fix = `its cell's corners must be within ${GRID_RADIUS_M} m of the table's centre`;
       refuse(input, ["goal", i], `is [${position.join(", ")}], outside the grid; ${fix}`);
     }
-    const centre = [x, y, halfM];
+    const centre = [x, y, CELL_WIDTH_M / 2];
     const cell = `[${centre.map((value) => value.toFixed(3)).join(", ")}]`;
     if (centre.some((value, axis) => Math.abs(value - position[axis]) > CELL_TOLERANCE_M)) {
       refuse(input, ["goal", i], `is [${position.join(", ")}], not a cell's centre; the nearest is ${cell}`);

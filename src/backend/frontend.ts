@@ -1,5 +1,6 @@
 import type { Report } from "../robot/status.js";
 import type { Link } from "./link.js";
+import { PublishedFrames } from "./published-frames.js";
 import { RunControl } from "./run-control.js";
 import { StepReader } from "./step-reader.js";
 import { type Engine, Waiters } from "./waiters.js";
@@ -14,7 +15,7 @@ export interface Frontend {
 
 export function createFrontend(link: Link, engine: Engine, report: Report): Frontend {
   const waiters = new Waiters(engine);
-  const steps = new StepReader(link, waiters);
+  const steps = new StepReader(link, waiters, new PublishedFrames(link, report));
   const follow = (): void => {
     steps.noteProgress();
     engine.onProgress(follow);

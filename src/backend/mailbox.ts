@@ -7,6 +7,8 @@ export interface MailboxMemory {
 }
 
 const BELL = 0;
+/** Holds the poses of all the dice. */
+const START_BYTES = 6 * SharedText.BYTES;
 
 /**
  * Requests to the control loop, and its answers. A request is a run's number or a counter, never a flag, so one
@@ -43,7 +45,10 @@ export class Mailbox {
   readonly #words: Int32Array<SharedArrayBuffer>;
 
   static allocate(): MailboxMemory {
-    const memory = { words: sharedWords(12), texts: new SharedArrayBuffer(5 * SharedText.BYTES) };
+    const memory = {
+      words: sharedWords(12),
+      texts: new SharedArrayBuffer(4 * SharedText.BYTES + START_BYTES),
+    };
     new Mailbox(memory).phase.set(Phase.STARTING);
     return memory;
   }
@@ -65,7 +70,7 @@ export class Mailbox {
     this.stopReason = new SharedText(texts, 1);
     this.endReason = new SharedText(texts, 2);
     this.errorMessage = new SharedText(texts, 3);
-    this.start = new SharedText(texts, 4);
+    this.start = new SharedText(texts, 4, START_BYTES);
   }
 
   get runActive(): boolean {

@@ -38,8 +38,8 @@ export class SharedText {
   static readonly BYTES = 1024;
   readonly #bytes: Buffer;
 
-  constructor(memory: SharedArrayBuffer, index: number) {
-    this.#bytes = Buffer.from(memory, index * SharedText.BYTES, SharedText.BYTES);
+  constructor(memory: SharedArrayBuffer, index: number, bytes = SharedText.BYTES) {
+    this.#bytes = Buffer.from(memory, index * SharedText.BYTES, bytes);
   }
 
   get(): string {

@@ -8,6 +8,7 @@ import {
 import { Phase } from "../robot/status.js";
 import type { Cancellation } from "./cancellation.js";
 import type { Link } from "./link.js";
+import type { PublishedFrames } from "./published-frames.js";
 import { StepRecord } from "./step-record.js";
 import type { Waiters } from "./waiters.js";
 
@@ -21,6 +22,7 @@ export interface StepQuery {
 
 /** The reading half of the frontend: the latest run's steps, and why a step cannot be had. */
 export class StepReader {
+  readonly published: PublishedFrames;
   readonly #link: Link;
   readonly #waiters: Waiters;
   readonly #scratch: StepRecord;
@@ -28,7 +30,8 @@ export class StepReader {
   #run = 0;
   #warnedAt = 0;
 
-  constructor(link: Link, waiters: Waiters) {
+  constructor(link: Link, waiters: Waiters, published: PublishedFrames) {
+    this.published = published;
     this.#link = link;
     this.#waiters = waiters;
     this.#scratch = new StepRecord(link);
@@ -71,7 +74,9 @@ export class StepReader {
   }
 
   tryRead(t: number): StepRecord | undefined {
-    return this.#link.series.read(t, this.#scratch) ? this.#scratch : undefined;
+    if (!this.#link.series.read(t, this.#scratch)) return undefined;
+    this.published.applyTo(this.#scratch);
+    return this.#scratch;
   }
 
   /** The refusal for something that needs `run` to go on. */
@@ -118,6 +123,7 @@ export class StepReader {
     this.#waiters.poll();
     for (const listener of this.#beforeLoss) listener(true);
     this.#link.series.clear();
+    this.published.turnOver();
     this.#run = run;
     this.#warnedAt = 0;
   }

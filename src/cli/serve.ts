@@ -13,6 +13,7 @@ interface ServeOptions {
   readonly mode: LoopMode;
   readonly config?: string;
   readonly object: ObjectKind;
+  readonly cameraCalibration?: string;
   readonly host: string;
   readonly port: number;
   readonly env?: string[];
@@ -42,6 +43,10 @@ export function serveCommand(): Command {
     )
     .addOption(configOption())
     .addOption(objectOption())
+    .option(
+      "--camera-calibration <folder>",
+      "the three cameras' calibration files (default: an idealised rig)",
+    )
     .option("--host <host>", "address to listen on", parseHost, DEFAULT_HOST)
     .option("--port <port>", "port to listen on; 0 picks a free one", parsePort, DEFAULT_PORT)
     .option("--env <module>", "add a task of your own; may be repeated", (path, paths?: string[]) => [
@@ -57,9 +62,20 @@ export function serveCommand(): Command {
 async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
   const config = await loadConfig(options.config);
+  const { cameraCalibration: folder } = options;
+  const cameras =
+    folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers },
-    (report) => openDriver(driver, pluginContext(config, options.object, report)),
+    { config, mode, host, port, driver, taskPaths, workers, rig: cameras?.rig },
+    (report) => {
+      if (cameras)
+        report({
+          level: "info",
+          code: "progress",
+          message: `camera calibration: ${cameras.paths.join(", ")}`,
+        });
+      return openDriver(driver, pluginContext(config, options.object, report));
+    },
   );
   onStopRequest(() => server.stop());
   if (options.untilStdinCloses) process.stdin.on("end", () => server.stop()).resume();

@@ -1,7 +1,15 @@
+import { type CameraCalibration, CameraServiceService as Cameras } from "../gen/trifinger/v1/camera.js";
 import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
-import { NoRunError, RunEndedError, ServerUnavailableError, UnsupportedError } from "../robot/errors.js";
+import {
+  CameraError,
+  NoRunError,
+  RunEndedError,
+  ServerUnavailableError,
+  UnsupportedError,
+} from "../robot/errors.js";
 import { type Action, toVector } from "./action.js";
+import { CameraDecoder, type CameraObservation, type ObjectCameraObservation } from "./camera.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";
 import {
   type Diagnostic,
@@ -12,9 +20,6 @@ import {
   stateFromWire,
 } from "./robot-info.js";
 import {
-  type CameraObservation,
-  cameraFromWire,
-  type ObjectCameraObservation,
   type Observation,
   type RecordedAction,
   required,
@@ -44,6 +49,7 @@ const MAX_UINT32 = 2 ** 32 - 1;
 export class TriFingerPlatformFrontend {
   readonly info: RobotInfo;
   protected readonly source: StepSource;
+  protected readonly cameras: CameraDecoder;
   readonly #connection: Connection;
   #mayControl = false;
 
@@ -73,6 +79,7 @@ export class TriFingerPlatformFrontend {
       throw new TypeError(`use await ${new.target.name}.connect(address)`);
     this.info = info;
     this.#connection = connection;
+    this.cameras = new CameraDecoder(connection);
     this.source = new StepSource(connection, info.mode === "lockstep");
   }
 
@@ -101,7 +108,12 @@ export class TriFingerPlatformFrontend {
 
   /** The newest camera frame available at step `t`. */
   async getCameraObservation(t: number, options?: CallOptions): Promise<CameraObservation> {
-    return { cameras: cameraFromWire(await this.source.get(t, true, options)).cameras };
+    return { cameras: this.cameras.decode(await this.source.get(t, true, options)).cameras };
+  }
+
+  /** What the server draws images and goal masks with, camera by camera. */
+  async getCameraCalibration(options?: CallOptions): Promise<CameraCalibration[]> {
+    return (await this.#connection.call(Cameras.getCalibration, {}, options)).cameras;
   }
 
   async getDesiredAction(t: number, options?: CallOptions): Promise<RecordedAction> {
@@ -142,7 +154,7 @@ export class TriFingerPlatformFrontend {
   }
 
   async getStep(t: number, options?: CallOptions): Promise<Step> {
-    return stepFromWire(structuredClone(await this.source.get(t, false, options)));
+    return stepFromWire(structuredClone(await this.source.get(t, false, options)), this.cameras);
   }
 
   /** Steps `t` to `t + count - 1`, in one call. */
@@ -154,7 +166,7 @@ export class TriFingerPlatformFrontend {
       { t, count, run: this.source.run },
       options,
     );
-    return steps.map(stepFromWire);
+    return steps.map((step) => stepFromWire(step, this.cameras));
   }
 
   /** Every N-th step from now on, and each run's last. `every` defaults to the server's streaming divider. */
@@ -163,13 +175,14 @@ export class TriFingerPlatformFrontend {
   ): Promise<AsyncGenerator<WatchedStep, void>> {
     const { every = 0 } = options;
     checkWholeNumber("every", every, MAX_UINT32);
+    const { cameras } = this;
     const responses = await watch(this.#connection, Robot.watchSteps, { every }, options);
     return (async function* (): AsyncGenerator<WatchedStep, void> {
       let missed = 0;
       for await (const response of responses) {
         missed += response.missed;
         for (const step of response.steps) {
-          yield { ...stepFromWire(step), missed };
+          yield { ...stepFromWire(step, cameras), missed };
           missed = 0;
         }
       }
@@ -261,19 +274,16 @@ export class TriFingerPlatformWithObjectFrontend extends TriFingerPlatformFronte
     super(connection, info);
     if (info.tracksObject) return;
     throw new UnsupportedError(
-      `the robot at ${connection.address} tracks no object; serve it with --object cube, or use TriFingerPlatformFrontend`,
+      `the robot at ${connection.address} tracks no object; serve it with --object cube, publish poses, or use TriFingerPlatformFrontend`,
     );
   }
 
   override async getCameraObservation(t: number, options?: CallOptions): Promise<ObjectCameraObservation> {
-    const { cameras, objectPose, filteredObjectPose } = cameraFromWire(
+    const { cameras, objectPose, filteredObjectPose } = this.cameras.decode(
       await this.source.get(t, true, options),
     );
-    return structuredClone({
-      cameras,
-      objectPose: required(objectPose),
-      filteredObjectPose: required(filteredObjectPose),
-    });
+    if (objectPose && filteredObjectPose) return { cameras, objectPose, filteredObjectPose };
+    throw new CameraError(`the frame of step ${t} came before the first published pose; use a later step`);
   }
 }
 

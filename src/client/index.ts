@@ -1,5 +1,8 @@
 /** `trifinger-rpc`: the TypeScript client. */
+
+export type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 export {
+  CameraError,
   DeadlineExceededError,
   InvalidArgumentError,
   LimitExceededError,
@@ -12,9 +15,11 @@ export {
   TriFingerError,
   UnsupportedError,
 } from "../robot/errors.js";
+export { convertImage, type ImageFormat } from "../robot/image.js";
 export { Saturation } from "../robot/observation.js";
 export { ErrorStatus } from "../robot/status.js";
 export { Action } from "./action.js";
+export type { CameraFrame, CameraObservation, ObjectCameraObservation, ObjectPose } from "./camera.js";
 export type { CallOptions } from "./connection.js";
 export {
   TriFingerPlatformFrontend,
@@ -24,9 +29,6 @@ export {
 } from "./frontend.js";
 export type { Diagnostic, RobotInfo, RobotState } from "./robot-info.js";
 export {
-  type CameraObservation,
-  type ObjectCameraObservation,
-  type ObjectPose,
   type Observation,
   type RecordedAction,
   Status,

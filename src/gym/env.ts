@@ -38,6 +38,11 @@ export class Env {
     return this.#worlds.computeReward(achieved, desired, options);
   }
 
+  /** The three cameras side by side: 270 rows of 810 pixels of red, green and blue. */
+  render(options?: CallOptions): Promise<Uint8Array> {
+    return this.#worlds.render(0, options);
+  }
+
   async saveState(options?: CallOptions): Promise<Uint8Array> {
     return (await this.#worlds.saveState(options))[0];
   }

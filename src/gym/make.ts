@@ -11,6 +11,7 @@ export interface EnvOptions extends Place {
   readonly actionType?: ActionType;
   readonly stepSize?: number;
   readonly flattenObs?: boolean;
+  readonly imageObs?: boolean;
   readonly observeNextStep?: boolean;
   readonly randomization?: boolean | Readonly<Record<string, number | readonly [number, number]>>;
   /** The task's own, such as `difficulty`. */

@@ -1,49 +1,57 @@
-import type { Box } from "../gen/trifinger/v1/environment.js";
+import { lengthOf } from "../../envs/spaces.js";
+import { type Box, Dtype } from "../gen/trifinger/v1/environment.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 
 /** A value of a space: a flat row-major array for a box, or nested objects of them with the server's keys. */
-export type Value = Float32Array | { readonly [key: string]: Value };
+export type Value = Float32Array | Uint8Array | { readonly [key: string]: Value };
 export type ValueInput = ArrayLike<number> | { readonly [key: string]: ValueInput };
 
 /** A space's boxes, in order. A lone box has an empty `path`. */
 export type Space = readonly Box[];
 
-export const sizeOf = (space: Space): number => space.reduce((sum, { low }) => sum + low.length, 0);
+const sizeOf = (space: Space): number => space.reduce((sum, { shape }) => sum + lengthOf(shape), 0);
 
-/** Views of `flat`, not copies. */
-export function unflatten(space: Space, flat: Float32Array): Value {
+/** Views of `flat` and `bytes`, not copies. */
+export function unflatten(space: Space, flat: Float32Array, bytes: Uint8Array): Value {
   if (space[0].path.length === 0) return flat;
   const root: Record<string, Value> = {};
-  let at = 0;
-  for (const { path, low } of space) {
+  const used = { [Dtype.UNSPECIFIED]: 0, [Dtype.UINT8]: 0 };
+  for (const { path, shape, dtype } of space) {
     let parent = root;
     for (const key of path.slice(0, -1)) {
       parent[key] ??= {};
       parent = parent[key] as Record<string, Value>;
     }
-    parent[path[path.length - 1]] = flat.subarray(at, at + low.length);
-    at += low.length;
+    const start = used[dtype];
+    used[dtype] += lengthOf(shape);
+    parent[path[path.length - 1]] = (dtype === Dtype.UINT8 ? bytes : flat).subarray(start, used[dtype]);
   }
   return root;
 }
 
-/** Packs values one after the other, and refuses any that does not fit the space. */
-export function flatten(name: string, space: Space, values: readonly ValueInput[]): Float64Array {
-  const flat = new Float64Array(values.length * sizeOf(space));
+/** Packs values one after the other, and refuses any that does not fit the space, whose boxes are of one type. */
+export function flatten(
+  name: string,
+  space: Space,
+  values: readonly ValueInput[],
+): Float64Array | Uint8Array {
+  const [{ dtype }] = space;
+  const flat = new (dtype === Dtype.UINT8 ? Uint8Array : Float64Array)(values.length * sizeOf(space));
   let at = 0;
   for (const [index, value] of values.entries()) {
-    for (const { path, low } of space) {
+    for (const { path, shape } of space) {
+      const length = lengthOf(shape);
       const leaf = path.reduce<unknown>(
         (parent, key) => (parent as Record<string, unknown> | undefined)?.[key],
         value,
       );
       const numbers = Array.from((leaf ?? []) as ArrayLike<unknown>);
-      if (numbers.length !== low.length || numbers.some((item) => typeof item !== "number")) {
+      if (numbers.length !== length || numbers.some((item) => typeof item !== "number")) {
         const place = [values.length > 1 ? `${name}[${index}]` : name, ...path].join(".");
-        throw new InvalidArgumentError(`${place} must be a flat array of ${low.length} numbers`);
+        throw new InvalidArgumentError(`${place} must be a flat array of ${length} numbers`);
       }
       flat.set(numbers as number[], at);
-      at += low.length;
+      at += length;
     }
   }
   return flat;

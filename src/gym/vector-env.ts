@@ -3,17 +3,10 @@ import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import type { CreateEnvironmentResponse, Outcomes } from "../gen/trifinger/v1/environment.js";
 import { InvalidArgumentError } from "../robot/errors.js";
+import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
 import { pack, unpackFloat32 } from "../robot/packed.js";
 import type { Transport } from "./transport.js";
-import {
-  flatten,
-  optionsToJson,
-  type Space,
-  sizeOf,
-  unflatten,
-  type Value,
-  type ValueInput,
-} from "./values.js";
+import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
 
 export interface ResetOptions extends CallOptions {
   /** World `i` gets `seed + i`. Without one, each world's random numbers go on. */
@@ -24,6 +17,8 @@ export interface ResetOptions extends CallOptions {
   readonly jointPositions?: ArrayLike<number>;
   /** Simulators only. */
   readonly objectPose?: { readonly position: ArrayLike<number>; readonly orientation?: ArrayLike<number> };
+  /** Simulators only. */
+  readonly dicePositions?: readonly ArrayLike<number>[];
 }
 
 /** What a world shows after a reset or a step. */
@@ -105,6 +100,22 @@ export class VectorEnv {
     return (await this.#transport.call("computeReward", request, signal)).rewards;
   }
 
+  /** A world as the three cameras see it, side by side: 270 rows of 810 pixels of red, green and blue. */
+  async render(index: number, { signal }: CallOptions = {}): Promise<Uint8Array> {
+    checkWholeNumber("the index", index, this.count - 1);
+    const { images } = await this.#transport.call(
+      "renderEnvironment",
+      { handle: this.#handle, index },
+      signal,
+    );
+    const colored = splitFrame(images).map((image) => convertImage(image, "rgb"));
+    const rowBytes = 3 * IMAGE_WIDTH_PX;
+    const rows = Array.from({ length: IMAGE_WIDTH_PX }, (_, row) =>
+      colored.map((image) => image.subarray(row * rowBytes, (row + 1) * rowBytes)),
+    );
+    return Buffer.concat(rows.flat());
+  }
+
   /** One opaque state per world. Private simulations only. */
   async saveState({ signal }: CallOptions = {}): Promise<Uint8Array[]> {
     return (await this.#transport.call("saveState", { handle: this.#handle }, signal)).states;
@@ -134,9 +145,15 @@ export class VectorEnv {
   #transitions(response: { outcomes: Outcomes | undefined }): Transition[] {
     const outcomes = required(response.outcomes);
     const observations = unpackFloat32(outcomes.observations);
-    const size = sizeOf(this.observationSpace);
+    const bytes = new Uint8Array(outcomes.byteObservations);
+    const size = observations.length / this.count;
+    const byteSize = bytes.length / this.count;
     return outcomes.rewards.map((reward, i) => ({
-      observation: unflatten(this.observationSpace, observations.subarray(i * size, (i + 1) * size)),
+      observation: unflatten(
+        this.observationSpace,
+        observations.subarray(i * size, (i + 1) * size),
+        bytes.subarray(i * byteSize, (i + 1) * byteSize),
+      ),
       reward,
       terminated: outcomes.terminated[i],
       truncated: outcomes.truncated[i],

@@ -9,7 +9,8 @@ export type ErrorReason =
   | "UNSUPPORTED"
   | "LIMIT_EXCEEDED"
   | "UNAVAILABLE"
-  | "TIMEOUT";
+  | "TIMEOUT"
+  | "CAMERA_ERROR";
 
 /** The trailer of a failed gRPC call that names its reason, as `ERROR_REASON_<reason>`. */
 export const ERROR_TRAILER = "trifinger-error";
@@ -75,6 +76,11 @@ export class DeadlineExceededError extends TriFingerError {
   override readonly reason = "TIMEOUT";
 }
 
+/** There is no camera frame, or it is too old, or it has no images. */
+export class CameraError extends TriFingerError {
+  override readonly reason = "CAMERA_ERROR";
+}
+
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
@@ -91,6 +97,7 @@ const BY_REASON: Record<ErrorReason, typeof TriFingerError> = {
   LIMIT_EXCEEDED: LimitExceededError,
   UNAVAILABLE: ServerUnavailableError,
   TIMEOUT: DeadlineExceededError,
+  CAMERA_ERROR: CameraError,
 };
 
 /** Rebuilds a refusal that has crossed a thread or the wire. A newer server may know more reasons than this code. */

@@ -1,7 +1,7 @@
 /** Arrays on the wire are little-endian bytes, as is every machine that runs this. */
 import { InvalidArgumentError } from "./errors.js";
 
-export function pack(values: Float32Array | Float64Array): Uint8Array {
+export function pack(values: Float32Array | Float64Array | Uint8Array): Uint8Array {
   return new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 }
 

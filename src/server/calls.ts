@@ -3,6 +3,7 @@ import { Cancellation } from "../backend/cancellation.js";
 import type { Frontend } from "../backend/frontend.js";
 import type { Client } from "../backend/run-control.js";
 import type { Report } from "../robot/status.js";
+import type { Cameras } from "./cameras/cameras.js";
 import type { Connections } from "./connections.js";
 import type { Diagnostics } from "./diagnostics.js";
 import { checkDecoded } from "./guarded-decoding.js";
@@ -11,6 +12,7 @@ import { toStatus } from "./refusals.js";
 /** What every service is built from. */
 export interface ServiceContext {
   readonly frontend: Frontend;
+  readonly cameras: Cameras;
   readonly connections: Connections;
   readonly diagnostics: Diagnostics;
   readonly report: Report;

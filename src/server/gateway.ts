@@ -1,3 +1,4 @@
+import type { CameraRig } from "../camera/rig.js";
 import type { Report } from "../robot/status.js";
 
 export interface GatewayOptions {
@@ -8,6 +9,8 @@ export interface GatewayOptions {
   readonly driver: string;
   /** Modules with users' tasks. */
   readonly taskPaths: readonly string[];
+  /** Default: the idealised one. */
+  readonly rig?: CameraRig;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
 }

@@ -5,10 +5,14 @@ import { HealthImplementation } from "grpc-health-check";
 import { createFrontend } from "../backend/frontend.js";
 import type { Link } from "../backend/link.js";
 import type { Engine } from "../backend/waiters.js";
+import { DEFAULT_RIG } from "../camera/rig.js";
+import { CameraServiceService } from "../gen/trifinger/v1/camera.js";
 import { EnvironmentServiceService } from "../gen/trifinger/v1/environment.js";
 import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
 import type { LoopMode } from "../robot/status.js";
+import { cameraService } from "./cameras/camera-service.js";
+import { Cameras } from "./cameras/cameras.js";
 import { Connections } from "./connections.js";
 import { Diagnostics } from "./diagnostics.js";
 import { Catalogue } from "./envs/catalogue.js";
@@ -26,6 +30,7 @@ import { robotService } from "./robot-service.js";
 const HEALTH_NAMES = [
   "",
   "trifinger.v1.RobotService",
+  "trifinger.v1.CameraService",
   "trifinger.v1.KinematicsService",
   "trifinger.v1.EnvironmentService",
 ];
@@ -46,18 +51,26 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const { report } = diagnostics;
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections();
-  const context = { frontend, connections, diagnostics, report };
+  const { driver, taskPaths, workers, rig = DEFAULT_RIG } = options;
+  const cameras = new Cameras(rig, frontend.steps.published, report);
+  const context = { frontend, cameras, connections, diagnostics, report };
 
-  const { driver, taskPaths, workers } = options;
   const environments = new EnvironmentHost(
-    await Catalogue.load(link.config, taskPaths),
+    await Catalogue.load(link.config, rig, taskPaths),
     link.mode === "realtime"
-      ? robotWorlds(frontend)
-      : new PrivateWorlds({ config: link.config, driver, taskPaths }, link.traits.hardware, workers, report),
+      ? robotWorlds(frontend, cameras.images)
+      : new PrivateWorlds(
+          { config: link.config, rig, driver, taskPaths },
+          link.traits.hardware,
+          workers,
+          report,
+        ),
+    cameras,
   );
 
   const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0 });
   server.addService(withGuardedDecoding(RobotServiceService), robotService(context));
+  server.addService(withGuardedDecoding(CameraServiceService), cameraService(context));
   server.addService(withGuardedDecoding(KinematicsServiceService), kinematicsService(context));
   server.addService(
     withGuardedDecoding(EnvironmentServiceService),

@@ -14,6 +14,7 @@ const CODES: Record<ErrorReason, status> = {
   LIMIT_EXCEEDED: status.RESOURCE_EXHAUSTED,
   UNAVAILABLE: status.UNAVAILABLE,
   TIMEOUT: status.DEADLINE_EXCEEDED,
+  CAMERA_ERROR: status.FAILED_PRECONDITION,
 };
 
 /** What a failed call ends with. */

@@ -11,7 +11,7 @@ export function robotService(context: ServiceContext): RobotServiceServer {
   context.connections.on("lost", (client) => control.drop(client, "its controller's connection was lost"));
 
   return {
-    describeRobot: unary(context, () => descriptionToWire(frontend.link)),
+    describeRobot: unary(context, () => descriptionToWire(frontend)),
     getRobotState: unary(context, () => stateToWire(frontend, context.diagnostics.devices)),
     appendActions: unary(context, async (request, caller) =>
       answerAppend(frontend, request, await control.append(caller.client, request, caller), caller),

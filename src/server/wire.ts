@@ -1,6 +1,7 @@
 import type { Frontend } from "../backend/frontend.js";
-import type { Link } from "../backend/link.js";
+import { cameraFault } from "../backend/published-frames.js";
 import { StepRecord } from "../backend/step-record.js";
+import { frameToken } from "../camera/frame-token.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   type DescribeRobotResponse,
@@ -11,30 +12,20 @@ import type * as wire from "../gen/trifinger/v1/step.js";
 import type { Action } from "../robot/action.js";
 import { jointNames } from "../robot/joints.js";
 import { type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
+import type { PlainPose, Pose } from "../robot/pose.js";
 import { ErrorStatus } from "../robot/status.js";
 import { VERSION } from "../robot/version.js";
 
 /** A step of the latest run. `complete` is false for one that still waits for its action. */
-export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
+export function stepToWire(frontend: Frontend, record: StepRecord, complete = true): wire.Step {
+  const { link, steps } = frontend;
   const { camera, errorStatus } = record;
   return {
     t: record.t,
     run: steps.run,
     timestampMs: record.timestampMs,
     observation: observationToWire(record.robot),
-    camera: Number.isNaN(camera.timestampMs)
-      ? undefined
-      : {
-          timestampMs: camera.timestampMs,
-          objectPose: link.traits.tracksObject
-            ? {
-                position: toArray(camera.objectPose.position),
-                orientation: toArray(camera.objectPose.orientation),
-                confidence: camera.confidence,
-              }
-            : undefined,
-          filteredObjectPose: undefined,
-        },
+    camera: Number.isNaN(camera.timestampMs) ? undefined : cameraToWire(frontend, record),
     desiredAction: complete ? actionToWire(record.desired) : undefined,
     appliedAction: complete ? actionToWire(record.applied) : undefined,
     status: complete
@@ -47,14 +38,15 @@ export function stepToWire({ link, steps }: Frontend, record: StepRecord, comple
   };
 }
 
-export function descriptionToWire({ config, mode, traits, series }: Link): DescribeRobotResponse {
+export function descriptionToWire({ link, steps }: Frontend): DescribeRobotResponse {
+  const { config, mode, traits, series } = link;
   const { limits } = config;
   return {
     serverVersion: VERSION,
     driver: traits.name,
     mode: mode === "realtime" ? LoopMode.REALTIME : LoopMode.LOCKSTEP,
     hardware: traits.hardware,
-    tracksObject: traits.tracksObject,
+    tracksObject: steps.published.tracksObject,
     jointNames: jointNames(config.jointCount),
     periodS: config.timing.periodUs / 1e6,
     historyLength: series.length,
@@ -98,6 +90,26 @@ export function stateToWire(
   };
 }
 
+function cameraToWire({ link, steps }: Frontend, record: StepRecord): wire.CameraObservation {
+  const { camera } = record;
+  const published = steps.published.frameOf(record);
+  const filtered = published?.filteredObjectPose;
+  return {
+    timestampMs: camera.timestampMs,
+    objectPose:
+      link.traits.tracksObject || published?.objectPose
+        ? poseToWire(camera.objectPose, camera.confidence)
+        : undefined,
+    filteredObjectPose: filtered && poseToWire(filtered, filtered.confidence),
+    frame: frameToken(camera),
+    error: cameraFault(record) ?? "",
+  };
+}
+
+function poseToWire({ position, orientation }: Pose | PlainPose, confidence: number): wire.ObjectPose {
+  return { position: toArray(position), orientation: toArray(orientation), confidence };
+}
+
 function observationToWire(observation: Observation): wire.Observation {
   const forceTorque: wire.ForceTorque[] = [];
   for (let at = 0; at < observation.wrench.length; at += WRENCH_CHANNELS) {
@@ -126,7 +138,7 @@ function actionToWire(action: Action): wire.Action {
 }
 
 /** Several times faster than `Array.from`, which goes through an iterator. */
-function toArray(values: Float64Array): number[] {
+function toArray(values: ArrayLike<number>): number[] {
   const array: number[] = [];
   for (let i = 0; i < values.length; i++) array.push(values[i]);
   return array;

@@ -1,9 +1,11 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
 from .action import Action
+from .camera import CameraCalibration, CameraFrame, CameraObservation, ObjectCameraObservation, ObjectPose
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
+    CameraError,
     DeadlineExceededError,
     InvalidArgumentError,
     LimitExceededError,
@@ -18,16 +20,14 @@ from .errors import (
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
+from .images import convert_image
 from .kinematics import InverseKinematicsResult
+from .publisher import CameraPublisher
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
-    CameraFrame,
-    CameraObservation,
     ErrorStatus,
     ForceTorque,
-    ObjectCameraObservation,
-    ObjectPose,
     Observation,
     Saturation,
     Status,
@@ -40,8 +40,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Action",
+    "CameraCalibration",
+    "CameraError",
     "CameraFrame",
     "CameraObservation",
+    "CameraPublisher",
     "DeadlineExceededError",
     "Diagnostic",
     "DurationStats",
@@ -75,6 +78,7 @@ __all__ = [
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
+    "convert_image",
     "list_environments",
     "register_environment",
 ]

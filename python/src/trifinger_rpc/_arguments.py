@@ -3,6 +3,7 @@
 import numbers
 import operator
 import reprlib
+from collections.abc import Sequence
 from typing import SupportsIndex
 
 import numpy as np
@@ -27,6 +28,10 @@ def as_array(name: str, values: ArrayLike) -> FloatArray:
     if array.dtype.kind not in "fiu":
         raise InvalidArgumentError(f"{name} is {reprlib.repr(values)}; it must be a list or array of real numbers")
     return array.astype(_WIRE_DOUBLE)
+
+
+def decode_vector(values: Sequence[float]) -> FloatArray:
+    return np.array(values[:], dtype=np.float64)  # NumPy reads a list, which slicing gives, faster than a container.
 
 
 def as_joint_vector(name: str, values: ArrayLike) -> FloatArray:

@@ -47,6 +47,7 @@ _ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
     "ERROR_REASON_LIMIT_EXCEEDED": errors.LimitExceededError,
     "ERROR_REASON_UNAVAILABLE": errors.ServerUnavailableError,
     "ERROR_REASON_TIMEOUT": errors.DeadlineExceededError,
+    "ERROR_REASON_CAMERA_ERROR": errors.CameraError,
 }
 
 # For failures that gRPC itself reports, which have no trailer.
@@ -75,6 +76,10 @@ class Connection:
     def inherited(self) -> bool:
         """Whether this process is a fork of the one that connected. The socket then belongs to the parent."""
         return os.getpid() != self._pid
+
+    @property
+    def usable(self) -> bool:
+        return not (self._closed or self.inherited)
 
     def call(
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from gymnasium import spaces
+from numpy.typing import NDArray
 
 from ._arguments import FloatArray, as_array
 from ._gen import environment_pb2 as pb
@@ -22,6 +23,8 @@ class _Leaf(NamedTuple):
     path: tuple[str, ...]
     shape: tuple[int, ...]
     columns: slice
+    """Among the values of its own type."""
+    is_bytes: bool
 
 
 class Layout:
@@ -29,16 +32,24 @@ class Layout:
 
     def __init__(self, space: pb.Space) -> None:
         self._leaves: list[_Leaf] = []
-        self.size = 0
+        sizes = {False: 0, True: 0}
         for box in space.boxes:
-            start, self.size = self.size, self.size + math.prod(box.shape)
-            self._leaves.append(_Leaf(tuple(box.path), tuple(box.shape), slice(start, self.size)))
+            is_bytes = box.dtype == pb.DTYPE_UINT8
+            start = sizes[is_bytes]
+            sizes[is_bytes] += math.prod(box.shape)
+            self._leaves.append(_Leaf(tuple(box.path), tuple(box.shape), slice(start, sizes[is_bytes]), is_bytes))
+        self.size = sum(sizes.values())
+        self.has_bytes = sizes[True] > 0
         self.space = _to_space(self._nest(map(_to_box, space.boxes)))
 
-    def decode(self, data: bytes, batch: tuple[int, ...]) -> Nested:
-        """Writable arrays, from float32 rows."""
-        rows = np.frombuffer(data, _WIRE_FLOAT).astype(np.float32).reshape(*batch, self.size)
-        return self._nest([rows[..., columns].reshape(batch + shape) for _, shape, columns in self._leaves])
+    def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...]) -> Nested:
+        """The observations, as writable arrays."""
+        rows: list[NDArray[Any]] = [
+            np.frombuffer(outcomes.observations, _WIRE_FLOAT).astype(np.float32).reshape(*batch, -1)
+        ]
+        if self.has_bytes:
+            rows.append(np.frombuffer(outcomes.byte_observations, np.uint8).copy().reshape(*batch, -1))
+        return self._nest([rows[kind][..., columns].reshape(batch + shape) for _, shape, columns, kind in self._leaves])
 
     def flatten(self, name: str, value: Nested, batch: tuple[int, ...] | None) -> FloatArray:
         """Rows of float64. With no ``batch``, any leading axes will do. A value that is already rows will too."""
@@ -47,7 +58,7 @@ class Layout:
             if rows.shape[-1:] == (self.size,) and batch in (None, rows.shape[:-1]):
                 return rows
         parts = []
-        for (label, array), (_, shape, columns) in zip(_arrays(name, value, self.space), self._leaves, strict=True):
+        for (label, array), (_, shape, columns, _) in zip(_arrays(name, value, self.space), self._leaves, strict=True):
             if batch is None:
                 batch = array.shape[: max(0, array.ndim - len(shape))]
             if array.shape != batch + shape:
@@ -57,7 +68,7 @@ class Layout:
 
     def _nest(self, values: Iterable[object]) -> Nested:
         root: dict[str, Any] = {}
-        for (path, _, _), value in zip(self._leaves, values, strict=True):
+        for (path, _, _, _), value in zip(self._leaves, values, strict=True):
             if not path:
                 return value
             branch = root
@@ -85,6 +96,8 @@ def _arrays(name: str, value: Nested, space: spaces.Space[Any]) -> list[tuple[st
 
 
 def _to_box(box: pb.Box) -> spaces.Box:
+    if box.dtype == pb.DTYPE_UINT8:
+        return spaces.Box(int(box.low[0]), int(box.high[0]), tuple(box.shape), np.uint8)
     low, high = (np.array(bound, np.float32).reshape(tuple(box.shape)) for bound in (box.low, box.high))
     return spaces.Box(low, high, dtype=np.float32)
 

@@ -8,6 +8,7 @@ from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 from google.protobuf.message import Message
+from numpy.typing import NDArray
 
 from ._arguments import FloatArray, as_seed, as_text
 from ._env_connection import EnvConnection, EnvModule
@@ -24,9 +25,12 @@ from .errors import (
     ServerUnavailableError,
     UnsupportedError,
 )
+from .images import Image, convert_image, decode_images
 from .registry import decode_environment_info
 
 _Response = TypeVar("_Response", bound=Message)
+
+RENDER_MODES = ("rgb_array",)
 
 _CLOSE_TIMEOUT_S = 5.0
 _GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit on a message.
@@ -45,8 +49,8 @@ class Worlds:
         render_mode: str | None,
         options: Mapping[str, Any],
     ) -> None:
-        if render_mode is not None:
-            raise UnsupportedError(f"render_mode is {render_mode!r}; it must be None, as {env_id} has no renderer")
+        if render_mode not in (None, *RENDER_MODES):
+            raise UnsupportedError(f"render_mode is {render_mode!r}; use 'rgb_array', or None")
         request = pb.CreateEnvironmentRequest(
             id=as_text(env_id),
             options_json=encode_options(options),
@@ -99,7 +103,9 @@ class Worlds:
                 f"achieved_goal is a batch of shape {achieved.shape[:-1]} and desired_goal of {desired.shape[:-1]}; "
                 "they must be alike, or one must be a single goal"
             ) from None
-        rows = pairs.reshape(2, -1, self.goals.size)
+        rows: NDArray[Any] = pairs.reshape(2, -1, self.goals.size)
+        if self.goals.has_bytes:
+            rows = _as_bytes(rows)
         rows_per_call = max(1, _GOAL_VALUES_PER_CALL // self.goals.size)
         rewards: list[float] = []
         for start in range(0, rows.shape[1], rows_per_call):
@@ -109,6 +115,14 @@ class Worlds:
             )
             rewards += self._call("ComputeReward", request, pb.ComputeRewardResponse).rewards
         return rewards[0] if pairs.ndim == 2 else np.reshape(rewards, pairs.shape[1:-1])
+
+    def render(self, index: int) -> Image:
+        request = pb.RenderEnvironmentRequest(handle=self._handle, index=index)
+        try:
+            reply = self._call("RenderEnvironment", request, pb.RenderEnvironmentResponse)
+        except NoRunError as error:
+            raise ResetNeededError(*error.args) from None
+        return np.hstack([convert_image(image, "rgb") for image in decode_images(reply.images)])
 
     def save_state(self) -> list[bytes]:
         return list(self._call("SaveState", pb.SaveStateRequest(handle=self._handle), pb.SaveStateResponse).states)
@@ -140,6 +154,12 @@ def as_options(options: object) -> dict[str, Any]:
     if options is not None and not isinstance(options, Mapping):
         raise InvalidArgumentError(f"options is {reprlib.repr(options)}; it must be a dictionary")
     return dict(options or {})
+
+
+def _as_bytes(goals: FloatArray) -> Image:
+    if not ((goals >= 0) & (goals <= 255) & (goals == np.floor(goals))).all():
+        raise InvalidArgumentError("a goal holds a value that is no uint8; use whole numbers from 0 to 255")
+    return goals.astype(np.uint8)
 
 
 def _disconnect(stream: StepStream, connection: EnvConnection) -> None:

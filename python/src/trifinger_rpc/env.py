@@ -9,7 +9,8 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested
-from ._worlds import Worlds, as_options
+from ._worlds import RENDER_MODES, Worlds, as_options
+from .images import Image
 
 
 class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
@@ -18,7 +19,7 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
     With no ``address``, it starts a private simulator, which loads the tasks in ``env_module`` and ends on `close`.
     """
 
-    metadata: dict[str, Any] = {"render_modes": []}  # noqa: RUF012  # Gymnasium reads it from the class.
+    metadata: dict[str, Any] = {"render_modes": list(RENDER_MODES)}  # noqa: RUF012  # Gymnasium reads it from the class.
 
     def __init__(
         self,
@@ -31,12 +32,13 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
     ) -> None:
         self._worlds = Worlds(env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options)
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
+        self.render_mode = render_mode
         self.observation_space = self._worlds.observations.space
         self.action_space = self._worlds.actions.space
         self.metadata = {**self.metadata, "render_fps": 1 / self.info.step_period_s}
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Nested, dict[str, Any]]:
-        """``options`` may have ``goal`` or ``goal_file``, ``joint_positions`` and ``object_pose``."""
+        """``options`` may have ``goal`` or ``goal_file``, ``joint_positions``, and where the objects start."""
         outcomes = self._worlds.reset({0: seed}, as_options(options))
         super().reset(seed=None if seed is None else as_seed(seed))
         return self._observe(outcomes)
@@ -45,6 +47,10 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         outcomes = self._worlds.step(action).outcomes
         observation, info = self._observe(outcomes)
         return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
+
+    def render(self) -> Image | None:
+        """With ``render_mode="rgb_array"``, the three cameras' views side by side, of shape (270, 810, 3)."""
+        return self._worlds.render(0) if self.render_mode else None
 
     def save_state(self) -> bytes:
         """A snapshot, good for any simulated environment of the same task and options."""
@@ -63,4 +69,4 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         info["action_repetitions"] = outcomes.action_repetitions[0]
         if outcomes.terminated[0]:
             info["error"] = outcomes.errors[0]
-        return self._worlds.observations.decode(outcomes.observations, ()), info
+        return self._worlds.observations.decode(outcomes, ()), info

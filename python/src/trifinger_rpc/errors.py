@@ -39,6 +39,10 @@ class UnsupportedError(TriFingerError, RuntimeError):
     """This robot or mode cannot do what was asked."""
 
 
+class CameraError(TriFingerError, RuntimeError):
+    """There is no camera frame, or it is too old, or it has no images."""
+
+
 class LimitExceededError(TriFingerError, ValueError):
     """The request is larger than a documented limit."""
 

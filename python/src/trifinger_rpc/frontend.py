@@ -8,29 +8,27 @@ import threading
 import weakref
 from collections.abc import Generator, Iterable
 from contextlib import closing
-from typing import ClassVar, SupportsIndex, TypeAlias, TypeVar, cast
+from typing import ClassVar, SupportsIndex, TypeAlias, TypeVar
 
 from numpy.typing import ArrayLike
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_text, as_time_index, as_timeout
 from ._connection import Connection
-from ._gen import robot_pb2
+from ._gen import camera_pb2, robot_pb2
 from ._greeting import greet
 from ._run import Run
 from .action import Action
+from .camera import CameraCalibration, CameraDecoder, CameraObservation, ObjectCameraObservation, decode_calibration
 from .diagnostics import WatchedDiagnostic, decode_diagnostic
-from .errors import InvalidArgumentError, UnsupportedError
+from .errors import CameraError, InvalidArgumentError, UnsupportedError
 from .kinematics import InverseKinematicsResult, solve_forward, solve_inverse
 from .robot import RobotInfo, RobotState, decode_state
 from .step import (
-    CameraObservation,
-    ObjectCameraObservation,
     Observation,
     Status,
     Step,
     WatchedStep,
     decode_action,
-    decode_camera,
     decode_observation,
     decode_status,
     decode_step,
@@ -58,6 +56,7 @@ class TriFingerPlatformFrontend:
             self._connection.close()
             raise
         self._run = Run(self._connection, self._info)
+        self._cameras = CameraDecoder(self._connection)
         self._finalizer = weakref.finalize(self, _close_abandoned, self._run)
 
     @property
@@ -88,11 +87,16 @@ class TriFingerPlatformFrontend:
     get_observation = get_robot_observation
 
     def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> CameraObservation:
-        """The newest camera frame available at step ``t``."""
-        step = self._run.get_observed_step(t, timeout)
-        if not step.HasField("camera"):
-            raise UnsupportedError(f"step {step.t} has no camera frame: the driver {self._info.driver} delivered none")
-        return decode_camera(step.camera)
+        """The newest camera frame available at step ``t``. Its images cost nothing until they are used."""
+        return self._cameras.decode(self._run.get_observed_step(t, timeout))
+
+    def get_camera_calibration(self, *, timeout: float | None = None) -> list[CameraCalibration]:
+        """What the server draws images and goal masks with, camera by camera."""
+        request = camera_pb2.GetCalibrationRequest()
+        reply = self._connection.call(
+            "CameraService/GetCalibration", request, camera_pb2.GetCalibrationResponse, timeout
+        )
+        return [decode_calibration(camera) for camera in reply.cameras]
 
     def get_desired_action(self, t: SupportsIndex, *, timeout: float | None = None) -> _Action:
         """What the controller sent for step ``t``."""
@@ -122,7 +126,7 @@ class TriFingerPlatformFrontend:
 
     def get_step(self, t: SupportsIndex, *, timeout: float | None = None) -> Step:
         """Observation, camera frame, actions and status of step ``t``."""
-        return decode_step(self._run.get_whole_step(t, timeout))
+        return decode_step(self._run.get_whole_step(t, timeout), self._cameras)
 
     def get_steps(self, t: SupportsIndex, count: SupportsIndex, *, timeout: float | None = None) -> list[Step]:
         """``count`` consecutive steps from ``t`` on, in one call. Waits for the last."""
@@ -130,7 +134,7 @@ class TriFingerPlatformFrontend:
             t=as_time_index(t), count=as_integer("count", count, 1, MAX_UINT32), run=self._run.number
         )
         reply = self._connection.call("RobotService/GetSteps", request, robot_pb2.GetStepsResponse, timeout)
-        return [decode_step(step) for step in reply.steps]
+        return [decode_step(step, self._cameras) for step in reply.steps]
 
     def watch_steps(
         self, *, every: SupportsIndex | None = None, timeout: float | None = None
@@ -152,7 +156,7 @@ class TriFingerPlatformFrontend:
             for group in groups:
                 missed += group.missed
                 for step in group.steps:
-                    yield WatchedStep(**vars(decode_step(step)), missed=missed)
+                    yield WatchedStep(**vars(decode_step(step, self._cameras)), missed=missed)
                     missed = 0
 
     def watch_diagnostics(self, *, timeout: float | None = None) -> Generator[WatchedDiagnostic, None, None]:
@@ -219,12 +223,15 @@ class TriFingerPlatformWithObjectFrontend(TriFingerPlatformFrontend):
             self.close()
             raise UnsupportedError(
                 f"the robot at {self.address} tracks no object; "
-                "use TriFingerPlatformFrontend, or start the server with --object cube"
+                "start the server with --object cube, publish poses, or use TriFingerPlatformFrontend"
             )
 
     def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> ObjectCameraObservation:
         """The newest camera frame available at step ``t``, with the object's pose."""
-        return cast(ObjectCameraObservation, super().get_camera_observation(t, timeout=timeout))
+        observation = super().get_camera_observation(t, timeout=timeout)
+        if isinstance(observation, ObjectCameraObservation):
+            return observation
+        raise CameraError(f"the frame of step {t} came before the first published pose; use a later step")
 
 
 def _close_abandoned(run: Run) -> None:

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
-from ._arguments import FloatArray, as_array, as_joint_vector
+from ._arguments import FloatArray, as_array, as_joint_vector, decode_vector
 from ._connection import Connection
 from ._gen import kinematics_pb2
 from .errors import InvalidArgumentError
-from .step import decode_vector
 
 
 class InverseKinematicsResult(NamedTuple):

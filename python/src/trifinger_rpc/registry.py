@@ -57,5 +57,5 @@ def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
     )
 
 
-for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift"):
+for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift", "RearrangeDice"):
     register_environment(f"TriFinger/{_task}-v0")

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ._arguments import FloatArray
+from ._arguments import FloatArray, decode_vector
 from ._gen import robot_pb2
 from .diagnostics import Diagnostic, LoopTiming, decode_diagnostic, decode_timing
-from .step import Observation, Status, decode_observation, decode_status, decode_vector
+from .step import Observation, Status, decode_observation, decode_status
 
 LoopMode = Literal["realtime", "lockstep"]
 RobotPhase = Literal["starting", "idle", "resetting", "running", "fault", "stopping"]
@@ -31,6 +31,7 @@ class RobotInfo:
     hardware: bool
     """Whether errors stay latched until a reset."""
     tracks_object: bool
+    """As it was on connecting. It becomes true once a pose has been published."""
     joint_names: tuple[str, ...]
     period_s: float
     history_length: int

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import enum
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, TypeAlias
 
-import numpy as np
-
-from ._arguments import FloatArray
+from ._arguments import FloatArray, decode_vector
 from ._gen import step_pb2
 from .action import Action
-
-_CAMERA_COUNT = 3
+from .camera import CameraDecoder, CameraObservation
 
 
 class Saturation(enum.IntEnum):
@@ -86,43 +82,6 @@ class Status:
 
 
 @dataclass(frozen=True, eq=False)
-class ObjectPose:
-    """Where the cameras saw the object."""
-
-    position: FloatArray
-    """x, y, z in m, from the table's centre."""
-    orientation: FloatArray
-    """Unit quaternion as x, y, z, w."""
-    confidence: float
-    """In [0, 1]; 0 when the object was not found."""
-
-
-@dataclass(frozen=True, eq=False)
-class CameraFrame:
-    """What one camera captured."""
-
-    timestamp: float
-    """Capture time in s, on the clock of `Step.timestamp_ms`."""
-
-
-@dataclass(frozen=True, eq=False)
-class CameraObservation:
-    """The newest camera frame available at a step."""
-
-    cameras: tuple[CameraFrame, ...]
-    """camera60, camera180 and camera300."""
-
-
-@dataclass(frozen=True, eq=False)
-class ObjectCameraObservation(CameraObservation):
-    """A camera frame of a robot that tracks an object."""
-
-    object_pose: ObjectPose
-    filtered_object_pose: ObjectPose
-    """The pose smoothed over frames."""
-
-
-@dataclass(frozen=True, eq=False)
 class Step:
     """All that is known of one step."""
 
@@ -133,6 +92,7 @@ class Step:
     """Unix time in realtime mode, simulated time since step 0 in lockstep mode."""
     observation: Observation
     camera_observation: CameraObservation | None
+    """None if there is no frame, or the cameras have stalled."""
     desired_action: Action
     applied_action: Action
     status: Status
@@ -144,10 +104,6 @@ class WatchedStep(Step):
 
     missed: int
     """Steps due just before this one that were lost because the reader fell behind."""
-
-
-def decode_vector(values: Sequence[float]) -> FloatArray:
-    return np.array(values[:], dtype=np.float64)  # NumPy reads a list, which slicing gives, faster than a container.
 
 
 def decode_observation(message: step_pb2.Observation) -> Observation:
@@ -174,26 +130,15 @@ def decode_status(message: step_pb2.Status) -> Status:
     return Status(message.action_repetitions, ErrorStatus(message.error_status), message.error_message)
 
 
-def decode_camera(message: step_pb2.CameraObservation) -> CameraObservation:
-    cameras = (CameraFrame(message.timestamp_ms / 1000),) * _CAMERA_COUNT
-    if not message.HasField("object_pose"):
-        return CameraObservation(cameras)
-    filtered = message.filtered_object_pose if message.HasField("filtered_object_pose") else message.object_pose
-    return ObjectCameraObservation(cameras, _decode_pose(message.object_pose), _decode_pose(filtered))
-
-
-def decode_step(message: step_pb2.Step) -> Step:
+def decode_step(message: step_pb2.Step, cameras: CameraDecoder) -> Step:
+    has_frame = message.HasField("camera") and not message.camera.error
     return Step(
         run=message.run,
         t=message.t,
         timestamp_ms=message.timestamp_ms,
         observation=decode_observation(message.observation),
-        camera_observation=decode_camera(message.camera) if message.HasField("camera") else None,
+        camera_observation=cameras.decode(message) if has_frame else None,
         desired_action=decode_action(message.desired_action),
         applied_action=decode_action(message.applied_action),
         status=decode_status(message.status),
     )
-
-
-def _decode_pose(message: step_pb2.ObjectPose) -> ObjectPose:
-    return ObjectPose(decode_vector(message.position), decode_vector(message.orientation), message.confidence)

@@ -14,8 +14,9 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested, world_of
-from ._worlds import Worlds, as_options
+from ._worlds import RENDER_MODES, Worlds, as_options
 from .errors import InvalidArgumentError
+from .images import Image
 
 Mask = NDArray[np.bool_]
 
@@ -52,7 +53,12 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         self.single_action_space = self._worlds.actions.space
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
-        self.metadata = {"autoreset_mode": mode, "render_modes": [], "render_fps": 1 / self.info.step_period_s}
+        self.metadata = {
+            "autoreset_mode": mode,
+            "render_modes": list(RENDER_MODES),
+            "render_fps": 1 / self.info.step_period_s,
+        }
+        self.render_mode = render_mode
         self._all = np.arange(self.num_envs)
 
     def reset(
@@ -81,6 +87,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             infos,
         )
 
+    def render(self) -> tuple[Image, ...] | None:
+        """Each world, as `TriFingerEnv.render` shows it."""
+        return tuple(map(self._worlds.render, range(self.num_envs))) if self.render_mode else None
+
     def save_state(self) -> list[bytes]:
         """A snapshot of each world, good for any simulated world of the same task and options."""
         return self._worlds.save_state()
@@ -95,7 +105,7 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             self._worlds.close()
 
     def _observations(self, outcomes: pb.Outcomes) -> Nested:
-        return self._worlds.observations.decode(outcomes.observations, (len(outcomes.rewards),))
+        return self._worlds.observations.decode(outcomes, (len(outcomes.rewards),))
 
     def _infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_], mask: Mask) -> dict[str, Any]:
         """``outcomes`` is that of ``worlds``. Gymnasium puts beside each ``key`` a ``_key`` that says who has it."""

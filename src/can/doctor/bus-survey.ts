@@ -77,7 +77,7 @@ class BusSurvey {
         reading: ({ motorTemperature }: Observation) => `${motorTemperature[settings.joint].toFixed(1)} °C`,
       })),
     ].flatMap((watched) => (watched.bus === bus.name ? [{ ...watched, frames: 0 }] : []));
-    this.#observation = new StepRecord(config).robot;
+    this.#observation = new StepRecord({ config, traits: {} }).robot;
     bus.listen((frame) => this.#receive(frame));
   }
 

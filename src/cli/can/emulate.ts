@@ -7,7 +7,8 @@ import { type Log, lossy, runStandalone } from "../../can/emulator/standalone.js
 import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
 import { InvalidArgumentError, messageOf } from "../../robot/errors.js";
-import { type ObjectKind, pluginContext } from "../../sim/plugin.js";
+import type { ObjectKind } from "../../robot/scene.js";
+import { pluginContext } from "../../sim/plugin.js";
 import { configOption, loadConfig, objectOption } from "../options.js";
 import { onStopRequest } from "../signals.js";
 

@@ -1,11 +1,14 @@
 import { z } from "zod";
 import { EnvSpec } from "../../../envs/env-spec.js";
+import type { PlacedBox } from "../../../envs/spaces.js";
 import { ACTION_TYPES, type Task } from "../../../envs/task.js";
 import { BUILT_IN_TASKS } from "../../../envs/tasks.js";
-import type { EnvironmentInfo } from "../../gen/trifinger/v1/environment.js";
+import type { CameraRig } from "../../camera/rig.js";
+import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { InvalidArgumentError, messageOf } from "../../robot/errors.js";
 import { nearestName } from "../../robot/nearest-name.js";
+import { OBJECTS } from "../../robot/scene.js";
 import { count, oneOf, openSection, validate } from "../../robot/schema.js";
 import { importDefault } from "../import-default.js";
 
@@ -13,7 +16,7 @@ const ID = "an id such as MyLab/Wave-v0";
 const TASK = openSection({
   id: z.string(ID).regex(/^([\w-]+\/)?[\w.-]+$/, ID),
   description: z.string("a sentence"),
-  object: oneOf(["cube", "none"]),
+  object: oneOf(OBJECTS),
   actionType: oneOf(ACTION_TYPES),
   stepSize: count,
   episodeSteps: count,
@@ -24,10 +27,11 @@ const TASK = openSection({
 export class Catalogue {
   readonly #tasks = new Map(BUILT_IN_TASKS.map((task) => [task.id, task]));
   readonly #config: RobotConfig;
+  readonly #rig: CameraRig;
 
   /** Each module's default export is a task, or a list of them. */
-  static async load(config: RobotConfig, modulePaths: readonly string[]): Promise<Catalogue> {
-    const catalogue = new Catalogue(config);
+  static async load(config: RobotConfig, rig: CameraRig, modulePaths: readonly string[]): Promise<Catalogue> {
+    const catalogue = new Catalogue(config, rig);
     for (const path of modulePaths) {
       const exported = await importDefault(path);
       try {
@@ -41,7 +45,8 @@ export class Catalogue {
     return catalogue;
   }
 
-  private constructor(config: RobotConfig) {
+  private constructor(config: RobotConfig, rig: CameraRig) {
+    this.#rig = rig;
     this.#config = config;
   }
 
@@ -51,7 +56,7 @@ export class Catalogue {
 
   spec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
-    if (task) return new EnvSpec(task, parseJson(optionsJson), this.#config);
+    if (task) return new EnvSpec(task, parseJson(optionsJson), this.#config, this.#rig);
     const meant = nearestName(id.slice(0, 100), this.ids);
     const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
     throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);
@@ -79,11 +84,15 @@ export function infoToWire({ task, config, options, observation, action, goal }:
     id: task.id,
     description: task.description,
     optionsJson: JSON.stringify(options),
-    observationSpace: { boxes: options.flatten_obs ? [observation.flattened] : observation.boxes },
-    actionSpace: { boxes: action.boxes },
-    goalSpace: { boxes: goal.boxes },
+    observationSpace: spaceToWire(options.flatten_obs ? [observation.flattened] : observation.boxes),
+    actionSpace: spaceToWire(action.boxes),
+    goalSpace: spaceToWire(goal.boxes),
     stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
     maxEpisodeSteps: Math.ceil(task.episodeSteps / options.step_size),
     successKeys: ["is_success", ...(task.successAliases ?? [])],
   };
+}
+
+function spaceToWire(boxes: readonly PlacedBox[]): Space {
+  return { boxes: boxes.map((box) => ({ ...box, dtype: box.dtype ? Dtype.UINT8 : Dtype.UNSPECIFIED })) };
 }

@@ -1,3 +1,4 @@
+import type { Layout } from "../../../envs/spaces.js";
 import type { Client } from "../../backend/run-control.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
 import {
@@ -7,6 +8,7 @@ import {
   UnsupportedError,
 } from "../../robot/errors.js";
 import { unpackFloat64 } from "../../robot/packed.js";
+import type { Cameras } from "../cameras/cameras.js";
 import { type Catalogue, infoToWire } from "./catalogue.js";
 import { VectorEnvironment } from "./vector-environment.js";
 import { MAX_WORLDS, type WorldFactory } from "./world-factory.js";
@@ -15,10 +17,13 @@ import { MAX_WORLDS, type WorldFactory } from "./world-factory.js";
 export class EnvironmentHost {
   readonly #catalogue: Catalogue;
   readonly #worlds: WorldFactory;
+  readonly #cameras: Cameras;
   readonly #open = new Map<number, { readonly owner: Client; readonly environment: VectorEnvironment }>();
   #lastHandle = 0;
 
-  constructor(catalogue: Catalogue, worlds: WorldFactory) {
+  /** Takes over the worlds and the cameras. */
+  constructor(catalogue: Catalogue, worlds: WorldFactory, cameras: Cameras) {
+    this.#cameras = cameras;
     this.#catalogue = catalogue;
     this.#worlds = worlds;
   }
@@ -78,23 +83,29 @@ export class EnvironmentHost {
 
   computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
     const { rules, goal } = this.#find(request.handle, client).spec;
-    const achieved = unpackFloat64("achieved_goals", request.achievedGoals);
-    const desired = unpackFloat64("desired_goals", request.desiredGoals);
-    if (achieved.length !== desired.length || achieved.length % goal.size !== 0) {
+    const size = goal.size + goal.byteSize;
+    const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
+    const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
+    if (achieved.length !== desired.length || achieved.length % size !== 0) {
       throw new InvalidArgumentError(
-        `the goals have ${achieved.length} and ${desired.length} values; give as many of each, at ${goal.size} per goal`,
+        `the goals have ${achieved.length} and ${desired.length} values; give as many of each, at ${size} per goal`,
       );
     }
-    if (!achieved.every(Number.isFinite) || !desired.every(Number.isFinite)) {
-      throw new InvalidArgumentError("a goal holds NaN or an infinite value; goals must be finite");
-    }
-    const slice = (goals: Float64Array, i: number): Float64Array =>
-      goals.subarray(i * goal.size, (i + 1) * goal.size);
+    const slice = (goals: typeof achieved, i: number): typeof achieved =>
+      goals.subarray(i * size, (i + 1) * size);
     return {
-      rewards: Array.from({ length: achieved.length / goal.size }, (_, i) =>
+      rewards: Array.from({ length: achieved.length / size }, (_, i) =>
         rules.reward(slice(achieved, i), slice(desired, i)),
       ),
     };
+  }
+
+  async renderEnvironment(
+    { handle, index }: wire.RenderEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.RenderEnvironmentResponse> {
+    const token = await this.#use(handle, client, (environment) => environment.view(index));
+    return { images: await this.#cameras.images(token) };
   }
 
   async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {
@@ -124,8 +135,8 @@ export class EnvironmentHost {
     await Promise.all(handles.map((handle) => this.closeEnvironment({ handle }, client)));
   }
 
-  close(): Promise<void> {
-    return this.#worlds.close();
+  async close(): Promise<void> {
+    await Promise.all([this.#worlds.close(), this.#cameras.close()]);
   }
 
   async #use<Result>(
@@ -144,4 +155,11 @@ export class EnvironmentHost {
       `this connection has no environment ${handle}; it was closed, or freed when the connection was lost, so create it again`,
     );
   }
+}
+
+function unpackGoals(name: string, packed: Uint8Array, goal: Layout): Float64Array | Uint8Array {
+  if (goal.byteSize > 0) return packed;
+  const goals = unpackFloat64(name, packed);
+  if (goals.every(Number.isFinite)) return goals;
+  throw new InvalidArgumentError("a goal holds NaN or an infinite value; goals must be finite");
 }

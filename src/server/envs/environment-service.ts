@@ -50,6 +50,7 @@ export function environmentService(context: ServiceContext, host: EnvironmentHos
     stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
     streamSteps,
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
+    renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),
     saveState: unary(context, (request, { client }) => host.saveState(request, client)),
     restoreState: unary(context, (request, { client }) => host.restoreState(request, client)),
     closeEnvironment: unary(context, (request, { client }) => host.closeEnvironment(request, client)),

@@ -1,12 +1,18 @@
-import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
+import { DEFAULT_RIG as rig } from "../../camera/rig.js";
+import { TRIFINGER_PRO as config } from "../../robot/trifinger-pro.js";
+import { Cameras } from "../cameras/cameras.js";
 import { Catalogue } from "./catalogue.js";
 import { EnvironmentHost } from "./environment-host.js";
 import { PrivateWorlds } from "./world-factory.js";
 
 /** Simulated worlds with no server around them. */
 export async function localEnvironmentHost(taskPaths: readonly string[]): Promise<EnvironmentHost> {
-  const source = { config: TRIFINGER_PRO, driver: "sim", taskPaths };
   // There is no log, and all that would be reported also fails a call.
-  const worlds = new PrivateWorlds(source, false, undefined, () => {});
-  return new EnvironmentHost(await Catalogue.load(TRIFINGER_PRO, taskPaths), worlds);
+  const unheard = (): void => {};
+  const worlds = new PrivateWorlds({ config, rig, driver: "sim", taskPaths }, false, undefined, unheard);
+  return new EnvironmentHost(
+    await Catalogue.load(config, rig, taskPaths),
+    worlds,
+    new Cameras(rig, undefined, unheard),
+  );
 }

@@ -58,9 +58,9 @@ export class VectorEnvironment {
       if (seed !== undefined && seed < 0)
         throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
       const options = optionsJson ? parseResetOptions(this.spec, parseJson(optionsJson)) : {};
-      if (this.#hardware && (options.positionRad || options.objectPose)) {
+      if (this.#hardware && (options.positionRad || options.objectPose || options.dicePoses)) {
         throw new UnsupportedError(
-          "hardware cannot start from joint_positions or object_pose; leave them out",
+          "hardware cannot start from joint_positions, object_pose or dice_positions; leave them out",
         );
       }
       orders[index] = { seed, options };
@@ -86,9 +86,10 @@ export class VectorEnvironment {
       outcomes.map((outcome) => (isOver(outcome) ? { options: {} } : undefined)),
     );
     const { rewards, terminated, truncated } = toWire(stepped);
-    const width = this.spec.observation.size;
+    const { size: width, byteSize } = this.spec.observation;
     const ended = finalWorlds.map((i) => ({
       observations: stepped.observations.subarray(i * width, (i + 1) * width),
+      bytes: stepped.bytes?.subarray(i * byteSize, (i + 1) * byteSize),
       outcomes: [outcomes[i]],
     }));
     return {
@@ -96,6 +97,17 @@ export class VectorEnvironment {
       finalWorlds,
       finalOutcomes: toWire(join(ended)),
     };
+  }
+
+  /** The token of what a world's `render` shows. */
+  async view(index: number): Promise<Uint8Array> {
+    this.#requireStarted("rendering");
+    let within = index;
+    for (const { group, count } of this.#groups) {
+      if (within < count) return group.view(within);
+      within -= count;
+    }
+    throw new InvalidArgumentError(`world ${index} does not exist; use 0 to ${this.count - 1}`);
   }
 
   async save(): Promise<Uint8Array[]> {
@@ -165,6 +177,7 @@ export class VectorEnvironment {
   }
 }
 
+const NO_BYTES = new Uint8Array(0);
 const isOver = ({ terminated, truncated }: Outcome): boolean => terminated || truncated;
 
 function join(parts: readonly Results[]): Results {
@@ -175,12 +188,14 @@ function join(parts: readonly Results[]): Results {
     observations.set(part.observations, at);
     at += part.observations.length;
   }
-  return { observations, outcomes: parts.flatMap((part) => part.outcomes) };
+  const bytes = parts[0].bytes && Buffer.concat(parts.flatMap((part) => part.bytes ?? []));
+  return { observations, bytes, outcomes: parts.flatMap((part) => part.outcomes) };
 }
 
-function toWire({ observations, outcomes }: Results): Outcomes {
+function toWire({ observations, bytes, outcomes }: Results): Outcomes {
   return {
     observations: pack(observations),
+    byteObservations: bytes ?? NO_BYTES,
     rewards: outcomes.map(({ reward }) => reward),
     terminated: outcomes.map(({ terminated }) => terminated),
     truncated: outcomes.map(({ truncated }) => truncated),

@@ -1,4 +1,5 @@
 import { Worker } from "node:worker_threads";
+import type { CameraRig } from "../../camera/rig.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { type ErrorReason, errorFor, ServerUnavailableError } from "../../robot/errors.js";
 import type { Report } from "../../robot/status.js";
@@ -7,6 +8,7 @@ import type { Group } from "./world-group.js";
 /** All that a thread needs to make private worlds. */
 export interface WorldSource {
   readonly config: RobotConfig;
+  readonly rig: CameraRig;
   /** As `--driver`. */
   readonly driver: string;
   readonly taskPaths: readonly string[];
@@ -100,6 +102,7 @@ class WorldThread {
     return {
       reset: forward("reset"),
       step: forward("step"),
+      view: forward("view"),
       save: forward("save"),
       restore: forward("restore"),
       close: async () => {

@@ -3,11 +3,12 @@ import type { EnvSpec } from "../../../envs/env-spec.js";
 import { sharedWorld } from "../../../envs/world.js";
 import type { Frontend } from "../../backend/frontend.js";
 import type { Client } from "../../backend/run-control.js";
+import type { ImageSource } from "../../camera/frame-token.js";
 import { LimitExceededError, UnsupportedError } from "../../robot/errors.js";
 import type { Report } from "../../robot/status.js";
 import type { SizedGroup } from "./vector-environment.js";
 import { WorkerPool, type WorldSource } from "./worker-pool.js";
-import { WorldGroup } from "./world-group.js";
+import { checkScene, WorldGroup } from "./world-group.js";
 
 /** Where environments get their worlds. */
 export interface WorldFactory {
@@ -20,9 +21,11 @@ export interface WorldFactory {
 
 /** Even with a randomized model each, this many fit in the 2 GB that one thread's WebAssembly can address. */
 export const MAX_WORLDS = 2048;
+/** A world with dice or images takes as much memory as this many others. */
+const LARGE_WORLD = 8;
 
 /** On a realtime server, the one robot. */
-export function robotWorlds(robot: Frontend): WorldFactory {
+export function robotWorlds(robot: Frontend, images: ImageSource): WorldFactory {
   const { traits } = robot.link;
   return {
     realtime: true,
@@ -30,9 +33,12 @@ export function robotWorlds(robot: Frontend): WorldFactory {
     async create(spec, count, client): Promise<SizedGroup[]> {
       if (count > 1)
         throw new UnsupportedError(`a realtime server has one robot, not ${count}; use --mode lockstep`);
-      if (spec.task.object === "cube" && !traits.tracksObject) {
-        throw new UnsupportedError(`${spec.task.id} needs the cube's pose, and this robot tracks no object`);
+      if (spec.task.object === "cube" && !robot.steps.published.tracksObject) {
+        throw new UnsupportedError(
+          `${spec.task.id} needs the cube's pose, and this robot tracks no object; serve it with --object cube, or publish poses`,
+        );
       }
+      checkScene(spec, traits);
       // An identity of its own, so that two environments on one connection do not share a run.
       const controller = {
         address: client.address,
@@ -40,7 +46,7 @@ export function robotWorlds(robot: Frontend): WorldFactory {
           return client.connected;
         },
       };
-      return [{ group: new WorldGroup(spec, [sharedWorld(spec, robot, controller)]), count }];
+      return [{ group: new WorldGroup(spec, [sharedWorld(spec, robot, controller, images)]), count }];
     },
     close: async () => {},
   };
@@ -62,17 +68,19 @@ export class PrivateWorlds implements WorldFactory {
   }
 
   async create(spec: EnvSpec, count: number): Promise<SizedGroup[]> {
-    if (this.#total + count > MAX_WORLDS) {
+    const weight = spec.usesImages || spec.task.object === "dice" ? LARGE_WORLD : 1;
+    if (this.#total + weight * count > MAX_WORLDS) {
+      const each = weight > 1 ? ` of ${weight} places each` : "";
       throw new LimitExceededError(
-        `${count} more worlds are too many: a server holds ${MAX_WORLDS}, and ${this.#total} are in use; close some, or start another server`,
+        `${count} more worlds${each} are too many: a server holds ${MAX_WORLDS}, and ${this.#total} are in use; close some, or start another server`,
       );
     }
-    // One lone world stays on this thread, which saves its agent two hand-offs per step.
-    const local = count === 1 && !this.#hasLocalWorld;
+    // One lone world stays on this thread, which saves its agent two hand-offs per step. Not if it draws images.
+    const local = count === 1 && !spec.usesImages && !this.#hasLocalWorld;
     const shares = Math.min(count, this.#pool.size);
     const counts = Array.from({ length: shares }, (_, i) => Math.floor((count + i) / shares));
     const account = (worlds: number): void => {
-      this.#total += worlds;
+      this.#total += weight * worlds;
       if (local) this.#hasLocalWorld = worlds > 0;
     };
     account(count);

@@ -2,6 +2,7 @@ import type { EnvSpec } from "../../../envs/env-spec.js";
 import type { Outcome } from "../../../envs/environment.js";
 import type { ResetOptions } from "../../../envs/reset-options.js";
 import { privateWorld, type World, type WorldState } from "../../../envs/world.js";
+import type { DriverTraits } from "../../backend/driver.js";
 import { UnsupportedError } from "../../robot/errors.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { openDriver } from "../drivers.js";
@@ -9,6 +10,8 @@ import { openDriver } from "../drivers.js";
 /** What some worlds show now. */
 export interface Results {
   readonly observations: Float32Array;
+  /** The boxes of uint8, if the space has any. */
+  readonly bytes?: Uint8Array;
   readonly outcomes: Outcome[];
 }
 
@@ -23,6 +26,8 @@ export interface Group {
   reset(orders: (ResetOrder | undefined)[]): Promise<Results>;
   /** Resets a world that is `over` instead. */
   step(actions: Float64Array, over: boolean[]): Promise<Results>;
+  /** The token of what one world's `render` shows. */
+  view(index: number): Promise<Uint8Array>;
   save(): Promise<WorldState[]>;
   restore(states: WorldState[]): Promise<Results>;
   close(): Promise<void>;
@@ -46,6 +51,7 @@ export class WorldGroup implements Group {
             `${task.id} needs the cube's pose, and the ${driver.traits.name} driver tracks no object`,
           );
         }
+        checkScene(spec, driver.traits);
       }
     } catch (error) {
       for (const world of worlds) await world.close();
@@ -74,6 +80,11 @@ export class WorldGroup implements Group {
     return this.#results();
   }
 
+  async view(index: number): Promise<Uint8Array> {
+    // A copy, or all of the pool that holds it would cross to the other thread.
+    return new Uint8Array(this.#worlds[index].environment.sight.view);
+  }
+
   async save(): Promise<WorldState[]> {
     return this.#worlds.map((world) => world.save());
   }
@@ -92,6 +103,20 @@ export class WorldGroup implements Group {
     const observations = new Float32Array(size * this.#worlds.length);
     for (const [i, { environment }] of this.#worlds.entries())
       observations.set(environment.observation, i * size);
-    return { observations, outcomes: this.#worlds.map(({ environment }) => ({ ...environment.outcome })) };
+    const outcomes = this.#worlds.map(({ environment }) => ({ ...environment.outcome }));
+    if (this.#spec.observation.byteSize === 0) return { observations, outcomes };
+    return {
+      observations,
+      bytes: Buffer.concat(this.#worlds.map(({ environment }) => environment.bytes)),
+      outcomes,
+    };
   }
+}
+
+/** A simulator must hold the dice that a task needs. On hardware that is up to the people at the robot. */
+export function checkScene({ task }: EnvSpec, { name, scene }: DriverTraits): void {
+  if (task.object !== "dice" || scene === undefined || scene === "dice") return;
+  throw new UnsupportedError(
+    `${task.id} needs dice, and this ${name} world has none; serve with --object dice`,
+  );
 }

@@ -5,8 +5,8 @@ import { Catalogue } from "./catalogue.js";
 import type { WorkerReply, WorkerRequest, WorldSource } from "./worker-pool.js";
 import { type Group, WorldGroup } from "./world-group.js";
 
-const { config, driver, taskPaths }: WorldSource = workerData;
-const catalogue = await Catalogue.load(config, taskPaths);
+const { config, rig, driver, taskPaths }: WorldSource = workerData;
+const catalogue = await Catalogue.load(config, rig, taskPaths);
 const groups = new Map<number, Group>();
 
 async function serve(request: WorkerRequest): Promise<unknown> {

@@ -7,26 +7,35 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Dtype(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DTYPE_UNSPECIFIED: _ClassVar[Dtype]
+    DTYPE_UINT8: _ClassVar[Dtype]
+
 class Autoreset(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     AUTORESET_UNSPECIFIED: _ClassVar[Autoreset]
     AUTORESET_NEXT_STEP: _ClassVar[Autoreset]
     AUTORESET_SAME_STEP: _ClassVar[Autoreset]
+DTYPE_UNSPECIFIED: Dtype
+DTYPE_UINT8: Dtype
 AUTORESET_UNSPECIFIED: Autoreset
 AUTORESET_NEXT_STEP: Autoreset
 AUTORESET_SAME_STEP: Autoreset
 
 class Box(_message.Message):
-    __slots__ = ("path", "shape", "low", "high")
+    __slots__ = ("path", "shape", "low", "high", "dtype")
     PATH_FIELD_NUMBER: _ClassVar[int]
     SHAPE_FIELD_NUMBER: _ClassVar[int]
     LOW_FIELD_NUMBER: _ClassVar[int]
     HIGH_FIELD_NUMBER: _ClassVar[int]
+    DTYPE_FIELD_NUMBER: _ClassVar[int]
     path: _containers.RepeatedScalarFieldContainer[str]
     shape: _containers.RepeatedScalarFieldContainer[int]
     low: _containers.RepeatedScalarFieldContainer[float]
     high: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, path: _Optional[_Iterable[str]] = ..., shape: _Optional[_Iterable[int]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ...) -> None: ...
+    dtype: Dtype
+    def __init__(self, path: _Optional[_Iterable[str]] = ..., shape: _Optional[_Iterable[int]] = ..., low: _Optional[_Iterable[float]] = ..., high: _Optional[_Iterable[float]] = ..., dtype: _Optional[_Union[Dtype, str]] = ...) -> None: ...
 
 class Space(_message.Message):
     __slots__ = ("boxes",)
@@ -103,7 +112,7 @@ class CreateEnvironmentResponse(_message.Message):
     def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
-    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     TERMINATED_FIELD_NUMBER: _ClassVar[int]
@@ -112,6 +121,7 @@ class Outcomes(_message.Message):
     TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
     ACTION_REPETITIONS_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
+    BYTE_OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     observations: bytes
     rewards: _containers.RepeatedScalarFieldContainer[float]
     terminated: _containers.RepeatedScalarFieldContainer[bool]
@@ -120,7 +130,8 @@ class Outcomes(_message.Message):
     time_index: _containers.RepeatedScalarFieldContainer[int]
     action_repetitions: _containers.RepeatedScalarFieldContainer[int]
     errors: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ...) -> None: ...
+    byte_observations: bytes
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ...) -> None: ...
 
 class WorldReset(_message.Message):
     __slots__ = ("index", "seed", "options_json")
@@ -193,6 +204,20 @@ class ComputeRewardResponse(_message.Message):
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     rewards: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, rewards: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class RenderEnvironmentRequest(_message.Message):
+    __slots__ = ("handle", "index")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    index: int
+    def __init__(self, handle: _Optional[int] = ..., index: _Optional[int] = ...) -> None: ...
+
+class RenderEnvironmentResponse(_message.Message):
+    __slots__ = ("images",)
+    IMAGES_FIELD_NUMBER: _ClassVar[int]
+    images: bytes
+    def __init__(self, images: _Optional[bytes] = ...) -> None: ...
 
 class SaveStateRequest(_message.Message):
     __slots__ = ("handle",)

@@ -18,6 +18,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_LIMIT_EXCEEDED: _ClassVar[ErrorReason]
     ERROR_REASON_UNAVAILABLE: _ClassVar[ErrorReason]
     ERROR_REASON_TIMEOUT: _ClassVar[ErrorReason]
+    ERROR_REASON_CAMERA_ERROR: _ClassVar[ErrorReason]
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_ARGUMENT: ErrorReason
 ERROR_REASON_TIME_INDEX_EXPIRED: ErrorReason
@@ -29,6 +30,7 @@ ERROR_REASON_UNSUPPORTED: ErrorReason
 ERROR_REASON_LIMIT_EXCEEDED: ErrorReason
 ERROR_REASON_UNAVAILABLE: ErrorReason
 ERROR_REASON_TIMEOUT: ErrorReason
+ERROR_REASON_CAMERA_ERROR: ErrorReason
 
 class Refusal(_message.Message):
     __slots__ = ("reason", "message")

@@ -23,6 +23,14 @@ export const protobufPackage = "trifinger.v1";
 
 export const protobufFileName = "trifinger/v1/environment.proto";
 
+/** The type of a box's elements. */
+export enum Dtype {
+  /** UNSPECIFIED - float32. */
+  UNSPECIFIED = 0,
+  /** UINT8 - Images and masks. */
+  UINT8 = 1,
+}
+
 /** What a step does with a world whose episode is over. */
 export enum Autoreset {
   /** UNSPECIFIED - Nothing: the step is refused until that world has been reset. */
@@ -33,16 +41,18 @@ export enum Autoreset {
   SAME_STEP = 2,
 }
 
-/** A bounded array of float32. */
+/** A bounded array. */
 export interface Box {
   /** Its keys in the nested dictionary. Empty if the space is this box alone. */
   path: string[];
   /** Empty for a scalar. */
   shape: number[];
-  /** One bound per element. */
+  /** One bound per element, or for uint8 one for all. */
   low: number[];
-  /** One bound per element. */
+  /** As `low`. */
   high: number[];
+  /** Of every element. */
+  dtype: Dtype;
 }
 
 /** A box, or nested dictionaries of them. */
@@ -58,7 +68,7 @@ export interface EnvironmentInfo {
   description: string;
   /** A JSON object: every option, with the defaults filled in. */
   optionsJson: string;
-  /** One world's observation, which travels as float32. */
+  /** One world's observation. */
   observationSpace:
     | Space
     | undefined;
@@ -122,11 +132,11 @@ export interface CreateEnvironmentResponse {
 
 /** What each of some worlds shows after a reset or a step. Every list has one value per world. */
 export interface Outcomes {
-  /** float32. */
+  /** The boxes of float32. */
   observations: Uint8Array;
   /** 0 after a reset. */
   rewards: number[];
-  /** The robot stopped with an error. */
+  /** The robot stopped with an error, or the cameras that the task needs have stalled. */
   terminated: boolean[];
   /** The time limit was reached. */
   truncated: boolean[];
@@ -138,6 +148,8 @@ export interface Outcomes {
   actionRepetitions: number[];
   /** Why it terminated, or empty. */
   errors: string[];
+  /** The boxes of uint8. */
+  byteObservations: Uint8Array;
 }
 
 export interface WorldReset {
@@ -147,7 +159,10 @@ export interface WorldReset {
   seed?:
     | number
     | undefined;
-  /** A JSON object with any of `goal`, `joint_positions` and `object_pose` {position, orientation}. Or empty. */
+  /**
+   * A JSON object with any of `goal`, `joint_positions`, `object_pose` {position, orientation} and `dice_positions`.
+   * Or empty.
+   */
   optionsJson: string;
 }
 
@@ -201,15 +216,27 @@ export interface StreamStepsResponse {
 export interface ComputeRewardRequest {
   /** From CreateEnvironment. */
   handle: number;
-  /** float64: any number of goals. */
+  /** Any number of goals, as float64, or as uint8 if the goal space is that. */
   achievedGoals: Uint8Array;
-  /** float64: as many. */
+  /** As many. */
   desiredGoals: Uint8Array;
 }
 
 export interface ComputeRewardResponse {
   /** One per pair. */
   rewards: number[];
+}
+
+export interface RenderEnvironmentRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+  /** Which world, from 0. */
+  index: number;
+}
+
+export interface RenderEnvironmentResponse {
+  /** Three raw images, as in CameraService. */
+  images: Uint8Array;
 }
 
 export interface SaveStateRequest {
@@ -243,7 +270,7 @@ export interface CloseEnvironmentResponse {
 }
 
 function createBaseBox(): Box {
-  return { path: [], shape: [], low: [], high: [] };
+  return { path: [], shape: [], low: [], high: [], dtype: 0 };
 }
 
 export const Box: MessageFns<Box> = {
@@ -271,6 +298,9 @@ export const Box: MessageFns<Box> = {
         writer.float(v);
       }
       writer.join();
+    }
+    if (message.dtype !== 0) {
+      writer.uint32(40).int32(message.dtype);
     }
     return writer;
   },
@@ -349,6 +379,14 @@ export const Box: MessageFns<Box> = {
             }
 
             break;
+          }
+          case 5: {
+            if (tag !== 40) {
+              break;
+            }
+
+            message.dtype = reader.int32() as any;
+            continue;
           }
         }
         if ((tag & 7) === 4 || tag === 0) {
@@ -894,6 +932,7 @@ function createBaseOutcomes(): Outcomes {
     timeIndex: [],
     actionRepetitions: [],
     errors: [],
+    byteObservations: new Uint8Array(0),
   };
 }
 
@@ -946,6 +985,9 @@ export const Outcomes: MessageFns<Outcomes> = {
     }
     for (const v of message.errors) {
       writer.uint32(66).string(v!);
+    }
+    if (message.byteObservations.length !== 0) {
+      writer.uint32(74).bytes(message.byteObservations);
     }
     return writer;
   },
@@ -1085,6 +1127,14 @@ export const Outcomes: MessageFns<Outcomes> = {
             }
 
             message.errors.push(reader.string());
+            continue;
+          }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.byteObservations = reader.bytes();
             continue;
           }
         }
@@ -1641,6 +1691,109 @@ export const ComputeRewardResponse: MessageFns<ComputeRewardResponse> = {
   },
 };
 
+function createBaseRenderEnvironmentRequest(): RenderEnvironmentRequest {
+  return { handle: 0, index: 0 };
+}
+
+export const RenderEnvironmentRequest: MessageFns<RenderEnvironmentRequest> = {
+  encode(message: RenderEnvironmentRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    if (message.index !== 0) {
+      writer.uint32(16).uint32(message.index);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): RenderEnvironmentRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseRenderEnvironmentRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.index = reader.uint32();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseRenderEnvironmentResponse(): RenderEnvironmentResponse {
+  return { images: new Uint8Array(0) };
+}
+
+export const RenderEnvironmentResponse: MessageFns<RenderEnvironmentResponse> = {
+  encode(message: RenderEnvironmentResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.images.length !== 0) {
+      writer.uint32(10).bytes(message.images);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): RenderEnvironmentResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseRenderEnvironmentResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.images = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
 function createBaseSaveStateRequest(): SaveStateRequest {
   return { handle: 0 };
 }
@@ -1925,7 +2078,7 @@ export const CloseEnvironmentResponse: MessageFns<CloseEnvironmentResponse> = {
  * An environment belongs to the connection that created it, and is freed with it. A refused call changes no world.
  *
  * Arrays travel as packed little-endian bytes: world after world, and within a world the space's boxes in order,
- * each row-major.
+ * each row-major. Boxes of uint8 travel apart from the others.
  */
 export type EnvironmentServiceService = typeof EnvironmentServiceService;
 export const EnvironmentServiceService = {
@@ -2010,6 +2163,18 @@ export const EnvironmentServiceService = {
       Buffer.from(ComputeRewardResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): ComputeRewardResponse => ComputeRewardResponse.decode(value),
   },
+  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  renderEnvironment: {
+    path: "/trifinger.v1.EnvironmentService/RenderEnvironment" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: RenderEnvironmentRequest): Buffer =>
+      Buffer.from(RenderEnvironmentRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): RenderEnvironmentRequest => RenderEnvironmentRequest.decode(value),
+    responseSerialize: (value: RenderEnvironmentResponse): Buffer =>
+      Buffer.from(RenderEnvironmentResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): RenderEnvironmentResponse => RenderEnvironmentResponse.decode(value),
+  },
   /** Snapshots of all the worlds. Private simulations only. */
   saveState: {
     path: "/trifinger.v1.EnvironmentService/SaveState" as const,
@@ -2060,6 +2225,8 @@ export interface EnvironmentServiceServer extends UntypedServiceImplementation {
   streamSteps: handleBidiStreamingCall<StreamStepsRequest, StreamStepsResponse>;
   /** The reward of one step for each pair of goals. */
   computeReward: handleUnaryCall<ComputeRewardRequest, ComputeRewardResponse>;
+  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  renderEnvironment: handleUnaryCall<RenderEnvironmentRequest, RenderEnvironmentResponse>;
   /** Snapshots of all the worlds. Private simulations only. */
   saveState: handleUnaryCall<SaveStateRequest, SaveStateResponse>;
   /** Puts the worlds back. From there the same actions give the same bits. */
@@ -2171,6 +2338,22 @@ export interface EnvironmentServiceClient extends Client {
     metadata: Metadata,
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: ComputeRewardResponse) => void,
+  ): ClientUnaryCall;
+  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  renderEnvironment(
+    request: RenderEnvironmentRequest,
+    callback: (error: ServiceError | null, response: RenderEnvironmentResponse) => void,
+  ): ClientUnaryCall;
+  renderEnvironment(
+    request: RenderEnvironmentRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: RenderEnvironmentResponse) => void,
+  ): ClientUnaryCall;
+  renderEnvironment(
+    request: RenderEnvironmentRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: RenderEnvironmentResponse) => void,
   ): ClientUnaryCall;
   /** Snapshots of all the worlds. Private simulations only. */
   saveState(

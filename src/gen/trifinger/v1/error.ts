@@ -35,6 +35,8 @@ export enum ErrorReason {
   UNAVAILABLE = 9,
   /** TIMEOUT - DEADLINE_EXCEEDED: the call's time limit passed. */
   TIMEOUT = 10,
+  /** CAMERA_ERROR - FAILED_PRECONDITION: there is no camera frame, or it is too old, or it has no images. */
+  CAMERA_ERROR = 11,
 }
 
 /** A refusal sent inside a stream, which stays open. */

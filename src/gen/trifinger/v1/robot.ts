@@ -63,7 +63,7 @@ export interface DescribeRobotResponse {
   mode: LoopMode;
   /** Whether errors stay latched until Reset. */
   hardware: boolean;
-  /** Whether camera observations carry an object's pose. */
+  /** Whether camera observations carry an object's pose. Becomes true once a pose has been published. */
   tracksObject: boolean;
   /** One per joint. */
   jointNames: string[];

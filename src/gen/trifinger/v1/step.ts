@@ -95,7 +95,13 @@ export interface CameraObservation {
     | ObjectPose
     | undefined;
   /** The pose smoothed over frames. Absent if that is the same as `object_pose`. */
-  filteredObjectPose: ObjectPose | undefined;
+  filteredObjectPose:
+    | ObjectPose
+    | undefined;
+  /** Opaque. `CameraService.GetImages` turns it into pixels. The same bytes always give the same pixels. */
+  frame: Uint8Array;
+  /** Why this frame should not be used, or empty: it was published, and is over 1 s older than the step. */
+  error: string;
 }
 
 /** All that is known of one step. It never changes once the step has run. */
@@ -684,7 +690,7 @@ export const ObjectPose: MessageFns<ObjectPose> = {
 };
 
 function createBaseCameraObservation(): CameraObservation {
-  return { timestampMs: 0, objectPose: undefined, filteredObjectPose: undefined };
+  return { timestampMs: 0, objectPose: undefined, filteredObjectPose: undefined, frame: new Uint8Array(0), error: "" };
 }
 
 export const CameraObservation: MessageFns<CameraObservation> = {
@@ -697,6 +703,12 @@ export const CameraObservation: MessageFns<CameraObservation> = {
     }
     if (message.filteredObjectPose !== undefined) {
       ObjectPose.encode(message.filteredObjectPose, writer.uint32(26).fork()).join();
+    }
+    if (message.frame.length !== 0) {
+      writer.uint32(34).bytes(message.frame);
+    }
+    if (message.error !== "") {
+      writer.uint32(42).string(message.error);
     }
     return writer;
   },
@@ -736,6 +748,22 @@ export const CameraObservation: MessageFns<CameraObservation> = {
             }
 
             message.filteredObjectPose = ObjectPose.decode(reader, reader.uint32());
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.frame = reader.bytes();
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.error = reader.string();
             continue;
           }
         }

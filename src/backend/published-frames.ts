@@ -1,0 +1,181 @@
+import { CameraError, InvalidArgumentError, TimeIndexExpiredError } from "../robot/errors.js";
+import { noFrameMessage } from "../robot/image.js";
+import type { PlainPose } from "../robot/pose.js";
+import type { Report } from "../robot/status.js";
+import type { Link } from "./link.js";
+import type { StepRecord } from "./step-record.js";
+
+export interface TrackedPose extends PlainPose {
+  readonly confidence: number;
+}
+
+/** What another process saw. */
+export interface Publication {
+  /** Unix time of the capture. Default: its arrival. */
+  readonly timestampMs?: number;
+  /** The cameras' raw images, one after the other. */
+  readonly images?: Uint8Array;
+  readonly objectPose?: TrackedPose;
+  readonly filteredObjectPose?: TrackedPose;
+}
+
+export interface PublishedFrame extends Pick<Publication, "objectPose" | "filteredObjectPose"> {
+  readonly id: number;
+  /** On the steps' clock. */
+  readonly timestampMs: number;
+  /** The first step that had not been observed when it arrived. */
+  readonly firstStep: number;
+}
+
+/** Ten frames of the real cameras. */
+const MAX_FRAME_AGE_MS = 1000;
+/** How far a publisher's clock may be ahead of ours. */
+const MAX_LEAD_MS = 100;
+/** 28 MB. */
+const MAX_FRAMES_WITH_IMAGES = 128;
+const NEVER_SEEN: PlainPose = { position: [0, 0, 0], orientation: [0, 0, 0, 1] };
+
+/**
+ * Frames from another process, matched to steps. A frame counts only for steps that were observed after it arrived,
+ * so no step's frame ever changes. All of this is on the frontend's thread.
+ */
+export class PublishedFrames {
+  readonly #link: Link;
+  readonly #report: Report;
+  /** Those that a step in the time series has, or a later one may get. Oldest first. */
+  #frames: PublishedFrame[] = [];
+  readonly #images = new Map<number, Uint8Array>();
+  /** From the time, so that an id from before a restart names no other frame. */
+  #lastId = 1000 * Date.now();
+  #stalled = false;
+  #watchdog: NodeJS.Timeout | undefined;
+
+  constructor(link: Link, report: Report) {
+    this.#link = link;
+    this.#report = report;
+  }
+
+  /** Whether frames from now on carry an object's pose. */
+  get tracksObject(): boolean {
+    return this.#link.traits.tracksObject || this.#frames.at(-1)?.objectPose !== undefined;
+  }
+
+  /** `nowMs` is Unix time. */
+  publish(publication: Publication, nowMs: number): void {
+    const { mode, series, config } = this.#link;
+    const firstStep = series.observed;
+    // Simulated time has no other relation to the publisher's clock.
+    const timestampMs =
+      mode === "realtime"
+        ? this.#checkTimestamp(publication.timestampMs, nowMs)
+        : (Math.max(0, firstStep - 1) * config.timing.periodUs) / 1000;
+    const lastPose = this.#frames.at(-1)?.objectPose ?? NEVER_SEEN;
+    const objectPose =
+      publication.objectPose ?? (this.tracksObject ? { ...lastPose, confidence: 0 } : undefined);
+    const { images, filteredObjectPose } = publication;
+    const id = ++this.#lastId;
+    this.#frames.push({ id, timestampMs, firstStep, objectPose, filteredObjectPose });
+    this.#images.set(id, images ?? NO_IMAGES);
+    this.#prune(firstStep);
+    this.#watch(mode === "realtime" ? nowMs - timestampMs : 0);
+  }
+
+  /** The newest frame that counts for a step, if any does. */
+  frameOf({ t, timestampMs }: StepRecord): PublishedFrame | undefined {
+    if (this.#frames.length === 0) return undefined;
+    return this.#frames.findLast((frame) => frame.firstStep <= t && frame.timestampMs <= timestampMs);
+  }
+
+  /** Puts a step's published frame, if it has one, in place of the driver's. */
+  applyTo(record: StepRecord): void {
+    const frame = this.frameOf(record);
+    if (!frame) return;
+    const { camera } = record;
+    const { position, orientation } = frame.objectPose ?? NEVER_SEEN;
+    camera.publishedId = frame.id;
+    camera.timestampMs = frame.timestampMs;
+    camera.confidence = frame.objectPose?.confidence ?? 0;
+    camera.objectPose.position.set(position);
+    camera.objectPose.orientation.set(orientation);
+    if (frame.id === this.#lastId && isStale(record)) this.#reportStall();
+  }
+
+  imagesOf(id: number): Uint8Array {
+    const images = this.#images.get(id);
+    if (images === NO_IMAGES) throw new CameraError("this frame was published with a pose, but no images");
+    if (images) return images;
+    throw new TimeIndexExpiredError(
+      `this frame's images are gone: those of ${MAX_FRAMES_WITH_IMAGES} published frames are kept, so fetch them sooner`,
+    );
+  }
+
+  /** The steps are gone, and the next run starts with the newest frames. */
+  turnOver(): void {
+    const realtime = this.#link.mode === "realtime";
+    this.#frames = this.#frames
+      .slice(-2)
+      .map((frame) => ({ ...frame, firstStep: 0, timestampMs: realtime ? frame.timestampMs : 0 }));
+  }
+
+  #checkTimestamp(givenMs: number | undefined, nowMs: number): number {
+    const lastMs = this.#frames.at(-1)?.timestampMs ?? -Infinity;
+    if (givenMs === undefined) return Math.max(nowMs, lastMs);
+    if (givenMs > nowMs + MAX_LEAD_MS) {
+      throw new InvalidArgumentError(
+        `the frame's timestamp is ${Math.round(givenMs - nowMs)} ms in the future; synchronize the clocks, or leave it out`,
+      );
+    }
+    if (givenMs >= lastMs) return givenMs;
+    throw new InvalidArgumentError(
+      `the frame is ${Math.ceil(lastMs - givenMs)} ms older than the one before; publish in order, from one process`,
+    );
+  }
+
+  #prune(nextStep: number): void {
+    const frames = this.#frames;
+    const { series, config } = this.#link;
+    // Of those that no step has seen, two are enough: the newest may be too new for the next step.
+    if (frames.at(-3)?.firstStep === nextStep) frames.splice(-3, 1);
+    const leadSteps = Math.ceil((1000 * MAX_LEAD_MS) / config.timing.periodUs) + 2;
+    while (frames.length > 1 && frames[1].firstStep + leadSteps < series.oldest) frames.shift();
+
+    if (this.#images.size <= MAX_FRAMES_WITH_IMAGES) return;
+    // An ended run's steps can still be read, however much is published after them.
+    const inUse = new Set(frames.map(({ id }) => id));
+    const ids = [...this.#images.keys()];
+    this.#images.delete(ids.find((id) => !inUse.has(id)) ?? ids[0]);
+  }
+
+  #watch(ageMs: number): void {
+    if (this.#stalled && ageMs <= MAX_FRAME_AGE_MS) {
+      this.#stalled = false;
+      this.#report({ level: "info", code: "camera_resumed", message: "camera frames are arriving again" });
+    }
+    if (this.#link.mode !== "realtime") return;
+    clearTimeout(this.#watchdog);
+    this.#watchdog = setTimeout(() => this.#reportStall(), Math.max(0, MAX_FRAME_AGE_MS - ageMs)).unref();
+  }
+
+  #reportStall(): void {
+    if (this.#stalled) return;
+    this.#stalled = true;
+    const message = `the newest published camera frame is over ${MAX_FRAME_AGE_MS} ms old; ${STALL_ADVICE}`;
+    this.#report({ level: "warn", code: "camera_stalled", message });
+  }
+}
+
+const NO_IMAGES = new Uint8Array(0);
+const STALL_ADVICE = "check that the publisher runs, and that its clock is right";
+
+function isStale({ timestampMs, camera }: StepRecord): boolean {
+  return camera.publishedId !== 0 && timestampMs - camera.timestampMs > MAX_FRAME_AGE_MS;
+}
+
+/** Why a step has no usable camera frame, if that is so. */
+export function cameraFault(record: StepRecord): string | undefined {
+  const { t, timestampMs, camera } = record;
+  if (Number.isNaN(camera.timestampMs)) return noFrameMessage(t);
+  if (!isStale(record)) return undefined;
+  const ageMs = Math.round(timestampMs - camera.timestampMs);
+  return `the cameras have stalled: the newest frame at step ${t} is ${ageMs} ms old; ${STALL_ADVICE}`;
+}

@@ -1,0 +1,17 @@
+/** Red, green and blue, from 0 to 255. */
+export type Color = readonly number[];
+
+// The real arena is lit diffusely from above. The three shares add up to 1.
+const AMBIENT = 0.45;
+const OVERHEAD = 0.3;
+const FROM_CAMERA = 0.25;
+
+/** Takes `#rrggbb`. */
+export function parseColor(hex: string): Color {
+  return [1, 3, 5].map((at) => Number.parseInt(hex.slice(at, at + 2), 16));
+}
+
+/** The factor on a surface's colour, from the cosines between its normal and the ways up and to the camera. */
+export function brightness(upward: number, facing: number): number {
+  return AMBIENT + (OVERHEAD * (1 + upward)) / 2 + FROM_CAMERA * facing;
+}
