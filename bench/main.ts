@@ -1,5 +1,6 @@
 /** `npm run bench [-- NAME...]`. Each baseline is measured in the same run as its figure. */
 import { cpus } from "node:os";
+import { cameras } from "./cameras.js";
 import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
 import { envs } from "./envs.js";
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   lockstep,
   can,
   envs,
+  cameras,
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);

@@ -18,13 +18,28 @@ BATCH_SIZE = 1000
 
 def closed_loop(address: str, seconds: float) -> dict[str, float]:
     """The share of a realtime server's steps that get a fresh action from an append-then-observe loop."""
+    return fresh_share(address, seconds, append_and_get)
+
+
+def camera_loop(address: str, seconds: float) -> dict[str, float]:
+    """The same, with the camera observation of every step too."""
+
+    def step(robot: TriFingerPlatformFrontend) -> int:
+        t = append_and_get(robot)
+        robot.get_camera_observation(t)
+        return t
+
+    return fresh_share(address, seconds, step)
+
+
+def fresh_share(address: str, seconds: float, step: Callable[[TriFingerPlatformFrontend], int]) -> dict[str, float]:
     with TriFingerPlatformFrontend(address) as robot:
         for _ in range(WARM_UP_CALLS):
-            t = append_and_get(robot)
+            t = step(robot)
         first_t, actions = t, 0
         end_s = time.monotonic() + seconds
         while time.monotonic() < end_s:
-            t = append_and_get(robot)
+            t = step(robot)
             actions += 1
     # Each action has a step of its own, so all the other steps were repetitions.
     return {"fresh_fraction": actions / (t - first_t), "steps": t - first_t}
@@ -83,6 +98,7 @@ def main() -> None:
         return command
 
     add_command(closed_loop).add_argument("seconds", type=float)
+    add_command(camera_loop).add_argument("seconds", type=float)
     add_command(lockstep).add_argument("echo_address")
     add_command(batch)
     arguments = vars(parser.parse_args())

@@ -15,6 +15,7 @@ INITIAL_POSITION = [0, 0.9, -1.7] * 3
 REACH, MOVE_CUBE, TRAJECTORY, PUSH, LIFT = TASKS = [
     f"TriFinger/{name}-v0" for name in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift")
 ]
+DICE = "TriFinger/RearrangeDice-v0"
 HOLD = Action(position=INITIAL_POSITION)
 
 realtime = pytest.mark.parametrize("server", ["realtime"], indirect=True)

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env, data_equivalence
 from numpy.testing import assert_allclose, assert_array_equal
-from support import HOLD, LIFT, MOVE_CUBE, PUSH, REACH, TASKS, TRAJECTORY, realtime, reference, serve
+from support import DICE, HOLD, LIFT, MOVE_CUBE, PUSH, REACH, TASKS, TRAJECTORY, realtime, reference, serve
 
 import trifinger_rpc
 from trifinger_rpc import InvalidArgumentError, RobotBusyError, ServerUnavailableError, TriFingerEnv, _step_stream
@@ -24,7 +24,9 @@ def test_check_env(make, task, action_type):
 
 
 def test_every_task_of_the_server_is_registered(lockstep_server):
-    assert sorted(info.id for info in trifinger_rpc.list_environments(lockstep_server.address)) == sorted(TASKS)
+    assert sorted(info.id for info in trifinger_rpc.list_environments(lockstep_server.address)) == sorted(
+        [*TASKS, DICE]
+    )
 
 
 @pytest.mark.parametrize(("task", "size"), [(PUSH, 97), (LIFT, 139)])

@@ -82,10 +82,10 @@ export function buildModelXml(options: ModelOptions): string {
   const yawsRad = inArena ? FINGER_YAWS_RAD : FINGER_YAWS_RAD.slice(0, 1);
   const firstJoint = Math.max(0, JOINTS_PER_FINGER - jointCount);
   const sensors = Array.from({ length: fingerCount(jointCount) }, (_, f) => `<touch site="tip${f}"/>`);
-  // `memory` holds one step's contacts and constraints. A grasp needs a tenth of it.
+  // `memory` holds one step's contacts and constraints. A grasp needs a tenth of it, and a tight pile of dice 2 MB.
   return `<mujoco model="trifinger">
 <compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
-<size memory="${object === "dice" ? "2M" : "256K"}"/>
+<size memory="${object === "dice" ? "3M" : "256K"}"/>
 ${settings(periodS)}
 ${materials()}
 <worldbody>

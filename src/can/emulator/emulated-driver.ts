@@ -1,5 +1,6 @@
-import type { DriverTraits, Measurement } from "../../backend/driver.js";
+import type { DriverTraits, Measurement, Procedure } from "../../backend/driver.js";
 import type { RobotConfig } from "../../robot/config.js";
+import type { Observation } from "../../robot/observation.js";
 import type { Report } from "../../robot/status.js";
 import { createMujocoSimulator } from "../../sim/mujoco.js";
 import type { PluginContext } from "../../sim/plugin.js";
@@ -34,6 +35,7 @@ export class EmulatedCanDriver extends CanDriver {
   readonly cables: readonly VirtualCable[];
   readonly #simulator: Simulator;
   readonly #camera: SimulatedCamera;
+  #resetJustEnded = false;
 
   constructor(config: RobotConfig, simulator: Simulator, report: Report) {
     const names = busNames(config);
@@ -46,6 +48,11 @@ export class EmulatedCanDriver extends CanDriver {
     this.#simulator = simulator;
   }
 
+  override *reset(measured: Observation): Procedure {
+    yield* super.reset(measured);
+    this.#resetJustEnded = true;
+  }
+
   override observe(out: Measurement): void {
     this.#camera.observe(out);
     super.observe(out);
@@ -54,7 +61,10 @@ export class EmulatedCanDriver extends CanDriver {
   override apply(torqueNm: Float64Array): void {
     super.apply(torqueNm);
     this.emulator.advance();
-    this.#camera.advance();
+    // The next cycle is a run's step 0, from which frames are counted.
+    if (this.#resetJustEnded) this.#camera.reset();
+    else this.#camera.advance();
+    this.#resetJustEnded = false;
   }
 
   override close(): void {
