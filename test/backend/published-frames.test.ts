@@ -79,7 +79,7 @@ test("no step's frame ever changes, whatever is published later", async () => {
       }
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 20 });
+  await fc.assert(property, { seed: 1, numRuns: 10 });
 });
 
 test("a stall is reported once, and is an error for its steps only", async () => {

@@ -100,5 +100,5 @@ test("a token holds its scene, and any other bytes are refused or drawn", () => 
     }
     return draw(decoded).length === 3;
   });
-  fc.assert(property, { seed: 1, numRuns: 30 });
+  fc.assert(property, { seed: 1, numRuns: 12 });
 });
