@@ -11,7 +11,6 @@ from stable_baselines3.common.env_util import make_vec_env
 from stable_baselines3.common.vec_env import SubprocVecEnv
 from support import PUSH, REACH, ROOT, serve
 
-from trifinger_rpc import TriFingerEnv
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.sb3 import TriFingerVecEnv
 from trifinger_rpc.scoring import score_policy
@@ -19,12 +18,12 @@ from trifinger_rpc.scoring import score_policy
 
 @pytest.mark.parametrize("start_method", ["fork", "forkserver"])
 def test_it_behaves_as_subprocess_environments_do(start_method):
-    options = {"env_id": REACH, "flatten_obs": True, "step_size": 250}
+    options = {"flatten_obs": True, "step_size": 250}
     with (
-        closing(TriFingerVecEnv(num_envs=2, **options)) as ours,
+        closing(TriFingerVecEnv(REACH, 2, **options)) as ours,
         closing(
             make_vec_env(
-                TriFingerEnv,
+                f"trifinger_rpc:{REACH}",
                 2,
                 env_kwargs=options,
                 vec_env_cls=SubprocVecEnv,

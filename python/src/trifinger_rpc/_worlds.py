@@ -32,6 +32,10 @@ _CLOSE_TIMEOUT_S = 5.0
 _GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit on a message.
 
 
+class _RenderModeError(UnsupportedError, TypeError):
+    """Stable-Baselines3's ``make_vec_env`` asks for images first, and does without only after a TypeError."""
+
+
 class Worlds:
     """``batch`` is the leading shape of actions: () for a single environment, and (N,) for a vector."""
 
@@ -46,7 +50,7 @@ class Worlds:
         options: Mapping[str, Any],
     ) -> None:
         if render_mode is not None:
-            raise UnsupportedError(f"render_mode is {render_mode!r}; it must be None, as {env_id} has no renderer")
+            raise _RenderModeError(f"render_mode is {render_mode!r}; it must be None, as {env_id} has no renderer")
         request = pb.CreateEnvironmentRequest(
             id=as_text(env_id),
             options_json=encode_options(options),

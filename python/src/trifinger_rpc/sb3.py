@@ -38,11 +38,14 @@ class TriFingerVecEnv(VecEnv):
         super().__init__(self.env.num_envs, observation_space, spaces.flatten_space(self.env.single_action_space))
 
     def reset(self) -> VecEnvObs:
-        if any(options is not self._options[0] for options in self._options) and any(self._options):
-            observations = self._reset_each()
-        else:
-            observations, infos = self.env.reset(seed=self._seeds, options=self._options[0])
-            self.reset_infos = self._split(infos)
+        first = self._options[0]
+        observations, infos = self.env.reset(seed=self._seeds, options=first)
+        self.reset_infos = self._split(infos)
+        for i, options in enumerate(self._options):
+            if options is not first and (options or first):  # A call has one set of options, so this world goes again.
+                mask = np.arange(self.num_envs) == i
+                observations, infos = self.env.reset(seed=self._seeds, options={**options, "reset_mask": mask})
+                self.reset_infos[i] = self._split(infos)[i]
         self._reset_seeds()
         self._reset_options()
         return _shallow(observations, (self.num_envs,))
@@ -83,13 +86,6 @@ class TriFingerVecEnv(VecEnv):
         self, wrapper_class: type[Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
-
-    def _reset_each(self) -> Nested:
-        for i, options in enumerate(self._options):
-            mask = np.arange(self.num_envs) == i
-            observations, infos = self.env.reset(seed=self._seeds, options={**options, "reset_mask": mask})
-            self.reset_infos[i] = self._split(infos)[i]
-        return observations
 
     def _split(self, infos: dict[str, Any]) -> list[dict[str, Any]]:
         worlds: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
