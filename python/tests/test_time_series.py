@@ -10,6 +10,7 @@ from support import HOLD, INITIAL_POSITION, PATIENCE_S, both_modes, realtime, se
 
 from trifinger_rpc import (
     Action,
+    CameraError,
     InvalidArgumentError,
     NoRunError,
     Status,
@@ -206,6 +207,7 @@ def test_a_rig_with_one_joint_and_no_object(tmp_path):
         times = robot.append_desired_actions([Action(), Action(torque=[0.1]), changed_in_place])
         assert [robot.get_desired_action(t).torque.tolist() for t in times] == [[0], [0.1], [0.2]]
         assert robot.get_robot_observation(times[-1]).position.shape == (1,)
-        assert not hasattr(robot.get_camera_observation(0), "object_pose")
+        with pytest.raises(CameraError, match="simulates no cameras"):
+            robot.get_camera_observation(0)
         with pytest.raises(UnsupportedError, match="tracks no object"):
             TriFingerPlatformWithObjectFrontend(server.address, timeout=PATIENCE_S)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ._layout import Nested
 from .errors import UnsupportedError
+from .images import Image
 from .vector_env import TriFingerVectorEnv
 
 try:
@@ -65,6 +66,9 @@ class TriFingerVecEnv(VecEnv):
         for info, timed_out in zip(infos, (truncated & ~terminated).tolist(), strict=True):
             info["TimeLimit.truncated"] = timed_out
         return _shallow(observations, (self.num_envs,)), rewards.astype(np.float32), dones, infos
+
+    def get_images(self) -> list[Image]:
+        return list(self.env.render() or ())
 
     def close(self) -> None:
         self.env.close()
