@@ -1,7 +1,7 @@
 """Stable-Baselines3's view of the environments. Needs the extra ``trifinger-rpc[sb3]``."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gymnasium import Wrapper, spaces
@@ -48,7 +48,7 @@ class TriFingerVecEnv(VecEnv):
                 self.reset_infos[i] = self._split(infos)[i]
         self._reset_seeds()
         self._reset_options()
-        return _shallow(observations, (self.num_envs,))
+        return cast(VecEnvObs, _shallow(observations, (self.num_envs,)))
 
     def step_async(self, actions: NDArray[Any]) -> None:
         self._actions = actions
