@@ -63,7 +63,7 @@ def test_the_example_learns_and_runs_on_the_can_driver(tmp_path):
         printed = subprocess.check_output(command, cwd=tmp_path, text=True, timeout=600)
         return [float(error_mm) for error_mm in re.findall(r"([\d.]+) mm", printed)]
 
-    untrained_mm, *_, trained_mm = run("train_reach.py", "--steps", "48000")
+    untrained_mm, *_, trained_mm = run("train_reach.py", "--steps", "64000")
     assert trained_mm < 0.7 * untrained_mm
     assert (tmp_path / "ppo_reach.png").is_file()
     with serve("--driver", "can-emulated", "--mode", "realtime", "--object", "none") as server:
