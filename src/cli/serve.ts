@@ -14,6 +14,7 @@ interface ServeOptions extends NetworkFlags {
   readonly mode: LoopMode;
   readonly config?: string;
   readonly object: ObjectKind;
+  readonly cameraCalibration?: string;
   readonly port: number;
   readonly env?: string[];
   readonly workers?: number;
@@ -42,6 +43,10 @@ export function serveCommand(): Command {
     )
     .addOption(configOption())
     .addOption(objectOption())
+    .option(
+      "--camera-calibration <folder>",
+      "the three cameras' calibration files (default: an idealised rig)",
+    )
     .option("--host <host>", "address to listen on", parseHost, DEFAULT_HOST)
     .option("--port <port>", "port to listen on; 0 picks a free one", parsePort, DEFAULT_PORT)
     .option("--env <module>", "add a task of your own; may be repeated", (path, paths?: string[]) => [
@@ -60,10 +65,19 @@ async function serve(options: ServeOptions): Promise<void> {
   const security = loadSecurity(options);
   const warning = exposureWarning(host, security);
   const config = await loadConfig(options.config);
+  const { cameraCalibration: folder } = options;
+  const cameras =
+    folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, ...security },
+    { config, mode, host, port, driver, taskPaths, workers, rig: cameras?.rig, ...security },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
+      if (cameras)
+        report({
+          level: "info",
+          code: "progress",
+          message: `camera calibration: ${cameras.paths.join(", ")}`,
+        });
       return openDriver(driver, pluginContext(config, options.object, report));
     },
   );

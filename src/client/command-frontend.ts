@@ -72,7 +72,7 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
     if (!this.#prepared || this.source.run === 0) {
       throw new InvalidArgumentError("there is nothing to wait for; call pulsePrepareWait first");
     }
-    const step = stepOf(await this.#send({ earlier: this.#prepared }, options));
+    const step = this.#stepOf(await this.#send({ earlier: this.#prepared }, options));
     this.#prepared = undefined;
     return step;
   }
@@ -96,7 +96,7 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
     checkWholeNumber("the time index", t);
     const advances =
       this.info.mode === "lockstep" && this.source.run !== 0 && t > (await this.getState(options)).t;
-    return advances ? stepOf(await this.#send({ step: t }, options)) : this.getStep(t, options);
+    return advances ? this.#stepOf(await this.#send({ step: t }, options)) : this.getStep(t, options);
   }
 
   /** The steps from `t` to the newest. */
@@ -155,6 +155,10 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
     })();
   }
 
+  #stepOf({ step }: PulseResponse): Step {
+    return stepFromWire(required(step), this.cameras);
+  }
+
   async #afterNewest(options?: CallOptions): Promise<number> {
     return (await this.getState(options)).t + 1;
   }
@@ -170,7 +174,7 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
 
   /** A refused pulse is dropped whole, or its bad command would spoil the next one too. */
   async #flush(wait: Partial<PulseRequest>, options?: CallOptions): Promise<Step> {
-    return stepOf(await this.#send({ ...wait, commands: this.#buffer.splice(0) }, options));
+    return this.#stepOf(await this.#send({ ...wait, commands: this.#buffer.splice(0) }, options));
   }
 
   #send(request: Partial<PulseRequest>, options?: CallOptions): Promise<PulseResponse> {
@@ -183,8 +187,6 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
     );
   }
 }
-
-const stepOf = ({ step }: PulseResponse): Step => stepFromWire(required(step));
 
 function timingToWire(timing: Timing | undefined): Partial<MotionCommand> {
   if (timing === undefined) return {};

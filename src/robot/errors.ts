@@ -11,7 +11,8 @@ export type ErrorReason =
   | "UNAVAILABLE"
   | "TIMEOUT"
   | "UNAUTHENTICATED"
-  | "PERMISSION_DENIED";
+  | "PERMISSION_DENIED"
+  | "CAMERA_ERROR";
 
 /** The trailer of a failed gRPC call that names its reason, as `ERROR_REASON_<reason>`. */
 export const ERROR_TRAILER = "trifinger-error";
@@ -87,6 +88,11 @@ export class PermissionDeniedError extends TriFingerError {
   override readonly reason = "PERMISSION_DENIED";
 }
 
+/** There is no camera frame, or it is too old, or it has no images. */
+export class CameraError extends TriFingerError {
+  override readonly reason = "CAMERA_ERROR";
+}
+
 /** The text of anything thrown. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
@@ -105,6 +111,7 @@ const BY_REASON: Record<ErrorReason, typeof TriFingerError> = {
   TIMEOUT: DeadlineExceededError,
   UNAUTHENTICATED: UnauthenticatedError,
   PERMISSION_DENIED: PermissionDeniedError,
+  CAMERA_ERROR: CameraError,
 };
 
 /** Rebuilds a refusal that has crossed a thread or the wire. A newer server may know more reasons than this code. */

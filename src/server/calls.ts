@@ -4,6 +4,7 @@ import type { Frontend } from "../backend/frontend.js";
 import type { Client } from "../backend/run-control.js";
 import type { Report } from "../robot/status.js";
 import type { Access } from "./access.js";
+import type { Cameras } from "./cameras/cameras.js";
 import type { Connections } from "./connections.js";
 import type { Diagnostics } from "./diagnostics.js";
 import { checkDecoded } from "./guarded-decoding.js";
@@ -13,6 +14,7 @@ import { toStatus } from "./refusals.js";
 export interface ServiceContext {
   readonly frontend: Frontend;
   readonly access: Access;
+  readonly cameras: Cameras;
   readonly connections: Connections;
   readonly diagnostics: Diagnostics;
   readonly report: Report;

@@ -1,11 +1,13 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
 from .action import Action
+from .camera import CameraCalibration, CameraFrame, CameraObservation, ObjectCameraObservation, ObjectPose
 from .command import CommandEvent, Duration, Iteration, Mode, Speed
 from .command_frontend import CommandFrontend
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
+    CameraError,
     DeadlineExceededError,
     InvalidArgumentError,
     LimitExceededError,
@@ -22,16 +24,14 @@ from .errors import (
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
+from .images import convert_image
 from .kinematics import InverseKinematicsResult
+from .publisher import CameraPublisher
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
-    CameraFrame,
-    CameraObservation,
     ErrorStatus,
     ForceTorque,
-    ObjectCameraObservation,
-    ObjectPose,
     Observation,
     Saturation,
     Status,
@@ -44,8 +44,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Action",
+    "CameraCalibration",
+    "CameraError",
     "CameraFrame",
     "CameraObservation",
+    "CameraPublisher",
     "CommandEvent",
     "CommandFrontend",
     "DeadlineExceededError",
@@ -87,6 +90,7 @@ __all__ = [
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
+    "convert_image",
     "list_environments",
     "register_environment",
 ]

@@ -50,6 +50,7 @@ _ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
     "ERROR_REASON_TIMEOUT": errors.DeadlineExceededError,
     "ERROR_REASON_UNAUTHENTICATED": errors.UnauthenticatedError,
     "ERROR_REASON_PERMISSION_DENIED": errors.PermissionDeniedError,
+    "ERROR_REASON_CAMERA_ERROR": errors.CameraError,
 }
 
 # For failures that gRPC itself reports, which have no trailer.
@@ -69,6 +70,7 @@ class Connection:
 
     def __init__(self, address: str | None, token: str | None = None, tls: Tls = None) -> None:
         self.address = _resolve_address(address)
+        self._credentials = (token, tls)
         self.metadata = call_metadata(token)
         self.channel = open_channel(self.address, tls, _CHANNEL_OPTIONS)
         self._methods: dict[str, grpc.UnaryUnaryMultiCallable[bytes, bytes]] = {}
@@ -79,6 +81,14 @@ class Connection:
     def inherited(self) -> bool:
         """Whether this process is a fork of the one that connected. The socket then belongs to the parent."""
         return os.getpid() != self._pid
+
+    @property
+    def usable(self) -> bool:
+        return not (self._closed or self.inherited)
+
+    def again(self) -> Connection:
+        """A new connection to the same server, with the same credentials."""
+        return Connection(self.address, *self._credentials)
 
     def call(
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None

@@ -66,11 +66,11 @@ class CommandFrontend(TriFingerPlatformFrontend):
         if until is not None and not isinstance(until, Iteration):
             raise InvalidArgumentError(f"pulse was given {reprlib.repr(until)}; it takes an Iteration, or nothing")
         request = PulseRequest(applied=True) if until is None else PulseRequest(step=as_time_index(until.t))
-        return decode_step(self._flush(request, timeout).step)
+        return decode_step(self._flush(request, timeout).step, self._cameras)
 
     def pulse_and_wait(self, *, timeout: float | None = None) -> Step:
         """Sends the buffer, and returns the newest step once all its commands are complete."""
-        return decode_step(self._flush(PulseRequest(completed=True), timeout).step)
+        return decode_step(self._flush(PulseRequest(completed=True), timeout).step, self._cameras)
 
     def pulse_prepare_wait(self, *, timeout: float | None = None) -> None:
         """The first half of `pulse_and_wait`."""
@@ -82,11 +82,13 @@ class CommandFrontend(TriFingerPlatformFrontend):
             raise InvalidArgumentError("there is nothing to wait for; call pulse_prepare_wait first")
         reply = self._send(PulseRequest(earlier=self._prepared), timeout)
         self._prepared = None
-        return decode_step(reply.step)
+        return decode_step(reply.step, self._cameras)
 
     def burst(self, steps: SupportsIndex = 1, *, timeout: float | None = None) -> Step:
         """Sends the buffer and runs this many steps. Lockstep mode only."""
-        return decode_step(self._flush(PulseRequest(burst=as_integer("steps", steps, 1, MAX_UINT32)), timeout).step)
+        return decode_step(
+            self._flush(PulseRequest(burst=as_integer("steps", steps, 1, MAX_UINT32)), timeout).step, self._cameras
+        )
 
     def final_burst(self, *, timeout: float | None = None) -> Step:
         """Runs one more step, and ends the run."""
@@ -100,7 +102,7 @@ class CommandFrontend(TriFingerPlatformFrontend):
             return self.get_step(self.get_current_timeindex(timeout=timeout), timeout=timeout)
         t = as_time_index(t)
         if self.info.mode == "lockstep" and self._run.number and t >= self._steps_run(timeout):
-            return decode_step(self._send(PulseRequest(step=t), timeout).step)
+            return decode_step(self._send(PulseRequest(step=t), timeout).step, self._cameras)
         return self.get_step(t, timeout=timeout)
 
     def get_observations_since(self, t: SupportsIndex, *, timeout: float | None = None) -> list[Step]:

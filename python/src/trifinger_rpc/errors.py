@@ -20,7 +20,7 @@ class NoRunError(TriFingerError, RuntimeError):
 
 
 class ResetNeededError(NoRunError, gymnasium.error.ResetNeeded):
-    """An environment was stepped before its first reset."""
+    """An environment was stepped before a reset, or after its episode's end."""
 
 
 class RunEndedError(TriFingerError, RuntimeError):
@@ -37,6 +37,10 @@ class RobotBusyError(TriFingerError, RuntimeError):
 
 class UnsupportedError(TriFingerError, RuntimeError):
     """This robot or mode cannot do what was asked."""
+
+
+class CameraError(TriFingerError, RuntimeError):
+    """There is no camera frame, or it is too old, or it has no images."""
 
 
 class LimitExceededError(TriFingerError, ValueError):

@@ -1,7 +1,7 @@
 """Stable-Baselines3's view of the environments. Needs the extra ``trifinger-rpc[sb3]``."""
 
 import os
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from gymnasium import Wrapper, spaces
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ._layout import Nested
 from .errors import UnsupportedError
+from .images import Image
 from .vector_env import TriFingerVectorEnv
 
 try:
@@ -38,14 +39,17 @@ class TriFingerVecEnv(VecEnv):
         super().__init__(self.env.num_envs, observation_space, spaces.flatten_space(self.env.single_action_space))
 
     def reset(self) -> VecEnvObs:
-        if any(options is not self._options[0] for options in self._options) and any(self._options):
-            observations = self._reset_each()
-        else:
-            observations, infos = self.env.reset(seed=self._seeds, options=self._options[0])
-            self.reset_infos = self._split(infos)
+        first = self._options[0]
+        observations, infos = self.env.reset(seed=self._seeds, options=first)
+        self.reset_infos = self._split(infos)
+        for i, options in enumerate(self._options):
+            if options is not first and (options or first):  # A call has one set of options, so this world goes again.
+                mask = np.arange(self.num_envs) == i
+                observations, infos = self.env.reset(seed=self._seeds, options={**options, "reset_mask": mask})
+                self.reset_infos[i] = self._split(infos)[i]
         self._reset_seeds()
         self._reset_options()
-        return _shallow(observations, (self.num_envs,))
+        return cast(VecEnvObs, _shallow(observations, (self.num_envs,)))
 
     def step_async(self, actions: NDArray[Any]) -> None:
         self._actions = actions
@@ -62,6 +66,9 @@ class TriFingerVecEnv(VecEnv):
         for info, timed_out in zip(infos, (truncated & ~terminated).tolist(), strict=True):
             info["TimeLimit.truncated"] = timed_out
         return _shallow(observations, (self.num_envs,)), rewards.astype(np.float32), dones, infos
+
+    def get_images(self) -> list[Image]:
+        return list(self.env.render() or ())
 
     def close(self) -> None:
         self.env.close()
@@ -83,13 +90,6 @@ class TriFingerVecEnv(VecEnv):
         self, wrapper_class: type[Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
-
-    def _reset_each(self) -> Nested:
-        for i, options in enumerate(self._options):
-            mask = np.arange(self.num_envs) == i
-            observations, infos = self.env.reset(seed=self._seeds, options={**options, "reset_mask": mask})
-            self.reset_infos[i] = self._split(infos)[i]
-        return observations
 
     def _split(self, infos: dict[str, Any]) -> list[dict[str, Any]]:
         worlds: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]

@@ -39,6 +39,8 @@ export enum ErrorReason {
   UNAUTHENTICATED = 11,
   /** PERMISSION_DENIED - PERMISSION_DENIED: the read-only token cannot do this. */
   PERMISSION_DENIED = 12,
+  /** CAMERA_ERROR - FAILED_PRECONDITION: there is no camera frame, or it is too old, or it has no images. */
+  CAMERA_ERROR = 13,
 }
 
 /** A refusal sent inside a stream, which stays open. */
