@@ -77,11 +77,10 @@ export const ARENA_RADIUS_M = 0.195;
 export const TABLE_COLOR = "#353a32";
 export const BARRIER_COLOR = "#8f8d95";
 
-/** The barrier's inner face is this line turned about z. */
+/** The barrier's inner face is this line turned about z: an upright ring, then a cone. */
 export const BARRIER_PROFILE: readonly { readonly radiusM: number; readonly heightM: number }[] = [
   { radiusM: ARENA_RADIUS_M, heightM: 0 },
   { radiusM: ARENA_RADIUS_M, heightM: 0.03 },
-  { radiusM: 0.24, heightM: 0.1 },
   { radiusM: 0.278, heightM: 0.175 },
 ];
 

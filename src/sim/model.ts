@@ -57,9 +57,7 @@ const CUBE_MASS_KG = 0.094;
 /** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
 const ROTOR_INERTIA_KG_M2 = 4e-4;
 const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
-const FRICTION = { table: 0.5, barrier: 0.3, link: 0.1, tip: 1 };
-/** Twisting torque per unit of normal force, for a contact patch of about 2 mm radius. */
-const TIP_TORSIONAL_FRICTION_M = 0.001;
+const FRICTION = { table: 0.5, barrier: 0.1, link: 0.4, tip: 0.7 };
 const CONTACT_TIME_CONSTANT_S = 0.005;
 
 const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
@@ -112,11 +110,12 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
 /**
  * `memory` holds one step's contacts and constraints; a grasp needs a tenth of it.
  * No body may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
+ * `impratio` makes friction stiffer than contact, so that a held cube does not creep out of its grasp.
  * The damping is too light to need implicit integration, and there are no springs or actuators.
  */
 function settings(periodS: number): string {
   return `<size memory="256K"/>
-<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="3" tolerance="1e-4">
+<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="10" tolerance="1e-4">
   <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
 </option>`;
 }
@@ -128,10 +127,10 @@ function materials(): string {
   <joint armature="${ROTOR_INERTIA_KG_M2}" damping="${JOINT_DAMPING_NM_S_PER_RAD}"
     solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
   <geom solref="${CONTACT_TIME_CONSTANT_S} 1"/>
-  <default class="table"><geom priority="1" friction="${FRICTION.table}" ${arenaMask}/></default>
-  <default class="barrier"><geom priority="4" friction="${FRICTION.barrier}" ${arenaMask}/></default>
-  <default class="link"><geom priority="2" friction="${FRICTION.link}"/></default>
-  <default class="tip"><geom priority="3" friction="${FRICTION.tip} ${TIP_TORSIONAL_FRICTION_M}" condim="4"/></default>
+  <default class="table"><geom priority="3" friction="${FRICTION.table}" ${arenaMask}/></default>
+  <default class="barrier"><geom priority="3" friction="${FRICTION.barrier}" ${arenaMask}/></default>
+  <default class="link"><geom priority="1" friction="${FRICTION.link}"/></default>
+  <default class="tip"><geom priority="2" friction="${FRICTION.tip}"/></default>
 </default>`;
 }
 

@@ -1,13 +1,7 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import {
-  ARENA_RADIUS_M,
-  BARRIER_PROFILE,
-  CUBE_WIDTH_M,
-  END_STOPS_RAD,
-  TIP_RADIUS_M,
-} from "../../src/robot/geometry.js";
+import { ARENA_RADIUS_M, CUBE_WIDTH_M, END_STOPS_RAD, TIP_RADIUS_M } from "../../src/robot/geometry.js";
 import { createObservation } from "../../src/robot/observation.js";
 import { createPose } from "../../src/robot/pose.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
@@ -154,6 +148,19 @@ describe("the cube", () => {
     expect(w).toBeGreaterThan(z);
   });
 
+  test("barely creeps under 90% of the force that friction can hold, and slides under 110%", async () => {
+    const { sim, pose, hold } = await createWorld();
+    const movedM = (share) => {
+      sim.reset(START);
+      hold(100, START);
+      sim.data.qfrc_applied[9] = share * 0.5 * 0.094 * 9.81;
+      hold(300, START);
+      return pose.position[0];
+    };
+    expect(movedM(0.9)).toBeLessThan(1e-4);
+    expect(movedM(1.1)).toBeCloseTo(0.5 * (0.1 * 0.5 * 9.81) * 0.3 ** 2, 2);
+  });
+
   test("stays in the arena when shoved in any direction", async () => {
     const { sim, pose, hold } = await createWorld();
     const raised = thrice([0, 1.2, -2.4]);
@@ -167,7 +174,7 @@ describe("the cube", () => {
         furthestM = Math.max(furthestM, Math.hypot(pose.position[0], pose.position[1]));
       }
       expect(furthestM).toBeGreaterThan(ARENA_RADIUS_M - 1.5 * HALF_CUBE_M);
-      expect(furthestM).toBeLessThan(BARRIER_PROFILE[2].radiusM);
+      expect(furthestM).toBeLessThan(0.24);
       expect(Math.hypot(pose.position[0], pose.position[1])).toBeLessThan(ARENA_RADIUS_M);
     };
     const headings = fc.integer({ min: 0, max: 359 }).map((degrees) => (degrees * Math.PI) / 180);
