@@ -57,7 +57,7 @@ const CUBE_MASS_KG = 0.094;
 /** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
 const ROTOR_INERTIA_KG_M2 = 4e-4;
 const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
-const FRICTION = { table: 0.5, barrier: 0.1, link: 0.4, tip: 0.7 };
+const FRICTION = { table: 0.3, barrier: 0.1, link: 0.4, tip: 0.7 };
 const CONTACT_TIME_CONSTANT_S = 0.005;
 
 const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;

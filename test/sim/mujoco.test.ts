@@ -153,12 +153,12 @@ describe("the cube", () => {
     const movedM = (share) => {
       sim.reset(START);
       hold(100, START);
-      sim.data.qfrc_applied[9] = share * 0.5 * 0.094 * 9.81;
+      sim.data.qfrc_applied[9] = share * 0.3 * 0.094 * 9.81;
       hold(300, START);
       return pose.position[0];
     };
     expect(movedM(0.9)).toBeLessThan(1e-4);
-    expect(movedM(1.1)).toBeCloseTo(0.5 * (0.1 * 0.5 * 9.81) * 0.3 ** 2, 2);
+    expect(movedM(1.1)).toBeCloseTo(0.5 * (0.1 * 0.3 * 9.81) * 0.3 ** 2, 2);
   });
 
   test("stays in the arena when shoved in any direction", async () => {
@@ -166,7 +166,7 @@ describe("the cube", () => {
     const raised = thrice([0, 1.2, -2.4]);
     const shoved = (headingRad) => {
       sim.reset(raised);
-      // Fast enough to slide 0.4 m if nothing were in the way.
+      // Fast enough to slide 0.7 m if nothing were in the way.
       sim.data.qvel.set([2 * Math.cos(headingRad), 2 * Math.sin(headingRad)], 9);
       let furthestM = 0;
       for (let t = 0; t < 1000; t++) {
