@@ -5,12 +5,14 @@ import { closedLoop } from "./closed-loop.js";
 import { envs } from "./envs.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
+import { recording } from "./recording.js";
 import { type Figure, withStolenTime } from "./support.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
   "closed-loop": closedLoop,
   lockstep,
+  recording,
   can,
   envs,
 };

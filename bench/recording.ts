@@ -9,7 +9,8 @@ const SHORT_STEPS = 50_000;
 const LONG_STEPS = 10 * SHORT_STEPS;
 const BATCH_STEPS = 1000;
 /** Makes a Node program print its greatest resident memory, in kB, as it exits. */
-const PRINT_PEAK = 'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
+const PRINT_PEAK =
+  'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
 
 export function recording(): Promise<Figure[]> {
   return withFolder(async (folder) => [...(await whileRealtime(folder)), ...(await afterLockstep(folder))]);
@@ -24,7 +25,14 @@ async function whileRealtime(folder: string): Promise<Figure[]> {
   if (recorded.problem) throw recorded.problem;
   const [{ steps, length }] = recorded.runs;
   const missing = length - steps;
-  return [...figures, { name: "steps missing from the recording", value: `${missing} of ${length}`, target: atMost(missing, 0, "0") }];
+  return [
+    ...figures,
+    {
+      name: "steps missing from the recording",
+      value: `${missing} of ${length}`,
+      target: atMost(missing, 0, "0"),
+    },
+  ];
 }
 
 async function afterLockstep(folder: string): Promise<Figure[]> {
@@ -32,17 +40,26 @@ async function afterLockstep(folder: string): Promise<Figure[]> {
   await stepsPerSecond(SHORT_STEPS, "--record", short);
   const recording = await stepsPerSecond(LONG_STEPS, "--record", long);
   const plain = await stepsPerSecond(LONG_STEPS);
-  const [shortExport, longExport] = [await runLog("export", short, "-o", `${short}.csv`), await runLog("export", long, "-o", `${long}.csv`)];
+  const [shortExport, longExport] = [
+    await runLog("export", short, "-o", `${short}.csv`),
+    await runLog("export", long, "-o", `${long}.csv`),
+  ];
   const growth = longExport.peakMb / shortExport.peakMb;
   const rate = ({ seconds }: Usage): string => `${Math.round(LONG_STEPS / seconds)} steps/s`;
   return [
-    { name: "lockstep batches, recorded and not", value: `${Math.round(recording)}, ${Math.round(plain)} steps/s` },
+    {
+      name: "lockstep batches, recorded and not",
+      value: `${Math.round(recording)}, ${Math.round(plain)} steps/s`,
+    },
     { name: "recorded over not", value: (recording / plain).toFixed(2) },
     { name: "file size per step", value: `${Math.round((await stat(long)).size / LONG_STEPS)} bytes` },
     { name: "log info", value: rate(await runLog("info", long)) },
     { name: "log replay", value: rate(await runLog("replay", long)) },
     { name: "log export", value: rate(longExport) },
-    { name: `export's memory, ${SHORT_STEPS} and ${LONG_STEPS} steps`, value: `${Math.round(shortExport.peakMb)}, ${Math.round(longExport.peakMb)} MB` },
+    {
+      name: `export's memory, ${SHORT_STEPS} and ${LONG_STEPS} steps`,
+      value: `${Math.round(shortExport.peakMb)}, ${Math.round(longExport.peakMb)} MB`,
+    },
     { name: "the longer over the shorter", value: growth.toFixed(3), target: atMost(growth, 1.1, "1.1") },
   ];
 }
@@ -69,5 +86,8 @@ async function runLog(...logArguments: string[]): Promise<Usage> {
   const startMs = performance.now();
   const cli = fromRoot("dist/src/cli/main.js");
   const { stdout } = await run(process.execPath, ["--import", PRINT_PEAK, cli, "log", ...logArguments]);
-  return { seconds: (performance.now() - startMs) / 1000, peakMb: Number(stdout.trim().split("\n").at(-1)) / 1024 };
+  return {
+    seconds: (performance.now() - startMs) / 1000,
+    peakMb: Number(stdout.trim().split("\n").at(-1)) / 1024,
+  };
 }

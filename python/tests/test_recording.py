@@ -12,10 +12,12 @@ from support import INITIAL_POSITION, PATIENCE_S, ROOT, serve
 
 from trifinger_rpc import (
     Action,
+    CameraPublisher,
     DamagedRecordingError,
     ForeignRecordingError,
     InvalidArgumentError,
     NewerRecordingError,
+    ObjectPose,
     RecordingError,
     TruncatedRecordingError,
     read_recording,
@@ -81,6 +83,31 @@ def test_the_arrays_of_a_killed_server_hold_what_the_client_saw(tmp_path):
         (run.object_pose.position, [step.camera_observation.object_pose.position for step in seen]),
     ]:
         np.testing.assert_array_equal(recorded[:1000], expected)
+
+
+def test_simulated_and_published_frames_are_recorded_as_clients_got_them(tmp_path):
+    path = tmp_path / "images.mcap"
+    pixels = np.random.default_rng(1).integers(256, size=(3, 270, 270), dtype=np.uint8)
+    pose, filtered = (ObjectPose(np.array([x, 0, 0.03]), np.array([0, 0, 0, 1.0]), 0.5) for x in (0.1, 0.2))
+    with serve("--mode", "lockstep", "--record", path, "--record-images") as server:
+        with server.connect() as robot, CameraPublisher(server.address) as publisher:
+            robot.append_desired_actions(SWAY[:250])
+            drawn = [[camera.image for camera in robot.get_camera_observation(t).cameras] for t in (0, 190)]
+            publisher.publish(pixels, object_pose=pose, filtered_object_pose=filtered)
+            robot.append_desired_actions(SWAY[:50])
+            publisher.publish(object_pose=pose)
+            # Long enough for the cameras to be reported as stalled, which happens while a step is being read.
+            robot.append_desired_actions(SWAY + SWAY[:200])
+        finish(server)
+    recording = read_recording(path, images=True)
+    [run] = recording.runs
+    np.testing.assert_array_equal(run.t, np.arange(1500))
+    assert list(run.images.t) == [0, 190, 251]
+    np.testing.assert_array_equal(run.images.raw, [*drawn, pixels])
+    assert list(run.object_pose.position[[251, 301], 0]) == [0.1, 0.1]
+    assert list(run.filtered_object_pose.position[[251, 301], 0]) == [0.2, 0.1]
+    assert "camera_stalled" in [diagnostic.code for diagnostic in recording.diagnostics]
+    assert read_recording(path).runs[0].images.raw.shape == (0, 3, 270, 270)
 
 
 def test_a_recording_in_format_1_still_opens():

@@ -8,6 +8,8 @@ export interface RecordedRun extends RunStart {
   steps: number;
   /** One more than the last time index known. It exceeds `steps` if the run has gaps. */
   length: number;
+  /** How many camera frames have their images in the file. */
+  frames: number;
   /** Absent if the file stops first. */
   end?: RunEnd;
 }
@@ -26,6 +28,8 @@ export class Contents {
   readonly gaps: Gap[] = [];
   /** By run. */
   readonly spans = new Map<number, Span[]>();
+  /** Where each frame's images lie, and its first step. */
+  readonly images: { readonly offset: number; readonly run: number; readonly t: number }[] = [];
   readonly diagnosticOffsets: number[] = [];
   readonly diagnosticCounts = { info: 0, warn: 0, error: 0 };
   #span: Span | undefined;
@@ -36,12 +40,16 @@ export class Contents {
     else if (topic === "/header") this.header = headerFrom(TOPICS[topic].decode(data));
     else if (topic === "/run_starts") {
       const start = TOPICS[topic].decode(data);
-      this.runs.push({ ...start, steps: 0, length: 0 });
+      this.runs.push({ ...start, steps: 0, length: 0, frames: 0 });
       this.spans.set(start.run, []);
       this.#span = undefined;
     } else if (topic === "/run_ends") {
       const end = TOPICS[topic].decode(data);
       Object.assign(this.#latestRun(end.run), { end, length: end.steps });
+    } else if (topic === "/images") {
+      const { run, t } = TOPICS[topic].decode(data);
+      this.#latestRun(run).frames++;
+      this.images.push({ offset, run, t });
     } else if (topic === "/gaps") {
       this.gaps.push(TOPICS[topic].decode(data));
       this.#span = undefined;

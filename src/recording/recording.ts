@@ -1,10 +1,10 @@
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
-import type { Gap } from "../gen/trifinger/v1/recording.js";
+import type { CameraImages, Gap } from "../gen/trifinger/v1/recording.js";
 import type { Action, Observation, Status, Step } from "../gen/trifinger/v1/step.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { Contents, type RecordedRun } from "./contents.js";
 import { DamagedRecordingError, TruncatedRecordingError } from "./errors.js";
-import { TOPICS } from "./format.js";
+import { type Messages, TOPICS, type Topic } from "./format.js";
 import type { Header } from "./header.js";
 import { McapFile } from "./mcap-file.js";
 import { type Progress, scan } from "./scan.js";
@@ -96,18 +96,28 @@ export class Recording {
     return steps;
   }
 
+  /** The newest images that a run had at step `t`, if `--record-images` kept any. */
+  async imagesAt(run: number, t: number): Promise<CameraImages | undefined> {
+    const place = this.#contents.images.findLast((place) => place.run === run && place.t <= t);
+    const frames = place ? await this.#messagesAt(place.offset, "/images") : [];
+    return frames.findLast((frame) => frame.run === run && frame.t <= t);
+  }
+
   async *diagnostics(): AsyncGenerator<Diagnostic> {
-    for (const offset of this.#contents.diagnosticOffsets) {
-      const found: Diagnostic[] = [];
-      this.#file.forEachMessage(await this.#file.recordAt(offset), offset, (topic, data) => {
-        if (topic === "/diagnostics") found.push(TOPICS[topic].decode(data));
-      });
-      yield* found;
-    }
+    for (const offset of this.#contents.diagnosticOffsets)
+      yield* await this.#messagesAt(offset, "/diagnostics");
   }
 
   close(): Promise<void> {
     return this.#file.close();
+  }
+
+  async #messagesAt<Name extends Topic>(offset: number, wanted: Name): Promise<Messages[Name][]> {
+    const messages: Messages[Name][] = [];
+    this.#file.forEachMessage(await this.#file.recordAt(offset), offset, (topic, data) => {
+      if (topic === wanted) messages.push(TOPICS[wanted].decode(data));
+    });
+    return messages;
   }
 
   async #stepsAt(offset: number): Promise<RecordedStep[]> {

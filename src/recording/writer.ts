@@ -42,10 +42,12 @@ export class RecordingWriter {
     this.flush();
   }
 
-  addStep(step: Step, objectPoses: number[]): void {
+  addStep(step: Step, objectPoses: number[], images?: Uint8Array): void {
     const stepNs = toNs(step.timestampMs);
     this.#shiftNs ??= later(0n, this.#nowNs + 1n - stepNs);
     this.#nowNs = later(this.#nowNs + 1n, stepNs + this.#shiftNs);
+    const { run, t, camera } = step;
+    if (images && camera) this.#add("/images", { run, t, timestampMs: camera.timestampMs, images });
     if (objectPoses.length > 0) this.#add("/object_poses", { values: objectPoses });
     this.#add("/steps", step);
     this.#file.flushIfFull();

@@ -1,8 +1,11 @@
+import type { CameraRig } from "../camera/rig.js";
 import type { Report } from "../robot/status.js";
 
 export interface RecordOptions {
   /** Must not exist yet. */
   readonly path: string;
+  /** Whether to keep camera frames' pixels too. */
+  readonly images: boolean;
 }
 
 /** How long a slow disk may take over the end of a recording, once the motors are off. */
@@ -16,6 +19,8 @@ export interface GatewayOptions {
   readonly driver: string;
   /** Modules with users' tasks. */
   readonly taskPaths: readonly string[];
+  /** Default: the idealised one. */
+  readonly rig?: CameraRig;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
   /** Where to record the robot, if anywhere. */

@@ -1,6 +1,10 @@
 import type { Frontend } from "../backend/frontend.js";
-import type { Link, RobotSetup } from "../backend/link.js";
+import type { RobotSetup } from "../backend/link.js";
+import { cameraFault, type PublishedFrame } from "../backend/published-frames.js";
 import { StepRecord } from "../backend/step-record.js";
+import { frameToken } from "../camera/frame-token.js";
+import type { CameraRig } from "../camera/rig.js";
+import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   type DescribeRobotResponse,
@@ -11,21 +15,29 @@ import type * as wire from "../gen/trifinger/v1/step.js";
 import type { Action } from "../robot/action.js";
 import { jointNames } from "../robot/joints.js";
 import { type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
+import type { PlainPose, Pose } from "../robot/pose.js";
 import { ErrorStatus } from "../robot/status.js";
 import { VERSION } from "../robot/version.js";
 
 /** A step of the latest run. `complete` is false for one that still waits for its action. */
 export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
   const errorMessage = record.errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get();
-  return recordToWire(link, record, steps.run, errorMessage, complete);
+  const context = { run: steps.run, published: steps.published.frameOf(record), errorMessage };
+  return recordToWire(link, record, context, complete);
+}
+
+/** What a step's record does not hold. */
+export interface StepContext {
+  readonly run: number;
+  readonly published?: PublishedFrame;
+  readonly errorMessage: string;
 }
 
 /** A step of any run, on any thread. */
 export function recordToWire(
-  link: RobotSetup,
+  setup: RobotSetup,
   record: StepRecord,
-  run: number,
-  errorMessage: string,
+  { run, published, errorMessage }: StepContext,
   complete = true,
 ): wire.Step {
   const { camera, errorStatus } = record;
@@ -34,33 +46,22 @@ export function recordToWire(
     run,
     timestampMs: record.timestampMs,
     observation: observationToWire(record.robot),
-    camera: Number.isNaN(camera.timestampMs)
-      ? undefined
-      : {
-          timestampMs: camera.timestampMs,
-          objectPose: link.traits.tracksObject
-            ? {
-                position: toArray(camera.objectPose.position),
-                orientation: toArray(camera.objectPose.orientation),
-                confidence: camera.confidence,
-              }
-            : undefined,
-          filteredObjectPose: undefined,
-        },
+    camera: Number.isNaN(camera.timestampMs) ? undefined : cameraToWire(setup, record, published),
     desiredAction: complete ? actionToWire(record.desired) : undefined,
     appliedAction: complete ? actionToWire(record.applied) : undefined,
     status: complete ? { actionRepetitions: record.actionRepetitions, errorStatus, errorMessage } : undefined,
   };
 }
 
-export function descriptionToWire({ config, mode, traits, series }: Link): DescribeRobotResponse {
+export function descriptionToWire({ link, steps }: Frontend): DescribeRobotResponse {
+  const { config, mode, traits, series } = link;
   const { limits } = config;
   return {
     serverVersion: VERSION,
     driver: traits.name,
     mode: mode === "realtime" ? LoopMode.REALTIME : LoopMode.LOCKSTEP,
     hardware: traits.hardware,
-    tracksObject: traits.tracksObject,
+    tracksObject: steps.published.tracksObject,
     jointNames: jointNames(config.jointCount),
     periodS: config.timing.periodUs / 1e6,
     historyLength: series.length,
@@ -104,6 +105,38 @@ export function stateToWire(
   };
 }
 
+export function rigToWire(rig: CameraRig): CameraCalibration[] {
+  return rig.map((camera) => ({
+    ...camera,
+    cameraMatrix: [...camera.cameraMatrix],
+    distortion: [...camera.distortion],
+    worldToCamera: [...camera.worldToCamera],
+  }));
+}
+
+function cameraToWire(
+  { traits }: RobotSetup,
+  record: StepRecord,
+  published?: PublishedFrame,
+): wire.CameraObservation {
+  const { camera } = record;
+  const filtered = published?.filteredObjectPose;
+  return {
+    timestampMs: camera.timestampMs,
+    objectPose:
+      traits.tracksObject || published?.objectPose
+        ? poseToWire(camera.objectPose, camera.confidence)
+        : undefined,
+    filteredObjectPose: filtered && poseToWire(filtered, filtered.confidence),
+    frame: frameToken(camera),
+    error: cameraFault(record) ?? "",
+  };
+}
+
+function poseToWire({ position, orientation }: Pose | PlainPose, confidence: number): wire.ObjectPose {
+  return { position: toArray(position), orientation: toArray(orientation), confidence };
+}
+
 function observationToWire(observation: Observation): wire.Observation {
   const forceTorque: wire.ForceTorque[] = [];
   for (let at = 0; at < observation.wrench.length; at += WRENCH_CHANNELS) {
@@ -132,7 +165,7 @@ function actionToWire(action: Action): wire.Action {
 }
 
 /** Several times faster than `Array.from`, which goes through an iterator. */
-export function toArray(values: Float64Array): number[] {
+export function toArray(values: ArrayLike<number>): number[] {
   const array: number[] = [];
   for (let i = 0; i < values.length; i++) array.push(values[i]);
   return array;

@@ -14,7 +14,10 @@ test("info lists the runs, and says when a file is truncated or foreign", async 
   expect(whole.stdout).toMatch(/^steps +26, in 2 runs$/m);
   expect(whole.stdout).toMatch(/^run 2 +6 steps \(0.006 s\) by .*; failed: emergency stop/m);
   expect(cut).toMatchObject({ code: 0, stderr: expect.stringMatching(/^warning: .* is truncated/) });
-  expect(JSON.parse(cut.stdout)).toMatchObject({ robot: { mode: "lockstep" }, runs: [{ steps: 20 }, { steps: 6 }] });
+  expect(JSON.parse(cut.stdout)).toMatchObject({
+    robot: { mode: "lockstep" },
+    runs: [{ steps: 20 }, { steps: 6 }],
+  });
   expect(foreign).toMatchObject({ code: 1, stderr: expect.stringContaining("is not a TriFinger recording") });
 });
 
@@ -38,7 +41,11 @@ test("export keeps every digit and the user's text, and never overwrites", async
 
   expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("already exists") });
   expect(readFileSync(kept, "utf8")).toBe("mine");
-  expect(unknown).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("its runs are 1 to 2") });
+  expect(unknown).toMatchObject({
+    code: 1,
+    stdout: "",
+    stderr: expect.stringContaining("its runs are 1 to 2"),
+  });
 });
 
 test.each([

@@ -30,7 +30,10 @@ test("a recording in format 1 still opens", async () => {
     { run: 2, steps: 6, length: 6, end: { failed: true } },
   ]);
   const [first] = await recording.readSteps(1, 0, 1);
-  expect(first).toMatchObject({ observation: { position: INITIAL }, objectPoses: [0, 0, 0.0325, 0, 0, 0, 1] });
+  expect(first).toMatchObject({
+    observation: { position: INITIAL },
+    objectPoses: [0, 0, 0.0325, 0, 0, 0, 1],
+  });
   expect((await recording.readSteps(2, 5, 9))[0].status.errorMessage).toContain('=1+1, "quoted"');
   expect((await toArray(recording.diagnostics())).map(({ code }) => code)).toEqual([
     "run_started",
@@ -139,10 +142,13 @@ describe("a spoilt file", () => {
 
   test("with a byte flipped says so, and never gives a wrong step", async () => {
     await forAll(
-      fc.tuple(place, fc.integer({ min: 1, max: 255 })).map(([at, mask]) => ({ bytes: changed((bytes) => (bytes[at] ^= mask)), at })),
+      fc
+        .tuple(place, fc.integer({ min: 1, max: 255 }))
+        .map(([at, mask]) => ({ bytes: changed((bytes) => (bytes[at] ^= mask)), at })),
       ({ steps, problem }, { at }) => {
         if (at < dataEnd) expect(problem).toBeDefined();
-        for (const step of steps) expect(step).toEqual(sound.find(({ run, t }) => run === step.run && t === step.t));
+        for (const step of steps)
+          expect(step).toEqual(sound.find(({ run, t }) => run === step.run && t === step.t));
       },
     );
   });
@@ -150,7 +156,10 @@ describe("a spoilt file", () => {
   test("with a huge length is refused without believing it", async () => {
     await forAll(
       fc
-        .tuple(fc.constantFrom(...records.filter(({ at }) => at <= dataEnd)), fc.bigInt(2n ** 24n + 1n, 2n ** 64n - 1n))
+        .tuple(
+          fc.constantFrom(...records.filter(({ at }) => at <= dataEnd)),
+          fc.bigInt(2n ** 24n + 1n, 2n ** 64n - 1n),
+        )
         .map(([{ at }, length]) => ({ bytes: changed((bytes) => bytes.writeBigUInt64LE(length, at + 1)) })),
       ({ problem }) => {
         expect(problem).toBeInstanceOf(DamagedRecordingError);
@@ -167,7 +176,9 @@ describe("a spoilt file", () => {
         bytes.writeUInt32LE(crc32(content), at + 33);
       });
     await forAll(
-      fc.tuple(fc.constantFrom(...chunks), fc.nat(999_999), fc.uint8Array({ minLength: 1, maxLength: 40 })).map((choice) => ({ bytes: forge(choice) })),
+      fc
+        .tuple(fc.constantFrom(...chunks), fc.nat(999_999), fc.uint8Array({ minLength: 1, maxLength: 40 }))
+        .map((choice) => ({ bytes: forge(choice) })),
       ({ steps }) => expect(steps.length).toBeLessThanOrEqual(sound.length),
     );
   });

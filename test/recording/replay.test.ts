@@ -36,7 +36,10 @@ test("realtime runs of actions, commands and a randomized environment replay exa
 });
 
 test("a run that passes a hard limit replays exactly, with its own configuration and plug-in", async () => {
-  const config = scratchFile("robot.yml", "timing: { period_us: 2000, rx_budget_us: 800, do_budget_us: 600, tx_budget_us: 600 }");
+  const config = scratchFile(
+    "robot.yml",
+    "timing: { period_us: 2000, rx_budget_us: 800, do_budget_us: 600, tx_budget_us: 600 }",
+  );
   const plugin = scratchFile(
     "drifting.mjs",
     `export default ({ periodS }) => {
@@ -48,7 +51,9 @@ test("a run that passes a hard limit replays exactly, with its own configuration
   const robot = await connect(server);
   await robot.appendDesiredActions(sway(10));
   await robot.endRun();
-  await expect(robot.appendDesiredActions(sway(600)).then(() => robot.getStep(599))).rejects.toThrow("hard limits");
+  await expect(robot.appendDesiredActions(sway(600)).then(() => robot.getStep(599))).rejects.toThrow(
+    "hard limits",
+  );
   await server.stop();
 
   const { joints, runs } = await replayed(server.path, "--driver", plugin);
@@ -71,14 +76,20 @@ motor_temperature_sensors: [{ joint: 1, bus: can0, address: 2, type: pt1000, war
   const { observation } = await robot.getStep(599);
   await server.stop();
 
-  const [{ joints, steps }, csv] = await Promise.all([replayed(server.path), trifinger("log", "export", server.path)]);
+  const [{ joints, steps }, csv] = await Promise.all([
+    replayed(server.path),
+    trifinger("log", "export", server.path),
+  ]);
   expect(steps).toBe(600);
   for (const { positionMaxRad, positionRmsRad } of joints) {
     expect(positionRmsRad).toBeGreaterThan(0);
     expect(positionMaxRad).toBeGreaterThan(positionRmsRad);
     expect(positionMaxRad).toBeLessThan(0.01);
   }
-  const rows = csv.stdout.trim().split("\n").map((row) => row.split(","));
+  const rows = csv.stdout
+    .trim()
+    .split("\n")
+    .map((row) => row.split(","));
   const last = (name) => Number(rows[600][rows[0].indexOf(name)]);
   expect(last("motor_temperature_finger0_middle")).toBe(observation.motorTemperature[1]);
   expect(last("wrench0_fz")).toBe(observation.forceTorque[0].wrench[2]);
@@ -86,5 +97,8 @@ motor_temperature_sensors: [{ joint: 1, bus: can0, address: 2, type: pt1000, war
 
 test("replay never opens a real robot", async () => {
   const { code, stderr } = await trifinger("log", "replay", FIXTURE, "--driver", "can");
-  expect([code, stderr]).toEqual([1, "error: --driver can is not a simulator; use sim or the path of a module\n"]);
+  expect([code, stderr]).toEqual([
+    1,
+    "error: --driver can is not a simulator; use sim or the path of a module\n",
+  ]);
 });

@@ -11,10 +11,18 @@ function recorded() {
     loop.diagnostics.push(diagnostic);
     backlog.addDiagnostic(diagnostic);
   };
-  const backlog = new Backlog(loop, {}, report, (batch) => {
-    entries.push(...batch);
-    unwritten++;
-  });
+  const backlog = new Backlog(
+    loop,
+    {},
+    {
+      images: false,
+      report,
+      send(batch) {
+        entries.push(...batch);
+        unwritten++;
+      },
+    },
+  );
   loop.steps.beforeLoss(() => backlog.flush());
   return {
     loop,
@@ -22,7 +30,9 @@ function recorded() {
     entries,
     client: loop.client("agent"),
     messages: (topic) => entries.filter((entry) => entry.topic === topic).map(({ message }) => message),
-    steps: () => entries.reduce((sum, { records }) => sum + (records?.length ?? 0), 0) / loop.steps.read(loop.link.series.oldest).data.length,
+    steps: () =>
+      entries.reduce((sum, { records }) => sum + (records?.length ?? 0), 0) /
+      loop.steps.read(loop.link.series.oldest).data.length,
     async pass(steps) {
       for (let done = 0; done < steps; done += 500) {
         await loop.tick(500);
@@ -41,7 +51,9 @@ test("a stalled disk costs bounded memory and no step of the robot, and the gap 
   await pass(30_000);
   const kept = steps();
   const entryCount = entries.length;
-  expect(entries.reduce((sum, { records }) => sum + (records?.byteLength ?? 0), 0)).toBeLessThan(17 * 2 ** 20);
+  expect(entries.reduce((sum, { records }) => sum + (records?.byteLength ?? 0), 0)).toBeLessThan(
+    17 * 2 ** 20,
+  );
   expect(loop.driver.torques).toHaveLength(30_000);
 
   // The rest of run 1, all of run 2 and the start of run 3 pass meanwhile.
@@ -50,19 +62,27 @@ test("a stalled disk costs bounded memory and no step of the robot, and the gap 
     await client.append(torque(0.1));
     await pass(500);
   }
-  expect(entries.slice(entryCount).map(({ topic }) => topic).filter((topic) => topic !== "/diagnostics")).toEqual(["/run_ends"]);
+  expect(
+    entries
+      .slice(entryCount)
+      .map(({ topic }) => topic)
+      .filter((topic) => topic !== "/diagnostics"),
+  ).toEqual(["/run_ends"]);
   catchUp();
   await pass(500);
   backlog.finish();
 
   const lost = 30_000 - kept + 500 + 500;
-  expect(messages("/gaps")).toEqual([{ run: 1, t: kept, steps: lost, runs: 1, diagnostics: 0 }]);
+  expect(messages("/gaps")).toEqual([{ run: 1, t: kept, steps: lost, runs: 1, diagnostics: 0, frames: 0 }]);
   expect(messages("/run_starts").map(({ run }) => run)).toEqual([1, 3]);
   expect(messages("/run_ends")).toMatchObject([{ run: 1, steps: 30_000 }]);
   expect(steps()).toBe(kept + 500);
   expect(messages("/diagnostics")).toMatchObject([
     { code: "recording_behind" },
-    { code: "recording_gap", message: `the recording has a gap: ${lost} steps from step ${kept} of run 1, 1 whole run` },
+    {
+      code: "recording_gap",
+      message: `the recording has a gap: ${lost} steps from step ${kept} of run 1, 1 whole run`,
+    },
   ]);
 });
 
@@ -72,7 +92,9 @@ test("a gap that is still open at shutdown is marked too", async () => {
   await pass(25_000);
   backlog.addDiagnostic({ code: "unlucky" });
   backlog.finish();
-  expect(messages("/gaps")).toEqual([{ run: 1, t: steps(), steps: 25_000 - steps(), runs: 0, diagnostics: 1 }]);
+  expect(messages("/gaps")).toEqual([
+    { run: 1, t: steps(), steps: 25_000 - steps(), runs: 0, diagnostics: 1, frames: 0 },
+  ]);
 });
 
 test("steps that expire before they are collected are a gap", async () => {

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { opened, recordingServer, sway, toArray } from "../support/recordings.js";
+import { opened, recordingServer, replayed, sway, toArray } from "../support/recordings.js";
 import { connect, scratchFile, trifinger } from "../support/server.js";
 
 const until = (check) => vi.waitFor(check, { timeout: 30_000, interval: 20 });
@@ -37,7 +37,17 @@ onLinux("a full disk holds a lockstep robot, which can still be stopped, and no 
   // Meanwhile: a server that cannot have its port leaves no file in the way of the next try.
   const unused = scratchFile("unused.mcap");
   const port = server.address.split(":")[1];
-  const refused = await trifinger("serve", "--mode", "lockstep", "--driver", "examples/plugin.js", "--port", port, "--record", unused);
+  const refused = await trifinger(
+    "serve",
+    "--mode",
+    "lockstep",
+    "--driver",
+    "examples/plugin.js",
+    "--port",
+    port,
+    "--record",
+    unused,
+  );
   expect([refused.stderr, existsSync(unused)]).toEqual([expect.stringContaining("the port is taken"), false]);
 
   expect((await other.getState()).t).toBeLessThan(1000);
@@ -85,4 +95,20 @@ test.each(["realtime", "lockstep"])("SIGKILL in %s mode costs less than the last
   expect(recording.runs[0].end).toBeUndefined();
   expect(kept).toEqual([...kept.keys()]);
   expect(kept.length).toBeGreaterThan(t - 1000);
+});
+
+test("a realtime recording has each frame's images, and the dice", async () => {
+  const server = await recordingServer("--record-images", "--object", "dice");
+  const robot = await connect(server);
+  await robot.appendDesiredActions(sway(300));
+  const { cameras } = await robot.getCameraObservation(250);
+  const image = await cameras[0].getImage();
+  await server.stop();
+
+  const recording = await opened(server.path);
+  const frame = await recording.imagesAt(1, 250);
+  expect(frame.t).toBe(190);
+  expect(Buffer.from(image).equals(frame.images.subarray(0, image.length))).toBe(true);
+  expect((await recording.readSteps(1, 250, 251))[0].objectPoses).toHaveLength(25 * 7);
+  expect((await replayed(server.path)).objectMaxM).toBe(0);
 });

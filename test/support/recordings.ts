@@ -6,7 +6,9 @@ import { INITIAL, ownServer, scratchFile, trifinger } from "./server.js";
 export const FIXTURE = "test/recording/format-1.mcap";
 
 export const sway = (count, from = 0) =>
-  Array.from({ length: count }, (_, i) => ({ position: INITIAL.map((q) => q + 0.3 * Math.sin((from + i) / 100)) }));
+  Array.from({ length: count }, (_, i) => ({
+    position: INITIAL.map((q) => q + 0.3 * Math.sin((from + i) / 100)),
+  }));
 
 export async function recordingServer(...serveArguments) {
   const path = scratchFile("robot.mcap");

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from ._arguments import FloatArray
 from ._gen import recording_pb2, step_pb2
+from .images import CAMERA_COUNT, IMAGE_SHAPE, Image
 
 _ACTION_FIELDS = ("torque", "position", "position_kp", "position_kd")
 _NO_POSE = step_pb2.ObjectPose(position=[math.nan] * 3, orientation=[math.nan] * 4, confidence=math.nan)
@@ -36,6 +37,17 @@ class RecordedPoses:
     position: FloatArray
     orientation: FloatArray
     confidence: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class RecordedImages:
+    """A row per camera frame."""
+
+    t: NDArray[np.int64]
+    """The first recorded step that has the frame."""
+    timestamp_ms: FloatArray
+    raw: Image
+    """Of shape (frames, 3, 270, 270): each camera's Bayer image, for `convert_image`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +86,8 @@ class RecordedRun:
     filtered_object_pose: RecordedPoses
     true_object_poses: FloatArray
     """Of shape (steps, objects, 7): position, then orientation. Only a simulator knows any."""
+    images: RecordedImages
+    """Empty unless they were both recorded and asked for."""
 
 
 class RunBuilder:
@@ -84,6 +98,11 @@ class RunBuilder:
         self.end: recording_pb2.RunEnd | None = None
         self._joint_count = joint_count
         self._columns: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
+        self._pixels = bytearray()
+
+    def add_images(self, frame: recording_pb2.CameraImages) -> None:
+        self._add("frames", (frame.t, frame.timestamp_ms))
+        self._pixels += frame.images
 
     def add_object_poses(self, poses: recording_pb2.ObjectPoses) -> None:
         self._add("true_object_poses", poses.values)
@@ -109,6 +128,8 @@ class RunBuilder:
         joints = self._joint_count
         counts = self._table("counts", 3).astype(np.int64)
         times = self._table("times", 2)
+        frames = np.array(self._columns["frames"]).reshape(-1, 2)
+        raw = np.frombuffer(self._pixels, dtype=np.uint8).reshape(len(frames), CAMERA_COUNT, *IMAGE_SHAPE)
         return RecordedRun(
             run=self.start.run,
             controller=self.start.controller,
@@ -133,6 +154,7 @@ class RunBuilder:
             object_pose=self._poses("seen"),
             filtered_object_pose=self._poses("filtered"),
             true_object_poses=self._table("true_object_poses", -1, 7),
+            images=RecordedImages(frames[:, 0].astype(np.int64), frames[:, 1], raw),
         )
 
     def _add(self, name: str, values: Sequence[float]) -> None:

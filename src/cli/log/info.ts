@@ -54,6 +54,7 @@ function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
   const { robot, scene, timestampMs } = header;
   const { info, warn, error } = diagnosticCounts;
   const steps = runs.reduce((sum, run) => sum + run.steps, 0);
+  const frames = runs.reduce((sum, run) => sum + run.frames, 0);
   const objects = scene && scene !== "none" ? `, ${scene}` : "";
   const rows = [
     ["file", `${path}, ${(sizeBytes / 1e6).toFixed(1)} MB, ${problem ? "incomplete" : "complete"}`],
@@ -63,6 +64,7 @@ function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
       `${robot.driver}, ${MODES[robot.mode]}, ${countOf(robot.jointNames.length, "joint")}${objects}`,
     ],
     ["steps", `${steps}, in ${countOf(runs.length, "run")}`],
+    ["images", frames > 0 ? `of ${countOf(frames, "frame")}` : "none"],
     ["diagnostics", `${info} info, ${countOf(warn, "warning")}, ${countOf(error, "error")}`],
     ...runs.map((run) => [`run ${run.run}`, describeRun(run, robot.periodS)]),
     ...gaps.map((gap) => ["gap", describeGap(gap)]),

@@ -4,6 +4,7 @@ import type { Engine } from "../../backend/waiters.js";
 import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import type { Gap } from "../../gen/trifinger/v1/recording.js";
 import { describeGap } from "../../recording/describe.js";
+import { FRAME_PIXELS } from "../../robot/image.js";
 import type { Report } from "../../robot/status.js";
 import type { Entry } from "./batch.js";
 import { Collector } from "./collector.js";
@@ -14,6 +15,13 @@ const MAX_UNWRITTEN_BYTES = 16 * 2 ** 20;
 const ENTRY_BYTES = 1024;
 /** Fewer than 500 more can run before the next flush, so a killed lockstep server loses under 1000. */
 const MAX_UNWRITTEN_LOCKSTEP_STEPS = 500;
+
+export interface BacklogOptions {
+  readonly images: boolean;
+  readonly report: Report;
+  /** Starts to write a batch. `noteWritten` is called once for each. */
+  send(batch: Entry[]): void;
+}
 
 /** Bounds what waits for the disk: by holding a lockstep robot, and by leaving a gap behind a realtime one. */
 export class Backlog {
@@ -27,11 +35,11 @@ export class Backlog {
   #bytes = 0;
   #batch: Entry[] = [];
 
-  constructor(frontend: Frontend, engine: Engine, report: Report, send: (batch: Entry[]) => void) {
+  constructor(frontend: Frontend, engine: Engine, { images, report, send }: BacklogOptions) {
     this.#engine = engine;
     this.#report = report;
     this.#send = send;
-    this.#collector = new Collector(frontend, (entry) => this.#batch.push(entry));
+    this.#collector = new Collector(frontend, images, (entry) => this.#batch.push(entry));
     const stepBytes = new StepRecord(frontend.link).data.byteLength;
     this.#maxBytes = engine.hold ? MAX_UNWRITTEN_LOCKSTEP_STEPS * stepBytes : MAX_UNWRITTEN_BYTES;
   }
@@ -46,9 +54,7 @@ export class Backlog {
     const batch = this.#batch;
     if (batch.length === 0) return;
     this.#batch = [];
-    let bytes = 0;
-    for (const entry of batch)
-      bytes += ENTRY_BYTES + (entry.topic === "/steps" ? entry.records.byteLength : 0);
+    const bytes = batch.reduce((sum, entry) => sum + bytesOf(entry), 0);
     this.#batchBytes.push(bytes);
     this.#bytes += bytes;
     this.#send(batch);
@@ -84,4 +90,9 @@ export class Backlog {
     const message = `the recording has a gap: ${describeGap(gap)}`;
     this.#report({ level: "warn", code: "recording_gap", message, values: { ...gap } });
   }
+}
+
+function bytesOf(entry: Entry): number {
+  if (entry.topic !== "/steps") return ENTRY_BYTES;
+  return ENTRY_BYTES + entry.records.byteLength + FRAME_PIXELS * entry.images.size;
 }

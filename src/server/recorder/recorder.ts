@@ -1,10 +1,9 @@
 import { once } from "node:events";
 import { unlink } from "node:fs/promises";
 import { Worker } from "node:worker_threads";
-import type { Frontend } from "../../backend/frontend.js";
 import type { Engine } from "../../backend/waiters.js";
 import type { Report } from "../../robot/status.js";
-import type { Diagnostics } from "../diagnostics.js";
+import type { ServiceContext } from "../calls.js";
 import { RECORDING_CLOSE_MS, type RecordOptions } from "../gateway.js";
 import { descriptionToWire } from "../wire.js";
 import { Backlog } from "./backlog.js";
@@ -27,36 +26,26 @@ export class Recorder {
   #failing = false;
 
   /** Settles once the file exists and has its header. */
-  static async start(
-    frontend: Frontend,
-    engine: Engine,
-    diagnostics: Diagnostics,
-    options: RecordOptions,
-  ): Promise<Recorder> {
+  static async start(context: ServiceContext, engine: Engine, options: RecordOptions): Promise<Recorder> {
+    const { frontend, cameras } = context;
     const { config, mode, traits } = frontend.link;
-    const workerData: WriterSetup = {
-      ...options,
-      config,
-      mode,
-      traits,
-      robot: descriptionToWire(frontend.link),
-    };
+    const robot = descriptionToWire(frontend);
+    const workerData: WriterSetup = { ...options, config, mode, traits, robot, rig: cameras.rig };
     const worker = new Worker(new URL("./writer-worker.js", import.meta.url), { workerData });
     await once(worker, "message");
-    return new Recorder(options.path, worker, frontend, engine, diagnostics);
+    return new Recorder(context, engine, options, worker);
   }
 
   private constructor(
-    path: string,
-    worker: Worker,
-    frontend: Frontend,
+    { frontend, diagnostics, report }: ServiceContext,
     engine: Engine,
-    diagnostics: Diagnostics,
+    { path, images }: RecordOptions,
+    worker: Worker,
   ) {
     this.#path = path;
     this.#worker = worker;
-    this.#report = diagnostics.report;
-    const backlog = new Backlog(frontend, engine, diagnostics.report, (batch) => this.#post(batch));
+    this.#report = report;
+    const backlog = new Backlog(frontend, engine, { images, report, send: (batch) => this.#post(batch) });
     this.#backlog = backlog;
 
     const flush = (): void => backlog.flush();

@@ -1,3 +1,4 @@
+from . import camera_pb2 as _camera_pb2
 from . import robot_pb2 as _robot_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -7,16 +8,18 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RecordingHeader(_message.Message):
-    __slots__ = ("robot", "config_yaml", "scene", "timestamp_ms")
+    __slots__ = ("robot", "config_yaml", "scene", "timestamp_ms", "cameras")
     ROBOT_FIELD_NUMBER: _ClassVar[int]
     CONFIG_YAML_FIELD_NUMBER: _ClassVar[int]
     SCENE_FIELD_NUMBER: _ClassVar[int]
     TIMESTAMP_MS_FIELD_NUMBER: _ClassVar[int]
+    CAMERAS_FIELD_NUMBER: _ClassVar[int]
     robot: _robot_pb2.DescribeRobotResponse
     config_yaml: str
     scene: str
     timestamp_ms: float
-    def __init__(self, robot: _Optional[_Union[_robot_pb2.DescribeRobotResponse, _Mapping]] = ..., config_yaml: _Optional[str] = ..., scene: _Optional[str] = ..., timestamp_ms: _Optional[float] = ...) -> None: ...
+    cameras: _containers.RepeatedCompositeFieldContainer[_camera_pb2.CameraCalibration]
+    def __init__(self, robot: _Optional[_Union[_robot_pb2.DescribeRobotResponse, _Mapping]] = ..., config_yaml: _Optional[str] = ..., scene: _Optional[str] = ..., timestamp_ms: _Optional[float] = ..., cameras: _Optional[_Iterable[_Union[_camera_pb2.CameraCalibration, _Mapping]]] = ...) -> None: ...
 
 class RunStart(_message.Message):
     __slots__ = ("run", "controller", "world_start_json", "commands")
@@ -48,16 +51,30 @@ class ObjectPoses(_message.Message):
     values: _containers.RepeatedScalarFieldContainer[float]
     def __init__(self, values: _Optional[_Iterable[float]] = ...) -> None: ...
 
+class CameraImages(_message.Message):
+    __slots__ = ("run", "t", "timestamp_ms", "images")
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    T_FIELD_NUMBER: _ClassVar[int]
+    TIMESTAMP_MS_FIELD_NUMBER: _ClassVar[int]
+    IMAGES_FIELD_NUMBER: _ClassVar[int]
+    run: int
+    t: int
+    timestamp_ms: float
+    images: bytes
+    def __init__(self, run: _Optional[int] = ..., t: _Optional[int] = ..., timestamp_ms: _Optional[float] = ..., images: _Optional[bytes] = ...) -> None: ...
+
 class Gap(_message.Message):
-    __slots__ = ("run", "t", "steps", "runs", "diagnostics")
+    __slots__ = ("run", "t", "steps", "runs", "diagnostics", "frames")
     RUN_FIELD_NUMBER: _ClassVar[int]
     T_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     RUNS_FIELD_NUMBER: _ClassVar[int]
     DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
     run: int
     t: int
     steps: int
     runs: int
     diagnostics: int
-    def __init__(self, run: _Optional[int] = ..., t: _Optional[int] = ..., steps: _Optional[int] = ..., runs: _Optional[int] = ..., diagnostics: _Optional[int] = ...) -> None: ...
+    frames: int
+    def __init__(self, run: _Optional[int] = ..., t: _Optional[int] = ..., steps: _Optional[int] = ..., runs: _Optional[int] = ..., diagnostics: _Optional[int] = ..., frames: _Optional[int] = ...) -> None: ...
