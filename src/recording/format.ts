@@ -36,7 +36,7 @@ export type Topic = keyof Messages;
 
 interface MessageType<Message> {
   readonly name: keyof typeof SCHEMAS;
-  encode(message: Message): BinaryWriter;
+  encode(message: Message, writer: BinaryWriter): BinaryWriter;
   decode(bytes: Uint8Array): Message;
 }
 

@@ -1,3 +1,4 @@
+import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import { SCHEMAS } from "../gen/schemas.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { Step } from "../gen/trifinger/v1/step.js";
@@ -24,6 +25,8 @@ export type RecordingEvent = {
 export class RecordingWriter {
   readonly #file: McapFileWriter;
   readonly #channels = new Map<string, number>();
+  /** Kept, because growing a new one costs more than encoding a step. */
+  readonly #encoder = new BinaryWriter();
   #nowNs: bigint;
   /** From the open run's timestamps to the file's clock, once it has a step. */
   #shiftNs: bigint | undefined;
@@ -72,7 +75,7 @@ export class RecordingWriter {
 
   #add<Name extends Topic>(topic: Name, message: Messages[Name]): void {
     const channel = this.#channels.get(topic) as number;
-    this.#file.addMessage(channel, this.#nowNs, TOPICS[topic].encode(message).finish());
+    this.#file.addMessage(channel, this.#nowNs, TOPICS[topic].encode(message, this.#encoder).finish());
   }
 }
 
