@@ -8,7 +8,7 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import SupportsIndex
 
-from ._arguments import decode_vector, MAX_UINT32, FloatArray, as_integer, as_time_index
+from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index, decode_vector
 from ._gen import motion_pb2
 from ._gen.motion_pb2 import PulseRequest
 from .command import CommandEvent, CommandStage, Duration, Iteration, Mode, Speed, Timing
@@ -83,7 +83,9 @@ class CommandFrontend(TriFingerPlatformFrontend):
 
     def burst(self, steps: SupportsIndex = 1, *, timeout: float | None = None) -> Step:
         """Sends the buffer and runs this many steps. Lockstep mode only."""
-        return decode_step(self._flush(PulseRequest(burst=as_integer("steps", steps, 1, MAX_UINT32)), timeout).step, self._cameras)
+        return decode_step(
+            self._flush(PulseRequest(burst=as_integer("steps", steps, 1, MAX_UINT32)), timeout).step, self._cameras
+        )
 
     def final_burst(self, *, timeout: float | None = None) -> Step:
         """Runs one more step, and ends the run."""
