@@ -7,6 +7,7 @@ import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
 import { realtime } from "./realtime.js";
+import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
 import { type Figure, withStolenTime } from "./support.js";
 
@@ -14,6 +15,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
   "closed-loop": closedLoop,
   lockstep,
+  recording,
   can,
   envs,
   cameras,

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import type { PrivateServer } from "../src/cli/private-server.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { driveClosedLoop } from "./closed-loop.js";
 import { atLeast, atMost, type Figure, percent, residentMb, run, withServer } from "./support.js";
@@ -6,36 +7,38 @@ import { atLeast, atMost, type Figure, percent, residentMb, run, withServer } fr
 const SECONDS = 60;
 const OBSERVERS = 8;
 
-/** The loop under a closed-loop client and observers, with cyclictest beside it under the same load and policy. */
 export function realtime(): Promise<Figure[]> {
-  return withServer([], async ({ address, pid }) => {
-    const done = new AbortController();
-    const observers = Array.from({ length: OBSERVERS }, () => observe(address, done.signal));
-    const [, baseline, memoryMb] = await Promise.all([
-      driveClosedLoop(address, SECONDS),
-      cyclictest(),
-      sampleMemory(pid),
-    ]);
-    const reader = await TriFingerPlatformFrontend.connect(address);
-    const { timing } = await reader.getState().finally(() => reader.close());
-    done.abort();
-    const seen = await Promise.all(observers);
-    if (!timing) throw new Error("the server reports no timing");
+  return withServer([], measureLoop);
+}
 
-    const periodsRun = timing.cycles / (timing.cycles + timing.missedPeriods);
-    const ratio = timing.latenessP99Us / baseline.p99Us;
-    const growth = memoryMb[2] / memoryMb[1];
-    return [
-      { name: "periods run", value: percent(periodsRun), target: atLeast(periodsRun, 0.995, "99.5%") },
-      { name: "periods run, cyclictest", value: percent(baseline.cycles / (1000 * SECONDS)) },
-      { name: "start lateness p50, p99", value: `${timing.latenessP50Us} µs, ${timing.latenessP99Us} µs` },
-      { name: "start lateness p50, p99, cyclictest", value: `${baseline.p50Us} µs, ${baseline.p99Us} µs` },
-      { name: "p99 lateness over cyclictest's", value: ratio.toFixed(2), target: atMost(ratio, 2, "2") },
-      { name: "fewest steps that an observer got", value: String(Math.min(...seen)) },
-      { name: "resident memory at 20, 40, 60 s", value: `${memoryMb.map(Math.round).join(", ")} MB` },
-      { name: "memory at 60 s over 40 s", value: growth.toFixed(3), target: atMost(growth, 1.02, "1.02") },
-    ];
-  });
+/** The loop under a closed-loop client and observers, with cyclictest beside it under the same load and policy. */
+export async function measureLoop({ address, pid }: PrivateServer): Promise<Figure[]> {
+  const done = new AbortController();
+  const observers = Array.from({ length: OBSERVERS }, () => observe(address, done.signal));
+  const [, baseline, memoryMb] = await Promise.all([
+    driveClosedLoop(address, SECONDS),
+    cyclictest(),
+    sampleMemory(pid),
+  ]);
+  const reader = await TriFingerPlatformFrontend.connect(address);
+  const { timing } = await reader.getState().finally(() => reader.close());
+  done.abort();
+  const seen = await Promise.all(observers);
+  if (!timing) throw new Error("the server reports no timing");
+
+  const periodsRun = timing.cycles / (timing.cycles + timing.missedPeriods);
+  const ratio = timing.latenessP99Us / baseline.p99Us;
+  const growth = memoryMb[2] / memoryMb[1];
+  return [
+    { name: "periods run", value: percent(periodsRun), target: atLeast(periodsRun, 0.995, "99.5%") },
+    { name: "periods run, cyclictest", value: percent(baseline.cycles / (1000 * SECONDS)) },
+    { name: "start lateness p50, p99", value: `${timing.latenessP50Us} µs, ${timing.latenessP99Us} µs` },
+    { name: "start lateness p50, p99, cyclictest", value: `${baseline.p50Us} µs, ${baseline.p99Us} µs` },
+    { name: "p99 lateness over cyclictest's", value: ratio.toFixed(2), target: atMost(ratio, 2, "2") },
+    { name: "fewest steps that an observer got", value: String(Math.min(...seen)) },
+    { name: "resident memory at 20, 40, 60 s", value: `${memoryMb.map(Math.round).join(", ")} MB` },
+    { name: "memory at 60 s over 40 s", value: growth.toFixed(3), target: atMost(growth, 1.02, "1.02") },
+  ];
 }
 
 async function observe(address: string, signal: AbortSignal): Promise<number> {

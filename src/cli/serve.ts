@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import { InvalidArgumentError } from "../robot/errors.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import { DRIVER_NAMES, openDriver } from "../server/drivers.js";
@@ -18,6 +19,8 @@ interface ServeOptions extends NetworkFlags {
   readonly port: number;
   readonly env?: string[];
   readonly workers?: number;
+  readonly record?: string;
+  readonly recordImages?: boolean;
   readonly untilStdinCloses?: boolean;
 }
 
@@ -54,6 +57,8 @@ export function serveCommand(): Command {
       path,
     ])
     .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
+    .option("--record <file>", "record every step to a new MCAP file")
+    .option("--record-images", "record the cameras' images too, which triples the file's size")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
@@ -64,12 +69,15 @@ async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
   const security = loadSecurity(options);
   const warning = exposureWarning(host, security);
+  const { record: path, recordImages: images = false } = options;
+  if (images && path === undefined) throw new InvalidArgumentError("--record-images needs --record FILE");
+  const record = path === undefined ? undefined : { path, images };
   const config = await loadConfig(options.config);
   const { cameraCalibration: folder } = options;
   const cameras =
     folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, rig: cameras?.rig, ...security },
+    { config, mode, host, port, driver, taskPaths, workers, record, rig: cameras?.rig, ...security },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
       if (cameras)

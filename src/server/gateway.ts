@@ -2,6 +2,16 @@ import type { CameraRig } from "../camera/rig.js";
 import type { Report } from "../robot/status.js";
 import type { TlsFiles, Tokens } from "./access.js";
 
+export interface RecordOptions {
+  /** Must not exist yet. */
+  readonly path: string;
+  /** Whether to keep camera frames' pixels too. */
+  readonly images: boolean;
+}
+
+/** How long a slow disk may take over the end of a recording, once the motors are off. */
+export const RECORDING_CLOSE_MS = 10_000;
+
 export interface GatewayOptions {
   readonly host: string;
   /** 0 picks a free port. */
@@ -17,6 +27,8 @@ export interface GatewayOptions {
   readonly rig?: CameraRig;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
+  /** Where to record the robot, if anywhere. */
+  readonly record?: RecordOptions;
 }
 
 /** The side of the server that faces clients and the log, as the control loop's thread sees it. */

@@ -1,7 +1,10 @@
 import type { Frontend } from "../backend/frontend.js";
-import { cameraFault } from "../backend/published-frames.js";
+import type { RobotSetup } from "../backend/link.js";
+import { cameraFault, type PublishedFrame } from "../backend/published-frames.js";
 import { StepRecord } from "../backend/step-record.js";
 import { frameToken } from "../camera/frame-token.js";
+import type { CameraRig } from "../camera/rig.js";
+import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   type DescribeRobotResponse,
@@ -17,24 +20,36 @@ import { ErrorStatus } from "../robot/status.js";
 import { VERSION } from "../robot/version.js";
 
 /** A step of the latest run. `complete` is false for one that still waits for its action. */
-export function stepToWire(frontend: Frontend, record: StepRecord, complete = true): wire.Step {
-  const { link, steps } = frontend;
+export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
+  const errorMessage = record.errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get();
+  const context = { run: steps.run, published: steps.published.frameOf(record), errorMessage };
+  return recordToWire(link, record, context, complete);
+}
+
+/** What a step's record does not hold. */
+export interface StepContext {
+  readonly run: number;
+  readonly published?: PublishedFrame;
+  readonly errorMessage: string;
+}
+
+/** A step of any run, on any thread. */
+export function recordToWire(
+  setup: RobotSetup,
+  record: StepRecord,
+  { run, published, errorMessage }: StepContext,
+  complete = true,
+): wire.Step {
   const { camera, errorStatus } = record;
   return {
     t: record.t,
-    run: steps.run,
+    run,
     timestampMs: record.timestampMs,
     observation: observationToWire(record.robot),
-    camera: Number.isNaN(camera.timestampMs) ? undefined : cameraToWire(frontend, record),
+    camera: Number.isNaN(camera.timestampMs) ? undefined : cameraToWire(setup, record, published),
     desiredAction: complete ? actionToWire(record.desired) : undefined,
     appliedAction: complete ? actionToWire(record.applied) : undefined,
-    status: complete
-      ? {
-          actionRepetitions: record.actionRepetitions,
-          errorStatus,
-          errorMessage: errorStatus === ErrorStatus.NO_ERROR ? "" : link.mailbox.endReason.get(),
-        }
-      : undefined,
+    status: complete ? { actionRepetitions: record.actionRepetitions, errorStatus, errorMessage } : undefined,
   };
 }
 
@@ -90,14 +105,26 @@ export function stateToWire(
   };
 }
 
-function cameraToWire({ link, steps }: Frontend, record: StepRecord): wire.CameraObservation {
+export function rigToWire(rig: CameraRig): CameraCalibration[] {
+  return rig.map((camera) => ({
+    ...camera,
+    cameraMatrix: [...camera.cameraMatrix],
+    distortion: [...camera.distortion],
+    worldToCamera: [...camera.worldToCamera],
+  }));
+}
+
+function cameraToWire(
+  { traits }: RobotSetup,
+  record: StepRecord,
+  published?: PublishedFrame,
+): wire.CameraObservation {
   const { camera } = record;
-  const published = steps.published.frameOf(record);
   const filtered = published?.filteredObjectPose;
   return {
     timestampMs: camera.timestampMs,
     objectPose:
-      link.traits.tracksObject || published?.objectPose
+      traits.tracksObject || published?.objectPose
         ? poseToWire(camera.objectPose, camera.confidence)
         : undefined,
     filteredObjectPose: filtered && poseToWire(filtered, filtered.confidence),
@@ -138,7 +165,7 @@ function actionToWire(action: Action): wire.Action {
 }
 
 /** Several times faster than `Array.from`, which goes through an iterator. */
-function toArray(values: ArrayLike<number>): number[] {
+export function toArray(values: ArrayLike<number>): number[] {
   const array: number[] = [];
   for (let i = 0; i < values.length; i++) array.push(values[i]);
   return array;

@@ -8,11 +8,15 @@ from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnosti
 from .env import TriFingerEnv
 from .errors import (
     CameraError,
+    DamagedRecordingError,
     DeadlineExceededError,
+    ForeignRecordingError,
     InvalidArgumentError,
     LimitExceededError,
+    NewerRecordingError,
     NoRunError,
     PermissionDeniedError,
+    RecordingError,
     ResetNeededError,
     RobotBusyError,
     RobotError,
@@ -20,6 +24,7 @@ from .errors import (
     ServerUnavailableError,
     TimeIndexExpiredError,
     TriFingerError,
+    TruncatedRecordingError,
     UnauthenticatedError,
     UnsupportedError,
 )
@@ -27,6 +32,8 @@ from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFron
 from .images import convert_image
 from .kinematics import InverseKinematicsResult
 from .publisher import CameraPublisher
+from .recorded_run import RecordedActions, RecordedImages, RecordedPoses, RecordedRun
+from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
@@ -51,6 +58,7 @@ __all__ = [
     "CameraPublisher",
     "CommandEvent",
     "CommandFrontend",
+    "DamagedRecordingError",
     "DeadlineExceededError",
     "Diagnostic",
     "Duration",
@@ -58,17 +66,26 @@ __all__ = [
     "EnvironmentInfo",
     "ErrorStatus",
     "ForceTorque",
+    "ForeignRecordingError",
     "InvalidArgumentError",
     "InverseKinematicsResult",
     "Iteration",
     "LimitExceededError",
     "LoopTiming",
     "Mode",
+    "NewerRecordingError",
     "NoRunError",
     "ObjectCameraObservation",
     "ObjectPose",
     "Observation",
     "PermissionDeniedError",
+    "RecordedActions",
+    "RecordedImages",
+    "RecordedPoses",
+    "RecordedRun",
+    "Recording",
+    "RecordingError",
+    "RecordingGap",
     "ResetNeededError",
     "RobotBusyError",
     "RobotError",
@@ -86,11 +103,13 @@ __all__ = [
     "TriFingerPlatformFrontend",
     "TriFingerPlatformWithObjectFrontend",
     "TriFingerVectorEnv",
+    "TruncatedRecordingError",
     "UnauthenticatedError",
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
     "convert_image",
     "list_environments",
+    "read_recording",
     "register_environment",
 ]

@@ -8,14 +8,14 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import SupportsIndex
 
-from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index
+from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index, decode_vector
 from ._credentials import Tls
 from ._gen import motion_pb2
 from ._gen.motion_pb2 import PulseRequest
 from .command import CommandEvent, CommandStage, Duration, Iteration, Mode, Speed, Timing
 from .errors import InvalidArgumentError
 from .frontend import TriFingerPlatformFrontend
-from .step import Step, decode_step, decode_vector
+from .step import Step, decode_step
 
 _STAGES: dict[int, CommandStage] = {
     motion_pb2.COMMAND_STAGE_RECEIVED: "received",

@@ -61,3 +61,23 @@ class UnauthenticatedError(TriFingerError, PermissionError):
 
 class PermissionDeniedError(TriFingerError, PermissionError):
     """The read-only token cannot do this."""
+
+
+class RecordingError(TriFingerError):
+    """A file cannot be read as a recording, or not all of it."""
+
+
+class ForeignRecordingError(RecordingError):
+    """It is not a recording: not MCAP, or another program's."""
+
+
+class NewerRecordingError(RecordingError):
+    """A later release wrote it, in a format that this one would misread."""
+
+
+class TruncatedRecordingError(RecordingError):
+    """It stops before its end: its server was killed or is still writing, or a copy was cut short."""
+
+
+class DamagedRecordingError(RecordingError):
+    """Some of its bytes are not those that were written."""

@@ -5,6 +5,7 @@ import type { ObjectPose } from "../../gen/trifinger/v1/step.js";
 import { InvalidArgumentError } from "../../robot/errors.js";
 import { FRAME_PIXELS } from "../../robot/image.js";
 import { type ServiceContext, unary } from "../calls.js";
+import { rigToWire } from "../wire.js";
 
 const QUATERNION_TOLERANCE = 0.01;
 
@@ -12,14 +13,7 @@ export function cameraService(context: ServiceContext): CameraServiceServer {
   const { cameras, frontend } = context;
   return {
     getImages: unary(context, async ({ frame }) => ({ images: await cameras.images(frame) })),
-    getCalibration: unary(context, () => ({
-      cameras: cameras.rig.map((camera) => ({
-        ...camera,
-        cameraMatrix: [...camera.cameraMatrix],
-        distortion: [...camera.distortion],
-        worldToCamera: [...camera.worldToCamera],
-      })),
-    })),
+    getCalibration: unary(context, () => ({ cameras: rigToWire(cameras.rig) })),
     publishFrame: unary(context, (request) => {
       const nowMs = systemClock.originMs + systemClock.nowUs() / 1000;
       frontend.steps.published.publish(checkPublication(request), nowMs);

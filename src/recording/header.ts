@@ -1,0 +1,41 @@
+import { stringify } from "yaml";
+import type { RobotSetup } from "../backend/link.js";
+import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
+import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
+import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
+import type { RobotConfig } from "../robot/config.js";
+import { parseRobotConfig, robotConfigKeys } from "../robot/config-file.js";
+import { OBJECTS, type ObjectKind } from "../robot/scene.js";
+import { parseUserFile } from "../robot/user-file.js";
+
+/** What holds for a whole recording. */
+export interface Header {
+  readonly robot: DescribeRobotResponse;
+  /** As a file for `--config`. `configOf` parses it. */
+  readonly configYaml: string;
+  /** What lay in the simulated arena. Absent if the driver has none. */
+  readonly scene?: ObjectKind;
+  /** Unix time at which recording began. */
+  readonly timestampMs: number;
+  readonly cameras: readonly CameraCalibration[];
+}
+
+export function createHeader(
+  { config, traits }: RobotSetup,
+  robot: DescribeRobotResponse,
+  cameras: CameraCalibration[],
+): RecordingHeader {
+  const configYaml = stringify(robotConfigKeys(config), { aliasDuplicateObjects: false });
+  return { robot, configYaml, scene: traits.scene ?? "", timestampMs: Date.now(), cameras };
+}
+
+export function headerFrom(header: RecordingHeader): Header {
+  const { robot, scene, timestampMs } = header;
+  if (!robot || Number.isNaN(new Date(timestampMs).getTime())) throw new Error("the header is incomplete");
+  return { ...header, robot, scene: OBJECTS.find((object) => object === scene) };
+}
+
+/** Not done on opening, so that a key from a later release does not keep anyone from the steps. */
+export function configOf({ configYaml }: Header): RobotConfig {
+  return parseRobotConfig(parseUserFile(configYaml, "the recording's configuration"));
+}
