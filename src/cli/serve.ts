@@ -1,5 +1,6 @@
 import { Command, Option } from "commander";
 import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import { InvalidArgumentError } from "../robot/errors.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import type { DashboardOptions } from "../server/dashboard-hook.js";
@@ -15,12 +16,14 @@ interface ServeOptions extends NetworkFlags {
   readonly mode: LoopMode;
   readonly config?: string;
   readonly object: ObjectKind;
+  readonly cameraCalibration?: string;
   readonly port: number;
   readonly dashboard: boolean;
   readonly dashboardPort?: number;
   readonly env?: string[];
   readonly workers?: number;
   readonly record?: string;
+  readonly recordImages?: boolean;
   readonly untilStdinCloses?: boolean;
 }
 
@@ -47,6 +50,10 @@ export function serveCommand(): Command {
     )
     .addOption(configOption())
     .addOption(objectOption())
+    .option(
+      "--camera-calibration <folder>",
+      "the three cameras' calibration files (default: an idealised rig)",
+    )
     .option("--host <host>", "address to listen on", parseHost, DEFAULT_HOST)
     .option("--port <port>", "port to listen on; 0 picks a free one", parsePort, DEFAULT_PORT)
     .option(
@@ -61,6 +68,7 @@ export function serveCommand(): Command {
     ])
     .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
     .option("--record <file>", "record every step to a new MCAP file")
+    .option("--record-images", "record the cameras' images too, which triples the file's size")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
@@ -69,15 +77,26 @@ export function serveCommand(): Command {
 
 async function serve(options: ServeOptions): Promise<void> {
   const { mode, host, port, driver, env: taskPaths = [], workers } = options;
-  const record = options.record === undefined ? undefined : { path: options.record };
   const dashboard = dashboardOf(options);
   const security = loadSecurity(options);
   const warning = exposureWarning(host, security);
+  const { record: path, recordImages: images = false } = options;
+  if (images && path === undefined) throw new InvalidArgumentError("--record-images needs --record FILE");
+  const record = path === undefined ? undefined : { path, images };
   const config = await loadConfig(options.config);
+  const { cameraCalibration: folder } = options;
+  const cameras =
+    folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, record, dashboard, ...security },
+    { config, mode, host, port, driver, taskPaths, workers, record, dashboard, rig: cameras?.rig, ...security },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
+      if (cameras)
+        report({
+          level: "info",
+          code: "progress",
+          message: `camera calibration: ${cameras.paths.join(", ")}`,
+        });
       return openDriver(driver, pluginContext(config, options.object, report));
     },
   );

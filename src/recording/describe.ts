@@ -5,10 +5,11 @@ export function countOf(count: number, noun: string): string {
 }
 
 /** What is missing, as in `300 steps from step 1200 of run 1, 2 diagnostics`. */
-export function describeGap({ run, t, steps, runs, diagnostics }: Gap): string {
+export function describeGap({ run, t, steps, runs, diagnostics, frames }: Gap): string {
   return [
     ...(steps > 0 ? [`${countOf(steps, "step")} from step ${t} of run ${run}`] : []),
     ...(runs > 0 ? [countOf(runs, "whole run")] : []),
     ...(diagnostics > 0 ? [countOf(diagnostics, "diagnostic")] : []),
+    ...(frames > 0 ? [`the images of ${countOf(frames, "frame")}`] : []),
   ].join(", ");
 }

@@ -2,7 +2,14 @@
 import type { BinaryWriter } from "@bufbuild/protobuf/wire";
 import type { SCHEMAS } from "../gen/schemas.js";
 import { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
-import { Gap, ObjectPoses, RecordingHeader, RunEnd, RunStart } from "../gen/trifinger/v1/recording.js";
+import {
+  CameraImages,
+  Gap,
+  ObjectPoses,
+  RecordingHeader,
+  RunEnd,
+  RunStart,
+} from "../gen/trifinger/v1/recording.js";
 import { Step } from "../gen/trifinger/v1/step.js";
 
 /** Goes up only for a change that an older reader would misread. New topics and fields need none. */
@@ -21,6 +28,7 @@ export interface Messages {
   "/run_ends": RunEnd;
   "/steps": Step;
   "/object_poses": ObjectPoses;
+  "/images": CameraImages;
   "/diagnostics": Diagnostic;
   "/gaps": Gap;
 }
@@ -28,7 +36,7 @@ export type Topic = keyof Messages;
 
 interface MessageType<Message> {
   readonly name: keyof typeof SCHEMAS;
-  encode(message: Message): BinaryWriter;
+  encode(message: Message, writer: BinaryWriter): BinaryWriter;
   decode(bytes: Uint8Array): Message;
 }
 
@@ -38,6 +46,7 @@ export const TOPICS: { readonly [Name in Topic]: MessageType<Messages[Name]> } =
   "/run_ends": { name: "RunEnd", ...RunEnd },
   "/steps": { name: "Step", ...Step },
   "/object_poses": { name: "ObjectPoses", ...ObjectPoses },
+  "/images": { name: "CameraImages", ...CameraImages },
   "/diagnostics": { name: "Diagnostic", ...Diagnostic },
   "/gaps": { name: "Gap", ...Gap },
 };

@@ -1,4 +1,6 @@
 import { stringify } from "yaml";
+import type { RobotSetup } from "../backend/link.js";
+import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
 import type { RobotConfig } from "../robot/config.js";
@@ -15,20 +17,22 @@ export interface Header {
   readonly scene?: ObjectKind;
   /** Unix time at which recording began. */
   readonly timestampMs: number;
+  readonly cameras: readonly CameraCalibration[];
 }
 
 export function createHeader(
+  { config, traits }: RobotSetup,
   robot: DescribeRobotResponse,
-  config: RobotConfig,
-  scene?: ObjectKind,
+  cameras: CameraCalibration[],
 ): RecordingHeader {
   const configYaml = stringify(robotConfigKeys(config), { aliasDuplicateObjects: false });
-  return { robot, configYaml, scene: scene ?? "", timestampMs: Date.now() };
+  return { robot, configYaml, scene: traits.scene ?? "", timestampMs: Date.now(), cameras };
 }
 
-export function headerFrom({ robot, configYaml, scene, timestampMs }: RecordingHeader): Header {
+export function headerFrom(header: RecordingHeader): Header {
+  const { robot, scene, timestampMs } = header;
   if (!robot || Number.isNaN(new Date(timestampMs).getTime())) throw new Error("the header is incomplete");
-  return { robot, configYaml, scene: OBJECTS.find((object) => object === scene), timestampMs };
+  return { ...header, robot, scene: OBJECTS.find((object) => object === scene) };
 }
 
 /** Not done on opening, so that a key from a later release does not keep anyone from the steps. */

@@ -1,3 +1,4 @@
+import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import { SCHEMAS } from "../gen/schemas.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { Step } from "../gen/trifinger/v1/step.js";
@@ -24,6 +25,8 @@ export type RecordingEvent = {
 export class RecordingWriter {
   readonly #file: McapFileWriter;
   readonly #channels = new Map<string, number>();
+  /** Kept, because growing a new one costs more than encoding a step. */
+  readonly #encoder = new BinaryWriter();
   #nowNs: bigint;
   /** From the open run's timestamps to the file's clock, once it has a step. */
   #shiftNs: bigint | undefined;
@@ -42,10 +45,12 @@ export class RecordingWriter {
     this.flush();
   }
 
-  addStep(step: Step, objectPoses: number[]): void {
+  addStep(step: Step, objectPoses: number[], images?: Uint8Array): void {
     const stepNs = toNs(step.timestampMs);
     this.#shiftNs ??= later(0n, this.#nowNs + 1n - stepNs);
     this.#nowNs = later(this.#nowNs + 1n, stepNs + this.#shiftNs);
+    const { run, t, camera } = step;
+    if (images && camera) this.#add("/images", { run, t, timestampMs: camera.timestampMs, images });
     if (objectPoses.length > 0) this.#add("/object_poses", { values: objectPoses });
     this.#add("/steps", step);
     this.#file.flushIfFull();
@@ -70,7 +75,7 @@ export class RecordingWriter {
 
   #add<Name extends Topic>(topic: Name, message: Messages[Name]): void {
     const channel = this.#channels.get(topic) as number;
-    this.#file.addMessage(channel, this.#nowNs, TOPICS[topic].encode(message).finish());
+    this.#file.addMessage(channel, this.#nowNs, TOPICS[topic].encode(message, this.#encoder).finish());
   }
 }
 

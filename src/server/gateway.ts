@@ -1,3 +1,4 @@
+import type { CameraRig } from "../camera/rig.js";
 import type { Report } from "../robot/status.js";
 import type { TlsFiles, Tokens } from "./access.js";
 import type { DashboardOptions } from "./dashboard-hook.js";
@@ -5,6 +6,8 @@ import type { DashboardOptions } from "./dashboard-hook.js";
 export interface RecordOptions {
   /** Must not exist yet. */
   readonly path: string;
+  /** Whether to keep camera frames' pixels too. */
+  readonly images: boolean;
 }
 
 /** How long a slow disk may take over the end of a recording, once the motors are off. */
@@ -22,6 +25,8 @@ export interface GatewayOptions {
   readonly driver: string;
   /** Modules with users' tasks. */
   readonly taskPaths: readonly string[];
+  /** Default: the idealised one. */
+  readonly rig?: CameraRig;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
   /** Where to record the robot, if anywhere. */

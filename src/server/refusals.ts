@@ -16,6 +16,7 @@ const CODES: Record<ErrorReason, status> = {
   TIMEOUT: status.DEADLINE_EXCEEDED,
   UNAUTHENTICATED: status.UNAUTHENTICATED,
   PERMISSION_DENIED: status.PERMISSION_DENIED,
+  CAMERA_ERROR: status.FAILED_PRECONDITION,
 };
 
 /** What a failed call ends with. */

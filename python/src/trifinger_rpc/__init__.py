@@ -1,11 +1,13 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
 from .action import Action
+from .camera import CameraCalibration, CameraFrame, CameraObservation, ObjectCameraObservation, ObjectPose
 from .command import CommandEvent, Duration, Iteration, Mode, Speed
 from .command_frontend import CommandFrontend
 from .diagnostics import Diagnostic, DurationStats, LoopTiming, WatchedDiagnostic
 from .env import TriFingerEnv
 from .errors import (
+    CameraError,
     DamagedRecordingError,
     DeadlineExceededError,
     ForeignRecordingError,
@@ -27,18 +29,16 @@ from .errors import (
     UnsupportedError,
 )
 from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFrontend
+from .images import convert_image
 from .kinematics import InverseKinematicsResult
-from .recorded_run import RecordedActions, RecordedPoses, RecordedRun
+from .publisher import CameraPublisher
+from .recorded_run import RecordedActions, RecordedImages, RecordedPoses, RecordedRun
 from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RobotInfo, RobotState
 from .step import (
-    CameraFrame,
-    CameraObservation,
     ErrorStatus,
     ForceTorque,
-    ObjectCameraObservation,
-    ObjectPose,
     Observation,
     Saturation,
     Status,
@@ -51,8 +51,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Action",
+    "CameraCalibration",
+    "CameraError",
     "CameraFrame",
     "CameraObservation",
+    "CameraPublisher",
     "CommandEvent",
     "CommandFrontend",
     "DamagedRecordingError",
@@ -77,6 +80,7 @@ __all__ = [
     "Observation",
     "PermissionDeniedError",
     "RecordedActions",
+    "RecordedImages",
     "RecordedPoses",
     "RecordedRun",
     "Recording",
@@ -104,6 +108,7 @@ __all__ = [
     "UnsupportedError",
     "WatchedDiagnostic",
     "WatchedStep",
+    "convert_image",
     "list_environments",
     "read_recording",
     "register_environment",

@@ -12,6 +12,7 @@ from tqdm import tqdm
 
 from ._gen import diagnostics_pb2, recording_pb2, step_pb2
 from ._recording_file import read_messages
+from .camera import CameraCalibration, decode_calibration
 from .diagnostics import Diagnostic, decode_diagnostic
 from .errors import DamagedRecordingError, InvalidArgumentError, RecordingError, TruncatedRecordingError
 from .recorded_run import RecordedRun, RunBuilder
@@ -30,6 +31,8 @@ class RecordingGap:
     runs: int
     """How many are missing altogether."""
     diagnostics: int
+    frames: int
+    """Published frames that lack their images."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,7 @@ class Recording:
     """What lay in the simulated arena: cube, dice or none."""
     timestamp_ms: float
     """Unix time at which recording began."""
+    cameras: tuple[CameraCalibration, ...]
     runs: tuple[RecordedRun, ...]
     gaps: tuple[RecordingGap, ...]
     diagnostics: tuple[Diagnostic, ...]
@@ -50,10 +54,12 @@ class Recording:
     """Why only the first part of the file could be read, if that is so."""
 
 
-def read_recording(path: str | os.PathLike[str], *, runs: Collection[int] | None = None) -> Recording:
+def read_recording(
+    path: str | os.PathLike[str], *, runs: Collection[int] | None = None, images: bool = False
+) -> Recording:
     """Reads all runs, or those with the given numbers. Of a truncated or damaged file it warns, and reads what it can.
 
-    Raises a `RecordingError` unless at least the header is sound.
+    Recorded images are left out unless `images` is set. Raises a `RecordingError` unless at least the header is sound.
     """
     name = os.fspath(path)
     if not os.path.isfile(name):
@@ -65,7 +71,8 @@ def read_recording(path: str | os.PathLike[str], *, runs: Collection[int] | None
     try:
         with bar, open(name, "rb") as file:
             for topic, data in read_messages(file, name, lambda offset: bar.update(offset - bar.n)):
-                contents.add(topic, data)
+                if images or topic != "/images":
+                    contents.add(topic, data)
     except (TruncatedRecordingError, DamagedRecordingError) as error:
         problem = error
     except DecodeError as error:
@@ -81,13 +88,15 @@ def read_recording(path: str | os.PathLike[str], *, runs: Collection[int] | None
         raise InvalidArgumentError(f"{name} has no run {missing[0]}; `trifinger log info` lists its runs")
     try:
         built = tuple(builder.build() for builder in contents.builders.values())
+        cameras = tuple(map(decode_calibration, header.cameras))
     except ValueError as error:
-        raise DamagedRecordingError(f"{name} is damaged: its steps do not fit its robot ({error})") from error
+        raise DamagedRecordingError(f"{name} is damaged: its data has the wrong shape ({error})") from error
     return Recording(
         info=decode_info(header.robot),
         config_yaml=header.config_yaml,
         scene=header.scene or None,
         timestamp_ms=header.timestamp_ms,
+        cameras=cameras,
         runs=built,
         gaps=tuple(contents.gaps),
         diagnostics=tuple(contents.diagnostics),
@@ -109,6 +118,8 @@ class _Contents:
             self._run.add_step(step_pb2.Step.FromString(data))
         elif topic == "/object_poses" and self._run:
             self._run.add_object_poses(recording_pb2.ObjectPoses.FromString(data))
+        elif topic == "/images" and self._run:
+            self._run.add_images(recording_pb2.CameraImages.FromString(data))
         elif topic == "/header":
             self.header = recording_pb2.RecordingHeader.FromString(data)
         elif topic == "/run_starts" and self.header:
@@ -120,6 +131,6 @@ class _Contents:
             self._run.end = recording_pb2.RunEnd.FromString(data)
         elif topic == "/gaps":
             gap = recording_pb2.Gap.FromString(data)
-            self.gaps.append(RecordingGap(gap.run, gap.t, gap.steps, gap.runs, gap.diagnostics))
+            self.gaps.append(RecordingGap(gap.run, gap.t, gap.steps, gap.runs, gap.diagnostics, gap.frames))
         elif topic == "/diagnostics":
             self.diagnostics.append(decode_diagnostic(diagnostics_pb2.Diagnostic.FromString(data)))

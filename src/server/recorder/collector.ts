@@ -1,8 +1,10 @@
 import type { Frontend } from "../../backend/frontend.js";
+import type { PublishedFrame } from "../../backend/published-frames.js";
 import { StepCursor } from "../../backend/step-cursor.js";
 import { StepRecord } from "../../backend/step-record.js";
 import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import type { Gap } from "../../gen/trifinger/v1/recording.js";
+import { CameraError, TimeIndexExpiredError } from "../../robot/errors.js";
 import type { Entry } from "./batch.js";
 
 /** Follows the robot, and lines up its runs, steps and diagnostics for the file. It only copies. */
@@ -10,20 +12,28 @@ export class Collector {
   /** While this is set, nothing is kept, and a gap counts it instead. */
   dropping = false;
   readonly #frontend: Frontend;
+  readonly #keepsImages: boolean;
   readonly #add: (entry: Entry) => void;
   readonly #cursor: StepCursor;
   /** Room for the whole time series. */
   readonly #records: Float64Array;
+  /** Each waits for its place, before step `t`. */
+  readonly #diagnostics: { readonly message: Diagnostic; readonly t: number }[] = [];
   #used = 0;
+  #published = new Map<number, PublishedFrame>();
+  #images = new Map<number, Uint8Array>();
+  /** The run's latest published frame. */
+  #publishedId = 0;
   /** The latest run seen, and which of its boundaries have been passed on. */
   #run = 0;
   #stage: "new" | "started" | "ended" = "ended";
   #nextT = 0;
   #gap: Gap | undefined;
 
-  constructor(frontend: Frontend, add: (entry: Entry) => void) {
+  constructor(frontend: Frontend, keepsImages: boolean, add: (entry: Entry) => void) {
     const { link } = frontend;
     this.#frontend = frontend;
+    this.#keepsImages = keepsImages;
     this.#add = add;
     this.#cursor = new StepCursor(frontend, 1);
     this.#records = new Float64Array(link.series.length * new StepRecord(link).data.length);
@@ -31,16 +41,27 @@ export class Collector {
 
   /** Takes all that has happened since the last call. Must be called before each new run. */
   collect(): void {
-    const { link, steps, control } = this.#frontend;
-    const { mailbox } = link;
     if (!this.dropping) this.#closeGap();
-    if (steps.run > this.#run) {
-      this.#run = steps.run;
+    const { run } = this.#frontend.steps;
+    if (run > this.#run) {
+      this.#run = run;
       this.#stage = "new";
       this.#nextT = 0;
+      this.#publishedId = 0;
     }
-    if (this.#stage === "ended") return;
+    if (this.#stage !== "ended") this.#followRun();
+    this.#passDiagnostics(Infinity);
+  }
 
+  /** Reads no step, because a diagnostic can arise while someone else is reading one. */
+  addDiagnostic(message: Diagnostic): void {
+    if (this.dropping) this.#openGap().diagnostics++;
+    else this.#diagnostics.push({ message, t: this.#frontend.link.series.completed });
+  }
+
+  #followRun(): void {
+    const { link, control } = this.#frontend;
+    const { mailbox } = link;
     const run = this.#run;
     if (this.#stage === "new" && !this.dropping) {
       const commands = mailbox.commandRun.get() === run;
@@ -55,12 +76,6 @@ export class Collector {
     if (ended) this.#endRun();
   }
 
-  addDiagnostic(message: Diagnostic): void {
-    this.collect();
-    if (this.dropping) this.#openGap().diagnostics++;
-    else this.#add({ topic: "/diagnostics", message, unixMs: message.timestampMs });
-  }
-
   #take(record: StepRecord): void {
     // Steps that expired unseen are lost as well.
     const lost = record.t - this.#nextT + Number(this.dropping);
@@ -72,15 +87,49 @@ export class Collector {
     this.#nextT = record.t + 1;
     if (this.dropping) return;
     this.#closeGap();
+    this.#passDiagnostics(record.t);
     this.#records.set(record.data, this.#used);
     this.#used += record.data.length;
+    const frame = this.#frontend.steps.published.frameOf(record);
+    if (frame) this.#takePublished(frame);
+  }
+
+  #takePublished(frame: PublishedFrame): void {
+    const { id } = frame;
+    this.#published.set(id, frame);
+    if (!this.#keepsImages || id === this.#publishedId) return;
+    this.#publishedId = id;
+    try {
+      this.#images.set(id, this.#frontend.steps.published.imagesOf(id));
+    } catch (error) {
+      // A CameraError says that the frame is only a pose.
+      if (error instanceof TimeIndexExpiredError) this.#openGap().frames++;
+      else if (!(error instanceof CameraError)) throw error;
+    }
   }
 
   #passSteps(): void {
     if (this.#used === 0) return;
-    const errorMessage = this.#frontend.link.mailbox.endReason.get();
-    this.#add({ topic: "/steps", run: this.#run, records: this.#records.slice(0, this.#used), errorMessage });
+    this.#add({
+      topic: "/steps",
+      run: this.#run,
+      records: this.#records.slice(0, this.#used),
+      published: this.#published,
+      images: this.#images,
+      errorMessage: this.#frontend.link.mailbox.endReason.get(),
+    });
+    this.#published = new Map();
+    this.#images = new Map();
     this.#used = 0;
+  }
+
+  /** Those that came before step `t`. */
+  #passDiagnostics(t: number): void {
+    while (this.#diagnostics.length > 0 && this.#diagnostics[0].t <= t) {
+      const [{ message }] = this.#diagnostics.splice(0, 1);
+      this.#passSteps();
+      this.#add({ topic: "/diagnostics", message, unixMs: message.timestampMs });
+    }
   }
 
   #endRun(): void {
@@ -93,7 +142,7 @@ export class Collector {
   }
 
   #openGap(): Gap {
-    this.#gap ??= { run: 0, t: 0, steps: 0, runs: 0, diagnostics: 0 };
+    this.#gap ??= { run: 0, t: 0, steps: 0, runs: 0, diagnostics: 0, frames: 0 };
     return this.#gap;
   }
 

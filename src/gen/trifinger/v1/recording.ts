@@ -3,6 +3,7 @@
 
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
+import { CameraCalibration } from "./camera.js";
 import { DescribeRobotResponse } from "./robot.js";
 
 export const protobufPackage = "trifinger.v1";
@@ -23,6 +24,8 @@ export interface RecordingHeader {
   scene: string;
   /** Unix time in ms. */
   timestampMs: number;
+  /** The server's camera calibration, in the order of the images. */
+  cameras: CameraCalibration[];
 }
 
 /** Comes before a run's steps. */
@@ -55,6 +58,18 @@ export interface ObjectPoses {
   values: number[];
 }
 
+/** A camera frame's pixels. Comes before the first recorded step of a run that has the frame. */
+export interface CameraImages {
+  /** That step's run. */
+  run: number;
+  /** Its time index. */
+  t: number;
+  /** As `CameraObservation.timestamp_ms`. */
+  timestampMs: number;
+  /** The three raw images, as `CameraService.GetImages` gives them. */
+  images: Uint8Array;
+}
+
 /** Stands where something is missing, because recording fell behind a realtime robot. */
 export interface Gap {
   /** The run of the first missing step, or 0 if no step is missing. */
@@ -67,10 +82,12 @@ export interface Gap {
   runs: number;
   /** How many diagnostics are missing. */
   diagnostics: number;
+  /** How many published frames had lost their images before they could be recorded. */
+  frames: number;
 }
 
 function createBaseRecordingHeader(): RecordingHeader {
-  return { robot: undefined, configYaml: "", scene: "", timestampMs: 0 };
+  return { robot: undefined, configYaml: "", scene: "", timestampMs: 0, cameras: [] };
 }
 
 export const RecordingHeader: MessageFns<RecordingHeader> = {
@@ -86,6 +103,9 @@ export const RecordingHeader: MessageFns<RecordingHeader> = {
     }
     if (message.timestampMs !== 0) {
       writer.uint32(33).double(message.timestampMs);
+    }
+    for (const v of message.cameras) {
+      CameraCalibration.encode(v!, writer.uint32(42).fork()).join();
     }
     return writer;
   },
@@ -133,6 +153,14 @@ export const RecordingHeader: MessageFns<RecordingHeader> = {
             }
 
             message.timestampMs = reader.double();
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.cameras.push(CameraCalibration.decode(reader, reader.uint32()));
             continue;
           }
         }
@@ -366,8 +394,87 @@ export const ObjectPoses: MessageFns<ObjectPoses> = {
   },
 };
 
+function createBaseCameraImages(): CameraImages {
+  return { run: 0, t: 0, timestampMs: 0, images: new Uint8Array(0) };
+}
+
+export const CameraImages: MessageFns<CameraImages> = {
+  encode(message: CameraImages, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.run !== 0) {
+      writer.uint32(8).uint32(message.run);
+    }
+    if (message.t !== 0) {
+      writer.uint32(16).int64(message.t);
+    }
+    if (message.timestampMs !== 0) {
+      writer.uint32(25).double(message.timestampMs);
+    }
+    if (message.images.length !== 0) {
+      writer.uint32(34).bytes(message.images);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): CameraImages {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseCameraImages();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.run = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.t = longToNumber(reader.int64());
+            continue;
+          }
+          case 3: {
+            if (tag !== 25) {
+              break;
+            }
+
+            message.timestampMs = reader.double();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.images = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
 function createBaseGap(): Gap {
-  return { run: 0, t: 0, steps: 0, runs: 0, diagnostics: 0 };
+  return { run: 0, t: 0, steps: 0, runs: 0, diagnostics: 0, frames: 0 };
 }
 
 export const Gap: MessageFns<Gap> = {
@@ -386,6 +493,9 @@ export const Gap: MessageFns<Gap> = {
     }
     if (message.diagnostics !== 0) {
       writer.uint32(40).uint32(message.diagnostics);
+    }
+    if (message.frames !== 0) {
+      writer.uint32(48).uint32(message.frames);
     }
     return writer;
   },
@@ -441,6 +551,14 @@ export const Gap: MessageFns<Gap> = {
             }
 
             message.diagnostics = reader.uint32();
+            continue;
+          }
+          case 6: {
+            if (tag !== 48) {
+              break;
+            }
+
+            message.frames = reader.uint32();
             continue;
           }
         }
