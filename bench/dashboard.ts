@@ -54,10 +54,17 @@ export function dashboard(): Promise<Figure[]> {
       const unreadMb = STALLED_PAGES * readMb;
       const share = (afterMb - beforeMb) / unreadMb;
       return [
-        { name: "one page's stream, with every step", value: `${((1024 * readMb) / STALL_S).toFixed(0)} kB/s` },
+        {
+          name: "one page's stream, with every step",
+          value: `${((1024 * readMb) / STALL_S).toFixed(0)} kB/s`,
+        },
         { name: `left unread by ${STALLED_PAGES} pages in ${STALL_S} s`, value: `${unreadMb.toFixed(0)} MB` },
         { name: "resident memory before, after", value: `${beforeMb.toFixed(0)}, ${afterMb.toFixed(0)} MB` },
-        { name: "growth over what was left unread", value: share.toFixed(3), target: atMost(share, 0.1, "0.1") },
+        {
+          name: "growth over what was left unread",
+          value: share.toFixed(3),
+          target: atMost(share, 0.1, "0.1"),
+        },
       ];
     }),
   );

@@ -27,6 +27,7 @@ export const rearrangeDice: Task<Positions> = {
       set("achieved_goal", diceMasks(images));
       set("desired_goal", goalMasks(rig, goal));
     },
+    markGoal: (goal) => ({ pointsM: goal }),
     reward: (achieved, desired) => 0 - countPixels(achieved, desired).outside,
     isSuccess(achieved, desired) {
       const { dice, outside } = countPixels(achieved, desired);

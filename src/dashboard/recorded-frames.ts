@@ -11,7 +11,12 @@ const UNSEEN = { confidence: 0, objectPose: createPose() };
  * The frame at a place in a recording, whose runs lie end to end. Its samples are every `every`-th step's, from
  * after the place `after`, or else as far back as the plots reach.
  */
-export async function recordedFrame(recording: Recording, place: number, after: number, every: number): Promise<Frame> {
+export async function recordedFrame(
+  recording: Recording,
+  place: number,
+  after: number,
+  every: number,
+): Promise<Frame> {
   const { periodS } = recording.header.robot;
   let t = place;
   const found = recording.runs.find(({ length }) => {
@@ -27,9 +32,11 @@ export async function recordedFrame(recording: Recording, place: number, after: 
   const samples: Sample[] = [];
   let last: RecordedStep | undefined;
   for await (last of recording.steps(run, from, t + 1)) {
-    if (last.t % every === 0 || last.t === length - 1) samples.push(sampleOf(shownOf(last), last.t * periodS));
+    if (last.t % every === 0 || last.t === length - 1)
+      samples.push(sampleOf(shownOf(last), last.t * periodS));
   }
-  if (last?.t !== t) throw new InvalidArgumentError(`step ${t} of run ${run} was lost to a gap in the recording`);
+  if (last?.t !== t)
+    throw new InvalidArgumentError(`step ${t} of run ${run} was lost to a gap in the recording`);
 
   const ended = t === length - 1;
   const { camera, status } = last;
@@ -49,7 +56,14 @@ export async function recordedFrame(recording: Recording, place: number, after: 
   };
 }
 
-function shownOf({ observation, desiredAction, appliedAction, status, objectPoses, camera }: RecordedStep): Shown {
+function shownOf({
+  observation,
+  desiredAction,
+  appliedAction,
+  status,
+  objectPoses,
+  camera,
+}: RecordedStep): Shown {
   const objectPose = camera?.objectPose;
   return {
     robot: {

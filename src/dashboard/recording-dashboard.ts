@@ -21,7 +21,8 @@ const HEARTBEAT: Message = { server: { clients: 0, devices: [], environments: []
 export async function openRecordingDashboard(recording: Recording, port: number): Promise<Dashboard> {
   const { path, header, runs } = recording;
   const recordedSteps = runs.reduce((sum, { length }) => sum + length, 0);
-  if (recordedSteps === 0) throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
+  if (recordedSteps === 0)
+    throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
   const setup = { ...setupOf(`${basename(path)} · ${header.robot.driver}`, config), recordedSteps };
   const diagnostics: Diagnostic[] = [];
@@ -34,7 +35,8 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   const routes: Record<string, Route> = {
     "GET /api/stream": {
       needs: "read",
-      handle: ({ response }) => streamEvents(response, { setup, diagnostics }, HEARTBEAT_MS, async () => HEARTBEAT),
+      handle: ({ response }) =>
+        streamEvents(response, { setup, diagnostics }, HEARTBEAT_MS, async () => HEARTBEAT),
     },
     "GET /api/frame": {
       needs: "read",

@@ -49,7 +49,11 @@ export function sampleOf({ robot, desired, applied }: Shown, timeS: number): Sam
 
 export function liveMomentOf(record: StepRecord): Moment {
   const captured = !Number.isNaN(record.camera.timestampMs);
-  return momentOf(record, captured ? frameToken(record.camera) : new Uint8Array(0), captured && cameraFault(record) !== undefined);
+  return momentOf(
+    record,
+    captured ? frameToken(record.camera) : new Uint8Array(0),
+    captured && cameraFault(record) !== undefined,
+  );
 }
 
 export function momentOf(record: Shown, cameraFrame: Uint8Array, cameraStalled: boolean): Moment {

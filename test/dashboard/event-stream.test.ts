@@ -27,7 +27,8 @@ test("a stalled reader holds one event and causes no work, and then goes on", as
 
   reader.resume();
   await expect.poll(() => heldBytes.length, { timeout: 20_000 }).toBeGreaterThan(asked + 5);
-  expect(Math.max(...heldBytes)).toBeLessThan(100);
+  // At most the headers.
+  expect(Math.max(...heldBytes)).toBeLessThan(1000);
   reader.destroy();
   await streaming;
 });

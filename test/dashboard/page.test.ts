@@ -26,7 +26,9 @@ test("the page follows the demo, and its emergency stop ends the run with zero t
   const page = await open(server.dashboardUrl, { webgl: true });
   await textOf(page, "#snippet").toContain(server.address);
   await expect.poll(() => bluePixels(page, "#cameras canvas"), PATIENCE).toBeGreaterThan(100);
-  expect([await page.locator("#view canvas").count(), await bluePixels(page, ".chart canvas")]).toEqual([1, 0]);
+  expect([await page.locator("#view canvas").count(), await bluePixels(page, ".chart canvas")]).toEqual([
+    1, 0,
+  ]);
 
   // The press comes from inside the page, since a busy machine could take longer to send one than the demo lasts.
   const seenAtPress = page.evaluate(async () => {
@@ -128,7 +130,9 @@ test("log view scrubs and plays through a recording's runs", async () => {
   expect(await page.isHidden("#stop")).toBe(true);
   await page.fill("#scrubber", "400");
   await textOf(page, runRow("step")).toBe("400");
-  await expect.poll(async () => Number(await page.textContent(".chart output")), PATIENCE).toBeCloseTo(upper, 2);
+  await expect
+    .poll(async () => Number(await page.textContent(".chart output")), PATIENCE)
+    .toBeCloseTo(upper, 2);
   await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
   await page.click("#play");
   await textOf(page, "#reason").toContain("enough");

@@ -1,13 +1,16 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { request as httpRequest } from "node:http";
+import { createServer, request as httpRequest } from "node:http";
 import { request as httpsRequest } from "node:https";
-import { describe, expect, test } from "vitest";
+import { createInterface } from "node:readline";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { DEFAULT_DASHBOARD_PORT } from "../../src/robot/address.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { DASHBOARD, messagesUntil, PATIENCE } from "../support/dashboard.js";
 import { single } from "../support/envs.js";
-import { connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
+import { CLI, connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
+import { ONE_JOINT_RIG } from "../support/user-files.js";
 
 const PLUGIN = ["--driver", "examples/plugin.js"];
 
@@ -82,34 +85,56 @@ describe("a realtime server", () => {
     for (const page of pages) await page.body.cancel();
   });
 
-  test.each(["realtime", "lockstep"])("whose dashboard port is asked for again makes a one-line error in %s mode", async (mode) => {
-    const { host, port } = new URL(shared.server.dashboardUrl);
-    const result = await trifinger("serve", ...PLUGIN, "--mode", mode, "--port", "0", "--dashboard-port", port);
-    const line = new RegExp(`^error: --dashboard-port: cannot listen on ${host}: the port is taken.*\n$`);
-    expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(line) });
-  });
+  test.each(["realtime", "lockstep"])(
+    "whose dashboard port is asked for again makes a one-line error in %s mode",
+    async (mode) => {
+      const { host, port } = new URL(shared.server.dashboardUrl);
+      const result = await trifinger(
+        "serve",
+        ...PLUGIN,
+        "--mode",
+        mode,
+        "--port",
+        "0",
+        "--dashboard-port",
+        port,
+      );
+      const line = new RegExp(`^error: --dashboard-port: cannot listen on ${host}: the port is taken.*\n$`);
+      expect(result).toEqual({ code: 1, stdout: "", stderr: expect.stringMatching(line) });
+    },
+  );
 });
 
 test("a new stream has the steps that are kept, with the boards and sensors", async () => {
   const config = scratchFile(
     "sensors.yml",
-    `force_torque_sensors: [{ bus: can6, address: 13, full_scale: [100, 100, 200, 4, 4, 2] }]
-motor_temperature_sensors: [{ joint: 1, bus: can0, address: 2, type: pt1000, warning_C: 50, limit_C: 80 }]`,
+    `${ONE_JOINT_RIG}force_torque_sensors: [{ bus: can6, address: 13, full_scale: [100, 100, 200, 4, 4, 2] }]
+motor_temperature_sensors: [{ joint: 0, bus: can0, address: 2, type: pt1000, warning_C: 50, limit_C: 80 }]`,
   );
-  const server = await ownServer("--driver", "can-emulated", "--mode", "lockstep", "--config", config, ...DASHBOARD);
+  const server = await ownServer(
+    "--driver",
+    "can-emulated",
+    "--mode",
+    "lockstep",
+    "--config",
+    config,
+    ...DASHBOARD,
+  );
   const robot = await connect(server);
-  await robot.appendDesiredActions(Array(101).fill({ torque: Array(9).fill(1) }));
+  await robot.appendDesiredActions(Array(101).fill({ torque: [1] }));
   const [{ setup }, { frame, server: state }] = await messagesUntil(server, (message) => message.frame);
-  expect(setup).toMatchObject({ temperatureSensors: [{ joint: 1, limitC: 80 }], live: { hasDemo: true } });
+  expect(setup).toMatchObject({ temperatureSensors: [{ joint: 0, limitC: 80 }], live: { hasDemo: false } });
   expect(frame.samples.map(({ timeS }) => Math.round(1000 * timeS))).toEqual(
     Array.from({ length: 21 }, (_, i) => 5 * i),
   );
   const { desiredTorque, appliedTorque, target } = frame.samples[10];
   expect([desiredTorque[0], target[0]]).toEqual([1, null]);
   expect(appliedTorque[0]).toBeCloseTo((await robot.getAppliedAction(50)).torque[0], 3);
-  expect(frame.now).toMatchObject({ object: "cube", wrench: { length: 6 } });
-  expect(state.devices.filter(({ code }) => code === "board")).toHaveLength(6);
-  expect((await ask(server, "GET /metrics")).text).toMatch(/^trifinger_motor_temperature_celsius\{joint="finger0_middle"\} \d/m);
+  expect(frame.now).toMatchObject({ motorTemperature: [expect.any(Number)], wrench: { length: 6 } });
+  expect(state.devices.filter(({ code }) => code === "board")).toHaveLength(1);
+  expect((await ask(server, "GET /metrics")).text).toMatch(
+    /^trifinger_motor_temperature_celsius\{joint="joint0"\} \d/m,
+  );
 });
 
 test("tokens cover the data, the buttons and the metrics, over TLS", async () => {
@@ -125,7 +150,11 @@ test("tokens cover the data, the buttons and the metrics, over TLS", async () =>
   const statusesOf = async (call) => {
     const statuses = [];
     for (const token of Object.values(tokens)) {
-      const headers = { host: "robot.example", origin: "https://robot.example", authorization: `Bearer ${token}` };
+      const headers = {
+        host: "robot.example",
+        origin: "https://robot.example",
+        authorization: `Bearer ${token}`,
+      };
       statuses.push((await ask(server, call, headers, { ca: readFileSync(cert) })).status);
     }
     return statuses;
@@ -137,4 +166,35 @@ test("tokens cover the data, the buttons and the metrics, over TLS", async () =>
   expect(await statusesOf("POST /api/stop")).toEqual([401, 204, 204]);
   expect(await statusesOf("POST /api/reset")).toEqual([401, 403, 204]);
   expect(await statusesOf("POST /api/demo")).toEqual([401, 403, 409]);
+});
+
+test("the demo runs with its caller's token, and its outcome is a diagnostic", async () => {
+  const token = "control-token-0123456789";
+  const server = await ownServer("--mode", "lockstep", "--token-file", scratchFile("a", token), ...DASHBOARD);
+  const press = () => ask(server, "POST /api/demo", { authorization: `Bearer ${token}` });
+  expect([(await press()).status, (await press()).status]).toEqual([204, 409]);
+  await expect.poll(() => server.log, PATIENCE).toMatch(/"code":"demo","msg":"Lifted the cube/);
+});
+
+test("when the default port is taken, the dashboard moves and says so", async () => {
+  // If this fails, someone else has the port, which serves as well.
+  const squatter = createServer()
+    .on("error", () => {})
+    .listen(DEFAULT_DASHBOARD_PORT, "127.0.0.1");
+  onTestFinished(() => squatter.close());
+  const probe = createServer().listen(0, "127.0.0.1");
+  await once(probe, "listening");
+  const { port } = probe.address();
+  await once(probe.close(), "close");
+
+  const child = spawn(process.execPath, [CLI, "serve", ...PLUGIN, "--mode", "lockstep", "--port", port]);
+  onTestFinished(() => child.kill());
+  const warned = once(createInterface(child.stderr), "line");
+  const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
+  expect((await lines.next()).value).toBe(`listening on 127.0.0.1:${port}`);
+  const [, dashboardUrl] = /^dashboard on (http:\S+)$/.exec((await lines.next()).value);
+  expect((await warned)[0]).toContain(
+    `${DEFAULT_DASHBOARD_PORT} is taken, so the dashboard is on ${dashboardUrl};`,
+  );
+  expect((await ask({ dashboardUrl }, "GET /")).status).toBe(200);
 });

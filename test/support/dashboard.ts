@@ -5,7 +5,12 @@ import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 
 export const DASHBOARD = ["--dashboard-port", "0"];
 export const PATIENCE = { timeout: 45_000, interval: 25 };
-const QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"];
+const QUIET = [
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+  "--disable-quic",
+];
 
 /** One Chromium for a file's tests. Each page fails its test if it throws or breaks its security policy. */
 export function sharedBrowser() {
@@ -24,7 +29,10 @@ export function sharedBrowser() {
     const problems = [];
     page.setDefaultTimeout(PATIENCE.timeout);
     page.on("pageerror", (error) => problems.push(error.stack));
-    page.on("console", (message) => /Security Policy|Trusted/.test(message.text()) && problems.push(message.text()));
+    page.on(
+      "console",
+      (message) => /Security Policy|Trusted/.test(message.text()) && problems.push(message.text()),
+    );
     onTestFinished(async () => {
       await page.close();
       expect(problems).toEqual([]);

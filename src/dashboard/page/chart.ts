@@ -37,7 +37,7 @@ export class Chart {
     this.#spec = spec;
     this.#plot = new uPlot(optionsOf(spec), [[], [], []], area);
     this.#resizes = new ResizeObserver(([{ contentRect }]) => {
-      this.#plot.setSize({ width: contentRect.width, height: contentRect.height });
+      this.#plot.setSize({ width: Math.floor(contentRect.width), height: Math.floor(contentRect.height) });
     });
     this.#resizes.observe(area);
   }

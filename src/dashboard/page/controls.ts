@@ -21,6 +21,7 @@ export class Controls {
     byId("stop").addEventListener("click", ({ detail }) => detail === 0 && this.#stop());
     byId("reset").addEventListener("click", () => press("reset", "The robot was not reset"));
     byId("demo").addEventListener("click", () => press("demo", "The demo did not start"));
+    byId("refusal").addEventListener("click", () => setBanner("refusal", ""));
     byId("world-choice").addEventListener("change", () => this.#choose());
   }
 
@@ -30,10 +31,9 @@ export class Controls {
     if (!live) return;
     byId("world-choice").hidden = !live.lockstep;
     byId("demo").hidden = !live.hasDemo;
-    for (const button of ["reset", "demo"].map((id) => byId<HTMLButtonElement>(id))) {
-      button.disabled = !live.mayControl;
-      button.title = live.mayControl ? "" : "This token is read-only";
-    }
+    const readOnly = live.mayControl ? "" : "This token is read-only";
+    disable("demo", readOnly);
+    disable("reset", this.#environment.value ? "Only its client can reset a private world" : readOnly);
     const address = live.address.replace(/^(0\.0\.0\.0|\[::\])(?=:)/, location.hostname);
     const lines = [
       "from trifinger_rpc import Action, TriFingerPlatformFrontend",
@@ -89,6 +89,11 @@ export class Controls {
     // The stop is for the server's robot. A private world that runs on must not look as if it had ignored it.
     if (this.#environment.value) this.watchOwnRobot();
   }
+}
+
+/** An empty reason enables it. */
+function disable(button: string, reason: string): void {
+  Object.assign(byId(button), { disabled: reason !== "", title: reason });
 }
 
 async function press(path: string, failure: string, advice = ""): Promise<void> {

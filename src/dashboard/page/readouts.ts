@@ -18,6 +18,10 @@ const PHASES: Record<Phase, string> = {
 /** By `DiagnosticLevel`, whose module would bring the protobuf runtime with it. */
 const LEVEL_TONES: Partial<Record<number, Tone>> = { 3: "warn", 4: "error" };
 const CHANNELS = ["Fx", "Fy", "Fz", "Tx", "Ty", "Tz"];
+/** Their readings are shown instead of their reports. */
+const SENSOR_CODES = ["force_torque", "motor_temperature"];
+/** Some boards have only one motor. */
+const READY_BOARD = /^system on, motor 1 ready, motor 2 (ready|off)$/;
 const BINS_PER_PERIOD = 4;
 
 export function showRun({ state, now }: Frame, setup: Setup): void {
@@ -70,14 +74,12 @@ function wrenchRows({ wrench, wrenchSaturation }: Moment): Row[] {
 export function showServer({ timing, devices }: ServerState, setup: Setup): void {
   byId("timing-panel").hidden = !timing;
   if (timing) showTiming(timing, setup.periodUs);
-  const rows = devices.map(
-    ({ source, message, values }): Row => ({
-      name: source,
-      cells: [message],
-      tone: values.error ? "error" : values.saturated ? "warn" : "",
-    }),
-  );
-  fillTable("devices", rows);
+  fillTable("devices", devices.filter(({ code }) => !SENSOR_CODES.includes(code)).map(deviceRow));
+}
+
+function deviceRow({ source, code, message, values }: Diagnostic): Row {
+  if (READY_BOARD.test(message)) return { name: source, cells: ["ready"] };
+  return { name: source, cells: [message], tone: values.error ? "error" : code === "board" ? "warn" : "" };
 }
 
 function showTiming(timing: LoopTiming, periodUs: number): void {
