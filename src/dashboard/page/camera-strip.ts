@@ -21,6 +21,11 @@ export class CameraStrip {
     byId("cameras").append(...this.#canvases);
   }
 
+  /** What failed with the last stream may work now. */
+  configure(): void {
+    this.#fetched = "";
+  }
+
   show({ cameraFrame, cameraStalled }: Moment): void {
     byId("cameras-panel").hidden = cameraFrame === "";
     this.#wanted = cameraFrame;

@@ -32,7 +32,7 @@ function configure(next: Setup): void {
   setText(byId("title"), next.title);
   // Each stream begins with the recent diagnostics.
   clearLog();
-  for (const part of [controls, plots, view, player]) part.configure(next);
+  for (const part of [controls, plots, view, cameras, player]) part.configure(next);
 }
 
 function show(frame: Frame): void {
