@@ -1,6 +1,5 @@
 import { once } from "node:events";
 import { get, type IncomingMessage } from "node:http";
-import { setTimeout as sleep } from "node:timers/promises";
 import type { PrivateServer } from "../src/cli/private-server.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { atMost, type Figure, residentMb, withConfig, withServer } from "./support.js";
@@ -9,7 +8,7 @@ import { atMost, type Figure, residentMb, withConfig, withServer } from "./suppo
 export const WITH_DASHBOARD = ["--dashboard-port", "0"];
 
 const STALLED_PAGES = 12;
-const WARM_UP_S = 30;
+const WARM_UP_S = 15;
 /** Less than the time after which a stalled page is dropped, so that this measures holding one. */
 const STALL_S = 25;
 
@@ -33,31 +32,30 @@ export async function holdDashboardStream(server: PrivateServer): Promise<() => 
 
 /** Pages that stop reading, beside one that goes on and so tells how much they leave unread. */
 export function dashboard(): Promise<Figure[]> {
-  // Every step is streamed, which fills the kernel's buffers soonest.
+  // Every step of a lockstep run. At 1 kHz, the kernel's buffers would hide most of what a page leaves unread.
   return withConfig("timing: { streaming_divider: 1 }", (config) =>
-    withServer(["--config", config, ...WITH_DASHBOARD], async (server) => {
+    withServer(["--mode", "lockstep", "--config", config, ...WITH_DASHBOARD], async (server) => {
       const robot = await TriFingerPlatformFrontend.connect(server.address);
-      await robot.appendDesiredAction({ position: robot.info.initialPositionRad });
+      const batch = Array(1000).fill({ position: robot.info.initialPositionRad });
+      const drive = async (seconds: number): Promise<void> => {
+        const untilMs = performance.now() + 1000 * seconds;
+        while (performance.now() < untilMs) await robot.appendDesiredActions(batch);
+      };
       const pages = await Promise.all(Array.from({ length: STALLED_PAGES }, () => openStream(server)));
       for (const page of pages) page.resume();
-      await sleep(1000 * WARM_UP_S);
+      await drive(WARM_UP_S);
 
       const closeReader = await holdDashboardStream(server);
       const beforeMb = await residentMb(server.pid);
       for (const page of pages) page.pause();
-      await sleep(1000 * STALL_S);
+      await drive(STALL_S);
       const afterMb = await residentMb(server.pid);
-      const readMb = closeReader() / 2 ** 20;
+      const unreadMb = (STALLED_PAGES * closeReader()) / 2 ** 20;
       for (const page of pages) page.destroy();
       await robot.close();
 
-      const unreadMb = STALLED_PAGES * readMb;
       const share = (afterMb - beforeMb) / unreadMb;
       return [
-        {
-          name: "one page's stream, with every step",
-          value: `${((1024 * readMb) / STALL_S).toFixed(0)} kB/s`,
-        },
         { name: `left unread by ${STALLED_PAGES} pages in ${STALL_S} s`, value: `${unreadMb.toFixed(0)} MB` },
         { name: "resident memory before, after", value: `${beforeMb.toFixed(0)}, ${afterMb.toFixed(0)} MB` },
         {
