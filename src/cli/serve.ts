@@ -88,7 +88,19 @@ async function serve(options: ServeOptions): Promise<void> {
   const cameras =
     folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
   const server = await RobotServer.create(
-    { config, mode, host, port, driver, taskPaths, workers, record, dashboard, rig: cameras?.rig, ...security },
+    {
+      config,
+      mode,
+      host,
+      port,
+      driver,
+      taskPaths,
+      workers,
+      record,
+      dashboard,
+      rig: cameras?.rig,
+      ...security,
+    },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
       if (cameras)

@@ -43,7 +43,7 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
         await serveLiveStream(context, demo, call).finally(() => streams--);
       },
     },
-    "GET /api/images": imagesRoute(context.cameras),
+    "GET /api/images": imagesRoute(context.cameras.images),
     "POST /api/stop": button("read", (call) => {
       // A demo that is still loading has no run for the stop to end, and would start one afterwards.
       demo.stop();

@@ -3,6 +3,7 @@ import { InvalidArgumentError } from "../robot/errors.js";
 import { createPose } from "../robot/pose.js";
 import { Phase } from "../robot/status.js";
 import { type Frame, type Sample, WINDOW_S } from "./messages.js";
+import { imageTokenOf } from "./recorded-images.js";
 import { momentOf, type Shown, sampleOf } from "./samples.js";
 
 const UNSEEN = { confidence: 0, objectPose: createPose() };
@@ -49,7 +50,7 @@ export async function recordedFrame(
       error: status.errorMessage,
       endReason: ended ? (end?.reason ?? "the file stops here") : "",
     },
-    now: momentOf(shownOf(last), camera?.frame ?? new Uint8Array(0), Boolean(camera?.error)),
+    now: momentOf(shownOf(last), imageTokenOf(last), Boolean(camera?.error)),
     trace: String(run),
     maxSpacingS: 1.5 * every * periodS,
     samples,

@@ -1,5 +1,4 @@
 import { basename } from "node:path";
-import { DEFAULT_RIG } from "../camera/rig.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import { configOf, type Recording } from "../recording/index.js";
 import { DEFAULT_HOST } from "../robot/address.js";
@@ -12,6 +11,7 @@ import { streamEvents } from "./event-stream.js";
 import { imagesRoute } from "./images-route.js";
 import { HEARTBEAT_MS, LOG_LENGTH, type Message } from "./messages.js";
 import { recordedFrame } from "./recorded-frames.js";
+import { recordedImages } from "./recorded-images.js";
 import { setupOf } from "./samples.js";
 import { type Route, send, WebServer } from "./web-server.js";
 
@@ -31,7 +31,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   }
 
   const report = createLog();
-  const cameras = new Cameras(DEFAULT_RIG, undefined, report);
+  const cameras = new Cameras(header.cameras, undefined, report);
   const routes: Record<string, Route> = {
     "GET /api/stream": {
       needs: "read",
@@ -46,7 +46,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
         send(response, "application/json", JSON.stringify(frame));
       },
     },
-    "GET /api/images": imagesRoute(cameras),
+    "GET /api/images": imagesRoute(recordedImages(recording, cameras.images)),
   };
   const server = new WebServer({ host: DEFAULT_HOST, access: new Access(undefined), routes, report });
   return {

@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
 import { TriFingerPlatformFrontend } from "../../src/client/index.js";
+import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
 import { vector } from "../support/envs.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
@@ -113,8 +114,11 @@ test("any private world can be chosen, until it is closed", async () => {
 
 test("log view scrubs and plays through a recording's runs", async () => {
   const file = scratchFile("runs.mcap");
-  const server = await ownServer(...LIGHT, "--record", file);
+  const server = await ownServer(...LIGHT, "--record", file, "--record-images");
   const robot = await connect(server);
+  // Raw images in which only the blue pixels are lit.
+  const images = Buffer.alloc(3 * 270 * 270).map((_, i) => (i % 2 && Math.floor(i / 270) % 2 ? 255 : 0));
+  await robot.connection.call(CameraServiceService.publishFrame, { images });
   await robot.appendDesiredActions(Array(500).fill({ position: INITIAL.with(0, 0.5) }));
   const upper = (await robot.getRobotObservation(400)).position[0];
   await robot.endRun();
@@ -134,6 +138,7 @@ test("log view scrubs and plays through a recording's runs", async () => {
     .poll(async () => Number(await page.textContent(".chart output")), PATIENCE)
     .toBeCloseTo(upper, 2);
   await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
+  await expect.poll(() => bluePixels(page, "#cameras canvas"), PATIENCE).toBe(270 * 270);
   await page.click("#play");
   await textOf(page, "#reason").toContain("enough");
   await textOf(page, runRow("run")).toBe("2");
