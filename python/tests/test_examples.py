@@ -23,8 +23,11 @@ def test_draw_circles(server):
     assert float(re.search(r"([\d.]+) mm", run(server, ROOT / "examples/draw_circles.py"))[1]) < 10
 
 
-@pytest.mark.parametrize("page", ["python.md", "training.md"])
+PAGES = [page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")] if "```python" in page.read_text("utf-8")]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_code_in_the_docs(server, page):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
     assert blocks
     run(server, "-c", "\n".join(blocks))

@@ -51,7 +51,9 @@ function countFields(bytes: Uint8Array, isControl: boolean, counted = 0): number
   let count = counted;
   while (reader.pos < reader.len) {
     if (++count > MAX_FIELDS) {
-      throw new LimitExceededError(`the request has too many entries; send at most ${MAX_BATCH} per call`);
+      throw new LimitExceededError(
+        `the request has too many actions, commands or other entries; send at most ${MAX_BATCH} per call`,
+      );
     }
     const [field, type] = reader.tag();
     if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {

@@ -15,7 +15,7 @@ const TIP_SPAN_N = 5;
 /** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
 const DIVERGED_SPEED = 1e4;
 /** Long enough for limp fingers to fall onto the cube. */
-const WARM_UP_STEPS = 2000;
+const WARM_UP_STEPS = 300;
 
 /** Compiled models by their XML, shared by this thread's worlds and never changed or freed. There are only a few. */
 const compiled = new Map<string, MjModel>();

@@ -52,7 +52,7 @@ test("a request that cannot be decoded is refused, and its stream goes on", asyn
   const { stub, call } = genericClient();
   expect((await call("GetStep", { t: "4611686018427387904" })).code).toBe(status.INVALID_ARGUMENT);
   const flood = { actions: Array(50_000).fill({}) };
-  expect((await call("AppendActions", flood)).details).toMatch("too many entries");
+  expect((await call("AppendActions", flood)).details).toMatch("too many actions, commands or other entries");
 
   const stream = stub.Control();
   for (const request of [
