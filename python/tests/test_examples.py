@@ -1,11 +1,12 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 
 import pytest
 from numpy.testing import assert_allclose
-from support import INITIAL_POSITION, PATIENCE_S, ROOT, realtime
+from support import INITIAL_POSITION, PATIENCE_S, ROOT, realtime, serve
 
 
 def run(server, *arguments):
@@ -27,7 +28,10 @@ PAGES = [page for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")] if "`
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_code_in_the_docs(server, page):
+def test_the_code_in_the_docs(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
-    assert blocks
-    run(server, "-c", "\n".join(blocks))
+    shutil.copy(ROOT / "test/recording/format-1.mcap", tmp_path / "monday.mcap")
+    monkeypatch.chdir(tmp_path)
+    # A server of its own, because one page publishes frames to it.
+    with serve("--mode", "lockstep") as server:
+        assert run(server, "-c", "\n".join([*blocks, "print('done')"])).endswith("done\n")

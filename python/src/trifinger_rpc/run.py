@@ -8,6 +8,7 @@ import importlib.machinery
 import runpy
 import sys
 import types
+from collections.abc import Mapping
 from pathlib import Path
 
 import trifinger_rpc
@@ -27,7 +28,7 @@ def provide_modules() -> None:
     _provide("trifinger_cameras.utils", {"convert_image": trifinger_rpc.convert_image})
 
 
-def _provide(name: str, members: dict[str, object]) -> None:
+def _provide(name: str, members: Mapping[str, object]) -> None:
     def explain_absence(member: str) -> object:
         raise AttributeError(f"trifinger_rpc.run does not provide {name}.{member}; see its page on migration")
 
