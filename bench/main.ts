@@ -6,13 +6,14 @@ import { closedLoop } from "./closed-loop.js";
 import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
-import { realtime } from "./realtime.js";
+import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
 import { type Figure, withStolenTime } from "./support.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
+  "realtime-priority": realtimeWithPriority,
   "closed-loop": closedLoop,
   lockstep,
   recording,

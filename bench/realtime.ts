@@ -2,22 +2,35 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { PrivateServer } from "../src/cli/private-server.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { driveClosedLoop } from "./closed-loop.js";
-import { atLeast, atMost, type Figure, percent, residentMb, run, withServer } from "./support.js";
+import { atLeast, atMost, type Figure, percent, residentMb, run, withConfig, withServer } from "./support.js";
 
 const SECONDS = 60;
 const OBSERVERS = 8;
+const PRIORITY = 80;
 
 export function realtime(): Promise<Figure[]> {
   return withServer([], measureLoop);
 }
 
+/** The same under SCHED_FIFO, as a robot's computer should run it. */
+export function realtimeWithPriority(): Promise<Figure[]> {
+  return withConfig(`timing: { realtime_priority: ${PRIORITY} }`, (config) =>
+    withServer(["--config", config], (server) =>
+      measureLoop(server, ["--policy=fifo", `--priority=${PRIORITY}`]),
+    ),
+  );
+}
+
 /** The loop under a closed-loop client and observers, with cyclictest beside it under the same load and policy. */
-export async function measureLoop({ address, pid }: PrivateServer): Promise<Figure[]> {
+export async function measureLoop(
+  { address, pid }: PrivateServer,
+  policy = ["--policy=other"],
+): Promise<Figure[]> {
   const done = new AbortController();
   const observers = Array.from({ length: OBSERVERS }, () => observe(address, done.signal));
   const [, baseline, memoryMb] = await Promise.all([
     driveClosedLoop(address, SECONDS),
-    cyclictest(),
+    cyclictest(policy),
     sampleMemory(pid),
   ]);
   const reader = await TriFingerPlatformFrontend.connect(address);
@@ -62,14 +75,10 @@ async function sampleMemory(pid: number): Promise<number[]> {
   return samples;
 }
 
-async function cyclictest(): Promise<{ cycles: number; p50Us: number; p99Us: number }> {
-  const options = [
-    "--policy=other",
-    "--interval=1000",
-    `--duration=${SECONDS}`,
-    "--histogram=10000",
-    "--quiet",
-  ];
+async function cyclictest(
+  policy: readonly string[],
+): Promise<{ cycles: number; p50Us: number; p99Us: number }> {
+  const options = [...policy, "--interval=1000", `--duration=${SECONDS}`, "--histogram=10000", "--quiet"];
   const { stdout } = await run("cyclictest", options).catch((error: unknown) => {
     throw new Error("cyclictest did not run; install rt-tests, and run as a user who may use it", {
       cause: error,

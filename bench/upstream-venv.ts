@@ -12,6 +12,8 @@ export async function upstreamPython<Result>(script: string, ...scriptArguments:
     await run(`${VENV}/bin/pip`, [
       "install",
       "--quiet",
+      "--editable",
+      fromRoot("python"),
       "--requirement",
       fromRoot("bench/upstream-requirements.txt"),
     ]);

@@ -19,9 +19,10 @@ import time
 
 import gymnasium
 import numpy as np
-from expert_policy import ExpertPolicy
 from trifinger_rl_datasets import TriFingerDatasetEnv
 from trifinger_simulation.tasks import move_cube
+
+from trifinger_rpc.policies import ExpertPolicy
 
 RANDOM_TORQUE_NM = 0.1
 WARM_UP_STEPS = 10
@@ -45,7 +46,7 @@ def run_episode(env: TriFingerDatasetEnv, policy: ExpertPolicy, seed: int) -> tu
     observation, _ = env.reset()
     episode_return, truncated = 0.0, False
     while not truncated:
-        observation, reward, _, truncated, info = env.step(policy(observation))
+        observation, reward, _, truncated, info = env.step(policy(observation).astype(np.float32))
         episode_return += float(reward)
     return bool(info["has_achieved"]), episode_return
 

@@ -1,5 +1,12 @@
 /** Turns a scene into solids in the world frame. */
-import { CUBE_FACES, CUBE_WIDTH_M, FINGER_BASE_M, FINGER_LINKS, FINGER_YAWS_RAD } from "../robot/geometry.js";
+import {
+  CUBE_FACES,
+  CUBE_WIDTH_M,
+  drawnShapes,
+  FINGER_BASE_M,
+  FINGER_LINKS,
+  FINGER_YAWS_RAD,
+} from "../robot/geometry.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
 import { axesOf, fromRotationVector, multiply } from "../robot/rotation.js";
 import { DIE_COLOR, DIE_WIDTH_M, objectOfScene, POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
@@ -36,7 +43,7 @@ export function fingerCapsules(scene: readonly number[]): WorldCapsule[] {
         orientation = multiply(orientation, fromRotationVector(x, y, z));
       }
       const axes = axesOf(orientation);
-      return link.shapes.map(({ fromM, toM, radiusM }) => ({
+      return drawnShapes(link).map(({ fromM, toM, radiusM }) => ({
         fromM: plus(originM, along(axes, fromM)),
         toM: plus(originM, along(axes, toM)),
         radiusM,

@@ -18,6 +18,8 @@ export interface Link {
   readonly axis?: Vector3;
   /** In the link's own frame. */
   readonly shapes: readonly Capsule[];
+  /** Joins it to the link before, in pictures. It lies between two links, so the physics does without it. */
+  readonly axle?: Capsule;
   readonly color: string;
 }
 
@@ -44,6 +46,7 @@ export const FINGER_LINKS: readonly Link[] = [
   {
     name: "middle",
     originM: MIDDLE_ORIGIN_M,
+    axle: { fromM: [-0.01, 0, 0], toM: [0.035, 0, 0], radiusM: 0.012 },
     axis: [1, 0, 0],
     shapes: [-0.01, 0.01].map((y) => ({ fromM: [0.038, y, 0], toM: [0.038, y, -0.16], radiusM: 0.012 })),
     color: LINK_COLOR,
@@ -51,6 +54,7 @@ export const FINGER_LINKS: readonly Link[] = [
   {
     name: "lower",
     originM: LOWER_ORIGIN_M,
+    axle: { fromM: [-0.01, 0, 0], toM: [0.017, 0, 0], radiusM: 0.01 },
     axis: [1, 0, 0],
     shapes: [
       { fromM: [0.019, 0, 0], toM: [0.019, 0, -0.1385], radiusM: 0.0085 },
@@ -69,6 +73,10 @@ export const FINGER_LINKS: readonly Link[] = [
     color: "#545c5e",
   },
 ];
+
+export function drawnShapes({ shapes, axle }: Link): readonly Capsule[] {
+  return axle ? [...shapes, axle] : shapes;
+}
 
 /** The upper, middle and lower joint each stop at plus and minus this angle. */
 export const END_STOPS_RAD: Vector3 = [2.136, 2.442, 2.71];
