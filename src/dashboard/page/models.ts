@@ -26,7 +26,9 @@ export function createFingers(count: number): Fingers {
   for (const yawRad of geometry.FINGER_YAWS_RAD.slice(0, count)) {
     let parent = new THREE.Group().rotateZ(yawRad);
     model.add(parent);
-    for (const { originM, axis, shapes, color } of geometry.FINGER_LINKS) {
+    for (const link of geometry.FINGER_LINKS) {
+      const { originM, axis, color } = link;
+      const shapes = geometry.drawnShapes(link);
       const material = matte(color);
       const frame = new THREE.Group().add(...shapes.map((shape) => createCapsule(shape, material)));
       frame.position.set(...originM);
