@@ -2,6 +2,7 @@ import { stat } from "node:fs/promises";
 import { join } from "node:path";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { Recording } from "../src/recording/index.js";
+import { holdDashboardStream, WITH_DASHBOARD } from "./dashboard.js";
 import { measureLoop } from "./realtime.js";
 import { atMost, type Figure, fromRoot, run, withFolder, withServer } from "./support.js";
 
@@ -16,10 +17,13 @@ export function recording(): Promise<Figure[]> {
   return withFolder(async (folder) => [...(await whileRealtime(folder)), ...(await afterLockstep(folder))]);
 }
 
-/** The realtime benchmark, with its targets, on a server that records. */
+/** The realtime benchmark, with its targets, on a server that records and feeds a dashboard. */
 async function whileRealtime(folder: string): Promise<Figure[]> {
   const path = join(folder, "realtime.mcap");
-  const figures = await withServer(["--record", path], measureLoop);
+  const figures = await withServer(["--record", path, ...WITH_DASHBOARD], async (server) => {
+    const closeStream = await holdDashboardStream(server);
+    return measureLoop(server).finally(closeStream);
+  });
   const recorded = await Recording.open(path);
   await recorded.close();
   if (recorded.problem) throw recorded.problem;
