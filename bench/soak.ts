@@ -167,7 +167,7 @@ async function comeAndGo(address: string, seed: number, signal: AbortSignal): Pr
 
 async function sendMalformed(address: string): Promise<number> {
   const random = Random.fromSeed(2);
-  const connection = new Connection(address, {});
+  const connection = new Connection(address);
   const same = (bytes: Buffer): Buffer => bytes;
   const codec = {
     requestSerialize: same,

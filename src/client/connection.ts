@@ -33,7 +33,7 @@ export class Connection {
   readonly #metadata: Metadata;
   #closed = false;
 
-  constructor(address: string, options: ConnectOptions) {
+  constructor(address: string, options: ConnectOptions = {}) {
     if (!/^(\[[^\]]+\]|[^\s:/]+):\d{1,5}$/.test(address)) {
       throw new InvalidArgumentError(
         `"${address}" is not an address; use HOST:PORT, such as ${DEFAULT_HOST}:${DEFAULT_PORT}`,

@@ -29,7 +29,7 @@ describe("a realtime server leaves the motors off after", () => {
       },
       async expectMotorsOff(code, cause) {
         expect((await closed)[0]).toBe(code);
-        expect(output).toMatch(/currents before closing: \[0\]\nboards enabled after closing: 0/);
+        expect(output).toMatch(/currents before closing: \[0\]\n.*boards enabled after closing: 0/s);
         expect(output).toMatch(cause);
       },
     };

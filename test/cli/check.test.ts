@@ -67,6 +67,7 @@ test("the manual's examples load", () => {
   expect(kinds).toEqual([
     "robot_config",
     "robot_config",
+    "robot_config",
     "camera_calibration",
     "move_cube_goal",
     "cube_trajectory_goal",

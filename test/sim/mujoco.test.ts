@@ -240,6 +240,8 @@ describe("a world", () => {
 
   test("frees its handles on close, and then refuses to run", async () => {
     const { sim, seen } = await createWorld();
+    // The nominal model is shared with other worlds. One with other physics is this world's own.
+    sim.setPhysics({ linkMass: 1.1, objectMass: 1, friction: 1 });
     sim.close();
     expect([sim.model.isDeleted(), sim.data.isDeleted()]).toEqual([true, true]);
     expect(() => sim.observe(seen)).toThrow(/closed/);

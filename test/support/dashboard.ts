@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
-import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { afterAll, beforeAll, beforeEach, expect, onTestFinished } from "vitest";
 
 export const DASHBOARD = ["--dashboard-port", "0"];
 export const PATIENCE = { timeout: 45_000, interval: 25 };
@@ -12,14 +12,20 @@ const QUIET = [
   "--disable-quic",
 ];
 
+const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
+const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+
 /** One Chromium for a file's tests. Each page fails its test if it throws or breaks its security policy. */
 export function sharedBrowser() {
   let browser;
   beforeAll(async () => {
-    const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, "chromium"));
-    const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-    if (!executablePath) throw new Error("these tests need chromium on PATH, or its path in CHROMIUM");
-    browser = await chromium.launch({ executablePath, args: QUIET });
+    if (executablePath) browser = await chromium.launch({ executablePath, args: QUIET });
+  });
+  beforeEach(({ skip }) => {
+    if (browser) return;
+    const reason = "these tests need chromium on PATH, or its path in CHROMIUM";
+    if (process.env.CI) throw new Error(reason);
+    skip(reason);
   });
   afterAll(() => browser?.close());
 
