@@ -1,13 +1,14 @@
 import { Random } from "../envs/random.js";
 import { type ActionInput, createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
+import type { PlainPose } from "../src/robot/pose.js";
 import { applySafety } from "../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.js";
 import { median } from "./support.js";
 
 const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
-const ROUNDS = 9;
+const ROUNDS = 5;
 export const MODEL_OPTIONS = { jointCount, object: "cube", periodS: 0.001 } as const;
 
 /** What the robot is asked to do at each step. */
@@ -22,11 +23,16 @@ export const flailing: Script = (t) => {
 };
 
 /** The torques that a script comes to, after the safety checks, step after step. */
-export function recordTorques(simulator: MujocoSimulator, script: Script, steps: number): Float64Array {
+function recordTorques(
+  simulator: MujocoSimulator,
+  script: Script,
+  steps: number,
+  cube?: PlainPose,
+): Float64Array {
   const [desired, applied] = [createAction(jointCount), createAction(jointCount)];
   const measured = createObservation(jointCount);
   const torques = new Float64Array(steps * jointCount);
-  simulator.reset(initialPositionRad);
+  simulator.reset(initialPositionRad, cube);
   for (let t = 0; t < steps; t++) {
     setAction(desired, script(t));
     simulator.observe(measured);
@@ -41,12 +47,13 @@ export function recordTorques(simulator: MujocoSimulator, script: Script, steps:
 export async function bareSteps(
   script: Script,
   steps: number,
+  cube?: PlainPose,
 ): Promise<{ rate: number; torques: Float64Array }> {
   const simulator = await createMujocoSimulator(MODEL_OPTIONS);
   const { engine, model, data } = simulator;
-  const torques = recordTorques(simulator, script, steps);
+  const torques = recordTorques(simulator, script, steps, cube);
   const rates = Array.from({ length: ROUNDS }, () => {
-    simulator.reset(initialPositionRad);
+    simulator.reset(initialPositionRad, cube);
     const applied: Float64Array = data.qfrc_applied;
     const startMs = performance.now();
     for (let t = 0; t < steps; t++) {

@@ -1,5 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { sampleCubeOnTable } from "../envs/cube.js";
+import { Random } from "../envs/random.js";
 import { makeEnv, makeVecEnv } from "../src/gym/index.js";
 import { buildModelXml } from "../src/sim/model.js";
 import { bareSteps, flailing, MODEL_OPTIONS } from "./bare-step.js";
@@ -18,7 +20,8 @@ import { upstreamPython } from "./upstream-venv.js";
 
 const ID = "TriFinger/CubePush-v0";
 const ROBOT_STEPS_PER_STEP = 20;
-const SECONDS = "8";
+const SECONDS = "5";
+const ROUNDS = 3;
 
 interface Rate {
   readonly steps_per_s: number;
@@ -28,12 +31,29 @@ export async function envs(): Promise<Figure[]> {
   return [...(await throughput()), await resetTime(), ...(await scaling())];
 }
 
+/** In steps of 20, over several of the task's starts, since a step's cost depends on what touches what. */
+async function bareRate(): Promise<number> {
+  const starts = Array.from({ length: 4 }, (_, seed) => sampleCubeOnTable(Random.fromSeed(seed)));
+  let secondsPerStep = 0;
+  for (const cube of starts)
+    secondsPerStep += 1 / (await bareSteps(flailing, 2000, cube)).rate / starts.length;
+  return 1 / secondsPerStep / ROBOT_STEPS_PER_STEP;
+}
+
 async function throughput(): Promise<Figure[]> {
-  const upstream = (await upstreamPython<Rate>("upstream.py", "speed", SECONDS)).steps_per_s;
-  const [single, vector] = await withServer(["--mode", "lockstep", "--workers", "2"], async ({ address }) => [
-    (await python<Rate>("python_envs.py", "single", address, SECONDS)).steps_per_s,
-    (await python<Rate>("python_envs.py", "vector", address, "64", SECONDS)).steps_per_s,
-  ]);
+  // In turns, so that all share any change in the machine's speed.
+  const rounds: number[][] = [];
+  await withServer(["--mode", "lockstep", "--workers", "2"], async ({ address }) => {
+    while (rounds.length < ROUNDS) {
+      rounds.push([
+        (await upstreamPython<Rate>("upstream.py", "speed", SECONDS)).steps_per_s,
+        (await python<Rate>("python_envs.py", "single", address, SECONDS)).steps_per_s,
+        (await python<Rate>("python_envs.py", "vector", address, "64", SECONDS)).steps_per_s,
+        await bareRate(),
+      ]);
+    }
+  });
+  const [upstream, single, vector, bare] = rounds[0].map((_, i) => median(rounds.map((round) => round[i])));
   const { rate, torques } = await bareSteps(flailing, 5000);
   const native = await withFolder(async (folder) => {
     const [model, replay] = [join(folder, "model.xml"), join(folder, "torques.f64")];
@@ -43,7 +63,7 @@ async function throughput(): Promise<Figure[]> {
   });
 
   const perS = (steps: number): string => `${steps.toFixed(0)} steps/s`;
-  const share = vector / ((2 * rate) / ROBOT_STEPS_PER_STEP);
+  const share = vector / (2 * bare);
   return [
     { name: "upstream CubePush", value: perS(upstream) },
     { name: "one world from Python", value: perS(single) },
@@ -58,9 +78,12 @@ async function throughput(): Promise<Figure[]> {
       value: (vector / upstream).toFixed(1),
       target: atLeast(vector / upstream, 15, "15"),
     },
-    { name: "bare mj_step, in steps of 20", value: perS(rate / ROBOT_STEPS_PER_STEP) },
+    { name: "bare mj_step, in steps of 20", value: perS(bare) },
     { name: "64 worlds over twice bare", value: percent(share), target: atLeast(share, 0.75, "75%") },
-    { name: "native MuJoCo, in steps of 20", value: perS(native / ROBOT_STEPS_PER_STEP) },
+    {
+      name: "one trajectory: WebAssembly, native MuJoCo",
+      value: [rate, native].map((steps) => perS(steps / ROBOT_STEPS_PER_STEP)).join(", "),
+    },
   ];
 }
 

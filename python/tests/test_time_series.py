@@ -40,10 +40,14 @@ initial_position_rad: [0]
 def calls(monkeypatch):
     """The names of the exchanges made, with a cache that outlasts a loaded machine's pauses."""
     monkeypatch.setattr(_step_cache, "_LIFETIME_S", PATIENCE_S)
-    calls, exchange = [], Control._exchange
-    monkeypatch.setattr(
-        Control, "_exchange", lambda self, name, *rest: calls.append(name) or exchange(self, name, *rest)
-    )
+    calls = []
+    for method, name in [("append_actions", "RobotService/AppendActions"), ("get_step", "RobotService/GetStep")]:
+
+        def spy(*arguments, original=getattr(Control, method), name=name, **keywords):  # noqa: B008
+            calls.append(name)
+            return original(*arguments, **keywords)
+
+        monkeypatch.setattr(Control, method, spy)
     return calls
 
 

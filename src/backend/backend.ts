@@ -80,7 +80,8 @@ export class Backend {
       setAction(record.applied, ZERO_TORQUE);
       this.#apply();
     }
-    this.#link.latest.write(record);
+    // Lockstep does this once, when it pauses.
+    if (this.#link.mode === "realtime") this.#link.latest.write(record);
     if (this.#inRun) {
       this.#link.series.writeStep(record);
       record.t++;

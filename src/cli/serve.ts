@@ -109,7 +109,7 @@ async function serve(options: ServeOptions): Promise<void> {
           code: "progress",
           message: `camera calibration: ${cameras.paths.join(", ")}`,
         });
-      return openDriver(driver, pluginContext(config, options.object, report));
+      return openDriver(driver, pluginContext(config, options.object, report, mode === "realtime"));
     },
   );
   onStopRequest(() => server.stop());

@@ -19,7 +19,10 @@ export class ControlChannel {
     this.#connection = connection;
   }
 
-  async request(request: Omit<ControlRequest, "id">, { signal }: CallOptions = {}): Promise<ControlResponse> {
+  async request(
+    request: Omit<ControlRequest, "id" | "keepRun">,
+    { signal }: CallOptions = {},
+  ): Promise<ControlResponse> {
     signal?.throwIfAborted();
     this.#stream ??= this.#open();
     const stream = this.#stream;
@@ -27,13 +30,13 @@ export class ControlChannel {
     const id = this.#lastId;
     const giveUp = (): void => {
       this.#pending.get(id)?.reject(signal?.reason);
-      stream.write({ id, cancel: true });
+      stream.write({ id, keepRun: false, cancel: true });
     };
     signal?.addEventListener("abort", giveUp);
     try {
       return await new Promise((resolve, reject) => {
         this.#pending.set(id, { resolve, reject });
-        stream.write({ id, ...request });
+        stream.write({ id, keepRun: false, ...request });
       });
     } finally {
       this.#pending.delete(id);

@@ -63,18 +63,18 @@ export class ControlStream {
         `${MAX_WAITING} requests are already waiting on this stream; await some first`,
       );
     }
-    if (request.appendActions) return this.#append(request.appendActions, caller);
+    if (request.appendActions) return this.#append(request.appendActions, request.keepRun, caller);
     if (request.getStep) return { getStep: await getStep(frontend, request.getStep, caller) };
     throw new InvalidArgumentError("the request is empty; set append_actions, get_step or cancel");
   }
 
-  async #append(request: AppendActionsRequest, caller: Caller): Promise<Answer> {
+  async #append(request: AppendActionsRequest, keepRun: boolean, caller: Caller): Promise<Answer> {
     const { frontend } = this.#context;
     requireRole(this.#context.access, this.#call, true);
     const queued = this.#appends.then(async () => {
       caller.throwIfCancelled();
       const appended = await frontend.control.append(this.#client, request, caller);
-      this.#run = appended.run;
+      if (!keepRun) this.#run = appended.run;
       return appended;
     });
     // A refusal is answered below, and must not hold up the appends behind it.

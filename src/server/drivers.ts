@@ -11,9 +11,9 @@ import { importDefault } from "./import-default.js";
 const BUILT_IN = new Map<string, Plugin>([
   [
     "sim",
-    async ({ config, object, periodS }) => {
+    async ({ config, object, periodS, realtime }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco.js");
-      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
+      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS, realtime });
     },
   ],
   ["can", openCanDriver],

@@ -21,11 +21,13 @@ const WARM_UP_STEPS = 300;
 const compiled = new Map<string, MjModel>();
 
 /** Builds a world with its joints at zero. Call `reset` before the first step, and `close` after the last. */
-export async function createMujocoSimulator(options: ModelOptions): Promise<MujocoSimulator> {
+export async function createMujocoSimulator(
+  options: ModelOptions & { readonly realtime?: boolean },
+): Promise<MujocoSimulator> {
   const xml = buildModelXml(options);
   const engine = await loadMujoco();
   const model = compiled.get(xml) ?? engine.MjModel.from_xml_string(xml);
-  if (compiled.size === 0) warmUp(new MujocoSimulator(engine, model, options), options.jointCount);
+  if (options.realtime) warmUp(new MujocoSimulator(engine, model, options), options.jointCount);
   compiled.set(xml, model);
   return new MujocoSimulator(engine, model, options);
 }

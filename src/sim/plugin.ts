@@ -12,14 +12,27 @@ export interface PluginContext {
   /** The value of `--object`, or `none` for a rig with no arena. */
   readonly object: ObjectKind;
   readonly periodS: number;
+  /** Whether steps have deadlines, so that slow first steps are worth taking in advance. */
+  readonly realtime: boolean;
   /** Reaches the log and the diagnostics stream, without blocking. */
   readonly report: Report;
 }
 
-export function pluginContext(config: RobotConfig, object: ObjectKind, report: Report): PluginContext {
+export function pluginContext(
+  config: RobotConfig,
+  object: ObjectKind,
+  report: Report,
+  realtime = false,
+): PluginContext {
   // Smaller rigs have no arena.
   const hasArena = config.jointCount === TRIFINGER_PRO.jointCount;
-  return { config, object: hasArena ? object : "none", periodS: config.timing.periodUs / 1e6, report };
+  return {
+    config,
+    object: hasArena ? object : "none",
+    periodS: config.timing.periodUs / 1e6,
+    realtime,
+    report,
+  };
 }
 
 /** The default export of a module given to `--driver`. */

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
 from typing import Any, ClassVar, TypeVar, cast
 
 import grpc
@@ -128,11 +128,6 @@ class Connection:
                 call.cancel()
 
         return read()
-
-    def duplex(self, method: str, requests: Iterator[bytes]) -> Iterator[bytes]:
-        """A bidirectional stream. Its replies raise gRPC's errors, for `translate`."""
-        invoke: grpc.StreamStreamMultiCallable[bytes, bytes] = self.channel.stream_stream(f"/trifinger.v1.{method}")
-        return invoke(requests, metadata=self.metadata)
 
     def close(self) -> None:
         self._closed = True

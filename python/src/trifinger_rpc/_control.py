@@ -1,96 +1,52 @@
-"""The calls of a control loop, made over the Control stream: an exchange there costs about 60% of a unary call."""
+"""The calls of a control loop, made over the Control stream where that is possible, at half the cost of a call."""
 
-import itertools
-import queue
-import threading
-
-import grpc
-
-from ._arguments import MAX_UINT32
 from ._connection import Connection, refusal_error
+from ._fast_stream import FastStream
 from ._gen import robot_pb2, step_pb2
 from ._wire import field_header
-from .errors import TriFingerError
+from .errors import ServerUnavailableError
 
-_METHOD = "RobotService/Control"
+# Ctrl-C cancels the stream, which must not end the run.
+_KEEP_RUN = robot_pb2.ControlRequest(keep_run=True).SerializeToString()
 
 
 class Control:
-    """Opens the stream at the first call, and again after a lost connection. Threads may share it."""
+    """Threads may share it."""
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
-        self._stream: _Stream | None = None
-        self._opening = threading.Lock()
-        self._ids = itertools.count()
+        self._stream = FastStream(connection, "RobotService/Control")
 
-    def append_actions(self, request: bytes, timeout: float | None) -> robot_pb2.AppendActionsResponse:
+    def append_actions(
+        self, request: bytes, timeout: float | None, *, streamed: bool
+    ) -> robot_pb2.AppendActionsResponse:
+        """Only a request that names its run may be ``streamed``: that makes it safe to send twice."""
         field_number = robot_pb2.ControlRequest.APPEND_ACTIONS_FIELD_NUMBER
-        return self._exchange("RobotService/AppendActions", field_number, request, timeout).append_actions
+        if streamed and (reply := self._exchange(field_number, request, timeout)) is not None:
+            return reply.append_actions
+        return self._connection.call("RobotService/AppendActions", request, robot_pb2.AppendActionsResponse, timeout)
 
     def get_step(self, request: robot_pb2.GetStepRequest, timeout: float | None) -> step_pb2.Step:
         field_number = robot_pb2.ControlRequest.GET_STEP_FIELD_NUMBER
-        return self._exchange("RobotService/GetStep", field_number, request.SerializeToString(), timeout).get_step.step
+        if (reply := self._exchange(field_number, request.SerializeToString(), timeout)) is not None:
+            return reply.get_step.step
+        return self._connection.call("RobotService/GetStep", request, robot_pb2.GetStepResponse, timeout).step
 
-    def _exchange(
-        self, name: str, field_number: int, request: bytes, timeout: float | None
-    ) -> robot_pb2.ControlResponse:
-        self._connection.check_usable()
-        with self._opening:
-            if self._stream is None or self._stream.failure is not None:
-                self._stream = _Stream(self._connection)
-            stream = self._stream
-        request_id = next(self._ids) & MAX_UINT32
-        envelope = robot_pb2.ControlRequest(id=request_id).SerializeToString() + field_header(
-            field_number, len(request)
-        )
+    def close(self) -> None:
+        self._stream.close()
+
+    def _exchange(self, field_number: int, request: bytes, timeout: float | None) -> robot_pb2.ControlResponse | None:
+        """None if it takes a call of its own, as a time limit does."""
+        if timeout is not None:
+            return None
         try:
-            reply = stream.exchange(request_id, envelope + request, timeout)
-        except queue.Empty:
-            raise self._connection.timeout_error(name, timeout) from None
+            data = self._stream.exchange(field_header(field_number, len(request)) + request + _KEEP_RUN)
+        except ServerUnavailableError:
+            # The stream may have died long ago with its connection. A call finds out how things stand now.
+            return None
+        if data is None:
+            return None
+        reply = robot_pb2.ControlResponse.FromString(data)
         if reply.HasField("refusal"):
             raise refusal_error(reply.refusal)
         return reply
-
-
-class _Stream:
-    """A thread reads the replies, because gRPC's own wait can be neither timed nor resumed after Ctrl-C."""
-
-    def __init__(self, connection: Connection) -> None:
-        self.failure: TriFingerError | None = None
-        self._connection = connection
-        self._requests: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
-        self._waiting: dict[int, queue.SimpleQueue[robot_pb2.ControlResponse | TriFingerError]] = {}
-        self._replies = connection.duplex(_METHOD, iter(self._requests.get, None))
-        threading.Thread(target=self._read, name="trifinger-control", daemon=True).start()
-
-    def exchange(self, request_id: int, request: bytes, timeout: float | None) -> robot_pb2.ControlResponse:
-        """Raises `queue.Empty` on a timeout."""
-        mailbox = self._waiting[request_id] = queue.SimpleQueue()
-        try:
-            self._requests.put(request)
-            # A failure that is not yet set here will find the mailbox.
-            reply = self.failure or mailbox.get(timeout=timeout)
-        except BaseException:
-            self._requests.put(robot_pb2.ControlRequest(id=request_id, cancel=True).SerializeToString())
-            raise
-        finally:
-            del self._waiting[request_id]
-        if isinstance(reply, TriFingerError):
-            raise type(reply)(*reply.args)  # A copy, since several threads may raise it.
-        return reply
-
-    def _read(self) -> None:
-        failure: TriFingerError = self._connection.unavailable_error("the control stream ended")
-        try:
-            for data in self._replies:
-                reply = robot_pb2.ControlResponse.FromString(data)
-                if (mailbox := self._waiting.get(reply.id)) is not None:
-                    mailbox.put(reply)
-        except grpc.RpcError as error:
-            failure = self._connection.translate(error, _METHOD, None)
-        finally:
-            self.failure = failure
-            self._requests.put(None)  # Ends the thread in which gRPC reads the requests.
-            for mailbox in list(self._waiting.values()):
-                mailbox.put(failure)

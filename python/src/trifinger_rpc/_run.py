@@ -60,12 +60,8 @@ class Run:
             self._cache.bound_progress(math.inf, sent_s)
         # Concatenated protobuf messages parse as one.
         request = encoded_actions + options.SerializeToString()
-        if len(actions) == 1:
-            reply = self._control.append_actions(request, timeout)
-        else:  # An oversized message would break the stream, and so end the run.
-            reply = self._connection.call(
-                "RobotService/AppendActions", request, robot_pb2.AppendActionsResponse, timeout
-            )
+        # A batch gains nothing from the stream.
+        reply = self._control.append_actions(request, timeout, streamed=run != 0 and len(actions) == 1)
 
         self.number = reply.run
         self._last_appended_t = reply.t + len(actions) - 1
@@ -135,6 +131,7 @@ class Run:
                     self.end(drop_queued, timeout)
         finally:
             self._become_reader()
+            self._control.close()
             self._connection.close()
 
     def _become_reader(self) -> None:

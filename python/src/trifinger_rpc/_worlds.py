@@ -11,11 +11,12 @@ from google.protobuf.message import Message
 from numpy.typing import NDArray
 
 from ._arguments import FloatArray, as_seed, as_text
+from ._connection import refusal_error
 from ._env_connection import EnvConnection, EnvModule
+from ._fast_stream import FastStream
 from ._gen import environment_pb2 as pb
 from ._json import encode_options, encode_reset_options
 from ._layout import Layout
-from ._step_stream import StepStream
 from ._wire import field_header
 from .errors import (
     DeadlineExceededError,
@@ -58,7 +59,7 @@ class Worlds:
             autoreset=autoreset,
         )
         self._connection = EnvConnection(address, env_module)
-        self._stream = StepStream(self._connection)
+        self._stream = FastStream(self._connection, "EnvironmentService/StreamSteps")
         self._disconnect = weakref.finalize(self, _disconnect, self._stream, self._connection)
         try:
             reply = self._call("CreateEnvironment", request, pb.CreateEnvironmentResponse)
@@ -89,9 +90,19 @@ class Worlds:
     def step(self, action: object) -> pb.StepEnvironmentResponse:
         rows = self.actions.flatten("action", action, self._batch)
         try:
-            return self._stream.step(self._step_header + rows.tobytes())
+            return self._send_step(self._step_header + rows.tobytes())
         except NoRunError as error:
             raise ResetNeededError(*error.args) from None
+
+    def _send_step(self, request: bytes) -> pb.StepEnvironmentResponse:
+        data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
+        if data is None:
+            method = "EnvironmentService/StepEnvironment"
+            return self._connection.call(method, request, pb.StepEnvironmentResponse, None)
+        reply = pb.StreamStepsResponse.FromString(data)
+        if reply.HasField("refusal"):
+            raise refusal_error(reply.refusal)
+        return reply.step
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
@@ -162,7 +173,7 @@ def _as_bytes(goals: FloatArray) -> Image:
     return goals.astype(np.uint8)
 
 
-def _disconnect(stream: StepStream, connection: EnvConnection) -> None:
+def _disconnect(stream: FastStream, connection: EnvConnection) -> None:
     """Also runs at garbage collection and interpreter exit."""
     if not connection.inherited:
         stream.close()

@@ -13,11 +13,12 @@ import { endStopsRad, isWeightless } from "./mechanism.js";
 import { VirtualCable } from "./virtual-cable.js";
 
 /** The simulator for the machine that a configuration describes. */
-export function createMechanism({ config, object, periodS }: PluginContext): Promise<Simulator> {
+export function createMechanism({ config, object, periodS, realtime }: PluginContext): Promise<Simulator> {
   return createMujocoSimulator({
     jointCount: config.jointCount,
     object,
     periodS,
+    realtime,
     endStopsRad: endStopsRad(config),
     weightless: isWeightless(config),
   });

@@ -35,7 +35,7 @@ async function emulate(options: { config?: string; object: ObjectKind }): Promis
   const buses = names.map((name) => lossy(new SocketCanBus(name), log));
   const { createMechanism } = await import("../../can/emulator/emulated-driver.js");
   const simulator = await createMechanism(
-    pluginContext(config, options.object, ({ message }) => log(message)),
+    pluginContext(config, options.object, ({ message }) => log(message), true),
   );
   const robot = new EmulatedRobot(config, simulator, (name) => buses[names.indexOf(name)]);
 

@@ -194,16 +194,18 @@ class EmergencyStopResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class ControlRequest(_message.Message):
-    __slots__ = ("id", "append_actions", "get_step", "cancel")
+    __slots__ = ("id", "append_actions", "get_step", "cancel", "keep_run")
     ID_FIELD_NUMBER: _ClassVar[int]
     APPEND_ACTIONS_FIELD_NUMBER: _ClassVar[int]
     GET_STEP_FIELD_NUMBER: _ClassVar[int]
     CANCEL_FIELD_NUMBER: _ClassVar[int]
+    KEEP_RUN_FIELD_NUMBER: _ClassVar[int]
     id: int
     append_actions: AppendActionsRequest
     get_step: GetStepRequest
     cancel: bool
-    def __init__(self, id: _Optional[int] = ..., append_actions: _Optional[_Union[AppendActionsRequest, _Mapping]] = ..., get_step: _Optional[_Union[GetStepRequest, _Mapping]] = ..., cancel: bool = ...) -> None: ...
+    keep_run: bool
+    def __init__(self, id: _Optional[int] = ..., append_actions: _Optional[_Union[AppendActionsRequest, _Mapping]] = ..., get_step: _Optional[_Union[GetStepRequest, _Mapping]] = ..., cancel: bool = ..., keep_run: bool = ...) -> None: ...
 
 class ControlResponse(_message.Message):
     __slots__ = ("id", "append_actions", "get_step", "refusal")

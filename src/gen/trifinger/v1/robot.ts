@@ -216,7 +216,11 @@ export interface ControlRequest {
     | GetStepRequest
     | undefined;
   /** Gives up the waiting request with this id, which then gets no response. */
-  cancel?: boolean | undefined;
+  cancel?:
+    | boolean
+    | undefined;
+  /** With an append: leave the run to the connection alone, so that the end of this stream does not end it. */
+  keepRun: boolean;
 }
 
 export interface ControlResponse {
@@ -1492,7 +1496,7 @@ export const EmergencyStopResponse: MessageFns<EmergencyStopResponse> = {
 };
 
 function createBaseControlRequest(): ControlRequest {
-  return { id: 0, appendActions: undefined, getStep: undefined, cancel: undefined };
+  return { id: 0, appendActions: undefined, getStep: undefined, cancel: undefined, keepRun: false };
 }
 
 export const ControlRequest: MessageFns<ControlRequest> = {
@@ -1508,6 +1512,9 @@ export const ControlRequest: MessageFns<ControlRequest> = {
     }
     if (message.cancel !== undefined) {
       writer.uint32(32).bool(message.cancel);
+    }
+    if (message.keepRun !== false) {
+      writer.uint32(40).bool(message.keepRun);
     }
     return writer;
   },
@@ -1555,6 +1562,14 @@ export const ControlRequest: MessageFns<ControlRequest> = {
             }
 
             message.cancel = reader.bool();
+            continue;
+          }
+          case 5: {
+            if (tag !== 40) {
+              break;
+            }
+
+            message.keepRun = reader.bool();
             continue;
           }
         }
