@@ -5,8 +5,8 @@ import { upstreamPython } from "./upstream-venv.js";
 const EPISODES = 200;
 const TASKS = [
   // Upstream is many times slower, so it gets fewer episodes.
-  { name: "push", id: "TriFinger/CubePush-v0", target: 0.95, upstreamEpisodes: 40 },
-  { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.75, upstreamEpisodes: 20 },
+  { name: "push", id: "TriFinger/CubePush-v0", target: 0.95, upstreamEpisodes: 20 },
+  { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.75, upstreamEpisodes: 10 },
 ];
 const REALTIME_EPISODES = 5;
 

@@ -13,15 +13,16 @@ export function lockstep(): Promise<Figure[]> {
     ).finally(echo.stop);
 
     // In turns, so that both share any change in the machine's speed.
-    const batchRates = [];
-    const bareRates = [];
-    for (let round = 0; round < 3; round++) {
+    const batchRates: number[] = [];
+    const bareRates: number[] = [];
+    for (let round = 0; round < 7; round++) {
       batchRates.push(
         (await python<{ actions_per_s: number }>("python_client.py", "batch", address)).actions_per_s,
       );
       bareRates.push((await bareSteps(holding, 3000)).rate);
     }
     const [batch, bare] = [median(batchRates), median(bareRates)];
+    const share = median(batchRates.map((rate, round) => rate / bareRates[round]));
     return [
       { name: "append and get from Python", value: `${single.append_get_us.toFixed(0)} µs` },
       { name: "bare unary echo from Python", value: `${single.echo_us.toFixed(0)} µs` },
@@ -34,8 +35,8 @@ export function lockstep(): Promise<Figure[]> {
       { name: "bare mj_step", value: `${bare.toFixed(0)} steps/s` },
       {
         name: "batch rate over bare rate",
-        value: percent(batch / bare),
-        target: atLeast(batch / bare, 0.8, "80%"),
+        value: percent(share),
+        target: atLeast(share, 0.8, "80%"),
       },
     ];
   });
