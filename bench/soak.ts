@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Random } from "../envs/random.js";
 import { Connection } from "../src/client/connection.js";
@@ -11,7 +12,7 @@ import { KinematicsServiceService as Kinematics } from "../src/gen/trifinger/v1/
 import { MotionServiceService as Motion } from "../src/gen/trifinger/v1/motion.js";
 import { RobotServiceService as Robot } from "../src/gen/trifinger/v1/robot.js";
 import { makeVecEnv } from "../src/gym/index.js";
-import { atMost, type Figure, fromRoot, median, residentMb, withServer } from "./support.js";
+import { atMost, type Figure, fromRoot, median, residentMb, withFolder, withServer } from "./support.js";
 
 const SECONDS = 600;
 const READERS = 50;
@@ -31,7 +32,11 @@ const TARGETS = [
 ].map(({ path }) => path);
 
 export function soak(): Promise<Figure[]> {
-  return withServer(["--driver", "can-emulated"], async ({ address, pid, exited }) => {
+  return withFolder((folder) => soakRecordingTo(join(folder, "soak.mcap")));
+}
+
+function soakRecordingTo(path: string): Promise<Figure[]> {
+  return withServer(["--driver", "can-emulated", "--record", path], async ({ address, pid, exited }) => {
     const signal = AbortSignal.timeout(1000 * SECONDS);
     const [audited, controlled, malformed, memory, ...visits] = await Promise.all([
       audit(address, signal),
