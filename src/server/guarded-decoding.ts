@@ -21,8 +21,6 @@ export function checkDecoded(request: unknown): void {
 
 /** The longest list that any request may hold, and room for its other fields. */
 const MAX_FIELDS = MAX_BATCH + 16;
-/** A field takes two bytes or more, so smaller requests need no count. */
-const SMALL_BYTES = 2 * MAX_FIELDS;
 const CONTROL = { id: 1, appendActions: 2 };
 
 /** Refuses a request with millions of empty entries before building them, which would stall every other call. */
@@ -31,7 +29,7 @@ export function withGuardedDecoding<Service extends ServiceDefinition>(service: 
     const isControl = name === "control";
     const requestDeserialize = (bytes: Buffer): unknown => {
       try {
-        if (bytes.length > SMALL_BYTES) countFields(bytes, isControl);
+        countFields(bytes, isControl);
         return method.requestDeserialize(bytes);
       } catch (error) {
         const refusal =
@@ -58,6 +56,9 @@ function countFields(bytes: Uint8Array, isControl: boolean, counted = 0): number
     const [field, type] = reader.tag();
     if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {
       count = countFields(reader.bytes(), false, count);
+    } else if (type === WireType.Varint) {
+      // `skip` takes a number of any length, and the decoder would then obey whatever follows it.
+      reader.uint64();
     } else reader.skip(type, field);
   }
   return count;

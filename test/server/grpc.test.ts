@@ -54,6 +54,13 @@ test("a request that cannot be decoded is refused, and its stream goes on", asyn
   const flood = { actions: Array(50_000).fill({}) };
   expect((await call("AppendActions", flood)).details).toMatch("too many actions, commands or other entries");
 
+  const same = (bytes) => bytes;
+  const endless = Buffer.from([0x78, ...Array(11).fill(0xff), 0]);
+  const refusal = await new Promise((resolve) =>
+    stub.makeUnaryRequest("/trifinger.v1.RobotService/Reset", same, same, endless, resolve),
+  );
+  expect(refusal.details).toMatch("malformed");
+
   const stream = stub.Control();
   for (const request of [
     { id: 300, appendActions: flood },
