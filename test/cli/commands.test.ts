@@ -113,3 +113,12 @@ test("the CLI and both packages have one version", async () => {
     `__version__ = "${version}"`,
   );
 });
+
+test("the systemd unit passes only flags that serve has, and every credential that it names", async () => {
+  const unit = readFileSync("examples/trifinger.service", "utf8");
+  const { stdout: help } = await trifinger("serve", "--help");
+  const flags = unit.match(/--[a-z-]+/g);
+  expect(flags.filter((flag) => help.includes(`${flag} <`))).toEqual(flags);
+  const named = (pattern) => [...unit.matchAll(pattern)].map(([, name]) => name);
+  expect(named(/%d\/(\S+)/g)).toEqual(named(/LoadCredential=([^:]+)/g));
+});

@@ -1,4 +1,5 @@
 import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { credentials, loadPackageDefinition } from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
 import { expect, onTestFinished, test } from "vitest";
@@ -16,6 +17,7 @@ async function connectAs({ address }, options, frontendClass = client.TriFingerP
 }
 
 test("the control token does everything, and the read-only one watches and stops", async () => {
+  const recording = scratchFile("run.mcap");
   const utf16 = Buffer.from(`\ufeff${READ}\r\n`, "utf16le");
   const server = await ownServer(
     ...LIGHT,
@@ -23,6 +25,8 @@ test("the control token does everything, and the read-only one watches and stops
     scratchFile("a", `${CONTROL}\n`),
     "--read-token-file",
     scratchFile("b", utf16),
+    "--record",
+    recording,
   );
   await expect(connectAs(server, {})).rejects.toThrow(/needs a token; set TRIFINGER_TOKEN/);
   await expect(connectAs(server, { token: `${CONTROL}x` })).rejects.toThrow(client.UnauthenticatedError);
@@ -53,8 +57,10 @@ test("the control token does everything, and the read-only one watches and stops
 
   await Promise.all([controller.close(), reader.close()]);
   await server.stop();
-  expect(server.log).toContain("emergency stop");
-  expect(server.log).not.toMatch(/token-0123/);
+  for (const written of [server.log, readFileSync(recording, "latin1")]) {
+    expect(written).toContain("emergency stop");
+    expect(written).not.toMatch(/token-0123/);
+  }
 });
 
 test("over TLS a controller is known by its connection as ever, and a client must trust the certificate", async () => {
