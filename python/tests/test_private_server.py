@@ -50,10 +50,10 @@ os.killpg(0, signal.SIGINT)
 env.reset()
 if os.fork() == 0:  # A child that closes the environment, and then outlives its parent.
     env.close()
-    print("closed", flush=True)
+    os.write(1, b"closed\\n")  # One write each, so that the two lines cannot mix.
     sys.stdin.read()
     os._exit(0)
-print(env.address, flush=True)
+os.write(1, env.address.encode() + b"\\n")
 signal.pause()
 """
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}

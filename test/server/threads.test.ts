@@ -18,7 +18,7 @@ async function serve(nodeArguments, serveArguments, env = {}) {
   const child = spawn(process.execPath, command, { env: { ...process.env, ...env } });
   onTestFinished(() => child.kill("SIGKILL"));
   const [line] = await once(child.stdout, "data");
-  return { child, address: String(line).trim().split(" ").at(-1) };
+  return { child, address: /listening on (\S+)/.exec(line)[1] };
 }
 
 test("a stalled gRPC thread cuts the torque", async () => {
