@@ -136,9 +136,17 @@ export function interfaceExists(name: string): boolean {
 
 /** Why an interface cannot carry frames, with the fix, if that is so. */
 export function findInterfaceProblem(name: string): string | undefined {
-  if (!interfaceExists(name)) {
-    return `${name}: there is no such interface; list them with "ip link show type can", and check can_ports`;
+  const gone = `${name}: there is no such interface; list them with "ip link show type can", and check can_ports`;
+  try {
+    return interfaceExists(name) ? findStateProblem(name) : gone;
+  } catch (error) {
+    // While the kernel removes an interface, as when an adapter is unplugged, its files exist but cannot be read.
+    if (["EINVAL", "ENODEV", "ENOENT"].includes((error as NodeJS.ErrnoException).code ?? "")) return gone;
+    throw error;
   }
+}
+
+function findStateProblem(name: string): string | undefined {
   const read = (attribute: string): string =>
     readFileSync(`/sys/class/net/${name}/${attribute}`, "utf8").trim();
   if (Number(read("type")) !== ARPHRD_CAN) return `${name} is not a CAN interface; check can_ports`;
