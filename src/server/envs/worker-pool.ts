@@ -25,6 +25,9 @@ export interface WorkerReply {
   readonly failure?: { readonly message: string; readonly reason?: ErrorReason };
 }
 
+/** Far more than the worlds need. With a limit below 2 GB, V8 collects closed worlds much sooner. */
+const HEAP_LIMIT = { maxOldGenerationSizeMb: 1024 };
+
 /** Threads for private worlds, each started when first needed. One that crashes takes only its own worlds with it. */
 export class WorkerPool {
   readonly size: number;
@@ -66,6 +69,7 @@ class WorldThread {
     this.#worker = new Worker(new URL("./world-worker.js", import.meta.url), {
       workerData: source,
       execArgv: [],
+      resourceLimits: HEAP_LIMIT,
     });
     this.#worker.on("message", ({ call, result, failure }: WorkerReply) => {
       const pending = this.#pending.get(call);
