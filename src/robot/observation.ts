@@ -22,6 +22,10 @@ export const WRENCH_CHANNELS = 6;
 export const Saturation = { NONE: 0, LOW: 1, HIGH: 2, UNKNOWN: 3 } as const;
 export type Saturation = (typeof Saturation)[keyof typeof Saturation];
 
+/** A simulated fingertip sensor reads this at no contact, and rises by 1 over its span. */
+export const TIP_READING_AT_REST = 0.05;
+export const TIP_SPAN_N = 5;
+
 export const JOINTS_PER_FINGER = 3;
 
 /** Rigs of one or two joints have no fingertip. */

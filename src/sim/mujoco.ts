@@ -1,5 +1,5 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
-import type { Observation } from "../robot/observation.js";
+import { type Observation, TIP_READING_AT_REST, TIP_SPAN_N } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import { OBJECT_COUNTS, POSE_LENGTH } from "../robot/scene.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
@@ -9,9 +9,6 @@ import { loadMujoco } from "./mujoco-engine.js";
 import type { Simulator } from "./simulator.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
 
-/** The fingertip sensor reads this at no contact, and rises by 1 over its span. */
-const TIP_READING_AT_REST = 0.05;
-const TIP_SPAN_N = 5;
 /** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
 const DIVERGED_SPEED = 1e4;
 /** Long enough for limp fingers to fall onto the cube. */

@@ -1,5 +1,10 @@
 import type { RobotConfig } from "../../robot/config.js";
-import { createObservation, type Observation } from "../../robot/observation.js";
+import {
+  createObservation,
+  type Observation,
+  TIP_READING_AT_REST,
+  TIP_SPAN_N,
+} from "../../robot/observation.js";
 import type { Simulator } from "../../sim/simulator.js";
 import type { CanBus } from "../bus.js";
 import {
@@ -15,8 +20,6 @@ import type { EmulatedMotor } from "./emulated-motor.js";
 import { EmulatedStrain, EmulatedThermometer } from "./emulated-sensors.js";
 import { homeRad, powerOnPoseRad } from "./mechanism.js";
 
-/** Turns a fingertip's reading back into newtons. */
-const TIP_READING = { atRest: 0.05, spanN: 5 };
 const FORCE_Z = 2;
 
 /** A simulated mechanism behind emulated boards and sensors, which it powers on. */
@@ -92,7 +95,7 @@ export class EmulatedRobot {
     for (let f = 0; f < tipForce.length; f++) {
       this.#tipInputs[f].analog = tipForce[f];
       if (f < this.strainSensors.length) {
-        this.strainSensors[f].wrench[FORCE_Z] = (tipForce[f] - TIP_READING.atRest) * TIP_READING.spanN;
+        this.strainSensors[f].wrench[FORCE_Z] = (tipForce[f] - TIP_READING_AT_REST) * TIP_SPAN_N;
       }
     }
   }
