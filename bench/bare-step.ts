@@ -1,4 +1,4 @@
-import { Random } from "../envs/random.js";
+import { Random } from "../envs/common/random.js";
 import { type ActionInput, createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
 import type { PlainPose } from "../src/robot/pose.js";

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { scatterDice } from "../envs/dice.js";
-import { Random } from "../envs/random.js";
+import { scatterDice } from "../envs/common/dice.js";
+import { Random } from "../envs/common/random.js";
 import { renderFrame } from "../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";

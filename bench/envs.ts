@@ -1,7 +1,7 @@
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { sampleCubeOnTable } from "../envs/cube.js";
-import { Random } from "../envs/random.js";
+import { sampleCubeOnTable } from "../envs/common/cube.js";
+import { Random } from "../envs/common/random.js";
 import { makeEnv, makeVecEnv } from "../src/gym/index.js";
 import { buildModelXml } from "../src/sim/model.js";
 import { bareSteps, flailing, MODEL_OPTIONS } from "./bare-step.js";

@@ -3,7 +3,7 @@
  * target, where that has no effect. It exits with an error if a step does not hold the action that it was promised.
  */
 import assert from "node:assert/strict";
-import { Random } from "../envs/random.js";
+import { Random } from "../envs/common/random.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 
 const [address, seed] = process.argv.slice(2);

@@ -4,7 +4,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Random } from "../envs/random.js";
+import { Random } from "../envs/common/random.js";
 import { Connection } from "../src/client/connection.js";
 import { TriFingerError, TriFingerPlatformFrontend } from "../src/client/index.js";
 import { EnvironmentServiceService as Environments } from "../src/gen/trifinger/v1/environment.js";

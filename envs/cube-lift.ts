@@ -1,6 +1,6 @@
-import { KEYPOINT_COUNT, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M } from "./cube.js";
-import { datasetTask, logisticKernel } from "./dataset-task.js";
-import { distanceM } from "./robot-spaces.js";
+import { KEYPOINT_COUNT, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M } from "./common/cube.js";
+import { datasetTask, logisticKernel } from "./common/dataset-task.js";
+import { distanceM } from "./common/robot-spaces.js";
 
 type Corners = ArrayLike<number>;
 

@@ -1,5 +1,4 @@
-import { positionCost, SUCCESS_DISTANCE_M, sampleCubeGoal } from "./cube.js";
-import { type CubeTrajectoryGoal, parseCubeTrajectoryGoal } from "./goals/cube-trajectory.js";
+import { positionCost, SUCCESS_DISTANCE_M, sampleCubeGoal } from "./common/cube.js";
 import {
   distanceM,
   jointBoxes,
@@ -7,8 +6,9 @@ import {
   OBJECT_POSITION,
   observeJoints,
   observeObject,
-} from "./robot-spaces.js";
-import { under } from "./spaces.js";
+} from "./common/robot-spaces.js";
+import { under } from "./common/spaces.js";
+import { type CubeTrajectoryGoal, parseCubeTrajectoryGoal } from "./goals/cube-trajectory.js";
 import type { Task } from "./task.js";
 
 type Trajectory = NonNullable<CubeTrajectoryGoal["goal"]>;

@@ -1,9 +1,9 @@
 import type { PlainPose } from "../src/robot/pose.js";
 import { angleBetweenRad } from "../src/robot/rotation.js";
-import { positionCost, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M, sampleCubeGoal } from "./cube.js";
+import { positionCost, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M, sampleCubeGoal } from "./common/cube.js";
+import { distanceM, jointBoxes, OBJECT_POSE, observeJoints, observeObject } from "./common/robot-spaces.js";
+import { under } from "./common/spaces.js";
 import { parseCubePose, parseMoveCubeGoal } from "./goals/move-cube.js";
-import { distanceM, jointBoxes, OBJECT_POSE, observeJoints, observeObject } from "./robot-spaces.js";
-import { under } from "./spaces.js";
 import type { Task } from "./task.js";
 
 /** A flat goal is its orientation, then its position. */

@@ -1,12 +1,12 @@
 import { z } from "zod";
+import { refuse, validate, vector } from "../src/config/schema.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import { TIP_RADIUS_M } from "../src/robot/geometry.js";
 import { inverseKinematics } from "../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../src/robot/kinematics.js";
 import { clamp } from "../src/robot/safety.js";
-import { refuse, validate, vector } from "../src/robot/schema.js";
-import type { Random } from "./random.js";
-import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./robot-spaces.js";
+import type { Random } from "./common/random.js";
+import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./common/robot-spaces.js";
 import type { Task } from "./task.js";
 
 const TIP_OFFSETS = [0, 3, 6];

@@ -1,8 +1,8 @@
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../src/robot/image.js";
-import { diceMasks, goalMasks, type Positions, sampleCells, scatterDice } from "./dice.js";
+import { diceMasks, goalMasks, type Positions, sampleCells, scatterDice } from "./common/dice.js";
+import { jointBoxes, observeJoints } from "./common/robot-spaces.js";
+import { byteBox } from "./common/spaces.js";
 import { parseRearrangeDiceGoal } from "./goals/rearrange-dice.js";
-import { jointBoxes, observeJoints } from "./robot-spaces.js";
-import { byteBox } from "./spaces.js";
 import type { Task } from "./task.js";
 
 /** Half of one die's share of the pixels. */

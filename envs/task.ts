@@ -1,10 +1,10 @@
-import type { Measurement } from "../src/backend/driver.js";
 import type { CameraRig } from "../src/camera/rig.js";
 import type { RobotConfig } from "../src/robot/config.js";
+import type { Measurement } from "../src/robot/measurement.js";
 import type { PlainPose } from "../src/robot/pose.js";
 import type { ObjectKind } from "../src/robot/scene.js";
-import type { Random } from "./random.js";
-import type { Box, Boxes } from "./spaces.js";
+import type { Random } from "./common/random.js";
+import type { Box, Boxes } from "./common/spaces.js";
 
 export const ACTION_TYPES = ["torque", "position", "torque_and_position"] as const;
 export type ActionType = (typeof ACTION_TYPES)[number];

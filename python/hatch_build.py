@@ -18,7 +18,7 @@ class BundleServer(BuildHookInterface[Any]):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable" or self._is_bundled():  # An editable install runs the checkout's own build.
             return
-        script = Path(self.root).parent / ".ci/bundle"
+        script = Path(self.root).parent / "scripts/bundle"
         if not script.is_file():
             raise FileNotFoundError(f"{script} is missing; build from a whole checkout, which has the server's source")
         self._folder = tempfile.TemporaryDirectory()  # Removed when the build's process ends.

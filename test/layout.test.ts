@@ -3,22 +3,24 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
 const CORE = ["src/robot", "src/backend"];
-const DOMAIN = [...CORE, "src/sim", "src/can", "src/camera", "envs", "src/gen"];
+const DOMAIN = [...CORE, "src/config", "src/sim", "src/can", "src/camera", "envs", "src/gen"];
 
 /** The first prefix that matches a file says what it may import, besides its own folder. */
 const MAY_IMPORT = {
   "src/robot": [],
   "src/gen": [],
+  "src/config": ["src/robot"],
   "src/backend": ["src/robot"],
   "src/sim": CORE,
   "src/can/emulator": [...CORE, "src/can", "src/sim"],
   "src/can": CORE,
   "src/camera": ["src/robot"],
-  envs: [...CORE, "src/camera"],
-  "src/recording": DOMAIN,
-  "src/server": [...DOMAIN, "src/recording"],
+  envs: ["src/robot", "src/config", "src/camera"],
+  "src/worlds": DOMAIN,
+  "src/recording": [...DOMAIN, "src/worlds"],
+  "src/server": [...DOMAIN, "src/worlds", "src/recording"],
   "src/client": ["src/robot", "src/gen"],
-  "src/gym": ["src", "envs"],
+  "src/gym": ["src/robot", "src/gen", "src/client", "src/worlds", "envs"],
   "src/dashboard": ["src", "envs"],
   "src/cli": ["src", "envs"],
 };

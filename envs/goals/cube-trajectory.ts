@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { type Input, number, openSection, refuse, validate } from "../../src/robot/schema.js";
+import { type Input, number, openSection, refuse, validate } from "../../src/config/schema.js";
 import { checkCubePosition, POSITION } from "./cube.js";
 
 export interface CubeTrajectoryGoal {

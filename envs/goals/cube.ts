@@ -1,6 +1,6 @@
+import { type Input, refuse, vector } from "../../src/config/schema.js";
+import type { KeyPath } from "../../src/config/user-file.js";
 import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
-import { type Input, refuse, vector } from "../../src/robot/schema.js";
-import type { KeyPath } from "../../src/robot/user-file.js";
 
 export const CUBE_BOUNDING_RADIUS_M = (CUBE_WIDTH_M * Math.sqrt(3)) / 2;
 /** Within this distance of the centre the cube clears the barrier however it is turned. */

@@ -1,7 +1,7 @@
+import { type Input, number, openSection, refuse, section, validate } from "../../src/config/schema.js";
 import { CUBE_WIDTH_M } from "../../src/robot/geometry.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { restingHeightM } from "../../src/robot/rotation.js";
-import { type Input, number, openSection, refuse, section, validate } from "../../src/robot/schema.js";
 import { checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
 
 export interface MoveCubeGoal {

@@ -1,6 +1,6 @@
 import { z } from "zod";
+import { type Input, openSection, refuse, validate } from "../../src/config/schema.js";
 import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
-import { type Input, openSection, refuse, validate } from "../../src/robot/schema.js";
 import { POSITION } from "./cube.js";
 
 export interface RearrangeDiceGoal {

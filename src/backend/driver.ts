@@ -1,29 +1,8 @@
 import type { Action } from "../robot/action.js";
+import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
-import type { Pose } from "../robot/pose.js";
 import type { ObjectKind } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
-
-/** The newest camera frame that has reached the robot's computer. */
-export interface CameraFrame {
-  /** When it was captured, on the clock of `Measurement.timestampMs`. NaN if there is no frame. */
-  timestampMs: number;
-  readonly objectPose: Pose;
-  /** In [0, 1]; 0 when the object was not found. */
-  confidence: number;
-  /** The scene when it was captured, from which its pixels can be drawn. Empty without `traits.scene`. */
-  readonly scene: Float64Array;
-}
-
-/** The backend owns one of these, and the driver refreshes it every cycle. */
-export interface Measurement {
-  /** Set by the backend: Unix time in realtime mode, time since step 0 in lockstep mode. */
-  readonly timestampMs: number;
-  readonly robot: Observation;
-  readonly camera: CameraFrame;
-  /** Where the objects truly are now, as in a scene: position and orientation of each. Only a simulator knows. */
-  readonly objectPoses: Float64Array;
-}
 
 /**
  * Work that takes many cycles, such as homing. It yields one action per cycle, which passes the torque limit

@@ -1,10 +1,11 @@
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
+import type { CameraFrame, Measurement } from "../robot/measurement.js";
 import { fingerCount, type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
 import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
 import type { ErrorStatus } from "../robot/status.js";
-import type { CameraFrame, DriverTraits, Measurement } from "./driver.js";
+import type { DriverTraits } from "./driver.js";
 
 type Take = (length: number) => Float64Array;
 

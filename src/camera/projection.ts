@@ -1,5 +1,5 @@
 /** OpenCV's camera model. Pixel coordinates are column, then row, and whole at a pixel's centre. */
-import type { CameraCalibration } from "./calibration.js";
+import type { CameraCalibration } from "../robot/calibration.js";
 import { along, cross, dot, scaled, type Vector } from "./vector.js";
 
 /** In units of the focal length: 0.003 px. */

@@ -1,5 +1,5 @@
+import type { CameraCalibration } from "../robot/calibration.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
-import type { CameraCalibration } from "./calibration.js";
 import { cross, dot, scaled, unit, type Vector } from "./vector.js";
 
 /** The calibrations of camera60, camera180 and camera300. */

@@ -1,5 +1,5 @@
+import type { CameraCalibration } from "../robot/calibration.js";
 import { IMAGE_WIDTH_PX } from "../robot/image.js";
-import type { CameraCalibration } from "./calibration.js";
 import { project } from "./projection.js";
 import type { Vector } from "./vector.js";
 

@@ -1,6 +1,6 @@
+import type { CameraCalibration } from "../robot/calibration.js";
 import { bayerChannel, IMAGE_PIXELS, IMAGE_WIDTH_PX } from "../robot/image.js";
 import { type Canvas, drawBackground } from "./background.js";
-import type { CameraCalibration } from "./calibration.js";
 import { pixelRays } from "./projection.js";
 import { brightness } from "./shading.js";
 import type { WorldCapsule, WorldCube } from "./shapes.js";

@@ -1,8 +1,9 @@
 import { appendFileSync } from "node:fs";
-import type { Driver, DriverTraits, Measurement, Procedure } from "../backend/driver.js";
+import type { Driver, DriverTraits, Procedure } from "../backend/driver.js";
 import { createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { messageOf } from "../robot/errors.js";
+import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";
 import type { CanBus } from "./bus.js";

@@ -1,11 +1,12 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import { type CameraCalibration, parseCalibration } from "../camera/calibration.js";
 import type { CameraRig } from "../camera/rig.js";
+import { parseCalibration } from "../config/calibration-file.js";
+import { refuse } from "../config/schema.js";
+import { refusal } from "../config/user-file.js";
+import type { CameraCalibration } from "../robot/calibration.js";
 import { messageOf } from "../robot/errors.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
-import { refuse } from "../robot/schema.js";
-import { refusal } from "../robot/user-file.js";
 import { readUserFile } from "./read-file.js";
 
 const CAMERA_IN_NAME = /camera(60|180|300)(?!\d)/;

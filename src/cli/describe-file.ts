@@ -1,13 +1,13 @@
 import { parseCubeTrajectoryGoal } from "../../envs/goals/cube-trajectory.js";
 import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
 import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
-import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../camera/calibration.js";
-import { parseRobotConfig, robotConfigKeys } from "../robot/config-file.js";
-import { CONFIG_FILE } from "../robot/config-schema.js";
-import { nearestName } from "../robot/nearest-name.js";
+import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../config/calibration-file.js";
+import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
+import { CONFIG_FILE } from "../config/config-schema.js";
+import { nearestName } from "../config/nearest-name.js";
+import { refuse } from "../config/schema.js";
+import type { UserFile } from "../config/user-file.js";
 import { DICE_COUNT } from "../robot/scene.js";
-import { refuse } from "../robot/schema.js";
-import type { UserFile } from "../robot/user-file.js";
 
 /** What a file of any kind means, as JSON under the file's own key names. */
 export function describeFile(file: UserFile): string {

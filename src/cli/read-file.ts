@@ -1,6 +1,6 @@
+import { parseRobotConfig } from "../config/config-file.js";
+import { parseUserFile, type UserFile } from "../config/user-file.js";
 import type { RobotConfig } from "../robot/config.js";
-import { parseRobotConfig } from "../robot/config-file.js";
-import { parseUserFile, type UserFile } from "../robot/user-file.js";
 import { readBytes } from "./read-bytes.js";
 
 export function loadRobotConfig(path: string): RobotConfig {

@@ -1,4 +1,4 @@
-import { lengthOf } from "../../envs/spaces.js";
+import { lengthOf } from "../../envs/common/spaces.js";
 import { type Box, Dtype } from "../gen/trifinger/v1/environment.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 

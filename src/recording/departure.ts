@@ -1,4 +1,4 @@
-import type { Measurement } from "../backend/driver.js";
+import type { Measurement } from "../robot/measurement.js";
 import { POSE_LENGTH } from "../robot/scene.js";
 import type { RecordedStep } from "./recording.js";
 

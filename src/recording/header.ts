@@ -1,12 +1,12 @@
 import { stringify } from "yaml";
 import type { RobotSetup } from "../backend/link.js";
+import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
+import { parseUserFile } from "../config/user-file.js";
 import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
 import type { RobotConfig } from "../robot/config.js";
-import { parseRobotConfig, robotConfigKeys } from "../robot/config-file.js";
 import { OBJECTS, type ObjectKind } from "../robot/scene.js";
-import { parseUserFile } from "../robot/user-file.js";
 
 /** What holds for a whole recording. */
 export interface Header {

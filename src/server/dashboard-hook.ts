@@ -1,11 +1,11 @@
 /** The dashboard runs on the gateway's thread, but is built on top of the server. So the CLI names its module. */
 import type { Frontend } from "../backend/frontend.js";
+import type { Cameras } from "../camera/cameras.js";
 import type { Report } from "../robot/status.js";
+import type { EnvironmentHost } from "../worlds/environment-host.js";
 import type { Access, TlsFiles } from "./access.js";
-import type { Cameras } from "./cameras/cameras.js";
 import type { Connections } from "./connections.js";
 import type { Diagnostics } from "./diagnostics.js";
-import type { EnvironmentHost } from "./envs/environment-host.js";
 
 export interface DashboardOptions {
   /** Of a module that exports an `OpenDashboard` as `openDashboard`. */

@@ -1,7 +1,8 @@
 /** `trifinger-rpc/plugin`: all that the author of a simulator or driver needs. */
-export type { CameraFrame, Driver, DriverTraits, Measurement, Procedure } from "../backend/driver.js";
+export type { Driver, DriverTraits, Procedure } from "../backend/driver.js";
 export { type Action, createAction } from "../robot/action.js";
 export type { RobotConfig, SafetyLimits } from "../robot/config.js";
+export type { CameraFrame, Measurement } from "../robot/measurement.js";
 export type { Observation } from "../robot/observation.js";
 export type { PlainPose, Pose } from "../robot/pose.js";
 export type { ObjectKind } from "../robot/scene.js";

@@ -1,4 +1,5 @@
-import type { DriverTraits, Measurement } from "../backend/driver.js";
+import type { DriverTraits } from "../backend/driver.js";
+import type { Measurement } from "../robot/measurement.js";
 import { createObservation, type Observation } from "../robot/observation.js";
 import { createPose } from "../robot/pose.js";
 import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";

@@ -1,5 +1,6 @@
-import type { Driver, DriverTraits, Measurement, Snapshots } from "../backend/driver.js";
+import type { Driver, DriverTraits, Snapshots } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
+import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
 import type { WorldStart } from "../robot/world-start.js";
 import { SimulatedCamera } from "./simulated-camera.js";

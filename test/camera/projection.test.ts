@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { parseCalibration } from "../../src/camera/calibration.js";
 import { pixelRays, project } from "../../src/camera/projection.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { readUserFile } from "../../src/cli/read-file.js";
+import { parseCalibration } from "../../src/config/calibration-file.js";
 import { referenceJson, referencePath, referenceTest } from "../support/reference.js";
 
 const real = (name) => parseCalibration(readUserFile(referencePath(`camera-calibration/${name}`)));

@@ -1,9 +1,9 @@
 import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { calibrationKeys } from "../../src/camera/calibration.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { loadCameraRig } from "../../src/cli/calibration-folder.js";
+import { calibrationKeys } from "../../src/config/calibration-file.js";
 import { referencePath, referenceTest } from "../support/reference.js";
 import { scratchFile } from "../support/server.js";
 

@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
 // From the build, because its thread loads that too.
-import { Cameras } from "../../dist/src/server/cameras/cameras.js";
+import { Cameras } from "../../dist/src/camera/cameras.js";
 import { frameToken } from "../../src/camera/frame-token.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { Connection } from "../../src/client/connection.js";

@@ -1,5 +1,6 @@
-import type { DriverTraits, Measurement, Procedure } from "../../backend/driver.js";
+import type { DriverTraits, Procedure } from "../../backend/driver.js";
 import type { RobotConfig } from "../../robot/config.js";
+import type { Measurement } from "../../robot/measurement.js";
 import type { Observation } from "../../robot/observation.js";
 import type { Report } from "../../robot/status.js";
 import { createMujocoSimulator } from "../../sim/mujoco.js";

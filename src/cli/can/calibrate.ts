@@ -7,9 +7,9 @@ import { createAction } from "../../robot/action.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { InvalidArgumentError } from "../../robot/errors.js";
 import type { Report } from "../../robot/status.js";
-import { openCanDriver } from "../../server/drivers.js";
 import { requestScheduling } from "../../server/scheduling.js";
 import { type PluginContext, pluginContext } from "../../sim/plugin.js";
+import { openCanDriver } from "../../worlds/drivers.js";
 import { loadConfig } from "../options.js";
 import { onStopRequest } from "../signals.js";
 

@@ -1,0 +1,111 @@
+/** What CubePush and CubeLift share: the layout of the TriFinger RL datasets benchmark, which its policies rely on. */
+import { z } from "zod";
+import { oneOf, validate } from "../../src/config/schema.js";
+import { tipJacobians, tipPositions } from "../../src/robot/kinematics.js";
+import type { PlainPose } from "../../src/robot/pose.js";
+import { parseCubePose } from "../goals/move-cube.js";
+import type { Rules, Task } from "../task.js";
+import { KEYPOINT_COUNT, keypoints, sampleCubeGoal, sampleCubeOnTable } from "./cube.js";
+import {
+  jointBoxes,
+  OBJECT_ORIENTATION,
+  OBJECT_POSITION,
+  observeJoints,
+  TIP_POSITIONS,
+} from "./robot-spaces.js";
+import { box, under } from "./spaces.js";
+
+export interface DatasetVariant
+  extends Pick<Task, "id" | "description" | "episodeSteps" | "actionDelaySteps"> {
+  readonly difficulty: number;
+  readonly goalKey: "object_position" | "object_keypoints";
+  readonly denseReward: Rules["reward"];
+  readonly isSuccess: Rules["isSuccess"];
+}
+
+const CAMERA = {
+  confidence: box(0, 1, [1]),
+  delay: box(0, 0.3, [1]),
+  object_keypoints: box([-0.6, -0.6, 0], [0.6, 0.6, 0.3], [KEYPOINT_COUNT, 3]),
+  object_orientation: OBJECT_ORIENTATION,
+  object_position: OBJECT_POSITION,
+};
+const FINGERS = {
+  fingertip_force: box(0, 1, [3]),
+  fingertip_position: TIP_POSITIONS,
+  fingertip_velocity: box(-5, 5, [3, 3]),
+  robot_id: box(0, 20, [1]),
+};
+const OPTIONS = z.object({ reward_type: oneOf(["dense", "sparse"]) });
+const KERNEL_PER_M = 30;
+
+/** 1 at no distance, and falling smoothly to 0. */
+export function logisticKernel(distanceM: number): number {
+  return 4 / (Math.exp(KERNEL_PER_M * distanceM) + 2 + Math.exp(-KERNEL_PER_M * distanceM));
+}
+
+export function datasetTask({
+  difficulty,
+  goalKey,
+  denseReward,
+  isSuccess,
+  ...identity
+}: DatasetVariant): Task<PlainPose> {
+  const corners = new Float64Array(3 * KEYPOINT_COUNT);
+  const tips = new Float64Array(9);
+  const jacobians = new Float64Array(27);
+  const [achievedKey, desiredKey] = [`achieved_goal.${goalKey}`, `desired_goal.${goalKey}`];
+
+  const observe: Rules<PlainPose>["observe"] = ({ timestampMs, robot, camera }, goal, _timeIndex, set) => {
+    const { objectPose } = camera;
+    const byPosition = goalKey === "object_position";
+    set(desiredKey, byPosition ? goal.position : keypoints(goal, corners));
+    set("camera_observation.object_keypoints", keypoints(objectPose, corners));
+    set(achievedKey, byPosition ? objectPose.position : corners);
+    set("camera_observation.object_position", objectPose.position);
+    set("camera_observation.object_orientation", objectPose.orientation);
+    set("camera_observation.confidence", [camera.confidence]);
+    set("camera_observation.delay", [(timestampMs - camera.timestampMs) / 1000]);
+
+    observeJoints(robot, set);
+    set("robot_observation.fingertip_force", robot.tipForce);
+    set("robot_observation.robot_id", [0]);
+    tipPositions(robot.position, tips);
+    set("robot_observation.fingertip_position", tips);
+    tipJacobians(robot.position, jacobians);
+    for (let row = 0; row < tips.length; row++) {
+      const firstJoint = row - (row % 3);
+      tips[row] = 0;
+      for (let j = 0; j < 3; j++) tips[row] += jacobians[3 * row + j] * robot.velocity[firstJoint + j];
+    }
+    set("robot_observation.fingertip_velocity", tips);
+  };
+
+  return {
+    ...identity,
+    object: "cube",
+    actionType: "torque",
+    stepSize: 20,
+    resetTakesAStep: true,
+    successAliases: ["has_achieved"],
+    options: { reward_type: "dense" },
+    rules: (options, config) => ({
+      goalSpace: { [goalKey]: CAMERA[goalKey] },
+      observationSpace: {
+        ...under("camera_observation", CAMERA),
+        ...under("robot_observation", FINGERS),
+        ...jointBoxes(config),
+      },
+      markGoal: (goal) => (goalKey === "object_position" ? { pointsM: [goal.position] } : { cube: goal }),
+      sampleGoal: (random) => sampleCubeGoal(random, difficulty),
+      parseGoal: (value) => parseCubePose(value, difficulty),
+      sampleObjectPose: sampleCubeOnTable,
+      observe,
+      reward:
+        validate(OPTIONS, { value: options }).reward_type === "dense"
+          ? denseReward
+          : (achieved, desired) => Number(isSuccess(achieved, desired)),
+      isSuccess,
+    }),
+  };
+}

@@ -1,0 +1,77 @@
+import { Worker } from "node:worker_threads";
+import { LimitExceededError, ServerUnavailableError } from "../robot/errors.js";
+import type { Report } from "../robot/status.js";
+import { type ImageSource, publishedIdOf, sceneOf } from "./frame-token.js";
+import type { CameraRig } from "./rig.js";
+
+const MAX_WAITING_FRAMES = 64;
+
+/** The frames that another process has published. */
+interface PublishedFrames {
+  imagesOf(id: number): Uint8Array;
+}
+
+interface Waiter {
+  resolve(images: Uint8Array): void;
+  reject(error: Error): void;
+}
+
+/** Turns frames into pixels. Simulated ones are drawn on a thread that starts on first use, and again after a crash. */
+export class Cameras {
+  readonly rig: CameraRig;
+  readonly #published: PublishedFrames | undefined;
+  readonly #report: Report;
+  readonly #waiting: Waiter[] = [];
+  #worker: Worker | undefined;
+
+  constructor(rig: CameraRig, published: PublishedFrames | undefined, report: Report) {
+    this.rig = rig;
+    this.#published = published;
+    this.#report = report;
+  }
+
+  readonly images: ImageSource = async (token) => {
+    const id = publishedIdOf(token);
+    if (id !== undefined && this.#published) return this.#published.imagesOf(id);
+    const scene = sceneOf(token);
+    if (this.#waiting.length >= MAX_WAITING_FRAMES) {
+      throw new LimitExceededError(
+        `${MAX_WAITING_FRAMES} frames are waiting to be drawn; ask for fewer at once`,
+      );
+    }
+    this.#worker ??= this.#start();
+    this.#worker.postMessage(scene);
+    return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
+  };
+
+  async close(): Promise<void> {
+    const worker = this.#worker;
+    this.#abandon("the server is shutting down");
+    await worker?.terminate();
+  }
+
+  #start(): Worker {
+    const worker = new Worker(new URL("./render-worker.js", import.meta.url), {
+      workerData: this.rig,
+      execArgv: [],
+    });
+    const crash = (cause: string): void => {
+      if (worker !== this.#worker) return;
+      const message = `the thread that draws images crashed: ${cause}; ask again`;
+      this.#report({ level: "error", code: "internal", message });
+      this.#abandon(message);
+    };
+    worker.on(
+      "message",
+      (images: Uint8Array) => worker === this.#worker && this.#waiting.shift()?.resolve(images),
+    );
+    worker.on("error", (error) => crash(error.message));
+    worker.on("exit", (code) => crash(`it exited with code ${code}`));
+    return worker;
+  }
+
+  #abandon(message: string): void {
+    this.#worker = undefined;
+    for (const { reject } of this.#waiting.splice(0)) reject(new ServerUnavailableError(message));
+  }
+}

@@ -1,0 +1,90 @@
+import { GEAR_RATIO, MOTOR_TORQUE_NM_PER_A, type RobotConfig } from "../robot/config.js";
+import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
+import { checkConsistency, countJoints } from "./config-checks.js";
+import { CONFIG_FILE, ROBOT_KEYS, type RobotKeys, SETTINGS_FILE } from "./config-schema.js";
+import { refuse, validate } from "./schema.js";
+import { type SettingKeys, type Settings, settingKeysOf, settingsFrom } from "./settings.js";
+import type { UserFile } from "./user-file.js";
+
+/** The robot that a file describes. A file with settings alone applies them to the TriFingerPro. */
+export function parseRobotConfig(file: UserFile): RobotConfig {
+  if ("homing_with_index" in file.value) {
+    const fix =
+      "use homing_method: for true, endstop_index or next_index; for false, endstop or current_position";
+    refuse(file, ["homing_with_index"], `is obsolete; ${fix}`);
+  }
+  if (!Object.keys(ROBOT_KEYS).some((key) => key in file.value)) {
+    return {
+      ...TRIFINGER_PRO,
+      ...settingsFrom(validate(SETTINGS_FILE, file), TRIFINGER_PRO.jointCount, file),
+    };
+  }
+  const keys = validate(CONFIG_FILE, file);
+  const jointCount = countJoints(keys, file);
+  const config = { ...robotFrom(keys, jointCount), ...settingsFrom(keys, jointCount, file) };
+  checkConsistency(config, file);
+  return config;
+}
+
+function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof Settings> {
+  return {
+    jointCount,
+    initialPositionRad: keys.initial_position_rad,
+    limits: {
+      // Rounded, so that the limit is the decimal product and not one binary digit above it.
+      maxTorqueNm: Number((keys.max_current_A * MOTOR_TORQUE_NM_PER_A * GEAR_RATIO).toPrecision(12)),
+      safetyKd: keys.safety_kd,
+      defaultKp: keys.position_control_gains.kp,
+      defaultKd: keys.position_control_gains.kd,
+      softLowerRad: keys.soft_position_limits_lower ?? Array(jointCount).fill(-Infinity),
+      softUpperRad: keys.soft_position_limits_upper ?? Array(jointCount).fill(Infinity),
+      hardLowerRad: keys.hard_position_limits_lower,
+      hardUpperRad: keys.hard_position_limits_upper,
+    },
+    hardware: {
+      canPorts: keys.can_ports,
+      maxCurrentA: keys.max_current_A,
+      hasEndstop: keys.has_endstop,
+      homingMethod: keys.homing_method ?? (keys.has_endstop ? "endstop_index" : "next_index"),
+      homeOffsetRad: keys.home_offset_rad,
+      endstopSearchTorquesNm: keys.calibration.endstop_search_torques_Nm,
+      moveSteps: keys.calibration.move_steps,
+      moveToleranceRad: keys.move_to_position_tolerance_rad,
+      shutdownTrajectory: (keys.shutdown_trajectory ?? []).map((move) => ({
+        targetPositionRad: move.target_position_rad,
+        moveSteps: move.move_steps,
+      })),
+      runDurationLogfiles: keys.run_duration_logfiles ?? [],
+    },
+  };
+}
+
+/** The inverse of `parseRobotConfig`: every key of a file, with the defaults written out. */
+export function robotConfigKeys(config: RobotConfig): Record<keyof RobotKeys | keyof SettingKeys, unknown> {
+  const { hardware, limits } = config;
+  return {
+    can_ports: hardware.canPorts,
+    max_current_A: hardware.maxCurrentA,
+    has_endstop: hardware.hasEndstop,
+    homing_method: hardware.homingMethod,
+    home_offset_rad: hardware.homeOffsetRad,
+    move_to_position_tolerance_rad: hardware.moveToleranceRad,
+    calibration: {
+      endstop_search_torques_Nm: hardware.endstopSearchTorquesNm,
+      move_steps: hardware.moveSteps,
+    },
+    safety_kd: limits.safetyKd,
+    position_control_gains: { kp: limits.defaultKp, kd: limits.defaultKd },
+    hard_position_limits_lower: limits.hardLowerRad,
+    hard_position_limits_upper: limits.hardUpperRad,
+    soft_position_limits_lower: limits.softLowerRad,
+    soft_position_limits_upper: limits.softUpperRad,
+    initial_position_rad: config.initialPositionRad,
+    shutdown_trajectory: hardware.shutdownTrajectory.map((move) => ({
+      target_position_rad: move.targetPositionRad,
+      move_steps: move.moveSteps,
+    })),
+    run_duration_logfiles: hardware.runDurationLogfiles,
+    ...settingKeysOf(config),
+  };
+}

@@ -1,0 +1,98 @@
+import { z } from "zod";
+import type { PlacedBox } from "../../envs/common/spaces.js";
+import { BUILT_IN_TASKS } from "../../envs/index.js";
+import { ACTION_TYPES, type Task } from "../../envs/task.js";
+import type { CameraRig } from "../camera/rig.js";
+import { importDefault } from "../config/import-default.js";
+import { nearestName } from "../config/nearest-name.js";
+import { count, oneOf, openSection, validate } from "../config/schema.js";
+import { Dtype, type EnvironmentInfo, type Space } from "../gen/trifinger/v1/environment.js";
+import type { RobotConfig } from "../robot/config.js";
+import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { OBJECTS } from "../robot/scene.js";
+import { EnvSpec } from "./env-spec.js";
+
+const ID = "an id such as MyLab/Wave-v0";
+const TASK = openSection({
+  id: z.string(ID).regex(/^([\w-]+\/)?[\w.-]+$/, ID),
+  description: z.string("a sentence"),
+  object: oneOf(OBJECTS),
+  actionType: oneOf(ACTION_TYPES),
+  stepSize: count,
+  episodeSteps: count,
+  rules: z.custom((value) => typeof value === "function", "a function"),
+});
+
+/** The tasks that a server has. */
+export class Catalogue {
+  readonly #tasks = new Map(BUILT_IN_TASKS.map((task) => [task.id, task]));
+  readonly #config: RobotConfig;
+  readonly #rig: CameraRig;
+
+  /** Each module's default export is a task, or a list of them. */
+  static async load(config: RobotConfig, rig: CameraRig, modulePaths: readonly string[]): Promise<Catalogue> {
+    const catalogue = new Catalogue(config, rig);
+    for (const path of modulePaths) {
+      const exported = await importDefault(path);
+      try {
+        for (const task of [exported].flat()) catalogue.#add(task);
+      } catch (error) {
+        throw new InvalidArgumentError(
+          `the default export of ${path} is not a usable task: ${messageOf(error)}`,
+        );
+      }
+    }
+    return catalogue;
+  }
+
+  private constructor(config: RobotConfig, rig: CameraRig) {
+    this.#rig = rig;
+    this.#config = config;
+  }
+
+  get ids(): string[] {
+    return [...this.#tasks.keys()];
+  }
+
+  spec(id: string, optionsJson: string): EnvSpec {
+    const task = this.#tasks.get(id);
+    if (task) return new EnvSpec(task, parseJson(optionsJson), this.#config, this.#rig);
+    const meant = nearestName(id.slice(0, 100), this.ids);
+    const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
+    throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);
+  }
+
+  #add(value: unknown): void {
+    const { id } = validate(TASK, { value });
+    if (this.#tasks.has(id)) throw new Error(`the id ${id} is taken`);
+    this.#tasks.set(id, value as Task);
+    // So that a broken task stops the server's start, and not some client later.
+    this.spec(id, "");
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text || "{}");
+  } catch (error) {
+    throw new InvalidArgumentError(`options_json is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export function infoToWire({ task, config, options, observation, action, goal }: EnvSpec): EnvironmentInfo {
+  return {
+    id: task.id,
+    description: task.description,
+    optionsJson: JSON.stringify(options),
+    observationSpace: spaceToWire(options.flatten_obs ? [observation.flattened] : observation.boxes),
+    actionSpace: spaceToWire(action.boxes),
+    goalSpace: spaceToWire(goal.boxes),
+    stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
+    maxEpisodeSteps: Math.ceil(task.episodeSteps / options.step_size),
+    successKeys: ["is_success", ...(task.successAliases ?? [])],
+  };
+}
+
+function spaceToWire(boxes: readonly PlacedBox[]): Space {
+  return { boxes: boxes.map((box) => ({ ...box, dtype: box.dtype ? Dtype.UINT8 : Dtype.UNSPECIFIED })) };
+}

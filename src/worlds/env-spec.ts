@@ -1,0 +1,112 @@
+import { z } from "zod";
+import { positionBox, torqueBox } from "../../envs/common/robot-spaces.js";
+import { byteBox, Layout, under } from "../../envs/common/spaces.js";
+import { ACTION_TYPES, type ActionType, type Rules, type Task } from "../../envs/task.js";
+import type { CameraRig } from "../camera/rig.js";
+import { oneOf, section, validate, wholeNumber } from "../config/schema.js";
+import type { RobotConfig } from "../robot/config.js";
+import { InvalidArgumentError, messageOf, UnsupportedError } from "../robot/errors.js";
+import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
+import { defaultRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+
+/** Leaves room in a realtime server's history to read a whole step back. */
+const MAX_STEP_SIZE = 500;
+
+export const IMAGES_KEY = "camera_observation.images";
+/** Camera, then red, green and blue, then row and column. */
+const IMAGES = byteBox([CAMERA_NAMES.length, 3, IMAGE_WIDTH_PX, IMAGE_WIDTH_PX]);
+
+export interface EnvOptions {
+  readonly action_type: ActionType;
+  readonly step_size: number;
+  readonly flatten_obs: boolean;
+  readonly image_obs: boolean;
+  /** Observe robot step t + 1 instead of t, which only a private simulation can give. */
+  readonly observe_next_step: boolean;
+  readonly randomization: Randomization;
+}
+
+/** A task with its options checked: all that its worlds have in common. */
+export class EnvSpec {
+  readonly task: Task;
+  readonly config: RobotConfig;
+  readonly rig: CameraRig;
+  /** The task's own are among them. */
+  readonly options: EnvOptions;
+  readonly rules: Rules;
+  readonly action: Layout;
+  readonly goal: Layout;
+  readonly observation: Layout;
+  /** Whether an observation needs the camera frame's pixels. */
+  readonly usesImages: boolean;
+
+  constructor(task: Task, given: unknown, config: RobotConfig, rig: CameraRig) {
+    if (config.jointCount !== 9) {
+      throw new UnsupportedError(
+        `${task.id} needs the nine joints of a TriFinger, and this robot has ${config.jointCount}`,
+      );
+    }
+    const options = parseOptions(task, given);
+    this.task = task;
+    this.config = config;
+    this.rig = rig;
+    this.options = options;
+    this.rules = refusing(() => task.rules(options, config, rig));
+    this.usesImages = options.image_obs || this.rules.observeImages !== undefined;
+
+    const boxes = { torque: torqueBox(config), position: positionBox(config) };
+    const action = options.action_type === "torque_and_position" ? boxes : boxes[options.action_type];
+    const { goalSpace, observationSpace } = this.rules;
+    this.action = new Layout(action);
+    this.goal = new Layout(goalSpace);
+    this.observation = new Layout({
+      ...observationSpace,
+      ...(options.image_obs && { [IMAGES_KEY]: IMAGES }),
+      ...under("action", action),
+      ...under("achieved_goal", goalSpace),
+      ...under("desired_goal", goalSpace),
+    });
+    if (this.goal.size > 0 && this.goal.byteSize > 0) {
+      throw new InvalidArgumentError(`the goal space of ${task.id} mixes float32 and uint8; use one of them`);
+    }
+    if (options.flatten_obs && this.observation.byteSize > 0) {
+      throw new InvalidArgumentError(
+        "flatten_obs gives one vector of float32, which cannot hold images or masks; leave it out",
+      );
+    }
+  }
+}
+
+/** Whatever a task throws at a user's value is that value's fault. */
+export function refusing<Result>(check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof InvalidArgumentError
+      ? error
+      : new InvalidArgumentError(messageOf(error), { cause: error });
+  }
+}
+
+function parseOptions(task: Task, value: unknown): EnvOptions & Record<string, unknown> {
+  const flag = z.boolean("true or false").default(false);
+  const own = Object.entries(task.options ?? {}).map(
+    ([name, fallback]) => [name, z.unknown().default(fallback)] as const,
+  );
+  const expand = (setting: unknown): unknown =>
+    setting === true
+      ? defaultRandomization(task.actionDelaySteps ?? 0)
+      : setting === false
+        ? {}
+        : (setting ?? {});
+  const schema = section({
+    ...Object.fromEntries(own),
+    action_type: oneOf(ACTION_TYPES).default(task.actionType),
+    step_size: wholeNumber(1, MAX_STEP_SIZE).default(task.stepSize),
+    flatten_obs: flag,
+    image_obs: flag,
+    observe_next_step: flag,
+    randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
+  });
+  return validate(schema, { value });
+}

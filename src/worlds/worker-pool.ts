@@ -1,0 +1,138 @@
+import { Worker } from "node:worker_threads";
+import type { CameraRig } from "../camera/rig.js";
+import type { RobotConfig } from "../robot/config.js";
+import { type ErrorReason, errorFor, ServerUnavailableError } from "../robot/errors.js";
+import type { Report } from "../robot/status.js";
+import type { Group } from "./world-group.js";
+
+/** All that a thread needs to make private worlds. */
+export interface WorldSource {
+  readonly config: RobotConfig;
+  readonly rig: CameraRig;
+  /** As `--driver`. */
+  readonly driver: string;
+  readonly taskPaths: readonly string[];
+}
+
+export type WorkerRequest = { readonly group: number } & (
+  | { readonly method: "create"; readonly id: string; readonly optionsJson: string; readonly count: number }
+  | { readonly method: keyof Group; readonly args: unknown[] }
+);
+
+export interface WorkerReply {
+  readonly call: number;
+  readonly result?: unknown;
+  readonly failure?: { readonly message: string; readonly reason?: ErrorReason };
+}
+
+/** Far more than the worlds need. With a limit below 2 GB, V8 collects closed worlds much sooner. */
+const HEAP_LIMIT = { maxOldGenerationSizeMb: 1024 };
+
+/** Threads for private worlds, each started when first needed. One that crashes takes only its own worlds with it. */
+export class WorkerPool {
+  readonly size: number;
+  readonly #source: WorldSource;
+  readonly #report: Report;
+  #threads: WorldThread[] = [];
+  #lastGroup = 0;
+
+  constructor(source: WorldSource, size: number, report: Report) {
+    this.size = size;
+    this.#source = source;
+    this.#report = report;
+  }
+
+  /** Makes one group for each count, each on a different thread, the least busy first. */
+  createGroups(id: string, optionsJson: string, counts: readonly number[]): Promise<Group>[] {
+    this.#threads = this.#threads.filter((thread) => thread.alive);
+    const idle = (): number => this.#threads.filter((thread) => thread.worlds === 0).length;
+    while (this.#threads.length < this.size && idle() < counts.length) {
+      this.#threads.push(new WorldThread(this.#source, this.#report));
+    }
+    const threads = this.#threads.toSorted((a, b) => a.worlds - b.worlds);
+    return counts.map((count, i) => threads[i].createGroup(++this.#lastGroup, id, optionsJson, count));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#threads.splice(0).map((thread) => thread.stop()));
+  }
+}
+
+class WorldThread {
+  worlds = 0;
+  readonly #worker: Worker;
+  readonly #pending = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  #lastCall = 0;
+  #death: Error | undefined;
+
+  constructor(source: WorldSource, report: Report) {
+    this.#worker = new Worker(new URL("./world-worker.js", import.meta.url), {
+      workerData: source,
+      execArgv: [],
+      resourceLimits: HEAP_LIMIT,
+    });
+    this.#worker.on("message", ({ call, result, failure }: WorkerReply) => {
+      const pending = this.#pending.get(call);
+      this.#pending.delete(call);
+      if (failure) pending?.reject(errorFor(failure.reason, failure.message));
+      else pending?.resolve(result);
+    });
+    const crash = (cause: string): void => {
+      if (!this.alive) return;
+      const message = `the thread that held these worlds crashed: ${cause}; create the environment again`;
+      report({ level: "error", code: "internal", message });
+      this.#die(message);
+    };
+    this.#worker.on("error", (error) => crash(error.message));
+    this.#worker.on("exit", (code) => crash(`it exited with code ${code}`));
+  }
+
+  get alive(): boolean {
+    return this.#death === undefined;
+  }
+
+  async createGroup(group: number, id: string, optionsJson: string, count: number): Promise<Group> {
+    this.worlds += count;
+    try {
+      await this.#call({ group, method: "create", id, optionsJson, count });
+    } catch (error) {
+      this.worlds -= count;
+      throw error;
+    }
+    const forward =
+      <Result>(method: keyof Group) =>
+      (...args: unknown[]): Promise<Result> =>
+        this.#call({ group, method, args });
+    return {
+      reset: forward("reset"),
+      step: forward("step"),
+      view: forward("view"),
+      save: forward("save"),
+      restore: forward("restore"),
+      peek: forward("peek"),
+      close: async () => {
+        this.worlds -= count;
+        if (this.alive) await forward("close")();
+      },
+    };
+  }
+
+  async stop(): Promise<void> {
+    this.#die("the server is shutting down");
+    await this.#worker.terminate();
+  }
+
+  #call<Result>(request: WorkerRequest): Promise<Result> {
+    if (this.#death) return Promise.reject(this.#death);
+    return new Promise((resolve, reject) => {
+      this.#pending.set(++this.#lastCall, { resolve, reject });
+      this.#worker.postMessage([this.#lastCall, request]);
+    });
+  }
+
+  #die(message: string): void {
+    this.#death = new ServerUnavailableError(message);
+    for (const { reject } of this.#pending.values()) reject(this.#death);
+    this.#pending.clear();
+  }
+}
