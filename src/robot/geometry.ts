@@ -31,6 +31,8 @@ export const MIDDLE_ORIGIN_M: Vector3 = [0.01685, 0.0505, 0];
 export const LOWER_ORIGIN_M: Vector3 = [0.05015, 0, -0.16];
 export const TIP_ORIGIN_M: Vector3 = [0.019, 0, -0.16];
 export const TIP_RADIUS_M = 0.01;
+/** A simulated fingertip sensor feels the contacts within this distance of the tip's centre. */
+export const TIP_SENSOR_RADIUS_M = 1.1 * TIP_RADIUS_M;
 
 const LINK_COLOR = "#cdc3c2";
 
@@ -91,6 +93,8 @@ export const BARRIER_PROFILE: readonly { readonly radiusM: number; readonly heig
   { radiusM: ARENA_RADIUS_M, heightM: 0.03 },
   { radiusM: 0.278, heightM: 0.175 },
 ];
+
+export const BARRIER_THICKNESS_M = 0.02;
 
 export const CUBE_WIDTH_M = 0.065;
 

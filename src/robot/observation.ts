@@ -26,6 +26,8 @@ export type Saturation = (typeof Saturation)[keyof typeof Saturation];
 export const TIP_READING_AT_REST = 0.05;
 export const TIP_SPAN_N = 5;
 
+export const tipReading = (forceN: number): number => Math.min(1, TIP_READING_AT_REST + forceN / TIP_SPAN_N);
+
 export const JOINTS_PER_FINGER = 3;
 
 /** Rigs of one or two joints have no fingertip. */

@@ -1,3 +1,4 @@
+import type { Physics } from "./physics.js";
 import type { PlainPose } from "./pose.js";
 
 /** Factors on a simulator's nominal values. */
@@ -5,6 +6,8 @@ export interface PhysicsScales {
   readonly linkMass: number;
   readonly objectMass: number;
   readonly friction: number;
+  /** Values that replace the nominal ones, before the factors apply. */
+  readonly base?: Physics;
 }
 
 /** How a simulated world begins a run. What is absent takes its default. Hardware can follow none of it. */

@@ -3,6 +3,7 @@
 import { InvalidArgumentError } from "../robot/errors.js";
 import {
   BARRIER_PROFILE,
+  BARRIER_THICKNESS_M,
   type Capsule,
   CUBE_WIDTH_M,
   END_STOPS_RAD,
@@ -10,12 +11,13 @@ import {
   FINGER_LINKS,
   FINGER_YAWS_RAD,
   type Link,
-  TIP_RADIUS_M,
-  type Vector3,
+  TIP_SENSOR_RADIUS_M,
 } from "../robot/geometry.js";
 import { fingerCount, JOINTS_PER_FINGER } from "../robot/observation.js";
+import { FRICTION, JOINT_DAMPING_NM_S_PER_RAD, ROTOR_INERTIA_KG_M2 } from "../robot/physics.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { diceXml } from "./dice-model.js";
+import { CUBE_MASS_KG, GRAVITY_M_S2, INERTIALS } from "./masses.js";
 
 export interface ModelOptions {
   /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
@@ -29,42 +31,10 @@ export interface ModelOptions {
   readonly weightless?: boolean;
 }
 
-interface Inertial {
-  readonly massKg: number;
-  readonly centerM: Vector3;
-  /** xx, yy, zz, xy, xz, yz about the centre of mass, in 1e-6 kg·m². */
-  readonly inertia: readonly number[];
-}
-
-const INERTIALS: Record<Link["name"], Inertial> = {
-  upper: {
-    massKg: 0.26689,
-    centerM: [0.006, 0.122, 0],
-    inertia: [1023.62, 64.5, 1022.25, 8.89, -0.19, 1.06],
-  },
-  middle: {
-    massKg: 0.27163,
-    centerM: [0.03935, -0.000124, -0.086667],
-    inertia: [940.6, 948.24, 75.73, -0.46, -34.79, 1.64],
-  },
-  lower: {
-    massKg: 0.05569,
-    centerM: [0.016327, -0.000011, -0.042841],
-    inertia: [136.26, 133.72, 6.67, 0, -6.62, 0.04],
-  },
-  tip: { massKg: 0.0092, centerM: [-0.000012, 0, 0.015601], inertia: [1.55, 1.55, 0.32, 0, 0, 0] },
-};
-
-const CUBE_MASS_KG = 0.094;
-/** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
-const ROTOR_INERTIA_KG_M2 = 4e-4;
-const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
-const FRICTION = { table: 0.3, barrier: 0.1, link: 0.4, tip: 0.7 };
 const CONTACT_TIME_CONSTANT_S = 0.005;
 
 const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
 const BARRIER_SEGMENTS = 24;
-const BARRIER_THICKNESS_M = 0.02;
 
 // Two shapes collide if the `contype` of one shares a bit with the `conaffinity` of the other.
 const FIRST_FINGER_BIT = 0b00001;
@@ -118,7 +88,7 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
  * The damping is too light to need implicit integration, and there are no springs or actuators.
  */
 function settings(periodS: number): string {
-  return `<option timestep="${periodS}" gravity="0 0 -9.81" cone="elliptic" impratio="10" tolerance="1e-4">
+  return `<option timestep="${periodS}" gravity="0 0 ${-GRAVITY_M_S2}" cone="elliptic" impratio="10" tolerance="1e-4">
   <flag autoreset="disable" sleep="enable" eulerdamp="disable" spring="disable" actuation="disable"/>
 </option>`;
 }
@@ -156,7 +126,7 @@ function finger(
     return `<body name="${name}" pos="${list(link.originM)}" gravcomp="${weightless ? 1 : 0}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}
 <inertial mass="${massKg}" pos="${list(centerM)}" fullinertia="${inertia.map((i) => `${i}e-6`).join(" ")}"/>
 ${link.shapes.map((shape) => `<geom class="${isTip ? "tip" : "link"}" ${solid(shape)} ${mask}/>`).join("\n")}
-${isTip ? `<site name="${name}" size="${1.1 * TIP_RADIUS_M}"/>` : child}
+${isTip ? `<site name="${name}" size="${TIP_SENSOR_RADIUS_M}"/>` : child}
 </body>`;
   }, "");
   return `<frame pos="${list(FINGER_BASE_M)}" euler="0 0 ${yawRad}">${chain}</frame>`;

@@ -1,16 +1,15 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
-import { type Observation, TIP_READING_AT_REST, TIP_SPAN_N } from "../robot/observation.js";
+import { type Observation, tipReading } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import { OBJECT_COUNTS, POSE_LENGTH } from "../robot/scene.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import type { PhysicsScales } from "../robot/world-start.js";
+import { checkJointVector, findDivergence } from "./checks.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import type { Simulator } from "./simulator.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
 
-/** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
-const DIVERGED_SPEED = 1e4;
 /** Long enough for limp fingers to fall onto the cube. */
 const WARM_UP_STEPS = 300;
 
@@ -80,7 +79,7 @@ export class MujocoSimulator implements Simulator {
 
   reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void {
     const { qpos } = this.#liveViews();
-    this.#checkJointVector("position", positionRad);
+    checkJointVector("position", positionRad, this.#jointCount);
     this.engine.mj_resetData(this.#model, this.data);
     qpos.set(positionRad);
     const poses = this.observeDice ? dicePoses : this.observeObject && objectPose && [objectPose];
@@ -106,10 +105,12 @@ export class MujocoSimulator implements Simulator {
 
   step(torqueNm: Float64Array): void {
     const { applied } = this.#liveViews();
-    this.#checkJointVector("torque", torqueNm);
+    checkJointVector("torque", torqueNm, this.#jointCount);
     for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
     this.engine.mj_step(this.#model, this.data);
-    this.#checkStable();
+    // The model turns off MuJoCo's own remedy, which is to restart the world and carry on.
+    const divergence = findDivergence(this.#liveViews().qvel, this.#jointCount);
+    if (divergence) throw new Error(divergence);
   }
 
   observe(out: Observation): void {
@@ -120,7 +121,7 @@ export class MujocoSimulator implements Simulator {
       out.torque[j] = applied[j];
     }
     for (let f = 0; f < out.tipForce.length; f++) {
-      out.tipForce[f] = Math.min(1, TIP_READING_AT_REST + touch[f] / TIP_SPAN_N);
+      out.tipForce[f] = tipReading(touch[f]);
     }
   }
 
@@ -168,25 +169,6 @@ export class MujocoSimulator implements Simulator {
     // When WebAssembly memory grows, for any world of this thread, all views of it become empty.
     if (this.#views.qpos.length === 0) this.#views = viewsOf(this.data);
     return this.#views;
-  }
-
-  #checkJointVector(name: string, values: ArrayLike<number>): void {
-    if (values.length !== this.#jointCount) {
-      throw new Error(`${name} has ${values.length} values; give one for each of ${this.#jointCount} joints`);
-    }
-    for (let j = 0; j < values.length; j++) {
-      if (!Number.isFinite(values[j])) throw new Error(`${name}[${j}] is ${values[j]}; it must be finite`);
-    }
-  }
-
-  /** The model turns off MuJoCo's own remedy, which is to restart the world and carry on. */
-  #checkStable(): void {
-    const { qvel } = this.#liveViews();
-    for (let i = 0; i < qvel.length; i++) {
-      if (Math.abs(qvel[i]) < DIVERGED_SPEED) continue;
-      const part = i < this.#jointCount ? `joint ${i}` : "the object";
-      throw new Error(`the physics diverged: the speed of ${part} is ${qvel[i]}; reset the simulator`);
-    }
   }
 }
 

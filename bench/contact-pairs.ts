@@ -1,0 +1,59 @@
+/** Which parts ever touch in MuJoCo. The fast simulator must cover all of these pairs. */
+import { sampleCubeOnTable } from "../envs/common/cube.js";
+import { Random } from "../envs/common/random.js";
+import { createAction, setAction } from "../src/robot/action.js";
+import { createObservation } from "../src/robot/observation.js";
+import { applySafety } from "../src/robot/safety.js";
+import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
+import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.js";
+import { MODEL_OPTIONS } from "./bare-step.js";
+import { type Figure, percent } from "./support.js";
+
+const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
+const EPISODES = 200;
+const ACTIONS = 20;
+const STEPS_PER_LOOK = 10;
+
+export async function contactPairs(): Promise<Figure[]> {
+  const simulator = await createMujocoSimulator(MODEL_OPTIONS);
+  const [desired, applied] = [createAction(jointCount), createAction(jointCount)];
+  const measured = createObservation(jointCount);
+  const counts = new Map<string, number>();
+  let looks = 0;
+  for (let episode = 0; episode < EPISODES; episode++) {
+    const random = Random.fromSeed(episode);
+    simulator.reset(initialPositionRad, sampleCubeOnTable(random));
+    for (let action = 0; action < ACTIONS; action++) {
+      const position = limits.softLowerRad.map((lower, j) => random.uniform(lower, limits.softUpperRad[j]));
+      const torque = position.map(() => Math.sign(random.normal()) * limits.maxTorqueNm);
+      setAction(desired, episode % 2 ? { position } : { torque });
+      for (let step = random.integer(20, 400); step > 0; step--) {
+        simulator.observe(measured);
+        applySafety(desired, measured, limits, applied);
+        simulator.step(applied.torque);
+        if (step % STEPS_PER_LOOK > 0) continue;
+        looks++;
+        for (const pair of touching(simulator)) counts.set(pair, (counts.get(pair) ?? 0) + 1);
+      }
+    }
+  }
+  simulator.close();
+  return [...counts].sort().map(([name, count]) => ({ name, value: `${percent(count / looks)} (${count})` }));
+}
+
+/** A tip is part of its lower link. */
+function touching({ engine, model, data }: MujocoSimulator): Set<string> {
+  const partOf = (geom: number): string => {
+    const body = engine.mj_id2name(model, engine.mjtObj.mjOBJ_BODY.value, model.geom_bodyid[geom]);
+    return body !== "world" ? body.replace(/\d/, "") : geom === 0 ? "table" : "barrier";
+  };
+  const pairs = new Set<string>();
+  const contacts = data.contact;
+  for (let i = 0; i < data.ncon; i++) {
+    const contact = contacts.get(i);
+    if (contact) pairs.add([contact.geom1, contact.geom2].map(partOf).sort().join(" and "));
+    contact?.delete();
+  }
+  contacts.delete();
+  return pairs;
+}

@@ -1,0 +1,45 @@
+// The physical values that are not published, and differ between robots. docs/simulation.md gives the reason for each.
+
+import { SCENE_JOINTS } from "./scene.js";
+
+/** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
+export const ROTOR_INERTIA_KG_M2 = 4e-4;
+export const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
+export const FRICTION = { table: 0.3, barrier: 0.1, link: 0.4, tip: 0.7 };
+
+/** Coefficients by pair of materials. A finger grips another finger as it grips the cube. */
+export interface PairFriction {
+  readonly tipCube: number;
+  readonly linkCube: number;
+  readonly cubeTable: number;
+  readonly fingerTable: number;
+  readonly cubeBarrier: number;
+  readonly fingerBarrier: number;
+}
+
+/** Each list has a value per joint. */
+export interface Physics {
+  readonly friction: PairFriction;
+  readonly dryFrictionNm: readonly number[];
+  readonly dampingNmSPerRad: readonly number[];
+  readonly rotorInertiaKgM2: readonly number[];
+  /** The torque that a joint gets, over the torque that its current stands for. */
+  readonly motorStrength: readonly number[];
+}
+
+const everyJoint = (value: number): number[] => Array(SCENE_JOINTS).fill(value);
+
+export const NOMINAL_PHYSICS: Physics = {
+  friction: {
+    tipCube: FRICTION.tip,
+    linkCube: FRICTION.link,
+    cubeTable: FRICTION.table,
+    fingerTable: FRICTION.table,
+    cubeBarrier: FRICTION.barrier,
+    fingerBarrier: FRICTION.barrier,
+  },
+  dryFrictionNm: everyJoint(0),
+  dampingNmSPerRad: everyJoint(JOINT_DAMPING_NM_S_PER_RAD),
+  rotorInertiaKgM2: everyJoint(ROTOR_INERTIA_KG_M2),
+  motorStrength: everyJoint(1),
+};

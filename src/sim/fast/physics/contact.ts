@@ -1,0 +1,61 @@
+/** The force of a contact. It needs no solver, because forces here are a few newtons and a step is 1 ms. */
+import { type Cell, getAll, setAll, when } from "../compiler/program.js";
+import { div, less, max, min, mul, neg, type Real, sub } from "../compiler/real.js";
+import { flush } from "./memory.js";
+import type { Contact } from "./shapes.js";
+import { across, dot, minus, norm, plus, scale, TINY, type Vector, ZERO } from "./vector.js";
+
+export interface Body {
+  /** No point of it moved farther than this in the last step. */
+  readonly travelM: Real;
+  velocityAt(point: Vector): Vector;
+  push(point: Vector, force: Vector, normalN: Real): void;
+}
+
+export const ARENA: Body = { travelM: 0, velocityAt: () => ZERO, push() {} };
+
+/** A spring in N/m and a damper in N·s/m along the normal, and another pair across it. */
+export interface Springs {
+  readonly stiffness: Real;
+  readonly damping: Real;
+  readonly shearStiffness: Real;
+  readonly shearDamping: Real;
+}
+
+export interface Surface extends Springs {
+  readonly friction: Real;
+}
+
+/** Shapes that start inside each other part gently. No motion gets this deep. */
+const MAX_DEPTH_M = 0.008;
+
+/**
+ * Pushes two bodies apart if they touch. Friction is a damper and, with `grip`, a spring that is kept between steps.
+ * Both are scaled back onto the Coulomb limit, so a contact with a spring sticks, and does not creep.
+ */
+export function press(
+  [first, second]: readonly [Body, Body],
+  { distanceM, point, normal }: Contact,
+  surfaceOf: () => Surface,
+  periodS: Real,
+  grip: readonly Cell[] = [],
+): void {
+  const held = grip.length > 0 ? getAll(grip) : undefined;
+  setAll(grip, ZERO);
+  when(less(distanceM, 0), () => {
+    const { stiffness, damping, shearStiffness, shearDamping, friction } = surfaceOf();
+    const velocity = minus(first.velocityAt(point), second.velocityAt(point));
+    const slip = across(velocity, normal);
+    const depthM = min(neg(distanceM), MAX_DEPTH_M);
+    const normalN = max(sub(mul(stiffness, depthM), mul(damping, dot(velocity, normal))), 0);
+
+    const spring = held ? minus(across(held, normal), scale(slip, mul(shearStiffness, periodS))) : ZERO;
+    const shear = minus(spring, scale(slip, shearDamping));
+    const share = min(div(mul(friction, normalN), max(norm(shear), TINY)), 1);
+    setAll(grip, scale(spring, share).map(flush));
+
+    const force = plus(scale(normal, normalN), scale(shear, share));
+    first.push(point, force, normalN);
+    second.push(point, scale(force, -1), normalN);
+  });
+}

@@ -1,0 +1,59 @@
+/** The one twin of `applySafety`, with the hard limits of `findMeasurementFault`. Tests hold them equal. */
+import { getAll, setAll, when } from "../compiler/program.js";
+import {
+  add,
+  and,
+  clamp,
+  isNumber,
+  less,
+  mul,
+  neg,
+  not,
+  or,
+  type Real,
+  select,
+  sub,
+} from "../compiler/real.js";
+import type { Memory } from "./memory.js";
+
+/** Turns the desired action into the torque that the motors get. */
+export function control(memory: Memory): void {
+  const measured = getAll(memory.position);
+  latchHardLimits(memory, measured);
+  for (const [j, q] of measured.entries()) applySafety(memory, j, q);
+}
+
+function latchHardLimits(memory: Memory, measured: readonly Real[]): void {
+  const [faulted] = memory.faulted;
+  const outside = measured.map((q, j) =>
+    or(less(q, memory.hardLowerRad[j].get()), less(memory.hardUpperRad[j].get(), q)),
+  );
+  when(and(or(...outside), less(faulted.get(), 1)), () => {
+    faulted.set(1);
+    setAll(memory.faultPosition, measured);
+  });
+}
+
+function applySafety(memory: Memory, j: number, q: Real): void {
+  const v = memory.velocity[j].get();
+  const [lower, upper] = [memory.softLowerRad[j].get(), memory.softUpperRad[j].get()];
+  const [desired, wanted] = [memory.desiredTorque[j].get(), memory.desiredPosition[j].get()];
+  const [below, above] = [less(q, lower), less(upper, q)];
+  const outside = or(below, above);
+
+  const outwards = or(and(below, less(desired, 0)), and(above, less(0, desired)));
+  const target = clamp(select(isNumber(wanted), wanted, q), lower, upper);
+  memory.torque[j].set(desired);
+  when(or(outside, isNumber(wanted)), () => {
+    const gain = (given: Real, fallback: Real): Real =>
+      select(and(not(outside), isNumber(given)), given, fallback);
+    const kp = gain(memory.desiredKp[j].get(), memory.defaultKp[j].get());
+    const kd = gain(memory.desiredKd[j].get(), memory.defaultKd[j].get());
+    const torque = add(select(outwards, 0, desired), sub(mul(kp, sub(target, q)), mul(kd, v)));
+    memory.torque[j].set(select(isNumber(torque), torque, 0));
+  });
+
+  const most = memory.maxTorqueNm[0].get();
+  const limit = (torque: Real): Real => clamp(torque, neg(most), most);
+  memory.torque[j].set(limit(sub(limit(memory.torque[j].get()), mul(memory.safetyKd[j].get(), v))));
+}
