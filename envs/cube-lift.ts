@@ -17,21 +17,30 @@ export const cubeLift = datasetTask({
     return sum / KEYPOINT_COUNT;
   },
   isSuccess: (achieved, desired) =>
-    distanceM(centre(achieved), centre(desired)) < SUCCESS_DISTANCE_M &&
-    angleRad(achieved, desired) < SUCCESS_ANGLE_RAD,
+    centresApartM(achieved, desired) < SUCCESS_DISTANCE_M && angleRad(achieved, desired) < SUCCESS_ANGLE_RAD,
 });
 
-/** Half way between the first corner and the last, which is opposite. */
-function centre(corners: Corners): number[] {
-  return [0, 1, 2].map((c) => (corners[c] + corners[3 * (KEYPOINT_COUNT - 1) + c]) / 2);
+/** A centre is half way between the first corner and the last, which is opposite. */
+function centresApartM(a: Corners, b: Corners): number {
+  const last = 3 * (KEYPOINT_COUNT - 1);
+  let square = 0;
+  for (let c = 0; c < 3; c++) square += ((a[c] + a[last + c] - b[c] - b[last + c]) / 2) ** 2;
+  return Math.sqrt(square);
 }
 
 /** The cosines between the two cubes' axes add up to the trace of the rotation between them, 1 + 2 cos(angle). */
 function angleRad(a: Corners, b: Corners): number {
   let trace = 0;
-  for (const neighbour of [1, 2, 4]) {
-    const [u, v] = [a, b].map((corners) => [0, 1, 2].map((c) => corners[c] - corners[3 * neighbour + c]));
-    trace += (u[0] * v[0] + u[1] * v[1] + u[2] * v[2]) / (Math.hypot(...u) * Math.hypot(...v));
+  // Corners 1, 2 and 4 are the first one's neighbours.
+  for (let at = 3; at <= 12; at *= 2) {
+    trace += edgeProduct(a, b, at) / Math.sqrt(edgeProduct(a, a, at) * edgeProduct(b, b, at));
   }
   return Math.acos(Math.min((trace - 1) / 2, 1));
+}
+
+/** The dot product of two cubes' edges from the corner that starts at `at` to the first. */
+function edgeProduct(a: Corners, b: Corners, at: number): number {
+  let sum = 0;
+  for (let c = 0; c < 3; c++) sum += (a[c] - a[at + c]) * (b[c] - b[at + c]);
+  return sum;
 }

@@ -1,7 +1,7 @@
 /** What the cube tasks share: goals, starts, cost and success. */
 import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
 import type { PlainPose } from "../../src/robot/pose.js";
-import { axesOf, fromRotationVector, multiply } from "../../src/robot/rotation.js";
+import { fromRotationVector, multiply, writeAxes } from "../../src/robot/rotation.js";
 import {
   CUBE_BOUNDING_RADIUS_M,
   GOAL_RADIUS_M,
@@ -24,6 +24,8 @@ const FACES_UP = [
   ...[0, 1, 2, 3].map((turns) => fromRotationVector(turns * QUARTER_TURN, 0, 0)),
   ...[1, -1].map((turns) => fromRotationVector(0, turns * QUARTER_TURN, 0)),
 ];
+
+const axes = new Float64Array(9);
 
 export function sampleCubeGoal(random: Random, difficulty: number): PlainPose {
   if (difficulty === 2) return { position: [0, 0, FIXED_GOAL_HEIGHT_M], orientation: UPRIGHT };
@@ -63,11 +65,15 @@ export function fitsInArena(pose: PlainPose): boolean {
 
 /** The corners. Corner `i` is on the negative side in x if bit 0 of `i` is set, in y if bit 1, and in z if bit 2. */
 export function keypoints(pose: { position: Values; orientation: Values }, out: Float64Array): Float64Array {
-  const [x, y, z] = axesOf(pose.orientation);
-  for (let i = 0; i < KEYPOINT_COUNT; i++) {
-    for (let c = 0; c < 3; c++) {
-      const offset = (i & 1 ? -x[c] : x[c]) + (i & 2 ? -y[c] : y[c]) + (i & 4 ? -z[c] : z[c]);
-      out[3 * i + c] = pose.position[c] + (offset * CUBE_WIDTH_M) / 2;
+  writeAxes(pose.orientation, axes);
+  for (let c = 0; c < 3; c++) {
+    const centreM = pose.position[c];
+    const x = axes[c];
+    const y = axes[3 + c];
+    const z = axes[6 + c];
+    for (let i = 0; i < KEYPOINT_COUNT; i++) {
+      out[3 * i + c] =
+        centreM + (((i & 1 ? -x : x) + (i & 2 ? -y : y) + (i & 4 ? -z : z)) * CUBE_WIDTH_M) / 2;
     }
   }
   return out;

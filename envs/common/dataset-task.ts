@@ -41,7 +41,8 @@ const KERNEL_PER_M = 30;
 
 /** 1 at no distance, and falling smoothly to 0. */
 export function logisticKernel(distanceM: number): number {
-  return 4 / (Math.exp(KERNEL_PER_M * distanceM) + 2 + Math.exp(-KERNEL_PER_M * distanceM));
+  const growth = Math.exp(KERNEL_PER_M * distanceM);
+  return 4 / (growth + 2 + 1 / growth);
 }
 
 export function datasetTask({
@@ -54,6 +55,11 @@ export function datasetTask({
   const corners = new Float64Array(3 * KEYPOINT_COUNT);
   const tips = new Float64Array(9);
   const jacobians = new Float64Array(27);
+  const scalar = new Float64Array(1);
+  const one = (value: number): Float64Array => {
+    scalar[0] = value;
+    return scalar;
+  };
   const [achievedKey, desiredKey] = [`achieved_goal.${goalKey}`, `desired_goal.${goalKey}`];
 
   const observe: Rules<PlainPose>["observe"] = ({ timestampMs, robot, camera }, goal, _timeIndex, set) => {
@@ -64,12 +70,12 @@ export function datasetTask({
     set(achievedKey, byPosition ? objectPose.position : corners);
     set("camera_observation.object_position", objectPose.position);
     set("camera_observation.object_orientation", objectPose.orientation);
-    set("camera_observation.confidence", [camera.confidence]);
-    set("camera_observation.delay", [(timestampMs - camera.timestampMs) / 1000]);
+    set("camera_observation.confidence", one(camera.confidence));
+    set("camera_observation.delay", one((timestampMs - camera.timestampMs) / 1000));
 
     observeJoints(robot, set);
     set("robot_observation.fingertip_force", robot.tipForce);
-    set("robot_observation.robot_id", [0]);
+    set("robot_observation.robot_id", one(0));
     tipPositions(robot.position, tips);
     set("robot_observation.fingertip_position", tips);
     tipJacobians(robot.position, jacobians);

@@ -40,5 +40,6 @@ export function observeObject(pose: Pose, set: SetBox): void {
 
 /** Between the points that start at `at` in each array. */
 export function distanceM(a: ArrayLike<number>, b: ArrayLike<number>, at = 0): number {
-  return Math.hypot(a[at] - b[at], a[at + 1] - b[at + 1], a[at + 2] - b[at + 2]);
+  // `Math.hypot` is ten times slower.
+  return Math.sqrt((a[at] - b[at]) ** 2 + (a[at + 1] - b[at + 1]) ** 2 + (a[at + 2] - b[at + 2]) ** 2);
 }

@@ -1,5 +1,3 @@
-import { clamp } from "../../src/robot/safety.js";
-
 type Bound = number | readonly number[];
 
 /** A bounded array, row-major. A bound that is shorter repeats, so `[x, y, z]` serves a box of shape `[8, 3]`. */
@@ -46,16 +44,21 @@ export function under(key: string, space: Box | Boxes): Boxes {
 
 const isBox = (space: Box | Boxes): space is Box => Array.isArray(space.shape);
 
+interface Place {
+  readonly isBytes: boolean;
+  readonly offset: number;
+  readonly length: number;
+  readonly low: Float32Array;
+  readonly high: Float32Array;
+}
+
 /** Where each box of a space lies in the flat array of its type: sorted by key at every level. */
 export class Layout {
   readonly boxes: PlacedBox[];
   /** How many values are float32, and how many uint8. */
   readonly size: number = 0;
   readonly byteSize: number = 0;
-  readonly #places = new Map<
-    string,
-    { readonly box: PlacedBox; readonly offset: number; readonly length: number }
-  >();
+  readonly #places = new Map<string, Place>();
 
   constructor(space: Box | Boxes) {
     // A separator below every character makes the order of whole keys that of their parts.
@@ -65,7 +68,13 @@ export class Layout {
     this.boxes = entries.map(([key, box]) => place(key, box));
     for (const box of this.boxes) {
       const length = lengthOf(box.shape);
-      this.#places.set(box.path.join("."), { box, offset: box.dtype ? this.byteSize : this.size, length });
+      this.#places.set(box.path.join("."), {
+        isBytes: box.dtype !== undefined,
+        offset: box.dtype ? this.byteSize : this.size,
+        length,
+        low: Float32Array.from(box.low),
+        high: Float32Array.from(box.high),
+      });
       if (box.dtype) this.byteSize += length;
       else this.size += length;
     }
@@ -89,16 +98,25 @@ export class Layout {
     throw new Error(`the space has no ${key}`);
   }
 
-  /** Writes one box's values, clipped to its bounds. */
-  write(flat: Float32Array, bytes: Uint8Array, key: string, values: ArrayLike<number>): void {
+  /** Writes one box's values, clipped to its bounds, into a row of the array of its type. */
+  write(floats: Float32Array, bytes: Uint8Array, row: number, key: string, values: ArrayLike<number>): void {
     const found = this.#places.get(key);
     if (found?.length !== values.length) {
       throw new Error(
         `the task wrote ${values.length} values to ${key}, which has ${found?.length ?? "no"} values`,
       );
     }
-    const { low, high, dtype } = found.box;
-    if (dtype) bytes.set(values, found.offset);
-    else for (let i = 0; i < low.length; i++) flat[found.offset + i] = clamp(values[i], low[i], high[i]);
+    const { isBytes, offset, length, low, high } = found;
+    if (isBytes) {
+      bytes.set(values, row * this.byteSize + offset);
+      return;
+    }
+    const start = row * this.size + offset;
+    for (let i = 0; i < length; i++) {
+      let value = values[i];
+      if (value < low[i]) value = low[i];
+      else if (value > high[i]) value = high[i];
+      floats[start + i] = value;
+    }
   }
 }

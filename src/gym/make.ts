@@ -1,6 +1,7 @@
 import type { ActionType } from "../../envs/task.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
+import type { SimulatorName } from "../worlds/env-spec.js";
 import { Env } from "./env.js";
 import { openTransport, type Place } from "./transport.js";
 import { optionsToJson } from "./values.js";
@@ -14,6 +15,8 @@ export interface EnvOptions extends Place {
   readonly imageObs?: boolean;
   readonly observeNextStep?: boolean;
   readonly randomization?: boolean | Readonly<Record<string, number | readonly [number, number]>>;
+  /** `"fast"` is for training with many worlds. Default: MuJoCo, or the driver of the server at `address`. */
+  readonly simulator?: SimulatorName;
   /** The task's own, such as `difficulty`. */
   readonly [option: string]: unknown;
 }
@@ -39,7 +42,7 @@ async function create(
 ): Promise<VectorEnv> {
   const { address, taskModules, token, tls, ...options } = given;
   checkWholeNumber("count", count, 2 ** 32 - 1);
-  const request = { id, count, autoreset, optionsJson: optionsToJson(options) };
+  const request = { id, count, autoreset, packed: false, optionsJson: optionsToJson(options) };
   const transport = await openTransport({ address, taskModules, token, tls });
   try {
     return new VectorEnv(transport, await transport.call("createEnvironment", request), count);

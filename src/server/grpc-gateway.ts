@@ -48,7 +48,7 @@ const CHANNEL_OPTIONS: Record<LoopMode, ServerOptions> = {
   realtime: { "grpc.keepalive_time_ms": 250, "grpc.keepalive_timeout_ms": 600 },
   // Nothing moves meanwhile, so a client may sit in a debugger. TCP keepalive finds a machine that has gone.
   // The size holds the saved states of as many worlds as a server can have; gRPC's own 4 MiB holds any batch.
-  lockstep: { "grpc.max_receive_message_length": 32 * 2 ** 20 },
+  lockstep: { "grpc.max_receive_message_length": 512 * 2 ** 20 },
 };
 
 /** Serves a link over gRPC, on the calling thread. */
@@ -61,16 +61,12 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const cameras = new Cameras(rig, frontend.steps.published, report);
   const context = { frontend, access: new Access(options.tokens), cameras, connections, diagnostics, report };
 
+  const source = { config: link.config, rig, driver, taskPaths };
   const environments = new EnvironmentHost(
-    await Catalogue.load(link.config, rig, taskPaths),
+    await Catalogue.load(source),
     link.mode === "realtime"
-      ? robotWorlds(frontend, cameras.images)
-      : new PrivateWorlds(
-          { config: link.config, rig, driver, taskPaths },
-          link.traits.hardware,
-          workers,
-          report,
-        ),
+      ? robotWorlds(frontend, driver, cameras.images)
+      : new PrivateWorlds(source, link.traits.hardware, workers, report),
     cameras,
   );
 

@@ -2,6 +2,7 @@ import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 import type { ServiceDefinition } from "@grpc/grpc-js";
 import { InvalidArgumentError, LimitExceededError, messageOf } from "../robot/errors.js";
 import { MAX_BATCH } from "../robot/validation.js";
+import { MAX_WORLDS } from "../worlds/world-factory.js";
 
 /** Stands in for a request that was not decoded. gRPC would call that an internal error, and end a stream for it. */
 export class Undecoded {
@@ -19,8 +20,10 @@ export function checkDecoded(request: unknown): void {
   if (request instanceof Undecoded) throw request.error;
 }
 
-/** The longest list that any request may hold, and room for its other fields. */
-const MAX_FIELDS = MAX_BATCH + 16;
+/** Room for a request's other fields, beside its longest list. */
+const SPARE_FIELDS = 16;
+/** These hold an entry per world. */
+const PER_WORLD = ["resetEnvironment", "restoreState"];
 const CONTROL = { id: 1, appendActions: 2 };
 
 /** Refuses a request with millions of empty entries before building them, which would stall every other call. */
@@ -29,7 +32,7 @@ export function withGuardedDecoding<Service extends ServiceDefinition>(service: 
     const isControl = name === "control";
     const requestDeserialize = (bytes: Buffer): unknown => {
       try {
-        countFields(bytes, isControl);
+        countFields(bytes, isControl, PER_WORLD.includes(name) ? MAX_WORLDS : MAX_BATCH);
         return method.requestDeserialize(bytes);
       } catch (error) {
         const refusal =
@@ -44,18 +47,18 @@ export function withGuardedDecoding<Service extends ServiceDefinition>(service: 
   return Object.fromEntries(guarded);
 }
 
-function countFields(bytes: Uint8Array, isControl: boolean, counted = 0): number {
+function countFields(bytes: Uint8Array, isControl: boolean, most: number, counted = 0): number {
   const reader = new BinaryReader(bytes);
   let count = counted;
   while (reader.pos < reader.len) {
-    if (++count > MAX_FIELDS) {
+    if (++count > most + SPARE_FIELDS) {
       throw new LimitExceededError(
-        `the request has too many actions, commands or other entries; send at most ${MAX_BATCH} per call`,
+        `the request has too many actions, commands or other entries; send at most ${most} per call`,
       );
     }
     const [field, type] = reader.tag();
     if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {
-      count = countFields(reader.bytes(), false, count);
+      count = countFields(reader.bytes(), false, most, count);
     } else if (type === WireType.Varint) {
       // `skip` takes a number of any length, and the decoder would then obey whatever follows it.
       reader.uint64();

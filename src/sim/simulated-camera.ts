@@ -3,27 +3,17 @@ import type { Measurement } from "../robot/measurement.js";
 import { createObservation, type Observation } from "../robot/observation.js";
 import { createPose } from "../robot/pose.js";
 import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
+import { FrameQueue } from "./frame-queue.js";
 import type { Simulator } from "./simulator.js";
 
-// Both as measured on the real system.
-const FRAME_INTERVAL_STEPS = 100;
-const FRAME_DELAY_STEPS = 90;
-
-interface Frame {
-  timestampMs: number;
-  readonly scene: Float64Array;
-}
-
-/** Delivers the scene at the real cameras' rate and delay. Step 0's frame is there from the start. */
+/** Points the cameras at a simulator. */
 export class SimulatedCamera {
   readonly traits: Pick<DriverTraits, "tracksObject" | "scene">;
   readonly #simulator: Simulator;
   readonly #pose = createPose();
   /** What the joints really do, which their sensors may not tell. */
   readonly #truth: Observation = createObservation(SCENE_JOINTS);
-  readonly #captured: Frame;
-  readonly #delivered: Frame;
-  #delaySteps = FRAME_DELAY_STEPS;
+  readonly #frames: FrameQueue;
   #step = 0;
   #nowMs = 0;
 
@@ -33,12 +23,11 @@ export class SimulatedCamera {
     const scene = jointCount === SCENE_JOINTS ? object : undefined;
     this.traits = { tracksObject: scene === "cube", scene };
     this.#simulator = simulator;
-    this.#captured = { timestampMs: 0, scene: new Float64Array(sceneLength(object)) };
-    this.#delivered = structuredClone(this.#captured);
+    this.#frames = new FrameQueue(sceneLength(object));
   }
 
-  reset(delaySteps = FRAME_DELAY_STEPS): void {
-    this.#delaySteps = delaySteps;
+  reset(delaySteps?: number): void {
+    this.#frames.reset(delaySteps);
     this.#step = 0;
   }
 
@@ -48,42 +37,23 @@ export class SimulatedCamera {
 
   observe({ timestampMs, camera, objectPoses }: Measurement): void {
     if (!this.traits.scene) return;
-    const sinceCapture = this.#step % FRAME_INTERVAL_STEPS;
-    const captured = this.#captured;
-    const delivered = this.#delivered;
     this.#nowMs = timestampMs;
     this.#observeObjects(objectPoses);
-    if (sinceCapture === 0) {
+    if (this.#frames.capturesAt(this.#step)) {
       this.#simulator.observe(this.#truth);
-      captured.timestampMs = timestampMs;
-      captured.scene.set(this.#truth.position);
-      captured.scene.set(objectPoses, SCENE_JOINTS);
+      this.#frames.capture(this.#step, timestampMs, this.#truth.position, objectPoses);
     }
-    if (sinceCapture === this.#delaySteps || this.#step === 0) {
-      delivered.timestampMs = captured.timestampMs;
-      delivered.scene.set(captured.scene);
-    }
-
-    camera.timestampMs = delivered.timestampMs;
-    camera.scene.set(delivered.scene);
-    if (!this.traits.tracksObject) return;
-    camera.confidence = 1;
-    for (let i = 0; i < 3; i++) camera.objectPose.position[i] = delivered.scene[SCENE_JOINTS + i];
-    for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = delivered.scene[SCENE_JOINTS + 3 + i];
+    this.#frames.show(this.#step, camera);
   }
 
-  /** Timestamps count from now, because the run that `restore` starts is at time 0. */
   save(): number[][] {
-    const frames = [this.#captured, this.#delivered];
-    return [[this.#step], ...frames.map(({ timestampMs, scene }) => [timestampMs - this.#nowMs, ...scene])];
+    return [[this.#step], ...this.#frames.save(this.#step, this.#nowMs)];
   }
 
-  restore([[step], ...saved]: readonly number[][]): void {
+  /** The run that follows starts at time 0. */
+  restore([[step], ...frames]: readonly number[][]): void {
     this.#step = step;
-    for (const [i, frame] of [this.#captured, this.#delivered].entries()) {
-      frame.timestampMs = saved[i][0];
-      frame.scene.set(saved[i].slice(1));
-    }
+    this.#frames.restore(step, 0, frames);
   }
 
   #observeObjects(out: Float64Array): void {

@@ -10,6 +10,7 @@ import { Dtype, type EnvironmentInfo, type Space } from "../gen/trifinger/v1/env
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError, messageOf } from "../robot/errors.js";
 import { OBJECTS } from "../robot/scene.js";
+import { simulatorOf } from "./drivers.js";
 import { EnvSpec } from "./env-spec.js";
 
 const ID = "an id such as MyLab/Wave-v0";
@@ -23,16 +24,24 @@ const TASK = openSection({
   rules: z.custom((value) => typeof value === "function", "a function"),
 });
 
+/** All that a thread needs to make worlds. Plain data. */
+export interface WorldSource {
+  readonly config: RobotConfig;
+  readonly rig: CameraRig;
+  /** As `--driver`. */
+  readonly driver: string;
+  /** Modules whose default export is a task, or a list of them. */
+  readonly taskPaths: readonly string[];
+}
+
 /** The tasks that a server has. */
 export class Catalogue {
   readonly #tasks = new Map(BUILT_IN_TASKS.map((task) => [task.id, task]));
-  readonly #config: RobotConfig;
-  readonly #rig: CameraRig;
+  readonly #source: WorldSource;
 
-  /** Each module's default export is a task, or a list of them. */
-  static async load(config: RobotConfig, rig: CameraRig, modulePaths: readonly string[]): Promise<Catalogue> {
-    const catalogue = new Catalogue(config, rig);
-    for (const path of modulePaths) {
+  static async load(source: WorldSource): Promise<Catalogue> {
+    const catalogue = new Catalogue(source);
+    for (const path of source.taskPaths) {
       const exported = await importDefault(path);
       try {
         for (const task of [exported].flat()) catalogue.#add(task);
@@ -45,9 +54,8 @@ export class Catalogue {
     return catalogue;
   }
 
-  private constructor(config: RobotConfig, rig: CameraRig) {
-    this.#rig = rig;
-    this.#config = config;
+  private constructor(source: WorldSource) {
+    this.#source = source;
   }
 
   get ids(): string[] {
@@ -56,7 +64,9 @@ export class Catalogue {
 
   spec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
-    if (task) return new EnvSpec(task, parseJson(optionsJson), this.#config, this.#rig);
+    const { config, rig, driver } = this.#source;
+    if (task)
+      return new EnvSpec(task, parseJson(optionsJson), config, rig, { simulator: simulatorOf(driver) });
     const meant = nearestName(id.slice(0, 100), this.ids);
     const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
     throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);

@@ -6,6 +6,7 @@ import { importDefault } from "../config/import-default.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
+import { SIMULATORS, type SimulatorName } from "./env-spec.js";
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
 const BUILT_IN = new Map<string, Plugin>([
@@ -16,6 +17,7 @@ const BUILT_IN = new Map<string, Plugin>([
       return createMujocoSimulator({ jointCount: config.jointCount, object, periodS, realtime });
     },
   ],
+  ["fast", async (context) => (await import("../sim/fast/fast-simulator.js")).createFastSimulator(context)],
   ["can", openCanDriver],
   [
     "can-emulated",
@@ -33,6 +35,12 @@ export async function openCanDriver({ config, report }: PluginContext): Promise<
   const { CanDriver } = await import("../can/can-driver.js");
   return new CanDriver(config, (name) => new SocketCanBus(name), report);
 }
+
+/** The driver that runs each value of the option `simulator`. */
+export const DRIVER_OF: Readonly<Record<SimulatorName, string>> = { mujoco: "sim", fast: "fast" };
+
+export const simulatorOf = (driver: string): SimulatorName | undefined =>
+  SIMULATORS.find((simulator) => DRIVER_OF[simulator] === driver);
 
 export const DRIVER_NAMES = [...BUILT_IN.keys()];
 

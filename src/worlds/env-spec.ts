@@ -1,5 +1,4 @@
 import { z } from "zod";
-import { positionBox, torqueBox } from "../../envs/common/robot-spaces.js";
 import { byteBox, Layout, under } from "../../envs/common/spaces.js";
 import { ACTION_TYPES, type ActionType, type Rules, type Task } from "../../envs/task.js";
 import type { CameraRig } from "../camera/rig.js";
@@ -7,6 +6,7 @@ import { oneOf, section, validate, wholeNumber } from "../config/schema.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../robot/errors.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
+import { actionSpace } from "./actions.js";
 import { defaultRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
@@ -16,6 +16,14 @@ export const IMAGES_KEY = "camera_observation.images";
 /** Camera, then red, green and blue, then row and column. */
 const IMAGES = byteBox([CAMERA_NAMES.length, 3, IMAGE_WIDTH_PX, IMAGE_WIDTH_PX]);
 
+export const SIMULATORS = ["mujoco", "fast"] as const;
+export type SimulatorName = (typeof SIMULATORS)[number];
+
+/** What a server fills in for options that are not given. */
+export interface ServerDefaults {
+  readonly simulator?: SimulatorName;
+}
+
 export interface EnvOptions {
   readonly action_type: ActionType;
   readonly step_size: number;
@@ -24,6 +32,8 @@ export interface EnvOptions {
   /** Observe robot step t + 1 instead of t, which only a private simulation can give. */
   readonly observe_next_step: boolean;
   readonly randomization: Randomization;
+  /** Absent if the worlds run on a plug-in or on hardware. */
+  readonly simulator?: SimulatorName;
 }
 
 /** A task with its options checked: all that its worlds have in common. */
@@ -40,13 +50,13 @@ export class EnvSpec {
   /** Whether an observation needs the camera frame's pixels. */
   readonly usesImages: boolean;
 
-  constructor(task: Task, given: unknown, config: RobotConfig, rig: CameraRig) {
+  constructor(task: Task, given: unknown, config: RobotConfig, rig: CameraRig, defaults: ServerDefaults) {
     if (config.jointCount !== 9) {
       throw new UnsupportedError(
         `${task.id} needs the nine joints of a TriFinger, and this robot has ${config.jointCount}`,
       );
     }
-    const options = parseOptions(task, given);
+    const options = parseOptions(task, given, defaults);
     this.task = task;
     this.config = config;
     this.rig = rig;
@@ -54,8 +64,7 @@ export class EnvSpec {
     this.rules = refusing(() => task.rules(options, config, rig));
     this.usesImages = options.image_obs || this.rules.observeImages !== undefined;
 
-    const boxes = { torque: torqueBox(config), position: positionBox(config) };
-    const action = options.action_type === "torque_and_position" ? boxes : boxes[options.action_type];
+    const action = actionSpace(options.action_type, config);
     const { goalSpace, observationSpace } = this.rules;
     this.action = new Layout(action);
     this.goal = new Layout(goalSpace);
@@ -88,7 +97,11 @@ export function refusing<Result>(check: () => Result): Result {
   }
 }
 
-function parseOptions(task: Task, value: unknown): EnvOptions & Record<string, unknown> {
+function parseOptions(
+  task: Task,
+  value: unknown,
+  defaults: ServerDefaults,
+): EnvOptions & Record<string, unknown> {
   const flag = z.boolean("true or false").default(false);
   const own = Object.entries(task.options ?? {}).map(
     ([name, fallback]) => [name, z.unknown().default(fallback)] as const,
@@ -107,6 +120,8 @@ function parseOptions(task: Task, value: unknown): EnvOptions & Record<string, u
     image_obs: flag,
     observe_next_step: flag,
     randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
+    simulator: oneOf(SIMULATORS).optional(),
   });
-  return validate(schema, { value });
+  const options = validate(schema, { value });
+  return { ...options, simulator: options.simulator ?? defaults.simulator };
 }

@@ -10,9 +10,11 @@ import {
 } from "../robot/errors.js";
 import { unpackFloat64 } from "../robot/packed.js";
 import { type Catalogue, infoToWire } from "./catalogue.js";
-import type { Peek } from "./environment.js";
+import type { Peek } from "./group.js";
 import { VectorEnvironment } from "./vector-environment.js";
-import { MAX_WORLDS, type WorldFactory } from "./world-factory.js";
+import type { WorldFactory } from "./world-factory.js";
+
+const MAX_ENVIRONMENTS = 2048;
 
 export interface OpenEnvironment {
   readonly handle: number;
@@ -56,8 +58,8 @@ export class EnvironmentHost {
     const { realtime, hardware } = this.#worlds;
     const spec = this.#catalogue.spec(request.id, request.optionsJson);
     if (request.count < 1) throw new InvalidArgumentError("count is 0; ask for 1 world or more");
-    if (this.#open.size >= MAX_WORLDS)
-      throw new LimitExceededError(`${MAX_WORLDS} environments are open; close some`);
+    if (this.#open.size >= MAX_ENVIRONMENTS)
+      throw new LimitExceededError(`${MAX_ENVIRONMENTS} environments are open; close some`);
     if (spec.options.observe_next_step && (realtime || hardware)) {
       throw new UnsupportedError(
         "observe_next_step needs a simulator in lockstep mode; a robot cannot see step t + 1 yet",
@@ -66,11 +68,11 @@ export class EnvironmentHost {
     if (hardware && Object.keys(spec.options.randomization).length > 0) {
       throw new UnsupportedError("hardware cannot be randomized; leave the option randomization out");
     }
-    const groups = await this.#worlds.create(spec, request.count, owner);
+    const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
     this.#open.set(handle, {
       owner,
-      environment: new VectorEnvironment(spec, groups, request.autoreset, hardware),
+      environment: new VectorEnvironment(spec, worlds, request, hardware),
     });
     if (owner.connected) return { handle, info: infoToWire(spec), realtime };
     await this.closeEnvironment({ handle }, owner);

@@ -9,10 +9,7 @@ import { PrivateWorlds } from "./world-factory.js";
 export async function localEnvironmentHost(taskPaths: readonly string[]): Promise<EnvironmentHost> {
   // There is no log, and all that would be reported also fails a call.
   const unheard = (): void => {};
-  const worlds = new PrivateWorlds({ config, rig, driver: "sim", taskPaths }, false, undefined, unheard);
-  return new EnvironmentHost(
-    await Catalogue.load(config, rig, taskPaths),
-    worlds,
-    new Cameras(rig, undefined, unheard),
-  );
+  const source = { config, rig, driver: "sim", taskPaths };
+  const worlds = new PrivateWorlds(source, false, undefined, unheard);
+  return new EnvironmentHost(await Catalogue.load(source), worlds, new Cameras(rig, undefined, unheard));
 }

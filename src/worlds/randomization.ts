@@ -1,8 +1,6 @@
 import { z } from "zod";
-import { Random } from "../../envs/common/random.js";
+import type { Random } from "../../envs/common/random.js";
 import { number, section, wholeNumber } from "../config/schema.js";
-import type { Measurement } from "../robot/measurement.js";
-import { fromRotationVector, multiply } from "../robot/rotation.js";
 import type { WorldStart } from "../robot/world-start.js";
 
 function range(value: z.ZodType<number>): z.ZodOptional<z.ZodType<[number, number]>> {
@@ -59,35 +57,4 @@ export function drawWorld(settings: Randomization, random: Random): WorldStart {
     motorStrength: draw(motor_strength),
     cameraDelaySteps: camera_delay_steps && random.integer(...camera_delay_steps),
   };
-}
-
-/** Adds noise to what the agent sees. The safety checks and the position controller see none. */
-export function addNoise(
-  seen: Measurement,
-  settings: Randomization,
-  random: Random,
-  frameSeed: number,
-): void {
-  const { robot, camera } = seen;
-  perturb(robot.position, settings.position_noise_rad, random);
-  perturb(robot.velocity, settings.velocity_noise_rad_s, random);
-  perturb(robot.torque, settings.torque_noise_nm, random);
-  perturb(robot.tipForce, settings.tip_force_noise, random);
-
-  const { object_position_noise_m: positionM, object_orientation_noise_rad: angleRad = 0 } = settings;
-  if (!positionM && !angleRad) return;
-  // A tracker's error stays the same for as long as its frame is the newest.
-  const perFrame = Random.fromSeed(frameSeed);
-  const { position, orientation } = camera.objectPose;
-  perturb(position, positionM, perFrame);
-  const error = fromRotationVector(
-    perFrame.normal(angleRad),
-    perFrame.normal(angleRad),
-    perFrame.normal(angleRad),
-  );
-  orientation.set(multiply(error, orientation));
-}
-
-function perturb(values: Float64Array, deviation: number | undefined, random: Random): void {
-  if (deviation) for (let i = 0; i < values.length; i++) values[i] += random.normal(deviation);
 }

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { InvalidArgumentError } from "../robot/errors.js";
 import type { EnvSpec } from "./env-spec.js";
-import type { WorldState } from "./world.js";
+import type { WorldState } from "./group.js";
 
 /** Change this with the shape of `WorldState`. */
 const FORMAT = 2;
@@ -23,8 +23,10 @@ export function decodeState(spec: EnvSpec, bytes: Uint8Array, index: number): Wo
 }
 
 function digest({ task, options }: EnvSpec, body: Uint8Array): Buffer {
+  // An option that the first release lacked is left out while it has its default, so that older states still open.
+  const simulator = options.simulator === "mujoco" ? undefined : options.simulator;
   return createHash("sha256")
-    .update(JSON.stringify([FORMAT, task.id, options]))
+    .update(JSON.stringify([FORMAT, task.id, { ...options, simulator }]))
     .update(body)
     .digest();
 }

@@ -1,6 +1,8 @@
 import type { SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
-import { frameToken, type ImageSource } from "../camera/frame-token.js";
+import { frameToken, type ImageSource, sceneOf } from "../camera/frame-token.js";
+import { renderFrame } from "../camera/renderer.js";
+import type { CameraRig } from "../camera/rig.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import { type EnvSpec, IMAGES_KEY } from "./env-spec.js";
@@ -11,6 +13,14 @@ export interface SightState {
   readonly frame: number[];
 }
 
+const NO_FRAME = Buffer.alloc(0);
+
+/** Draws frames on this thread. */
+export const drawnHere =
+  (rig: CameraRig): ImageSource =>
+  async (token) =>
+    renderFrame(rig, sceneOf(token));
+
 /** The pictures of an environment's last observed step. None is drawn until it is needed. */
 export class Sight {
   readonly #spec: EnvSpec;
@@ -19,7 +29,7 @@ export class Sight {
   readonly #scene: Float64Array;
   #publishedId = 0;
   /** The tokens of the step's camera frame, and of the one that is in the observation. */
-  #frame: Buffer = Buffer.alloc(0);
+  #frame: Buffer = NO_FRAME;
   #shown: Buffer | undefined;
 
   constructor(spec: EnvSpec, source: ImageSource, sceneLength: number) {
@@ -37,8 +47,9 @@ export class Sight {
     this.#publishedId = camera.publishedId;
     if (this.#spec.usesImages) this.#frame = frameToken(camera);
     if (this.#scene.length === 0) return;
-    this.#scene.set(robot.position);
-    this.#scene.set(objectPoses, SCENE_JOINTS);
+    // For so few values, loops are several times faster than `set`.
+    for (let j = 0; j < SCENE_JOINTS; j++) this.#scene[j] = robot.position[j];
+    for (let i = 0; i < objectPoses.length; i++) this.#scene[SCENE_JOINTS + i] = objectPoses[i];
   }
 
   /** Makes the next `observe` do its work even for the same frame, as a new goal needs. */

@@ -1,40 +1,58 @@
 import {
   Autoreset,
+  type CreateEnvironmentRequest,
   type Outcomes,
   type StepEnvironmentResponse,
   type WorldReset,
 } from "../gen/trifinger/v1/environment.js";
 import { InvalidArgumentError, NoRunError, UnsupportedError } from "../robot/errors.js";
-import { pack, unpackFloat64 } from "../robot/packed.js";
+import { float64Count, pack } from "../robot/packed.js";
 import { parseJson } from "./catalogue.js";
 import type { EnvSpec } from "./env-spec.js";
-import type { Outcome, Peek } from "./environment.js";
-import { parseResetOptions } from "./reset-options.js";
+import { type Errors, type Group, NEXT_EPISODE, type Peek, type ResetOrder } from "./group.js";
+import { outcomesToWire } from "./outcomes.js";
+import { parseResetOptions, type ResetOptions } from "./reset-options.js";
 import { decodeState, encodeState } from "./saved-state.js";
-import type { Group, ResetOrder, Results } from "./world-group.js";
+import { copyRows, rowCount, type Table } from "./table.js";
 
-export interface SizedGroup {
+/** A group, and which rows of the table are its own. */
+export interface Share {
   readonly group: Group;
-  readonly count: number;
+  readonly from: number;
+  readonly to: number;
   readonly onClosed?: () => void;
+}
+
+export interface Worlds {
+  readonly table: Table;
+  readonly shares: readonly Share[];
 }
 
 /** Worlds that are stepped together. Checks each request whole before any world hears of it. */
 export class VectorEnvironment {
   readonly spec: EnvSpec;
   readonly count: number;
-  readonly #groups: readonly SizedGroup[];
+  readonly #table: Table;
+  readonly #shares: readonly Share[];
   readonly #autoreset: Autoreset;
+  readonly #packed: boolean;
   readonly #hardware: boolean;
-  /** Undefined before the first reset, and after a failure that may have left the worlds in any state. */
-  #outcomes: Outcome[] | undefined;
+  /** False before the first reset, and after a failure that may have left the worlds in any state. */
+  #started = false;
   #turn: Promise<unknown> = Promise.resolve();
 
-  constructor(spec: EnvSpec, groups: readonly SizedGroup[], autoreset: Autoreset, hardware: boolean) {
+  constructor(
+    spec: EnvSpec,
+    { table, shares }: Worlds,
+    request: CreateEnvironmentRequest,
+    hardware: boolean,
+  ) {
     this.spec = spec;
-    this.count = groups.reduce((sum, { count }) => sum + count, 0);
-    this.#groups = groups;
-    this.#autoreset = autoreset;
+    this.count = rowCount(table);
+    this.#table = table;
+    this.#shares = shares;
+    this.#autoreset = request.autoreset;
+    this.#packed = request.packed;
     this.#hardware = hardware;
   }
 
@@ -46,73 +64,60 @@ export class VectorEnvironment {
   }
 
   async reset(worlds: readonly WorldReset[]): Promise<Outcomes> {
-    const orders: (ResetOrder | undefined)[] = Array(this.count).fill(
-      worlds.length === 0 ? { options: {} } : undefined,
-    );
+    const orders = new Map<number, ResetOrder>();
+    const parsed = new Map<string, ResetOptions>();
     for (const { index, seed, optionsJson } of worlds) {
-      if (index >= this.count || orders[index]) {
+      if (index >= this.count || orders.has(index)) {
         throw new InvalidArgumentError(
           `world ${index} is named twice or does not exist; use 0 to ${this.count - 1}`,
         );
       }
       if (seed !== undefined && seed < 0)
         throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
-      const options = optionsJson ? parseResetOptions(this.spec, parseJson(optionsJson)) : {};
-      if (this.#hardware && (options.positionRad || options.objectPose || options.dicePoses)) {
-        throw new UnsupportedError(
-          "hardware cannot start from joint_positions, object_pose or dice_positions; leave them out",
-        );
-      }
-      orders[index] = { seed, options };
+      const options = parsed.get(optionsJson) ?? this.#parseOptions(optionsJson);
+      parsed.set(optionsJson, options);
+      orders.set(index, { seed, options });
     }
-    if (orders.includes(undefined)) this.#requireStarted("resetting some worlds");
-    return toWire(await this.#reset(orders));
+    if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, NEXT_EPISODE);
+    if (orders.size < this.count) this.#requireStarted("resetting some worlds");
+    return this.#toWire(await this.#reset(orders));
   }
 
   async step(packedActions: Uint8Array): Promise<StepEnvironmentResponse> {
-    const over = this.#requireStarted("step").map(isOver);
-    const actions = this.#checkActions(packedActions, over);
-    const { size } = this.spec.action;
-    const stepped = await this.#onGroups((group, from, to) =>
-      group.step(actions.slice(from * size, to * size), over.slice(from, to)),
-    );
-    const { outcomes } = stepped;
-    if (this.#autoreset !== Autoreset.SAME_STEP || !outcomes.some(isOver)) {
-      return { outcomes: toWire(stepped), finalWorlds: [], finalOutcomes: undefined };
-    }
+    this.#requireStarted("step");
+    this.#takeActions(packedActions);
+    const errors = await this.#onShares(({ group }) => group.step());
+    const finalWorlds = this.#autoreset === Autoreset.SAME_STEP ? this.#worldsOver() : [];
+    if (finalWorlds.length === 0)
+      return { outcomes: this.#toWire(errors), finalWorlds, finalOutcomes: undefined };
 
-    const finalWorlds = outcomes.flatMap((outcome, i) => (isOver(outcome) ? i : []));
-    const fresh = await this.#reset(
-      outcomes.map((outcome) => (isOver(outcome) ? { options: {} } : undefined)),
-    );
-    const { rewards, terminated, truncated } = toWire(stepped);
-    const { size: width, byteSize } = this.spec.observation;
-    const ended = finalWorlds.map((i) => ({
-      observations: stepped.observations.subarray(i * width, (i + 1) * width),
-      bytes: stepped.bytes?.subarray(i * byteSize, (i + 1) * byteSize),
-      outcomes: [outcomes[i]],
-    }));
+    const table = this.#table;
+    const final = copyRows(table, finalWorlds);
+    const finalErrors = new Map(Array.from(errors, ([world, error]) => [finalWorlds.indexOf(world), error]));
+    const ended = {
+      rewards: table.rewards.slice(),
+      terminated: table.terminated.slice(),
+      truncated: table.truncated.slice(),
+    };
+    await this.#reset(new Map(finalWorlds.map((world) => [world, NEXT_EPISODE])));
     return {
-      outcomes: { ...toWire(fresh), rewards, terminated, truncated },
+      outcomes: this.#toWire(new Map(), { ...table, ...ended }),
       finalWorlds,
-      finalOutcomes: toWire(join(ended)),
+      finalOutcomes: this.#toWire(finalErrors, final),
     };
   }
 
   /** The token of what a world's `render` shows. */
-  async view(index: number): Promise<Uint8Array> {
+  async view(world: number): Promise<Uint8Array> {
     this.#requireStarted("rendering");
-    let within = index;
-    for (const { group, count } of this.#groups) {
-      if (within < count) return group.view(within);
-      within -= count;
-    }
-    throw new InvalidArgumentError(`world ${index} does not exist; use 0 to ${this.count - 1}`);
+    const share = this.#shareOf(world);
+    if (share) return share.group.view(world - share.from);
+    throw new InvalidArgumentError(`world ${world} does not exist; use 0 to ${this.count - 1}`);
   }
 
   async save(): Promise<Uint8Array[]> {
     this.#requireStarted("saving");
-    const states = await Promise.all(this.#groups.map(({ group }) => group.save()));
+    const states = await Promise.all(this.#shares.map(({ group }) => group.save()));
     return states.flat().map((state) => encodeState(this.spec, state));
   }
 
@@ -123,95 +128,94 @@ export class VectorEnvironment {
       );
     }
     const states = encoded.map((bytes, i) => decodeState(this.spec, bytes, i));
-    return toWire(await this.#onGroups((group, from, to) => group.restore(states.slice(from, to))));
+    return this.#toWire(await this.#onShares(({ group, from, to }) => group.restore(states.slice(from, to))));
   }
 
   /** Needs no turn. Undefined if there is no such world. */
   async peek(world: number): Promise<Peek | undefined> {
-    let from = 0;
-    for (const { group, count } of this.#groups) {
-      if (world < from + count) return group.peek(world - from);
-      from += count;
-    }
-    return undefined;
+    const share = this.#shareOf(world);
+    return share?.group.peek(world - share.from);
   }
 
   async close(): Promise<void> {
-    await Promise.all(this.#groups.map(({ group, onClosed }) => group.close().finally(onClosed)));
+    await Promise.all(this.#shares.map(({ group, onClosed }) => group.close().finally(onClosed)));
   }
 
-  #reset(orders: (ResetOrder | undefined)[]): Promise<Results> {
-    return this.#onGroups((group, from, to) => group.reset(orders.slice(from, to)));
+  #shareOf(world: number): Share | undefined {
+    return this.#shares.find(({ to }) => world < to);
   }
 
-  async #onGroups(call: (group: Group, from: number, to: number) => Promise<Results>): Promise<Results> {
-    let to = 0;
-    const calls = this.#groups.map(({ group, count }) => {
-      to += count;
-      return call(group, to - count, to);
+  #reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
+    return this.#onShares(({ group, from, to }) => {
+      const own = new Map<number, ResetOrder>();
+      for (const [world, order] of orders) if (world >= from && world < to) own.set(world - from, order);
+      return group.reset(own);
     });
+  }
+
+  async #onShares(call: (share: Share) => Promise<Errors>): Promise<Errors> {
+    const calls = this.#shares.map(call);
     // All of them, so that none is still at work when the next call has its turn.
     await Promise.allSettled(calls);
     try {
-      const results = join(await Promise.all(calls));
-      this.#outcomes = results.outcomes;
-      return results;
+      const errors: Errors = new Map();
+      for (const [i, own] of (await Promise.all(calls)).entries()) {
+        for (const [world, error] of own) errors.set(this.#shares[i].from + world, error);
+      }
+      this.#started = true;
+      return errors;
     } catch (error) {
-      if (!(error instanceof UnsupportedError)) this.#outcomes = undefined;
+      if (!(error instanceof UnsupportedError)) this.#started = false;
       throw error;
     }
   }
 
-  #requireStarted(what: string): Outcome[] {
-    if (this.#outcomes) return this.#outcomes;
-    throw new NoRunError(`${what} needs an episode; call reset first`);
+  #toWire(errors: Errors, table = this.#table): Outcomes {
+    return outcomesToWire(table, errors, this.#packed);
   }
 
-  #checkActions(packed: Uint8Array, over: readonly boolean[]): Float64Array {
-    const { size } = this.spec.action;
-    const where = (world: number): string => (this.count > 1 ? ` of world ${world}` : "");
-    if (this.#autoreset === Autoreset.UNSPECIFIED && over.includes(true)) {
-      throw new NoRunError(`the episode${where(over.indexOf(true))} is over; call reset first`);
-    }
-    const actions = unpackFloat64("actions", packed);
-    if (actions.length !== size * this.count) {
-      throw new InvalidArgumentError(
-        `the actions have ${actions.length} values; give ${size} for each of ${this.count} worlds`,
+  #requireStarted(what: string): void {
+    if (!this.#started) throw new NoRunError(`${what} needs an episode; call reset first`);
+  }
+
+  #isOver(world: number): boolean {
+    return this.#table.terminated[world] + this.#table.truncated[world] > 0;
+  }
+
+  #worldsOver(): number[] {
+    const worlds: number[] = [];
+    for (let world = 0; world < this.count; world++) if (this.#isOver(world)) worlds.push(world);
+    return worlds;
+  }
+
+  #parseOptions(optionsJson: string): ResetOptions {
+    const options = parseResetOptions(this.spec, parseJson(optionsJson));
+    if (this.#hardware && (options.positionRad || options.objectPose || options.dicePoses)) {
+      throw new UnsupportedError(
+        "hardware cannot start from joint_positions, object_pose or dice_positions; leave them out",
       );
     }
-    const bad = actions.findIndex((value, i) => !Number.isFinite(value) && !over[Math.floor(i / size)]);
-    if (bad < 0) return actions;
-    throw new InvalidArgumentError(
-      `action[${bad % size}]${where(Math.floor(bad / size))} is ${actions[bad]}; actions must be finite`,
-    );
+    return options;
   }
-}
 
-const NO_BYTES = new Uint8Array(0);
-const isOver = ({ terminated, truncated }: Outcome): boolean => terminated || truncated;
-
-function join(parts: readonly Results[]): Results {
-  if (parts.length === 1) return parts[0];
-  const observations = new Float32Array(parts.reduce((sum, part) => sum + part.observations.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    observations.set(part.observations, at);
-    at += part.observations.length;
+  #takeActions(packed: Uint8Array): void {
+    const { actions } = this.#table;
+    const { size } = this.spec.action;
+    const where = (world: number): string => (this.count > 1 ? ` of world ${world}` : "");
+    const [over] = this.#autoreset === Autoreset.UNSPECIFIED ? this.#worldsOver() : [];
+    if (over !== undefined) throw new NoRunError(`the episode${where(over)} is over; call reset first`);
+    const length = float64Count("actions", packed);
+    if (length !== actions.length) {
+      throw new InvalidArgumentError(
+        `the actions have ${length} values; give ${size} for each of ${this.count} worlds`,
+      );
+    }
+    pack(actions).set(packed);
+    for (let i = 0; i < length; i++) {
+      if (Number.isFinite(actions[i]) || this.#isOver(Math.floor(i / size))) continue;
+      throw new InvalidArgumentError(
+        `action[${i % size}]${where(Math.floor(i / size))} is ${actions[i]}; actions must be finite`,
+      );
+    }
   }
-  const bytes = parts[0].bytes && Buffer.concat(parts.flatMap((part) => part.bytes ?? []));
-  return { observations, bytes, outcomes: parts.flatMap((part) => part.outcomes) };
-}
-
-function toWire({ observations, bytes, outcomes }: Results): Outcomes {
-  return {
-    observations: pack(observations),
-    byteObservations: bytes ?? NO_BYTES,
-    rewards: outcomes.map(({ reward }) => reward),
-    terminated: outcomes.map(({ terminated }) => terminated),
-    truncated: outcomes.map(({ truncated }) => truncated),
-    success: outcomes.map(({ success }) => success),
-    timeIndex: outcomes.map(({ timeIndex }) => timeIndex),
-    actionRepetitions: outcomes.map(({ actionRepetitions }) => actionRepetitions),
-    errors: outcomes.map(({ error }) => error),
-  };
 }

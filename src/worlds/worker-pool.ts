@@ -1,21 +1,12 @@
 import { Worker } from "node:worker_threads";
-import type { CameraRig } from "../camera/rig.js";
-import type { RobotConfig } from "../robot/config.js";
 import { type ErrorReason, errorFor, ServerUnavailableError } from "../robot/errors.js";
 import type { Report } from "../robot/status.js";
-import type { Group } from "./world-group.js";
-
-/** All that a thread needs to make private worlds. */
-export interface WorldSource {
-  readonly config: RobotConfig;
-  readonly rig: CameraRig;
-  /** As `--driver`. */
-  readonly driver: string;
-  readonly taskPaths: readonly string[];
-}
+import type { WorldSource } from "./catalogue.js";
+import type { Group } from "./group.js";
+import { rowCount, type Table } from "./table.js";
 
 export type WorkerRequest = { readonly group: number } & (
-  | { readonly method: "create"; readonly id: string; readonly optionsJson: string; readonly count: number }
+  | { readonly method: "create"; readonly id: string; readonly optionsJson: string; readonly table: Table }
   | { readonly method: keyof Group; readonly args: unknown[] }
 );
 
@@ -42,15 +33,15 @@ export class WorkerPool {
     this.#report = report;
   }
 
-  /** Makes one group for each count, each on a different thread, the least busy first. */
-  createGroups(id: string, optionsJson: string, counts: readonly number[]): Promise<Group>[] {
+  /** Makes one group for each table, each on a different thread, the least busy first. */
+  createGroups(id: string, optionsJson: string, tables: readonly Table[]): Promise<Group>[] {
     this.#threads = this.#threads.filter((thread) => thread.alive);
     const idle = (): number => this.#threads.filter((thread) => thread.worlds === 0).length;
-    while (this.#threads.length < this.size && idle() < counts.length) {
+    while (this.#threads.length < this.size && idle() < tables.length) {
       this.#threads.push(new WorldThread(this.#source, this.#report));
     }
     const threads = this.#threads.toSorted((a, b) => a.worlds - b.worlds);
-    return counts.map((count, i) => threads[i].createGroup(++this.#lastGroup, id, optionsJson, count));
+    return tables.map((table, i) => threads[i].createGroup(++this.#lastGroup, id, optionsJson, table));
   }
 
   async close(): Promise<void> {
@@ -91,10 +82,11 @@ class WorldThread {
     return this.#death === undefined;
   }
 
-  async createGroup(group: number, id: string, optionsJson: string, count: number): Promise<Group> {
+  async createGroup(group: number, id: string, optionsJson: string, table: Table): Promise<Group> {
+    const count = rowCount(table);
     this.worlds += count;
     try {
-      await this.#call({ group, method: "create", id, optionsJson, count });
+      await this.#call({ group, method: "create", id, optionsJson, table });
     } catch (error) {
       this.worlds -= count;
       throw error;

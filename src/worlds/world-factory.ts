@@ -4,33 +4,39 @@ import type { Client } from "../backend/run-control.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import { LimitExceededError, UnsupportedError } from "../robot/errors.js";
 import type { Report } from "../robot/status.js";
+import { LANES } from "../sim/fast/fields.js";
+import type { WorldSource } from "./catalogue.js";
+import { DRIVER_OF, simulatorOf } from "./drivers.js";
 import type { EnvSpec } from "./env-spec.js";
-import type { SizedGroup } from "./vector-environment.js";
-import { WorkerPool, type WorldSource } from "./worker-pool.js";
-import { sharedWorld } from "./world.js";
-import { checkScene, WorldGroup } from "./world-group.js";
+import { createPrivateGroup } from "./private-group.js";
+import { checkScene, RobotGroup } from "./robot-group.js";
+import { RobotWorld } from "./robot-world.js";
+import { createTable, rowsOf } from "./table.js";
+import type { Worlds } from "./vector-environment.js";
+import { WorkerPool } from "./worker-pool.js";
 
 /** Where environments get their worlds. */
 export interface WorldFactory {
   readonly realtime: boolean;
   /** Whether the worlds behave as hardware does, emulated or not. */
   readonly hardware: boolean;
-  create(spec: EnvSpec, count: number, client: Client): Promise<SizedGroup[]>;
+  create(spec: EnvSpec, count: number, client: Client): Promise<Worlds>;
   close(): Promise<void>;
 }
 
-/** Even with a randomized model each, this many fit in the 2 GB that one thread's WebAssembly can address. */
-export const MAX_WORLDS = 2048;
-/** A world with dice or images takes as much memory as this many others. */
-const LARGE_WORLD = 8;
+/** How many worlds of the fast simulator a server holds. Other worlds take the places of several. */
+export const MAX_WORLDS = 65_536;
+/** Even with a randomized model each, 2048 MuJoCo worlds fit in the 2 GB that one thread's WebAssembly can address. */
+const PLACES = { fast: 1, robot: 32, large: 256 };
 
 /** On a realtime server, the one robot. */
-export function robotWorlds(robot: Frontend, images: ImageSource): WorldFactory {
+export function robotWorlds(robot: Frontend, driver: string, images: ImageSource): WorldFactory {
   const { traits } = robot.link;
   return {
     realtime: true,
     hardware: traits.hardware,
-    async create(spec, count, client): Promise<SizedGroup[]> {
+    async create(spec, count, client): Promise<Worlds> {
+      checkSimulator(spec, driver);
       if (count > 1)
         throw new UnsupportedError(`a realtime server has one robot, not ${count}; use --mode lockstep`);
       if (spec.task.object === "cube" && !robot.steps.published.tracksObject) {
@@ -46,7 +52,9 @@ export function robotWorlds(robot: Frontend, images: ImageSource): WorldFactory 
           return client.connected;
         },
       };
-      return [{ group: new WorldGroup(spec, [sharedWorld(spec, robot, controller, images)]), count }];
+      const table = createTable(spec, count);
+      const world = new RobotWorld({ spec, table, row: 0 }, robot, controller, images);
+      return { table, shares: [{ group: new RobotGroup([world]), from: 0, to: count }] };
     },
     close: async () => {},
   };
@@ -67,37 +75,62 @@ export class PrivateWorlds implements WorldFactory {
     this.#pool = new WorkerPool(source, workers ?? availableParallelism(), report);
   }
 
-  async create(spec: EnvSpec, count: number): Promise<SizedGroup[]> {
-    const weight = spec.usesImages || spec.task.object === "dice" ? LARGE_WORLD : 1;
-    if (this.#total + weight * count > MAX_WORLDS) {
-      const each = weight > 1 ? ` of ${weight} places each` : "";
+  async create(spec: EnvSpec, count: number): Promise<Worlds> {
+    if (this.hardware) checkSimulator(spec, this.#driver);
+    const fast = spec.options.simulator === "fast";
+    const places = PLACES[spec.usesImages || spec.task.object === "dice" ? "large" : fast ? "fast" : "robot"];
+    const room = Math.floor((MAX_WORLDS - this.#total) / places);
+    if (count > room) {
       throw new LimitExceededError(
-        `${count} more worlds${each} are too many: a server holds ${MAX_WORLDS}, and ${this.#total} are in use; close some, or start another server`,
+        `${count} more worlds are too many: a server holds ${MAX_WORLDS / places} of this kind, and has room for ${room}; ask for fewer, close some, or start another server`,
       );
     }
     // One lone world stays on this thread, which saves its agent two hand-offs per step. Not if it draws images.
     const local = count === 1 && !spec.usesImages && !this.#hasLocalWorld;
-    const shares = Math.min(count, this.#pool.size);
-    const counts = Array.from({ length: shares }, (_, i) => Math.floor((count + i) / shares));
     const account = (worlds: number): void => {
-      this.#total += weight * worlds;
+      this.#total += places * worlds;
       if (local) this.#hasLocalWorld = worlds > 0;
     };
+    const table = createTable(spec, count);
+    const ranges = split(count, this.#pool.size, places === PLACES.fast ? LANES : 1);
+    const tables = ranges.map(({ from, to }) => rowsOf(table, from, to));
     account(count);
     const creations = local
-      ? [WorldGroup.ofPrivateWorlds(spec, this.#driver, 1)]
-      : this.#pool.createGroups(spec.task.id, JSON.stringify(spec.options), counts);
+      ? [createPrivateGroup(spec, this.#driver, table)]
+      : this.#pool.createGroups(spec.task.id, JSON.stringify(spec.options), tables);
     const results = await Promise.allSettled(creations);
     const groups = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
-    if (groups.length < shares) {
+    if (groups.length < ranges.length) {
       await Promise.all(groups.map((group) => group.close()));
       account(-count);
       await Promise.all(creations);
     }
-    return groups.map((group, i) => ({ group, count: counts[i], onClosed: () => account(-counts[i]) }));
+    const shares = ranges.map(({ from, to }, i) => ({
+      group: groups[i],
+      from,
+      to,
+      onClosed: () => account(from - to),
+    }));
+    return { table, shares };
   }
 
   close(): Promise<void> {
     return this.#pool.close();
   }
+}
+
+/** Up to `most` even ranges of rows, each of whole blocks of `unit`. */
+function split(count: number, most: number, unit: number): { from: number; to: number }[] {
+  const blocks = Math.ceil(count / unit);
+  const length = Math.min(blocks, most);
+  const edge = (i: number): number => Math.min(count, unit * Math.floor((i * blocks) / length));
+  return Array.from({ length }, (_, i) => ({ from: edge(i), to: edge(i + 1) }));
+}
+
+/** Whoever asks for a simulator must not get another one, least of all a real robot. */
+function checkSimulator({ options: { simulator } }: EnvSpec, driver: string): void {
+  if (simulator === undefined || simulator === simulatorOf(driver)) return;
+  throw new UnsupportedError(
+    `this server's worlds run on --driver ${driver}; leave the option simulator out, or serve --driver ${DRIVER_OF[simulator]}`,
+  );
 }

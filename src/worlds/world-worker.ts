@@ -1,18 +1,19 @@
 /** The entry point of a thread that holds groups of private worlds. */
 import { parentPort, workerData } from "node:worker_threads";
 import { messageOf, TriFingerError } from "../robot/errors.js";
-import { Catalogue } from "./catalogue.js";
-import type { WorkerReply, WorkerRequest, WorldSource } from "./worker-pool.js";
-import { type Group, WorldGroup } from "./world-group.js";
+import { Catalogue, type WorldSource } from "./catalogue.js";
+import type { Group } from "./group.js";
+import { createPrivateGroup } from "./private-group.js";
+import type { WorkerReply, WorkerRequest } from "./worker-pool.js";
 
-const { config, rig, driver, taskPaths }: WorldSource = workerData;
-const catalogue = await Catalogue.load(config, rig, taskPaths);
+const source: WorldSource = workerData;
+const catalogue = await Catalogue.load(source);
 const groups = new Map<number, Group>();
 
 async function serve(request: WorkerRequest): Promise<unknown> {
   if (request.method === "create") {
     const spec = catalogue.spec(request.id, request.optionsJson);
-    groups.set(request.group, await WorldGroup.ofPrivateWorlds(spec, driver, request.count));
+    groups.set(request.group, await createPrivateGroup(spec, source.driver, request.table));
     return undefined;
   }
   const group = groups.get(request.group);

@@ -57,6 +57,7 @@ class Worlds:
             options_json=encode_options(options),
             count=batch[0] if batch else 1,
             autoreset=autoreset,
+            packed=bool(batch),
         )
         self._connection = EnvConnection(address, env_module)
         self._stream = FastStream(self._connection, "EnvironmentService/StreamSteps")

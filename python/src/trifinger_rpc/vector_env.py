@@ -14,6 +14,7 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested, world_of
+from ._outcomes import column, errors
 from ._worlds import RENDER_MODES, Worlds, as_options
 from .errors import InvalidArgumentError
 from .images import Image
@@ -70,22 +71,16 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         seeds = self._as_seeds(seed)
         outcomes = self._worlds.reset({index: seeds[index] for index in self._all[mask].tolist()}, rest)
         super().reset(seed=None if seeds[0] is None or not mask[0] else as_seed(seeds[0]))
-        return self._observations(outcomes), self._infos(outcomes, self._all, mask)
+        return self._observations(outcomes), self._infos(outcomes, mask)
 
     def step(self, actions: Nested) -> tuple[Nested, FloatArray, Mask, Mask, dict[str, Any]]:
         reply = self._worlds.step(actions)
         outcomes = reply.outcomes
-        infos = self._infos(outcomes, self._all, np.ones(self.num_envs, np.bool_))
+        infos = self._infos(outcomes)
         if reply.final_worlds:
             infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
-        return (
-            self._observations(outcomes),
-            # Slicing makes a list, which NumPy reads much faster than protobuf's container.
-            np.array(outcomes.rewards[:], np.float64),
-            np.array(outcomes.terminated[:], np.bool_),
-            np.array(outcomes.truncated[:], np.bool_),
-            infos,
-        )
+        rewards, terminated, truncated = (column(outcomes, name) for name in ("rewards", "terminated", "truncated"))
+        return self._observations(outcomes), rewards, terminated, truncated, infos
 
     def render(self) -> tuple[Image, ...] | None:
         """Each world, as `TriFingerEnv.render` shows it."""
@@ -98,42 +93,51 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
     def restore_state(self, state: Sequence[bytes]) -> tuple[Nested, dict[str, Any]]:
         """Takes a snapshot per world, and returns their observations and infos."""
         outcomes = self._worlds.restore_state(state)
-        return self._observations(outcomes), self._infos(outcomes, self._all, np.ones(self.num_envs, np.bool_))
+        return self._observations(outcomes), self._infos(outcomes)
 
     def close_extras(self, **kwargs: object) -> None:
         if hasattr(self, "_worlds"):  # Some releases of Gymnasium also close one whose constructor failed.
             self._worlds.close()
 
     def _observations(self, outcomes: pb.Outcomes) -> Nested:
-        return self._worlds.observations.decode(outcomes, (len(outcomes.rewards),))
+        return self._worlds.observations.decode(outcomes, (self.num_envs,))
 
-    def _infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_], mask: Mask) -> dict[str, Any]:
-        """``outcomes`` is that of ``worlds``. Gymnasium puts beside each ``key`` a ``_key`` that says who has it."""
+    def _infos(
+        self, outcomes: pb.Outcomes, mask: Mask | None = None, worlds: NDArray[np.int_] | None = None
+    ) -> dict[str, Any]:
+        """Gymnasium puts beside each ``key`` a ``_key`` that says who has it: those in ``mask``, or else all.
+
+        ``outcomes`` is that of ``worlds``, or else of all.
+        """
+        present = np.ones(self.num_envs, np.bool_) if mask is None else mask
+
+        def spread(name: str) -> NDArray[Any]:
+            values = column(outcomes, name)
+            if mask is None:
+                return values
+            everyone = np.zeros(self.num_envs, values.dtype)
+            everyone[mask] = values[mask] if worlds is None else values
+            return everyone
+
+        names = dict.fromkeys(self.info.success_keys, "success")
+        names |= {"time_index": "time_index", "action_repetitions": "action_repetitions"}
         infos: dict[str, Any] = {}
-
-        def add(key: str, values: Sequence[object], dtype: type, present: Mask) -> None:
-            column: NDArray[Any] = np.zeros(self.num_envs, dtype)
-            column[worlds] = values
-            column[~present] = None if dtype is object else 0
-            infos[key], infos[f"_{key}"] = column, present.copy()
-
-        for key in self.info.success_keys:
-            add(key, outcomes.success[:], bool, mask)
-        add("time_index", outcomes.time_index[:], int, mask)
-        add("action_repetitions", outcomes.action_repetitions[:], int, mask)
-        if any(errors := outcomes.errors[:]):
-            failed = np.isin(self._all, worlds[[bool(error) for error in errors]]) & mask
-            if failed.any():
-                add("error", errors, object, failed)
+        for key, name in names.items():
+            infos[key], infos[f"_{key}"] = spread(name), present.copy()
+        if (reasons := errors(outcomes)) and (failed := spread("terminated")).any():
+            infos["error"], infos["_error"] = np.full(self.num_envs, None, object), failed
+            infos["error"][(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons
+            infos["error"][~failed] = None
         return infos
 
     def _final_infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_]) -> dict[str, Any]:
-        mask = np.isin(self._all, worlds)
-        observations = self._observations(outcomes)
+        mask = np.zeros(self.num_envs, np.bool_)
+        mask[worlds] = True
+        observations = self._worlds.observations.decode(outcomes, (len(worlds),))
         final_obs = np.full(self.num_envs, None, object)
         for row, world in enumerate(worlds):
             final_obs[world] = world_of(observations, row)
-        final_info = self._infos(outcomes, worlds, mask)
+        final_info = self._infos(outcomes, mask, worlds)
         return {"final_obs": final_obs, "_final_obs": mask, "final_info": final_info, "_final_info": mask.copy()}
 
     def _as_mask(self, reset_mask: ArrayLike | None) -> Mask:

@@ -90,16 +90,18 @@ class DescribeEnvironmentResponse(_message.Message):
     def __init__(self, info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ...) -> None: ...
 
 class CreateEnvironmentRequest(_message.Message):
-    __slots__ = ("id", "options_json", "count", "autoreset")
+    __slots__ = ("id", "options_json", "count", "autoreset", "packed")
     ID_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     AUTORESET_FIELD_NUMBER: _ClassVar[int]
+    PACKED_FIELD_NUMBER: _ClassVar[int]
     id: str
     options_json: str
     count: int
     autoreset: Autoreset
-    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ..., count: _Optional[int] = ..., autoreset: _Optional[_Union[Autoreset, str]] = ...) -> None: ...
+    packed: bool
+    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ..., count: _Optional[int] = ..., autoreset: _Optional[_Union[Autoreset, str]] = ..., packed: bool = ...) -> None: ...
 
 class CreateEnvironmentResponse(_message.Message):
     __slots__ = ("handle", "info", "realtime")
@@ -112,7 +114,7 @@ class CreateEnvironmentResponse(_message.Message):
     def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
-    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations")
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     TERMINATED_FIELD_NUMBER: _ClassVar[int]
@@ -122,6 +124,7 @@ class Outcomes(_message.Message):
     ACTION_REPETITIONS_FIELD_NUMBER: _ClassVar[int]
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     BYTE_OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
+    PACKED_FIELD_NUMBER: _ClassVar[int]
     observations: bytes
     rewards: _containers.RepeatedScalarFieldContainer[float]
     terminated: _containers.RepeatedScalarFieldContainer[bool]
@@ -131,7 +134,26 @@ class Outcomes(_message.Message):
     action_repetitions: _containers.RepeatedScalarFieldContainer[int]
     errors: _containers.RepeatedScalarFieldContainer[str]
     byte_observations: bytes
-    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ...) -> None: ...
+    packed: PackedOutcomes
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ...) -> None: ...
+
+class PackedOutcomes(_message.Message):
+    __slots__ = ("rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")
+    REWARDS_FIELD_NUMBER: _ClassVar[int]
+    TERMINATED_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    SUCCESS_FIELD_NUMBER: _ClassVar[int]
+    TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
+    ACTION_REPETITIONS_FIELD_NUMBER: _ClassVar[int]
+    ERRORS_FIELD_NUMBER: _ClassVar[int]
+    rewards: bytes
+    terminated: bytes
+    truncated: bytes
+    success: bytes
+    time_index: bytes
+    action_repetitions: bytes
+    errors: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, rewards: _Optional[bytes] = ..., terminated: _Optional[bytes] = ..., truncated: _Optional[bytes] = ..., success: _Optional[bytes] = ..., time_index: _Optional[bytes] = ..., action_repetitions: _Optional[bytes] = ..., errors: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class WorldReset(_message.Message):
     __slots__ = ("index", "seed", "options_json")

@@ -117,6 +117,8 @@ export interface CreateEnvironmentRequest {
   count: number;
   /** An automatic reset continues the world's random numbers, and has no options. */
   autoreset: Autoreset;
+  /** Whether `Outcomes` come with `packed` in place of their lists, which is much faster for many worlds. */
+  packed: boolean;
 }
 
 export interface CreateEnvironmentResponse {
@@ -150,6 +152,26 @@ export interface Outcomes {
   errors: string[];
   /** The boxes of uint8. */
   byteObservations: Uint8Array;
+  /** In place of the lists, if the environment was created with `packed`. */
+  packed: PackedOutcomes | undefined;
+}
+
+/** The lists of `Outcomes` as arrays, with one value per world. */
+export interface PackedOutcomes {
+  /** float64. */
+  rewards: Uint8Array;
+  /** A byte of 0 or 1. */
+  terminated: Uint8Array;
+  /** A byte of 0 or 1. */
+  truncated: Uint8Array;
+  /** A byte of 0 or 1. */
+  success: Uint8Array;
+  /** uint32. */
+  timeIndex: Uint8Array;
+  /** uint32. */
+  actionRepetitions: Uint8Array;
+  /** One for each world that has terminated, in order. None for a world that the same step has reset. */
+  errors: string[];
 }
 
 export interface WorldReset {
@@ -776,7 +798,7 @@ export const DescribeEnvironmentResponse: MessageFns<DescribeEnvironmentResponse
 };
 
 function createBaseCreateEnvironmentRequest(): CreateEnvironmentRequest {
-  return { id: "", optionsJson: "", count: 0, autoreset: 0 };
+  return { id: "", optionsJson: "", count: 0, autoreset: 0, packed: false };
 }
 
 export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
@@ -792,6 +814,9 @@ export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
     }
     if (message.autoreset !== 0) {
       writer.uint32(32).int32(message.autoreset);
+    }
+    if (message.packed !== false) {
+      writer.uint32(40).bool(message.packed);
     }
     return writer;
   },
@@ -839,6 +864,14 @@ export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
             }
 
             message.autoreset = reader.int32() as any;
+            continue;
+          }
+          case 5: {
+            if (tag !== 40) {
+              break;
+            }
+
+            message.packed = reader.bool();
             continue;
           }
         }
@@ -933,6 +966,7 @@ function createBaseOutcomes(): Outcomes {
     actionRepetitions: [],
     errors: [],
     byteObservations: new Uint8Array(0),
+    packed: undefined,
   };
 }
 
@@ -988,6 +1022,9 @@ export const Outcomes: MessageFns<Outcomes> = {
     }
     if (message.byteObservations.length !== 0) {
       writer.uint32(74).bytes(message.byteObservations);
+    }
+    if (message.packed !== undefined) {
+      PackedOutcomes.encode(message.packed, writer.uint32(82).fork()).join();
     }
     return writer;
   },
@@ -1135,6 +1172,134 @@ export const Outcomes: MessageFns<Outcomes> = {
             }
 
             message.byteObservations = reader.bytes();
+            continue;
+          }
+          case 10: {
+            if (tag !== 82) {
+              break;
+            }
+
+            message.packed = PackedOutcomes.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBasePackedOutcomes(): PackedOutcomes {
+  return {
+    rewards: new Uint8Array(0),
+    terminated: new Uint8Array(0),
+    truncated: new Uint8Array(0),
+    success: new Uint8Array(0),
+    timeIndex: new Uint8Array(0),
+    actionRepetitions: new Uint8Array(0),
+    errors: [],
+  };
+}
+
+export const PackedOutcomes: MessageFns<PackedOutcomes> = {
+  encode(message: PackedOutcomes, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.rewards.length !== 0) {
+      writer.uint32(10).bytes(message.rewards);
+    }
+    if (message.terminated.length !== 0) {
+      writer.uint32(18).bytes(message.terminated);
+    }
+    if (message.truncated.length !== 0) {
+      writer.uint32(26).bytes(message.truncated);
+    }
+    if (message.success.length !== 0) {
+      writer.uint32(34).bytes(message.success);
+    }
+    if (message.timeIndex.length !== 0) {
+      writer.uint32(42).bytes(message.timeIndex);
+    }
+    if (message.actionRepetitions.length !== 0) {
+      writer.uint32(50).bytes(message.actionRepetitions);
+    }
+    for (const v of message.errors) {
+      writer.uint32(58).string(v!);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): PackedOutcomes {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBasePackedOutcomes();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.rewards = reader.bytes();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.terminated = reader.bytes();
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.truncated = reader.bytes();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.success = reader.bytes();
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.timeIndex = reader.bytes();
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.actionRepetitions = reader.bytes();
+            continue;
+          }
+          case 7: {
+            if (tag !== 58) {
+              break;
+            }
+
+            message.errors.push(reader.string());
             continue;
           }
         }

@@ -55,9 +55,12 @@ export function addFunction(module: binaryen.Module, name: string, program: read
     const steps = [...statements, ...neededBy(statements, outer)].sort((a, b) => a.id - b.id);
     const code = steps.map((step) => {
       if ("operator" in step) return define(step, instructions[step.operator as Operator](...step.operands));
-      if (step.kind === "branch") return module.if(v128.any_true(read(step.condition)), encodeBlock(step.body));
+      if (step.kind === "branch")
+        return module.if(v128.any_true(read(step.condition)), encodeBlock(step.body));
       const place = [VALUE_BYTES * step.cell.offset, VALUE_BYTES, baseOf(step.cell)] as const;
-      return step.kind === "store" ? v128.store(...place, read(step.value)) : define(step.into, v128.load(...place));
+      return step.kind === "store"
+        ? v128.store(...place, read(step.value))
+        : define(step.into, v128.load(...place));
     });
     locals = outer;
     return module.block(null, code);

@@ -1,0 +1,247 @@
+import { Random } from "../../envs/common/random.js";
+import type { GoalMarks, SetBox } from "../../envs/task.js";
+import type { StepRecord } from "../backend/step-record.js";
+import type { ImageSource } from "../camera/frame-token.js";
+import type { WorldStart } from "../robot/world-start.js";
+import { restingAction } from "./actions.js";
+import type { EnvSpec } from "./env-spec.js";
+import { Noise } from "./noise.js";
+import { drawWorld } from "./randomization.js";
+import type { ResetOptions } from "./reset-options.js";
+import { Sight, type SightState } from "./sight.js";
+import type { Table } from "./table.js";
+
+/** What a reset or a step gives, beside the observation. */
+export interface Outcome {
+  reward: number;
+  terminated: boolean;
+  truncated: boolean;
+  success: boolean;
+  timeIndex: number;
+  actionRepetitions: number;
+  error: string;
+}
+
+/** What was drawn for an episode, and how far it has come. Plain data. Steps count from the episode's start. */
+export interface Progress {
+  readonly goal: unknown;
+  readonly start: WorldStart;
+  readonly delaySteps: number;
+  readonly frameSeed: number;
+  readonly lastStep: number;
+  /** The last step that has had its action and been observed. */
+  reached: number;
+  /** The last step that has been given an action. */
+  appended: number;
+  /** The agent's latest. */
+  readonly action: number[];
+  /** The object's, as last shown. */
+  readonly orientation: number[];
+}
+
+/** All that an episode remembers. Saved states hold this, so its names stay. */
+export interface EpisodeState {
+  readonly episode: Progress;
+  readonly outcome: Outcome;
+  readonly observation: number[];
+  readonly sight: SightState;
+  readonly randomStates: (readonly number[])[];
+}
+
+const FRESH: Outcome = {
+  reward: 0,
+  terminated: false,
+  truncated: false,
+  success: false,
+  timeIndex: 0,
+  actionRepetitions: 0,
+  error: "",
+};
+
+/**
+ * One world's episodes: sampling, noise, observation, reward and end. It knows nothing of how actions reach a robot,
+ * so it serves the real one, a private simulation and a lane of the fast simulator alike. It writes a row of the table.
+ */
+export class Episode {
+  readonly sight: Sight;
+  readonly outcome = { ...FRESH };
+  readonly #spec: EnvSpec;
+  readonly #table: Table;
+  readonly #row: number;
+  readonly #set: SetBox;
+  readonly #achieved: ArrayLike<number>;
+  readonly #desired: ArrayLike<number>;
+  #random: Random | undefined;
+  #noise: Noise | undefined;
+  #progress: Progress | undefined;
+
+  constructor(spec: EnvSpec, table: Table, row: number, images: ImageSource, sceneLength: number) {
+    const { observation: layout, goal } = spec;
+    const goalAt = (key: string): ArrayLike<number> => {
+      const [column, width] =
+        goal.byteSize > 0 ? [table.bytes, layout.byteSize] : [table.observations, layout.size];
+      const start = row * width + layout.offsetOf(key);
+      return column.subarray(start, start + goal.size + goal.byteSize);
+    };
+    this.sight = new Sight(spec, images, sceneLength);
+    this.#spec = spec;
+    this.#table = table;
+    this.#row = row;
+    this.#set = (key, values) => layout.write(table.observations, table.bytes, row, key, values);
+    this.#achieved = goalAt("achieved_goal");
+    this.#desired = goalAt("desired_goal");
+  }
+
+  get progress(): Progress {
+    if (!this.#progress) throw new Error("the environment has not been reset");
+    return this.#progress;
+  }
+
+  get isOver(): boolean {
+    return this.outcome.terminated || this.outcome.truncated;
+  }
+
+  get goalMarks(): GoalMarks | undefined {
+    return this.#progress && this.#spec.rules.markGoal?.(this.#progress.goal, this.outcome.timeIndex);
+  }
+
+  /** Draws a new episode. Its first action rests, and its first observation is that of step `reached + 1`. */
+  begin(seed: number | undefined, fixed: ResetOptions): void {
+    const { task, rules, options, config } = this.#spec;
+    if (seed !== undefined || !this.#random) this.#random = Random.fromSeed(seed);
+    // Sampled even if given, so that fixing one thing changes nothing else.
+    const goal = rules.sampleGoal(this.#random);
+    const objectPose = rules.sampleObjectPose?.(this.#random);
+    const dicePoses = rules.sampleDicePoses?.(this.#random);
+    const variation = this.#random.split();
+
+    const { action_delay_steps: delays } = options.randomization;
+    const delaySteps = delays ? variation.integer(...delays) : (task.actionDelaySteps ?? 0);
+    const firstObserved = task.resetTakesAStep ? options.step_size : 0;
+    this.#progress = {
+      goal: fixed.goal ?? goal,
+      start: {
+        ...drawWorld(options.randomization, variation),
+        positionRad: fixed.positionRad,
+        objectPose: fixed.objectPose ?? objectPose,
+        dicePoses: fixed.dicePoses ?? dicePoses,
+      },
+      delaySteps: Math.min(delaySteps, options.step_size - 1),
+      frameSeed: variation.uniform(),
+      lastStep: firstObserved + task.episodeSteps,
+      reached: firstObserved - 1,
+      appended: -1,
+      action: restingAction(options.action_type, fixed.positionRad ?? config.initialPositionRad),
+      orientation: [0, 0, 0, 1],
+    };
+    this.#noise = new Noise(options.randomization, variation, this.#progress.frameSeed);
+    Object.assign(this.outcome, FRESH);
+    this.sight.forget();
+  }
+
+  /** Takes the agent's next action from the table. */
+  takeAction(): void {
+    const { action } = this.progress;
+    const { actions } = this.#table;
+    for (let i = 0; i < action.length; i++) action[i] = actions[this.#row * action.length + i];
+  }
+
+  /** Where an action that lands on a step is observed: the next point of a grid of `gridSteps`, or the episode's end. */
+  targetOf(landed: number, gridSteps: number): number {
+    const { reached, lastStep } = this.progress;
+    const gridPoint = reached + gridSteps * Math.max(1, Math.ceil((landed - reached) / gridSteps));
+    return Math.max(landed, Math.min(gridPoint, lastStep));
+  }
+
+  /** Shows a robot step to the agent, and returns its reward. `seen` is a copy, and is changed here. */
+  observe(seen: StepRecord, timeIndex: number): number {
+    const { goal, orientation: shown } = this.progress;
+    const { rules, config } = this.#spec;
+    this.sight.note(seen);
+    // Unlike its timestamp, this names a frame the same way in every run.
+    const frameStep =
+      timeIndex - (1000 * (seen.timestampMs - seen.camera.timestampMs)) / config.timing.periodUs;
+    this.#noise?.addTo(seen, frameStep);
+
+    // A quaternion and its negative are the same rotation, and a policy should not see one jump to the other.
+    const { orientation } = seen.camera.objectPose;
+    let alignment = 0;
+    for (let i = 0; i < 4; i++) alignment += orientation[i] * shown[i];
+    for (let i = 0; i < 4; i++) {
+      if (alignment < 0) orientation[i] = -orientation[i];
+      shown[i] = orientation[i];
+    }
+    rules.observe(seen, goal, timeIndex, this.#set);
+    this.outcome.timeIndex = timeIndex;
+    return rules.observeImages ? 0 : rules.reward(this.#achieved, this.#desired);
+  }
+
+  /** Follows the last `observe` of a step, if the task or the options use images. Returns their reward. */
+  async observeImages(): Promise<number> {
+    const { rules } = this.#spec;
+    await this.sight.observe(this.progress.goal, this.#set);
+    return rules.observeImages ? rules.reward(this.#achieved, this.#desired) : 0;
+  }
+
+  /** Ends a reset or a step that has reached `step`. */
+  conclude(step: number, reward: number, actionRepetitions: number): void {
+    const { progress, outcome } = this;
+    const { options, rules, config } = this.#spec;
+    if (options.action_type === "torque_and_position") {
+      this.#set("action.position", progress.action.slice(0, config.jointCount));
+      this.#set("action.torque", progress.action.slice(config.jointCount));
+    } else this.#set("action", progress.action);
+    progress.reached = step;
+    outcome.reward = reward;
+    outcome.actionRepetitions = actionRepetitions;
+    outcome.truncated = step >= progress.lastStep;
+    outcome.success = rules.isSuccess(this.#achieved, this.#desired);
+    this.#publish();
+  }
+
+  /** Terminates, and keeps the last observation. */
+  fail(error: string): void {
+    const reward = this.#spec.rules.reward(this.#achieved, this.#desired);
+    Object.assign(this.outcome, { reward, terminated: true, success: false, error });
+    this.#publish();
+  }
+
+  save(): EpisodeState {
+    return {
+      episode: this.progress,
+      outcome: this.outcome,
+      observation: [...this.#observation],
+      sight: this.sight.save(),
+      randomStates: [this.#random?.state ?? [], this.#noise?.random.state ?? []],
+    };
+  }
+
+  async restore({ episode, outcome, observation, sight, randomStates }: EpisodeState): Promise<void> {
+    const [random, variation] = randomStates.map((state) => new Random(state));
+    this.#random = random;
+    this.#noise = new Noise(this.#spec.options.randomization, variation, episode.frameSeed);
+    this.#progress = episode;
+    Object.assign(this.outcome, outcome);
+    this.#observation.set(observation);
+    this.sight.restore(sight);
+    this.#publish();
+    if (this.#spec.usesImages) await this.observeImages();
+  }
+
+  get #observation(): Float32Array {
+    const { size } = this.#spec.observation;
+    return this.#table.observations.subarray(this.#row * size, (this.#row + 1) * size);
+  }
+
+  #publish(): void {
+    const { outcome } = this;
+    const table = this.#table;
+    const row = this.#row;
+    table.rewards[row] = outcome.reward;
+    table.terminated[row] = outcome.terminated ? 1 : 0;
+    table.truncated[row] = outcome.truncated ? 1 : 0;
+    table.success[row] = outcome.success ? 1 : 0;
+    table.timeIndex[row] = outcome.timeIndex;
+    table.actionRepetitions[row] = outcome.actionRepetitions;
+  }
+}

@@ -1,0 +1,93 @@
+import type { GoalMarks } from "../../envs/task.js";
+import type { DriverTraits } from "../backend/driver.js";
+import type { Episode, EpisodeState, Outcome } from "./episode.js";
+import type { ResetOptions } from "./reset-options.js";
+
+export interface ResetOrder {
+  readonly seed?: number;
+  readonly options: ResetOptions;
+}
+
+/** An automatic reset: the world's random numbers go on, and nothing is fixed. */
+export const NEXT_EPISODE: ResetOrder = { options: {} };
+
+export interface WorldState {
+  readonly environment: EpisodeState;
+  readonly driver: readonly number[][];
+}
+
+/** A world as an onlooker sees it. Plain data. */
+export interface Peek {
+  readonly traits: DriverTraits;
+  /** A `StepRecord`'s data. */
+  readonly latestCycle: Float64Array;
+  readonly run: number;
+  /** Whether the robot's present run is this environment's. */
+  readonly running: boolean;
+  readonly outcome: Outcome;
+  readonly goal?: GoalMarks;
+}
+
+/** Why each terminated world of a group stopped. All else that a call gives is in the table. */
+export type Errors = Map<number, string>;
+
+/** Worlds that one thread steps, with their rows of the table. Requests are already checked. */
+export interface Group {
+  /** Leaves a world with no order as it is. */
+  reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors>;
+  /** Applies the table's actions. Resets a world whose episode is over instead. */
+  step(): Promise<Errors>;
+  /** The token of what one world's `render` shows. */
+  view(world: number): Promise<Uint8Array>;
+  save(): Promise<WorldState[]>;
+  restore(states: WorldState[]): Promise<Errors>;
+  peek(world: number): Promise<Peek>;
+  close(): Promise<void>;
+}
+
+export interface World {
+  readonly episode: Episode;
+  peek(): Peek;
+  save(): WorldState;
+  restore(state: WorldState): Promise<void>;
+}
+
+/** What groups on this thread have in common, however their worlds move. */
+export abstract class LocalGroup<Member extends World> implements Group {
+  protected readonly worlds: readonly Member[];
+
+  constructor(worlds: readonly Member[]) {
+    this.worlds = worlds;
+  }
+
+  abstract reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors>;
+  abstract step(): Promise<Errors>;
+  abstract close(): Promise<void>;
+
+  async view(world: number): Promise<Uint8Array> {
+    // A copy, or all of the pool that holds it would cross to the other thread.
+    return new Uint8Array(this.worlds[world].episode.sight.view);
+  }
+
+  async save(): Promise<WorldState[]> {
+    return this.worlds.map((world) => world.save());
+  }
+
+  async restore(states: WorldState[]): Promise<Errors> {
+    for (const [i, state] of states.entries()) await this.worlds[i].restore(state);
+    return this.errors();
+  }
+
+  async peek(world: number): Promise<Peek> {
+    return this.worlds[world].peek();
+  }
+
+  protected errors(): Errors {
+    const errors: Errors = new Map();
+    for (let i = 0; i < this.worlds.length; i++) {
+      const { terminated, error } = this.worlds[i].episode.outcome;
+      if (terminated) errors.set(i, error);
+    }
+    return errors;
+  }
+}

@@ -1,0 +1,36 @@
+/** From a table to the wire. */
+import type { Outcomes } from "../gen/trifinger/v1/environment.js";
+import { pack } from "../robot/packed.js";
+import type { Errors } from "./group.js";
+import type { Table } from "./table.js";
+
+const copy = (column: Table[keyof Table]): Uint8Array => Buffer.from(pack(column));
+
+/** Copies, because the worlds may move again before the response is sent. */
+export function outcomesToWire(table: Table, errors: Errors, packed: boolean): Outcomes {
+  const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
+  const list = <Item>(column: Iterable<number>, map: (value: number, row: number) => Item): Item[] =>
+    packed ? [] : Array.from(column, map);
+  return {
+    observations: copy(table.observations),
+    byteObservations: copy(table.bytes),
+    rewards: list(rewards, Number),
+    terminated: list(terminated, Boolean),
+    truncated: list(truncated, Boolean),
+    success: list(success, Boolean),
+    timeIndex: list(timeIndex, Number),
+    actionRepetitions: list(actionRepetitions, Number),
+    errors: list(terminated, (_, row) => errors.get(row) ?? ""),
+    packed: packed
+      ? {
+          rewards: copy(rewards),
+          terminated: copy(terminated),
+          truncated: copy(truncated),
+          success: copy(success),
+          timeIndex: copy(timeIndex),
+          actionRepetitions: copy(actionRepetitions),
+          errors: [...errors.values()],
+        }
+      : undefined,
+  };
+}

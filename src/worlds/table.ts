@@ -1,0 +1,63 @@
+/** What goes into and comes out of an environment's worlds, a row per world, in memory that all threads share. */
+import type { EnvSpec } from "./env-spec.js";
+
+export interface Table {
+  readonly actions: Float64Array;
+  /** The observations' boxes of float32, and those of uint8. */
+  readonly observations: Float32Array;
+  readonly bytes: Uint8Array;
+  // As in `Outcome`.
+  readonly rewards: Float64Array;
+  readonly terminated: Uint8Array;
+  readonly truncated: Uint8Array;
+  readonly success: Uint8Array;
+  readonly timeIndex: Uint32Array;
+  readonly actionRepetitions: Uint32Array;
+}
+
+type Column = Table[keyof Table];
+interface ColumnType<Values> {
+  new (buffer: SharedArrayBuffer): Values;
+  readonly BYTES_PER_ELEMENT: number;
+}
+
+export function createTable({ action, observation }: EnvSpec, count: number): Table {
+  const column = <Values>(Type: ColumnType<Values>, width = 1): Values =>
+    new Type(new SharedArrayBuffer(count * width * Type.BYTES_PER_ELEMENT));
+  return {
+    actions: column<Float64Array>(Float64Array, action.size),
+    observations: column<Float32Array>(Float32Array, observation.size),
+    bytes: column<Uint8Array>(Uint8Array, observation.byteSize),
+    rewards: column<Float64Array>(Float64Array),
+    terminated: column<Uint8Array>(Uint8Array),
+    truncated: column<Uint8Array>(Uint8Array),
+    success: column<Uint8Array>(Uint8Array),
+    timeIndex: column<Uint32Array>(Uint32Array),
+    actionRepetitions: column<Uint32Array>(Uint32Array),
+  };
+}
+
+export const rowCount = (table: Table): number => table.rewards.length;
+
+/** A view of some rows. */
+export function rowsOf(table: Table, from: number, to: number): Table {
+  return mapColumns(table, (column, width) => column.subarray(from * width, to * width));
+}
+
+/** A copy of some rows, given in rising order. */
+export function copyRows(table: Table, rows: readonly number[]): Table {
+  return mapColumns(table, (column, width) => {
+    const copy = column.slice(0, rows.length * width);
+    for (const [i, row] of rows.entries())
+      copy.set(column.subarray(row * width, (row + 1) * width), i * width);
+    return copy;
+  });
+}
+
+function mapColumns(table: Table, map: (column: Column, width: number) => Column): Table {
+  const columns = Object.entries(table).map(([name, column]) => [
+    name,
+    map(column, column.length / rowCount(table)),
+  ]);
+  return Object.fromEntries(columns);
+}
