@@ -1,7 +1,7 @@
 import type { CameraRig } from "../src/camera/rig.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import type { Measurement } from "../src/robot/measurement.js";
-import type { PlainPose } from "../src/robot/pose.js";
+import type { PlainPose, Pose } from "../src/robot/pose.js";
 import type { ObjectKind } from "../src/robot/scene.js";
 import type { Random } from "./common/random.js";
 import type { Box, Boxes } from "./common/spaces.js";
@@ -50,6 +50,8 @@ export interface Rules<Goal = unknown> {
   sampleDicePoses?(random: Random): PlainPose[];
   /** Calls `set` for each box of the two goals and of `observationSpace`. */
   observe(seen: Measurement, goal: Goal, timeIndex: number, set: SetBox): void;
+  /** Sets boxes that depend only on the goal and the object's pose, which saves `observe` doing so at every step. */
+  observePose?(pose: Pose, goal: Goal, set: SetBox): void;
   /** What the dashboard draws of a goal at this step. Default: nothing. */
   markGoal?(goal: Goal, timeIndex: number): GoalMarks;
   /** Sets the boxes that `observe` leaves, from each new frame's three raw images. Rewards are then never summed. */

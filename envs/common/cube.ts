@@ -1,6 +1,6 @@
 /** What the cube tasks share: goals, starts, cost and success. */
 import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
-import type { PlainPose } from "../../src/robot/pose.js";
+import { createPose, type PlainPose, type Pose } from "../../src/robot/pose.js";
 import { fromRotationVector, multiply, writeAxes } from "../../src/robot/rotation.js";
 import {
   CUBE_BOUNDING_RADIUS_M,
@@ -25,7 +25,9 @@ const FACES_UP = [
   ...[1, -1].map((turns) => fromRotationVector(0, turns * QUARTER_TURN, 0)),
 ];
 
+const placed = createPose();
 const axes = new Float64Array(9);
+const corners = new Float64Array(3 * KEYPOINT_COUNT);
 
 export function sampleCubeGoal(random: Random, difficulty: number): PlainPose {
   if (difficulty === 2) return { position: [0, 0, FIXED_GOAL_HEIGHT_M], orientation: UPRIGHT };
@@ -56,7 +58,9 @@ export function sampleCubeOnTable(random: Random): PlainPose {
 }
 
 export function fitsInArena(pose: PlainPose): boolean {
-  const corners = keypoints(pose, new Float64Array(3 * KEYPOINT_COUNT));
+  placed.position.set(pose.position);
+  placed.orientation.set(pose.orientation);
+  keypoints(placed, corners);
   for (let at = 0; at < corners.length; at += 3) {
     if (Math.hypot(corners[at], corners[at + 1]) > ARENA_RADIUS_M) return false;
   }
@@ -64,7 +68,7 @@ export function fitsInArena(pose: PlainPose): boolean {
 }
 
 /** The corners. Corner `i` is on the negative side in x if bit 0 of `i` is set, in y if bit 1, and in z if bit 2. */
-export function keypoints(pose: { position: Values; orientation: Values }, out: Float64Array): Float64Array {
+export function keypoints(pose: Pose, out: Float64Array): Float64Array {
   writeAxes(pose.orientation, axes);
   for (let c = 0; c < 3; c++) {
     const centreM = pose.position[c];

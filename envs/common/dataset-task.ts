@@ -1,8 +1,8 @@
 /** What CubePush and CubeLift share: the layout of the TriFinger RL datasets benchmark, which its policies rely on. */
 import { z } from "zod";
 import { oneOf, validate } from "../../src/config/schema.js";
-import { tipJacobians, tipPositions } from "../../src/robot/kinematics.js";
-import type { PlainPose } from "../../src/robot/pose.js";
+import { tipMotion } from "../../src/robot/kinematics.js";
+import { createPose, type PlainPose } from "../../src/robot/pose.js";
 import { parseCubePose } from "../goals/move-cube.js";
 import type { Rules, Task } from "../task.js";
 import { KEYPOINT_COUNT, keypoints, sampleCubeGoal, sampleCubeOnTable } from "./cube.js";
@@ -53,8 +53,9 @@ export function datasetTask({
   ...identity
 }: DatasetVariant): Task<PlainPose> {
   const corners = new Float64Array(3 * KEYPOINT_COUNT);
+  const goalPose = createPose();
   const tips = new Float64Array(9);
-  const jacobians = new Float64Array(27);
+  const tipVelocities = new Float64Array(9);
   const scalar = new Float64Array(1);
   const one = (value: number): Float64Array => {
     scalar[0] = value;
@@ -62,29 +63,28 @@ export function datasetTask({
   };
   const [achievedKey, desiredKey] = [`achieved_goal.${goalKey}`, `desired_goal.${goalKey}`];
 
-  const observe: Rules<PlainPose>["observe"] = ({ timestampMs, robot, camera }, goal, _timeIndex, set) => {
-    const { objectPose } = camera;
+  const observePose: Rules<PlainPose>["observePose"] = (objectPose, goal, set) => {
     const byPosition = goalKey === "object_position";
-    set(desiredKey, byPosition ? goal.position : keypoints(goal, corners));
+    // With one type of array throughout, all that follows runs faster.
+    for (let i = 0; i < 3; i++) goalPose.position[i] = goal.position[i];
+    for (let i = 0; i < 4; i++) goalPose.orientation[i] = goal.orientation[i];
+    set(desiredKey, byPosition ? goalPose.position : keypoints(goalPose, corners));
     set("camera_observation.object_keypoints", keypoints(objectPose, corners));
     set(achievedKey, byPosition ? objectPose.position : corners);
     set("camera_observation.object_position", objectPose.position);
     set("camera_observation.object_orientation", objectPose.orientation);
+  };
+
+  const observe: Rules<PlainPose>["observe"] = ({ timestampMs, robot, camera }, _goal, _timeIndex, set) => {
     set("camera_observation.confidence", one(camera.confidence));
     set("camera_observation.delay", one((timestampMs - camera.timestampMs) / 1000));
 
     observeJoints(robot, set);
     set("robot_observation.fingertip_force", robot.tipForce);
     set("robot_observation.robot_id", one(0));
-    tipPositions(robot.position, tips);
+    tipMotion(robot.position, robot.velocity, tips, tipVelocities);
     set("robot_observation.fingertip_position", tips);
-    tipJacobians(robot.position, jacobians);
-    for (let row = 0; row < tips.length; row++) {
-      const firstJoint = row - (row % 3);
-      tips[row] = 0;
-      for (let j = 0; j < 3; j++) tips[row] += jacobians[3 * row + j] * robot.velocity[firstJoint + j];
-    }
-    set("robot_observation.fingertip_velocity", tips);
+    set("robot_observation.fingertip_velocity", tipVelocities);
   };
 
   return {
@@ -107,6 +107,7 @@ export function datasetTask({
       parseGoal: (value) => parseCubePose(value, difficulty),
       sampleObjectPose: sampleCubeOnTable,
       observe,
+      observePose,
       reward:
         validate(OPTIONS, { value: options }).reward_type === "dense"
           ? denseReward

@@ -12,20 +12,47 @@ export const LOWER_LENGTH_M = -TIP_ORIGIN_M[2];
 const YAW_COS = FINGER_YAWS_RAD.map(Math.cos);
 const YAW_SIN = FINGER_YAWS_RAD.map(Math.sin);
 
+const AT_REST = new Float64Array(JOINTS_PER_FINGER * FINGER_YAWS_RAD.length);
+const unwanted = new Float64Array(AT_REST.length);
+
 /** Writes each fingertip's world x, y, z in m. Takes 3 or 9 joints; allocates nothing. */
 export function tipPositions(jointsRad: ArrayLike<number>, out: Float64Array): void {
+  tipMotion(jointsRad, AT_REST, out, unwanted);
+}
+
+/** The same, with each tip's velocity in m/s. */
+export function tipMotion(
+  jointsRad: ArrayLike<number>,
+  speedsRadS: Float64Array,
+  positions: Float64Array,
+  velocities: Float64Array,
+): void {
   for (let finger = 0; finger < fingerCount(jointsRad.length); finger++) {
     const j = JOINTS_PER_FINGER * finger;
     const cos = Math.cos(jointsRad[j]);
     const sin = Math.sin(jointsRad[j]);
     const middle = jointsRad[j + 1];
     const lower = middle + jointsRad[j + 2];
-    const y = MIDDLE_ORIGIN_M[1] + MIDDLE_LENGTH_M * Math.sin(middle) + LOWER_LENGTH_M * Math.sin(lower);
-    const z = -MIDDLE_LENGTH_M * Math.cos(middle) - LOWER_LENGTH_M * Math.cos(lower);
+    // Each link in the arm's plane.
+    const middleY = MIDDLE_LENGTH_M * Math.sin(middle);
+    const middleZ = -MIDDLE_LENGTH_M * Math.cos(middle);
+    const lowerY = LOWER_LENGTH_M * Math.sin(lower);
+    const lowerZ = -LOWER_LENGTH_M * Math.cos(lower);
+
+    const y = MIDDLE_ORIGIN_M[1] + middleY + lowerY;
+    const z = middleZ + lowerZ;
     const x = PLANE_OFFSET_M * cos + z * sin;
-    out[j] = FINGER_BASE_M[0] + YAW_COS[finger] * x - YAW_SIN[finger] * y;
-    out[j + 1] = FINGER_BASE_M[1] + YAW_SIN[finger] * x + YAW_COS[finger] * y;
-    out[j + 2] = FINGER_BASE_M[2] + z * cos - PLANE_OFFSET_M * sin;
+    const height = z * cos - PLANE_OFFSET_M * sin;
+    positions[j] = FINGER_BASE_M[0] + YAW_COS[finger] * x - YAW_SIN[finger] * y;
+    positions[j + 1] = FINGER_BASE_M[1] + YAW_SIN[finger] * x + YAW_COS[finger] * y;
+    positions[j + 2] = FINGER_BASE_M[2] + height;
+
+    const dy = -z * speedsRadS[j + 1] - lowerZ * speedsRadS[j + 2];
+    const dz = (middleY + lowerY) * speedsRadS[j + 1] + lowerY * speedsRadS[j + 2];
+    const dx = height * speedsRadS[j] + dz * sin;
+    velocities[j] = YAW_COS[finger] * dx - YAW_SIN[finger] * dy;
+    velocities[j + 1] = YAW_SIN[finger] * dx + YAW_COS[finger] * dy;
+    velocities[j + 2] = dz * cos - x * speedsRadS[j];
   }
 }
 

@@ -8,7 +8,6 @@ import type { Engine } from "../backend/waiters.js";
 import { Cameras } from "../camera/cameras.js";
 import { DEFAULT_RIG } from "../camera/rig.js";
 import { CameraServiceService } from "../gen/trifinger/v1/camera.js";
-import { EnvironmentServiceService } from "../gen/trifinger/v1/environment.js";
 import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { MotionServiceService } from "../gen/trifinger/v1/motion.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
@@ -21,7 +20,7 @@ import { cameraService } from "./camera-service.js";
 import { Connections } from "./connections.js";
 import { loadDashboard } from "./dashboard-hook.js";
 import { Diagnostics } from "./diagnostics.js";
-import { environmentService } from "./environment-service.js";
+import { ENVIRONMENT_SERVICE, environmentService } from "./environment-service.js";
 import { Gatekeeper } from "./gatekeeper.js";
 import type { Gateway, GatewayOptions } from "./gateway.js";
 import { kinematicsService } from "./kinematics-service.js";
@@ -76,7 +75,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   gate.addService(CameraServiceService, cameraService(context));
   gate.addService(KinematicsServiceService, kinematicsService(context));
   gate.addService(MotionServiceService, motionService(context));
-  gate.addService(EnvironmentServiceService, environmentService(context, environments));
+  gate.addService(ENVIRONMENT_SERVICE, environmentService(context, environments));
   const health = new HealthImplementation();
   const setServing = (serving: boolean): void => {
     for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");

@@ -1,7 +1,7 @@
 /** What both simulators check of their inputs and results. */
 
 /** In rad/s or m/s. The motors reach about 10 rad/s, so only a numerical blow-up gets here. */
-const DIVERGED_SPEED = 1e4;
+export const DIVERGED_SPEED = 1e4;
 
 export function checkJointVector(name: string, values: ArrayLike<number>, jointCount: number): void {
   if (values.length !== jointCount) {

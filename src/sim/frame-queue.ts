@@ -40,16 +40,16 @@ export class FrameQueue {
   }
 
   /** Writes the newest frame that has arrived. One of a scene with a single object carries its pose. */
-  show(step: number, out: CameraFrame): void {
+  show(step: number, out: CameraFrame, withScene: boolean): void {
     const frames = this.#frames;
     const { scene, objectPose } = out;
     const at = this.#placeOf(this.#newestAt(Math.max(0, step - this.#delaySteps)));
     out.timestampMs = frames[at];
-    for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
+    if (withScene) for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
     if (scene.length !== SCENE_JOINTS + POSE_LENGTH) return;
     out.confidence = 1;
-    for (let i = 0; i < 3; i++) objectPose.position[i] = scene[SCENE_JOINTS + i];
-    for (let i = 0; i < 4; i++) objectPose.orientation[i] = scene[SCENE_JOINTS + 3 + i];
+    for (let i = 0; i < 3; i++) objectPose.position[i] = frames[at + 1 + SCENE_JOINTS + i];
+    for (let i = 0; i < 4; i++) objectPose.orientation[i] = frames[at + 4 + SCENE_JOINTS + i];
   }
 
   /** The newest first, with timestamps that count from `nowMs`. */

@@ -11,6 +11,7 @@ import {
 import { unpackFloat64 } from "../robot/packed.js";
 import { type Catalogue, infoToWire } from "./catalogue.js";
 import type { Peek } from "./group.js";
+import { keep } from "./outcomes.js";
 import { VectorEnvironment } from "./vector-environment.js";
 import type { WorldFactory } from "./world-factory.js";
 
@@ -83,14 +84,28 @@ export class EnvironmentHost {
     { handle, worlds }: wire.ResetEnvironmentRequest,
     client: Client,
   ): Promise<wire.ResetEnvironmentResponse> {
-    return { outcomes: await this.#use(handle, client, (environment) => environment.reset(worlds)) };
+    return {
+      outcomes: await this.#use(handle, client, (environment) => environment.reset(worlds).then(keep)),
+    };
   }
 
   stepEnvironment(
-    { handle, actions }: wire.StepEnvironmentRequest,
+    request: wire.StepEnvironmentRequest,
     client: Client,
   ): Promise<wire.StepEnvironmentResponse> {
-    return this.#use(handle, client, (environment) => environment.step(actions));
+    return this.stepAndLend(request, client, (lent) => ({
+      ...lent,
+      outcomes: lent.outcomes && keep(lent.outcomes),
+    }));
+  }
+
+  /** Saves a copy: the response's observations are the worlds' own, and good only until `use` returns. */
+  stepAndLend<Result>(
+    { handle, actions }: wire.StepEnvironmentRequest,
+    client: Client,
+    use: (lent: wire.StepEnvironmentResponse) => Result,
+  ): Promise<Result> {
+    return this.#use(handle, client, async (environment) => use(await environment.step(actions)));
   }
 
   computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
@@ -128,7 +143,9 @@ export class EnvironmentHost {
     { handle, states }: wire.RestoreStateRequest,
     client: Client,
   ): Promise<wire.RestoreStateResponse> {
-    return { outcomes: await this.#use(handle, client, (environment) => environment.restore(states)) };
+    return {
+      outcomes: await this.#use(handle, client, (environment) => environment.restore(states).then(keep)),
+    };
   }
 
   async closeEnvironment(

@@ -2,6 +2,8 @@ import { Random } from "../../envs/common/random.js";
 import type { GoalMarks, SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
+import type { Pose } from "../robot/pose.js";
+import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 import { restingAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
@@ -58,6 +60,8 @@ const FRESH: Outcome = {
   error: "",
 };
 
+const perJoint = new Float64Array(SCENE_JOINTS);
+
 /**
  * One world's episodes: sampling, noise, observation, reward and end. It knows nothing of how actions reach a robot,
  * so it serves the real one, a private simulation and a lane of the fast simulator alike. It writes a row of the table.
@@ -74,6 +78,12 @@ export class Episode {
   #random: Random | undefined;
   #noise: Noise | undefined;
   #progress: Progress | undefined;
+  /** The object's position as last shown, or NaN. */
+  readonly #position = [Number.NaN, Number.NaN, Number.NaN];
+  /** Whether these two are up to date. Goals often stay the same for as long as a camera frame does. */
+  #scored = false;
+  #reward = 0;
+  #success = false;
 
   constructor(spec: EnvSpec, table: Table, row: number, images: ImageSource, sceneLength: number) {
     const { observation: layout, goal } = spec;
@@ -87,7 +97,9 @@ export class Episode {
     this.#spec = spec;
     this.#table = table;
     this.#row = row;
-    this.#set = (key, values) => layout.write(table.observations, table.bytes, row, key, values);
+    this.#set = (key, values) => {
+      if (layout.write(table.observations, table.bytes, row, key, values).isGoal) this.#scored = false;
+    };
     this.#achieved = goalAt("achieved_goal");
     this.#desired = goalAt("desired_goal");
   }
@@ -136,6 +148,7 @@ export class Episode {
     };
     this.#noise = new Noise(options.randomization, variation, this.#progress.frameSeed);
     Object.assign(this.outcome, FRESH);
+    this.#position.fill(Number.NaN);
     this.sight.forget();
   }
 
@@ -155,7 +168,7 @@ export class Episode {
 
   /** Shows a robot step to the agent, and returns its reward. `seen` is a copy, and is changed here. */
   observe(seen: StepRecord, timeIndex: number): number {
-    const { goal, orientation: shown } = this.progress;
+    const { goal } = this.progress;
     const { rules, config } = this.#spec;
     this.sight.note(seen);
     // Unlike its timestamp, this names a frame the same way in every run.
@@ -163,45 +176,39 @@ export class Episode {
       timeIndex - (1000 * (seen.timestampMs - seen.camera.timestampMs)) / config.timing.periodUs;
     this.#noise?.addTo(seen, frameStep);
 
-    // A quaternion and its negative are the same rotation, and a policy should not see one jump to the other.
-    const { orientation } = seen.camera.objectPose;
-    let alignment = 0;
-    for (let i = 0; i < 4; i++) alignment += orientation[i] * shown[i];
-    for (let i = 0; i < 4; i++) {
-      if (alignment < 0) orientation[i] = -orientation[i];
-      shown[i] = orientation[i];
-    }
+    const { objectPose } = seen.camera;
+    if (this.#turnAndCompare(objectPose)) rules.observePose?.(objectPose, goal, this.#set);
     rules.observe(seen, goal, timeIndex, this.#set);
     this.outcome.timeIndex = timeIndex;
-    return rules.observeImages ? 0 : rules.reward(this.#achieved, this.#desired);
+    return rules.observeImages ? 0 : this.#score().#reward;
   }
 
   /** Follows the last `observe` of a step, if the task or the options use images. Returns their reward. */
   async observeImages(): Promise<number> {
     const { rules } = this.#spec;
     await this.sight.observe(this.progress.goal, this.#set);
-    return rules.observeImages ? rules.reward(this.#achieved, this.#desired) : 0;
+    return rules.observeImages ? this.#score().#reward : 0;
   }
 
   /** Ends a reset or a step that has reached `step`. */
   conclude(step: number, reward: number, actionRepetitions: number): void {
     const { progress, outcome } = this;
-    const { options, rules, config } = this.#spec;
+    const { options } = this.#spec;
     if (options.action_type === "torque_and_position") {
-      this.#set("action.position", progress.action.slice(0, config.jointCount));
-      this.#set("action.torque", progress.action.slice(config.jointCount));
-    } else this.#set("action", progress.action);
+      this.#showAction("action.position", 0);
+      this.#showAction("action.torque", SCENE_JOINTS);
+    } else this.#showAction("action", 0);
     progress.reached = step;
     outcome.reward = reward;
     outcome.actionRepetitions = actionRepetitions;
     outcome.truncated = step >= progress.lastStep;
-    outcome.success = rules.isSuccess(this.#achieved, this.#desired);
+    outcome.success = this.#score().#success;
     this.#publish();
   }
 
   /** Terminates, and keeps the last observation. */
   fail(error: string): void {
-    const reward = this.#spec.rules.reward(this.#achieved, this.#desired);
+    const reward = this.#score().#reward;
     Object.assign(this.outcome, { reward, terminated: true, success: false, error });
     this.#publish();
   }
@@ -223,6 +230,8 @@ export class Episode {
     this.#progress = episode;
     Object.assign(this.outcome, outcome);
     this.#observation.set(observation);
+    this.#position.fill(Number.NaN);
+    this.#scored = false;
     this.sight.restore(sight);
     this.#publish();
     if (this.#spec.usesImages) await this.observeImages();
@@ -231,6 +240,42 @@ export class Episode {
   get #observation(): Float32Array {
     const { size } = this.#spec.observation;
     return this.#table.observations.subarray(this.#row * size, (this.#row + 1) * size);
+  }
+
+  /**
+   * A quaternion and its negative are the same rotation, and a policy should not see one jump to the other. So this
+   * takes the one that is nearer to the last. Returns whether the pose differs from the last.
+   */
+  #turnAndCompare({ position, orientation }: Pose): boolean {
+    const shown = this.progress.orientation;
+    let alignment = 0;
+    let moved = false;
+    for (let i = 0; i < 4; i++) alignment += orientation[i] * shown[i];
+    for (let i = 0; i < 4; i++) {
+      if (alignment < 0) orientation[i] = -orientation[i];
+      moved ||= shown[i] !== orientation[i];
+      shown[i] = orientation[i];
+    }
+    for (let i = 0; i < 3; i++) {
+      moved ||= this.#position[i] !== position[i];
+      this.#position[i] = position[i];
+    }
+    return moved;
+  }
+
+  #score(): this {
+    if (this.#scored) return this;
+    const { rules } = this.#spec;
+    this.#reward = rules.reward(this.#achieved, this.#desired);
+    this.#success = rules.isSuccess(this.#achieved, this.#desired);
+    this.#scored = true;
+    return this;
+  }
+
+  #showAction(key: string, from: number): void {
+    const { action } = this.progress;
+    for (let j = 0; j < SCENE_JOINTS; j++) perJoint[j] = action[from + j];
+    this.#set(key, perJoint);
   }
 
   #publish(): void {

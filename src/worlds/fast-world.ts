@@ -2,7 +2,6 @@ import type { DriverTraits } from "../backend/driver.js";
 import { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import { sceneLength } from "../robot/scene.js";
-import { findMeasurementFault } from "../robot/validation.js";
 import { WORLD } from "../sim/fast/fields.js";
 import type { Kernel } from "../sim/fast/kernel.js";
 import { Lane } from "../sim/fast/lane.js";
@@ -88,7 +87,7 @@ export class FastWorld implements World {
   advanced(steps: number): void {
     this.#now += steps;
     const now = this.#now;
-    const { record } = this.#batch;
+    const { spec, record } = this.#batch;
     if (now === this.#landing) this.#sendAction();
     const captures = this.#frames.capturesAt(now);
     if (!captures && now < this.#firstObserved) return;
@@ -96,9 +95,9 @@ export class FastWorld implements World {
     this.#measure(record);
     if (captures) this.#frames.capture(now, record.timestampMs, record.robot.position, record.objectPoses);
     if (now < this.#firstObserved) return;
-    const fault = this.#findFault(record);
+    const fault = this.#lane.findFault(spec.config.limits);
     if (fault === undefined) {
-      this.#frames.show(now, record.camera);
+      this.#frames.show(now, record.camera, spec.usesImages);
       this.#reward += this.episode.observe(record, now);
     } else {
       this.episode.fail(fault);
@@ -124,7 +123,7 @@ export class FastWorld implements World {
     const running = this.#run > 0;
     if (running) {
       this.#measure(record);
-      this.#frames.show(this.#now, record.camera);
+      this.#frames.show(this.#now, record.camera, true);
       this.#lane.read(WORLD.desiredTorque, record.desired.torque);
       this.#lane.read(WORLD.torque, record.applied.torque);
     }
@@ -176,14 +175,5 @@ export class FastWorld implements World {
     out.timestampMs = (this.#now * this.#batch.spec.config.timing.periodUs) / 1000;
     this.#lane.observe(out.robot);
     if (out.objectPoses.length > 0) this.#lane.read(WORLD.cubePose, out.objectPoses);
-  }
-
-  /** The kernel keeps the first position that was outside the hard limits. */
-  #findFault({ robot }: StepRecord): string | undefined {
-    const lane = this.#lane;
-    const { limits } = this.#batch.spec.config;
-    if (lane.get(WORLD.faulted) === 0) return lane.findDivergence() ?? findMeasurementFault(robot, limits);
-    lane.read(WORLD.faultPosition, robot.position);
-    return findMeasurementFault(robot, limits) ?? "a joint is at its hard limit";
   }
 }

@@ -6,13 +6,16 @@ import type { Table } from "./table.js";
 
 const copy = (column: Table[keyof Table]): Uint8Array => Buffer.from(pack(column));
 
-/** Copies, because the worlds may move again before the response is sent. */
+/** Outcomes that stay as they are when the worlds move on. */
+export const keep = (lent: Outcomes): Outcomes => ({ ...lent, observations: copy(lent.observations) });
+
+/** `observations` is a view of the table. */
 export function outcomesToWire(table: Table, errors: Errors, packed: boolean): Outcomes {
   const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
   const list = <Item>(column: Iterable<number>, map: (value: number, row: number) => Item): Item[] =>
     packed ? [] : Array.from(column, map);
   return {
-    observations: copy(table.observations),
+    observations: pack(table.observations),
     byteObservations: copy(table.bytes),
     rewards: list(rewards, Number),
     terminated: list(terminated, Boolean),

@@ -21,9 +21,10 @@ const STATE = {
   grip: 3 * 13,
   /** For each pair of shapes, how far they can still travel before they could touch, in m. */
   clearance: 47,
-  /** 1 from the first step that measured a joint outside its hard limits. */
+  /** 1 once the world has left its hard limits or diverged, and how it was then. */
   faulted: 1,
   faultPosition: 9,
+  faultSpeeds: 15,
 };
 
 /** The first clearances are those between the fingers and the cube. */

@@ -71,7 +71,7 @@ export class Kernel {
     this.#exports.step(4 * startOf(block));
   }
 
-  /** `control` and `step`, one or more times, for the lanes whose bit is set. The others stay as they are. */
+  /** `control`, `step` and the check for a fault, one or more times, for the lanes whose bit is set. The others stay as they are. */
   advance(block: number, steps: number, lanes = ALL_LANES): void {
     const { floats } = this;
     const start = startOf(block);

@@ -1,7 +1,9 @@
+import type { SafetyLimits } from "../../robot/config.js";
 import { CUBE_WIDTH_M } from "../../robot/geometry.js";
-import { type Observation, tipReading } from "../../robot/observation.js";
+import { createObservation, type Observation, tipReading } from "../../robot/observation.js";
 import { NOMINAL_PHYSICS, type PairFriction } from "../../robot/physics.js";
 import type { PlainPose } from "../../robot/pose.js";
+import { findMeasurementFault } from "../../robot/validation.js";
 import type { PhysicsScales } from "../../robot/world-start.js";
 import { findDivergence } from "../checks.js";
 import { CUBE_CLEARANCES, type Field, LANES, WORLD, WORLD_STATE } from "./fields.js";
@@ -85,6 +87,20 @@ export class Lane {
     this.read(WORLD.velocity, speeds);
     this.read(WORLD.cubeVelocity, cubeSpeeds);
     return findDivergence(speeds, WORLD.velocity.length);
+  }
+
+  /** Why the world had to stop during `Kernel.advance`, if it had to. */
+  findFault(limits: SafetyLimits): string | undefined {
+    if (this.get(WORLD.faulted) === 0) return undefined;
+    const measured = createObservation(WORLD.position.length);
+    this.read(WORLD.faultPosition, measured.position);
+    this.read(WORLD.faultSpeeds, speeds);
+    // A limit that is rounded to float32 may be passed where the exact one is not.
+    return (
+      findDivergence(speeds, WORLD.velocity.length) ??
+      findMeasurementFault(measured, limits) ??
+      "a joint is at its hard limit"
+    );
   }
 
   /** The bits of each float32, which JSON keeps exactly, and briefly. */

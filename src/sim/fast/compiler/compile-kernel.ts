@@ -1,6 +1,7 @@
 import binaryen from "binaryen";
 import { SHARED, WORLD } from "../fields.js";
 import { control } from "../physics/control.js";
+import { latchFault } from "../physics/faults.js";
 import { step } from "../physics/step.js";
 import { addFunction } from "./encode.js";
 import { cellsOf, recordProgram } from "./program.js";
@@ -11,7 +12,7 @@ export function compileKernel(): Uint8Array {
   module.setFeatures(binaryen.Features.SIMD128);
   module.addMemoryImport("0", "kernel", "memory");
   const memory = { ...cellsOf("world", WORLD), ...cellsOf("shared", SHARED) };
-  for (const [name, program] of Object.entries({ control, step })) {
+  for (const [name, program] of Object.entries({ control, step, latchFault })) {
     addFunction(
       module,
       name,
@@ -23,10 +24,10 @@ export function compileKernel(): Uint8Array {
   return module.emitBinary();
 }
 
-/** `advance(block, steps)` calls `control` and `step`, at least once. */
+/** `advance(block, steps)` calls the three in turn, at least once. */
 function addAdvance(module: binaryen.Module): void {
   const { i32, local } = module;
-  const stages = ["control", "step"].map((name) =>
+  const stages = ["control", "step", "latchFault"].map((name) =>
     module.call(name, [local.get(0, binaryen.i32)], binaryen.none),
   );
   const remaining = local.tee(1, i32.sub(local.get(1, binaryen.i32), i32.const(1)), binaryen.i32);

@@ -1,5 +1,5 @@
-/** The one twin of `applySafety`, with the hard limits of `findMeasurementFault`. Tests hold them equal. */
-import { getAll, setAll, when } from "../compiler/program.js";
+/** The one twin of `applySafety`. Tests hold the two equal. */
+import { getAll, when } from "../compiler/program.js";
 import {
   add,
   and,
@@ -18,20 +18,7 @@ import type { Memory } from "./memory.js";
 
 /** Turns the desired action into the torque that the motors get. */
 export function control(memory: Memory): void {
-  const measured = getAll(memory.position);
-  latchHardLimits(memory, measured);
-  for (const [j, q] of measured.entries()) applySafety(memory, j, q);
-}
-
-function latchHardLimits(memory: Memory, measured: readonly Real[]): void {
-  const [faulted] = memory.faulted;
-  const outside = measured.map((q, j) =>
-    or(less(q, memory.hardLowerRad[j].get()), less(memory.hardUpperRad[j].get(), q)),
-  );
-  when(and(or(...outside), less(faulted.get(), 1)), () => {
-    faulted.set(1);
-    setAll(memory.faultPosition, measured);
-  });
+  for (const [j, q] of getAll(memory.position).entries()) applySafety(memory, j, q);
 }
 
 function applySafety(memory: Memory, j: number, q: Real): void {

@@ -1,0 +1,19 @@
+import { DIVERGED_SPEED } from "../../checks.js";
+import { getAll, setAll, when } from "../compiler/program.js";
+import { abs, and, less, not, or } from "../compiler/real.js";
+import type { Memory } from "./memory.js";
+
+/** Keeps the first state that is outside the hard limits or has diverged, for the usual checks to put into words. */
+export function latchFault(memory: Memory): void {
+  const [faulted] = memory.faulted;
+  const [position, speeds] = [getAll(memory.position), getAll([...memory.velocity, ...memory.cubeVelocity])];
+  const outside = position.map((q, j) =>
+    or(less(q, memory.hardLowerRad[j].get()), less(memory.hardUpperRad[j].get(), q)),
+  );
+  const stable = and(...speeds.map((speed) => less(abs(speed), DIVERGED_SPEED)));
+  when(and(or(...outside, not(stable)), less(faulted.get(), 1)), () => {
+    faulted.set(1);
+    setAll(memory.faultPosition, position);
+    setAll(memory.faultSpeeds, speeds);
+  });
+}
