@@ -8,7 +8,7 @@ import { Kernel } from "../src/sim/fast/kernel.js";
 import { Lane } from "../src/sim/fast/lane.js";
 
 const ROBOT_STEPS = 20;
-const MAX_TORQUE_NM = 0.3;
+const MAX_TORQUE_NM = 0.3; // As in bare-step.ts, which would load MuJoCo.
 const WARM_UP_MS = 1000;
 
 /** Environment steps per second, under random torques. Only the kernel's calls are timed. */

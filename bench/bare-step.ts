@@ -8,6 +8,7 @@ import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.j
 import { median } from "./support.js";
 
 const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
+export const MAX_TORQUE_NM = 0.3;
 const ROUNDS = 5;
 export const MODEL_OPTIONS = { jointCount, object: "cube", periodS: 0.001 } as const;
 
@@ -16,10 +17,10 @@ export type Script = (t: number) => ActionInput;
 
 export const holding: Script = () => ({ position: initialPositionRad });
 
-/** As the environment benchmarks act: torques within ±0.1 N·m, drawn anew every 20 steps. */
+/** As the environment benchmarks act: torques within ±0.3 N·m, drawn anew every 20 steps. */
 export const flailing: Script = (t) => {
   const random = Random.fromSeed(Math.floor(t / 20));
-  return { torque: initialPositionRad.map(() => random.uniform(-0.1, 0.1)) };
+  return { torque: initialPositionRad.map(() => random.uniform(-MAX_TORQUE_NM, MAX_TORQUE_NM)) };
 };
 
 /** The torques that a script comes to, after the safety checks, step after step. */

@@ -33,7 +33,7 @@ export async function contactPairs(): Promise<Figure[]> {
         simulator.step(applied.torque);
         if (step % STEPS_PER_LOOK > 0) continue;
         looks++;
-        for (const pair of touching(simulator)) counts.set(pair, (counts.get(pair) ?? 0) + 1);
+        for (const pair of deepestOverlaps(simulator).keys()) counts.set(pair, (counts.get(pair) ?? 0) + 1);
       }
     }
   }
@@ -41,18 +41,22 @@ export async function contactPairs(): Promise<Figure[]> {
   return [...counts].sort().map(([name, count]) => ({ name, value: `${percent(count / looks)} (${count})` }));
 }
 
-/** A tip is part of its lower link. */
-function touching({ engine, model, data }: MujocoSimulator): Set<string> {
+/** In m, for each pair of parts that touch. A tip is part of its lower link. */
+export function deepestOverlaps({ engine, model, data }: MujocoSimulator): Map<string, number> {
+  engine.mj_kinematics(model, data);
+  engine.mj_collision(model, data);
   const partOf = (geom: number): string => {
     const body = engine.mj_id2name(model, engine.mjtObj.mjOBJ_BODY.value, model.geom_bodyid[geom]);
     return body !== "world" ? body.replace(/\d/, "") : geom === 0 ? "table" : "barrier";
   };
-  const pairs = new Set<string>();
+  const pairs = new Map<string, number>();
   const contacts = data.contact;
   for (let i = 0; i < data.ncon; i++) {
     const contact = contacts.get(i);
-    if (contact) pairs.add([contact.geom1, contact.geom2].map(partOf).sort().join(" and "));
-    contact?.delete();
+    if (!contact) continue;
+    const pair = [contact.geom1, contact.geom2].map(partOf).sort().join(" and ");
+    pairs.set(pair, Math.max(-contact.dist, pairs.get(pair) ?? 0));
+    contact.delete();
   }
   contacts.delete();
   return pairs;

@@ -1,16 +1,15 @@
+import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { sampleCubeOnTable } from "../envs/common/cube.js";
-import { Random } from "../envs/common/random.js";
-import { makeEnv, makeVecEnv } from "../src/gym/index.js";
+import { Worker } from "node:worker_threads";
+import { makeEnv, makeVecEnv, type VectorEnv } from "../src/gym/index.js";
 import { buildModelXml } from "../src/sim/model.js";
-import { bareSteps, flailing, MODEL_OPTIONS } from "./bare-step.js";
+import { bareSteps, flailing, MAX_TORQUE_NM, MODEL_OPTIONS } from "./bare-step.js";
 import {
   atLeast,
   atMost,
   type Figure,
   median,
-  percent,
   python,
   residentMb,
   withFolder,
@@ -19,72 +18,113 @@ import {
 import { upstreamPython } from "./upstream-venv.js";
 
 const ID = "TriFinger/CubePush-v0";
-const ROBOT_STEPS_PER_STEP = 20;
-const SECONDS = "5";
+const TASKS = { push: ID, lift: "TriFinger/CubeLift-v0" };
+const SECONDS = 3;
 const ROUNDS = 3;
+const SERVER = ["--mode", "lockstep", "--workers", "2"];
 
 interface Rate {
   readonly steps_per_s: number;
 }
 
 export async function envs(): Promise<Figure[]> {
-  return [...(await throughput()), await resetTime(), ...(await scaling())];
+  return [...(await throughput()), await fastMemory(), await resetTime(), ...(await scaling())];
 }
 
-/** In steps of 20, over several of the task's starts, since a step's cost depends on what touches what. */
-async function bareRate(): Promise<number> {
-  const starts = Array.from({ length: 4 }, (_, seed) => sampleCubeOnTable(Random.fromSeed(seed)));
-  let secondsPerStep = 0;
-  for (const cube of starts)
-    secondsPerStep += 1 / (await bareSteps(flailing, 2000, cube)).rate / starts.length;
-  return 1 / secondsPerStep / ROBOT_STEPS_PER_STEP;
+/** Each in steps per second. */
+function measures(address: string, task: keyof typeof TASKS): Record<string, () => Promise<number>> {
+  const fromPython = async (kind: string, simulator: string, ...count: string[]): Promise<number> => {
+    const settings = [address, TASKS[task], simulator, String(MAX_TORQUE_NM), String(SECONDS), ...count];
+    return (await python<Rate>("python_envs.py", kind, ...settings)).steps_per_s;
+  };
+  return {
+    upstream: async () =>
+      (await upstreamPython<Rate>("upstream.py", "speed", task, String(SECONDS))).steps_per_s,
+    "MuJoCo, 1 world": () => fromPython("single", "mujoco"),
+    "MuJoCo, 64 worlds": () => fromPython("vector", "mujoco", "64"),
+    "native MuJoCo, two threads": nativeRate,
+    "fast, 1 world": () => fromPython("single", "fast"),
+    "fast, 64 worlds": () => fromPython("vector", "fast", "64"),
+    "fast, 32,768 worlds": () => fromPython("vector", "fast", "32768"),
+    "fast, 2,048 worlds": () => fromPython("vector", "fast", "2048"),
+    "bare kernel, two threads": bareKernelRate,
+  };
 }
 
-async function throughput(): Promise<Figure[]> {
-  // In turns, so that all share any change in the machine's speed.
-  const rounds: number[][] = [];
-  await withServer(["--mode", "lockstep", "--workers", "2"], async ({ address }) => {
-    while (rounds.length < ROUNDS) {
-      rounds.push([
-        (await upstreamPython<Rate>("upstream.py", "speed", SECONDS)).steps_per_s,
-        (await python<Rate>("python_envs.py", "single", address, SECONDS)).steps_per_s,
-        (await python<Rate>("python_envs.py", "vector", address, "64", SECONDS)).steps_per_s,
-        await bareRate(),
-      ]);
+/** The first over the second is at least the third. */
+const RATIOS: readonly (readonly [string, string, number])[] = [
+  ["MuJoCo, 1 world", "upstream", 5],
+  ["MuJoCo, 64 worlds", "upstream", 15],
+  ["fast, 1 world", "upstream", 20],
+  ["fast, 64 worlds", "upstream", 300],
+  ["fast, 2,048 worlds", "upstream", 1000],
+  ["fast, 2,048 worlds", "MuJoCo, 64 worlds", 50],
+  ["fast, 2,048 worlds", "native MuJoCo, two threads", 20],
+  ["fast, 2,048 worlds", "bare kernel, two threads", 0.5],
+  ["fast, 32,768 worlds", "fast, 2,048 worlds", 1 / 1.3],
+];
+
+function throughput(): Promise<Figure[]> {
+  return withServer(SERVER, async ({ address }) => {
+    const figures: Figure[] = [];
+    for (const task of ["push", "lift"] as const) {
+      const rates: Record<string, number[]> = {};
+      // In turns, so that all share any change in the machine's speed.
+      for (let round = 0; round < ROUNDS; round++) {
+        for (const [name, measure] of Object.entries(measures(address, task))) {
+          rates[name] = [...(rates[name] ?? []), await measure()];
+        }
+      }
+      for (const [name, each] of Object.entries(rates)) {
+        figures.push({ name: `${task}: ${name}`, value: `${median(each).toFixed(0)} steps/s` });
+      }
+      for (const [first, second, least] of RATIOS) {
+        const ratio = median(rates[first]) / median(rates[second]);
+        const target = atLeast(ratio, least, String(Number(least.toFixed(2))));
+        figures.push({ name: `${task}: ${first} over ${second}`, value: ratio.toFixed(2), target });
+      }
     }
+    return figures;
   });
-  const [upstream, single, vector, bare] = rounds[0].map((_, i) => median(rounds.map((round) => round[i])));
-  const { rate, torques } = await bareSteps(flailing, 5000);
-  const native = await withFolder(async (folder) => {
+}
+
+async function nativeRate(): Promise<number> {
+  const { torques } = await bareSteps(flailing, 3000);
+  return withFolder(async (folder) => {
     const [model, replay] = [join(folder, "model.xml"), join(folder, "torques.f64")];
     await writeFile(model, buildModelXml(MODEL_OPTIONS));
     await writeFile(replay, torques);
     return (await upstreamPython<Rate>("python_envs.py", "native", model, replay)).steps_per_s;
   });
+}
 
-  const perS = (steps: number): string => `${steps.toFixed(0)} steps/s`;
-  const share = vector / (2 * bare);
-  return [
-    { name: "upstream CubePush", value: perS(upstream) },
-    { name: "one world from Python", value: perS(single) },
-    {
-      name: "one world over upstream",
-      value: (single / upstream).toFixed(1),
-      target: atLeast(single / upstream, 5, "5"),
-    },
-    { name: "64 worlds from Python, two threads", value: perS(vector) },
-    {
-      name: "64 worlds over upstream",
-      value: (vector / upstream).toFixed(1),
-      target: atLeast(vector / upstream, 15, "15"),
-    },
-    { name: "bare mj_step, in steps of 20", value: perS(bare) },
-    { name: "64 worlds over twice bare", value: percent(share), target: atLeast(share, 0.75, "75%") },
-    {
-      name: "one trajectory: WebAssembly, native MuJoCo",
-      value: [rate, native].map((steps) => perS(steps / ROBOT_STEPS_PER_STEP)).join(", "),
-    },
-  ];
+async function bareKernelRate(): Promise<number> {
+  const workerData = { count: 1024, seconds: SECONDS };
+  const threads = [0, 1].map(() => new Worker(new URL("./bare-kernel.js", import.meta.url), { workerData }));
+  const [[first], [second]] = await Promise.all(threads.map((thread) => once(thread, "message")));
+  return first + second;
+}
+
+/** What a server that already has some worlds needs for many more. */
+function fastMemory(): Promise<Figure> {
+  return withServer(SERVER, async ({ address, pid }) => {
+    const counts = [2048, 32_768];
+    const [memoriesMb, open] = [[] as number[], [] as VectorEnv[]];
+    for (const count of counts) {
+      const worlds = await makeVecEnv(TASKS.lift, count, { address, flattenObs: true, simulator: "fast" });
+      await worlds.reset({ seed: 0 });
+      for (let step = 0; step < 10; step++) await worlds.step(Array(count).fill(flailing(20 * step).torque));
+      memoriesMb.push(await residentMb(pid));
+      open.push(worlds);
+    }
+    await Promise.all(open.map((worlds) => worlds.close()));
+    const worldKb = (1024 * (memoriesMb[1] - memoriesMb[0])) / counts[1];
+    return {
+      name: "memory per fast world",
+      value: `${worldKb.toFixed(1)} KB`,
+      target: atMost(worldKb, 10, "10 KB"),
+    };
+  });
 }
 
 /** In-process, which is the server's code without the wire. It includes the 21 robot steps that a reset takes. */
@@ -102,7 +142,7 @@ async function resetTime(): Promise<Figure> {
 }
 
 async function scaling(): Promise<Figure[]> {
-  return withServer(["--mode", "lockstep", "--workers", "2"], async ({ address, pid }) => {
+  return withServer(SERVER, async ({ address, pid }) => {
     /** The same ten steps of each episode, so that both counts do the same physics per world. */
     const measure = async (
       count: number,
@@ -130,7 +170,7 @@ async function scaling(): Promise<Figure[]> {
     const growth = thousand.usPerWorld / hundred.usPerWorld;
     return [
       {
-        name: "memory per world, each with its own model",
+        name: "memory per MuJoCo world, each with its own model",
         value: `${worldMb.toFixed(2)} MB`,
         target: atMost(worldMb, 1, "1 MB"),
       },

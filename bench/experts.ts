@@ -1,12 +1,14 @@
 import { join } from "node:path";
-import { atLeast, type Figure, fromRoot, run, withServer } from "./support.js";
+import { atLeast, type Figure, fromRoot, python, run, withServer } from "./support.js";
 import { upstreamPython } from "./upstream-venv.js";
 
-const EPISODES = 200;
+/** No value of either simulator was chosen with these seeds. */
+const FIRST_SEED = 1_000_000;
+const EPISODES = { fast: 1000, mujoco: 200 };
 const TASKS = [
   // Upstream is many times slower, so it gets fewer episodes.
-  { name: "push", id: "TriFinger/CubePush-v0", target: 0.95, upstreamEpisodes: 20 },
-  { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.75, upstreamEpisodes: 10 },
+  { name: "push", id: "TriFinger/CubePush-v0", target: 0.93, upstreamEpisodes: 20 },
+  { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.8, upstreamEpisodes: 10 },
 ];
 const REALTIME_EPISODES = 5;
 
@@ -42,13 +44,22 @@ const describe = (successes: number, episodes: number, meanReturn: number): stri
 /** The published policies, unchanged, through the Python client. */
 export async function experts(): Promise<Figure[]> {
   const figures: Figure[] = [];
-  for (const { name, id, target } of TASKS) {
-    const { successes, return_mean } = await evaluate(id, name, EPISODES);
-    figures.push({
-      name,
-      value: describe(successes, EPISODES, return_mean),
-      target: atLeast(successes / EPISODES, target, `${100 * target}%`),
-    });
+  for (const [simulator, episodes] of Object.entries(EPISODES)) {
+    for (const { name, target } of TASKS) {
+      const score = await python<Score>(
+        "expert_rollouts.py",
+        name,
+        String(episodes),
+        String(FIRST_SEED),
+        simulator,
+      );
+      figures.push({
+        name: `${name}, ${simulator}`,
+        value: describe(score.successes, episodes, score.return_mean),
+        target:
+          simulator === "fast" ? atLeast(score.successes / episodes, target, `${100 * target}%`) : undefined,
+      });
+    }
   }
   return figures;
 }

@@ -3,6 +3,7 @@ import { cpus } from "node:os";
 import { cameras } from "./cameras.js";
 import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
+import { contactPairs } from "./contact-pairs.js";
 import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
@@ -10,6 +11,7 @@ import { lockstep } from "./lockstep.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
+import { stress } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
@@ -28,6 +30,8 @@ const LONG = {
   experts,
   "experts-can": expertOnBoards,
   "experts-upstream": upstreamExperts,
+  "contact-pairs": contactPairs,
+  stress,
   soak,
   churn: worldChurn,
 };
@@ -46,7 +50,7 @@ for (const name of names) {
   const figures = await withStolenTime(ALL[name]);
   for (const { name: figure, value, target } of figures) {
     console.log(
-      `  ${figure.padEnd(46)}${value.padEnd(24)}${target ? `${target.met ? "met" : "MISSED"}: ${target.text}` : ""}`,
+      `  ${figure.padEnd(62)}${value.padEnd(24)}${target ? `${target.met ? "met" : "MISSED"}: ${target.text}` : ""}`,
     );
   }
 }

@@ -4,7 +4,7 @@ It needs a virtual environment of its own:
 
     python3.11 -m venv bench/.venv-upstream
     bench/.venv-upstream/bin/pip install -r bench/upstream-requirements.txt
-    bench/.venv-upstream/bin/python bench/upstream.py speed 10
+    bench/.venv-upstream/bin/python bench/upstream.py speed push 10
 """
 
 # The upstream packages are not installed where the types are checked.
@@ -24,7 +24,7 @@ from trifinger_simulation.tasks import move_cube
 
 from trifinger_rpc.policies import ExpertPolicy
 
-RANDOM_TORQUE_NM = 0.1
+RANDOM_TORQUE_NM = 0.3
 WARM_UP_STEPS = 10
 
 
@@ -51,9 +51,9 @@ def run_episode(env: TriFingerDatasetEnv, policy: ExpertPolicy, seed: int) -> tu
     return bool(info["has_achieved"]), episode_return
 
 
-def speed(seconds: float) -> dict[str, float]:
-    """Steps of the push task under small random torques. The time includes the reset after each episode."""
-    env = make_env("push")
+def speed(task: str, seconds: float) -> dict[str, float]:
+    """Steps per second under random torques. The time includes the reset after each episode."""
+    env = make_env(task)
     rng = np.random.default_rng(0)
     seed_upstream(0)
     env.reset()
@@ -119,7 +119,9 @@ def main() -> None:
     scoring.add_argument("policy_file")
     scoring.add_argument("task", choices=["push", "lift"])
     scoring.add_argument("episodes", type=positive_int)
-    commands.add_parser("speed", help=speed.__doc__).add_argument("seconds", type=positive_float)
+    timing = commands.add_parser("speed", help=speed.__doc__)
+    timing.add_argument("task", choices=["push", "lift"])
+    timing.add_argument("seconds", type=positive_float)
     commands.add_parser("render", help=render.__doc__).add_argument("count", type=positive_int)
     args = parser.parse_args()
 
@@ -129,7 +131,7 @@ def main() -> None:
         if args.command == "experts":
             result = experts(args.policy_file, args.task, args.episodes)
         elif args.command == "speed":
-            result = speed(args.seconds)
+            result = speed(args.task, args.seconds)
         else:
             result = render(args.count)
         print(json.dumps(result), file=output)

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { createFastSimulator } from "../../dist/src/sim/fast/fast-simulator.js";
 import examplePlugin from "../../examples/plugin.js";
 import { conformanceChecks } from "../../src/sim/index.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco.js";
@@ -8,6 +9,7 @@ const mujoco = ({ config, object, periodS }) =>
 
 describe.each([
   ["MuJoCo", mujoco, { object: "cube" }],
+  ["the fast simulator", createFastSimulator, { object: "cube" }],
   ["the example plug-in", examplePlugin, {}],
 ])("%s", (_name, plugin, context) => {
   for (const { name, run } of conformanceChecks(plugin, context)) test(name, run);

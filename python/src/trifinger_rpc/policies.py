@@ -10,7 +10,7 @@ from types import ModuleType
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import FloatArray
 from ._json import read_object
@@ -67,12 +67,18 @@ class ExpertPolicy:
                 f"the observation has shape {values.shape}, but this expert takes ({self._size},); "
                 "run it on the task that it was trained for, with flatten_obs"
             )
-        hidden = np.clip(values[self._indices] * self._scale + self._offset, -self._clip, self._clip)
+        return self.batch(values.astype(np.float64))
+
+    def batch(self, observations: NDArray[Any]) -> NDArray[Any]:
+        """Actions for rows of observations, in their own precision. Rounding depends on the number of rows."""
+        dtype = observations.dtype
+        inputs = observations[..., self._indices] * self._scale + self._offset
+        hidden = np.clip(inputs, -self._clip, self._clip).astype(dtype)
         for weight, bias in self._layers[:-1]:
-            hidden = weight @ hidden + bias
-            hidden = np.maximum(hidden, np.expm1(np.minimum(hidden, 0)))  # ELU
+            hidden = hidden @ weight.T.astype(dtype, copy=False) + bias.astype(dtype, copy=False)
+            hidden = np.maximum(hidden, np.exp(np.minimum(hidden, 0)) - 1)  # ELU
         weight, bias = self._layers[-1]
-        return np.asarray(np.clip(weight @ hidden + bias, -1, 1) * self._output_scale)
+        return np.asarray(np.clip(hidden @ weight.T + bias, -1, 1) * self._output_scale)
 
 
 def _load_model(path: str) -> Policy:

@@ -1,6 +1,6 @@
 /** The force of a contact. It needs no solver, because forces here are a few newtons and a step is 1 ms. */
 import { type Cell, getAll, setAll, when } from "../compiler/program.js";
-import { div, less, max, min, mul, neg, type Real, sub } from "../compiler/real.js";
+import { add, div, less, max, min, mul, neg, type Real, sub } from "../compiler/real.js";
 import { flush } from "./memory.js";
 import type { Contact } from "./shapes.js";
 import { across, dot, minus, norm, plus, scale, TINY, type Vector, ZERO } from "./vector.js";
@@ -26,8 +26,13 @@ export interface Surface extends Springs {
   readonly friction: Real;
 }
 
-/** Shapes that start inside each other part gently. No motion gets this deep. */
+/** A finger that is nearly straight can wedge itself in with 50 N, so the spring stiffens beyond any grasp's depth. */
+const SOFT_DEPTH_M = 0.0015;
+const STIFFENING = 4;
+/** No motion gets this deep. Shapes that start inside each other do. */
 const MAX_DEPTH_M = 0.008;
+/** The spring fades as the shapes part, and so never throws them apart faster than this. */
+const MAX_PARTING_M_S = 1;
 
 /**
  * Pushes two bodies apart if they touch. Friction is a damper and, with `grip`, a spring that is kept between steps.
@@ -46,8 +51,11 @@ export function press(
     const { stiffness, damping, shearStiffness, shearDamping, friction } = surfaceOf();
     const velocity = minus(first.velocityAt(point), second.velocityAt(point));
     const slip = across(velocity, normal);
+    const parting = dot(velocity, normal);
     const depthM = min(neg(distanceM), MAX_DEPTH_M);
-    const normalN = max(sub(mul(stiffness, depthM), mul(damping, dot(velocity, normal))), 0);
+    const springN = mul(stiffness, add(depthM, mul(STIFFENING, max(sub(depthM, SOFT_DEPTH_M), 0))));
+    const fading = sub(1, div(max(parting, 0), MAX_PARTING_M_S));
+    const normalN = max(sub(mul(springN, fading), mul(damping, parting)), 0);
 
     const spring = held ? minus(across(held, normal), scale(slip, mul(shearStiffness, periodS))) : ZERO;
     const shear = minus(spring, scale(slip, shearDamping));

@@ -75,6 +75,8 @@ export interface LimbContact extends Contact {
 
 /** The share of a limb over which its radius grows to that of its end. */
 const END_SHARE = 0.03;
+/** Within this angle of lying flat, a strip's contact moves smoothly from one edge to the other. */
+const FLAT_RAD = 0.1;
 
 export function sphereTable({ center, radiusM }: Sphere): Contact {
   return { distanceM: sub(center[2], radiusM), point: minus(center, scale(UP, radiusM)), normal: UP };
@@ -112,16 +114,13 @@ export function limbBox(limb: Limb, box: Box): LimbContact {
   return { ...sphereBox({ center, radiusM: limb.radiusM }, box), rubber: sub(share, limb.rubberFrom) };
 }
 
+/** First the spines, then the edges of the strips that face each other, and last the points across the strips. */
 export function limbLimb(a: Limb, b: Limb): LimbContact {
-  const apart = minus(a.from, b.from);
-  const [aa, bb] = [mul(a.lengthM, a.lengthM), mul(b.lengthM, b.lengthM)];
-  const [ab, aApart, bApart] = [dot(a.along, b.along), dot(a.along, apart), dot(b.along, apart)];
-  const ofLines = div(sub(mul(ab, bApart), mul(bb, aApart)), max(sub(mul(aa, bb), mul(ab, ab)), TINY));
-  const shareB = clamp(div(add(mul(ab, clamp(ofLines, 0, 1)), bApart), bb), 0, 1);
-  const shareA = clamp(div(sub(mul(ab, shareB), aApart), aa), 0, 1);
-
-  const onA = slide(a, shareA, spineAt(b, shareB));
-  const onB = slide(b, shareB, onA);
+  const [spineA, spineB] = nearestShares(a, b);
+  const towardA = unit(minus(spineAt(a, spineA), spineAt(b, spineB)));
+  const [edgeA, edgeB] = [edgeToward(a, spineA, scale(towardA, -1)), edgeToward(b, spineB, towardA)];
+  const [shareA, shareB] = nearestShares(edgeA, edgeB);
+  const onB = slide(b, shareB, slide(a, shareA, spineAt(edgeB, shareB)));
   const contact = sphereSphere(
     { center: slide(a, shareA, onB), radiusM: radiusAt(a, shareA) },
     { center: onB, radiusM: radiusAt(b, shareB) },
@@ -140,10 +139,27 @@ export function onSphere({ center, radiusM }: Sphere, centerDistanceM: Real, nor
 const beyond = (local: Vector, halfM: Vector): Vector =>
   local.map((value, i) => sub(value, clamp(value, neg(halfM[i]), halfM[i])));
 
+/** Where two spines are nearest. */
+function nearestShares(a: Limb, b: Limb): [Real, Real] {
+  const apart = minus(a.from, b.from);
+  const [aa, bb] = [mul(a.lengthM, a.lengthM), mul(b.lengthM, b.lengthM)];
+  const [ab, aApart, bApart] = [dot(a.along, b.along), dot(a.along, apart), dot(b.along, apart)];
+  const ofLines = div(sub(mul(ab, bApart), mul(bb, aApart)), max(sub(mul(aa, bb), mul(ab, ab)), TINY));
+  const shareB = clamp(div(add(mul(ab, clamp(ofLines, 0, 1)), bApart), bb), 0, 1);
+  return [clamp(div(sub(mul(ab, shareB), aApart), aa), 0, 1), shareB];
+}
+
+const halfWidthAt = (limb: Limb, share: Real): Real => max(sub(limb.halfWidthM, mul(limb.taperM, share)), 0);
+
+/** The limb, moved across its strip to the edge that lies in a direction. */
+function edgeToward(limb: Limb, share: Real, direction: Vector): Limb {
+  const lean = clamp(div(dot(limb.side, direction), FLAT_RAD), -1, 1);
+  return { ...limb, from: plus(limb.from, scale(limb.side, mul(lean, halfWidthAt(limb, share)))) };
+}
+
 /** The point across the strip that is nearest to `target`. */
 function slide(limb: Limb, share: Real, target: Vector): Vector {
-  const spine = spineAt(limb, share);
-  const halfWidthM = max(sub(limb.halfWidthM, mul(limb.taperM, share)), 0);
+  const [spine, halfWidthM] = [spineAt(limb, share), halfWidthAt(limb, share)];
   return plus(
     spine,
     scale(limb.side, clamp(dot(minus(target, spine), limb.side), neg(halfWidthM), halfWidthM)),

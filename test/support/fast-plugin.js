@@ -1,0 +1,1 @@
+export { createFastSimulator as default } from "../../dist/src/sim/fast/fast-simulator.js";
