@@ -52,7 +52,7 @@ export interface Rules<Goal = unknown> {
   observe(seen: Measurement, goal: Goal, timeIndex: number, set: SetBox): void;
   /** Sets boxes that depend only on the goal and the object's pose, which saves `observe` doing so at every step. */
   observePose?(pose: Pose, goal: Goal, set: SetBox): void;
-  /** What the dashboard draws of a goal at this step. Default: nothing. */
+  /** What the dashboard and `render` draw of a goal at this step. Default: nothing. */
   markGoal?(goal: Goal, timeIndex: number): GoalMarks;
   /** Sets the boxes that `observe` leaves, from each new frame's three raw images. Rewards are then never summed. */
   observeImages?(images: Uint8Array, goal: Goal, set: SetBox): void;

@@ -3,12 +3,15 @@ import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
 import type { RandomGenerator } from "pure-rand/types/RandomGenerator";
 
+/** A number, or the digits of a whole one that is too large for a number. */
+export type Seed = number | string;
+
 /** A world's own random numbers. */
 export class Random {
   readonly #generator: RandomGenerator;
 
   /** Hashed, so that neighbouring seeds give unrelated numbers. With no seed, from entropy. */
-  static fromSeed(seed?: number): Random {
+  static fromSeed(seed?: Seed): Random {
     const bytes = seed === undefined ? randomBytes(16) : createHash("sha256").update(String(seed)).digest();
     return new Random([0, 4, 8, 12].map((at) => bytes.readInt32LE(at)));
   }

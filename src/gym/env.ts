@@ -38,6 +38,14 @@ export class Env {
     return this.#worlds.computeReward(achieved, desired, options);
   }
 
+  computeTerminated(info: Transition["info"]): boolean {
+    return this.#worlds.computeTerminated(info);
+  }
+
+  computeTruncated(info: Transition["info"]): boolean {
+    return this.#worlds.computeTruncated(info);
+  }
+
   /** The three cameras side by side: 270 rows of 810 pixels of red, green and blue. */
   render(options?: CallOptions): Promise<Uint8Array> {
     return this.#worlds.render(0, options);

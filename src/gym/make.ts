@@ -11,6 +11,7 @@ import { VectorEnv } from "./vector-env.js";
 export interface EnvOptions extends Place {
   readonly actionType?: ActionType;
   readonly stepSize?: number;
+  readonly maxEpisodeSteps?: number;
   readonly flattenObs?: boolean;
   readonly imageObs?: boolean;
   readonly observeNextStep?: boolean;

@@ -10,7 +10,7 @@ import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueIn
 
 export interface ResetOptions extends CallOptions {
   /** World `i` gets `seed + i`. Without one, each world's random numbers go on. */
-  readonly seed?: number;
+  readonly seed?: number | bigint;
   /** In the form that the task's page gives. */
   readonly goal?: unknown;
   /** Simulators only. */
@@ -47,11 +47,12 @@ export class VectorEnv {
   readonly maxEpisodeSteps: number;
   readonly #transport: Transport;
   readonly #handle: number;
+  readonly #lastTimeIndex: number;
   #closed: Promise<void> | undefined;
 
   /** Use `makeVecEnv`. */
   constructor(transport: Transport, { handle, info }: CreateEnvironmentResponse, count: number) {
-    const { id, observationSpace, actionSpace, goalSpace, maxEpisodeSteps } = required(info);
+    const { id, observationSpace, actionSpace, goalSpace, maxEpisodeSteps, lastTimeIndex } = required(info);
     this.id = id;
     this.count = count;
     this.observationSpace = required(observationSpace).boxes;
@@ -60,14 +61,19 @@ export class VectorEnv {
     this.maxEpisodeSteps = maxEpisodeSteps;
     this.#transport = transport;
     this.#handle = handle;
+    // A server of release 0.1.0 does not say.
+    this.#lastTimeIndex = lastTimeIndex || Infinity;
   }
 
   async reset({ seed, signal, ...options }: ResetOptions = {}): Promise<Transition[]> {
-    if (seed !== undefined) checkWholeNumber("the seed", seed, Number.MAX_SAFE_INTEGER - this.count);
+    if (typeof seed === "bigint" && seed < 0n)
+      throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
+    if (seed !== undefined && typeof seed !== "bigint")
+      checkWholeNumber("the seed", seed, Number.MAX_SAFE_INTEGER);
     const optionsJson = optionsToJson(options);
     const worlds = Array.from({ length: this.count }, (_, index) => ({
       index,
-      seed: seed === undefined ? undefined : seed + index,
+      ...seedToWire(seed === undefined ? undefined : BigInt(seed) + BigInt(index)),
       optionsJson,
     }));
     return this.#transitions(
@@ -100,7 +106,17 @@ export class VectorEnv {
     return (await this.#transport.call("computeReward", request, signal)).rewards;
   }
 
-  /** A world as the three cameras see it, side by side: 270 rows of 810 pixels of red, green and blue. */
+  /** Whether a step with this info terminated. No goal ends an episode, so a new goal changes nothing here. */
+  computeTerminated(info: Transition["info"]): boolean {
+    return info.error !== undefined;
+  }
+
+  /** Whether a step with this info reached the time limit. */
+  computeTruncated(info: Transition["info"]): boolean {
+    return info.timeIndex >= this.#lastTimeIndex;
+  }
+
+  /** A world and its goal as the three cameras see them, side by side: 270 rows of 810 pixels of red, green and blue. */
   async render(index: number, { signal }: CallOptions = {}): Promise<Uint8Array> {
     checkWholeNumber("the index", index, this.count - 1);
     const { images } = await this.#transport.call(
@@ -165,4 +181,9 @@ export class VectorEnv {
       },
     }));
   }
+}
+
+function seedToWire(seed: bigint | undefined): { seed?: number; largeSeed: string } {
+  if (seed === undefined) return { largeSeed: "" };
+  return seed > Number.MAX_SAFE_INTEGER ? { largeSeed: String(seed) } : { seed: Number(seed), largeSeed: "" };
 }

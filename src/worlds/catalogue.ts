@@ -89,7 +89,15 @@ export function parseJson(text: string): unknown {
   }
 }
 
-export function infoToWire({ task, config, options, observation, action, goal }: EnvSpec): EnvironmentInfo {
+export function infoToWire({
+  task,
+  config,
+  options,
+  observation,
+  action,
+  goal,
+  lastStep,
+}: EnvSpec): EnvironmentInfo {
   return {
     id: task.id,
     description: task.description,
@@ -98,7 +106,8 @@ export function infoToWire({ task, config, options, observation, action, goal }:
     actionSpace: spaceToWire(action.boxes),
     goalSpace: spaceToWire(goal.boxes),
     stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
-    maxEpisodeSteps: Math.ceil(task.episodeSteps / options.step_size),
+    maxEpisodeSteps: options.max_episode_steps,
+    lastTimeIndex: lastStep + (options.observe_next_step ? 1 : 0),
     successKeys: ["is_success", ...(task.successAliases ?? [])],
   };
 }

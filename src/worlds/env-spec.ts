@@ -2,7 +2,7 @@ import { z } from "zod";
 import { byteBox, Layout, under } from "../../envs/common/spaces.js";
 import { ACTION_TYPES, type ActionType, type Rules, type Task } from "../../envs/task.js";
 import type { CameraRig } from "../camera/rig.js";
-import { oneOf, section, validate, wholeNumber } from "../config/schema.js";
+import { count, oneOf, refuse, section, validate, wholeNumber } from "../config/schema.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../robot/errors.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
@@ -11,6 +11,8 @@ import { defaultRandomization, RANDOMIZATION, type Randomization } from "./rando
 
 /** Leaves room in a realtime server's history to read a whole step back. */
 const MAX_STEP_SIZE = 500;
+/** In robot steps, which a run counts in 32 bits. */
+const MAX_EPISODE_STEPS = 2_000_000_000;
 
 export const IMAGES_KEY = "camera_observation.images";
 /** Camera, then red, green and blue, then row and column. */
@@ -34,6 +36,7 @@ export interface EnvOptions {
   readonly randomization: Randomization;
   /** Absent if the worlds run on a plug-in or on hardware. */
   readonly simulator?: SimulatorName;
+  readonly max_episode_steps: number;
 }
 
 /** A task with its options checked: all that its worlds have in common. */
@@ -49,6 +52,11 @@ export class EnvSpec {
   readonly observation: Layout;
   /** Whether an observation needs the camera frame's pixels. */
   readonly usesImages: boolean;
+  /** The robot steps of an episode that are first and last observed, but for `observe_next_step`. */
+  readonly firstStep: number;
+  readonly lastStep: number;
+  /** How many robot steps' rewards a step's reward adds up. */
+  readonly rewardScale: number;
 
   constructor(task: Task, given: unknown, config: RobotConfig, rig: CameraRig, defaults: ServerDefaults) {
     if (config.jointCount !== 9) {
@@ -63,6 +71,12 @@ export class EnvSpec {
     this.options = options;
     this.rules = refusing(() => task.rules(options, config, rig));
     this.usesImages = options.image_obs || this.rules.observeImages !== undefined;
+
+    const { step_size: stepSize, max_episode_steps: limit } = options;
+    this.firstStep = task.resetTakesAStep ? stepSize : 0;
+    this.lastStep =
+      this.firstStep + (limit === ownLimit(task, stepSize) ? task.episodeSteps : limit * stepSize);
+    this.rewardScale = task.sumsRewards && !this.rules.observeImages ? stepSize : 1;
 
     const action = actionSpace(options.action_type, config);
     const { goalSpace, observationSpace } = this.rules;
@@ -97,6 +111,9 @@ export function refusing<Result>(check: () => Result): Result {
   }
 }
 
+/** Its last step may be a short one. */
+const ownLimit = (task: Task, stepSize: number): number => Math.ceil(task.episodeSteps / stepSize);
+
 function parseOptions(
   task: Task,
   value: unknown,
@@ -121,7 +138,11 @@ function parseOptions(
     observe_next_step: flag,
     randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
     simulator: oneOf(SIMULATORS).optional(),
+    max_episode_steps: count.optional(),
   });
   const options = validate(schema, { value });
-  return { ...options, simulator: options.simulator ?? defaults.simulator };
+  const { step_size: stepSize, max_episode_steps: limit = ownLimit(task, stepSize) } = options;
+  const most = Math.floor(MAX_EPISODE_STEPS / stepSize);
+  if (limit > most) refuse({ value }, ["max_episode_steps"], `is ${limit}; it must be at most ${most}`);
+  return { ...options, simulator: options.simulator ?? defaults.simulator, max_episode_steps: limit };
 }

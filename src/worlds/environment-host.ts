@@ -1,6 +1,7 @@
 import type { Layout } from "../../envs/common/spaces.js";
 import type { Client } from "../backend/run-control.js";
 import type { Cameras } from "../camera/cameras.js";
+import { withGoal } from "../camera/goal-overlay.js";
 import type * as wire from "../gen/trifinger/v1/environment.js";
 import {
   InvalidArgumentError,
@@ -109,7 +110,7 @@ export class EnvironmentHost {
   }
 
   computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
-    const { rules, goal } = this.#find(request.handle, client).spec;
+    const { rules, goal, rewardScale } = this.#find(request.handle, client).spec;
     const size = goal.size + goal.byteSize;
     const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
     const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
@@ -121,8 +122,9 @@ export class EnvironmentHost {
     const slice = (goals: typeof achieved, i: number): typeof achieved =>
       goals.subarray(i * size, (i + 1) * size);
     return {
-      rewards: Array.from({ length: achieved.length / size }, (_, i) =>
-        rules.reward(slice(achieved, i), slice(desired, i)),
+      rewards: Array.from(
+        { length: achieved.length / size },
+        (_, i) => rewardScale * rules.reward(slice(achieved, i), slice(desired, i)),
       ),
     };
   }
@@ -131,8 +133,8 @@ export class EnvironmentHost {
     { handle, index }: wire.RenderEnvironmentRequest,
     client: Client,
   ): Promise<wire.RenderEnvironmentResponse> {
-    const token = await this.#use(handle, client, (environment) => environment.view(index));
-    return { images: await this.#cameras.images(token) };
+    const { token, goal = {} } = await this.#use(handle, client, (environment) => environment.view(index));
+    return { images: withGoal(this.#cameras.rig, await this.#cameras.images(token), goal) };
   }
 
   async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {

@@ -1,4 +1,4 @@
-import { Random } from "../../envs/common/random.js";
+import { Random, type Seed } from "../../envs/common/random.js";
 import type { GoalMarks, SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
@@ -30,7 +30,6 @@ export interface Progress {
   readonly start: WorldStart;
   readonly delaySteps: number;
   readonly frameSeed: number;
-  readonly lastStep: number;
   /** The last step that has had its action and been observed. */
   reached: number;
   /** The last step that has been given an action. */
@@ -118,7 +117,7 @@ export class Episode {
   }
 
   /** Draws a new episode. Its first action rests, and its first observation is that of step `reached + 1`. */
-  begin(seed: number | undefined, fixed: ResetOptions): void {
+  begin(seed: Seed | undefined, fixed: ResetOptions): void {
     const { task, rules, options, config } = this.#spec;
     if (seed !== undefined || !this.#random) this.#random = Random.fromSeed(seed);
     // Sampled even if given, so that fixing one thing changes nothing else.
@@ -129,7 +128,6 @@ export class Episode {
 
     const { action_delay_steps: delays } = options.randomization;
     const delaySteps = delays ? variation.integer(...delays) : (task.actionDelaySteps ?? 0);
-    const firstObserved = task.resetTakesAStep ? options.step_size : 0;
     this.#progress = {
       goal: fixed.goal ?? goal,
       start: {
@@ -140,8 +138,7 @@ export class Episode {
       },
       delaySteps: Math.min(delaySteps, options.step_size - 1),
       frameSeed: variation.uniform(),
-      lastStep: firstObserved + task.episodeSteps,
-      reached: firstObserved - 1,
+      reached: this.#spec.firstStep - 1,
       appended: -1,
       action: restingAction(options.action_type, fixed.positionRad ?? config.initialPositionRad),
       orientation: [0, 0, 0, 1],
@@ -161,9 +158,9 @@ export class Episode {
 
   /** Where an action that lands on a step is observed: the next point of a grid of `gridSteps`, or the episode's end. */
   targetOf(landed: number, gridSteps: number): number {
-    const { reached, lastStep } = this.progress;
+    const { reached } = this.progress;
     const gridPoint = reached + gridSteps * Math.max(1, Math.ceil((landed - reached) / gridSteps));
-    return Math.max(landed, Math.min(gridPoint, lastStep));
+    return Math.max(landed, Math.min(gridPoint, this.#spec.lastStep));
   }
 
   /** Shows a robot step to the agent, and returns its reward. `seen` is a copy, and is changed here. */
@@ -201,14 +198,14 @@ export class Episode {
     progress.reached = step;
     outcome.reward = reward;
     outcome.actionRepetitions = actionRepetitions;
-    outcome.truncated = step >= progress.lastStep;
+    outcome.truncated = step >= this.#spec.lastStep;
     outcome.success = this.#score().#success;
     this.#publish();
   }
 
   /** Terminates, and keeps the last observation. */
   fail(error: string): void {
-    const reward = this.#score().#reward;
+    const reward = this.#spec.rewardScale * this.#score().#reward;
     Object.assign(this.outcome, { reward, terminated: true, success: false, error });
     this.#publish();
   }

@@ -1,10 +1,11 @@
+import type { Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { DriverTraits } from "../backend/driver.js";
 import type { Episode, EpisodeState, Outcome } from "./episode.js";
 import type { ResetOptions } from "./reset-options.js";
 
 export interface ResetOrder {
-  readonly seed?: number;
+  readonly seed?: Seed;
   readonly options: ResetOptions;
 }
 
@@ -28,6 +29,13 @@ export interface Peek {
   readonly goal?: GoalMarks;
 }
 
+/** What `render` shows. */
+export interface View {
+  /** Names the pixels. */
+  readonly token: Uint8Array;
+  readonly goal?: GoalMarks;
+}
+
 /** Why each terminated world of a group stopped. All else that a call gives is in the table. */
 export type Errors = Map<number, string>;
 
@@ -37,8 +45,7 @@ export interface Group {
   reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors>;
   /** Applies the table's actions. Resets a world whose episode is over instead. */
   step(): Promise<Errors>;
-  /** The token of what one world's `render` shows. */
-  view(world: number): Promise<Uint8Array>;
+  view(world: number): Promise<View>;
   save(): Promise<WorldState[]>;
   restore(states: WorldState[]): Promise<Errors>;
   peek(world: number): Promise<Peek>;
@@ -64,9 +71,10 @@ export abstract class LocalGroup<Member extends World> implements Group {
   abstract step(): Promise<Errors>;
   abstract close(): Promise<void>;
 
-  async view(world: number): Promise<Uint8Array> {
+  async view(world: number): Promise<View> {
+    const { sight, goalMarks } = this.worlds[world].episode;
     // A copy, or all of the pool that holds it would cross to the other thread.
-    return new Uint8Array(this.worlds[world].episode.sight.view);
+    return { token: new Uint8Array(sight.view), goal: goalMarks };
   }
 
   async save(): Promise<WorldState[]> {

@@ -24,9 +24,10 @@ export function decodeState(spec: EnvSpec, bytes: Uint8Array, index: number): Wo
 
 function digest({ task, options }: EnvSpec, body: Uint8Array): Buffer {
   // An option that the first release lacked is left out while it has its default, so that older states still open.
+  // The time limit is no part of a state at all.
   const simulator = options.simulator === "mujoco" ? undefined : options.simulator;
   return createHash("sha256")
-    .update(JSON.stringify([FORMAT, task.id, { ...options, simulator }]))
+    .update(JSON.stringify([FORMAT, task.id, { ...options, simulator, max_episode_steps: undefined }]))
     .update(body)
     .digest();
 }

@@ -9,7 +9,7 @@ import { InvalidArgumentError, NoRunError, UnsupportedError } from "../robot/err
 import { float64Count, pack } from "../robot/packed.js";
 import { parseJson } from "./catalogue.js";
 import type { EnvSpec } from "./env-spec.js";
-import { type Errors, type Group, NEXT_EPISODE, type Peek, type ResetOrder } from "./group.js";
+import { type Errors, type Group, NEXT_EPISODE, type Peek, type ResetOrder, type View } from "./group.js";
 import { outcomesToWire } from "./outcomes.js";
 import { parseResetOptions, type ResetOptions } from "./reset-options.js";
 import { decodeState, encodeState } from "./saved-state.js";
@@ -66,7 +66,7 @@ export class VectorEnvironment {
   async reset(worlds: readonly WorldReset[]): Promise<Outcomes> {
     const orders = new Map<number, ResetOrder>();
     const parsed = new Map<string, ResetOptions>();
-    for (const { index, seed, optionsJson } of worlds) {
+    for (const { index, seed, largeSeed, optionsJson } of worlds) {
       if (index >= this.count || orders.has(index)) {
         throw new InvalidArgumentError(
           `world ${index} is named twice or does not exist; use 0 to ${this.count - 1}`,
@@ -74,9 +74,14 @@ export class VectorEnvironment {
       }
       if (seed !== undefined && seed < 0)
         throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
+      if (!/^(0|[1-9]\d{0,999})?$/.test(largeSeed)) {
+        throw new InvalidArgumentError(
+          "large_seed must be a whole number of up to 1000 digits, with no sign or leading 0",
+        );
+      }
       const options = parsed.get(optionsJson) ?? this.#parseOptions(optionsJson);
       parsed.set(optionsJson, options);
-      orders.set(index, { seed, options });
+      orders.set(index, { seed: largeSeed || seed, options });
     }
     if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, NEXT_EPISODE);
     if (orders.size < this.count) this.#requireStarted("resetting some worlds");
@@ -107,8 +112,7 @@ export class VectorEnvironment {
     };
   }
 
-  /** The token of what a world's `render` shows. */
-  async view(world: number): Promise<Uint8Array> {
+  async view(world: number): Promise<View> {
     this.#requireStarted("rendering");
     const share = this.#shareOf(world);
     if (share) return share.group.view(world - share.from);

@@ -80,6 +80,54 @@ test("a world whose episode is over is reset by the next step, whatever its acti
   expect(fresh.observation.desired_goal).not.toEqual(first.observation.desired_goal);
 });
 
+test.each([
+  ["mujoco", 3],
+  ["fast", 70],
+])("on %s, maxEpisodeSteps of %d replaces the task's own 50", async (simulator, maxEpisodeSteps) => {
+  const env = await single("Reach", { simulator, maxEpisodeSteps, observeNextStep: true });
+  await env.reset();
+  const steps = await rollOut(env, maxEpisodeSteps);
+  expect(env.maxEpisodeSteps).toBe(maxEpisodeSteps);
+  expect(steps.findIndex(({ truncated }) => truncated)).toBe(maxEpisodeSteps - 1);
+  expect(steps.map(({ info }) => env.computeTruncated(info))).toEqual(
+    steps.map(({ truncated }) => truncated),
+  );
+  expect(steps.some(({ info }) => env.computeTerminated(info))).toBe(false);
+});
+
+test("a summed reward and a recomputed one have one scale", async () => {
+  const env = await single("MoveCube", { stepSize: 20 });
+  await env.reset({ seed: 0 });
+  const { observation, reward } = await env.step(INITIAL);
+  expect(await env.computeReward([observation.achieved_goal], [observation.desired_goal])).toEqual([
+    expect.closeTo(reward, 9),
+  ]);
+});
+
+test("seeds may have any size, and neighbours differ", async () => {
+  const worlds = await vector("Reach", 2, { simulator: "fast" });
+  const goals = async (seed) =>
+    (await worlds.reset({ seed })).map(({ observation }) => observation.desired_goal);
+  expect(await goals(7n)).toEqual(await goals(7));
+  expect((await goals(Number.MAX_SAFE_INTEGER))[1]).toEqual((await goals(2n ** 53n))[0]);
+  const [first, second] = await goals(2n ** 127n);
+  expect(first).not.toEqual(second);
+  await expect(goals(-1n)).rejects.toThrow("must not be negative");
+});
+
+test("the goal is drawn in render, and in no observation", async () => {
+  const env = await single("CubeLift", { simulator: "fast", imageObs: true });
+  const seen = [];
+  for (const x of [-0.1, 0.1]) {
+    const { observation } = await env.reset({
+      seed: 0,
+      goal: { position: [x, 0, 0.08], orientation: [0, 0, 0, 1] },
+    });
+    seen.push([observation.camera_observation.images, await env.render()]);
+  }
+  expect([0, 1].map((i) => Buffer.compare(seen[0][i], seen[1][i]) === 0)).toEqual([true, false]);
+});
+
 describe("on a lockstep server", () => {
   const server = sharedServer("--mode", "lockstep", "--env", "examples/task.js");
 

@@ -44,7 +44,7 @@ class Space(_message.Message):
     def __init__(self, boxes: _Optional[_Iterable[_Union[Box, _Mapping]]] = ...) -> None: ...
 
 class EnvironmentInfo(_message.Message):
-    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys")
+    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index")
     ID_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -54,6 +54,7 @@ class EnvironmentInfo(_message.Message):
     STEP_PERIOD_S_FIELD_NUMBER: _ClassVar[int]
     MAX_EPISODE_STEPS_FIELD_NUMBER: _ClassVar[int]
     SUCCESS_KEYS_FIELD_NUMBER: _ClassVar[int]
+    LAST_TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
     id: str
     description: str
     options_json: str
@@ -63,7 +64,8 @@ class EnvironmentInfo(_message.Message):
     step_period_s: float
     max_episode_steps: int
     success_keys: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ...) -> None: ...
+    last_time_index: int
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ...) -> None: ...
 
 class ListEnvironmentsRequest(_message.Message):
     __slots__ = ()
@@ -156,14 +158,16 @@ class PackedOutcomes(_message.Message):
     def __init__(self, rewards: _Optional[bytes] = ..., terminated: _Optional[bytes] = ..., truncated: _Optional[bytes] = ..., success: _Optional[bytes] = ..., time_index: _Optional[bytes] = ..., action_repetitions: _Optional[bytes] = ..., errors: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class WorldReset(_message.Message):
-    __slots__ = ("index", "seed", "options_json")
+    __slots__ = ("index", "seed", "options_json", "large_seed")
     INDEX_FIELD_NUMBER: _ClassVar[int]
     SEED_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    LARGE_SEED_FIELD_NUMBER: _ClassVar[int]
     index: int
     seed: int
     options_json: str
-    def __init__(self, index: _Optional[int] = ..., seed: _Optional[int] = ..., options_json: _Optional[str] = ...) -> None: ...
+    large_seed: str
+    def __init__(self, index: _Optional[int] = ..., seed: _Optional[int] = ..., options_json: _Optional[str] = ..., large_seed: _Optional[str] = ...) -> None: ...
 
 class ResetEnvironmentRequest(_message.Message):
     __slots__ = ("handle", "worlds")

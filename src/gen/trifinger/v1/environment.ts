@@ -86,6 +86,8 @@ export interface EnvironmentInfo {
   maxEpisodeSteps: number;
   /** The keys under which `info` reports success, such as "is_success". */
   successKeys: string[];
+  /** The time index of the step that the time limit truncates. */
+  lastTimeIndex: number;
 }
 
 export interface ListEnvironmentsRequest {
@@ -186,6 +188,8 @@ export interface WorldReset {
    * Or empty.
    */
   optionsJson: string;
+  /** In place of `seed`: one of any size, in decimal digits. */
+  largeSeed: string;
 }
 
 export interface ResetEnvironmentRequest {
@@ -480,6 +484,7 @@ function createBaseEnvironmentInfo(): EnvironmentInfo {
     stepPeriodS: 0,
     maxEpisodeSteps: 0,
     successKeys: [],
+    lastTimeIndex: 0,
   };
 }
 
@@ -511,6 +516,9 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
     }
     for (const v of message.successKeys) {
       writer.uint32(74).string(v!);
+    }
+    if (message.lastTimeIndex !== 0) {
+      writer.uint32(80).uint32(message.lastTimeIndex);
     }
     return writer;
   },
@@ -598,6 +606,14 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
             }
 
             message.successKeys.push(reader.string());
+            continue;
+          }
+          case 10: {
+            if (tag !== 80) {
+              break;
+            }
+
+            message.lastTimeIndex = reader.uint32();
             continue;
           }
         }
@@ -1316,7 +1332,7 @@ export const PackedOutcomes: MessageFns<PackedOutcomes> = {
 };
 
 function createBaseWorldReset(): WorldReset {
-  return { index: 0, seed: undefined, optionsJson: "" };
+  return { index: 0, seed: undefined, optionsJson: "", largeSeed: "" };
 }
 
 export const WorldReset: MessageFns<WorldReset> = {
@@ -1329,6 +1345,9 @@ export const WorldReset: MessageFns<WorldReset> = {
     }
     if (message.optionsJson !== "") {
       writer.uint32(26).string(message.optionsJson);
+    }
+    if (message.largeSeed !== "") {
+      writer.uint32(34).string(message.largeSeed);
     }
     return writer;
   },
@@ -1368,6 +1387,14 @@ export const WorldReset: MessageFns<WorldReset> = {
             }
 
             message.optionsJson = reader.string();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.largeSeed = reader.string();
             continue;
           }
         }
@@ -2317,7 +2344,7 @@ export const EnvironmentServiceService = {
     responseSerialize: (value: StreamStepsResponse): Buffer => Buffer.from(StreamStepsResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): StreamStepsResponse => StreamStepsResponse.decode(value),
   },
-  /** The reward of one step for each pair of goals. */
+  /** The reward of one whole step for each pair of goals, on the scale of StepEnvironment's. */
   computeReward: {
     path: "/trifinger.v1.EnvironmentService/ComputeReward" as const,
     requestStream: false as const,
@@ -2328,7 +2355,10 @@ export const EnvironmentServiceService = {
       Buffer.from(ComputeRewardResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): ComputeRewardResponse => ComputeRewardResponse.decode(value),
   },
-  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  /**
+   * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
+   * The goal is drawn over it.
+   */
   renderEnvironment: {
     path: "/trifinger.v1.EnvironmentService/RenderEnvironment" as const,
     requestStream: false as const,
@@ -2388,9 +2418,12 @@ export interface EnvironmentServiceServer extends UntypedServiceImplementation {
   stepEnvironment: handleUnaryCall<StepEnvironmentRequest, StepEnvironmentResponse>;
   /** StepEnvironment without the cost of a call each: one response per request, in order. */
   streamSteps: handleBidiStreamingCall<StreamStepsRequest, StreamStepsResponse>;
-  /** The reward of one step for each pair of goals. */
+  /** The reward of one whole step for each pair of goals, on the scale of StepEnvironment's. */
   computeReward: handleUnaryCall<ComputeRewardRequest, ComputeRewardResponse>;
-  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  /**
+   * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
+   * The goal is drawn over it.
+   */
   renderEnvironment: handleUnaryCall<RenderEnvironmentRequest, RenderEnvironmentResponse>;
   /** Snapshots of all the worlds. Private simulations only. */
   saveState: handleUnaryCall<SaveStateRequest, SaveStateResponse>;
@@ -2488,7 +2521,7 @@ export interface EnvironmentServiceClient extends Client {
     metadata: Metadata,
     options?: Partial<CallOptions>,
   ): ClientDuplexStream<StreamStepsRequest, StreamStepsResponse>;
-  /** The reward of one step for each pair of goals. */
+  /** The reward of one whole step for each pair of goals, on the scale of StepEnvironment's. */
   computeReward(
     request: ComputeRewardRequest,
     callback: (error: ServiceError | null, response: ComputeRewardResponse) => void,
@@ -2504,7 +2537,10 @@ export interface EnvironmentServiceClient extends Client {
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: ComputeRewardResponse) => void,
   ): ClientUnaryCall;
-  /** One world's last observed step through the three cameras: as it is, if simulated, or else its published frame. */
+  /**
+   * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
+   * The goal is drawn over it.
+   */
   renderEnvironment(
     request: RenderEnvironmentRequest,
     callback: (error: ServiceError | null, response: RenderEnvironmentResponse) => void,
