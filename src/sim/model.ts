@@ -25,8 +25,10 @@ export interface ModelOptions {
   /** An object needs the arena. */
   readonly object: ObjectKind;
   readonly periodS: number;
-  /** Each joint stops at plus and minus this angle, or turns freely at Infinity. Default: the TriFingerPro's. */
-  readonly endStopsRad?: readonly number[];
+  /** Each joint's lower and upper end stop, which are infinite if it turns freely. Default: the TriFingerPro's. */
+  readonly endStopsRad?: readonly (readonly [number, number])[];
+  /** Whether the fingers pass through everything. Default: no. */
+  readonly intangible?: boolean;
   /** Whether gravity spares the fingers. Default: no. */
   readonly weightless?: boolean;
 }
@@ -112,15 +114,18 @@ function finger(
   f: number,
   yawRad: number,
   firstJoint: number,
-  { endStopsRad, weightless }: ModelOptions,
+  { endStopsRad, weightless, intangible }: ModelOptions,
 ): string {
   const chain = FINGER_LINKS.reduceRight((child, link, j) => {
     const name = `${link.name}${f}`;
     const { massKg, centerM, inertia } = INERTIALS[link.name];
     const isTip = link.name === "tip";
-    const mask = collisionMask(f, link);
-    const stopRad = endStopsRad?.[f * JOINTS_PER_FINGER + j - firstJoint] ?? END_STOPS_RAD[j];
-    const range = stopRad === Infinity ? "" : ` range="${-stopRad} ${stopRad}"`;
+    const mask = intangible ? 'contype="0" conaffinity="0"' : collisionMask(f, link);
+    const stops = endStopsRad?.[f * JOINTS_PER_FINGER + j - firstJoint] ?? [
+      -END_STOPS_RAD[j],
+      END_STOPS_RAD[j],
+    ];
+    const range = stops[1] === Infinity ? "" : ` range="${list(stops)}"`;
     const joint =
       link.axis && j >= firstJoint ? `<joint name="${name}" axis="${list(link.axis)}"${range}/>` : "";
     return `<body name="${name}" pos="${list(link.originM)}" gravcomp="${weightless ? 1 : 0}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}

@@ -3,6 +3,7 @@ import type { RobotConfig } from "../../robot/config.js";
 import type { Measurement } from "../../robot/measurement.js";
 import type { Observation } from "../../robot/observation.js";
 import type { Report } from "../../robot/status.js";
+import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../sim/mujoco.js";
 import type { PluginContext } from "../../sim/plugin.js";
 import { SimulatedCamera } from "../../sim/simulated-camera.js";
@@ -10,11 +11,24 @@ import type { Simulator } from "../../sim/simulator.js";
 import { CanDriver } from "../can-driver.js";
 import { busNames } from "../wiring.js";
 import { EmulatedRobot } from "./emulated-robot.js";
-import { endStopsRad, isWeightless } from "./mechanism.js";
+import { endStopsRad, fitsProLinks, isWeightless } from "./mechanism.js";
 import { VirtualCable } from "./virtual-cable.js";
 
 /** The simulator for the machine that a configuration describes. */
-export function createMechanism({ config, object, periodS, realtime }: PluginContext): Promise<Simulator> {
+export function createMechanism({
+  config,
+  object,
+  periodS,
+  realtime,
+  report,
+}: PluginContext): Promise<Simulator> {
+  const intangible = config.jointCount === TRIFINGER_PRO.jointCount && !fitsProLinks(config);
+  if (intangible) {
+    const message =
+      "the emulator has only the TriFingerPro's links, which cannot home or stand as this file asks, " +
+      "so its fingers weigh nothing and touch nothing";
+    report({ level: "warn", code: "emulator", message });
+  }
   return createMujocoSimulator({
     jointCount: config.jointCount,
     object,
@@ -22,6 +36,7 @@ export function createMechanism({ config, object, periodS, realtime }: PluginCon
     realtime,
     endStopsRad: endStopsRad(config),
     weightless: isWeightless(config),
+    intangible,
   });
 }
 

@@ -1,31 +1,54 @@
 /** The build of the machine that a configuration describes, worked out from how it says to home. */
 import type { RobotConfig } from "../../robot/config.js";
+import { END_STOPS_RAD, TIP_RADIUS_M } from "../../robot/geometry.js";
+import { tipPositions } from "../../robot/kinematics.js";
 import { JOINTS_PER_FINGER } from "../../robot/observation.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
+import { homesOnEndStops, isUncalibrated, searchDirections } from "../homing-plan.js";
 import { JOINT_RAD_PER_MOTOR_REV } from "../wiring.js";
 
 /** An index lies this far from the end stop, or from the power-on pose: half way to the next one. */
 const INDEX_GAP_RAD = JOINT_RAD_PER_MOTOR_REV / 2;
+const PRO_TORQUES_NM = TRIFINGER_PRO.hardware.endstopSearchTorquesNm;
 
-/** The true angle of home, and so of an encoder index. */
-export function homeRad({ hardware }: RobotConfig): number[] {
-  return hardware.homeOffsetRad.map((offset) => -offset);
+/**
+ * The true angle of home, and so of an encoder index. A robot that is not calibrated yet has the TriFingerPro's
+ * end stops, and so is the same machine before and after its offsets are put in its file.
+ */
+export function homeRad(config: RobotConfig): number[] {
+  if (!isUncalibrated(config)) return config.hardware.homeOffsetRad.map((offset) => -offset);
+  return searchDirections(config).map((side, j) => side * (proStopRad(j, config) - indexGapRad(config)));
 }
 
-/** Each joint stops at plus and minus this angle. Undefined if homing says nothing about it. */
-export function endStopsRad(config: RobotConfig): number[] | undefined {
-  const { hasEndstop, homingMethod } = config.hardware;
-  if (!hasEndstop) return homeRad(config).map(() => Infinity);
-  if (!homingMethod.startsWith("endstop")) return undefined;
-  return (homingMethod === "endstop_index" ? beforeIndexRad(config) : homeRad(config)).map(Math.abs);
+/** Each joint's lower and upper stop. Undefined if homing says nothing about them. */
+export function endStopsRad(config: RobotConfig): [number, number][] | undefined {
+  if (!config.hardware.hasEndstop) return homeRad(config).map(() => [-Infinity, Infinity]);
+  if (!homesOnEndStops(config)) return undefined;
+  const sides = searchDirections(config);
+  return searchStartRad(config).map((near, j) => {
+    // The file does not tell where the other stop is, so it leaves at least a TriFingerPro's travel.
+    const far = near - 2 * sides[j] * Math.max(Math.abs(near), proStopRad(j, config));
+    return [Math.min(near, far), Math.max(near, far)];
+  });
+}
+
+/** Whether the TriFingerPro's links, which are all that the simulator has, could move as the file asks. */
+export function fitsProLinks(config: RobotConfig): boolean {
+  const { jointCount, initialPositionRad } = config;
+  const homesLikePro = searchDirections(config).every((side, j) => side === Math.sign(PRO_TORQUES_NM[j]));
+  if (homesOnEndStops(config) && !homesLikePro) return false;
+  if (jointCount !== TRIFINGER_PRO.jointCount) return true;
+  const tipsM = new Float64Array(jointCount);
+  tipPositions(initialPositionRad, tipsM);
+  return tipsM.every((coordinateM, i) => i % 3 !== 2 || coordinateM >= TIP_RADIUS_M);
 }
 
 /** A rig that homes with less torque than the TriFingerPro could not lift its links, and its own masses are unknown. */
-export function isWeightless({ jointCount, hardware }: RobotConfig): boolean {
-  const needed = TRIFINGER_PRO.hardware.endstopSearchTorquesNm;
+export function isWeightless(config: RobotConfig): boolean {
   return (
-    jointCount < JOINTS_PER_FINGER ||
-    hardware.endstopSearchTorquesNm.some((torque, j) => Math.abs(torque) < Math.abs(needed[j]))
+    config.jointCount < JOINTS_PER_FINGER ||
+    !fitsProLinks(config) ||
+    config.hardware.endstopSearchTorquesNm.some((torque, j) => Math.abs(torque) < Math.abs(PRO_TORQUES_NM[j]))
   );
 }
 
@@ -33,13 +56,25 @@ export function isWeightless({ jointCount, hardware }: RobotConfig): boolean {
 export function powerOnPoseRad(config: RobotConfig): readonly number[] {
   const { homingMethod, shutdownTrajectory } = config.hardware;
   if (homingMethod === "none") return config.initialPositionRad.map(() => 0);
-  if (homingMethod === "current_position") return homeRad(config);
-  if (homingMethod === "next_index") return beforeIndexRad(config);
-  return shutdownTrajectory.at(-1)?.targetPositionRad ?? homeRad(config).map((angle) => 0.9 * angle);
+  if (!homesOnEndStops(config)) return searchStartRad(config);
+  const sides = searchDirections(config);
+  return (
+    shutdownTrajectory.at(-1)?.targetPositionRad ??
+    homeRad(config).map((angle, j) => angle - 0.1 * sides[j] * Math.abs(angle))
+  );
 }
 
-function beforeIndexRad(config: RobotConfig): number[] {
-  return homeRad(config).map(
-    (angle, j) => angle + Math.sign(config.hardware.endstopSearchTorquesNm[j]) * INDEX_GAP_RAD,
-  );
+/** Where the search for an index begins, or home itself if there is no such search. */
+function searchStartRad(config: RobotConfig): number[] {
+  const sides = searchDirections(config);
+  return homeRad(config).map((angle, j) => angle + sides[j] * indexGapRad(config));
+}
+
+function indexGapRad({ hardware }: RobotConfig): number {
+  return hardware.homingMethod.endsWith("index") ? INDEX_GAP_RAD : 0;
+}
+
+/** A rig of one or two joints has a finger's last ones. */
+function proStopRad(joint: number, { jointCount }: RobotConfig): number {
+  return END_STOPS_RAD[(joint + Math.max(0, JOINTS_PER_FINGER - jointCount)) % JOINTS_PER_FINGER];
 }
