@@ -54,10 +54,7 @@ export class Backend {
 
     const maxActions = Math.min(this.#link.config.run.maxActions, MAX_RUN_STEPS);
     if (this.#inRun && record.t >= maxActions) {
-      lifecycle.fail(
-        ErrorStatus.BACKEND_ERROR,
-        `the run reached its limit of ${maxActions} actions (max_actions)`,
-      );
+      lifecycle.passLimit(`the run reached its limit of ${maxActions} actions (max_actions)`);
     }
   }
 
@@ -125,8 +122,7 @@ export class Backend {
     } else if (record.actionRepetitions < maxActionRepetitions) {
       record.actionRepetitions++;
     } else {
-      this.lifecycle.fail(
-        ErrorStatus.BACKEND_ERROR,
+      this.lifecycle.passLimit(
         `no action came in time for step ${record.t}, after ${maxActionRepetitions} repetitions (max_action_repetitions)`,
       );
     }

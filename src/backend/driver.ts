@@ -46,7 +46,7 @@ export interface Driver {
   observe(out: Measurement): void;
   /** Applies joint torques, already made safe, for one period. */
   apply(torqueNm: Float64Array): void;
-  /** Parks the robot. Skipped after an error. */
+  /** Parks the robot. Skipped after a fault or an emergency stop. */
   stop?(measured: Observation): Procedure;
   /** Leaves the motors off and frees everything. Always called, and last. */
   close(): void;

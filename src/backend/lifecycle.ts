@@ -31,6 +31,8 @@ export class Lifecycle {
   #stopsSeen = 0;
   /** Set from an error until the end of its cycle, to the phase that follows. */
   #phaseAfterError: Phase | undefined;
+  /** Set while the error is only a run limit on healthy hardware, to what the joints had before it. */
+  #driveBeforeLimit: Drive | undefined;
   /** When the wait for a first action began: NaN before the next cycle, Infinity if there is none. */
   #waitingSinceMs = Infinity;
 
@@ -81,6 +83,10 @@ export class Lifecycle {
     return this.#record.errorStatus !== ErrorStatus.NO_ERROR;
   }
 
+  get #healthy(): boolean {
+    return !this.#failed || this.#driveBeforeLimit !== undefined;
+  }
+
   serveRequests(unixMs: number | undefined): void {
     if (this.#phaseAfterError !== undefined) return;
     const mailbox = this.#mailbox;
@@ -105,7 +111,7 @@ export class Lifecycle {
     const stops = mailbox.stopsAsked.get();
     if (stops !== this.#stopsSeen) {
       this.#stopsSeen = stops;
-      if (this.#failed && this.#phaseAfterError === undefined) mailbox.stopsDone.set(stops);
+      if (!this.#healthy && this.#phaseAfterError === undefined) mailbox.stopsDone.set(stops);
       this.fail(ErrorStatus.BACKEND_ERROR, mailbox.stopReason.get());
     }
     if (unixMs !== undefined && this.#phase === Phase.IDLE) this.#checkFirstAction(unixMs);
@@ -118,9 +124,10 @@ export class Lifecycle {
     return next?.value ?? undefined;
   }
 
-  /** Cuts the torque, and ends any run with this cycle. The first error stands; the ones it causes add nothing. */
+  /** Cuts the torque, and ends any run with this cycle. The first fault stands; the ones it causes add nothing. */
   fail(status: ErrorStatus, message: string, latch = this.#link.traits.hardware): void {
-    if (this.#failed) return;
+    if (!this.#healthy) return;
+    this.#driveBeforeLimit = undefined;
     this.#record.errorStatus = status;
     this.#drive = "limp";
     this.#procedure = undefined;
@@ -132,14 +139,27 @@ export class Lifecycle {
     this.#report({ level: "error", code: "robot_error", message });
   }
 
+  /** Ends any run with an error that is the client's doing. Hardware then holds its position, and can be parked. */
+  passLimit(message: string, latch = false): void {
+    if (this.#failed) return;
+    const drive = this.#drive;
+    this.fail(ErrorStatus.BACKEND_ERROR, message, latch);
+    if (this.#link.traits.hardware) this.#driveBeforeLimit = drive;
+  }
+
   /** Announces an error, now that its zero torque has been sent and its step published. */
   finishCycle(): void {
-    if (this.#phaseAfterError === undefined) return;
-    this.#setPhase(this.#phaseAfterError);
+    const phase = this.#phaseAfterError;
+    if (phase === undefined) return;
+    this.#setPhase(phase);
     this.#phaseAfterError = undefined;
     if (this.#run !== 0) this.#endRun();
     this.#mailbox.resetsDone.set(this.#resetsSeen);
     this.#mailbox.stopsDone.set(this.#stopsSeen);
+    if (this.#driveBeforeLimit === undefined) return;
+    this.#drive = this.#driveBeforeLimit;
+    setAction(this.#record.desired, { position: this.#record.robot.position });
+    if (phase === Phase.STOPPING) this.#stop(true);
   }
 
   /** Ends any run, and parks the robot if it is homed and healthy. Call it between cycles. */
@@ -152,8 +172,12 @@ export class Lifecycle {
     if (this.#phase === Phase.STARTING) {
       this.#report({ level: "info", code: "progress", message: "start-up was interrupted" });
     }
-    const park = this.#phase !== Phase.STARTING && !this.#failed;
+    const park = this.#phase !== Phase.STARTING && this.#healthy;
     if (this.#run !== 0) this.#closeRun("the server is shutting down");
+    this.#stop(park);
+  }
+
+  #stop(park: boolean): void {
     this.#begin(Phase.STOPPING, () => (park ? this.#driver.stop?.(this.#record.robot) : undefined));
   }
 
@@ -170,6 +194,7 @@ export class Lifecycle {
 
   #reset(start: WorldStart): void {
     if (this.#phase === Phase.RESETTING || this.#phase === Phase.STOPPING) return;
+    this.#driveBeforeLimit = undefined;
     this.#record.t = 0;
     this.#record.actionRepetitions = 0;
     this.#record.errorStatus = ErrorStatus.NO_ERROR;
@@ -236,12 +261,8 @@ export class Lifecycle {
     if (Number.isNaN(this.#waitingSinceMs)) this.#waitingSinceMs = unixMs;
     const timeoutS = this.#link.config.run.firstActionTimeoutS;
     if (unixMs - this.#waitingSinceMs > 1000 * timeoutS) {
-      // Latched on a simulator too: there is no run to end, and the late client must hear of it.
-      this.fail(
-        ErrorStatus.BACKEND_ERROR,
-        `no action came within ${timeoutS} s (first_action_timeout_s)`,
-        true,
-      );
+      // Latched: there is no run to end, and the late client must hear of it.
+      this.passLimit(`no action came within ${timeoutS} s (first_action_timeout_s)`, true);
     }
   }
 

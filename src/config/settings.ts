@@ -2,7 +2,7 @@
 import { z } from "zod";
 import type { RobotConfig } from "../robot/config.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
-import { type Input, number, oneOf, refuse, wholeNumber } from "./schema.js";
+import { flag, type Input, number, oneOf, refuse, wholeNumber } from "./schema.js";
 import { SENSOR_KEYS, sensorKeysOf, sensorsFrom } from "./sensor-settings.js";
 import { TIMING_SECTION, timingFrom, timingKeysOf } from "./timing-settings.js";
 
@@ -19,7 +19,7 @@ export const SETTING_KEYS = {
   max_action_repetitions: countOrUnlimited(0).default(Infinity),
   first_action_timeout_s: limit("a time"),
   max_actions: countOrUnlimited(1).default(Infinity),
-  idle: oneOf(["limp", "hold"]).default("limp"),
+  idle: oneOf(["limp", "hold"]).default(TRIFINGER_PRO.idle),
   timing: TIMING_SECTION.prefault({}),
   motor_polarity: z
     .array(
@@ -30,6 +30,7 @@ export const SETTING_KEYS = {
   max_velocity_rad_s: limit("a speed"),
   watchdog_ms: wholeNumber(2, 1000).default(TRIFINGER_PRO.motors.watchdogMs),
   max_stale_ms: wholeNumber(2, 1000).default(TRIFINGER_PRO.motors.maxStaleMs),
+  check_home: flag.default(TRIFINGER_PRO.motors.checkHome),
   ...SENSOR_KEYS,
 };
 
@@ -63,6 +64,7 @@ export function settingsFrom(keys: SettingKeys, jointCount: number, file: Input)
       maxVelocityRadS: keys.max_velocity_rad_s,
       watchdogMs: keys.watchdog_ms,
       maxStaleMs: keys.max_stale_ms,
+      checkHome: keys.check_home,
     },
     sensors: sensorsFrom(keys, jointCount, file),
   };
@@ -86,6 +88,7 @@ export function settingKeysOf({
     max_velocity_rad_s: motors.maxVelocityRadS,
     watchdog_ms: motors.watchdogMs,
     max_stale_ms: motors.maxStaleMs,
+    check_home: motors.checkHome,
     ...sensorKeysOf(sensors),
   };
 }

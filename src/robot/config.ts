@@ -62,6 +62,8 @@ export interface MotorSettings {
   readonly watchdogMs: number;
   /** How long we may go without its measurements. */
   readonly maxStaleMs: number;
+  /** Whether homing makes sure that what stopped each joint is its end stop. */
+  readonly checkHome: boolean;
 }
 
 export interface ForceTorqueSensorConfig {

@@ -20,7 +20,7 @@ export const TRIFINGER_PRO: RobotConfig = {
     hardUpperRad: perFinger(1.5, 1.67, 2.8),
   },
   run: { maxActionRepetitions: Infinity, firstActionTimeoutS: Infinity, maxActions: Infinity },
-  idle: "limp",
+  idle: "hold",
   timing: {
     execution: "besteffort",
     periodUs: 1000,
@@ -34,7 +34,13 @@ export const TRIFINGER_PRO: RobotConfig = {
     realtimePriority: 0,
     cpuAffinity: [],
   },
-  motors: { polarity: perFinger(1, 1, 1), maxVelocityRadS: Infinity, watchdogMs: 10, maxStaleMs: 10 },
+  motors: {
+    polarity: perFinger(1, 1, 1),
+    maxVelocityRadS: Infinity,
+    watchdogMs: 10,
+    maxStaleMs: 10,
+    checkHome: true,
+  },
   sensors: { forceTorque: [], motorTemperature: [] },
   hardware: {
     canPorts: ["can0", "can1", "can2", "can3", "can4", "can5"],

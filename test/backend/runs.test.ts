@@ -174,8 +174,9 @@ describe("hardware", () => {
   test.each([
     ["limp", 0],
     ["hold", -0.09],
+    [undefined, -0.09],
   ])("idles as %s before the first action", async (idle, expected) => {
-    const { tick, driver } = manualLoop(hardware(), { idle });
+    const { tick, driver } = manualLoop(hardware(), idle && { idle });
     driver.position[0] = 0.01;
     await tick(10);
     expect(driver.torques.at(-1)).toBeCloseTo(expected, 9);
@@ -219,7 +220,7 @@ describe("hardware", () => {
   });
 
   test("homing keeps the torque limit, but no position limit", async () => {
-    const { tick, driver, backend } = manualLoop(hardware({ start: () => pushFor(2, 5) }));
+    const { tick, driver, backend } = manualLoop(hardware({ start: () => pushFor(2, 5) }), { idle: "limp" });
     driver.position[0] = 2.1;
     await tick(3);
     expect(driver.torques).toEqual([0.396, 0.396, 0]);
@@ -238,5 +239,61 @@ describe("hardware", () => {
     backend.lifecycle.shutDown();
     while (!backend.lifecycle.finished) await tick();
     expect(driver.torques).toEqual(expected);
+  });
+
+  describe.each([{ maxActions: 5 }, { maxActionRepetitions: 2 }, { firstActionTimeoutS: 0.005 }])(
+    "after passing %j",
+    (run) => {
+      async function overLimit() {
+        const driver = hardware({ stop: () => pushFor(2, 0.05) });
+        const loop = run.firstActionTimeoutS ? manualLoop(driver, { run }) : await running(driver, { run });
+        await loop.tick(20);
+        expect(loop.link.mailbox.errorStatus.get()).toBe(ErrorStatus.BACKEND_ERROR);
+        driver.position[0] += 0.01;
+        await loop.tick();
+        return loop;
+      }
+      async function torquesOfShutdown({ driver, backend, tick }) {
+        driver.torques.length = 0;
+        backend.lifecycle.shutDown();
+        while (!backend.lifecycle.finished) await tick();
+        return driver.torques;
+      }
+
+      test("it holds its position, and parks at shutdown", async () => {
+        const loop = await overLimit();
+        expect(loop.driver.torques.at(-1)).toBeCloseTo(-0.09, 9);
+        expect(await torquesOfShutdown(loop)).toEqual([0.05, 0.05, 0]);
+      });
+
+      test.each([
+        ["emergency stop", ({ settle, control, client }) => settle(control.emergencyStop(client("b"), ""))],
+        ["hard limits", ({ driver }) => (driver.position[0] = 1.6)],
+      ])("a fault (%s) still cuts the torque, and is latched", async (cause, harm) => {
+        const loop = await overLimit();
+        await harm(loop);
+        await loop.tick();
+        expect(loop.driver.torques.at(-1)).toBe(0);
+        await expect(loop.client("c").append(torque(0))).rejects.toThrow(cause);
+        expect(await torquesOfShutdown(loop)).toEqual([]);
+      });
+    },
+  );
+
+  test("a run limit refuses its own controller, but not the next", async () => {
+    const { tick, agent, client } = await running(hardware(), { run: { maxActions: 5 } });
+    await tick(10);
+    await expect(agent.append(torque(0))).rejects.toThrow("max_actions");
+    expect(await client("b").append(torque(0))).toBe(0);
+  });
+
+  test("a shutdown in the very cycle that reaches a run limit parks too", async () => {
+    const driver = hardware({ stop: () => pushFor(2, 0.05) });
+    const { tick, backend } = await running(driver, { run: { maxActions: 1 } });
+    backend.receive(100);
+    backend.lifecycle.shutDown();
+    driver.torques.length = 0;
+    while (!backend.lifecycle.finished) await tick();
+    expect(driver.torques).toEqual([0, 0.05, 0.05, 0]);
   });
 });

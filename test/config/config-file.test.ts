@@ -29,7 +29,7 @@ test("absent keys take their defaults", () => {
     jointCount: 3,
     limits: { maxTorqueNm: 0.27, softLowerRad: Array(3).fill(-Infinity), hardUpperRad: [1.5, 1.6, Infinity] },
     run: TRIFINGER_PRO.run,
-    idle: "limp",
+    idle: "hold",
     hardware: { homingMethod: "endstop_index", homeOffsetRad: [-2.1, -2.4, 2.7], shutdownTrajectory: [] },
   });
   expect(parse(edited("true", "no")).hardware).toMatchObject({
@@ -40,16 +40,19 @@ test("absent keys take their defaults", () => {
 
 test("settings alone apply to the TriFingerPro", () => {
   expect(
-    parse("max_action_repetitions: 0\nfirst_action_timeout_s: 2.5\nmax_actions: 10\nidle: hold"),
+    parse("max_action_repetitions: 0\nfirst_action_timeout_s: 2.5\nmax_actions: 10\nidle: limp"),
   ).toEqual({
     ...TRIFINGER_PRO,
     run: { maxActionRepetitions: 0, firstActionTimeoutS: 2.5, maxActions: 10 },
-    idle: "hold",
+    idle: "limp",
   });
 });
 
 test("a configuration written out reads back the same", () => {
-  for (const config of [TRIFINGER_PRO, parse(added("idle: hold\nrun_duration_logfiles: [runs.log]"))]) {
+  for (const config of [
+    TRIFINGER_PRO,
+    parse(added("idle: limp\ncheck_home: false\nrun_duration_logfiles: [runs.log]")),
+  ]) {
     expect(parse(stringify(robotConfigKeys(config)))).toEqual(config);
   }
 });
