@@ -61,12 +61,16 @@ const ERROR_NAMES = [
 export const MOTORS_PER_BOARD = 2;
 export const STATUS_PERIOD_MS = 1000;
 export const ENCODER_COUNTS_PER_REV = 20_000;
+/** A position is a sawtooth between minus and plus this: `ST_MREV_ROLLOVER` in the firmware's spintac.h. */
+export const ROLLOVER_REV = 100;
+
+/** Brings a position, or the difference of two, into the board's range. */
+export const wrapRev = (rev: number): number => rev - 2 * ROLLOVER_REV * Math.round(rev / (2 * ROLLOVER_REV));
 
 /** Real values travel as Q24: currents in A, positions in motor revolutions, velocities in 1000 rev/min. */
 const Q24 = 2 ** 24;
 
 export const fromQ24 = (word: number): number => word / Q24;
-/** Wraps beyond ±128, as the board's own counter does. */
 export const toQ24 = (value: number): number => Math.round(value * Q24) | 0;
 
 export const readWord = (data: Buffer, motor: number): number => data.readInt32BE(4 * motor);

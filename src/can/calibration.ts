@@ -11,6 +11,8 @@ import type { CanDriver } from "./can-driver.js";
 
 /** Whoever moves the limp joints. Each procedure ends when they are in place. */
 export interface Operator {
+  /** Before the motors align. */
+  freeJoints(): Procedure;
   placeAtZero(): Procedure;
   placeForHoming(): Procedure;
 }
@@ -40,6 +42,7 @@ export async function measureHomeOffsets(can: CanDriver, options: CalibrationOpt
       yield* operator.placeForHoming();
       zeroFromStartRad = zeroRad.map((angleRad, j) => angleRad - measured.position[j]);
     }
+    yield* operator.freeJoints();
     yield* can.findHome(pose());
     offsetsRad = can.homingTravelRad?.map((travelRad, j) => zeroFromStartRad[j] - travelRad);
   }

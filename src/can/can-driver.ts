@@ -1,6 +1,6 @@
 import { appendFileSync } from "node:fs";
 import type { Driver, DriverTraits, Procedure } from "../backend/driver.js";
-import { createAction } from "../robot/action.js";
+import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { messageOf } from "../robot/errors.js";
 import type { Measurement } from "../robot/measurement.js";
@@ -8,10 +8,13 @@ import type { Observation } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";
 import type { CanBus } from "./bus.js";
 import { CanRobot } from "./can-robot.js";
-import { home } from "./homing.js";
+import { checkInitialPosition, home } from "./homing.js";
+import { isUncalibrated } from "./homing-plan.js";
 import type { MotorBoard } from "./motor-board.js";
 import { leaveHome, move, returnToStart } from "./moves.js";
 
+/** A program that drives a board sends it a target every cycle. */
+const LISTEN_FIRST_MS = 50;
 // A board sends its status only once a second, and aligns its motors for a few seconds after power-on.
 const ANSWER_TIMEOUT_MS = 2500;
 const START_TIMEOUT_MS = 15_000;
@@ -44,42 +47,52 @@ export class CanDriver implements Driver {
   }
 
   *start(measured: Observation): Procedure {
-    yield* this.findHome();
+    const endStopsRad = yield* this.findHome();
+    if (isUncalibrated(this.#config)) {
+      const message =
+        'home_offset_rad is all zeros, so angles count from home; run "trifinger can calibrate"';
+      this.#report({ level: "warn", code: "uncalibrated", message });
+    }
+    if (endStopsRad) checkInitialPosition(endStopsRad, this.#config);
     this.#progress("moving to the initial position");
     yield* leaveHome(measured, this.#config);
   }
 
-  /** The first part of `start`: powers up and homes, and stays there. `beforeHoming` runs once the motors are ready. */
-  *findHome(beforeHoming?: Procedure): Procedure {
+  /**
+   * The first part of `start`: powers up and homes, and stays there. `beforeHoming` runs once the motors are ready.
+   * Returns the angles of the end stops, if it met them.
+   */
+  *findHome(beforeHoming?: Procedure): Generator<Action, readonly number[] | undefined, void> {
     const { boards, joints } = this.#robot;
     // Here, so that any threads that receive frames inherit the control loop's priority.
     this.#robot.listen();
+    yield* this.#listenForOthers();
     this.#started = true;
     for (const board of boards) board.start();
+    this.#robot.startSensors();
 
     this.#progress(`waiting for ${this.#config.hardware.canPorts.join(", ")}`);
     yield* this.#waitFor(ANSWER_TIMEOUT_MS, () => {
       const absent = boards.find((board) => !board.heard);
       return absent && `${absent.name} does not answer; check its power, cable and bit rate`;
     });
-    this.#progress("aligning the motors");
+    this.#progress("aligning the motors, for which the joints must be free and unloaded");
     yield* this.#goLive(START_TIMEOUT_MS);
     if (beforeHoming) yield* beforeHoming;
 
-    const travelRad = yield* home(joints, this.#config, (stage) => this.#progress(stage));
+    const { travelRad, endStopsRad } = yield* home(joints, this.#config, (stage) => this.#progress(stage));
     this.#homingTravelRad = travelRad;
     this.#progress(`homed, after travelling ${travelRad.map((rad) => rad.toFixed(4)).join(", ")} rad`);
+    return endStopsRad;
   }
 
   *reset(measured: Observation): Procedure {
     if (!this.#live) {
       for (const { positionLoss } of this.#robot.boards) {
-        if (positionLoss === undefined) continue;
-        throw new Error(
-          `${positionLoss}, so its zero may be lost; fix that, and restart the server to home again`,
-        );
+        if (positionLoss !== undefined) throw new Error(positionLoss);
       }
       for (const board of this.#robot.boards) board.recover();
+      this.#robot.startSensors();
       yield* this.#goLive(RECOVERY_TIMEOUT_MS);
     }
     yield* returnToStart(measured, this.#config);
@@ -109,9 +122,24 @@ export class CanDriver implements Driver {
 
   close(): void {
     this.#live = false;
-    if (this.#started) this.#stopBoards((board) => board.disable());
+    if (this.#started) {
+      this.#stopBoards((board) => board.disable());
+      const failure = this.#robot.stopSensors();
+      if (failure) {
+        const message = `a sensor could not be told to stop: ${messageOf(failure)}`;
+        this.#report({ level: "warn", code: "force_torque", message });
+      }
+    }
     this.#robot.closeBuses();
     if (this.#cycles > 0) this.#logRunDuration();
+  }
+
+  /** The buses' locks keep out only our own programs, and the start-up frames would switch off another's watchdog. */
+  *#listenForOthers(): Procedure {
+    const limp = createAction(this.#config.jointCount);
+    for (let ms = 0; ms < LISTEN_FIRST_MS; ms += this.#config.timing.periodUs / 1000) yield limp;
+    const taken = this.#robot.boards.find((board) => board.heardAnotherHost);
+    if (taken) throw new Error(`another program is driving ${taken.name}; stop it first`);
   }
 
   *#goLive(timeoutMs: number): Procedure {
@@ -124,6 +152,7 @@ export class CanDriver implements Driver {
     const limp = createAction(this.#config.jointCount);
     for (let waitedMs = 0; ; waitedMs += this.#config.timing.periodUs / 1000) {
       yield limp;
+      for (const { lastingFault } of this.#robot.boards) if (lastingFault) throw new Error(lastingFault);
       const problem = findProblem();
       if (problem === undefined) return;
       if (waitedMs >= timeoutMs) throw new Error(`after ${timeoutMs / 1000} s, ${problem}`);
@@ -137,7 +166,7 @@ export class CanDriver implements Driver {
   }
 
   #stopBoards(stop: (board: MotorBoard) => void): void {
-    const failure = this.#robot.tryEachBoard(stop);
+    const failure = this.#robot.tryEachBoard(stop) ?? this.#robot.holdUp;
     if (!failure) return;
     const message = `a board could not be told to stop, and is left to its watchdog: ${messageOf(failure)}`;
     this.#report({ level: "warn", code: "board", message });

@@ -6,9 +6,11 @@ import type { CanBus, CanDevice } from "./bus.js";
 import { BusRouter } from "./bus-router.js";
 import { Joint } from "./joint.js";
 import { type Motor, MotorBoard } from "./motor-board.js";
+import { Outbox } from "./outbox.js";
 import type { Sensor } from "./sensor.js";
+import { StallWatch } from "./stall-watch.js";
 import { StrainSensor } from "./strain-sensor.js";
-import { TemperatureSensor } from "./temperature-sensor.js";
+import { MOTOR_CONTROL_TRAFFIC, TemperatureSensor } from "./temperature-sensor.js";
 import { busNames, motorOf, type Socket, tipSensorOf } from "./wiring.js";
 
 /** The boards, joints and sensors that a configuration describes, on their buses. */
@@ -17,6 +19,10 @@ export class CanRobot {
   readonly joints: readonly Joint[];
   readonly sensors: readonly Sensor[];
   readonly #routers: readonly BusRouter[];
+  readonly #outboxes: readonly Outbox[];
+  /** By sensor. */
+  readonly #sensorOutboxes: readonly Outbox[];
+  readonly #stallWatch: StallWatch;
   readonly #tipSensors: readonly Motor[];
   readonly #periodMs: number;
 
@@ -25,6 +31,8 @@ export class CanRobot {
     const periodMs = config.timing.periodUs / 1000;
     const names = busNames(config);
     const routers = names.map((name) => new BusRouter(openBus(name), report));
+    // An outage is a period old by the time that it is first noticed.
+    const outboxes = routers.map(({ bus }) => new Outbox(bus, motors.watchdogMs - periodMs));
     const attach = <Device extends CanDevice>(bus: string, device: Device): Device => {
       routers[names.indexOf(bus)].devices.push(device);
       return device;
@@ -41,7 +49,7 @@ export class CanRobot {
         periodMs,
         report,
       };
-      return attach(bus, new MotorBoard(`board ${b} (${bus})`, routers[b].bus, options));
+      return attach(bus, new MotorBoard(`board ${b} (${bus})`, outboxes[b], options));
     });
     this.joints = sockets.map(
       (socket, j) =>
@@ -57,15 +65,37 @@ export class CanRobot {
         attach(sensor.bus, new TemperatureSensor(sensor, jointCount, report)),
       ),
     ];
+    for (const { bus } of sensors.motorTemperature) attach(bus, MOTOR_CONTROL_TRAFFIC);
+    this.#sensorOutboxes = [...sensors.forceTorque, ...sensors.motorTemperature].map(
+      ({ bus }) => outboxes[names.indexOf(bus)],
+    );
+    this.#stallWatch = new StallWatch(this.joints, config, report);
     this.#tipSensors = Array.from({ length: fingerCount(jointCount) }, (_, finger) =>
       motorAt(tipSensorOf(finger)),
     );
     this.#routers = routers;
+    this.#outboxes = outboxes;
     this.#periodMs = periodMs;
   }
 
   listen(): void {
     for (const router of this.#routers) router.start();
+  }
+
+  /** Why frames are still waiting to be sent, if any are. */
+  get holdUp(): unknown {
+    return this.#outboxes.find(({ holdUp }) => holdUp !== undefined)?.holdUp;
+  }
+
+  startSensors(): void {
+    for (const [s, sensor] of this.sensors.entries()) sensor.start?.(this.#sensorOutboxes[s]);
+  }
+
+  /** Returns the first failure. */
+  stopSensors(): unknown {
+    return tryEach(this.sensors, (sensor) =>
+      sensor.stop?.(this.#sensorOutboxes[this.sensors.indexOf(sensor)]),
+    );
   }
 
   observe(out: Observation): void {
@@ -93,22 +123,28 @@ export class CanRobot {
     for (const board of this.boards) board.tick();
     for (const sensor of this.sensors) sensor.tick(this.#periodMs);
     for (const router of this.#routers) router.tick(this.#periodMs);
+    for (const outbox of this.#outboxes) outbox.tick(this.#periodMs);
+    this.#stallWatch.tick(this.#periodMs);
   }
 
   /** Does something to every board, even if one's bus fails. Returns the first failure. */
   tryEachBoard(act: (board: MotorBoard) => void): unknown {
-    let failure: unknown;
-    for (const board of this.boards) {
-      try {
-        act(board);
-      } catch (error) {
-        failure ??= error;
-      }
-    }
-    return failure;
+    return tryEach(this.boards, act);
   }
 
   closeBuses(): void {
     for (const { bus } of this.#routers) bus.close();
   }
+}
+
+function tryEach<Device>(devices: readonly Device[], act: (device: Device) => void): unknown {
+  let failure: unknown;
+  for (const device of devices) {
+    try {
+      act(device);
+    } catch (error) {
+      failure ??= error;
+    }
+  }
+  return failure;
 }

@@ -14,6 +14,8 @@ import {
 import { type CanFrame, ERROR_FLAG, EXTENDED_FLAG, REMOTE_FLAG } from "./bus.js";
 import {
   icubId,
+  isMotorControlFrame,
+  isStrainCommand,
   isStrainReading,
   NO_TEMPERATURE,
   rawToCelsius,
@@ -23,6 +25,8 @@ import {
   STRAIN_CLASS,
   STRAIN_OTHER_TYPES,
   STRAIN_TYPES,
+  StrainCommand,
+  StrainTxMode,
   TEMPERATURE_CLASS,
   TEMPERATURE_LENGTH,
   TEMPERATURE_TYPE,
@@ -90,7 +94,8 @@ export function describeFrame(frame: CanFrame, bus?: string, config?: RobotConfi
     if (half === 0 || half === 1) return `${name}: ${describeStrain(data, half, fullScale)}`;
     if (STRAIN_OTHER_TYPES.includes(type)) return `${name}: a frame for other listeners`;
   }
-  return "unknown frame";
+  if (isStrainCommand(frame)) return `command to force-torque sensor ${type}: ${describeStrainCommand(data)}`;
+  return isMotorControlFrame(id) ? "iCub motor control" : "unknown frame";
 }
 
 function describeBoardFrame({ id, data }: CanFrame, bus?: string, config?: RobotConfig): string {
@@ -125,6 +130,13 @@ function describeCommand(code: number, value: number): string {
   if (name === undefined) return `unknown code ${code}, value ${value}`;
   if (value === 0) return `${name} off`;
   return code === Command.RECEIVE_TIMEOUT ? `${name} ${value} ms` : `${name} on`;
+}
+
+function describeStrainCommand([command, value]: Buffer): string {
+  if (command === StrainCommand.SET_DATA_RATE_MS) return `a reading every ${value} ms`;
+  if (command !== StrainCommand.SET_TX_MODE) return `unknown code ${command}, value ${value}`;
+  if (value === StrainTxMode.CALIBRATED) return "start sending";
+  return value === StrainTxMode.SILENT ? "stop sending" : `sending mode ${value}`;
 }
 
 function describeTemperature(

@@ -1,33 +1,44 @@
 import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
+import { checkEndStops, pushToEndStops } from "./end-stops.js";
+import { Headway } from "./headway.js";
+import { homesOnEndStops, searchDirections } from "./homing-plan.js";
 import type { Joint } from "./joint.js";
 import { JOINT_RAD_PER_MOTOR_REV } from "./wiring.js";
 
-/** A procedure with a result: one angle per joint. */
-type Search = Generator<Action, number[], void>;
+export interface Homed {
+  /** The signed distance from where homing began to home. */
+  readonly travelRad: readonly number[];
+  /** From the new zero. Absent if the method does not touch them. */
+  readonly endStopsRad?: readonly number[];
+}
 
-const PUSH_STEPS = { least: 1000, most: 10_000 };
-const SPEED_WINDOW_STEPS = 100;
-const STOPPED_RAD_S = 0.01;
 const RELEASE_STEPS = 1000;
 const INDEX_SEARCH_RAD_PER_STEP = 0.0003;
 const INDEX_SEARCH_REVS = 1.5;
 
-/** Finds home, and sets each joint's zero from it. Returns the signed distance from where it began to home. */
+/** Finds home, and sets each joint's zero from it. */
 export function* home(
   joints: readonly Joint[],
   config: RobotConfig,
   progress: (stage: string) => void,
-): Search {
+): Generator<Action, Homed, void> {
   const { homingMethod: method, homeOffsetRad } = config.hardware;
   const here = (): number[] => joints.map((joint) => joint.angleRad);
   const startRad = here();
-  if (method === "none") return joints.map(() => 0);
+  if (method === "none") return { travelRad: joints.map(() => 0) };
 
-  if (method.startsWith("endstop")) {
+  let stopRad: number[] | undefined;
+  if (homesOnEndStops(config)) {
     progress("pushing the joints to their end stops");
     yield* pushToEndStops(joints, config);
+    // A single joint has no other to test its stop with.
+    if (config.motors.checkHome && joints.length > 1) {
+      progress("checking the end stops");
+      yield* checkEndStops(joints, config);
+    }
+    stopRad = here();
   }
   if (method === "endstop_release") {
     progress("releasing the end stops");
@@ -40,58 +51,51 @@ export function* home(
     homeRad = yield* findIndices(joints, config);
   }
 
-  for (const [j, joint] of joints.entries()) joint.zeroAngleRad += homeRad[j] + homeOffsetRad[j];
+  const zeroRad = homeRad.map((angleRad, j) => angleRad + homeOffsetRad[j]);
+  for (const [j, joint] of joints.entries()) joint.zeroAngleRad += zeroRad[j];
   // This cycle was measured from the old zero, so it must not have a position target.
   yield createAction(joints.length);
-  return homeRad.map((angleRad, j) => angleRad - startRad[j]);
+  return {
+    travelRad: homeRad.map((angleRad, j) => angleRad - startRad[j]),
+    endStopsRad: stopRad?.map((angleRad, j) => angleRad - zeroRad[j]),
+  };
 }
 
-function* pushToEndStops(joints: readonly Joint[], config: RobotConfig): Generator<Action, void, void> {
-  const push = createAction(joints.length);
-  push.torque.set(config.hardware.endstopSearchTorquesNm);
-  const speedSums = new Float64Array(joints.length);
-
-  for (let steps = SPEED_WINDOW_STEPS; ; steps += SPEED_WINDOW_STEPS) {
-    speedSums.fill(0);
-    for (let step = 0; step < SPEED_WINDOW_STEPS; step++) {
-      yield push;
-      for (let j = 0; j < joints.length; j++) speedSums[j] += Math.abs(joints[j].velocityRadS);
-    }
-    const moving = speedSums.findIndex((sum) => sum / SPEED_WINDOW_STEPS >= STOPPED_RAD_S);
-    if (moving < 0 && steps >= PUSH_STEPS.least) return;
-    if (steps >= PUSH_STEPS.most) {
-      throw new Error(
-        `${describeJoint(moving, joints.length)} found no end stop in ${steps} steps; check its belt, and has_endstop`,
-      );
-    }
+/** Throws if the move to the initial position could only force a joint against its end stop. */
+export function checkInitialPosition(endStopsRad: readonly number[], config: RobotConfig): void {
+  const { initialPositionRad, jointCount, hardware } = config;
+  for (const [j, side] of searchDirections(config).entries()) {
+    if (side * (initialPositionRad[j] - endStopsRad[j]) <= hardware.moveToleranceRad) continue;
+    throw new Error(
+      `initial_position_rad[${j}] is ${initialPositionRad[j]}, beyond the end stop of ${describeJoint(j, jointCount)}, ` +
+        `which reads ${endStopsRad[j].toFixed(2)} rad; correct it, or get home_offset_rad from "trifinger can calibrate"`,
+    );
   }
 }
 
-function* findIndices(joints: readonly Joint[], config: RobotConfig): Search {
-  const stepRad = config.hardware.endstopSearchTorquesNm.map(
-    (torque) => -Math.sign(torque) * INDEX_SEARCH_RAD_PER_STEP,
-  );
+function* findIndices(joints: readonly Joint[], config: RobotConfig): Generator<Action, number[], void> {
+  const sides = searchDirections(config);
   const countsBefore = joints.map((joint) => joint.indexCount);
   const indexRad = joints.map(() => Number.NaN);
+  const headways = joints.map(() => new Headway());
   const action = createAction(joints.length);
   action.position.set(joints.map((joint) => joint.angleRad));
+  const searchRad = INDEX_SEARCH_REVS * JOINT_RAD_PER_MOTOR_REV;
+  const endRad = action.position.map((angleRad, j) => angleRad - sides[j] * searchRad);
 
-  const maxSteps = (INDEX_SEARCH_REVS * JOINT_RAD_PER_MOTOR_REV) / INDEX_SEARCH_RAD_PER_STEP;
-  for (let step = 0; step < maxSteps; step++) {
-    let searching = false;
+  for (let step = 1; ; step++) {
+    const targetLeftRad = Math.max(0, searchRad - step * INDEX_SEARCH_RAD_PER_STEP);
     for (let j = 0; j < joints.length; j++) {
       if (!Number.isNaN(indexRad[j])) continue;
       if (joints[j].indexCount > countsBefore[j]) indexRad[j] = joints[j].indexAngleRad;
-      else {
-        action.position[j] += stepRad[j];
-        searching = true;
-      }
+      else if (headways[j].hasStopped(Math.abs(joints[j].angleRad - endRad[j])) && targetLeftRad === 0) {
+        throw new Error(
+          `${describeJoint(j, joints.length)} found no encoder index in ${INDEX_SEARCH_REVS} motor revolutions; ` +
+            "check that it can turn, and the encoder's index wire",
+        );
+      } else action.position[j] = endRad[j] + sides[j] * targetLeftRad;
     }
-    if (!searching) return indexRad;
+    if (!indexRad.some(Number.isNaN)) return indexRad;
     yield action;
   }
-  throw new Error(
-    `${describeJoint(indexRad.findIndex(Number.isNaN), joints.length)} found no encoder index in ${INDEX_SEARCH_REVS} motor revolutions; ` +
-      "check that it can turn, and the encoder's index wire",
-  );
 }

@@ -1,6 +1,7 @@
 /** The frames of the iCub sensor boards. An id is `class << 8 | address << 4 | type`, and data is little-endian. */
 import type { TemperatureSensorType } from "../robot/config.js";
 import { Saturation } from "../robot/observation.js";
+import type { CanFrame } from "./bus.js";
 
 export const STRAIN_CLASS = 3;
 /** The types that carry channels 0 to 2, and 3 to 5. */
@@ -10,6 +11,13 @@ export const STRAIN_OTHER_TYPES: readonly number[] = [0xc, 0xd];
 export const STRAIN_CHANNELS_PER_FRAME = 3;
 const STRAIN_ZERO = 0x8000;
 
+/** A command to a STRAIN board is two bytes: one of these, and its value. */
+export const StrainCommand = { SET_TX_MODE: 0x07, SET_DATA_RATE_MS: 0x08 } as const;
+export const StrainTxMode = { CALIBRATED: 0, SILENT: 1 } as const;
+export const STRAIN_COMMAND_LENGTH = 2;
+const STRAIN_COMMAND_CLASS = 2;
+const HOST_ADDRESS = 0;
+
 export const TEMPERATURE_CLASS = 1;
 export const TEMPERATURE_TYPE = 0xc;
 export const TEMPERATURE_LENGTH = 4;
@@ -18,6 +26,17 @@ export const NO_TEMPERATURE = -5000;
 
 export const icubId = (frameClass: number, address: number, type: number): number =>
   (frameClass << 8) | (address << 4) | type;
+
+/** In a command's id, the sender's address is followed by the receiver's. */
+export const strainCommandId = (address: number): number =>
+  icubId(STRAIN_COMMAND_CLASS, HOST_ADDRESS, address);
+
+export const isStrainCommand = ({ id, data }: CanFrame): boolean =>
+  id === strainCommandId(id & 0xf) && data.length === STRAIN_COMMAND_LENGTH;
+
+/** The setpoints and feedback that pass between an iCub master and the controllers that also send temperatures. */
+export const isMotorControlFrame = (id: number): boolean =>
+  id >> 8 === TEMPERATURE_CLASS && (id & 0xf) !== TEMPERATURE_TYPE;
 
 /** Six bytes, or seven whose last says what is saturated. Anything else is the sensor reporting an error. */
 export function isStrainReading(data: Buffer): boolean {

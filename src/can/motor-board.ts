@@ -14,9 +14,10 @@ import {
   STATUS_PERIOD_MS,
   STREAMS,
   toQ24,
+  wrapRev,
   writeWords,
 } from "./board-protocol.js";
-import type { CanBus, CanDevice, CanFrame } from "./bus.js";
+import type { CanDevice, CanFrame, Sender } from "./bus.js";
 
 /** What a board last said about one motor. */
 export class Motor {
@@ -44,11 +45,16 @@ export interface MotorBoardOptions {
   readonly report: Report;
 }
 
+const POWER_CYCLE = "switch the board off and on, and start the server again";
 const ERROR_ADVICE: Readonly<Record<number, string>> = {
-  [BoardError.ENCODER]: "check the encoder's cable and disc",
+  // The firmware raises it again at every start.
+  [BoardError.ENCODER]: `check the encoder's cable and disc, ${POWER_CYCLE}`,
   [BoardError.RECEIVE_TIMEOUT]:
     "the control loop stalled or frames were lost; see realtime_priority and watchdog_ms",
-  [BoardError.CRITICAL_TEMPERATURE]: "let it cool",
+  [BoardError.CRITICAL_TEMPERATURE]:
+    "the standard firmware senses no temperature, so check which one it runs",
+  [BoardError.POSITION_CONVERTER]: POWER_CYCLE,
+  [BoardError.POSITION_ROLLOVER]: POWER_CYCLE,
 };
 const POSITION_ERRORS: readonly number[] = [
   BoardError.ENCODER,
@@ -61,7 +67,7 @@ const STATUS_SILENCE_MS = 3 * STATUS_PERIOD_MS;
 export class MotorBoard implements CanDevice {
   readonly name: string;
   readonly motors = Array.from({ length: MOTORS_PER_BOARD }, () => new Motor());
-  readonly #bus: CanBus;
+  readonly #bus: Sender;
   readonly #options: MotorBoardOptions;
   readonly #command = { id: FrameId.COMMAND, data: Buffer.alloc(8) };
   readonly #target = { id: FrameId.CURRENT_TARGET, data: Buffer.alloc(8) };
@@ -74,10 +80,11 @@ export class MotorBoard implements CanDevice {
   /** Latched: only homing again could mend it. */
   #zeroLost: string | undefined;
   #wasAligned = false;
+  #heardAnotherHost = false;
   #watchdogArmed = false;
   #lateCycles = 0;
 
-  constructor(name: string, bus: CanBus, options: MotorBoardOptions) {
+  constructor(name: string, bus: Sender, options: MotorBoardOptions) {
     this.name = name;
     this.#bus = bus;
     this.#options = options;
@@ -91,9 +98,23 @@ export class MotorBoard implements CanDevice {
     return this.#status !== undefined && this.findFault() === undefined;
   }
 
-  /** Why its positions can no longer be trusted, if so. */
+  /** Whether targets or commands have come from someone else. A socket does not hear its own. */
+  get heardAnotherHost(): boolean {
+    return this.#heardAnotherHost;
+  }
+
+  /** A fault that neither waiting nor a reset can mend, with what does. */
+  get lastingFault(): string | undefined {
+    return this.#zeroLost;
+  }
+
+  /** Why its positions cannot be trusted, if so, and what to do. */
   get positionLoss(): string | undefined {
-    return this.#zeroLost ?? this.#findSilence();
+    const silence = this.#findSilence();
+    return (
+      this.#zeroLost ??
+      (silence && `${silence}, so its zero may be lost; fix that, and restart the server to home again`)
+    );
   }
 
   /** The documented start-up. The motors then align themselves, which takes a few seconds after power-on. */
@@ -125,8 +146,9 @@ export class MotorBoard implements CanDevice {
 
   /** Zero current, then no watchdog. If the first cannot be sent, the watchdog stays on and does the job. */
   pause(): void {
-    this.#sendZero();
+    // First, because the frame that arms it may be among those that a failing bus drops.
     this.#watchdogArmed = false;
+    this.#sendZero();
     this.#send(Command.RECEIVE_TIMEOUT, 0);
   }
 
@@ -155,7 +177,7 @@ export class MotorBoard implements CanDevice {
     }
     const silence = this.#findSilence();
     if (silence !== undefined) return `${silence}; check its power and cable`;
-    if (this.#zeroLost !== undefined) return `${this.#zeroLost}; restart the server to home again`;
+    if (this.#zeroLost !== undefined) return this.#zeroLost;
     if (!status || this.#statusSilentMs > STATUS_SILENCE_MS)
       return `${this.name} sends no status; check its firmware`;
     for (let m = 0; m < this.#options.motorsUsed; m++) {
@@ -167,6 +189,7 @@ export class MotorBoard implements CanDevice {
 
   accept({ id, data }: CanFrame): boolean {
     if (data.length !== lengthOf(id)) return false;
+    this.#heardAnotherHost ||= id === FrameId.COMMAND || id === FrameId.CURRENT_TARGET;
     if (id === FrameId.STATUS) return this.#acceptStatus(decodeStatus(data[0]));
     if (id === FrameId.ENCODER_INDEX) return this.#acceptIndex(data[4], readWord(data, 0));
 
@@ -195,11 +218,12 @@ export class MotorBoard implements CanDevice {
   }
 
   #acceptStatus(status: BoardStatus): boolean {
-    // An error left from before `start` is cleared by it, and homing follows.
-    if (this.#status && POSITION_ERRORS.includes(status.error))
-      this.#zeroLost = `${this.name} had ${describeError(status.error)}`;
+    const { error } = status;
+    if (POSITION_ERRORS.includes(error))
+      this.#zeroLost ??= `${this.name} reports ${describeError(error)}, so its zero is lost; ${ERROR_ADVICE[error]}`;
     // A motor stays aligned for as long as its board has power.
-    if (this.#wasAligned && !status.motors[0].ready) this.#zeroLost ??= `${this.name} has lost power`;
+    if (this.#wasAligned && !status.motors[0].ready)
+      this.#zeroLost ??= `${this.name} has lost power, and with it its zero; restart the server to home again`;
     this.#wasAligned ||= status.motors[0].ready;
     this.#status = status;
     this.#statusSilentMs = 0;
@@ -209,14 +233,14 @@ export class MotorBoard implements CanDevice {
       source: this.name,
       bus: this.#bus.name,
       message: describeStatus(status),
-      values: { error: status.error, late_cycles: this.#lateCycles },
+      values: { error, late_cycles: this.#lateCycles },
     });
     return true;
   }
 
-  /** The position that a word means, taking the short way round the board's ±128 revolutions. */
+  /** The position that a word means, taking the short way round the board's range. */
   #unwrap(m: number, word: number): number {
-    return this.motors[m].positionRev + fromQ24((word - this.#positionWords[m]) | 0);
+    return this.motors[m].positionRev + wrapRev(fromQ24(word - this.#positionWords[m]));
   }
 
   #findSilence(): string | undefined {

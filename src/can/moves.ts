@@ -4,11 +4,10 @@ import type { RobotConfig, Waypoint } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
 import type { Observation } from "../robot/observation.js";
 import { clamp } from "../robot/safety.js";
+import { Headway } from "./headway.js";
 
 /** Keeps the peak of a long way home, which is 1.875 times its mean speed, near 2 rad/s. */
 const RETURN_STEPS_PER_RAD = 1000;
-/** The torque limit and damping cap a joint near 4 rad/s, which is slower than some owners' files ask for. */
-const CATCH_UP_STEPS = 2000;
 const SETTLED = { rad: 0.003, radS: 0.05 };
 const SETTLE_STEPS = 800;
 /** Several times the position loop's own response time, so that the two do not oscillate. */
@@ -19,7 +18,7 @@ export function minimumJerk(s: number): number {
   return s * s * s * (10 - 15 * s + 6 * s * s);
 }
 
-/** Moves all joints from `fromRad` to the waypoint, and fails if one ends too far from it. */
+/** Moves all joints from `fromRad` to the waypoint, and fails if one stops too far from it. */
 export function* move(
   measured: Observation,
   config: RobotConfig,
@@ -34,14 +33,23 @@ export function* move(
     yield action;
   }
   const { moveToleranceRad } = config.hardware;
-  const isFar = (target: number, j: number): boolean =>
-    Math.abs(measured.position[j] - target) > moveToleranceRad;
-  for (let step = 0; step < CATCH_UP_STEPS && goal.some(isFar); step++) yield action;
-  const blocked = goal.findIndex(isFar);
-  if (blocked < 0) return;
-  throw new Error(
-    `${describeJoint(blocked, config.jointCount)} is blocked: its move ended at ${measured.position[blocked].toFixed(3)} rad, not ` +
-      `${goal[blocked].toFixed(3)} ± ${moveToleranceRad}; clear its way, or check home_offset_rad`,
+  // The torque limit, damping or `max_velocity_rad_s` can keep a joint slower than the move asks for.
+  const headways = goal.map(() => new Headway());
+  const leftRad = (j: number): number => Math.abs(measured.position[j] - goal[j]);
+  const isFar = (_: unknown, j: number): boolean => leftRad(j) > moveToleranceRad;
+  const isBlocked = (headway: Headway, j: number): boolean =>
+    headway.hasStopped(leftRad(j)) && isFar(headway, j);
+  while (goal.some(isFar)) {
+    const blocked = headways.findIndex(isBlocked);
+    if (blocked >= 0) throw blockedError(blocked, measured.position[blocked], goal[blocked], config);
+    yield action;
+  }
+}
+
+function blockedError(joint: number, angleRad: number, goalRad: number, config: RobotConfig): Error {
+  return new Error(
+    `${describeJoint(joint, config.jointCount)} is blocked: its move ended at ${angleRad.toFixed(3)} rad, not ` +
+      `${goalRad.toFixed(3)} ± ${config.hardware.moveToleranceRad}; clear its way, or check home_offset_rad`,
   );
 }
 

@@ -1,7 +1,16 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { messageOf, UnsupportedError } from "../robot/errors.js";
-import { type CanBus, type CanFrame, ERROR_FLAG, EXTENDED_FLAG, REMOTE_FLAG } from "./bus.js";
+import {
+  type CanBus,
+  type CanFrame,
+  ERROR_FLAG,
+  EXTENDED_FLAG,
+  REMOTE_FLAG,
+  SEND_QUEUE_FRAMES,
+  SendQueueFullError,
+} from "./bus.js";
+import { lockBus } from "./bus-lock.js";
 
 /** What we use of the `socketcan` package, which is optional and so cannot lend its types. */
 interface SocketCan {
@@ -30,9 +39,9 @@ const ALL_FRAMES = { id: 0, mask: 0, invert: false };
 const NO_FRAMES = { id: 0, mask: 0, invert: true };
 const REOPEN_INTERVAL_MS = 250;
 
-/** The settings that the motor boards' firmware has. */
 export const BIT_RATE = 1_000_000;
-export const SAMPLE_POINT = 0.867;
+/** The boards sample at 0.867. Linux rounds down, so asking for that gives 0.75 on a card with an 8 MHz clock. */
+const SAMPLE_POINT = 0.875;
 
 /** A Linux CAN interface. It works on the main thread only, and delivers frames when the event loop turns. */
 export class SocketCanBus implements CanBus {
@@ -42,10 +51,18 @@ export class SocketCanBus implements CanBus {
   #receiving = false;
   #sendFailure: Error | undefined;
   #reopenTimer: NodeJS.Timeout | undefined;
+  #unlock: (() => void) | undefined;
 
   constructor(name: string) {
     this.name = name;
     this.#channel = openChannel(name);
+  }
+
+  /** Keeps this project's other programs off the bus until `close`. Throws a `RobotBusyError` if one has it. */
+  async lock(): Promise<void> {
+    // The command's words alone: its options may be private.
+    const words = /^[a-z ]{0,30}/.exec(process.argv.slice(2).join(" "))?.[0];
+    this.#unlock = await lockBus(this.name, `trifinger ${words}`.trim());
   }
 
   send(frame: CanFrame): void {
@@ -57,10 +74,7 @@ export class SocketCanBus implements CanBus {
     if (this.#sendFailure === undefined) {
       const problem = findInterfaceProblem(this.name);
       if (problem !== undefined) this.#reopenLater();
-      this.#sendFailure = new Error(
-        problem ??
-          `${this.name}: the send queue is full, so nothing acknowledges frames; check the board's power, cable and bit rate`,
-      );
+      this.#sendFailure = problem === undefined ? new SendQueueFullError(this.name) : new Error(problem);
     }
     throw this.#sendFailure;
   }
@@ -84,6 +98,12 @@ export class SocketCanBus implements CanBus {
   }
 
   close(): void {
+    this.#stop();
+    this.#unlock?.();
+    this.#unlock = undefined;
+  }
+
+  #stop(): void {
     clearTimeout(this.#reopenTimer);
     this.#reopenTimer = undefined;
     if (!this.#receiving) return;
@@ -94,7 +114,7 @@ export class SocketCanBus implements CanBus {
   /** A socket does not outlive its interface, and an adapter that is plugged in again is a new one. */
   #reopenLater(): void {
     this.#reopenTimer ??= setTimeout(() => {
-      this.close();
+      this.#stop();
       try {
         this.#channel = openChannel(this.name);
       } catch (error) {
@@ -127,7 +147,8 @@ function openChannel(name: string): RawChannel {
 /** The command that brings an interface up as the boards need it. */
 export function upCommand(name: string): string {
   const hasBitRate = !existsSync(`/sys/devices/virtual/net/${name}`);
-  return `ip link set ${name} up${hasBitRate ? ` type can bitrate ${BIT_RATE} sample-point ${SAMPLE_POINT}` : ""}`;
+  const timing = hasBitRate ? ` type can bitrate ${BIT_RATE} sample-point ${SAMPLE_POINT}` : "";
+  return `ip link set ${name} up txqueuelen ${SEND_QUEUE_FRAMES}${timing}`;
 }
 
 export function interfaceExists(name: string): boolean {

@@ -1,7 +1,7 @@
 import type { ForceTorqueSensorConfig } from "../robot/config.js";
 import { type Observation, Saturation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";
-import type { CanFrame } from "./bus.js";
+import type { CanFrame, Sender } from "./bus.js";
 import {
   icubId,
   isStrainReading,
@@ -11,10 +11,14 @@ import {
   STRAIN_CLASS,
   STRAIN_OTHER_TYPES,
   STRAIN_TYPES,
+  StrainCommand,
+  StrainTxMode,
+  strainCommandId,
 } from "./icub-protocol.js";
 import { SENSOR_REPORT_MS, type Sensor } from "./sensor.js";
 
 const SILENCE_MS = 100;
+const READING_PERIOD_MS = 1;
 
 /** A STRAIN six-axis force-torque board, which sends its channels in two frames. */
 export class StrainSensor implements Sensor {
@@ -40,6 +44,15 @@ export class StrainSensor implements Sensor {
     this.#config = config;
     this.#offset = index * WRENCH_CHANNELS;
     this.#report = report;
+  }
+
+  start(bus: Sender): void {
+    this.#send(bus, StrainCommand.SET_DATA_RATE_MS, READING_PERIOD_MS);
+    this.#send(bus, StrainCommand.SET_TX_MODE, StrainTxMode.CALIBRATED);
+  }
+
+  stop(bus: Sender): void {
+    this.#send(bus, StrainCommand.SET_TX_MODE, StrainTxMode.SILENT);
   }
 
   accept({ id, data }: CanFrame): boolean {
@@ -93,6 +106,10 @@ export class StrainSensor implements Sensor {
   /** Old firmware says that something is saturated, but not what. New firmware names it in one of the two frames. */
   get #channelUnknown(): boolean {
     return this.#flagged[0] && this.#flagged[1] && !this.#saturation.some(Boolean);
+  }
+
+  #send(bus: Sender, command: number, value: number): void {
+    bus.send({ id: strainCommandId(this.#config.address), data: Buffer.of(command, value) });
   }
 
   #reportCounts(): void {

@@ -2,10 +2,11 @@ import type { TemperatureSensorConfig } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
 import type { Observation } from "../robot/observation.js";
 import type { Diagnostic, Report } from "../robot/status.js";
-import type { CanFrame } from "./bus.js";
+import type { CanDevice, CanFrame } from "./bus.js";
 import {
   celsiusToRaw,
   icubId,
+  isMotorControlFrame,
   NO_TEMPERATURE,
   rawToCelsius,
   TEMPERATURE_CLASS,
@@ -18,6 +19,9 @@ import { SENSOR_REPORT_MS, type Sensor } from "./sensor.js";
 const SILENCE_MS = 1000;
 /** A warning is given again only after the motor has cooled this far below its limit. */
 const WARNING_HYSTERESIS_C = 2;
+
+/** The rest of what passes on a bus with temperature sensors, which is expected and of no use to us. */
+export const MOTOR_CONTROL_TRAFFIC: CanDevice = { accept: ({ id }) => isMotorControlFrame(id) };
 
 /** A PT100 or PT1000 on a motor. Limits are compared in the sensor's own counts, and reported in °C. */
 export class TemperatureSensor implements Sensor {
@@ -75,8 +79,10 @@ export class TemperatureSensor implements Sensor {
   findFault(): string | undefined {
     const { bus, address, limitC } = this.#config;
     if (this.#silentMs > SILENCE_MS) {
-      const what = this.#failed ? "has failed" : "is silent";
-      return `the temperature sensor on ${this.#name} (${bus}, address ${address}) ${what}; check its wiring`;
+      const what = this.#failed
+        ? "has failed; check its wiring"
+        : "is silent; its controller sends temperatures only while an iCub master drives it, so check that, and the wiring";
+      return `the temperature sensor on ${this.#name} (${bus}, address ${address}) ${what}`;
     }
     if (this.#lastGood > this.#raw.limit)
       return `${this.#describe()}, above its limit of ${limitC} °C; let it cool`;

@@ -5,13 +5,14 @@ import { createMechanism } from "../../src/can/emulator/emulated-driver.js";
 import { emulatedOperator } from "../../src/can/emulator/emulated-operator.js";
 import { EmulatedRobot } from "../../src/can/emulator/emulated-robot.js";
 import { VirtualCable } from "../../src/can/emulator/virtual-cable.js";
+import { createAction } from "../../src/robot/action.js";
 import { pluginContext } from "../../src/sim/plugin.js";
 import { rigConfig } from "../support/emulated.js";
 
-const PROMPT_USER = { *placeAtZero() {}, *placeForHoming() {} };
+const PROMPT_USER = { *freeJoints() {}, *placeAtZero() {}, *placeForHoming() {} };
 
 /** Calibrates the machine that `truth` describes, with a file whose offsets are all wrong. */
-async function calibration(truth, eachCycle = () => {}) {
+async function calibration(truth, eachCycle = () => {}, user = PROMPT_USER) {
   const report = () => {};
   const config = {
     ...truth,
@@ -29,7 +30,7 @@ async function calibration(truth, eachCycle = () => {}) {
     }
   }
   const driver = new Cabled(config, (name) => cables.get(name).host, report);
-  const operator = emulatedOperator(truth, simulator, PROMPT_USER);
+  const operator = emulatedOperator(robot, user);
   try {
     return await measureHomeOffsets(driver, {
       config,
@@ -72,4 +73,14 @@ test.each([
   const whilePushing = (robot, interruption) =>
     robot.motors[0].currentA !== 0 && disturb(robot, interruption);
   await expect(calibration(rigConfig(3), whilePushing)).rejects.toThrow(message);
+});
+
+test("no motor is enabled until the user has freed the joints", async () => {
+  const enabled = [];
+  function* freeJoints() {
+    for (let cycle = 0; cycle < 500; cycle++) yield createAction(1);
+  }
+  const watch = (robot) => enabled.push(robot.boards[0].motorsEnabled);
+  await calibration(rigConfig(1), watch, { ...PROMPT_USER, freeJoints });
+  expect(enabled.indexOf(true)).toBeGreaterThanOrEqual(500);
 });

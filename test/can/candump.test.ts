@@ -54,6 +54,15 @@ test.each([
   expect(refusalOf(() => parseCandumpLine(line))).toContain(message);
 });
 
+test.each([
+  ["20D#0802", "command to force-torque sensor 13: a reading every 2 ms"],
+  ["20D#0700", "command to force-torque sensor 13: start sending"],
+  ["20D#0701", "command to force-torque sensor 13: stop sending"],
+  ["10F#0000000000000000", "iCub motor control"],
+])("describes the iCub frame %s", (line, text) => {
+  expect(describeFrame(parseCandumpLine(line))).toBe(text);
+});
+
 const anyFrame = fc.record({
   id: fc.oneof(
     fc.nat(0x7ff),

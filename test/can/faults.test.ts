@@ -47,7 +47,8 @@ describe("in a run", () => {
     const { rig, emulator } = emulated;
     emulator.boards[1].raise(code);
     await expectStop(emulated, `board 1 (can1) reports error ${code} (${name})`);
-    if (!recoverable) return expect(rig.reset()).rejects.toThrow("its zero may be lost");
+    if (!recoverable)
+      return expect(rig.reset()).rejects.toThrow(/its zero is lost; .*switch the board off and on/);
     await rig.reset();
     await playFor(rig, 1500);
   });
@@ -83,6 +84,47 @@ describe("in a run", () => {
     await expectStop(emulated, /can1/);
     expect(emulated.emulator.boards[1].error).toBe(2);
     expect(emulated.reports.at(-1).message).toMatch("left to its watchdog: can1: the send queue is full");
+  });
+
+  test("a send queue that is full for less than the watchdog's time is ridden out", async () => {
+    const { rig, driver, emulator, reports } = await running();
+    for (let outage = 0; outage < 3; outage++) {
+      driver.cables[1].congested = true;
+      await rig.play(rig.hold, 9);
+      driver.cables[1].congested = false;
+      await rig.play(rig.hold, 1);
+    }
+    await playFor(rig, 1000);
+    expect(emulator.boards[1].error).toBe(0);
+    expect(reports.filter(({ level }) => level === "warn")).toEqual([]);
+  });
+
+  test("one that stays full stops the robot, and after a reset the watchdog is armed again", async () => {
+    const emulated = await running();
+    const { rig, driver, emulator } = emulated;
+    driver.cables[1].congested = true;
+    await expect(rig.play(rig.hold, 100)).rejects.toThrow(/can1: the send queue is full.*txqueuelen 1000/);
+    expect(rig.frontend.link.series.completed).toBe(100 + 10);
+    driver.cables[1].congested = false;
+    await rig.reset();
+    await rig.play(rig.away, 10);
+    for (let ms = 0; ms < 11; ms++) emulator.advance();
+    expect(emulator.boards.map(({ error }) => error)).toEqual([2, 2]);
+  });
+
+  test("a joint that pushes against something for a minute gets a warning, and one that holds does not", async () => {
+    const { rig, reports } = await running({
+      limits: { ...limits, softLowerRad: Array(3).fill(-Infinity) },
+      sensors: {},
+    });
+    const stalls = () => reports.filter(({ code }) => code === "stall");
+    const push = { position: [0, 0.9, -3] };
+    for (let played = 0; played < 60_000; played += 500) await rig.play(push, 500);
+    expect(stalls()).toEqual([]);
+    for (let played = 0; played < 1500; played += 500) await rig.play(push, 500);
+    expect(stalls()).toMatchObject([
+      { level: "warn", message: expect.stringMatching(/^joint 2 \(lower\) .* 60 s.*nothing protects/) },
+    ]);
   });
 
   test("short and unknown frames are ignored and counted", async () => {
@@ -126,6 +168,23 @@ describe("in a run", () => {
     await expectStop(emulated, "(can0, address 2) has failed");
   });
 
+  test("a temperature sensor whose iCub master has stopped", async () => {
+    const emulated = await running();
+    emulated.emulator.thermometers[0].hasMaster = false;
+    await expectStop(emulated, /is silent; .*only while an iCub master/);
+  });
+
+  test("a force-torque sensor is started again by a reset, and stopped at shutdown", async () => {
+    const emulated = await running();
+    const [sensor] = emulated.emulator.strainSensors;
+    sensor.powerOn();
+    await expectStop(emulated, "has given no reading");
+    await emulated.rig.reset();
+    await playFor(emulated.rig, 500);
+    await emulated.close();
+    expect(sensor.streaming).toBe(false);
+  });
+
   test("a silent force-torque sensor", async () => {
     const emulated = await running();
     emulated.driver.cables[2].plugged = false;
@@ -145,6 +204,12 @@ describe("at start-up, every wait has a limit", () => {
       ({ emulator }) => (emulator.motors[2].neverAligns = true),
       "after 15 s, board 0 (can0) is not ready (system on, motor 1 ready, motor 2 not ready)",
     ],
+    [
+      "an encoder error from an earlier session, which needs no wait",
+      {},
+      ({ emulator }) => emulator.boards[1].raise(1),
+      /start: board 1 \(can1\) reports error 1 \(encoder\), .*switch the board off and on/,
+    ],
     ["no end stop", {}, spinFreely, "joint 1 (middle) found no end stop"],
     [
       "no index",
@@ -152,14 +217,44 @@ describe("at start-up, every wait has a limit", () => {
       ({ emulator }) => (emulator.motors[2].hasIndex = false),
       "joint 2 (lower) found no encoder index in 1.5 motor revolutions",
     ],
+    [
+      "an initial position beyond the end stop",
+      { initialPositionRad: [0, 0.9, -2.9] },
+      () => {},
+      /initial_position_rad\[2\] is -2.9, beyond the end stop of joint 2 \(lower\), which reads -2.71.*calibrate/,
+    ],
     ["a blocked move", { initialPositionRad: [0, 0.9, 2.9] }, () => {}, "joint 2 (lower) is blocked"],
   ])("%s", async (_name, settings, harm, cause) => {
-    const { rig, emulator, currentsA, close } = await emulatedRig(rigConfig(3, settings), harm);
+    const { rig, driver, emulator, currentsA, close } = await emulatedRig(rigConfig(3, settings), harm);
     await expect(rig.ready()).rejects.toThrow(cause);
     expect(currentsA()).toEqual([0, 0, 0, 0]);
     await close();
-    expect(emulator.boards.map((board) => board.systemEnabled)).toEqual([false, false]);
+    // A board that cannot be reached stays as it boots.
+    expect(emulator.boards.map((board) => board.systemEnabled)).toEqual(
+      driver.cables.map(({ plugged }) => !plugged),
+    );
   });
+});
+
+test("no frame is sent while another program drives a board", async () => {
+  const heard = [];
+  const { rig, close } = await emulatedRig(rigConfig(3), ({ cables, emulator }) => {
+    for (const cable of cables) cable.devices.listen((sent) => heard.push(sent));
+    emulator.advance = () => cables[1].devices.send(frame("005#0010000000000000"));
+  });
+  await expect(rig.ready()).rejects.toThrow("another program is driving board 1 (can1)");
+  await close();
+  expect(heard).toEqual([]);
+});
+
+test("after max_actions the finger stays up, and is parked at shutdown", async () => {
+  const { rig, emulator, currentsA, close } = await running({
+    run: { ...rigConfig(3).run, maxActions: 200 },
+  });
+  await expect(rig.play(rig.hold, 200)).rejects.toThrow("max_actions");
+  await close();
+  expect([...emulator.truth.position]).toEqual([1.57, 1.8, -2.5].map((rad) => expect.closeTo(rad, 0)));
+  expect(currentsA()).toEqual([0, 0, 0, 0]);
 });
 
 test("shutdown stops at the first move that fails", async () => {

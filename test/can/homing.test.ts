@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { powerOn } from "../../bench/power-on.js";
 import { createEmulatedDriver } from "../../src/can/emulator/emulated-driver.js";
 import { minimumJerk } from "../../src/can/moves.js";
 import { loadRobotConfig } from "../../src/cli/read-file.js";
@@ -91,6 +92,62 @@ for (const name of ["onejoint", "twojoint", "fingerpro", "trifingeredu", "trifin
     );
   });
 }
+
+describe("a joint that is slow but advancing is waited for", () => {
+  // The push takes over 10 s, and the move to the initial position ten times its move_steps.
+  test.each(["endstop", "endstop_index"])("%s", async (homingMethod) => {
+    const config = rigConfig(2, {
+      hardware: { homingMethod, shutdownTrajectory: [] },
+      motors: { maxVelocityRadS: 0.2 },
+      initialPositionRad: [1, -2.4],
+    });
+    expect(worst(await zeroErrors(config, [-1, -2.5]))).toBeLessThan(0.01);
+  });
+});
+
+describe("a false home", () => {
+  const FALSE_HOME = /did not reach its end stop.*rest pose/;
+
+  test.each([1, 4, 8])(
+    "from the pose of seed %i is refused, with no more than the search torque",
+    async (seed) => {
+      const { refusal, peakTorqueNm } = await powerOn("random", seed);
+      expect(refusal).toMatch(FALSE_HOME);
+      expect(peakTorqueNm).toBeLessThan(0.32);
+    },
+  );
+
+  test("is not found from a pose that homes well, with the cube in the arena", async () => {
+    expect(await powerOn("random", 0)).toMatchObject({
+      refusal: undefined,
+      zeroErrorRad: expect.closeTo(0, 2),
+    });
+  });
+
+  test("is not looked for with check_home off", async () => {
+    const { refusal, zeroErrorRad } = await powerOn(
+      "random",
+      4,
+      rigConfig(9, { motors: { checkHome: false } }),
+    );
+    expect(refusal).not.toMatch(FALSE_HOME);
+    expect(zeroErrorRad).toBeGreaterThan(1);
+  });
+});
+
+test("three fingers that home the other way start, on links that touch nothing", async () => {
+  const each = (...finger) => [...finger, ...finger, ...finger];
+  const config = rigConfig(9, {
+    hardware: {
+      homeOffsetRad: each(1.5, 1.3, 2.8),
+      endstopSearchTorquesNm: each(-0.3, -0.3, -0.3),
+      shutdownTrajectory: [],
+    },
+    limits: { softLowerRad: Array(9).fill(-3), hardLowerRad: Array(9).fill(-3) },
+    initialPositionRad: each(0, -1, -1.5),
+  });
+  expect(worst(await zeroErrors(config))).toBeLessThan(0.01);
+});
 
 test("the distance travelled from the zero pose gives the home offset", async () => {
   const config = rigConfig(1, { hardware: { homingMethod: "endstop_index", homeOffsetRad: [2.2] } });

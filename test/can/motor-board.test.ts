@@ -2,6 +2,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { decodeStatus, encodeStatus, fromQ24, toQ24 } from "../../src/can/board-protocol.js";
+import { SendQueueFullError } from "../../src/can/bus.js";
 import { CanRobot } from "../../src/can/can-robot.js";
 import { EmulatedBoard } from "../../src/can/emulator/emulated-board.js";
 import { createObservation } from "../../src/robot/observation.js";
@@ -61,6 +62,22 @@ describe("the driver's side", () => {
     expect(bus.take()).toEqual([]);
   });
 
+  test("keeps frames in order while the send queue is full, and only the newest target", () => {
+    const { robot, bus, board } = robotOn(rigConfig(1));
+    const { send } = bus;
+    bus.send = () => {
+      throw new SendQueueFullError("can0");
+    };
+    for (const torqueNm of [0.18, 0.36]) {
+      robot.joints[0].setTorque(torqueNm);
+      board.sendTargets();
+      robot.tick();
+    }
+    bus.send = send;
+    robot.tick();
+    expect(bus.take()).toEqual([ARM_10_MS, "005#0200000000000000"]);
+  });
+
   test("turns measurements into joint units, wired as on the robot", () => {
     const { buses, observe } = robotOn(rigConfig(9));
     buses[2].deliver(
@@ -92,8 +109,12 @@ describe("the driver's side", () => {
 
   test("follows a position through the board's rollover, and places an index beside it", () => {
     const { bus, board } = robotOn(rigConfig(2));
-    bus.deliver("030#000000007F000000", "030#0000000081000000", "060#8080000001");
-    expect(board.motors[1]).toMatchObject({ positionRev: 129, indexRev: 128.5, indexCount: 1 });
+    // 99.99 and -99.99 revolutions, and an index at 99.5.
+    bus.deliver("030#0000000063FD70A4", "030#000000009C028F5C", "060#6380000001");
+    const near = (rev) => expect.closeTo(rev, 6);
+    expect(board.motors[1]).toMatchObject({ positionRev: near(100.01), indexRev: near(99.5), indexCount: 1 });
+    bus.deliver("030#0000000063FD70A4");
+    expect(board.motors[1].positionRev).toEqual(near(99.99));
   });
 
   test("reads the status byte", () => {
@@ -148,7 +169,7 @@ describe("the emulator's side", () => {
     };
     board.motors[0].shaftRev = 3.25;
     board.powerOn();
-    expect(run(1000)).toEqual(["010#00"]);
+    expect(run(1000)).toEqual(["010#01"]);
     bus.deliver(...START_UP);
     const statuses = run(2000).filter((text) => text.startsWith("010"));
     expect(statuses).toEqual(["010#0B", "010#1F"]);
@@ -182,13 +203,43 @@ describe("the emulator's side", () => {
     expect(run(989)).toEqual(["010#54"]);
   });
 
+  test("rolls over at 100 revolutions", () => {
+    const { bus, board, run } = startedBoard();
+    bus.deliver("000#0000000000000014", "000#000000010000000D");
+    board.motors[0].shaftRev += 99.99;
+    expect(run(1)).toEqual(["030#63FD70A400000000"]);
+    board.motors[0].shaftRev += 0.02;
+    expect(run(1)).toEqual(["030#9C028F5C00000000"]);
+  });
+
+  test("has an encoder error again at every start, until a power cycle", () => {
+    const { bus, board, run } = startedBoard();
+    const statusAfterStart = () => {
+      bus.deliver(...START_UP);
+      return run(1000).filter((text) => text.startsWith("010"));
+    };
+    board.raise(2);
+    expect(statusAfterStart()).toEqual(["010#1F"]);
+    board.raise(1);
+    expect([statusAfterStart(), statusAfterStart()]).toEqual([["010#3E"], ["010#3E"]]);
+    board.powerOn();
+    expect(statusAfterStart()).toEqual(["010#0B"]);
+  });
+
+  test("raises no error for a motor that is stalled and hot", () => {
+    const { bus, board, run } = startedBoard();
+    bus.deliver("000#0000000000000014", "005#0200000000000000");
+    board.motors[0].temperatureC = 200;
+    expect(run(1000)).toEqual(["010#1F"]);
+  });
+
   test("has the rollover error and the virtual spring", () => {
     const { bus, board, run } = startedBoard();
     bus.deliver("000#0000000100000004", "000#000000010000001F");
     board.motors[0].shaftRev += 0.5;
     run(1);
     expect(board.motors[0].currentA).toBeLessThan(0);
-    board.motors[0].shaftRev += 128;
+    board.motors[0].shaftRev += 100;
     run(1);
     expect(board.error).toBe(5);
   });

@@ -76,13 +76,35 @@ describe("a STRAIN sensor", () => {
     expect(sensor.findFault()).toMatch("(can6, address 13) has given no reading");
   });
 
+  test("is told its rate, and to start and stop", () => {
+    const bus = textBus();
+    const { sensor } = strain();
+    sensor.start(bus);
+    sensor.stop(bus);
+    expect(bus.take()).toEqual(["20D#0801", "20D#0700", "20D#0701"]);
+  });
+
+  test("is emulated as silent until it is told to stream, at the rate that it is given", () => {
+    const bus = textBus();
+    const emulated = new EmulatedStrain(STRAIN, bus);
+    const framesAfter = (...commands) => {
+      bus.deliver(...commands);
+      for (let ms = 0; ms < 100; ms++) emulated.advance(1);
+      return bus.take().length;
+    };
+    expect(framesAfter("20C#0700", "20D#0805")).toBe(0);
+    expect(framesAfter("20D#0700")).toBe(40);
+    expect(framesAfter("20D#0701")).toBe(0);
+  });
+
   test("is emulated byte for byte", () => {
     const bus = textBus();
     const emulated = new EmulatedStrain(STRAIN, bus);
+    bus.deliver("20D#0801", "20D#0700");
     emulated.wrench.set([0, 50, -100, 0, 1, 0.25]);
-    emulated.advance();
+    emulated.advance(1);
     emulated.wrench.set([0, 500, 0, 0, 0, -3]);
-    emulated.advance();
+    emulated.advance(1);
     expect(bus.take()).toEqual([
       "3DA#008000C00040",
       "3DB#008000A00090",

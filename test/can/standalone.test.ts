@@ -61,7 +61,20 @@ test("fault commands reach the emulator, and repair ends them", async () => {
   expect(state()).toEqual([0, 95, false, false, true]);
 });
 
+test("hands keep a joint at a pose until its motor pushes", async () => {
+  const robot = await robotOn(textBus());
+  const angleAfter = (line) => {
+    runFaultCommand(robot, line);
+    robot.advance();
+    return robot.truth.position[0];
+  };
+  expect([angleAfter("hold rest"), angleAfter("hold zero")]).toEqual([-2.5, 0]);
+  robot.motors[0].currentA = 1;
+  expect(angleAfter("state")).toBeGreaterThan(0);
+});
+
 test.each([
+  ["hold up", "POSE must be zero or rest"],
   ["explode", "no such command"],
   ["error 0", 'write it as "error BOARD CODE"'],
   ["error 1 1", "BOARD must be a whole number from 0 to 0"],

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { CLI, scratchFile, trifinger } from "../support/server.js";
+import { CLI, connect, ownServer, scratchFile, trifinger } from "../support/server.js";
 import { FINGER_CONFIG } from "../support/user-files.js";
 
 /** With interfaces that no machine has. */
@@ -66,6 +66,30 @@ test("calibrate prints a line to paste, and leaves the file alone", async () => 
   const offsetsRad = JSON.parse(/^home_offset_rad: (.*)\n$/.exec(stdout)[1]);
   expect(offsetsRad).toEqual([-2.1, -2.4, 2.7].map((rad) => expect.closeTo(rad, 3)));
   expect(readFileSync(config, "utf8")).toBe(FINGER);
+});
+
+const EXAMPLE = readFileSync("examples/robot.yml", "utf8");
+const STRAIGHT_DOWN = EXAMPLE.replace("endstop_release", "endstop_index").replace(
+  /&initial .*/,
+  "&initial [0, 0, 0, 0, 0, 0, 0, 0, 0]",
+);
+
+test.each([
+  ["the example", EXAMPLE, [-2.136, -2.442, 2.71], [0, 0.9, -1.7]],
+  // Its indices are 0.349 rad from the end stops, and a TriFingerPro's table would be in its way.
+  ["a robot that starts straight down", STRAIGHT_DOWN, [-1.787, -2.093, 2.361], [0, 0, 0]],
+])("%s goes from zero offsets through calibrate to serve", async (_name, content, trueOffsets, initial) => {
+  const emulated = (text) => ["--driver", "can-emulated", "--config", scratchFile("robot.yml", text)];
+  const each = (finger, digits) =>
+    [...finger, ...finger, ...finger].map((rad) => expect.closeTo(rad, digits));
+  const { stdout, stderr } = await trifinger("can", "calibrate", "--yes", ...emulated(content));
+  expect(stderr).toMatch(/3 A whatever max_current_A.*free and unloaded/s);
+  expect(JSON.parse(stdout.split(": ")[1])).toEqual(each(trueOffsets, 2));
+
+  const calibrated = content.replace(/^home_offset_rad: .*\n/m, stdout);
+  const robot = await connect(await ownServer("--mode", "lockstep", ...emulated(calibrated)));
+  const { position } = await robot.getRobotObservation(await robot.appendDesiredAction({}));
+  expect([...position]).toEqual(each(initial, 1));
 });
 
 test.each([

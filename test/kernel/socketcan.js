@@ -19,7 +19,6 @@ const ROBOT = robotFile(9);
 const JOINT = robotFile(1, {
   // Holding 0.06 rad beyond the end stop takes a steady 1 A, which the watchdog needs, with no client.
   initial_position_rad: [2.196],
-  idle: "hold",
   motor_temperature_sensors: [
     { joint: 0, bus: "vcan0", address: 2, type: "pt100", warning_C: 60, limit_C: 80 },
   ],
@@ -122,11 +121,11 @@ test("six boards start, home, follow a client and shut down", async (t) => {
 test("one board", async (t) => {
   const emulator = await emulate(t, JOINT);
 
-  await t.test("the doctor finds it, and only switches its streams on and off", async (t) => {
+  await t.test("the doctor finds it as it boots, and only switches its streams on and off", async (t) => {
     const dump = dumpHostFrames(t, ["vcan0"]);
     const { output } = await finished(trifinger(t, "can", "doctor", "--config", JOINT, "--seconds", "14"));
     assert.match(output, /ok +up; a vcan interface/);
-    assert.match(output, /ok +board 0: system off, motor 1 off, motor 2 off/);
+    assert.match(output, /ok +board 0: system on, motor 1 off, motor 2 off/);
     assert.match(output, /ok +temperature of joint 0: 25\.0 °C/);
     // This emulator's period is 2.97 ms at best.
     assert.match(output, /PROBLEM +rates: current [1-9]\d* Hz.*\n(.*\n)*1 problem\n/);
@@ -150,6 +149,22 @@ test("one board", async (t) => {
       assert.ok(tries < 200, "the current does not reach 1 A");
     }
   }
+
+  await t.test("a second program is refused before it sends a frame, and told who has the bus", async (t) => {
+    await untilCurrentFlows();
+    const commands = launch(t, "candump", "-L", "vcan0,000:7FF");
+    const holder = `vcan0 is in use by trifinger serve (process ${server.child.pid}); stop that first`;
+    for (const start of [
+      () => serve(t, JOINT),
+      () => trifinger(t, "can", "calibrate", "--config", JOINT, "--yes"),
+    ])
+      assert.deepEqual(await finished(start()), { code: 1, output: `error: ${holder}\n` });
+    const doctor = await finished(trifinger(t, "can", "doctor", "--config", JOINT));
+    assert.ok(doctor.output.includes(`PROBLEM  ${holder}`), doctor.output);
+    await commands.stop("SIGINT");
+    assert.equal(commands.output, "");
+    await untilCurrentFlows();
+  });
 
   for (const [outage, end] of [
     ["ip link set vcan0 down", "ip link set vcan0 up"],
@@ -181,4 +196,28 @@ test("one board", async (t) => {
     await emulator.expect(/disabled by its watchdog/);
     assert.deepEqual((await emulator.state()).currentsA, [0]);
   });
+
+  await t.test("the killed server has left no lock", async (t) => {
+    const next = serve(t, JOINT);
+    await next.expect(/aligning the motors/);
+    assert.equal(await next.stop("SIGINT"), 0, next.output);
+  });
+});
+
+test("a STRAIN board is started and stopped, by the doctor and by calibration", async (t) => {
+  const config = robotFile(1, {
+    homing_method: "current_position",
+    force_torque_sensors: [{ bus: "vcan1", address: 13, full_scale: [100, 100, 200, 4, 4, 2] }],
+  });
+  const commands = launch(t, "candump", "-L", "vcan1,200:700");
+  await emulate(t, config);
+  const doctor = await finished(trifinger(t, "can", "doctor", "--config", config));
+  assert.match(doctor.output, /ok +force-torque sensor 0: 0\.00 /);
+
+  // The driver does not go past alignment until every sensor gives readings.
+  const calibration = trifinger(t, "can", "calibrate", "--config", config, "--yes");
+  assert.equal(await calibration.exited, 0, calibration.output);
+  await commands.stop("SIGINT");
+  const session = ["20D#0801", "20D#0700", "20D#0701"];
+  assert.deepEqual(framesOn("vcan1", commands), [...session, ...session]);
 });

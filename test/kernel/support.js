@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 const PATIENCE_MS = 240_000;
+let robotFiles = 0;
 
 export const shell = (command) => execSync(command, { encoding: "utf8" });
 
@@ -80,5 +81,5 @@ export function robotFile(jointCount, settings) {
     },
     ...settings,
   };
-  return scratchFile(`robot${jointCount}.json`, JSON.stringify(keys));
+  return scratchFile(`robot${robotFiles++}.json`, JSON.stringify(keys));
 }

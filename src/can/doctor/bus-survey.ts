@@ -16,10 +16,11 @@ import {
 import { type CanBus, type CanFrame, ERROR_FLAG } from "../bus.js";
 import { formatFrame } from "../candump.js";
 import { describeFrame } from "../describe-frame.js";
+import { isStrainCommand } from "../icub-protocol.js";
 import { MotorBoard } from "../motor-board.js";
 import type { Sensor } from "../sensor.js";
 import { StrainSensor } from "../strain-sensor.js";
-import { TemperatureSensor } from "../temperature-sensor.js";
+import { MOTOR_CONTROL_TRAFFIC, TemperatureSensor } from "../temperature-sensor.js";
 import { type Finding, fine, problem } from "./finding.js";
 
 const STREAM_SWITCHES = {
@@ -30,6 +31,12 @@ const STREAM_SWITCHES = {
 } as const;
 const LEAST_STREAM_HZ = 900;
 
+export interface SurveyedBus {
+  readonly bus: CanBus;
+  /** Whether another program has its lock, so that nothing may be sent. */
+  readonly held?: boolean;
+}
+
 interface WatchedSensor {
   readonly name: string;
   readonly sensor: Sensor;
@@ -37,9 +44,11 @@ interface WatchedSensor {
   frames: number;
 }
 
-/** Listens to one bus. All that it can send are the switches of the measurement streams. */
+/** Listens to one bus. All that it can send are the switches of the boards' and sensors' streams. */
 class BusSurvey {
   readonly #bus: CanBus;
+  readonly #held: boolean;
+  readonly #hasIcubMaster: boolean;
   readonly #board: MotorBoard | undefined;
   readonly #sensors: readonly WatchedSensor[];
   readonly #observation: Observation;
@@ -51,9 +60,10 @@ class BusSurvey {
   readonly #warnings: string[] = [];
   #status: BoardStatus | undefined;
   #switchedOn: Command[] = [];
+  #startedSensors: Sensor[] = [];
   #sendFailure: string | undefined;
 
-  constructor(config: RobotConfig, bus: CanBus) {
+  constructor(config: RobotConfig, { bus, held = false }: SurveyedBus) {
     const b = config.hardware.canPorts.indexOf(bus.name);
     const report = ({ level, message }: { level: string; message: string }): void => {
       if (level === "warn") this.#warnings.push(message);
@@ -61,6 +71,8 @@ class BusSurvey {
     const options = { motorsUsed: 0, ...config.motors, periodMs: 1, report };
     const { forceTorque, motorTemperature } = config.sensors;
     this.#bus = bus;
+    this.#held = held;
+    this.#hasIcubMaster = motorTemperature.some((sensor) => sensor.bus === bus.name);
     this.#board = b < 0 ? undefined : new MotorBoard(`board ${b}`, bus, options);
     this.#sensors = [
       ...forceTorque.map((settings, i) => ({
@@ -81,22 +93,25 @@ class BusSurvey {
     bus.listen((frame) => this.#receive(frame));
   }
 
-  /** Switches on the streams that have been quiet, unless the board is absent or someone else's. */
+  get #inUse(): boolean {
+    return this.#held || this.#strays.has("foreign");
+  }
+
+  /** Switches on the streams that have been quiet, unless their board is absent or the bus is someone else's. */
   startCounting(): void {
-    if (this.#board?.heard && !this.#strays.has("foreign")) {
-      this.#switchedOn = STREAMS.filter(({ id }) => !this.#counts.has(id)).map(
-        ({ name }) => STREAM_SWITCHES[name],
-      );
+    if (!this.#inUse) {
+      const quiet = this.#board?.heard ? STREAMS.filter(({ id }) => !this.#counts.has(id)) : [];
+      this.#switchedOn = quiet.map(({ name }) => STREAM_SWITCHES[name]);
+      this.#startedSensors = this.#sensors.filter(({ frames }) => frames === 0).map(({ sensor }) => sensor);
       this.#setStreams(1);
     }
     this.#counts.clear();
     for (const watched of this.#sensors) watched.frames = 0;
   }
 
-  /** Leaves the streams as they were found, unless a server has started meanwhile and needs them. */
+  /** Leaves the streams as they were found, unless another program has started meanwhile and needs them. */
   restore(): void {
-    if (!this.#strays.has("foreign")) this.#setStreams(0);
-    this.#switchedOn = [];
+    if (!this.#inUse) this.#setStreams(0);
   }
 
   findings(countedS: number): Finding[] {
@@ -142,9 +157,11 @@ class BusSurvey {
     const status = this.#status;
     if (!status) return problem(`${board.name} sends no status; check its firmware`);
     if (status.error !== BoardError.NONE)
-      return problem(`${board.findFault()}; the next start clears the code`);
+      return problem(`${board.findFault()}${board.lastingFault ? "" : "; the next start clears the code"}`);
     const text = `${board.name}: ${describeStatus(status)}`;
-    if (!status.systemEnabled || this.#strays.has("foreign")) return fine(text);
+    // A board boots with its system on, and its motors off.
+    const driving = status.systemEnabled && status.motors.some(({ enabled }) => enabled);
+    if (!driving || this.#inUse) return fine(text);
     return problem(
       `${text}, but it gets no targets; if no server is running, switch it off with "cansend ${this.#bus.name} 000#0000000000000001"`,
     );
@@ -162,7 +179,10 @@ class BusSurvey {
       watched.frames++;
       return;
     }
-    const foreign = id === FrameId.CURRENT_TARGET || id === FrameId.COMMAND;
+    if (this.#hasIcubMaster && MOTOR_CONTROL_TRAFFIC.accept(frame)) return;
+    const foreign = id === FrameId.CURRENT_TARGET || id === FrameId.COMMAND || isStrainCommand(frame);
+    // The holder has been named already.
+    if (foreign && this.#held) return;
     const kind = foreign ? "foreign" : id & ERROR_FLAG ? "error" : "unknown";
     const { count = 0, example = `${formatFrame(frame)} (${describeFrame(frame)})` } =
       this.#strays.get(kind) ?? {};
@@ -173,11 +193,17 @@ class BusSurvey {
     for (const command of this.#switchedOn) {
       const data = Buffer.alloc(8);
       writeWords(data, value, command);
-      try {
-        this.#bus.send({ id: FrameId.COMMAND, data });
-      } catch (error) {
-        this.#sendFailure = messageOf(error);
-      }
+      this.#trySending(() => this.#bus.send({ id: FrameId.COMMAND, data }));
+    }
+    for (const sensor of this.#startedSensors)
+      this.#trySending(() => (value === 1 ? sensor.start?.(this.#bus) : sensor.stop?.(this.#bus)));
+  }
+
+  #trySending(send: () => void): void {
+    try {
+      send();
+    } catch (error) {
+      this.#sendFailure = messageOf(error);
     }
   }
 }
@@ -185,7 +211,7 @@ class BusSurvey {
 /** Listens to the buses twice: as they are, then with every stream on. `listen` returns the seconds that it took. */
 export async function surveyBuses(
   config: RobotConfig,
-  buses: readonly CanBus[],
+  buses: readonly SurveyedBus[],
   listen: () => Promise<number>,
 ): Promise<Finding[][]> {
   const surveys = buses.map((bus) => new BusSurvey(config, bus));

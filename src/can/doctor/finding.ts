@@ -2,7 +2,10 @@
 export interface Finding {
   readonly ok: boolean;
   readonly text: string;
+  /** Set on something that is ok as far as the doctor can tell, but that it cannot rule out as a cause of trouble. */
+  readonly warning?: true;
 }
 
 export const fine = (text: string): Finding => ({ ok: true, text });
+export const warning = (text: string): Finding => ({ ok: true, text, warning: true });
 export const problem = (text: string): Finding => ({ ok: false, text });

@@ -1,9 +1,11 @@
 import { spawnSync } from "node:child_process";
-import { BIT_RATE, SAMPLE_POINT, upCommand } from "../socketcan-bus.js";
-import { type Finding, fine, problem } from "./finding.js";
+import { queueCommand } from "../bus.js";
+import { BIT_RATE, upCommand } from "../socketcan-bus.js";
+import { type Finding, fine, problem, warning } from "./finding.js";
 
 /** What we use of `ip -details -statistics -json link`. Drivers differ in what they fill in. */
 export interface LinkDetails {
+  readonly txqlen?: number;
   readonly linkinfo?: {
     readonly info_kind?: string;
     readonly info_data?: {
@@ -12,13 +14,20 @@ export interface LinkDetails {
       readonly berr_counter?: { readonly tx: number; readonly rx: number };
       /** Some versions of ip give the sample point as text. */
       readonly bittiming?: { readonly bitrate: number; readonly sample_point?: number | string };
+      /** Present if the controller is capable of CAN FD. */
+      readonly data_bittiming_const?: object;
     };
     readonly info_xstats?: { readonly bus_error: number; readonly bus_off: number };
   };
 }
 
-/** A controller has only so many steps in a bit: with 8, the nearest is 0.875. */
-const SAMPLE_POINT_TOLERANCE = 0.035;
+/** Around the boards' 0.867, and down to Linux's default for this bit rate, at which they are known to work. */
+const SAMPLE_POINTS = { least: 0.75, most: 0.905 };
+const LEAST_QUEUE_FRAMES = 100;
+/** The socketcan package sends a `can_frame` from its stack without clearing it, and has no way to set those bytes. */
+const FD_PADDING =
+  "the adapter is capable of CAN FD, and may take the padding that the socketcan package leaves unset for FD flags; " +
+  'to clear it, run "CXXFLAGS=-ftrivial-auto-var-init=zero npm rebuild socketcan" once where trifinger-rpc is installed';
 const WIRING_FIX = "check the cable, a 120 Ω terminator at each end, and the board's power";
 
 export function checkLink(name: string): Finding[] {
@@ -30,7 +39,15 @@ export function checkLink(name: string): Finding[] {
   return judgeLink(name, JSON.parse(stdout)[0]);
 }
 
-export function judgeLink(name: string, { linkinfo = {} }: LinkDetails): Finding[] {
+export function judgeLink(name: string, { txqlen, linkinfo = {} }: LinkDetails): Finding[] {
+  const findings = judgeController(name, linkinfo);
+  // A virtual interface delivers at once, and queues nothing.
+  if (txqlen !== undefined && txqlen < LEAST_QUEUE_FRAMES && linkinfo.info_kind !== "vcan")
+    findings.push(problem(`the send queue holds only ${txqlen} frames; run "${queueCommand(name)}"`));
+  return findings;
+}
+
+function judgeController(name: string, linkinfo: NonNullable<LinkDetails["linkinfo"]>): Finding[] {
   const { bittiming, state, ctrlmode = [], berr_counter: errors } = linkinfo.info_data ?? {};
   if (!bittiming)
     return [fine(`up; a ${linkinfo.info_kind ?? "serial"} interface, with no bit rate to check`)];
@@ -39,7 +56,7 @@ export function judgeLink(name: string, { linkinfo = {} }: LinkDetails): Finding
   const timing = `${bittiming.bitrate} bit/s${samplePoint > 0 ? `, sample point ${samplePoint}` : ""}`;
   const mistimed =
     bittiming.bitrate !== BIT_RATE ||
-    (samplePoint > 0 && Math.abs(samplePoint - SAMPLE_POINT) > SAMPLE_POINT_TOLERANCE);
+    (samplePoint > 0 && (samplePoint < SAMPLE_POINTS.least || samplePoint > SAMPLE_POINTS.most));
   const redo = `ip link set ${name} down && ${upCommand(name)}`;
   const findings = [
     mistimed ? problem(`${timing} is not what the boards use; run "${redo}"`) : fine(`up, ${timing}`),
@@ -50,6 +67,9 @@ export function judgeLink(name: string, { linkinfo = {} }: LinkDetails): Finding
       problem(`${mode} mode keeps frames from the board; run "${redo} ${mode.toLowerCase()} off"`),
     );
   }
+  if (ctrlmode.includes("FD"))
+    findings.push(problem(`CAN FD is on, which the boards lack; run "${redo} fd off"`));
+  if (ctrlmode.includes("FD") || linkinfo.info_data?.data_bittiming_const) findings.push(warning(FD_PADDING));
   const past = linkinfo.info_xstats;
   const health = [
     `controller state ${state}`,

@@ -5,8 +5,9 @@ import {
   TIP_READING_AT_REST,
   TIP_SPAN_N,
 } from "../../robot/observation.js";
+import type { PlainPose } from "../../robot/pose.js";
 import type { Simulator } from "../../sim/simulator.js";
-import type { CanBus } from "../bus.js";
+import type { CanBus, CanFrame } from "../bus.js";
 import {
   busNames,
   JOINT_NM_PER_A,
@@ -21,6 +22,10 @@ import { EmulatedStrain, EmulatedThermometer } from "./emulated-sensors.js";
 import { homeRad, powerOnPoseRad } from "./mechanism.js";
 
 const FORCE_Z = 2;
+
+/** Where calibration asks for the joints to be put. */
+export const HELD_POSES = ["zero", "rest"] as const;
+export type HeldPose = (typeof HELD_POSES)[number];
 
 /** A simulated mechanism behind emulated boards and sensors, which it powers on. */
 export class EmulatedRobot {
@@ -38,11 +43,13 @@ export class EmulatedRobot {
   readonly #indexRad: readonly number[];
   readonly #torqueNm: Float64Array;
   readonly #periodMs: number;
+  readonly #heldPosesRad: Readonly<Record<HeldPose, readonly number[]>>;
+  #held = false;
 
   constructor(config: RobotConfig, simulator: Simulator, openBus: (name: string) => CanBus) {
     const { jointCount, sensors } = config;
     const names = busNames(config);
-    const buses = names.map(openBus);
+    const buses = names.map((name) => shared(openBus(name)));
     const busOf = (name: string): CanBus => buses[names.indexOf(name)];
     this.boards = config.hardware.canPorts.map((name) => new EmulatedBoard(busOf(name)));
     this.motors = config.initialPositionRad.map((_, j) => {
@@ -63,24 +70,33 @@ export class EmulatedRobot {
     this.#indexRad = homeRad(config);
     this.#torqueNm = new Float64Array(jointCount);
     this.#periodMs = config.timing.periodUs / 1000;
-    this.powerOnAt(powerOnPoseRad(config));
+    this.#heldPosesRad = { zero: Array(jointCount).fill(0), rest: powerOnPoseRad(config) };
+    this.powerOnAt(this.#heldPosesRad.rest);
   }
 
-  powerOnAt(positionRad: readonly number[]): void {
-    this.#simulator.reset(positionRad);
+  powerOnAt(positionRad: readonly number[], objectPose?: PlainPose): void {
+    this.#simulator.reset(positionRad, objectPose);
     this.#sense();
     for (const board of this.boards) board.powerOn();
+    for (const sensor of this.strainSensors) sensor.powerOn();
+  }
+
+  /** Stands in for a person's hands, which keep the joints at a pose until a motor pushes. */
+  hold(pose: HeldPose): void {
+    this.#simulator.reset(this.#heldPosesRad[pose]);
+    this.#held = true;
   }
 
   /** Runs one period. */
   advance(): void {
     for (let j = 0; j < this.motors.length; j++) {
       this.#torqueNm[j] = this.#polarity[j] * this.motors[j].currentA * JOINT_NM_PER_A;
+      this.#held &&= this.#torqueNm[j] === 0;
     }
-    this.#simulator.step(this.#torqueNm);
+    if (!this.#held) this.#simulator.step(this.#torqueNm);
     this.#sense();
     for (const board of this.boards) board.advance(this.#periodMs);
-    for (const sensor of this.strainSensors) sensor.advance();
+    for (const sensor of this.strainSensors) sensor.advance(this.#periodMs);
     for (const thermometer of this.thermometers) thermometer.advance(this.#periodMs);
   }
 
@@ -99,4 +115,18 @@ export class EmulatedRobot {
       }
     }
   }
+}
+
+/** Lets each of several devices listen to one bus. */
+function shared(bus: CanBus): CanBus {
+  const listeners: ((frame: CanFrame) => void)[] = [];
+  bus.listen((frame) => {
+    for (const listener of listeners) listener(frame);
+  });
+  return {
+    name: bus.name,
+    send: (frame) => bus.send(frame),
+    listen: (onFrame) => void listeners.push(onFrame),
+    close: () => bus.close(),
+  };
 }

@@ -1,14 +1,16 @@
 import { InvalidArgumentError } from "../../robot/errors.js";
-import type { EmulatedRobot } from "./emulated-robot.js";
+import { type EmulatedRobot, HELD_POSES } from "./emulated-robot.js";
 
-export const FAULT_HELP = `  error BOARD CODE       the board raises error 1 to 7, and disables itself
+export const FAULT_HELP = `  hold POSE              holds the limp joints at "zero" or "rest", until a motor pushes
+  error BOARD CODE       the board raises error 1 to 7, and disables itself
   silence BOARD          the board works on, but sends nothing
   power-cycle BOARD      the board forgets its settings and its zero
   heat JOINT CELSIUS     sets the motor's temperature
   no-align JOINT         the motor is never ready
   no-index JOINT         the encoder's index is not seen
   fail-sensor SENSOR     an entry of motor_temperature_sensors gives no reading
-  repair                 ends silence, no-align, no-index and fail-sensor
+  no-master SENSOR       its iCub master stops, so that it sends nothing
+  repair                 ends silence, no-align, no-index, fail-sensor and no-master
   state                  prints the joints' true angles and the motors' currents`;
 
 /** Carries out one line of `FAULT_HELP`, and returns the answer. A line that it refuses changes nothing. */
@@ -31,13 +33,18 @@ export function runFaultCommand(robot: EmulatedRobot, line: string): string {
     return parts[whole(0, 0, parts.length - 1)];
   };
 
-  if (name === "error") pick(boards).raise(whole(1, 1, 7));
+  if (name === "hold") {
+    const pose = HELD_POSES.find((known) => known === words[0]);
+    if (!pose) throw new InvalidArgumentError(`POSE must be ${HELD_POSES.join(" or ")}`);
+    robot.hold(pose);
+  } else if (name === "error") pick(boards).raise(whole(1, 1, 7));
   else if (name === "silence") pick(boards).silent = true;
   else if (name === "power-cycle") pick(boards).powerOn();
   else if (name === "heat") pick(motors).temperatureC = whole(1, -40, 400);
   else if (name === "no-align") pick(motors).neverAligns = true;
   else if (name === "no-index") pick(motors).hasIndex = false;
   else if (name === "fail-sensor") pick(thermometers).failed = true;
+  else if (name === "no-master") pick(thermometers).hasMaster = false;
   else if (name === "repair") repair(robot);
   else {
     const list = (values: readonly number[]): string => values.map((value) => value.toFixed(4)).join(" ");
@@ -48,7 +55,10 @@ export function runFaultCommand(robot: EmulatedRobot, line: string): string {
 
 function repair({ boards, motors, thermometers }: EmulatedRobot): void {
   for (const board of boards) board.silent = false;
-  for (const thermometer of thermometers) thermometer.failed = false;
+  for (const thermometer of thermometers) {
+    thermometer.failed = false;
+    thermometer.hasMaster = true;
+  }
   for (const motor of motors) {
     motor.neverAligns = false;
     motor.hasIndex = true;

@@ -56,9 +56,10 @@ export async function runStandalone(robot: EmulatedRobot, options: StandaloneOpt
   }
 }
 
-function describeBoard({ error, systemEnabled, motors }: EmulatedBoard): string {
+function describeBoard({ error, systemEnabled, motorsEnabled, motors }: EmulatedBoard): string {
   if (error === BoardError.RECEIVE_TIMEOUT) return `disabled by its watchdog, with ${describeError(error)}`;
   if (error !== BoardError.NONE) return `disabled by ${describeError(error)}`;
   if (!systemEnabled) return "disabled";
+  if (!motorsEnabled) return "on, with its motors off";
   return motors.every(({ aligned }) => aligned) ? "enabled, ready" : "enabled, aligning";
 }

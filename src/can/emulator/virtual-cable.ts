@@ -1,7 +1,7 @@
-import type { CanBus, CanFrame } from "../bus.js";
+import { type CanBus, type CanFrame, SendQueueFullError } from "../bus.js";
 
 /** As Linux's default for CAN. Frames that nobody acknowledges stay in the queue. */
-const SEND_QUEUE_FRAMES = 10;
+const DEFAULT_QUEUE_FRAMES = 10;
 
 /** A cable in memory, between the host and its devices. Frames arrive during `send`. */
 export class VirtualCable {
@@ -9,6 +9,8 @@ export class VirtualCable {
   readonly devices: CanBus;
   /** While this is false, nothing passes. */
   plugged = true;
+  /** While this is true, the host's send queue is full, though the devices are heard. */
+  congested = false;
   #toHost: ((frame: CanFrame) => void) | undefined;
   #toDevices: ((frame: CanFrame) => void) | undefined;
   #unacknowledged = 0;
@@ -17,12 +19,11 @@ export class VirtualCable {
     this.host = {
       name,
       send: (frame) => {
+        if (this.congested) throw new SendQueueFullError(name);
         if (this.plugged) {
           this.#unacknowledged = 0;
           this.#toDevices?.(frame);
-        } else if (++this.#unacknowledged > SEND_QUEUE_FRAMES) {
-          throw new Error(`${name}: the send queue is full, so nothing acknowledges frames; check the cable`);
-        }
+        } else if (++this.#unacknowledged > DEFAULT_QUEUE_FRAMES) throw new SendQueueFullError(name);
       },
       listen: (onFrame) => {
         this.#toHost = onFrame;

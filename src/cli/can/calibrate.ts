@@ -3,6 +3,7 @@ import { Command, Option } from "commander";
 import type { Procedure } from "../../backend/driver.js";
 import { measureHomeOffsets, type Operator } from "../../can/calibration.js";
 import type { CanDriver } from "../../can/can-driver.js";
+import { homesOnEndStops } from "../../can/homing-plan.js";
 import { createAction } from "../../robot/action.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { InvalidArgumentError } from "../../robot/errors.js";
@@ -19,7 +20,12 @@ interface CalibrateOptions {
   readonly yes?: boolean;
 }
 
+const ALIGNMENT = `After power-on the motors align, which may turn them, at 3 A whatever max_current_A is. The joints must
+be free and unloaded for that, or the motors stay weak until their boards are switched off and on.`;
+
 const HELP = `
+${ALIGNMENT}
+
 Once the motors have aligned, it asks you to hold the joints at the pose that should read zero, and then to
 put them where homing starts and let go. It homes, switches the motors off, and prints a home_offset_rad
 line for you to paste into the file.
@@ -69,6 +75,10 @@ async function calibrate({ config: path, driver: name, yes }: CalibrateOptions):
     for (const limp = createAction(config.jointCount); !answered; ) yield limp;
   }
   const user: Operator = {
+    *freeJoints() {
+      console.error(ALIGNMENT);
+      yield* ask("Free the joints, take your hands away, and press Enter.");
+    },
     placeAtZero: () =>
       ask("The joints are limp. Hold them at the pose that should read zero, and press Enter."),
     placeForHoming: () =>
@@ -87,10 +97,8 @@ async function calibrate({ config: path, driver: name, yes }: CalibrateOptions):
   }
 }
 
-function describeStart({ hardware }: RobotConfig): string {
-  return hardware.homingMethod.startsWith("endstop")
-    ? "at their rest pose"
-    : "where they will be whenever the server starts";
+function describeStart(config: RobotConfig): string {
+  return homesOnEndStops(config) ? "at their rest pose" : "where they will be whenever the server starts";
 }
 
 async function open(
@@ -99,11 +107,8 @@ async function open(
   user: Operator,
 ): Promise<{ driver: CanDriver; operator: Operator }> {
   if (name === "can") return { driver: await openCanDriver(context), operator: user };
-  const { createMechanism, EmulatedCanDriver } = await import("../../can/emulator/emulated-driver.js");
+  const { createEmulatedDriver } = await import("../../can/emulator/emulated-driver.js");
   const { emulatedOperator } = await import("../../can/emulator/emulated-operator.js");
-  const simulator = await createMechanism(context);
-  return {
-    driver: new EmulatedCanDriver(context.config, simulator, report),
-    operator: emulatedOperator(context.config, simulator, user),
-  };
+  const driver = await createEmulatedDriver(context);
+  return { driver, operator: emulatedOperator(driver.emulator, user) };
 }

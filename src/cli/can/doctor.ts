@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, InvalidArgumentError } from "commander";
-import type { CanBus } from "../../can/bus.js";
-import { surveyBuses } from "../../can/doctor/bus-survey.js";
+import { type SurveyedBus, surveyBuses } from "../../can/doctor/bus-survey.js";
 import { type Finding, problem } from "../../can/doctor/finding.js";
 import { checkLink } from "../../can/doctor/link-details.js";
 import { findInterfaceProblem, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
 import type { RobotConfig } from "../../robot/config.js";
+import { RobotBusyError } from "../../robot/errors.js";
 import { configOption, loadConfig } from "../options.js";
 import { onStopRequest } from "../signals.js";
 
@@ -15,8 +15,9 @@ const LEAST_SECONDS = 3;
 const MOST_SECONDS = 3600;
 
 const HELP = `
-Enables no motor and sends no current. To measure rates it switches on any measurement stream that is
-off, and switches it off again. The exit code is 1 if there is a problem.`;
+Enables no motor and sends no current. To measure rates it switches on any board's or sensor's stream
+that is off, and switches it off again. On a bus that is in use it only listens.
+The exit code is 1 if there is a problem.`;
 
 export function doctorCommand(): Command {
   return new Command("doctor")
@@ -30,26 +31,44 @@ export function doctorCommand(): Command {
 async function doctor(options: { config?: string; seconds: number }): Promise<void> {
   const config = await loadConfig(options.config);
   const findings = new Map<string, Finding[]>();
-  const buses: CanBus[] = [];
+  const buses: SurveyedBus[] = [];
   for (const name of busNames(config)) {
     const fault = findInterfaceProblem(name);
     findings.set(name, fault === undefined ? checkLink(name) : [problem(fault.replace(`${name}: `, ""))]);
-    if (fault === undefined) buses.push(new SocketCanBus(name));
+    if (fault !== undefined) continue;
+    const bus = new SocketCanBus(name);
+    const refusal = await tryToLock(bus);
+    if (refusal !== undefined) findings.get(name)?.push(problem(refusal));
+    buses.push({ bus, held: refusal !== undefined });
   }
   const heard = buses.length > 0 ? await listenTo(config, buses, options.seconds) : [];
-  for (const [b, { name }] of buses.entries()) findings.get(name)?.push(...heard[b]);
+  for (const [b, { bus }] of buses.entries()) findings.get(bus.name)?.push(...heard[b]);
 
   for (const [name, list] of findings) {
-    console.log([name, ...list.map(({ ok, text }) => `  ${ok ? "ok     " : "PROBLEM"}  ${text}`)].join("\n"));
+    console.log([name, ...list.map(describeFinding)].join("\n"));
   }
   const problems = [...findings.values()].flat().filter(({ ok }) => !ok).length;
   console.log(problems === 1 ? "1 problem" : `${problems || "no"} problems`);
   if (problems > 0) process.exitCode = 1;
 }
 
+async function tryToLock(bus: SocketCanBus): Promise<string | undefined> {
+  try {
+    await bus.lock();
+    return undefined;
+  } catch (error) {
+    if (error instanceof RobotBusyError) return error.message;
+    throw error;
+  }
+}
+
+function describeFinding({ ok, warning, text }: Finding): string {
+  return `  ${warning ? "warning" : ok ? "ok     " : "PROBLEM"}  ${text}`;
+}
+
 async function listenTo(
   config: RobotConfig,
-  buses: readonly CanBus[],
+  buses: readonly SurveyedBus[],
   seconds: number,
 ): Promise<Finding[][]> {
   const interruption = new AbortController();
@@ -63,7 +82,7 @@ async function listenTo(
   } catch (error) {
     throw interruption.signal.aborted ? new Error("interrupted; the boards are as they were") : error;
   } finally {
-    for (const bus of buses) bus.close();
+    for (const { bus } of buses) bus.close();
   }
 }
 

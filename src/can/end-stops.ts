@@ -1,0 +1,119 @@
+import type { Procedure } from "../backend/driver.js";
+import { createAction } from "../robot/action.js";
+import type { RobotConfig } from "../robot/config.js";
+import { describeJoint } from "../robot/joints.js";
+import { JOINTS_PER_FINGER } from "../robot/observation.js";
+import { clamp } from "../robot/safety.js";
+import { Headway } from "./headway.js";
+import { searchDirections } from "./homing-plan.js";
+import type { Joint } from "./joint.js";
+import { minimumJerk } from "./moves.js";
+
+/** After `patient` steps, the push goes on only for joints that still advance. */
+const PUSH_STEPS = { least: 1000, patient: 10_000 };
+const SPEED_WINDOW_STEPS = 100;
+const STOPPED_RAD_S = 0.01;
+/** No joint with end stops turns this far. */
+const MOST_TRAVEL_RAD = 4 * Math.PI;
+
+const BACK_OFF = { rad: 0.3, steps: 250 };
+/** More than a belt should give as the load on it shifts, and less than an error that matters. */
+const OVERRUN_RAD = 0.015;
+
+/** Pushes with the search torques until every joint stands still. */
+export function* pushToEndStops(
+  joints: readonly Joint[],
+  config: RobotConfig,
+  leastSteps = PUSH_STEPS.least,
+): Procedure {
+  const push = createAction(joints.length);
+  push.torque.set(config.hardware.endstopSearchTorquesNm);
+  const sides = searchDirections(config);
+  const startRad = joints.map((joint) => joint.angleRad);
+  const headway = new Headway();
+  const speedSums = new Float64Array(joints.length);
+
+  for (let steps = SPEED_WINDOW_STEPS; ; steps += SPEED_WINDOW_STEPS) {
+    speedSums.fill(0);
+    let advancing = true;
+    for (let step = 0; step < SPEED_WINDOW_STEPS; step++) {
+      yield push;
+      let travelRad = 0;
+      for (let j = 0; j < joints.length; j++) {
+        speedSums[j] += Math.abs(joints[j].velocityRadS);
+        travelRad += sides[j] * (joints[j].angleRad - startRad[j]);
+      }
+      advancing = !headway.hasStopped(-travelRad);
+    }
+    const moving = speedSums.findIndex((sum) => sum / SPEED_WINDOW_STEPS >= STOPPED_RAD_S);
+    if (moving < 0 && steps >= leastSteps) return;
+    const spinning = joints.findIndex((joint, j) => Math.abs(joint.angleRad - startRad[j]) > MOST_TRAVEL_RAD);
+    if (spinning >= 0 || (steps >= PUSH_STEPS.patient && !advancing)) {
+      throw new Error(
+        `${describeJoint(spinning >= 0 ? spinning : moving, joints.length)} found no end stop in ${steps} steps; ` +
+          "check its belt and has_endstop, and start from the rest pose",
+      );
+    }
+  }
+}
+
+/**
+ * Makes sure that what stopped each joint is its own end stop, and leaves the joints pushed against them.
+ *
+ * An end stop stays where it is when the finger's other joints move. The point at which a finger meets the table,
+ * an object or another finger does not. So each joint in turn backs off and returns, while the rest push on, and
+ * none may get further than before. This needs no model of the robot, and no more than the search torques.
+ */
+export function* checkEndStops(joints: readonly Joint[], config: RobotConfig): Procedure {
+  const { endstopSearchTorquesNm: torquesNm } = config.hardware;
+  const sides = searchDirections(config);
+  const stopRad = joints.map((joint) => joint.angleRad);
+  const beyondRad = (j: number): number => sides[j] * (joints[j].angleRad - stopRad[j]);
+  const action = createAction(joints.length);
+
+  /** Moves some joints' targets from one distance short of their stops to another. */
+  function* shift(moving: readonly number[], fromRad: number, toRad: number): Procedure {
+    action.torque.set(torquesNm);
+    action.position.fill(Number.NaN);
+    const headway = new Headway();
+    for (let step = 1; ; step++) {
+      const shortRad = fromRad + (toRad - fromRad) * minimumJerk(Math.min(step / BACK_OFF.steps, 1));
+      let laggard = moving[0];
+      for (const j of moving) {
+        const { angleRad } = joints[j];
+        const reachRad = Math.abs(torquesNm[j]) / config.limits.defaultKp[j];
+        action.torque[j] = 0;
+        action.position[j] = clamp(
+          stopRad[j] - sides[j] * shortRad,
+          angleRad - reachRad,
+          angleRad + reachRad,
+        );
+        if (Math.abs(beyondRad(j) + toRad) > Math.abs(beyondRad(laggard) + toRad)) laggard = j;
+      }
+      const leftRad = Math.abs(beyondRad(laggard) + toRad);
+      if (step > BACK_OFF.steps && leftRad < BACK_OFF.rad / 2) return;
+      if (headway.hasStopped(leftRad)) throw falseHome(laggard, "it is wedged", config);
+      yield action;
+      for (let j = 0; j < joints.length; j++) {
+        if (beyondRad(j) > OVERRUN_RAD)
+          throw falseHome(j, "it went further once another joint gave way", config);
+      }
+    }
+  }
+
+  for (let link = 0; link < Math.min(joints.length, JOINTS_PER_FINGER); link++) {
+    const moving = [...joints.keys()].filter((j) => j % JOINTS_PER_FINGER === link);
+    yield* shift(moving, 0, BACK_OFF.rad);
+    yield* shift(moving, BACK_OFF.rad, 0);
+  }
+  yield* pushToEndStops(joints, config, 0);
+  const moved = joints.findIndex((_, j) => Math.abs(beyondRad(j)) > OVERRUN_RAD);
+  if (moved >= 0) throw falseHome(moved, "it stopped in another place the second time", config);
+}
+
+function falseHome(joint: number, sign: string, { jointCount }: RobotConfig): Error {
+  return new Error(
+    `${describeJoint(joint, jointCount)} did not reach its end stop: ${sign}; ` +
+      "clear the arena, put the fingers in their rest pose, and start again",
+  );
+}
