@@ -31,9 +31,7 @@ export async function openCanDriver({ config, report }: PluginContext): Promise<
       "a real robot needs its own calibration; pass --config with can_ports, home_offset_rad and the rest",
     );
   }
-  const { SocketCanBus } = await import("../can/socketcan-bus.js");
-  const { CanDriver } = await import("../can/can-driver.js");
-  return new CanDriver(config, (name) => new SocketCanBus(name), report);
+  return (await import("../can/socketcan-driver.js")).openSocketCanDriver(config, report);
 }
 
 /** The driver that runs each value of the option `simulator`. */
