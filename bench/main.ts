@@ -7,6 +7,7 @@ import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
+import { powerOnSweep } from "./power-on.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
@@ -28,6 +29,7 @@ const LONG = {
   experts,
   "experts-can": expertOnBoards,
   "experts-upstream": upstreamExperts,
+  "power-on": powerOnSweep,
   soak,
   churn: worldChurn,
 };
