@@ -8,6 +8,7 @@ import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
+import { powerOnSweep } from "./power-on.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
@@ -32,6 +33,7 @@ const LONG = {
   "experts-upstream": upstreamExperts,
   "contact-pairs": contactPairs,
   stress,
+  "power-on": powerOnSweep,
   soak,
   churn: worldChurn,
 };
