@@ -14,6 +14,8 @@ import {
 
 /** Each kind of overflow is reported at once, and then no more often than this. */
 const WARNING_INTERVAL_US = 10e6;
+/** Until then cycles are slow because their code is still being compiled. Overflows are counted, but not warned of. */
+const WARM_UP_US = 3e6;
 
 /** Turns cycle times into overflow warnings and periodic statistics. */
 export class TimingMonitor {
@@ -21,6 +23,7 @@ export class TimingMonitor {
   readonly #report: Report;
   readonly #allowancesUs: readonly number[];
   readonly #window: TimingStats;
+  readonly #warmAtUs: number;
   #windowStartUs: number;
   /** Per phase, and for the whole cycle. */
   readonly #warnedAtUs = new Float64Array(WHOLE_CYCLE + 1).fill(-Infinity);
@@ -32,13 +35,14 @@ export class TimingMonitor {
     this.#allowancesUs = allowancesUs(config);
     this.#window = new TimingStats(TimingStats.allocate(), config);
     this.#windowStartUs = nowUs;
+    this.#warmAtUs = nowUs + WARM_UP_US;
   }
 
   add(times: CycleTimes, nowUs: number): void {
     const { warnOnPhaseOverflow, warnOnPeriodOverflow, statisticsPeriodS } = this.#config;
     for (let span = 0; span <= WHOLE_CYCLE; span++) {
       const wanted = span === WHOLE_CYCLE ? warnOnPeriodOverflow : warnOnPhaseOverflow;
-      if (wanted && times.durationsUs[span] > this.#allowancesUs[span])
+      if (wanted && nowUs >= this.#warmAtUs && times.durationsUs[span] > this.#allowancesUs[span])
         this.#warn(span, times.durationsUs[span], nowUs);
     }
     if (statisticsPeriodS === 0) return;

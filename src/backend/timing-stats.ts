@@ -34,8 +34,11 @@ export const PHASE_NAMES = ["RX", "DO", "TX"] as const;
 export const WHOLE_CYCLE = PHASE_NAMES.length;
 const SPANS = WHOLE_CYCLE + 1;
 const HISTOGRAM_BINS = 8;
-/** Of 1 µs each. */
-const LATENESS_BINS = 10_000;
+/** Lateness has bins of 1 µs up to here. */
+const FINE_LATENESS_US = 10_000;
+/** Then each ends 1% later than the one before, which reaches beyond a day. */
+const LATENESS_GROWTH = 1.01;
+const LATENESS_BINS = FINE_LATENESS_US + 1700;
 
 // The layout of the one array.
 const CYCLES = 0;
@@ -80,7 +83,7 @@ export class TimingStats {
     }
     const bin = Math.floor((4 * durationsUs[WHOLE_CYCLE]) / this.#config.periodUs);
     data[HISTOGRAM + Math.min(bin, HISTOGRAM_BINS - 1)]++;
-    data[LATENESS + Math.min(Math.floor(latenessUs), LATENESS_BINS - 1)]++;
+    data[LATENESS + latenessBin(latenessUs)]++;
     data[MAX_LATENESS] = Math.max(data[MAX_LATENESS], latenessUs);
     data[MISSED] += missedPeriods;
     data[CYCLES]++;
@@ -117,10 +120,22 @@ export class TimingStats {
     let left = fraction * this.#data[CYCLES];
     for (let bin = 0; bin < LATENESS_BINS; bin++) {
       left -= this.#data[LATENESS + bin];
-      if (left <= 0) return bin;
+      if (left <= 0) return latenessOfBin(bin);
     }
-    return LATENESS_BINS;
+    return Math.floor(this.#data[MAX_LATENESS]);
   }
+}
+
+function latenessBin(us: number): number {
+  if (us < FINE_LATENESS_US) return Math.floor(us);
+  const beyond = Math.floor(Math.log(us / FINE_LATENESS_US) / Math.log(LATENESS_GROWTH));
+  return Math.min(FINE_LATENESS_US + beyond, LATENESS_BINS - 1);
+}
+
+/** Where a bin begins, in whole µs. */
+function latenessOfBin(bin: number): number {
+  if (bin < FINE_LATENESS_US) return bin;
+  return Math.floor(FINE_LATENESS_US * LATENESS_GROWTH ** (bin - FINE_LATENESS_US));
 }
 
 export function formatDurations({ minUs, avgUs, maxUs }: DurationStats): string {

@@ -16,8 +16,8 @@ export const TIMING_SECTION = section({
   tx_budget_us: budget(2),
   safety_gap_us: wholeNumber(0, 2970).default(DEFAULT.safetyGapUs),
   streaming_divider: number("a whole number", Number.isInteger).default(DEFAULT.streamingDivider),
-  warn_on_phase_overflow: flag.default(DEFAULT.warnOnPhaseOverflow),
-  warn_on_period_overflow: flag.default(DEFAULT.warnOnPeriodOverflow),
+  warn_on_phase_overflow: flag.optional(),
+  warn_on_period_overflow: flag.optional(),
   statistics_period_s: wholeNumber(0, 600).default(DEFAULT.statisticsPeriodS),
   statistics: z
     .array(oneOf(STATISTICS), `a list of any of ${STATISTICS.join(", ")}`)
@@ -42,14 +42,16 @@ export function timingFrom(keys: TimingKeys, file: Input): TimingConfig {
       `is ${keys.safety_gap_us}; it must be below the period, ${keys.period_us}`,
     );
   }
+  // Only synchronized phases have slots to keep. Back to back, what matters is that the whole cycle fits.
+  const synchronized = keys.execution === "synchronized";
   return {
     execution: keys.execution,
     periodUs: keys.period_us,
     budgetsUs,
     safetyGapUs: keys.safety_gap_us,
     streamingDivider: clamp(keys.streaming_divider, 1, 20),
-    warnOnPhaseOverflow: keys.warn_on_phase_overflow,
-    warnOnPeriodOverflow: keys.warn_on_period_overflow,
+    warnOnPhaseOverflow: keys.warn_on_phase_overflow ?? synchronized,
+    warnOnPeriodOverflow: keys.warn_on_period_overflow ?? !synchronized,
     statisticsPeriodS: keys.statistics_period_s,
     statistics: keys.statistics,
     realtimePriority: keys.realtime_priority,

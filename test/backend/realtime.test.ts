@@ -4,6 +4,8 @@ import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { requestScheduling } from "../../src/server/scheduling.js";
 import { manualLoop } from "../support/loop.js";
 
+const WARM_UP = Array(3000).fill([]);
+
 /** Runs one cycle for each `[rx, do, tx]` of durations in µs, on a fake clock. */
 async function runCycles(cycles, settings = {}) {
   const { link } = manualLoop(undefined, { timing: { ...TRIFINGER_PRO.timing, ...settings } });
@@ -82,16 +84,28 @@ test("each statistic can be switched off", async () => {
 });
 
 test("an overflow is reported at once, and then at a limited rate", async () => {
-  const { reports } = await runCycles(Array(10_001).fill([0, 0, 350]));
+  const cycles = [...WARM_UP, ...Array(10_001).fill([0, 0, 350])];
+  const { reports } = await runCycles(cycles, { warnOnPhaseOverflow: true });
   expect(reports.map(({ message }) => message)).toEqual([
     "the TX phase took 350 µs of 300",
     "the TX phase took 350 µs of 300, and overflowed 9999 more times since the last warning",
   ]);
 });
 
+test("by default neither a slow start nor a slow phase of a cycle that fits is warned of", async () => {
+  const { reports, timing } = await runCycles([[5000], ...WARM_UP, [0, 0, 900]]);
+  expect([reports, timing.periodOverflows, timing.phaseOverflows]).toEqual([[], 1, [1, 0, 1]]);
+});
+
+test.each([9_999, 25_000, 7_000_000])("a lateness of %i µs is its percentile to within 1%%", async (us) => {
+  const { timing } = await runCycles([[1000 + us], []]);
+  expect(timing.latenessP99Us).toBeGreaterThan(0.99 * us);
+  expect(timing.latenessP99Us).toBeLessThanOrEqual(us);
+});
+
 test("the safety gap shortens the period that a cycle may take", async () => {
   const settings = { safetyGapUs: 200, warnOnPhaseOverflow: false, warnOnPeriodOverflow: true };
-  const { reports } = await runCycles([[800], [850]], settings);
+  const { reports } = await runCycles([...WARM_UP, [800], [850]], settings);
   expect(reports).toMatchObject([{ code: "period_overflow", message: "the cycle took 850 µs of 800" }]);
 });
 

@@ -48,3 +48,12 @@ test.each([
 ])("%j is refused", (text, message) => {
   expect(() => parse(text)).toThrow(message);
 });
+
+test.each([
+  ["execution: besteffort", [false, true]],
+  ["execution: synchronized", [true, false]],
+  ["warn_on_phase_overflow: true", [true, true]],
+])("with %s, the warnings of phase and period overflows are %j", (line, expected) => {
+  const { timing } = parse(`timing:\n  ${line}`);
+  expect([timing.warnOnPhaseOverflow, timing.warnOnPeriodOverflow]).toEqual(expected);
+});
