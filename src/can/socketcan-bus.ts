@@ -164,9 +164,9 @@ function loadSocketCan(): SocketCan {
     return createRequire(import.meta.url)("socketcan");
   } catch (error) {
     const cause = messageOf(error).split("\n")[0];
-    throw new UnsupportedError(
-      `CAN needs the socketcan package, which builds only on Linux with a C++ compiler, make and Python; install those, then install trifinger-rpc again (${cause})`,
-      { cause: error },
-    );
+    const message = /NODE_MODULE_VERSION|did not self-register|undefined symbol/.test(messageOf(error))
+      ? `the socketcan package was built for another version of Node than this one, ${process.version} at ${process.execPath}; use the Node that installed it, or run "npm rebuild socketcan"`
+      : `CAN needs the socketcan package, which a pip install lacks, and which builds only on Linux with a C++ compiler, make and Python; install those, then install trifinger-rpc again with npm (${cause})`;
+    throw new UnsupportedError(message, { cause: error });
   }
 }

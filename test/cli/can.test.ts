@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { CLI, scratchFile, trifinger } from "../support/server.js";
+import { CLI, runNode, scratchFile, trifinger } from "../support/server.js";
 import { FINGER_CONFIG } from "../support/user-files.js";
 
 /** With interfaces that no machine has. */
@@ -74,4 +74,18 @@ test.each([
 ])("calibrate refuses before it opens a bus (%#)", async (content, message) => {
   const { code, stderr } = await trifinger("can", "calibrate", "--config", scratchFile("robot.yml", content));
   expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
+});
+
+test("a socketcan that was built for another Node is named as such", async () => {
+  // Node's own words for that.
+  const preload = `require("node:module")._load = ((load) => (name, ...rest) => {
+    if (name !== "socketcan") return load(name, ...rest);
+    throw new Error("The module 'can.node'\\nwas compiled against a different Node.js version using\\nNODE_MODULE_VERSION 1.");
+  })(require("node:module")._load);`;
+  const serve = ["serve", "--port", "0", "--driver", "can", "--config", scratchFile("finger.yml", FINGER)];
+  const { code, stderr } = await runNode(["--require", scratchFile("other.cjs", preload), CLI, ...serve]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/built for another version of Node.*npm rebuild/),
+  ]);
 });
