@@ -30,6 +30,8 @@ export class Contents {
   readonly spans = new Map<number, Span[]>();
   /** Where each frame's images lie, and its first step. */
   readonly images: { readonly offset: number; readonly run: number; readonly t: number }[] = [];
+  /** Of the chunks that are sound. */
+  readonly chunkOffsets: number[] = [];
   readonly diagnosticOffsets: number[] = [];
   readonly diagnosticCounts = { info: 0, warn: 0, error: 0 };
   #span: Span | undefined;

@@ -17,6 +17,10 @@ export const FORMAT_VERSION = 1;
 /** The MCAP metadata record that follows the MCAP header, and its key. */
 export const FORMAT_METADATA = "trifinger-rpc";
 export const FORMAT_VERSION_KEY = "format_version";
+export const FORMAT_RECORD = {
+  name: FORMAT_METADATA,
+  metadata: new Map([[FORMAT_VERSION_KEY, String(FORMAT_VERSION)]]),
+};
 
 /** No record is larger, so a damaged length cannot cost a reader more memory than this. */
 export const MAX_RECORD_BYTES = 16 * 2 ** 20;

@@ -14,11 +14,13 @@ import {
   TruncatedRecordingError,
 } from "./errors.js";
 import { MAX_RECORD_BYTES } from "./format.js";
+import type { McapSchema } from "./mcap-writer.js";
 
 /** An opcode and a 64-bit length. */
 const PREFIX_BYTES = 9;
 /** A channel, a sequence number and two times. */
 const MESSAGE_PREFIX_BYTES = 22;
+const LOG_TIME_AT = 6;
 
 export interface McapRecord {
   readonly opcode: Opcode;
@@ -27,13 +29,26 @@ export interface McapRecord {
   readonly body: Buffer;
 }
 
+export interface McapChannel {
+  readonly topic: string;
+  readonly schema: McapSchema;
+}
+
+export interface McapMessage {
+  readonly topic: string;
+  /** Unix time. */
+  readonly timeNs: bigint;
+  readonly data: Buffer;
+}
+
 export class McapFile {
   readonly path: string;
   /** When it was opened. A server may still be adding to it. */
   readonly size: number;
   readonly #handle: FileHandle;
-  /** The topics by channel, as declared in the chunks read so far. */
-  readonly #topics = new Map<number, string>();
+  /** By id, as declared in the chunks read so far. */
+  readonly #schemas = new Map<number, McapSchema>();
+  readonly #channels = new Map<number, McapChannel>();
 
   static async open(path: string): Promise<McapFile> {
     // Without the flag, opening a pipe would wait for a writer.
@@ -54,6 +69,10 @@ export class McapFile {
     this.#handle = handle;
   }
 
+  get channels(): McapChannel[] {
+    return [...this.#channels.values()];
+  }
+
   async read(offset: number, length: number): Promise<Buffer> {
     if (offset + length > this.size) throw this.truncated();
     const { buffer, bytesRead } = await this.#handle.read(Buffer.allocUnsafe(length), 0, length, offset);
@@ -69,17 +88,22 @@ export class McapFile {
   }
 
   /** Checks a chunk, and visits its messages. Whatever goes wrong, in `visit` too, is taken for damage. */
-  forEachMessage(chunk: McapRecord, offset: number, visit: (topic: string, data: Buffer) => void): void {
+  forEachMessage(
+    chunk: McapRecord,
+    offset: number,
+    visit: (topic: string, data: Buffer, timeNs: bigint) => void,
+  ): void {
     try {
       const records = recordsOf(chunk.body);
       for (let at = 0; at < records.length; ) {
         const end = at + PREFIX_BYTES + Number(records.readBigUInt64LE(at + 1));
         if (end > records.length) throw new Error("a record is longer than its chunk");
         const body = records.subarray(at + PREFIX_BYTES, end);
-        if (records[at] === Opcode.CHANNEL)
-          this.#topics.set(body.readUInt16LE(0), stringsOf(body.subarray(4), 1)[0]);
+        if (records[at] === Opcode.SCHEMA) this.#schemas.set(body.readUInt16LE(0), schemaOf(body));
+        else if (records[at] === Opcode.CHANNEL) this.#addChannel(body);
         else if (records[at] === Opcode.MESSAGE) {
-          visit(this.#topics.get(body.readUInt16LE(0)) ?? "", body.subarray(MESSAGE_PREFIX_BYTES));
+          const topic = this.#channels.get(body.readUInt16LE(0))?.topic ?? "";
+          visit(topic, body.subarray(MESSAGE_PREFIX_BYTES), body.readBigUInt64LE(LOG_TIME_AT));
         }
         at = end;
       }
@@ -101,6 +125,21 @@ export class McapFile {
   close(): Promise<void> {
     return this.#handle.close();
   }
+
+  /** A channel has its id, its schema's id and its topic. */
+  #addChannel(body: Buffer): void {
+    const [topic] = stringsOf(body.subarray(4), 1);
+    const schema = this.#schemas.get(body.readUInt16LE(2));
+    if (!schema) throw new Error(`${topic} has no schema`);
+    this.#channels.set(body.readUInt16LE(0), { topic, schema });
+  }
+}
+
+/** A schema has its id, and then a name, an encoding and data, each after its length. */
+function schemaOf(body: Buffer): McapSchema {
+  const [name, encoding] = stringsOf(body.subarray(2), 2);
+  const at = 2 + 4 + Buffer.byteLength(name) + 4 + Buffer.byteLength(encoding);
+  return { name, encoding, data: Buffer.from(body.subarray(at + 4, at + 4 + body.readUInt32LE(at))) };
 }
 
 /** A metadata record's value for `key`, if it has this name. */

@@ -7,9 +7,13 @@ import {
   Opcode,
   type Schema,
 } from "@mcap/core";
+import { VERSION } from "../robot/version.js";
 
 /** Writes all the bytes before it returns, or throws. */
 export type Sink = (bytes: Uint8Array) => void;
+
+/** Its `encoding` is "protobuf", with a descriptor set for `data`, or "jsonschema". */
+export type McapSchema = Omit<Schema, "id">;
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -33,20 +37,21 @@ export class McapFileWriter {
   #written = 0n;
   #crc = 0;
 
-  constructor(sink: Sink, library: string, metadata: Metadata) {
+  constructor(sink: Sink, metadata: Metadata) {
     this.#sink = sink;
     this.#records.writeMagic();
-    this.#records.writeHeader({ profile: "", library });
+    this.#records.writeHeader({ profile: "", library: `trifinger-rpc ${VERSION}` });
     const offset = this.#offset;
     const length = this.#records.writeMetadata(metadata);
     this.#metadataIndex.writeMetadataIndex({ name: metadata.name, offset, length });
   }
 
   /** Returns the channel's id. */
-  addChannel(topic: string, typeName: string, descriptorSet: Uint8Array): number {
+  addChannel(topic: string, type: McapSchema): number {
     const id = this.#channels.length;
-    const schema = { id: id + 1, name: typeName, encoding: "protobuf", data: descriptorSet };
-    const channel = { id, schemaId: schema.id, topic, messageEncoding: "protobuf", metadata: new Map() };
+    const schema = { id: id + 1, ...type };
+    const messageEncoding = type.encoding === "jsonschema" ? "json" : type.encoding;
+    const channel = { id, schemaId: schema.id, topic, messageEncoding, metadata: new Map() };
     this.#schemas.push(schema);
     this.#channels.push(channel);
     this.#messageCounts.push(0);

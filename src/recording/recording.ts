@@ -6,7 +6,7 @@ import { Contents, type RecordedRun } from "./contents.js";
 import { DamagedRecordingError, TruncatedRecordingError } from "./errors.js";
 import { type Messages, TOPICS, type Topic } from "./format.js";
 import type { Header } from "./header.js";
-import { McapFile } from "./mcap-file.js";
+import { type McapChannel, McapFile, type McapMessage } from "./mcap-file.js";
 import { type Progress, scan } from "./scan.js";
 
 /** A step as it is on the wire, with no part missing. */
@@ -106,6 +106,23 @@ export class Recording {
   async *diagnostics(): AsyncGenerator<Diagnostic> {
     for (const offset of this.#contents.diagnosticOffsets)
       yield* await this.#messagesAt(offset, "/diagnostics");
+  }
+
+  /** Every topic, those of later releases included. */
+  get channels(): McapChannel[] {
+    return this.#file.channels;
+  }
+
+  /** Every message, still encoded, a chunk at a time. */
+  async *chunks(onProgress?: Progress): AsyncGenerator<McapMessage[]> {
+    for (const offset of this.#contents.chunkOffsets) {
+      const messages: McapMessage[] = [];
+      this.#file.forEachMessage(await this.#file.recordAt(offset), offset, (topic, data, timeNs) => {
+        messages.push({ topic, data, timeNs });
+      });
+      yield messages;
+      onProgress?.(offset / this.sizeBytes);
+    }
   }
 
   close(): Promise<void> {

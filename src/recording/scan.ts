@@ -23,9 +23,10 @@ export async function scan(file: McapFile, contents: Contents, onProgress?: Prog
       if (record.body.length >= 4 && record.body.readUInt32LE(0) === crc) break;
       throw file.damaged(offset, "the data before it fails its checksum");
     }
-    if (opcode === Opcode.CHUNK)
+    if (opcode === Opcode.CHUNK) {
       file.forEachMessage(record, offset, (topic, data) => contents.add(topic, data, offset));
-    else if (bytes[0] === 0) throw file.damaged(offset, "it is blank there, as after a power cut");
+      contents.chunkOffsets.push(offset);
+    } else if (bytes[0] === 0) throw file.damaged(offset, "it is blank there, as after a power cut");
     crc = crc32(bytes, crc);
     offset += bytes.length;
     onProgress?.(offset / file.size);

@@ -2,15 +2,7 @@ import { BinaryWriter } from "@bufbuild/protobuf/wire";
 import { SCHEMAS } from "../gen/schemas.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { Step } from "../gen/trifinger/v1/step.js";
-import { VERSION } from "../robot/version.js";
-import {
-  FORMAT_METADATA,
-  FORMAT_VERSION,
-  FORMAT_VERSION_KEY,
-  type Messages,
-  TOPICS,
-  type Topic,
-} from "./format.js";
+import { FORMAT_RECORD, type Messages, TOPICS, type Topic } from "./format.js";
 import { McapFileWriter, type Sink } from "./mcap-writer.js";
 
 /** Anything but the header and the steps. */
@@ -32,13 +24,14 @@ export class RecordingWriter {
   #shiftNs: bigint | undefined;
 
   constructor(sink: Sink, header: RecordingHeader) {
-    this.#file = new McapFileWriter(sink, `trifinger-rpc ${VERSION}`, {
-      name: FORMAT_METADATA,
-      metadata: new Map([[FORMAT_VERSION_KEY, String(FORMAT_VERSION)]]),
-    });
+    this.#file = new McapFileWriter(sink, FORMAT_RECORD);
     for (const [topic, { name }] of Object.entries(TOPICS)) {
-      const descriptorSet = Buffer.from(SCHEMAS[name], "base64");
-      this.#channels.set(topic, this.#file.addChannel(topic, `trifinger.v1.${name}`, descriptorSet));
+      const schema = {
+        name: `trifinger.v1.${name}`,
+        encoding: "protobuf",
+        data: Buffer.from(SCHEMAS[name], "base64"),
+      };
+      this.#channels.set(topic, this.#file.addChannel(topic, schema));
     }
     this.#nowNs = toNs(header.timestampMs);
     this.#add("/header", header);

@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { exportCommand } from "./export.js";
 import { infoCommand } from "./info.js";
+import { repairCommand } from "./repair.js";
 import { replayCommand } from "./replay.js";
 import { viewCommand } from "./view.js";
 
@@ -9,6 +10,7 @@ export function logCommand(): Command {
     .description("look into a recording made with serve --record")
     .addCommand(infoCommand())
     .addCommand(exportCommand())
+    .addCommand(repairCommand())
     .addCommand(replayCommand())
     .addCommand(viewCommand());
 }

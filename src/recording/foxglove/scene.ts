@@ -1,0 +1,107 @@
+/** The arena, the fingers and the objects as Foxglove's primitives. Each is fixed to a frame, and moves with it. */
+import type * as foxglove from "@foxglove/schemas";
+import * as geometry from "../../robot/geometry.js";
+import { DIE_COLOR, DIE_WIDTH_M } from "../../robot/scene.js";
+import { linkFrame, NO_TURN, objectFrame, poseOf, turnZTo, vectorOf, WORLD, wholeFingers } from "./frames.js";
+
+type Primitives = Partial<Pick<foxglove.SceneEntity, "cubes" | "spheres" | "cylinders" | "lines">>;
+
+const TABLE_THICKNESS_M = 0.01;
+const FACE_THICKNESS_M = 0.0005;
+const RIM_SEGMENTS = 48;
+const LINE_LOOP: foxglove.LineType = 1;
+
+/** One object is the cube, and more are dice. */
+export function sceneEntities(
+  jointCount: number,
+  objectCount: number,
+  timestamp: foxglove.Time,
+): foxglove.SceneEntity[] {
+  const entity = (frame: string, primitives: Primitives): foxglove.SceneEntity => ({
+    timestamp,
+    frame_id: frame,
+    id: frame,
+    lifetime: { sec: 0, nsec: 0 },
+    frame_locked: true,
+    ...{ metadata: [], arrows: [], cubes: [], spheres: [], cylinders: [], lines: [] },
+    ...{ triangles: [], texts: [], models: [] },
+    ...primitives,
+  });
+  return [
+    entity(WORLD, arena()),
+    ...wholeFingers(jointCount).flatMap((finger) =>
+      geometry.FINGER_LINKS.map((link) => entity(linkFrame(finger, link), capsules(link))),
+    ),
+    ...Array.from({ length: objectCount }, (_, i) =>
+      entity(objectFrame(i), objectCount === 1 ? cube() : die()),
+    ),
+  ];
+}
+
+/** The barrier is only its rims, so that it never hides the fingers. */
+function arena(): Primitives {
+  const { ARENA_RADIUS_M, BARRIER_COLOR, BARRIER_PROFILE, TABLE_COLOR } = geometry;
+  const lines = BARRIER_PROFILE.map(({ radiusM, heightM }) => ({
+    type: LINE_LOOP,
+    pose: poseOf([0, 0, heightM], NO_TURN),
+    thickness: 0.002,
+    scale_invariant: false,
+    points: Array.from({ length: RIM_SEGMENTS }, (_, i) => {
+      const angleRad = (2 * Math.PI * i) / RIM_SEGMENTS;
+      return vectorOf([radiusM * Math.cos(angleRad), radiusM * Math.sin(angleRad), 0]);
+    }),
+    color: colorOf(BARRIER_COLOR),
+    colors: [],
+    indices: [],
+  }));
+  const table = { fromM: [0, 0, -TABLE_THICKNESS_M], toM: [0, 0, 0], radiusM: ARENA_RADIUS_M } as const;
+  return { cylinders: [cylinder(table, TABLE_COLOR)], lines };
+}
+
+/** Foxglove has no capsule, so each is a cylinder and two spheres. */
+function capsules(link: geometry.Link): Primitives {
+  const shapes = geometry.drawnShapes(link);
+  const spheres = shapes.flatMap(({ fromM, toM, radiusM }) =>
+    [fromM, toM].map((centerM) => solid(centerM, Array(3).fill(2 * radiusM), link.color)),
+  );
+  return {
+    spheres,
+    cylinders: shapes.map((shape) => cylinder(shape, link.color)).filter(({ size }) => size.z > 0),
+  };
+}
+
+function cylinder({ fromM, toM, radiusM }: geometry.Capsule, color: string): foxglove.CylinderPrimitive {
+  const along = toM.map((to, i) => to - fromM[i]);
+  const centerM = toM.map((to, i) => (to + fromM[i]) / 2);
+  const sizeM = [2 * radiusM, 2 * radiusM, Math.hypot(...along)];
+  return { ...solid(centerM, sizeM, color, turnZTo(along)), bottom_scale: 1, top_scale: 1 };
+}
+
+/** A primitive has one colour, so each face is a thin plate. */
+function cube(): Primitives {
+  const { CUBE_FACES, CUBE_WIDTH_M } = geometry;
+  const cubes = CUBE_FACES.map(({ normal, color }) =>
+    solid(
+      normal.map((part) => (part * CUBE_WIDTH_M) / 2),
+      normal.map((part) => (part === 0 ? CUBE_WIDTH_M : FACE_THICKNESS_M)),
+      color,
+    ),
+  );
+  return { cubes };
+}
+
+const die = (): Primitives => ({ cubes: [solid([0, 0, 0], Array(3).fill(DIE_WIDTH_M), DIE_COLOR)] });
+
+function solid(
+  centerM: readonly number[],
+  sizeM: number[],
+  color: string,
+  turn = NO_TURN,
+): foxglove.CubePrimitive {
+  return { pose: poseOf(centerM, turn), size: vectorOf(sizeM), color: colorOf(color) };
+}
+
+function colorOf(hex: string): foxglove.Color {
+  const [r, g, b] = Array.from(Buffer.from(hex.slice(1), "hex"), (byte) => byte / 255);
+  return { r, g, b, a: 1 };
+}
