@@ -28,6 +28,8 @@ export interface Setup {
   readonly temperatureSensors: readonly { joint: number; warningC: number; limitC: number }[];
   /** Of all its runs, end to end. */
   readonly recordedSteps?: number;
+  /** A recording's places of interest, in order. */
+  readonly marks?: readonly Mark[];
   /** Absent for a recording. */
   readonly live?: {
     /** Of gRPC. */
@@ -36,6 +38,13 @@ export interface Setup {
     readonly mayControl: boolean;
     readonly hasDemo: boolean;
   };
+}
+
+/** A run's first step, or the last of one that failed. */
+export interface Mark {
+  readonly kind: "run" | "fault";
+  readonly place: number;
+  readonly label: string;
 }
 
 /** One point of the plots. */

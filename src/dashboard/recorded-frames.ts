@@ -2,7 +2,7 @@ import type { RecordedStep, Recording } from "../recording/index.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { createPose } from "../robot/pose.js";
 import { Phase } from "../robot/status.js";
-import { type Frame, type Sample, WINDOW_S } from "./messages.js";
+import { type Frame, type Mark, type Sample, WINDOW_S } from "./messages.js";
 import { imageTokenOf } from "./recorded-images.js";
 import { momentOf, type Shown, sampleOf } from "./samples.js";
 
@@ -55,6 +55,19 @@ export async function recordedFrame(
     maxSpacingS: 1.5 * every * periodS,
     samples,
   };
+}
+
+export function marksOf({ runs }: Recording): Mark[] {
+  const marks: Mark[] = [];
+  let place = 0;
+  for (const { run, controller, length, end } of runs) {
+    if (length === 0) continue;
+    marks.push({ kind: "run", place, label: `Run ${run}, by ${controller}` });
+    place += length;
+    if (end?.failed)
+      marks.push({ kind: "fault", place: place - 1, label: `Run ${run} failed: ${end.reason}` });
+  }
+  return marks;
 }
 
 function shownOf({

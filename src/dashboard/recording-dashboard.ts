@@ -10,7 +10,7 @@ import { createLog } from "../server/log.js";
 import { streamEvents } from "./event-stream.js";
 import { imagesRoute } from "./images-route.js";
 import { HEARTBEAT_MS, LOG_LENGTH, type Message } from "./messages.js";
-import { recordedFrame } from "./recorded-frames.js";
+import { marksOf, recordedFrame } from "./recorded-frames.js";
 import { recordedImages } from "./recorded-images.js";
 import { setupOf } from "./samples.js";
 import { type Route, send, WebServer } from "./web-server.js";
@@ -24,7 +24,11 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   if (recordedSteps === 0)
     throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
-  const setup = { ...setupOf(`${basename(path)} · ${header.robot.driver}`, config), recordedSteps };
+  const setup = {
+    ...setupOf(`${basename(path)} · ${header.robot.driver}`, config),
+    recordedSteps,
+    marks: marksOf(recording),
+  };
   const diagnostics: Diagnostic[] = [];
   for await (const diagnostic of recording.diagnostics()) {
     if (diagnostics.push(diagnostic) > LOG_LENGTH) diagnostics.shift();

@@ -139,12 +139,23 @@ test("log view scrubs and plays through a recording's runs", async () => {
     .toBeCloseTo(upper, 2);
   await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
   await expect.poll(() => bluePixels(page, "#cameras canvas"), PATIENCE).toBe(270 * 270);
-  await page.click("#play");
+  await textOf(page, "#phase").toBe("Paused");
+  const whilePlaying = await page.evaluate(() => {
+    document.querySelector("#play").click();
+    return document.querySelector("#phase").textContent;
+  });
+  expect(whilePlaying).toBe("Playing");
   await textOf(page, "#reason").toContain("enough");
   await textOf(page, runRow("run")).toBe("2");
   await page.fill("#scrubber", "10");
-  await textOf(page, "#phase").toBe("Running");
+  await textOf(page, "#phase").toBe("Paused");
   await textOf(page, runRow("run")).toBe("1");
+  expect(await page.locator("#marks .run").count()).toBe(2);
+  await page.click('#marks [title^="Run 2, by"]');
+  await textOf(page, runRow("step")).toBe("0");
+  await textOf(page, runRow("run")).toBe("2");
+  await page.click('#marks .fault[title$="enough"]', { position: { x: 10, y: 11 } });
+  await textOf(page, "#phase").toBe("Stopped");
 
   viewer.kill("SIGINT");
   expect(await once(viewer, "close")).toEqual([0, null]);

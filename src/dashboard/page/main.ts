@@ -13,8 +13,9 @@ const controls = new Controls(feed);
 const plots = new Plots();
 const view = new ArenaView();
 const cameras = new CameraStrip();
-const player = new Player(show, () => plots.clear());
+const player = new Player(show, () => plots.clear(), showLatestRun);
 let setup: Setup | undefined;
+let latest: Frame | undefined;
 
 function receive(message: Message): void {
   if (message.setup) configure(message.setup);
@@ -29,6 +30,7 @@ function receive(message: Message): void {
 
 function configure(next: Setup): void {
   setup = next;
+  latest = undefined;
   setText(byId("title"), next.title);
   // Each stream begins with the recent diagnostics.
   clearLog();
@@ -36,8 +38,13 @@ function configure(next: Setup): void {
 }
 
 function show(frame: Frame): void {
-  if (setup) showRun(frame, setup);
+  latest = frame;
+  showLatestRun();
   plots.add(frame);
   view.show(frame);
   cameras.show(frame.now);
+}
+
+function showLatestRun(): void {
+  if (setup && latest) showRun(latest, setup, player.playing);
 }

@@ -1,6 +1,6 @@
-import type { Frame, Setup } from "../messages.js";
+import type { Frame, Mark, Setup } from "../messages.js";
 import { call, causeOf } from "./api.js";
-import { byId, figure, setBanner, setText } from "./dom.js";
+import { byId, create, figure, setBanner, setText } from "./dom.js";
 
 const INTERVAL_MS = 50;
 /** No frame is shown, or none that the plots can go on from. */
@@ -9,6 +9,7 @@ const NOWHERE = -1;
 /** Plays a recording. The scrubber holds the place, and the page shows the frame there as soon as it can. */
 export class Player {
   readonly #show: (frame: Frame) => void;
+  readonly #onPlayOrPause: () => void;
   readonly #rewind: () => void;
   readonly #scrubber = byId<HTMLInputElement>("scrubber");
   #periodMs = 1;
@@ -16,35 +17,56 @@ export class Player {
   #loading = false;
   #timer: number | undefined;
 
-  constructor(show: (frame: Frame) => void, rewind: () => void) {
+  constructor(show: (frame: Frame) => void, rewind: () => void, onPlayOrPause: () => void) {
+    this.#onPlayOrPause = onPlayOrPause;
     this.#show = show;
     this.#rewind = rewind;
-    byId("play").addEventListener("click", () => this.#setPlaying(this.#timer === undefined));
-    this.#scrubber.addEventListener("input", () => {
-      this.#setPlaying(false);
-      void this.#load();
-    });
+    byId("play").addEventListener("click", () => this.#setPlaying(!this.playing));
+    this.#scrubber.addEventListener("input", () => this.#goTo(this.#scrubber.valueAsNumber));
   }
 
-  configure({ recordedSteps, periodUs }: Setup): void {
+  get playing(): boolean {
+    return this.#timer !== undefined;
+  }
+
+  configure({ recordedSteps, periodUs, marks = [] }: Setup): void {
     byId("player").hidden = recordedSteps === undefined;
     this.#setPlaying(false);
     if (recordedSteps === undefined) return;
     this.#periodMs = periodUs / 1000;
     this.#scrubber.max = String(recordedSteps - 1);
+    byId("marks").replaceChildren();
+    for (const mark of marks) byId("marks").append(this.#buttonFor(mark, recordedSteps - 1));
     this.#shown = NOWHERE;
     void this.#load();
   }
 
+  #buttonFor({ kind, place, label }: Mark, lastPlace: number): HTMLElement {
+    const button = Object.assign(create("button", kind), { type: "button", title: label, ariaLabel: label });
+    button.style.setProperty("--place", `${(100 * place) / Math.max(lastPlace, 1)}%`);
+    button.addEventListener("click", () => this.#goTo(place));
+    return button;
+  }
+
+  #goTo(place: number): void {
+    this.#setPlaying(false);
+    this.#scrubber.valueAsNumber = place;
+    void this.#load();
+  }
+
   #setPlaying(playing: boolean): void {
-    const scrubber = this.#scrubber;
     clearInterval(this.#timer);
-    this.#timer = undefined;
+    this.#timer = playing ? this.#play() : undefined;
     setText(byId("play"), playing ? "Pause" : "Play");
-    if (!playing) return;
+    this.#onPlayOrPause();
+  }
+
+  /** Returns its timer. */
+  #play(): number {
+    const scrubber = this.#scrubber;
     const from = scrubber.value === scrubber.max ? 0 : scrubber.valueAsNumber;
     const startMs = performance.now();
-    this.#timer = window.setInterval(() => {
+    return window.setInterval(() => {
       scrubber.valueAsNumber = from + (performance.now() - startMs) / this.#periodMs;
       if (scrubber.value === scrubber.max) this.#setPlaying(false);
       void this.#load();

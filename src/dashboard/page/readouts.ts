@@ -24,10 +24,14 @@ const SENSOR_CODES = ["force_torque", "motor_temperature"];
 const READY_BOARD = /^system on, motor 1 ready, motor 2 (ready|off)$/;
 const BINS_PER_PERIOD = 4;
 
-export function showRun({ state, now }: Frame, setup: Setup): void {
+export function showRun({ state, now }: Frame, setup: Setup, playing: boolean): void {
   const { phase, run, t, controller, queuedActions, error, endReason } = state;
-  const tone = error ? "error" : phase === Phase.RUNNING ? "good" : "";
-  const name = error ? PHASES[Phase.FAULT] : PHASES[phase];
+  // A recording's robot is not running, whatever it did then.
+  const [moving, doing] = setup.live
+    ? [phase === Phase.RUNNING, PHASES[phase]]
+    : [playing, playing ? "Playing" : "Paused"];
+  const tone = error ? "error" : moving ? "good" : "";
+  const name = error ? PHASES[Phase.FAULT] : doing;
   setText(byId("phase"), name, tone);
   setText(byId("reason"), error || (endReason && `Run ${run} ended: ${endReason}`), error ? "error" : "");
   document.title = `${name} · TriFinger`;
