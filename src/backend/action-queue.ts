@@ -11,6 +11,8 @@ export interface ActionQueueMemory {
 const CLAIMED = 0;
 const PUSHED = 1;
 const TAKEN = 2;
+/** 1 from the producer's request to drop actions until the loop has done so. */
+const DROPPING = 3;
 
 /**
  * Actions on their way from one producer to the control loop, with no lock.
@@ -26,7 +28,7 @@ export class ActionQueue {
   readonly #slots: Float64Array;
 
   static allocate(jointCount: number, capacity: number): ActionQueueMemory {
-    return { jointCount, words: sharedWords(3), slots: sharedFloats(4 * jointCount * capacity) };
+    return { jointCount, words: sharedWords(4), slots: sharedFloats(4 * jointCount * capacity) };
   }
 
   constructor({ jointCount, words, slots }: ActionQueueMemory) {
@@ -39,6 +41,16 @@ export class ActionQueue {
   /** Actions pushed and not yet taken. */
   get length(): number {
     return Atomics.load(this.#words, PUSHED) - Atomics.load(this.#words, TAKEN);
+  }
+
+  /** Nothing may be pushed while this holds. */
+  get dropping(): boolean {
+    return Atomics.load(this.#words, DROPPING) === 1;
+  }
+
+  /** Has the loop drop all that follows the next action it takes. That one stays, so that step 0 has an action. */
+  drop(): void {
+    if (this.length > 0) Atomics.store(this.#words, DROPPING, 1);
   }
 
   /** Only between runs, when the loop leaves the queue alone. */
@@ -64,6 +76,17 @@ export class ActionQueue {
 
   /** Called once for each step in turn. Copies out its action, or claims it for a repetition and returns false. */
   take(t: number, out: Action): boolean {
+    const taken = this.#takeOne(t, out);
+    if (this.dropping) {
+      const { length } = this;
+      Atomics.sub(this.#words, CLAIMED, length);
+      Atomics.add(this.#words, TAKEN, length);
+      Atomics.store(this.#words, DROPPING, 0);
+    }
+    return taken;
+  }
+
+  #takeOne(t: number, out: Action): boolean {
     if (Atomics.compareExchange(this.#words, CLAIMED, t, t + 1) === t) return false;
     const n = this.#jointCount;
     const at = this.#offset(Atomics.load(this.#words, TAKEN));

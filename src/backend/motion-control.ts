@@ -92,6 +92,13 @@ export class MotionControl {
     return this.#control.submit(client, request, "commands", write, cancellation);
   }
 
+  /** Drops the unfinished commands of the client's run, if it has one. */
+  async purge(client: Client, cancellation?: Cancellation): Promise<void> {
+    if (!this.#control.isHeldBy(client)) return;
+    const request = { run: this.#steps.run, controllerName: "", commands: [], purge: true };
+    await this.pulse(client, request, cancellation);
+  }
+
   /** Waits for the goal, and calls `collect` once the step that met it has run. In lockstep this is what makes time pass. */
   async reach<Answer>(
     run: number,

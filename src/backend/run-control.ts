@@ -11,16 +11,13 @@ import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import type { WorldStart } from "../robot/world-start.js";
 import type { Cancellation } from "./cancellation.js";
+import { type Client, labelOf, oneLine, shareProcess } from "./client.js";
 import type { Link } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
 import type { StepReader } from "./step-reader.js";
 import type { Engine, Waiters } from "./waiters.js";
 
-/** Someone who may control the robot. Compared by identity. */
-export interface Client {
-  readonly address: string;
-  readonly connected: boolean;
-}
+export type { Client };
 
 export interface RunRequest {
   /** The run to continue, or 0 for the client's own or a new one. */
@@ -50,8 +47,6 @@ interface Controller {
   released: boolean;
 }
 
-const MAX_LABEL_LENGTH = 200;
-
 /** The writing half of the frontend: who holds the robot, and what they may ask of the backend. */
 export class RunControl {
   readonly #link: Link;
@@ -80,6 +75,11 @@ export class RunControl {
   /** Who started the latest run, which may be over. */
   get startedBy(): string {
     return this.#startedBy;
+  }
+
+  /** Whether the client has a run that takes more to do. */
+  isHeldBy(client: Client): boolean {
+    return this.#mailbox.runActive && this.#runOf(client) !== 0;
   }
 
   /** Queues all the actions or none. */
@@ -146,6 +146,25 @@ export class RunControl {
     await this.#waiters.until(() => this.#mailbox.endedRun.get() >= run || undefined, cancellation);
   }
 
+  /** Drops the client's queued actions, if it has any, and waits until they are gone. The run goes on. */
+  async dropActions(client: Client, cancellation?: Cancellation): Promise<void> {
+    const { queue } = this.#link;
+    if (!this.isHeldBy(client)) return;
+    queue.drop();
+    this.#engine.kick();
+    await this.#waiters.until(() => !queue.dropping || !this.isHeldBy(client) || undefined, cancellation);
+  }
+
+  /** Ends a run that another client of the same process holds, and waits until it is over. */
+  async takeOver(client: Client, cancellation?: Cancellation): Promise<void> {
+    const holder = this.#controller?.client;
+    if (!holder || holder === client) return;
+    if (!shareProcess(holder, client)) return this.#checkNotHeld(client);
+    const run = this.#mailbox.openedRun.get();
+    this.drop(holder, "another client of its controller's process took over");
+    await this.#waiters.until(() => this.#mailbox.endedRun.get() >= run || undefined, cancellation);
+  }
+
   /** Ends the client's run now, if it has one, even one that is finishing its queue. */
   drop(client: Client, reason: string): void {
     if (this.#controller?.client !== client) return;
@@ -159,7 +178,7 @@ export class RunControl {
     const mailbox = this.#mailbox;
     this.drop(client, "its controller reset the robot");
     const stops = mailbox.stopsAsked.get();
-    const free = (): true | undefined => this.#isFree(stops) || undefined;
+    const free = (): true | undefined => this.#isFree(client, stops) || undefined;
     const failedRun = mailbox.failedRun.get();
     while (!free()) await this.#waiters.until(free, cancellation);
     if (mailbox.failedRun.get() !== failedRun) throw this.#steps.endOf(mailbox.failedRun.get());
@@ -196,7 +215,7 @@ export class RunControl {
     const mailbox = this.#mailbox;
     if (!client.connected) throw new ServerUnavailableError("the connection is closed");
     if (run === 0) {
-      if (!this.#isFree(stopsBefore)) return false;
+      if (!this.#isFree(client, stopsBefore)) return false;
       this.#steps.checkRobotAvailable();
       return true;
     }
@@ -204,21 +223,22 @@ export class RunControl {
       throw this.#steps.endOf(run);
     }
     if (run !== this.#runOf(client)) {
-      this.#checkNotHeld();
+      this.#checkNotHeld(client);
       throw new RunEndedError(`run ${run} is ending, and takes no more actions`);
     }
-    return this.#link.queue.length < this.#link.series.length;
+    const { queue, series } = this.#link;
+    return queue.length < series.length && !queue.dropping;
   }
 
   /** False while a run that was let go of, a reset or a stop is still under way. Throws if waiting is no use. */
-  #isFree(stopsBefore: number): boolean {
+  #isFree(client: Client, stopsBefore: number): boolean {
     const mailbox = this.#mailbox;
     // Or the stop would free the robot for the very request that it should prevent.
     if (mailbox.stopsAsked.get() !== stopsBefore) {
       throw new RobotError(`this request was still waiting when there was an ${mailbox.stopReason.get()}`);
     }
     this.#checkServing();
-    this.#checkNotHeld();
+    this.#checkNotHeld(client);
     return (
       !mailbox.runActive &&
       mailbox.resetsDone.get() === mailbox.resetsAsked.get() &&
@@ -226,11 +246,15 @@ export class RunControl {
     );
   }
 
-  #checkNotHeld(): void {
+  #checkNotHeld(client: Client): void {
     const holder = this.controller;
     const failing = this.#mailbox.failedRun.get() === this.#mailbox.openedRun.get();
     if (holder === undefined || this.#controller?.released || failing) return;
-    throw new RobotBusyError(`the robot is controlled by ${holder}; wait until that run ends, or only read`);
+    const advice = shareProcess(this.#controller?.client, client)
+      ? ", another frontend or environment of this very process; " +
+        "call take_over() (takeOver() in TypeScript) on the new one to end that run"
+      : "; wait until that run ends, or only read";
+    throw new RobotBusyError(`the robot is controlled by ${holder}${advice}`);
   }
 
   #checkServing(): void {
@@ -246,13 +270,4 @@ function checkBatch(actions: readonly ActionInput[], jointCount: number): void {
   if (actions.length > MAX_BATCH) throw tooManyActions(actions.length);
   for (let i = 0; i < actions.length; i++)
     checkAction(actions[i], jointCount, actions.length > 1 ? i : undefined);
-}
-
-function labelOf(client: Client, name: string): string {
-  return name ? `${oneLine(name)} at ${client.address}` : client.address;
-}
-
-/** A client's text ends up in logs and on terminals, where control characters would act. */
-function oneLine(text: string): string {
-  return text.slice(0, MAX_LABEL_LENGTH).replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/gu, " ");
 }

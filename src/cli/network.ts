@@ -1,9 +1,10 @@
 import { BlockList, isIP } from "node:net";
 import { createSecureContext } from "node:tls";
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError as InvalidFlagError } from "commander";
 import { decodeText } from "../robot/decode-text.js";
 import { InvalidArgumentError, messageOf } from "../robot/errors.js";
 import type { TlsFiles, Tokens } from "../server/access.js";
+import { DEFAULT_MAX_CONNECTIONS } from "../server/gateway.js";
 import { readBytes } from "./read-bytes.js";
 
 export interface NetworkFlags {
@@ -13,6 +14,7 @@ export interface NetworkFlags {
   readonly tlsCert?: string;
   readonly tlsKey?: string;
   readonly insecure?: boolean;
+  readonly maxConnections: number;
 }
 
 export interface Security {
@@ -29,7 +31,13 @@ export function addNetworkFlags(command: Command): Command {
     .option("--read-token-file <file>", "a second token, which can only watch and stop it")
     .option("--tls-cert <file>", "serve TLS with this certificate chain, in PEM")
     .option("--tls-key <file>", "its private key, in PEM")
-    .option("--insecure", "listen beyond loopback with no token, letting anyone there move the robot");
+    .option("--insecure", "listen beyond loopback with no token, letting anyone there move the robot")
+    .option("--max-connections <count>", "most gRPC clients at once", parseLimit, DEFAULT_MAX_CONNECTIONS);
+}
+
+function parseLimit(text: string): number {
+  if (/^[1-9]\d{0,5}$/.test(text)) return Number(text);
+  throw new InvalidFlagError("Use a whole number from 1 to 999999.");
 }
 
 export function loadSecurity(flags: NetworkFlags): Security {

@@ -100,6 +100,7 @@ async function serve(options: ServeOptions): Promise<void> {
       dashboard,
       rig: cameras?.rig,
       ...security,
+      maxConnections: options.maxConnections,
     },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });

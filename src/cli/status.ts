@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { formatDurations, formatHistogram, formatLateness, PHASE_NAMES } from "../backend/timing-stats.js";
 import type { RobotInfo, RobotState } from "../client/index.js";
+import { countOf } from "../recording/describe.js";
 import { addressOption } from "./options.js";
 
 /** A row with no value is left out. */
@@ -33,6 +34,7 @@ function format(address: string, info: RobotInfo, state: RobotState): string {
     ["run", describeRun(state)],
     ["controller", state.controller],
     ["error", status.errorMessage],
+    ["recording", state.recording && describeRecording(state.recording)],
     ["position", `${vector(observation.position)} rad`],
     ["torque", `${vector(state.appliedTorque)} N·m`],
     ["tip force", observation.tipForce.length > 0 && vector(observation.tipForce)],
@@ -53,6 +55,11 @@ function timingRows(timing: NonNullable<RobotState["timing"]>): Row[] {
     ["cycle", cycle && `${formatDurations(cycle)}, ${periodOverflows} overflows`],
     ["histogram", formatHistogram(timing.histogramPercent)],
   ];
+}
+
+function describeRecording({ path, error, lostSteps }: NonNullable<RobotState["recording"]>): string {
+  const lost = lostSteps > 0 ? `; ${countOf(lostSteps, "step")} lost` : "";
+  return `${error ? `FAILING: ${error}` : path}${lost}`;
 }
 
 function describeRun({ run, t, endReason, queuedActions, status }: RobotState): string {

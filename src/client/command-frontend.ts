@@ -22,7 +22,7 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
   #buffer: MotionCommand[] = [];
   #lastId = 0;
   #prepared: CommandMarks | undefined;
-  #next: { readonly run: number; readonly t: number } | undefined;
+  #next: { readonly run: string; readonly t: number } | undefined;
 
   /** Buffers a command for a joint's index or name, and returns its id. With no timing it takes one step. */
   addCommand(joint: number | string, position: number, timing?: Timing, mode: Mode = Mode.QUEUE): number {
@@ -116,15 +116,15 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
 
   /** Each step in turn, none skipped, beginning with the next to come. */
   async waitForNext(options?: CallOptions): Promise<Step> {
-    const t = this.#next?.run === this.source.run ? this.#next.t : await this.#afterNewest(options);
+    const t = this.#next?.run === this.source.runKey ? this.#next.t : await this.#afterNewest(options);
     const step = await this.read(t, options);
-    this.#next = { run: this.source.run, t: t + 1 };
+    this.#next = { run: this.source.runKey, t: t + 1 };
     return step;
   }
 
   /** Makes `waitForNext` go on with the next step to come. */
   async resetNextIndex(options?: CallOptions): Promise<void> {
-    this.#next = { run: this.source.run, t: await this.#afterNewest(options) };
+    this.#next = { run: this.source.runKey, t: await this.#afterNewest(options) };
   }
 
   /** Whether a command was running in the last step. */
@@ -178,12 +178,14 @@ export class CommandFrontend extends TriFingerPlatformFrontend {
   }
 
   #send(request: Partial<PulseRequest>, options?: CallOptions): Promise<PulseResponse> {
-    return this.source.asController((run, controllerName) =>
-      this.connection.call(
-        Motion.pulse,
-        { commands: [], purge: false, run, controllerName, ...request },
-        options,
-      ),
+    return this.source.asController(
+      (run, controllerName) =>
+        this.connection.call(
+          Motion.pulse,
+          { commands: [], purge: false, run, controllerName, ...request },
+          options,
+        ),
+      options,
     );
   }
 }

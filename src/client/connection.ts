@@ -1,6 +1,8 @@
+import { randomUUID } from "node:crypto";
 import { Client, type Metadata, type MethodDefinition } from "@grpc/grpc-js";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import { InvalidArgumentError, ServerUnavailableError } from "../robot/errors.js";
+import { PROCESS_HEADER, SERVER_HEADER } from "../robot/headers.js";
 import { type ConnectOptions, callMetadata, channelCredentials } from "./credentials.js";
 import { fromServiceError } from "./errors.js";
 
@@ -22,6 +24,8 @@ const CHANNEL_OPTIONS = {
   "grpc.keepalive_timeout_ms": 8000,
 };
 
+const PROCESS_ID = randomUUID();
+
 export function defaultAddress(): string {
   return process.env.TRIFINGER_ADDRESS || `${DEFAULT_HOST}:${DEFAULT_PORT}`;
 }
@@ -30,7 +34,8 @@ export function defaultAddress(): string {
 export class Connection {
   readonly address: string;
   readonly #client: Client;
-  readonly #metadata: Metadata;
+  readonly #options: ConnectOptions;
+  #metadata: Metadata;
   #closed = false;
 
   constructor(address: string, options: ConnectOptions = {}) {
@@ -40,7 +45,9 @@ export class Connection {
       );
     }
     this.address = address;
+    this.#options = options;
     this.#metadata = callMetadata(options);
+    this.#metadata.set(PROCESS_HEADER, PROCESS_ID);
     this.#client = new Client(`dns:${address}`, channelCredentials(options), CHANNEL_OPTIONS);
   }
 
@@ -54,6 +61,18 @@ export class Connection {
     if (this.#closed)
       throw new ServerUnavailableError(`the connection to ${this.address} is closed; connect again`);
     return this.#client;
+  }
+
+  /** Has any other server process refuse the calls that use a run or an environment. An empty id undoes that. */
+  tieTo(serverId: string): void {
+    this.#metadata = this.#metadata.clone();
+    if (serverId) this.#metadata.set(SERVER_HEADER, serverId);
+    else this.#metadata.remove(SERVER_HEADER);
+  }
+
+  /** A new connection to the same server, with the same credentials. */
+  again(): Connection {
+    return new Connection(this.address, this.#options);
   }
 
   call<Request, Response>(

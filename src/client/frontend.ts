@@ -1,14 +1,7 @@
 import { type CameraCalibration, CameraServiceService as Cameras } from "../gen/trifinger/v1/camera.js";
 import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
-import {
-  CameraError,
-  NoRunError,
-  PermissionDeniedError,
-  RunEndedError,
-  ServerUnavailableError,
-  UnsupportedError,
-} from "../robot/errors.js";
+import { CameraError, NoRunError, UnsupportedError } from "../robot/errors.js";
 import { type Action, toVector } from "./action.js";
 import { CameraDecoder, type CameraObservation, type ObjectCameraObservation } from "./camera.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";
@@ -30,6 +23,7 @@ import {
   stepFromWire,
 } from "./step.js";
 import { checkWholeNumber, StepSource } from "./step-source.js";
+import { emergencyStop } from "./stopping.js";
 import { watch } from "./watch.js";
 
 export interface WatchedStep extends Step {
@@ -40,6 +34,8 @@ export interface WatchedStep extends Step {
 export interface WatchedDiagnostic extends Diagnostic {
   readonly missed: number;
 }
+
+type EndOptions = CallOptions & { readonly dropQueued?: boolean };
 
 const MAX_UINT32 = 2 ** 32 - 1;
 
@@ -140,10 +136,8 @@ export class TriFingerPlatformFrontend {
 
   /** The newest step that has run. */
   async getCurrentTimeindex(options?: CallOptions): Promise<number> {
-    const { run, t } = await this.getState(options);
-    const own = this.source.run;
-    if (own !== 0 && own !== run)
-      throw new RunEndedError(`run ${own} is over; endRun or reset lets you start anew`);
+    const { run, t, serverId } = await this.getState(options);
+    this.source.checkLatest({ run, serverId });
     if (run === 0) throw new NoRunError("there is no step yet; the first action starts step 0");
     if (t < 0) await this.waitUntilTimeindex(0, options);
     return Math.max(t, 0);
@@ -222,37 +216,36 @@ export class TriFingerPlatformFrontend {
     return this.connection.call(Kinematics.inverseKinematics, request, options);
   }
 
-  /** Ends any run, whoever controls it, with zero torque. */
-  async emergencyStop(reason = "", options?: CallOptions): Promise<void> {
-    await this.connection.call(Robot.emergencyStop, { reason }, options);
+  /** Ends any run, whoever controls it, with zero torque. It works on a closed frontend too. */
+  emergencyStop(reason = "", options?: CallOptions): Promise<void> {
+    return emergencyStop(this.connection, reason, options);
   }
 
   /** Ends this client's run, clears any error, and brings the robot to its initial position. */
-  async reset(options?: CallOptions): Promise<void> {
-    await this.source.flush(false);
-    this.source.forgetRun();
-    await this.connection.call(Robot.reset, {}, options);
+  reset(options?: CallOptions): Promise<void> {
+    return this.source.reset(options);
+  }
+
+  /** Drops this client's queued actions or commands. Its run goes on. */
+  dropQueued(options?: CallOptions): Promise<void> {
+    return this.source.dropQueued(options);
+  }
+
+  /** Ends the run that another frontend or environment of this process holds, if there is one. */
+  async takeOver(options?: CallOptions): Promise<void> {
+    await this.connection.call(Robot.takeOver, {}, options);
   }
 
   /** Ends this client's run once its queued actions are done, or at once with `dropQueued`. */
-  async endRun(options: CallOptions & { dropQueued?: boolean } = {}): Promise<void> {
-    const { dropQueued = false } = options;
-    await this.source.flush(!dropQueued);
-    await this.connection.call(Robot.endRun, { dropQueued }, options);
-    this.source.forgetRun();
+  endRun(options: EndOptions = {}): Promise<void> {
+    return this.source.endRun(options.dropQueued ?? false, options);
   }
 
-  /** Ends this client's run once its queued actions are done, and disconnects. */
-  async close(): Promise<void> {
-    try {
-      if (this.source.mayControl) await this.endRun();
-    } catch (error) {
-      // With the server gone, so is the run, and the read-only token never had one.
-      if (!(error instanceof ServerUnavailableError || error instanceof PermissionDeniedError)) throw error;
-    } finally {
-      this.source.close();
-      this.connection.close();
-    }
+  /** As `endRun`, then disconnects. It never fails: disconnecting ends a run that the call could not. */
+  async close(options?: EndOptions): Promise<void> {
+    if (this.source.mayControl) await Promise.allSettled([this.endRun(options)]);
+    this.source.close();
+    this.connection.close();
   }
 
   [Symbol.asyncDispose](): Promise<void> {

@@ -11,6 +11,7 @@ export {
   RobotBusyError,
   RobotError,
   RunEndedError,
+  ServerRestartedError,
   ServerUnavailableError,
   TimeIndexExpiredError,
   TriFingerError,

@@ -1,12 +1,13 @@
 import { basename } from "node:path";
-import type { AppendActionsResponse } from "../gen/trifinger/v1/robot.js";
+import { type AppendActionsResponse, RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
-import { InvalidArgumentError } from "../robot/errors.js";
+import { InvalidArgumentError, RunEndedError, ServerRestartedError } from "../robot/errors.js";
 import { MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import { type Action, actionToWire } from "./action.js";
 import type { CallOptions, Connection } from "./connection.js";
 import { ControlChannel } from "./control-channel.js";
 import { required } from "./step.js";
+import { droppingOnAbort } from "./stopping.js";
 
 /** Long enough for the getters of one step, and too short for that step to expire meanwhile. */
 const CACHE_MS = 50;
@@ -15,10 +16,13 @@ const AT_ONCE_MS = 0.2;
 
 /** Sends actions and fetches steps, remembering the run that this client controls and the steps it last saw. */
 export class StepSource {
+  readonly #connection: Connection;
   readonly #channel: ControlChannel;
   readonly #lockstep: boolean;
   readonly #name = `${basename(process.argv[1] ?? "node")} (pid ${process.pid})`;
   #run = 0;
+  /** The server process that has the run. */
+  #serverId = "";
   #mayControl = false;
   /** Settles when the append that starts a run has been answered. */
   #opening: Promise<void> | undefined;
@@ -30,6 +34,7 @@ export class StepSource {
   #closedLoop = false;
 
   constructor(connection: Connection, lockstep: boolean) {
+    this.#connection = connection;
     this.#channel = new ControlChannel(connection);
     this.#lockstep = lockstep;
   }
@@ -37,6 +42,11 @@ export class StepSource {
   /** 0 for a reader, which follows the latest run. */
   get run(): number {
     return this.#run;
+  }
+
+  /** Differs from run to run, even if a restarted server gives a number again. */
+  get runKey(): string {
+    return `${this.#serverId} ${this.#run}`;
   }
 
   /** Also true after a first call whose answer never came. */
@@ -49,19 +59,21 @@ export class StepSource {
     // An oversized message would break the stream, and so end the run.
     if (actions.length > MAX_BATCH) throw tooManyActions(actions.length);
     const encoded = actions.map(actionToWire);
-    const response = await this.asController((run, name) => this.#send(encoded, run, name, options));
+    const response = await this.asController((run, name) => this.#send(encoded, run, name, options), options);
     return response.t;
   }
 
   /** Makes a call that may start a run, giving it the run to continue and this client's name. */
-  async asController<Response extends { run: number }>(
+  async asController<Response extends { run: number; serverId: string }>(
     call: (run: number, name: string) => Promise<Response>,
+    options?: CallOptions,
   ): Promise<Response> {
     // Sent with no run's number, a call could start a new run after this one had ended.
     while (this.#opening) await this.#opening;
     this.#mayControl = true;
     const sent = call(this.#run, this.#name).then((response) => {
       this.#run = response.run;
+      if (response.serverId) this.#tieTo(response.serverId);
       return response;
     });
     this.#lastSent = Promise.allSettled([sent]);
@@ -70,13 +82,42 @@ export class StepSource {
         this.#opening = undefined;
       });
     }
-    return sent;
+    return options?.signal ? droppingOnAbort(sent, options, (limit) => this.dropQueued(limit)) : sent;
+  }
+
+  /** Throws if this client has a run, and the server's latest is another. */
+  checkLatest({ run, serverId }: { run: number; serverId: string }): void {
+    const advice = "endRun or reset lets you start anew";
+    if (this.#run === 0) return;
+    if (serverId !== this.#serverId)
+      throw new ServerRestartedError(`the server has restarted, and this client's run is gone; ${advice}`);
+    if (run !== this.#run) throw new RunEndedError(`run ${this.#run} is over; ${advice}`);
+  }
+
+  async dropQueued(options?: CallOptions): Promise<void> {
+    await this.#connection.call(Robot.dropQueued, {}, options);
+  }
+
+  async endRun(dropQueued: boolean, options: CallOptions): Promise<void> {
+    await droppingOnAbort(this.#end(dropQueued, options), options, (limit) => this.#end(true, limit));
+  }
+
+  async reset(options: CallOptions = {}): Promise<void> {
+    await this.#flush(false, options);
+    this.#forgetRun();
+    await this.#connection.call(Robot.reset, {}, options);
+  }
+
+  async #end(dropQueued: boolean, options: CallOptions): Promise<void> {
+    await this.#flush(!dropQueued, options);
+    await this.#connection.call(Robot.endRun, { dropQueued }, options);
+    this.#forgetRun();
   }
 
   /** Waits until every append so far names its run, and if asked, until the server has answered them. */
-  async flush(answered: boolean): Promise<void> {
-    while (this.#opening) await this.#opening;
-    if (answered) await this.#lastSent;
+  async #flush(answered: boolean, options: CallOptions): Promise<void> {
+    while (this.#opening) await unlessAborted(this.#opening, options);
+    if (answered) await unlessAborted(this.#lastSent, options);
   }
 
   async #send(
@@ -119,19 +160,36 @@ export class StepSource {
     return step;
   }
 
-  forgetRun(): void {
-    this.#run = 0;
+  close(): void {
+    this.#forgetRun();
+    this.#channel.close();
   }
 
-  close(): void {
-    this.forgetRun();
-    this.#channel.close();
+  #forgetRun(): void {
+    this.#run = 0;
+    this.#tieTo("");
+  }
+
+  #tieTo(serverId: string): void {
+    this.#serverId = serverId;
+    this.#connection.tieTo(serverId);
   }
 
   #cache(...steps: (wire.Step | undefined)[]): void {
     this.#cached = steps;
     this.#cachedAtMs = performance.now();
   }
+}
+
+function unlessAborted(waiting: Promise<unknown> | undefined, { signal }: CallOptions): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    signal?.throwIfAborted();
+    const abort = (): void => reject(signal?.reason);
+    signal?.addEventListener("abort", abort, { once: true });
+    Promise.resolve(waiting)
+      .then(resolve, reject)
+      .finally(() => signal?.removeEventListener("abort", abort));
+  });
 }
 
 export function checkWholeNumber(name: string, value: number, max = Number.MAX_SAFE_INTEGER): void {

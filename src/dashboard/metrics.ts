@@ -16,6 +16,7 @@ export function collectMetrics({
   connections,
   diagnostics,
   environments,
+  recordingStatus,
 }: DashboardContext): Registry {
   const registry = new Registry();
   const add = (suffix: string, help: string, rows: readonly Row[]): void => {
@@ -61,6 +62,11 @@ export function collectMetrics({
     diagnostics.devices.map(({ source, values }) => [values[key] ?? Number.NaN, { device: source }]);
   add("board_error", "A motor board's error code, or 0.", perDevice("error"));
   add("sensor_saturated", "Above 0 while a force-torque sensor is saturated.", perDevice("saturated"));
+  const recording = recordingStatus();
+  if (recording) {
+    add("recording_error", "1 while the recording cannot be written.", [[Number(recording.error !== "")]]);
+    add("recording_lost_steps_total", "Steps that the recording has dropped.", [[recording.lostSteps]]);
+  }
   add("resident_memory_bytes", "Of the server's process.", [[process.memoryUsage.rss()]]);
   if (mode === "lockstep") return registry;
 

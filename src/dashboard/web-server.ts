@@ -1,10 +1,12 @@
 import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
+import type { Socket } from "node:net";
 import { type ErrorReason, messageOf, TriFingerError } from "../robot/errors.js";
 import type { Report } from "../robot/status.js";
 import { type Access, bearerToken, type Role, type TlsFiles } from "../server/access.js";
 import { listen } from "../server/listen.js";
+import { Lobby } from "../server/lobby.js";
 import { RequestGuard } from "./request-guard.js";
 
 export interface Call {
@@ -69,6 +71,9 @@ export class WebServer {
     const serve = (request: IncomingMessage, response: ServerResponse): void =>
       void this.#serve(request, response).catch((error) => this.#fail(response, error));
     this.#server = tls ? createSecureServer(tls, serve) : createServer(serve);
+    // A page whose connection is closed to make room opens another.
+    const lobby = new Lobby();
+    this.#server.on("connection", (socket: Socket) => lobby.enter(socket));
   }
 
   /** Returns the page's URL. */

@@ -12,7 +12,8 @@ export type ErrorReason =
   | "TIMEOUT"
   | "UNAUTHENTICATED"
   | "PERMISSION_DENIED"
-  | "CAMERA_ERROR";
+  | "CAMERA_ERROR"
+  | "SERVER_RESTARTED";
 
 /** The trailer of a failed gRPC call that names its reason, as `ERROR_REASON_<reason>`. */
 export const ERROR_TRAILER = "trifinger-error";
@@ -51,6 +52,11 @@ export class RunEndedError extends TriFingerError {
 /** The run is over because of a fault or an emergency stop. */
 export class RobotError extends RunEndedError {
   override readonly reason = "ROBOT_ERROR";
+}
+
+/** The server process that had the run or the environment has been replaced by another. */
+export class ServerRestartedError extends RunEndedError {
+  override readonly reason = "SERVER_RESTARTED";
 }
 
 /** Another client controls the robot. */
@@ -112,6 +118,7 @@ const BY_REASON: Record<ErrorReason, typeof TriFingerError> = {
   UNAUTHENTICATED: UnauthenticatedError,
   PERMISSION_DENIED: PermissionDeniedError,
   CAMERA_ERROR: CameraError,
+  SERVER_RESTARTED: ServerRestartedError,
 };
 
 /** Rebuilds a refusal that has crossed a thread or the wire. A newer server may know more reasons than this code. */

@@ -3,6 +3,7 @@ import { Cancellation } from "../backend/cancellation.js";
 import type { Frontend } from "../backend/frontend.js";
 import type { Client } from "../backend/run-control.js";
 import type { Cameras } from "../camera/cameras.js";
+import type { RecordingStatus } from "../gen/trifinger/v1/robot.js";
 import type { Report } from "../robot/status.js";
 import type { Access } from "./access.js";
 import type { Connections } from "./connections.js";
@@ -18,6 +19,8 @@ export interface ServiceContext {
   readonly connections: Connections;
   readonly diagnostics: Diagnostics;
   readonly report: Report;
+  /** Undefined unless the server records. */
+  recordingStatus(): RecordingStatus | undefined;
 }
 
 /** The party behind one request. */

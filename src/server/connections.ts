@@ -1,14 +1,34 @@
 import { EventEmitter } from "node:events";
 import type { Socket } from "node:net";
+import type { Metadata } from "@grpc/grpc-js";
 import type { Client } from "../backend/run-control.js";
 import { formatAddress } from "../robot/address.js";
+import { PROCESS_HEADER } from "../robot/headers.js";
+import { Lobby } from "./lobby.js";
 
 const GONE: Client = { address: "a closed connection", connected: false };
 
-/** The open TCP connections, each a client. gRPC reports lost calls, but a controller may be between calls. */
+interface Peer {
+  readonly client: { -readonly [Key in keyof Client]: Client[Key] };
+  readonly socket: Socket;
+}
+
+/**
+ * The open TCP connections, each a client. gRPC reports lost calls, but a controller may be between calls.
+ * A connection waits in a lobby until it is admitted, and from then on is never closed to make room.
+ */
 export class Connections extends EventEmitter<{ lost: [Client] }> {
-  readonly #clients = new Map<string, Client>();
+  /** How many can be admitted. */
+  readonly limit: number;
+  readonly #peers = new Map<string, Peer>();
   readonly #sockets = new Set<Socket>();
+  readonly #admitted = new Set<Socket>();
+  readonly #lobby = new Lobby();
+
+  constructor(limit: number) {
+    super();
+    this.limit = limit;
+  }
 
   get size(): number {
     return this.#sockets.size;
@@ -16,20 +36,33 @@ export class Connections extends EventEmitter<{ lost: [Client] }> {
 
   add(socket: Socket): void {
     const { remoteAddress = "", remotePort = 0 } = socket;
-    const peer = `${remoteAddress}:${remotePort}`;
+    const name = `${remoteAddress}:${remotePort}`;
     const client = { address: formatAddress(remoteAddress, remotePort), connected: true };
-    this.#clients.set(peer, client);
+    this.#peers.set(name, { client, socket });
     this.#sockets.add(socket);
+    this.#lobby.enter(socket);
     socket.once("close", () => {
       client.connected = false;
-      if (this.#clients.get(peer) === client) this.#clients.delete(peer);
+      if (this.#peers.get(name)?.client === client) this.#peers.delete(name);
       this.#sockets.delete(socket);
+      this.#admitted.delete(socket);
       this.emit("lost", client);
     });
   }
 
+  /** Gives a call's connection a place, unless it has one. Returns false if there is none to give. */
+  admit(call: { getPeer(): string; readonly metadata: Metadata }): boolean {
+    const peer = this.#peers.get(call.getPeer());
+    if (!peer || this.#admitted.has(peer.socket)) return true;
+    if (this.#admitted.size >= this.limit) return false;
+    this.#lobby.leave(peer.socket);
+    this.#admitted.add(peer.socket);
+    peer.client.process = call.metadata.get(PROCESS_HEADER).at(0)?.toString();
+    return true;
+  }
+
   clientOf(call: { getPeer(): string }): Client {
-    return this.#clients.get(call.getPeer()) ?? GONE;
+    return this.#peers.get(call.getPeer())?.client ?? GONE;
   }
 
   destroyAll(): void {

@@ -1,11 +1,7 @@
 /** The dashboard runs on the gateway's thread, but is built on top of the server. So the CLI names its module. */
-import type { Frontend } from "../backend/frontend.js";
-import type { Cameras } from "../camera/cameras.js";
-import type { Report } from "../robot/status.js";
 import type { EnvironmentHost } from "../worlds/environment-host.js";
-import type { Access, TlsFiles } from "./access.js";
-import type { Connections } from "./connections.js";
-import type { Diagnostics } from "./diagnostics.js";
+import type { TlsFiles } from "./access.js";
+import type { ServiceContext } from "./calls.js";
 
 export interface DashboardOptions {
   /** Of a module that exports an `OpenDashboard` as `openDashboard`. */
@@ -14,14 +10,8 @@ export interface DashboardOptions {
   readonly port?: number;
 }
 
-export interface DashboardContext {
-  readonly frontend: Frontend;
-  readonly cameras: Cameras;
-  readonly connections: Connections;
-  readonly diagnostics: Diagnostics;
+export interface DashboardContext extends ServiceContext {
   readonly environments: EnvironmentHost;
-  readonly report: Report;
-  readonly access: Access;
   readonly tls?: TlsFiles;
   readonly host: string;
   readonly port?: number;

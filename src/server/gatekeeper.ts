@@ -12,6 +12,7 @@ import { type Access, bearerToken } from "./access.js";
 import type { ServiceContext } from "./calls.js";
 import { withGuardedDecoding } from "./guarded-decoding.js";
 import { toStatus } from "./refusals.js";
+import { requireThisServer } from "./server-id.js";
 
 const MAX_STREAMS = 512;
 const MAX_CALLS_PER_CONNECTION = 1024;
@@ -19,6 +20,8 @@ const MAX_CALLS_PER_CONNECTION = 1024;
 /** Says only whether the server is up, and those who ask that rarely hold a token. */
 const PUBLIC = "/grpc.health.v1.Health/Check";
 const EMERGENCY_STOP = "/trifinger.v1.RobotService/EmergencyStop";
+/** What a client asks on connecting, and so before an emergency stop. */
+const GREETING = "/trifinger.v1.RobotService/DescribeRobot";
 /**
  * What the read-only token may call. Anything else, new calls included, takes the control token.
  * `Control` checks its appends itself.
@@ -65,8 +68,12 @@ export class Gatekeeper implements Pick<Server, "addService"> {
       const guard: Handler = (call, respond) => {
         try {
           if (path !== PUBLIC) requireRole(this.#context.access, call, needsControl);
+          requireThisServer(path, call.metadata);
           // However busy the server is, the robot can be stopped.
-          if (path !== EMERGENCY_STOP) this.#admit(call, responseStream && !path.endsWith("/Control"));
+          if (path !== EMERGENCY_STOP) {
+            if (path !== PUBLIC) this.#admitConnection(call, path);
+            this.#admitCall(call, responseStream && !path.endsWith("/Control"));
+          }
         } catch (error) {
           const status = toStatus(error, this.#context.report);
           if (respond) respond(status);
@@ -80,8 +87,16 @@ export class Gatekeeper implements Pick<Server, "addService"> {
     this.#server.addService(withGuardedDecoding(service), Object.fromEntries(guarded));
   }
 
+  #admitConnection(call: Call, path: string): void {
+    const { connections } = this.#context;
+    if (connections.admit(call) || path === GREETING) return;
+    throw new LimitExceededError(
+      `the server is at its limit of ${connections.limit} connections; close some, or raise --max-connections`,
+    );
+  }
+
   /** Control streams count only against their own connection, so that observers cannot lock a controller out. */
-  #admit(call: Call, isStream: boolean): void {
+  #admitCall(call: Call, isStream: boolean): void {
     const client = this.#context.connections.clientOf(call);
     const calls = this.#callsOf.get(client) ?? { count: 0 };
     this.#callsOf.set(client, calls);

@@ -14,7 +14,7 @@ parentPort?.on("message", async (command: WorkerCommand) => {
   if (command.kind === "report") gateway.report(command.diagnostic);
   else if (command.kind === "serving") gateway.setServing(command.serving);
   else {
-    await gateway.close();
+    parentPort?.postMessage(await gateway.close());
     process.exit(0);
   }
 });

@@ -13,6 +13,8 @@ export interface RecordOptions {
 /** How long a slow disk may take over the end of a recording, once the motors are off. */
 export const RECORDING_CLOSE_MS = 10_000;
 
+export const DEFAULT_MAX_CONNECTIONS = 1024;
+
 export interface GatewayOptions {
   readonly host: string;
   /** 0 picks a free port. */
@@ -20,6 +22,8 @@ export interface GatewayOptions {
   /** With none, everyone may control the robot. */
   readonly tokens?: Tokens;
   readonly tls?: TlsFiles;
+  /** Default: `DEFAULT_MAX_CONNECTIONS`. */
+  readonly maxConnections?: number;
   readonly dashboard?: DashboardOptions;
   /** As `--driver`: each private world gets one. */
   readonly driver: string;
@@ -46,5 +50,6 @@ export interface Gateway {
   readonly report: Report;
   /** Sets what the health service answers. */
   setServing(serving: boolean): void;
-  close(): Promise<void>;
+  /** Settles with what is wrong with the recording, if anything is. */
+  close(): Promise<string | undefined>;
 }

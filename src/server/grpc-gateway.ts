@@ -16,13 +16,14 @@ import { Catalogue } from "../worlds/catalogue.js";
 import { EnvironmentHost } from "../worlds/environment-host.js";
 import { PrivateWorlds, robotWorlds } from "../worlds/world-factory.js";
 import { Access, type TlsFiles } from "./access.js";
+import type { ServiceContext } from "./calls.js";
 import { cameraService } from "./camera-service.js";
 import { Connections } from "./connections.js";
 import { loadDashboard } from "./dashboard-hook.js";
 import { Diagnostics } from "./diagnostics.js";
 import { ENVIRONMENT_SERVICE, environmentService } from "./environment-service.js";
 import { Gatekeeper } from "./gatekeeper.js";
-import type { Gateway, GatewayOptions } from "./gateway.js";
+import { DEFAULT_MAX_CONNECTIONS, type Gateway, type GatewayOptions } from "./gateway.js";
 import { kinematicsService } from "./kinematics-service.js";
 import { listen } from "./listen.js";
 import { createLog } from "./log.js";
@@ -55,10 +56,18 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const diagnostics = new Diagnostics(createLog());
   const { report } = diagnostics;
   const frontend = createFrontend(link, engine, report);
-  const connections = new Connections();
+  const connections = new Connections(options.maxConnections ?? DEFAULT_MAX_CONNECTIONS);
   const { driver, taskPaths, workers, rig = DEFAULT_RIG } = options;
   const cameras = new Cameras(rig, frontend.steps.published, report);
-  const context = { frontend, access: new Access(options.tokens), cameras, connections, diagnostics, report };
+  const context: ServiceContext = {
+    frontend,
+    access: new Access(options.tokens),
+    cameras,
+    connections,
+    diagnostics,
+    report,
+    recordingStatus: () => recorder?.status,
+  };
 
   const source = { config: link.config, rig, driver, taskPaths };
   const environments = new EnvironmentHost(
@@ -109,14 +118,15 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     endpoints: { address, dashboardUrl: dashboard?.url },
     report,
     setServing,
-    async close(): Promise<void> {
+    async close(): Promise<string | undefined> {
       listener.close();
       await dashboard?.close();
       frontend.waiters.poll();
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();
       connections.destroyAll();
-      await Promise.all([environments.close(), recorder?.close()]);
+      const [, recordingFault] = await Promise.all([environments.close(), recorder?.close()]);
+      return recordingFault;
     },
   };
 }

@@ -11,6 +11,7 @@ import type {
 } from "../gen/trifinger/v1/motion.js";
 import { InvalidArgumentError, UnsupportedError } from "../robot/errors.js";
 import { type Caller, type ServiceContext, unary } from "./calls.js";
+import { SERVER_ID } from "./server-id.js";
 import { stepToWire } from "./wire.js";
 
 const FLUSH_INTERVAL_MS = 20;
@@ -48,7 +49,8 @@ async function pulse(frontend: Frontend, request: PulseRequest, caller: Caller):
   }
 
   const { run, pulse, marks } = await motion.pulse(caller.client, request, caller);
-  const response = { run, marks: { counts: [...marks] }, step: undefined };
+  const serverId = request.run === 0 ? SERVER_ID : "";
+  const response = { run, serverId, marks: { counts: [...marks] }, step: undefined };
   if (!applied && !completed && !earlier && step === undefined && !burst) return response;
 
   const goal = {

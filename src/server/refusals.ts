@@ -17,6 +17,7 @@ const CODES: Record<ErrorReason, status> = {
   UNAUTHENTICATED: status.UNAUTHENTICATED,
   PERMISSION_DENIED: status.PERMISSION_DENIED,
   CAMERA_ERROR: status.FAILED_PRECONDITION,
+  SERVER_RESTARTED: status.FAILED_PRECONDITION,
 };
 
 /** What a failed call ends with. */

@@ -3,6 +3,7 @@ import type { Driver } from "../backend/driver.js";
 import { Link, type LinkMemory } from "../backend/link.js";
 import { LockstepEngine } from "../backend/lockstep.js";
 import { runRealtime } from "../backend/realtime.js";
+import { RecordingError } from "../recording/errors.js";
 import type { RobotConfig } from "../robot/config.js";
 import { RobotError, UnsupportedError } from "../robot/errors.js";
 import { type Diagnostic, ErrorStatus, type LoopMode, Phase, type Report } from "../robot/status.js";
@@ -58,6 +59,7 @@ export class RobotServer {
   async run(onReady: (endpoints: Endpoints) => void): Promise<void> {
     const { lifecycle } = this.#backend;
     let ready = false;
+    let recordingFault: string | undefined;
     try {
       // Before the first cycle, so that a taken port is found before any motor is enabled.
       const gateway = await this.#openGateway();
@@ -73,12 +75,13 @@ export class RobotServer {
       try {
         this.#driver.close();
       } finally {
-        await this.#gateway?.close();
+        recordingFault = await this.#gateway?.close();
       }
     }
     if (this.#crash !== undefined) throw new RobotError(this.#crash);
-    if (lifecycle.error === undefined || lifecycle.error === this.#errorBeforeStop) return;
-    throw new RobotError(`the robot ${ready ? "was not parked" : "did not start"}: ${lifecycle.error}`);
+    if (lifecycle.error !== undefined && lifecycle.error !== this.#errorBeforeStop)
+      throw new RobotError(`the robot ${ready ? "was not parked" : "did not start"}: ${lifecycle.error}`);
+    if (recordingFault !== undefined) throw new RecordingError(recordingFault);
   }
 
   /** Ends any run and parks the robot. A second call cuts the torque instead. */

@@ -12,7 +12,9 @@ export function robotService(context: ServiceContext): RobotServiceServer {
 
   return {
     describeRobot: unary(context, () => descriptionToWire(frontend)),
-    getRobotState: unary(context, () => stateToWire(frontend, context.diagnostics.devices)),
+    getRobotState: unary(context, () =>
+      stateToWire(frontend, context.diagnostics.devices, context.recordingStatus()),
+    ),
     appendActions: unary(context, async (request, caller) =>
       answerAppend(frontend, request, await control.append(caller.client, request, caller), caller),
     ),
@@ -20,6 +22,16 @@ export function robotService(context: ServiceContext): RobotServiceServer {
     getSteps: unary(context, (request, caller) => getSteps(frontend, request, caller)),
     endRun: unary(context, async ({ dropQueued }, caller) => {
       await control.endRun(caller.client, dropQueued, caller);
+      return {};
+    }),
+    dropQueued: unary(context, async (_request, caller) => {
+      const { client } = caller;
+      if (frontend.link.mailbox.takesCommands) await frontend.motion.purge(client, caller);
+      else await control.dropActions(client, caller);
+      return {};
+    }),
+    takeOver: unary(context, async (_request, caller) => {
+      await control.takeOver(caller.client, caller);
       return {};
     }),
     reset: unary(context, async (_request, caller) => {

@@ -12,6 +12,7 @@ import type {
 import type { Step } from "../gen/trifinger/v1/step.js";
 import { InvalidArgumentError, RunEndedError } from "../robot/errors.js";
 import type { Caller } from "./calls.js";
+import { SERVER_ID } from "./server-id.js";
 import { stepToWire } from "./wire.js";
 
 /** The answer to an append whose actions are queued, after any wait that the request or the mode asks for. */
@@ -21,7 +22,8 @@ export async function answerAppend(
   { t, run }: Appended,
   caller: Caller,
 ): Promise<AppendActionsResponse> {
-  const response: AppendActionsResponse = { t, run, step: undefined, nextStep: undefined };
+  const serverId = request.run === 0 ? SERVER_ID : "";
+  const response: AppendActionsResponse = { t, run, serverId, step: undefined, nextStep: undefined };
   const lockstep = frontend.link.mode === "lockstep";
   if (!lockstep && !request.returnStep) return response;
 

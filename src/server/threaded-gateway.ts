@@ -63,14 +63,20 @@ export async function openThreadedGateway(
     endpoints,
     report: (diagnostic) => post({ kind: "report", diagnostic }),
     setServing: (serving) => post({ kind: "serving", serving }),
-    async close(): Promise<void> {
+    async close(): Promise<string | undefined> {
       closing = true;
       clearInterval(watchdog);
+      // Stands unless the thread lives to say otherwise.
+      let recordingFault = options.record && `${options.record.path} may be truncated: it was not closed`;
+      worker.once("message", (fault: string | undefined) => {
+        recordingFault = fault;
+      });
       post({ kind: "close" });
       const timeoutMs = CLOSE_TIMEOUT_MS + (options.record ? RECORDING_CLOSE_MS : 0);
       const deadline = setTimeout(() => worker.terminate(), timeoutMs);
       await exited;
       clearTimeout(deadline);
+      return recordingFault;
     },
   };
 }

@@ -10,6 +10,7 @@ import {
   type DescribeRobotResponse,
   type GetRobotStateResponse,
   LoopMode,
+  type RecordingStatus,
 } from "../gen/trifinger/v1/robot.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
 import type { Action } from "../robot/action.js";
@@ -18,6 +19,7 @@ import { type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import { ErrorStatus } from "../robot/status.js";
 import { VERSION } from "../robot/version.js";
+import { SERVER_ID } from "./server-id.js";
 
 /** A step of the latest run. `complete` is false for one that still waits for its action. */
 export function stepToWire({ link, steps }: Frontend, record: StepRecord, complete = true): wire.Step {
@@ -58,6 +60,7 @@ export function descriptionToWire({ link, steps }: Frontend): DescribeRobotRespo
   const { limits } = config;
   return {
     serverVersion: VERSION,
+    serverId: SERVER_ID,
     driver: traits.name,
     mode: mode === "realtime" ? LoopMode.REALTIME : LoopMode.LOCKSTEP,
     hardware: traits.hardware,
@@ -80,6 +83,7 @@ export function descriptionToWire({ link, steps }: Frontend): DescribeRobotRespo
 export function stateToWire(
   { link, steps, control }: Frontend,
   devices: Diagnostic[],
+  recording?: RecordingStatus,
 ): GetRobotStateResponse {
   const { mailbox } = link;
   const { runActive } = mailbox;
@@ -102,6 +106,8 @@ export function stateToWire(
     appliedTorque: toArray(latest.applied.torque),
     timing: link.mode === "realtime" ? link.timing.summary() : undefined,
     devices,
+    serverId: SERVER_ID,
+    recording,
   };
 }
 

@@ -5,10 +5,10 @@ import { expect, test } from "vitest";
 import { ActionQueue } from "../../src/backend/action-queue.js";
 import { createAction } from "../../src/robot/action.js";
 
-test("a returned step holds the action sent, however appends and repetitions interleave", () => {
-  // 0 runs a step; n appends n actions.
+test("a returned step holds the action sent, however appends, drops and repetitions interleave", () => {
+  // 0 runs a step; n appends n actions; -1 drops those after the next.
   const script = fc.array(
-    fc.oneof({ arbitrary: fc.constant(0), weight: 3 }, fc.integer({ min: 1, max: 4 })),
+    fc.oneof({ arbitrary: fc.constant(0), weight: 3 }, fc.integer({ min: -1, max: 4 })),
     { size: "large" },
   );
   fc.assert(
@@ -22,7 +22,10 @@ test("a returned step holds the action sent, however appends and repetitions int
         if (count === 0) {
           expect(queue.take(t, out) ? out.torque[0] : undefined).toBe(promised.get(t));
           t++;
-        } else if (queue.length + count <= 8) {
+        } else if (count < 0) {
+          queue.drop();
+          for (const step of promised.keys()) if (step > t) promised.delete(step);
+        } else if (queue.length + count <= 8 && !queue.dropping) {
           const actions = Array.from({ length: count }, () => ({ torque: [++tag] }));
           const first = queue.push(actions);
           expect(first).toBeGreaterThanOrEqual(t);

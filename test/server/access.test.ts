@@ -1,5 +1,7 @@
 import { execFileSync } from "node:child_process";
+import { once } from "node:events";
 import { readFileSync } from "node:fs";
+import { createConnection } from "node:net";
 import { credentials, loadPackageDefinition } from "@grpc/grpc-js";
 import { loadSync } from "@grpc/proto-loader";
 import { expect, onTestFinished, test } from "vitest";
@@ -114,4 +116,29 @@ test("streams are limited, and the limit does not keep a controller out", async 
   await expect
     .poll(() => reader.watchSteps().then((steps) => steps.return(), String))
     .toEqual({ done: true });
+});
+
+test("connections are limited, and neither silent ones nor the limit keep out an emergency stop", async () => {
+  const server = await ownServer(...LIGHT, "--max-connections", "2", "--dashboard-port", "0");
+  const [controller, reader] = [await connectAs(server, {}), await connectAs(server, {})];
+  await controller.appendDesiredAction({});
+  for (const port of [server.address.split(":")[1], new URL(server.dashboardUrl).port]) {
+    const silent = [];
+    onTestFinished(() => silent.map((socket) => socket.destroy()));
+    while (silent.length <= 256) {
+      silent.push(createConnection(port, "127.0.0.1").resume());
+      await once(silent.at(-1), "connect");
+    }
+    await expect.poll(() => silent[0].closed).toBe(true);
+    expect(silent[1].closed).toBe(false);
+  }
+  expect(await controller.appendDesiredAction({})).toBe(1);
+
+  const third = await connectAs(server, {});
+  await expect(third.getState()).rejects.toThrow("limit of 2 connections");
+  await third.emergencyStop();
+  await expect(controller.appendDesiredAction({})).rejects.toThrow(client.RobotError);
+  expect((await fetch(`${server.dashboardUrl}/api/stop`, { method: "POST" })).status).toBe(204);
+  await reader.close();
+  await expect.poll(() => third.getState().then(({ run }) => run, String)).toBe(1);
 });

@@ -73,6 +73,7 @@ test("a stalled disk costs bounded memory and no step of the robot, and the gap 
   backlog.finish();
 
   const lost = 30_000 - kept + 500 + 500;
+  expect(backlog.lostSteps).toBe(lost);
   expect(messages("/gaps")).toEqual([{ run: 1, t: kept, steps: lost, runs: 1, diagnostics: 0, frames: 0 }]);
   expect(messages("/run_starts").map(({ run }) => run)).toEqual([1, 3]);
   expect(messages("/run_ends")).toMatchObject([{ run: 1, steps: 30_000 }]);

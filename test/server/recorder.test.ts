@@ -66,19 +66,30 @@ onLinux("a full disk holds a lockstep robot, which can still be stopped, and no 
   expect(server.log).toContain("recording_resumed");
 });
 
-onLinux("a disk that stays full disturbs neither a realtime robot nor its shutdown", async () => {
-  const server = await recordingServer();
-  const robot = await connect(server);
-  limitFiles(server, 50_000);
-  await robot.appendDesiredAction(sway(1)[0]);
-  await until(() => expect(server.log).toContain("recording_error"));
-  const { status } = await robot.getStep((await robot.getCurrentTimeindex()) + 300);
-  expect(status.errorMessage).toBe("");
-  await server.stop();
-  expect(server.log).toContain("is left truncated");
-  expect(statSync(server.path).size).toBe(50_000);
-  expect((await opened(server.path)).problem.message).toContain("is truncated");
-});
+onLinux(
+  "a disk that stays full disturbs neither a realtime robot nor its shutdown, but is told of",
+  async () => {
+    const server = await recordingServer("--dashboard-port", "0");
+    const metrics = async () => (await fetch(`${server.dashboardUrl}/metrics`)).text();
+    expect(await metrics()).toContain("trifinger_recording_error 0");
+    const robot = await connect(server);
+    limitFiles(server, 50_000);
+    await robot.appendDesiredAction(sway(1)[0]);
+    await until(() => expect(server.log).toContain("recording_error"));
+    const { status } = await robot.getStep((await robot.getCurrentTimeindex()) + 300);
+    expect(status.errorMessage).toBe("");
+    expect(await metrics()).toContain("trifinger_recording_error 1");
+    const { stdout } = await trifinger("status", "--address", server.address);
+    expect(stdout).toMatch(/^recording +FAILING: .* cannot be written/m);
+    await server.stop();
+    expect([await server.exited, server.log]).toEqual([
+      1,
+      expect.stringMatching(/^error: .* is left truncated/m),
+    ]);
+    expect(statSync(server.path).size).toBe(50_000);
+    expect((await opened(server.path)).problem.message).toContain("is truncated");
+  },
+);
 
 test.each(["realtime", "lockstep"])("SIGKILL in %s mode costs less than the last second", async (mode) => {
   const server = await recordingServer("--mode", mode);

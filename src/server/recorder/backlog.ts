@@ -49,6 +49,10 @@ export class Backlog {
     this.#maxBytes = MAX_UNWRITTEN_BYTES[frontend.link.mode];
   }
 
+  get lostSteps(): number {
+    return this.#collector.lostSteps;
+  }
+
   addDiagnostic(diagnostic: Diagnostic): void {
     this.#collector.addDiagnostic(diagnostic);
   }

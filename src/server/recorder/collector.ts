@@ -11,6 +11,8 @@ import type { Entry } from "./batch.js";
 export class Collector {
   /** While this is set, nothing is kept, and a gap counts it instead. */
   dropping = false;
+  /** In all gaps so far. */
+  lostSteps = 0;
   readonly #frontend: Frontend;
   readonly #keepsImages: boolean;
   readonly #add: (entry: Entry) => void;
@@ -83,6 +85,7 @@ export class Collector {
       const gap = this.#openGap();
       if (gap.steps === 0) Object.assign(gap, { run: this.#run, t: this.#nextT });
       gap.steps += lost;
+      this.lostSteps += lost;
     }
     this.#nextT = record.t + 1;
     if (this.dropping) return;

@@ -2,6 +2,8 @@ import { once } from "node:events";
 import { unlink } from "node:fs/promises";
 import { Worker } from "node:worker_threads";
 import type { Engine } from "../../backend/waiters.js";
+import type { RecordingStatus } from "../../gen/trifinger/v1/robot.js";
+import { countOf } from "../../recording/describe.js";
 import type { Report } from "../../robot/status.js";
 import type { ServiceContext } from "../calls.js";
 import { RECORDING_CLOSE_MS, type RecordOptions } from "../gateway.js";
@@ -23,7 +25,8 @@ export class Recorder {
   readonly #backlog: Backlog;
   readonly #stopFollowing: () => void;
   readonly #exited: Promise<number>;
-  #failing = false;
+  /** Why the file cannot be written now, or empty. */
+  #error = "";
 
   /** Settles once the file exists and has its header. */
   static async start(context: ServiceContext, engine: Engine, options: RecordOptions): Promise<Recorder> {
@@ -65,24 +68,36 @@ export class Recorder {
     worker.on("message", (reply: WriterReply) => this.#hear(reply));
     worker.on("error", (error) => {
       this.#stopFollowing();
+      worker.removeAllListeners("message");
       this.#fail(`recording to ${path} has stopped: ${error.message}`);
       engine.hold?.(false);
     });
     this.#exited = new Promise((resolve) => worker.on("exit", resolve));
   }
 
-  /** Finishes the file, if the disk allows. */
-  async close(): Promise<void> {
+  get status(): RecordingStatus {
+    return { path: this.#path, error: this.#error, lostSteps: this.#backlog.lostSteps };
+  }
+
+  /** Finishes the file, if the disk allows. Returns what it lacks, if anything. */
+  async close(): Promise<string | undefined> {
     this.#backlog.finish();
     this.#stopFollowing();
     this.#post("end");
     const giveUp = (): void => {
-      this.#fail(`${this.#path} is left truncated: the disk did not take its end in time`);
+      this.#worker.removeAllListeners("message");
+      this.#fail(
+        `${this.#path} is left truncated: the disk did not take its end in time; "trifinger log repair" saves the rest`,
+      );
       void this.#worker.terminate();
     };
-    const deadline = setTimeout(giveUp, this.#failing ? FAILING_CLOSE_MS : RECORDING_CLOSE_MS);
+    const deadline = setTimeout(giveUp, this.#error ? FAILING_CLOSE_MS : RECORDING_CLOSE_MS);
     await this.#exited;
     clearTimeout(deadline);
+    const { path, error, lostSteps } = this.status;
+    if (error) return error;
+    if (lostSteps === 0) return undefined;
+    return `${path} lacks ${countOf(lostSteps, "step")}, as recording fell behind; "trifinger log info" lists the gaps`;
   }
 
   /** For a server that did not start, so that the same command can be tried again. */
@@ -100,17 +115,16 @@ export class Recorder {
 
   #hear(reply: WriterReply): void {
     if (reply === "written") {
-      if (this.#failing) {
+      if (this.#error) {
         this.#report({
           level: "info",
           code: "recording_resumed",
           message: `${this.#path} can be written again`,
         });
       }
-      this.#failing = false;
+      this.#error = "";
       this.#backlog.noteWritten();
-    } else if (!this.#failing) {
-      this.#failing = true;
+    } else if (!this.#error) {
       this.#fail(
         `${this.#path} cannot be written (${reply.failure}); free some space, and recording goes on`,
       );
@@ -118,6 +132,7 @@ export class Recorder {
   }
 
   #fail(message: string): void {
+    this.#error = message;
     this.#report({ level: "error", code: "recording_error", message });
   }
 }

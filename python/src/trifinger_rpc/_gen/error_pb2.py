@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18trifinger/v1/error.proto\x12\x0ctrifinger.v1\"E\n\x07Refusal\x12)\n\x06reason\x18\x01 \x01(\x0e\x32\x19.trifinger.v1.ErrorReason\x12\x0f\n\x07message\x18\x02 \x01(\t*\xbf\x03\n\x0b\x45rrorReason\x12\x1c\n\x18\x45RROR_REASON_UNSPECIFIED\x10\x00\x12!\n\x1d\x45RROR_REASON_INVALID_ARGUMENT\x10\x01\x12#\n\x1f\x45RROR_REASON_TIME_INDEX_EXPIRED\x10\x02\x12\x17\n\x13\x45RROR_REASON_NO_RUN\x10\x03\x12\x1a\n\x16\x45RROR_REASON_RUN_ENDED\x10\x04\x12\x1c\n\x18\x45RROR_REASON_ROBOT_ERROR\x10\x05\x12\x1b\n\x17\x45RROR_REASON_ROBOT_BUSY\x10\x06\x12\x1c\n\x18\x45RROR_REASON_UNSUPPORTED\x10\x07\x12\x1f\n\x1b\x45RROR_REASON_LIMIT_EXCEEDED\x10\x08\x12\x1c\n\x18\x45RROR_REASON_UNAVAILABLE\x10\t\x12\x18\n\x14\x45RROR_REASON_TIMEOUT\x10\n\x12 \n\x1c\x45RROR_REASON_UNAUTHENTICATED\x10\x0b\x12\"\n\x1e\x45RROR_REASON_PERMISSION_DENIED\x10\x0c\x12\x1d\n\x19\x45RROR_REASON_CAMERA_ERROR\x10\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18trifinger/v1/error.proto\x12\x0ctrifinger.v1\"E\n\x07Refusal\x12)\n\x06reason\x18\x01 \x01(\x0e\x32\x19.trifinger.v1.ErrorReason\x12\x0f\n\x07message\x18\x02 \x01(\t*\xe2\x03\n\x0b\x45rrorReason\x12\x1c\n\x18\x45RROR_REASON_UNSPECIFIED\x10\x00\x12!\n\x1d\x45RROR_REASON_INVALID_ARGUMENT\x10\x01\x12#\n\x1f\x45RROR_REASON_TIME_INDEX_EXPIRED\x10\x02\x12\x17\n\x13\x45RROR_REASON_NO_RUN\x10\x03\x12\x1a\n\x16\x45RROR_REASON_RUN_ENDED\x10\x04\x12\x1c\n\x18\x45RROR_REASON_ROBOT_ERROR\x10\x05\x12\x1b\n\x17\x45RROR_REASON_ROBOT_BUSY\x10\x06\x12\x1c\n\x18\x45RROR_REASON_UNSUPPORTED\x10\x07\x12\x1f\n\x1b\x45RROR_REASON_LIMIT_EXCEEDED\x10\x08\x12\x1c\n\x18\x45RROR_REASON_UNAVAILABLE\x10\t\x12\x18\n\x14\x45RROR_REASON_TIMEOUT\x10\n\x12 \n\x1c\x45RROR_REASON_UNAUTHENTICATED\x10\x0b\x12\"\n\x1e\x45RROR_REASON_PERMISSION_DENIED\x10\x0c\x12\x1d\n\x19\x45RROR_REASON_CAMERA_ERROR\x10\r\x12!\n\x1d\x45RROR_REASON_SERVER_RESTARTED\x10\x0e\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -32,7 +32,7 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trifinger_rpc._gen.error_pb
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_ERRORREASON']._serialized_start=114
-  _globals['_ERRORREASON']._serialized_end=561
+  _globals['_ERRORREASON']._serialized_end=596
   _globals['_REFUSAL']._serialized_start=42
   _globals['_REFUSAL']._serialized_end=111
 # @@protoc_insertion_point(module_scope)

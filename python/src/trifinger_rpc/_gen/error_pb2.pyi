@@ -21,6 +21,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_UNAUTHENTICATED: _ClassVar[ErrorReason]
     ERROR_REASON_PERMISSION_DENIED: _ClassVar[ErrorReason]
     ERROR_REASON_CAMERA_ERROR: _ClassVar[ErrorReason]
+    ERROR_REASON_SERVER_RESTARTED: _ClassVar[ErrorReason]
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_ARGUMENT: ErrorReason
 ERROR_REASON_TIME_INDEX_EXPIRED: ErrorReason
@@ -35,6 +36,7 @@ ERROR_REASON_TIMEOUT: ErrorReason
 ERROR_REASON_UNAUTHENTICATED: ErrorReason
 ERROR_REASON_PERMISSION_DENIED: ErrorReason
 ERROR_REASON_CAMERA_ERROR: ErrorReason
+ERROR_REASON_SERVER_RESTARTED: ErrorReason
 
 class Refusal(_message.Message):
     __slots__ = ("reason", "message")

@@ -25,15 +25,15 @@ _sym_db = _symbol_database.Default()
 from . import step_pb2 as trifinger_dot_v1_dot_step__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19trifinger/v1/motion.proto\x12\x0ctrifinger.v1\x1a\x17trifinger/v1/step.proto\"\xad\x01\n\rMotionCommand\x12\n\n\x02id\x18\x01 \x01(\r\x12\r\n\x05joint\x18\x02 \x01(\x05\x12\x15\n\x08position\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\nduration_s\x18\x04 \x01(\x01H\x00\x12\x15\n\x0bspeed_rad_s\x18\x05 \x01(\x01H\x00\x12\x13\n\titeration\x18\x06 \x01(\x03H\x00\x12\x11\n\toverwrite\x18\x07 \x01(\x08\x42\x08\n\x06timingB\x0b\n\t_position\"\x1e\n\x0c\x43ommandMarks\x12\x0e\n\x06\x63ounts\x18\x01 \x03(\r\"\xf2\x01\n\x0cPulseRequest\x12-\n\x08\x63ommands\x18\x01 \x03(\x0b\x32\x1b.trifinger.v1.MotionCommand\x12\r\n\x05purge\x18\x02 \x01(\x08\x12\x0b\n\x03run\x18\x03 \x01(\r\x12\x17\n\x0f\x63ontroller_name\x18\x04 \x01(\t\x12\x11\n\x07\x61pplied\x18\x05 \x01(\x08H\x00\x12\x13\n\tcompleted\x18\x06 \x01(\x08H\x00\x12-\n\x07\x65\x61rlier\x18\x07 \x01(\x0b\x32\x1a.trifinger.v1.CommandMarksH\x00\x12\x0e\n\x04step\x18\x08 \x01(\x03H\x00\x12\x0f\n\x05\x62urst\x18\t \x01(\rH\x00\x42\x06\n\x04wait\"i\n\rPulseResponse\x12\x0b\n\x03run\x18\x01 \x01(\r\x12 \n\x04step\x18\x02 \x01(\x0b\x32\x12.trifinger.v1.Step\x12)\n\x05marks\x18\x03 \x01(\x0b\x32\x1a.trifinger.v1.CommandMarks\"\x17\n\x15GetMotionStateRequest\"C\n\x16GetMotionStateResponse\x12\x0e\n\x06\x61\x63tive\x18\x01 \x01(\x08\x12\x19\n\x11initial_positions\x18\x02 \x03(\x01\"l\n\x0c\x43ommandEvent\x12\n\n\x02id\x18\x01 \x01(\r\x12\r\n\x05joint\x18\x02 \x01(\r\x12)\n\x05stage\x18\x03 \x01(\x0e\x32\x1a.trifinger.v1.CommandStage\x12\t\n\x01t\x18\x04 \x01(\x03\x12\x0b\n\x03run\x18\x05 \x01(\r\"\x16\n\x14WatchCommandsRequest\"S\n\x15WatchCommandsResponse\x12*\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x1a.trifinger.v1.CommandEvent\x12\x0e\n\x06missed\x18\x02 \x01(\x03*\x81\x01\n\x0c\x43ommandStage\x12\x1d\n\x19\x43OMMAND_STAGE_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43OMMAND_STAGE_RECEIVED\x10\x01\x12\x19\n\x15\x43OMMAND_STAGE_STARTED\x10\x02\x12\x1b\n\x17\x43OMMAND_STAGE_COMPLETED\x10\x03\x32\x8a\x02\n\rMotionService\x12@\n\x05Pulse\x12\x1a.trifinger.v1.PulseRequest\x1a\x1b.trifinger.v1.PulseResponse\x12[\n\x0eGetMotionState\x12#.trifinger.v1.GetMotionStateRequest\x1a$.trifinger.v1.GetMotionStateResponse\x12Z\n\rWatchCommands\x12\".trifinger.v1.WatchCommandsRequest\x1a#.trifinger.v1.WatchCommandsResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19trifinger/v1/motion.proto\x12\x0ctrifinger.v1\x1a\x17trifinger/v1/step.proto\"\xad\x01\n\rMotionCommand\x12\n\n\x02id\x18\x01 \x01(\r\x12\r\n\x05joint\x18\x02 \x01(\x05\x12\x15\n\x08position\x18\x03 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\nduration_s\x18\x04 \x01(\x01H\x00\x12\x15\n\x0bspeed_rad_s\x18\x05 \x01(\x01H\x00\x12\x13\n\titeration\x18\x06 \x01(\x03H\x00\x12\x11\n\toverwrite\x18\x07 \x01(\x08\x42\x08\n\x06timingB\x0b\n\t_position\"\x1e\n\x0c\x43ommandMarks\x12\x0e\n\x06\x63ounts\x18\x01 \x03(\r\"\xf2\x01\n\x0cPulseRequest\x12-\n\x08\x63ommands\x18\x01 \x03(\x0b\x32\x1b.trifinger.v1.MotionCommand\x12\r\n\x05purge\x18\x02 \x01(\x08\x12\x0b\n\x03run\x18\x03 \x01(\r\x12\x17\n\x0f\x63ontroller_name\x18\x04 \x01(\t\x12\x11\n\x07\x61pplied\x18\x05 \x01(\x08H\x00\x12\x13\n\tcompleted\x18\x06 \x01(\x08H\x00\x12-\n\x07\x65\x61rlier\x18\x07 \x01(\x0b\x32\x1a.trifinger.v1.CommandMarksH\x00\x12\x0e\n\x04step\x18\x08 \x01(\x03H\x00\x12\x0f\n\x05\x62urst\x18\t \x01(\rH\x00\x42\x06\n\x04wait\"|\n\rPulseResponse\x12\x0b\n\x03run\x18\x01 \x01(\r\x12 \n\x04step\x18\x02 \x01(\x0b\x32\x12.trifinger.v1.Step\x12)\n\x05marks\x18\x03 \x01(\x0b\x32\x1a.trifinger.v1.CommandMarks\x12\x11\n\tserver_id\x18\x04 \x01(\t\"\x17\n\x15GetMotionStateRequest\"C\n\x16GetMotionStateResponse\x12\x0e\n\x06\x61\x63tive\x18\x01 \x01(\x08\x12\x19\n\x11initial_positions\x18\x02 \x03(\x01\"l\n\x0c\x43ommandEvent\x12\n\n\x02id\x18\x01 \x01(\r\x12\r\n\x05joint\x18\x02 \x01(\r\x12)\n\x05stage\x18\x03 \x01(\x0e\x32\x1a.trifinger.v1.CommandStage\x12\t\n\x01t\x18\x04 \x01(\x03\x12\x0b\n\x03run\x18\x05 \x01(\r\"\x16\n\x14WatchCommandsRequest\"S\n\x15WatchCommandsResponse\x12*\n\x06\x65vents\x18\x01 \x03(\x0b\x32\x1a.trifinger.v1.CommandEvent\x12\x0e\n\x06missed\x18\x02 \x01(\x03*\x81\x01\n\x0c\x43ommandStage\x12\x1d\n\x19\x43OMMAND_STAGE_UNSPECIFIED\x10\x00\x12\x1a\n\x16\x43OMMAND_STAGE_RECEIVED\x10\x01\x12\x19\n\x15\x43OMMAND_STAGE_STARTED\x10\x02\x12\x1b\n\x17\x43OMMAND_STAGE_COMPLETED\x10\x03\x32\x8a\x02\n\rMotionService\x12@\n\x05Pulse\x12\x1a.trifinger.v1.PulseRequest\x1a\x1b.trifinger.v1.PulseResponse\x12[\n\x0eGetMotionState\x12#.trifinger.v1.GetMotionStateRequest\x1a$.trifinger.v1.GetMotionStateResponse\x12Z\n\rWatchCommands\x12\".trifinger.v1.WatchCommandsRequest\x1a#.trifinger.v1.WatchCommandsResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trifinger_rpc._gen.motion_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_COMMANDSTAGE']._serialized_start=942
-  _globals['_COMMANDSTAGE']._serialized_end=1071
+  _globals['_COMMANDSTAGE']._serialized_start=961
+  _globals['_COMMANDSTAGE']._serialized_end=1090
   _globals['_MOTIONCOMMAND']._serialized_start=69
   _globals['_MOTIONCOMMAND']._serialized_end=242
   _globals['_COMMANDMARKS']._serialized_start=244
@@ -41,17 +41,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_PULSEREQUEST']._serialized_start=277
   _globals['_PULSEREQUEST']._serialized_end=519
   _globals['_PULSERESPONSE']._serialized_start=521
-  _globals['_PULSERESPONSE']._serialized_end=626
-  _globals['_GETMOTIONSTATEREQUEST']._serialized_start=628
-  _globals['_GETMOTIONSTATEREQUEST']._serialized_end=651
-  _globals['_GETMOTIONSTATERESPONSE']._serialized_start=653
-  _globals['_GETMOTIONSTATERESPONSE']._serialized_end=720
-  _globals['_COMMANDEVENT']._serialized_start=722
-  _globals['_COMMANDEVENT']._serialized_end=830
-  _globals['_WATCHCOMMANDSREQUEST']._serialized_start=832
-  _globals['_WATCHCOMMANDSREQUEST']._serialized_end=854
-  _globals['_WATCHCOMMANDSRESPONSE']._serialized_start=856
-  _globals['_WATCHCOMMANDSRESPONSE']._serialized_end=939
-  _globals['_MOTIONSERVICE']._serialized_start=1074
-  _globals['_MOTIONSERVICE']._serialized_end=1340
+  _globals['_PULSERESPONSE']._serialized_end=645
+  _globals['_GETMOTIONSTATEREQUEST']._serialized_start=647
+  _globals['_GETMOTIONSTATEREQUEST']._serialized_end=670
+  _globals['_GETMOTIONSTATERESPONSE']._serialized_start=672
+  _globals['_GETMOTIONSTATERESPONSE']._serialized_end=739
+  _globals['_COMMANDEVENT']._serialized_start=741
+  _globals['_COMMANDEVENT']._serialized_end=849
+  _globals['_WATCHCOMMANDSREQUEST']._serialized_start=851
+  _globals['_WATCHCOMMANDSREQUEST']._serialized_end=873
+  _globals['_WATCHCOMMANDSRESPONSE']._serialized_start=875
+  _globals['_WATCHCOMMANDSRESPONSE']._serialized_end=958
+  _globals['_MOTIONSERVICE']._serialized_start=1093
+  _globals['_MOTIONSERVICE']._serialized_end=1359
 # @@protoc_insertion_point(module_scope)

@@ -65,14 +65,16 @@ class PulseRequest(_message.Message):
     def __init__(self, commands: _Optional[_Iterable[_Union[MotionCommand, _Mapping]]] = ..., purge: bool = ..., run: _Optional[int] = ..., controller_name: _Optional[str] = ..., applied: bool = ..., completed: bool = ..., earlier: _Optional[_Union[CommandMarks, _Mapping]] = ..., step: _Optional[int] = ..., burst: _Optional[int] = ...) -> None: ...
 
 class PulseResponse(_message.Message):
-    __slots__ = ("run", "step", "marks")
+    __slots__ = ("run", "step", "marks", "server_id")
     RUN_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     MARKS_FIELD_NUMBER: _ClassVar[int]
+    SERVER_ID_FIELD_NUMBER: _ClassVar[int]
     run: int
     step: _step_pb2.Step
     marks: CommandMarks
-    def __init__(self, run: _Optional[int] = ..., step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ..., marks: _Optional[_Union[CommandMarks, _Mapping]] = ...) -> None: ...
+    server_id: str
+    def __init__(self, run: _Optional[int] = ..., step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ..., marks: _Optional[_Union[CommandMarks, _Mapping]] = ..., server_id: _Optional[str] = ...) -> None: ...
 
 class GetMotionStateRequest(_message.Message):
     __slots__ = ()

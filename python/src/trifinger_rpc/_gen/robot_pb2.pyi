@@ -40,7 +40,7 @@ class DescribeRobotRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeRobotResponse(_message.Message):
-    __slots__ = ("server_version", "driver", "mode", "hardware", "tracks_object", "joint_names", "period_s", "history_length", "max_torque_nm", "initial_position_rad", "soft_lower_rad", "soft_upper_rad", "hard_lower_rad", "hard_upper_rad", "default_kp", "default_kd", "safety_kd")
+    __slots__ = ("server_version", "driver", "mode", "hardware", "tracks_object", "joint_names", "period_s", "history_length", "max_torque_nm", "initial_position_rad", "soft_lower_rad", "soft_upper_rad", "hard_lower_rad", "hard_upper_rad", "default_kp", "default_kd", "safety_kd", "server_id")
     SERVER_VERSION_FIELD_NUMBER: _ClassVar[int]
     DRIVER_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class DescribeRobotResponse(_message.Message):
     DEFAULT_KP_FIELD_NUMBER: _ClassVar[int]
     DEFAULT_KD_FIELD_NUMBER: _ClassVar[int]
     SAFETY_KD_FIELD_NUMBER: _ClassVar[int]
+    SERVER_ID_FIELD_NUMBER: _ClassVar[int]
     server_version: str
     driver: str
     mode: LoopMode
@@ -75,14 +76,15 @@ class DescribeRobotResponse(_message.Message):
     default_kp: _containers.RepeatedScalarFieldContainer[float]
     default_kd: _containers.RepeatedScalarFieldContainer[float]
     safety_kd: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, server_version: _Optional[str] = ..., driver: _Optional[str] = ..., mode: _Optional[_Union[LoopMode, str]] = ..., hardware: bool = ..., tracks_object: bool = ..., joint_names: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., history_length: _Optional[int] = ..., max_torque_nm: _Optional[float] = ..., initial_position_rad: _Optional[_Iterable[float]] = ..., soft_lower_rad: _Optional[_Iterable[float]] = ..., soft_upper_rad: _Optional[_Iterable[float]] = ..., hard_lower_rad: _Optional[_Iterable[float]] = ..., hard_upper_rad: _Optional[_Iterable[float]] = ..., default_kp: _Optional[_Iterable[float]] = ..., default_kd: _Optional[_Iterable[float]] = ..., safety_kd: _Optional[_Iterable[float]] = ...) -> None: ...
+    server_id: str
+    def __init__(self, server_version: _Optional[str] = ..., driver: _Optional[str] = ..., mode: _Optional[_Union[LoopMode, str]] = ..., hardware: bool = ..., tracks_object: bool = ..., joint_names: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., history_length: _Optional[int] = ..., max_torque_nm: _Optional[float] = ..., initial_position_rad: _Optional[_Iterable[float]] = ..., soft_lower_rad: _Optional[_Iterable[float]] = ..., soft_upper_rad: _Optional[_Iterable[float]] = ..., hard_lower_rad: _Optional[_Iterable[float]] = ..., hard_upper_rad: _Optional[_Iterable[float]] = ..., default_kp: _Optional[_Iterable[float]] = ..., default_kd: _Optional[_Iterable[float]] = ..., safety_kd: _Optional[_Iterable[float]] = ..., server_id: _Optional[str] = ...) -> None: ...
 
 class GetRobotStateRequest(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
 class GetRobotStateResponse(_message.Message):
-    __slots__ = ("phase", "run", "t", "controller", "queued_actions", "status", "end_reason", "observation", "applied_torque", "timing", "devices")
+    __slots__ = ("phase", "run", "t", "controller", "queued_actions", "status", "end_reason", "observation", "applied_torque", "timing", "devices", "server_id", "recording")
     PHASE_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     T_FIELD_NUMBER: _ClassVar[int]
@@ -94,6 +96,8 @@ class GetRobotStateResponse(_message.Message):
     APPLIED_TORQUE_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
     DEVICES_FIELD_NUMBER: _ClassVar[int]
+    SERVER_ID_FIELD_NUMBER: _ClassVar[int]
+    RECORDING_FIELD_NUMBER: _ClassVar[int]
     phase: RobotPhase
     run: int
     t: int
@@ -105,7 +109,19 @@ class GetRobotStateResponse(_message.Message):
     applied_torque: _containers.RepeatedScalarFieldContainer[float]
     timing: _diagnostics_pb2.LoopTiming
     devices: _containers.RepeatedCompositeFieldContainer[_diagnostics_pb2.Diagnostic]
-    def __init__(self, phase: _Optional[_Union[RobotPhase, str]] = ..., run: _Optional[int] = ..., t: _Optional[int] = ..., controller: _Optional[str] = ..., queued_actions: _Optional[int] = ..., status: _Optional[_Union[_step_pb2.Status, _Mapping]] = ..., end_reason: _Optional[str] = ..., observation: _Optional[_Union[_step_pb2.Observation, _Mapping]] = ..., applied_torque: _Optional[_Iterable[float]] = ..., timing: _Optional[_Union[_diagnostics_pb2.LoopTiming, _Mapping]] = ..., devices: _Optional[_Iterable[_Union[_diagnostics_pb2.Diagnostic, _Mapping]]] = ...) -> None: ...
+    server_id: str
+    recording: RecordingStatus
+    def __init__(self, phase: _Optional[_Union[RobotPhase, str]] = ..., run: _Optional[int] = ..., t: _Optional[int] = ..., controller: _Optional[str] = ..., queued_actions: _Optional[int] = ..., status: _Optional[_Union[_step_pb2.Status, _Mapping]] = ..., end_reason: _Optional[str] = ..., observation: _Optional[_Union[_step_pb2.Observation, _Mapping]] = ..., applied_torque: _Optional[_Iterable[float]] = ..., timing: _Optional[_Union[_diagnostics_pb2.LoopTiming, _Mapping]] = ..., devices: _Optional[_Iterable[_Union[_diagnostics_pb2.Diagnostic, _Mapping]]] = ..., server_id: _Optional[str] = ..., recording: _Optional[_Union[RecordingStatus, _Mapping]] = ...) -> None: ...
+
+class RecordingStatus(_message.Message):
+    __slots__ = ("path", "error", "lost_steps")
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    LOST_STEPS_FIELD_NUMBER: _ClassVar[int]
+    path: str
+    error: str
+    lost_steps: int
+    def __init__(self, path: _Optional[str] = ..., error: _Optional[str] = ..., lost_steps: _Optional[int] = ...) -> None: ...
 
 class AppendActionsRequest(_message.Message):
     __slots__ = ("actions", "run", "controller_name", "return_step", "return_next_observation")
@@ -122,16 +138,18 @@ class AppendActionsRequest(_message.Message):
     def __init__(self, actions: _Optional[_Iterable[_Union[_step_pb2.Action, _Mapping]]] = ..., run: _Optional[int] = ..., controller_name: _Optional[str] = ..., return_step: bool = ..., return_next_observation: bool = ...) -> None: ...
 
 class AppendActionsResponse(_message.Message):
-    __slots__ = ("t", "run", "step", "next_step")
+    __slots__ = ("t", "run", "step", "next_step", "server_id")
     T_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     NEXT_STEP_FIELD_NUMBER: _ClassVar[int]
+    SERVER_ID_FIELD_NUMBER: _ClassVar[int]
     t: int
     run: int
     step: _step_pb2.Step
     next_step: _step_pb2.Step
-    def __init__(self, t: _Optional[int] = ..., run: _Optional[int] = ..., step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ..., next_step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ...) -> None: ...
+    server_id: str
+    def __init__(self, t: _Optional[int] = ..., run: _Optional[int] = ..., step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ..., next_step: _Optional[_Union[_step_pb2.Step, _Mapping]] = ..., server_id: _Optional[str] = ...) -> None: ...
 
 class GetStepRequest(_message.Message):
     __slots__ = ("t", "run", "observation_only")
@@ -172,6 +190,22 @@ class EndRunRequest(_message.Message):
     def __init__(self, drop_queued: bool = ...) -> None: ...
 
 class EndRunResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class DropQueuedRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class DropQueuedResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class TakeOverRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class TakeOverResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 

@@ -41,6 +41,8 @@ export enum ErrorReason {
   PERMISSION_DENIED = 12,
   /** CAMERA_ERROR - FAILED_PRECONDITION: there is no camera frame, or it is too old, or it has no images. */
   CAMERA_ERROR = 13,
+  /** SERVER_RESTARTED - FAILED_PRECONDITION: the header `trifinger-server` names another server process, whose runs and worlds are gone. */
+  SERVER_RESTARTED = 14,
 }
 
 /** A refusal sent inside a stream, which stays open. */

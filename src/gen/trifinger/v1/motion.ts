@@ -102,7 +102,11 @@ export interface PulseResponse {
     | Step
     | undefined;
   /** For waiting for these commands later. */
-  marks: CommandMarks | undefined;
+  marks:
+    | CommandMarks
+    | undefined;
+  /** As in AppendActionsResponse. */
+  serverId: string;
 }
 
 export interface GetMotionStateRequest {
@@ -463,7 +467,7 @@ export const PulseRequest: MessageFns<PulseRequest> = {
 };
 
 function createBasePulseResponse(): PulseResponse {
-  return { run: 0, step: undefined, marks: undefined };
+  return { run: 0, step: undefined, marks: undefined, serverId: "" };
 }
 
 export const PulseResponse: MessageFns<PulseResponse> = {
@@ -476,6 +480,9 @@ export const PulseResponse: MessageFns<PulseResponse> = {
     }
     if (message.marks !== undefined) {
       CommandMarks.encode(message.marks, writer.uint32(26).fork()).join();
+    }
+    if (message.serverId !== "") {
+      writer.uint32(34).string(message.serverId);
     }
     return writer;
   },
@@ -515,6 +522,14 @@ export const PulseResponse: MessageFns<PulseResponse> = {
             }
 
             message.marks = CommandMarks.decode(reader, reader.uint32());
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.serverId = reader.string();
             continue;
           }
         }

@@ -89,6 +89,8 @@ export interface DescribeRobotResponse {
   defaultKd: number[];
   /** Velocity damping in N·m·s/rad, always applied. */
   safetyKd: number[];
+  /** Differs each time a server starts. */
+  serverId: string;
 }
 
 export interface GetRobotStateRequest {
@@ -123,6 +125,20 @@ export interface GetRobotStateResponse {
     | undefined;
   /** The latest report of each board and sensor. Each reports once a second. */
   devices: Diagnostic[];
+  /** As in DescribeRobotResponse. */
+  serverId: string;
+  /** Absent unless the server records. */
+  recording: RecordingStatus | undefined;
+}
+
+/** How `serve --record` is doing. */
+export interface RecordingStatus {
+  /** The file, as it was named to the server. */
+  path: string;
+  /** Why it cannot be written now. Empty if it can. */
+  error: string;
+  /** Steps that were dropped, and will never be in the file. */
+  lostSteps: number;
 }
 
 export interface AppendActionsRequest {
@@ -151,7 +167,11 @@ export interface AppendActionsResponse {
     | Step
     | undefined;
   /** The step after it, still without an action, if asked for and reached. */
-  nextStep: Step | undefined;
+  nextStep:
+    | Step
+    | undefined;
+  /** The server process that has the run, if the request named no run. */
+  serverId: string;
 }
 
 export interface GetStepRequest {
@@ -188,6 +208,18 @@ export interface EndRunRequest {
 }
 
 export interface EndRunResponse {
+}
+
+export interface DropQueuedRequest {
+}
+
+export interface DropQueuedResponse {
+}
+
+export interface TakeOverRequest {
+}
+
+export interface TakeOverResponse {
 }
 
 export interface ResetRequest {
@@ -316,6 +348,7 @@ function createBaseDescribeRobotResponse(): DescribeRobotResponse {
     defaultKp: [],
     defaultKd: [],
     safetyKd: [],
+    serverId: "",
   };
 }
 
@@ -403,6 +436,9 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
         writer.double(v);
       }
       writer.join();
+    }
+    if (message.serverId !== "") {
+      writer.uint32(146).string(message.serverId);
     }
     return writer;
   },
@@ -636,6 +672,14 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
 
             break;
           }
+          case 18: {
+            if (tag !== 146) {
+              break;
+            }
+
+            message.serverId = reader.string();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -697,6 +741,8 @@ function createBaseGetRobotStateResponse(): GetRobotStateResponse {
     appliedTorque: [],
     timing: undefined,
     devices: [],
+    serverId: "",
+    recording: undefined,
   };
 }
 
@@ -738,6 +784,12 @@ export const GetRobotStateResponse: MessageFns<GetRobotStateResponse> = {
     }
     for (const v of message.devices) {
       Diagnostic.encode(v!, writer.uint32(90).fork()).join();
+    }
+    if (message.serverId !== "") {
+      writer.uint32(98).string(message.serverId);
+    }
+    if (message.recording !== undefined) {
+      RecordingStatus.encode(message.recording, writer.uint32(106).fork()).join();
     }
     return writer;
   },
@@ -853,6 +905,90 @@ export const GetRobotStateResponse: MessageFns<GetRobotStateResponse> = {
             message.devices.push(Diagnostic.decode(reader, reader.uint32()));
             continue;
           }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.serverId = reader.string();
+            continue;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.recording = RecordingStatus.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseRecordingStatus(): RecordingStatus {
+  return { path: "", error: "", lostSteps: 0 };
+}
+
+export const RecordingStatus: MessageFns<RecordingStatus> = {
+  encode(message: RecordingStatus, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.path !== "") {
+      writer.uint32(10).string(message.path);
+    }
+    if (message.error !== "") {
+      writer.uint32(18).string(message.error);
+    }
+    if (message.lostSteps !== 0) {
+      writer.uint32(24).int64(message.lostSteps);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): RecordingStatus {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseRecordingStatus();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.path = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.error = reader.string();
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.lostSteps = longToNumber(reader.int64());
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -957,7 +1093,7 @@ export const AppendActionsRequest: MessageFns<AppendActionsRequest> = {
 };
 
 function createBaseAppendActionsResponse(): AppendActionsResponse {
-  return { t: 0, run: 0, step: undefined, nextStep: undefined };
+  return { t: 0, run: 0, step: undefined, nextStep: undefined, serverId: "" };
 }
 
 export const AppendActionsResponse: MessageFns<AppendActionsResponse> = {
@@ -973,6 +1109,9 @@ export const AppendActionsResponse: MessageFns<AppendActionsResponse> = {
     }
     if (message.nextStep !== undefined) {
       Step.encode(message.nextStep, writer.uint32(34).fork()).join();
+    }
+    if (message.serverId !== "") {
+      writer.uint32(42).string(message.serverId);
     }
     return writer;
   },
@@ -1020,6 +1159,14 @@ export const AppendActionsResponse: MessageFns<AppendActionsResponse> = {
             }
 
             message.nextStep = Step.decode(reader, reader.uint32());
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.serverId = reader.string();
             continue;
           }
         }
@@ -1328,6 +1475,146 @@ export const EndRunResponse: MessageFns<EndRunResponse> = {
     try {
       const end = length === undefined ? reader.len : reader.pos + length;
       const message = createBaseEndRunResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseDropQueuedRequest(): DropQueuedRequest {
+  return {};
+}
+
+export const DropQueuedRequest: MessageFns<DropQueuedRequest> = {
+  encode(_: DropQueuedRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): DropQueuedRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseDropQueuedRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseDropQueuedResponse(): DropQueuedResponse {
+  return {};
+}
+
+export const DropQueuedResponse: MessageFns<DropQueuedResponse> = {
+  encode(_: DropQueuedResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): DropQueuedResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseDropQueuedResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseTakeOverRequest(): TakeOverRequest {
+  return {};
+}
+
+export const TakeOverRequest: MessageFns<TakeOverRequest> = {
+  encode(_: TakeOverRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): TakeOverRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseTakeOverRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseTakeOverResponse(): TakeOverResponse {
+  return {};
+}
+
+export const TakeOverResponse: MessageFns<TakeOverResponse> = {
+  encode(_: TakeOverResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): TakeOverResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseTakeOverResponse();
       while (reader.pos < end) {
         const tag = reader.uint32();
         switch (tag >>> 3) {
@@ -1864,6 +2151,11 @@ export const WatchDiagnosticsResponse: MessageFns<WatchDiagnosticsResponse> = {
  *
  * The first action starts a run at t = 0, and its connection becomes the controller. The run ends with EndRun, with
  * the loss of that connection, with an error or with an emergency stop. Anyone may read.
+ *
+ * Calls to any service may have two headers:
+ * - `trifinger-server`: a `server_id`. Runs and environments are numbered anew by each server process, so a call that
+ *   uses one is refused if this names another process.
+ * - `trifinger-process`: any text that is unique to the client's process. TakeOver needs it.
  */
 export type RobotServiceService = typeof RobotServiceService;
 export const RobotServiceService = {
@@ -1929,6 +2221,32 @@ export const RobotServiceService = {
     requestDeserialize: (value: Buffer): EndRunRequest => EndRunRequest.decode(value),
     responseSerialize: (value: EndRunResponse): Buffer => Buffer.from(EndRunResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): EndRunResponse => EndRunResponse.decode(value),
+  },
+  /**
+   * Drops the caller's queued actions, but for the one due next, or its unfinished commands. The run goes on.
+   * Does nothing if the caller has none.
+   */
+  dropQueued: {
+    path: "/trifinger.v1.RobotService/DropQueued" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: DropQueuedRequest): Buffer => Buffer.from(DropQueuedRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): DropQueuedRequest => DropQueuedRequest.decode(value),
+    responseSerialize: (value: DropQueuedResponse): Buffer => Buffer.from(DropQueuedResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): DropQueuedResponse => DropQueuedResponse.decode(value),
+  },
+  /**
+   * Ends, at once, a run that another connection of the caller's process holds, and answers once it is over.
+   * Refused during another process's run.
+   */
+  takeOver: {
+    path: "/trifinger.v1.RobotService/TakeOver" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: TakeOverRequest): Buffer => Buffer.from(TakeOverRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): TakeOverRequest => TakeOverRequest.decode(value),
+    responseSerialize: (value: TakeOverResponse): Buffer => Buffer.from(TakeOverResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): TakeOverResponse => TakeOverResponse.decode(value),
   },
   /**
    * Ends the caller's run, clears any error, and answers once the robot is at its initial position.
@@ -2004,6 +2322,16 @@ export interface RobotServiceServer extends UntypedServiceImplementation {
   getSteps: handleUnaryCall<GetStepsRequest, GetStepsResponse>;
   /** Ends the caller's run, and answers once it is over. Does nothing if the caller has none. */
   endRun: handleUnaryCall<EndRunRequest, EndRunResponse>;
+  /**
+   * Drops the caller's queued actions, but for the one due next, or its unfinished commands. The run goes on.
+   * Does nothing if the caller has none.
+   */
+  dropQueued: handleUnaryCall<DropQueuedRequest, DropQueuedResponse>;
+  /**
+   * Ends, at once, a run that another connection of the caller's process holds, and answers once it is over.
+   * Refused during another process's run.
+   */
+  takeOver: handleUnaryCall<TakeOverRequest, TakeOverResponse>;
   /**
    * Ends the caller's run, clears any error, and answers once the robot is at its initial position.
    * Refused during another client's run.
@@ -2118,6 +2446,44 @@ export interface RobotServiceClient extends Client {
     metadata: Metadata,
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: EndRunResponse) => void,
+  ): ClientUnaryCall;
+  /**
+   * Drops the caller's queued actions, but for the one due next, or its unfinished commands. The run goes on.
+   * Does nothing if the caller has none.
+   */
+  dropQueued(
+    request: DropQueuedRequest,
+    callback: (error: ServiceError | null, response: DropQueuedResponse) => void,
+  ): ClientUnaryCall;
+  dropQueued(
+    request: DropQueuedRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: DropQueuedResponse) => void,
+  ): ClientUnaryCall;
+  dropQueued(
+    request: DropQueuedRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: DropQueuedResponse) => void,
+  ): ClientUnaryCall;
+  /**
+   * Ends, at once, a run that another connection of the caller's process holds, and answers once it is over.
+   * Refused during another process's run.
+   */
+  takeOver(
+    request: TakeOverRequest,
+    callback: (error: ServiceError | null, response: TakeOverResponse) => void,
+  ): ClientUnaryCall;
+  takeOver(
+    request: TakeOverRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: TakeOverResponse) => void,
+  ): ClientUnaryCall;
+  takeOver(
+    request: TakeOverRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: TakeOverResponse) => void,
   ): ClientUnaryCall;
   /**
    * Ends the caller's run, clears any error, and answers once the robot is at its initial position.
