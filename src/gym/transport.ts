@@ -37,10 +37,11 @@ export async function openTransport({ address, taskModules = [], ...options }: P
 
 async function remote(address: string, options: ConnectOptions): Promise<Transport> {
   const connection = new Connection(address, options);
-  await greet(connection).catch((error: unknown) => {
+  const { serverId } = await greet(connection).catch((error: unknown) => {
     connection.close();
     throw error;
   });
+  connection.tieTo(serverId);
   return {
     call: <Name extends Method>(name: Name, request: RequestOf<Name>, signal?: AbortSignal) =>
       connection.call(

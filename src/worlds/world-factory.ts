@@ -48,6 +48,7 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
       // An identity of its own, so that two environments on one connection do not share a run.
       const controller = {
         address: client.address,
+        process: client.process,
         get connected(): boolean {
           return client.connected;
         },
