@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 import sys
 
@@ -26,6 +27,13 @@ def test_a_clean_install_needs_no_node(tmp_path):
     readme = re.search(r"```python\n(.*?)```", (ROOT / "python/README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     command = [python, "-c", readme + SCRIPT, ROOT / "examples/task.js"]
     subprocess.run(command, cwd=tmp_path, env={"PATH": str(tmp_path)}, check=True, timeout=300)
+
+    bin_only = {"PATH": str(python.parent)}
+    assert shutil.which("node", path=bin_only["PATH"]) is None
+    printed = subprocess.check_output(["trifinger", "demo"], cwd=tmp_path, env=bin_only, text=True, timeout=300)
+    assert "Lifted the cube" in printed
+    export = ["trifinger", "log", "export", ROOT / "test/recording/format-1.mcap", "-o", "foxglove.mcap"]
+    subprocess.run(export, cwd=tmp_path, env=bin_only, check=True, timeout=300)
 
     (packages,) = tmp_path.glob("venv/lib/python*/site-packages")
     assert "@mujoco/mujoco" in (packages / "trifinger_rpc/_server/THIRD-PARTY-LICENSES.txt").read_text(encoding="utf-8")

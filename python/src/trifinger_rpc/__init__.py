@@ -21,6 +21,7 @@ from .errors import (
     RobotBusyError,
     RobotError,
     RunEndedError,
+    ServerRestartedError,
     ServerUnavailableError,
     TimeIndexExpiredError,
     TriFingerError,
@@ -35,7 +36,7 @@ from .publisher import CameraPublisher
 from .recorded_run import RecordedActions, RecordedImages, RecordedPoses, RecordedRun
 from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
-from .robot import RobotInfo, RobotState
+from .robot import RecordingStatus, RobotInfo, RobotState
 from .step import (
     ErrorStatus,
     ForceTorque,
@@ -86,6 +87,7 @@ __all__ = [
     "Recording",
     "RecordingError",
     "RecordingGap",
+    "RecordingStatus",
     "ResetNeededError",
     "RobotBusyError",
     "RobotError",
@@ -93,6 +95,7 @@ __all__ = [
     "RobotState",
     "RunEndedError",
     "Saturation",
+    "ServerRestartedError",
     "ServerUnavailableError",
     "Speed",
     "Status",

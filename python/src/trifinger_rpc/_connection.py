@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import uuid
 from collections.abc import Generator, Iterable
 from typing import Any, ClassVar, TypeVar, cast
 
@@ -13,29 +14,36 @@ from google.protobuf.message import Message
 from . import errors
 from ._arguments import as_timeout
 from ._credentials import Tls, call_metadata, open_channel
+from ._fork import protect_children
 from ._gen import error_pb2
 
 DEFAULT_ADDRESS = "127.0.0.1:50051"
 
 _Response = TypeVar("_Response", bound=Message)
 
+_INT_MAX = 2**31 - 1  # To gRPC, never.
+_PROCESS_ID = uuid.uuid4().hex
+
 _CHANNEL_OPTIONS = (
     # The server knows its controller by the connection, so that must be neither shared nor dropped when idle.
     ("grpc.use_local_subchannel_pool", 1),
-    ("grpc.client_idle_timeout_ms", 2**31 - 1),  # INT_MAX means never.
+    ("grpc.client_idle_timeout_ms", _INT_MAX),
     ("grpc.enable_http_proxy", 0),
     # An append that is sent twice moves the robot twice.
     ("grpc.enable_retries", 0),
-    # A call may wait for ever on a healthy server, so pings tell that from a frozen one.
+    ("grpc.max_reconnect_backoff_ms", 1000),
+    ("grpc.max_receive_message_length", -1),
+)
+# A call may wait for ever on a healthy server, so pings tell that from a frozen one.
+_WATCHFUL = (
     ("grpc.keepalive_time_ms", 1000),
     ("grpc.keepalive_timeout_ms", 4000),
     ("grpc.http2.ping_timeout_ms", 4000),
     ("grpc.http2.max_pings_without_data", 0),
     # Despite its name, the time allowed for a handshake.
     ("grpc.min_reconnect_backoff_ms", 4000),
-    ("grpc.max_reconnect_backoff_ms", 1000),
-    ("grpc.max_receive_message_length", -1),
 )
+_PATIENT = (("grpc.keepalive_time_ms", _INT_MAX), ("grpc.min_reconnect_backoff_ms", _INT_MAX))
 
 _ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
     "ERROR_REASON_INVALID_ARGUMENT": errors.InvalidArgumentError,
@@ -51,6 +59,7 @@ _ERROR_BY_REASON: dict[object, type[errors.TriFingerError]] = {
     "ERROR_REASON_UNAUTHENTICATED": errors.UnauthenticatedError,
     "ERROR_REASON_PERMISSION_DENIED": errors.PermissionDeniedError,
     "ERROR_REASON_CAMERA_ERROR": errors.CameraError,
+    "ERROR_REASON_SERVER_RESTARTED": errors.ServerRestartedError,
 }
 
 # For failures that gRPC itself reports, which have no trailer.
@@ -68,11 +77,16 @@ class Connection:
     _OWNER: ClassVar[str] = "frontend"
     _ADDRESS_ADVICE: ClassVar[str] = "set TRIFINGER_ADDRESS to where it runs"
 
-    def __init__(self, address: str | None, token: str | None = None, tls: Tls = None) -> None:
+    def __init__(
+        self, address: str | None, token: str | None = None, tls: Tls = None, *, patient: bool = False
+    ) -> None:
+        """A ``patient`` connection waits for a silent server for as long as its socket is open."""
+        protect_children()
         self.address = _resolve_address(address)
         self._credentials = (token, tls)
-        self.metadata = call_metadata(token)
-        self.channel = open_channel(self.address, tls, _CHANNEL_OPTIONS)
+        self._identity = (*call_metadata(token), ("trifinger-process", f"{_PROCESS_ID}-{os.getpid()}"))
+        self.tie_to("")
+        self.channel = open_channel(self.address, tls, _CHANNEL_OPTIONS + (_PATIENT if patient else _WATCHFUL))
         self._methods: dict[str, grpc.UnaryUnaryMultiCallable[bytes, bytes]] = {}
         self._closed = False
         self._pid = os.getpid()
@@ -85,6 +99,11 @@ class Connection:
     @property
     def usable(self) -> bool:
         return not (self._closed or self.inherited)
+
+    def tie_to(self, server_id: str) -> None:
+        """Has any other server process refuse the calls that use a run or an environment. An empty id undoes that."""
+        self.server_id = server_id
+        self.metadata = (*self._identity, ("trifinger-server", server_id)) if server_id else self._identity
 
     def again(self) -> Connection:
         """A new connection to the same server, with the same credentials."""

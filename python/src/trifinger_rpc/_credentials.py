@@ -29,11 +29,11 @@ def open_channel(address: str, tls: Tls, options: Sequence[tuple[str, int]]) -> 
     return grpc.secure_channel(address, grpc.ssl_channel_credentials(re.sub(rb"[^\n -~]", b"", content)), options)
 
 
-def call_metadata(token: str | None) -> tuple[tuple[str, str], ...] | None:
+def call_metadata(token: str | None) -> tuple[tuple[str, str], ...]:
     """What goes with every call. None means ``TRIFINGER_TOKEN``."""
     token = str(os.environ.get("TRIFINGER_TOKEN", "") if token is None else token).strip()
     if not token:
-        return None
+        return ()
     if not re.fullmatch(r"[!-~]+", token):  # gRPC's own complaint would quote it.
         raise InvalidArgumentError("the token has spaces or characters beyond ASCII; copy it again")
     return (("authorization", f"Bearer {token}"),)

@@ -1,6 +1,7 @@
 """A connection to the server that has the environments: the one at an address, or else a private one."""
 
 import os
+import sys
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -20,23 +21,35 @@ class EnvConnection(Connection):
     _OWNER = "environment"
     _ADDRESS_ADVICE = "leave out `address` to get a private simulator"
 
-    def __init__(self, address: str | None, env_module: EnvModule) -> None:
+    def __init__(self, address: str | None, env_module: EnvModule, dashboard: bool = False) -> None:
         modules = module_paths(env_module)
+        if not isinstance(dashboard, bool):
+            raise InvalidArgumentError(f"dashboard is {dashboard!r}; it must be True or False")
         self._server: PrivateServer | None = None
         if address is None:
-            self._server = PrivateServer(modules)
+            self._server = PrivateServer(modules, dashboard)
             address = self._server.address
         elif modules:
             raise InvalidArgumentError(
                 f"env_module is for a private server; leave it out, and start the one at {address} "
                 f"with `--env {modules[0]}`"
             )
-        super().__init__(address, tls=False if self._server else None)
+        elif dashboard:
+            raise InvalidArgumentError(
+                f"dashboard is for a private server; leave it out, and open the page that the one at {address} printed"
+            )
+        private = self._server is not None
+        # If our own child dies, the system closes its socket. Until then it is only slow, or paused.
+        super().__init__(address, tls=False if private else None, patient=private)
         try:
-            self.robot = greet(self, _GREETING_TIMEOUT_S)
+            self.robot = greet(self, None if private else _GREETING_TIMEOUT_S)
         except BaseException:
             self.close()
             raise
+        self.tie_to(self.robot.server_id)
+        self.dashboard_url = self._server.dashboard_url if self._server else None
+        if self.dashboard_url:
+            print(f"dashboard on {self.dashboard_url}", file=sys.stderr)
 
     def close(self) -> None:
         if self.inherited:

@@ -5,7 +5,7 @@ import math
 import os
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import SupportsIndex
 
 from ._arguments import as_text, as_time_index, as_timeout
@@ -14,10 +14,12 @@ from ._control import Control
 from ._gen import robot_pb2, step_pb2
 from ._step_cache import StepCache
 from .action import Action, ActionEncoder
-from .errors import NoRunError, PermissionDeniedError, ServerUnavailableError
+from .errors import NoRunError, TriFingerError
 from .robot import RobotInfo
 
 _AT_ONCE_S = 0.0002  # A script that reads this soon after appending did no work in between.
+_INTERRUPTS = (KeyboardInterrupt, SystemExit)  # The second comes from a handler of SIGTERM.
+_DROP_TIMEOUT_S = 1.0  # A frozen server must not hold up an interrupt for long.
 
 
 class Run:
@@ -42,6 +44,28 @@ class Run:
         self._may_control = True
         return self.number, "" if self.number else _controller_name()
 
+    @property
+    def key(self) -> tuple[str, int]:
+        """Differs from run to run, even if a restarted server gives a number again."""
+        return self._connection.server_id, self.number
+
+    def confirm(self, number: int, server_id: str) -> None:
+        """Takes the answer to a call that may have started a run. Only then does it name the server."""
+        self.number = number
+        if server_id:
+            self._connection.tie_to(server_id)
+
+    @contextlib.contextmanager
+    def waiting(self) -> Iterator[None]:
+        """For a call that may wait for queued work. An interrupt drops that work, and the run goes on."""
+        try:
+            yield
+        except _INTERRUPTS:
+            if self._may_control:
+                with contextlib.suppress(TriFingerError):  # The caller needs the interrupt, whatever comes of this.
+                    self.drop_queued(_DROP_TIMEOUT_S)
+            raise
+
     def append(self, actions: Sequence[Action], timeout: float | None) -> int:
         """Returns the first action's step."""
         timeout = as_timeout(timeout)
@@ -61,9 +85,10 @@ class Run:
         # Concatenated protobuf messages parse as one.
         request = encoded_actions + options.SerializeToString()
         # A batch gains nothing from the stream.
-        reply = self._control.append_actions(request, timeout, streamed=run != 0 and len(actions) == 1)
+        with self.waiting():
+            reply = self._control.append_actions(request, timeout, streamed=run != 0 and len(actions) == 1)
 
-        self.number = reply.run
+        self.confirm(reply.run, reply.server_id)
         self._last_appended_t = reply.t + len(actions) - 1
         self._last_appended_s = time.monotonic()
         self._prefetch_step = False
@@ -87,7 +112,8 @@ class Run:
         step = self._cache.get(self.number, t, observation_only)
         if step is None:
             request = robot_pb2.GetStepRequest(t=t, run=self.number, observation_only=observation_only)
-            step = self._control.get_step(request, timeout)
+            with self.waiting():
+                step = self._control.get_step(request, timeout)
             self._cache.put(step)
         self._prefetch_step |= worth_prefetching  # Only now is the queue known to be empty.
         return step
@@ -104,7 +130,7 @@ class Run:
 
     def get_newest_t(self, timeout: float | None) -> int:
         state = self.get_state(timeout)
-        if self.number and state.run == self.number and state.t >= 0:
+        if self.number and (state.server_id, state.run) == self.key and state.t >= 0:
             return state.t
         if self.number:  # Our step 0 is either about to come, or gone with its run, which the server explains.
             return self.get_observed_step(0, timeout).t
@@ -112,7 +138,19 @@ class Run:
             raise NoRunError("there is no time index before the first action; append one first")
         return state.t
 
+    def drop_queued(self, timeout: float | None) -> None:
+        request = robot_pb2.DropQueuedRequest()
+        self._connection.call("RobotService/DropQueued", request, robot_pb2.DropQueuedResponse, timeout)
+
     def end(self, drop_queued: bool, timeout: float | None) -> None:
+        try:
+            self._end(drop_queued, timeout)
+        except _INTERRUPTS:
+            with contextlib.suppress(TriFingerError):
+                self._end(True, _DROP_TIMEOUT_S)
+            raise
+
+    def _end(self, drop_queued: bool, timeout: float | None) -> None:
         request = robot_pb2.EndRunRequest(drop_queued=drop_queued)
         self._connection.call("RobotService/EndRun", request, robot_pb2.EndRunResponse, timeout)
         self._become_reader()
@@ -126,8 +164,7 @@ class Run:
             return
         try:
             if self._may_control:
-                # The run ended with the connection, and the read-only token never had one.
-                with contextlib.suppress(ServerUnavailableError, PermissionDeniedError):
+                with contextlib.suppress(TriFingerError):  # Disconnecting ends a run that the call could not.
                     self.end(drop_queued, timeout)
         finally:
             self._become_reader()
@@ -137,6 +174,7 @@ class Run:
     def _become_reader(self) -> None:
         self.number = 0
         self._may_control = False
+        self._connection.tie_to("")
 
 
 def _controller_name() -> str:

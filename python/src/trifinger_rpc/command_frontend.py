@@ -37,7 +37,7 @@ class CommandFrontend(TriFingerPlatformFrontend):
         self._buffer: list[motion_pb2.MotionCommand] = []
         self._last_id = 0
         self._prepared: motion_pb2.CommandMarks | None = None
-        self._next: tuple[int, int] | None = None
+        self._next: tuple[tuple[str, int], int] | None = None
         """The run, and its step that `wait_for_next` gives next."""
 
     def add_command(
@@ -118,14 +118,14 @@ class CommandFrontend(TriFingerPlatformFrontend):
 
     def wait_for_next(self, *, timeout: float | None = None) -> Step:
         """Each step in turn, none skipped, beginning with the next to come."""
-        t = self._next[1] if self._next and self._next[0] == self._run.number else self._steps_run(timeout)
+        t = self._next[1] if self._next and self._next[0] == self._run.key else self._steps_run(timeout)
         step = self.read(t, timeout=timeout)
-        self._next = (self._run.number, t + 1)
+        self._next = (self._run.key, t + 1)
         return step
 
     def reset_next_index(self, *, timeout: float | None = None) -> None:
         """Makes `wait_for_next` go on with the next step to come."""
-        self._next = (self._run.number, self._steps_run(timeout))
+        self._next = (self._run.key, self._steps_run(timeout))
 
     def backend_is_active(self, *, timeout: float | None = None) -> bool:
         """Whether a command was running in the last step."""
@@ -148,7 +148,7 @@ class CommandFrontend(TriFingerPlatformFrontend):
     def _ungroup_events(
         self, groups: Generator[motion_pb2.WatchCommandsResponse, None, None]
     ) -> Generator[CommandEvent, None, None]:
-        with closing(groups):
+        with closing(groups), self._run.waiting():
             for group in groups:
                 for i, event in enumerate(group.events):
                     missed = 0 if i else group.missed
@@ -178,8 +178,9 @@ class CommandFrontend(TriFingerPlatformFrontend):
 
     def _send(self, request: PulseRequest, timeout: float | None) -> motion_pb2.PulseResponse:
         request.run, request.controller_name = self._run.claim()
-        reply = self._connection.call("MotionService/Pulse", request, motion_pb2.PulseResponse, timeout)
-        self._run.number = reply.run
+        with self._run.waiting():
+            reply = self._connection.call("MotionService/Pulse", request, motion_pb2.PulseResponse, timeout)
+        self._run.confirm(reply.run, reply.server_id)
         return reply
 
     def _steps_run(self, timeout: float | None) -> int:

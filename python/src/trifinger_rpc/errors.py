@@ -31,6 +31,10 @@ class RobotError(RunEndedError):
     """The run is over because of a fault or an emergency stop."""
 
 
+class ServerRestartedError(RunEndedError):
+    """The server process that had the run or the environment has been replaced by another."""
+
+
 class RobotBusyError(TriFingerError, RuntimeError):
     """Another client controls the robot."""
 

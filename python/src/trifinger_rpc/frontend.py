@@ -12,12 +12,13 @@ from typing import ClassVar, SupportsIndex, TypeAlias, TypeVar
 
 from numpy.typing import ArrayLike
 
-from ._arguments import MAX_UINT32, FloatArray, as_integer, as_text, as_time_index, as_timeout
+from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index, as_timeout
 from ._connection import Connection
 from ._credentials import Tls
 from ._gen import camera_pb2, robot_pb2
 from ._greeting import greet
 from ._run import Run
+from ._stopping import emergency_stop, take_over
 from .action import Action
 from .camera import CameraCalibration, CameraDecoder, CameraObservation, ObjectCameraObservation, decode_calibration
 from .diagnostics import WatchedDiagnostic, decode_diagnostic
@@ -43,7 +44,7 @@ class TriFingerPlatformFrontend:
     """A connection to a real or simulated robot. Its first action starts a run, and makes it the controller.
 
     A getter answers at once for a past step, waits for a future one, and raises for one that has left the time series.
-    Every ``timeout`` is in seconds, and None means no limit.
+    Every ``timeout`` is in seconds, and None means no limit. Ctrl-C in a call that waits drops what is queued.
     """
 
     Action: ClassVar[type[_Action]] = _Action
@@ -136,7 +137,8 @@ class TriFingerPlatformFrontend:
         request = robot_pb2.GetStepsRequest(
             t=as_time_index(t), count=as_integer("count", count, 1, MAX_UINT32), run=self._run.number
         )
-        reply = self._connection.call("RobotService/GetSteps", request, robot_pb2.GetStepsResponse, timeout)
+        with self._run.waiting():
+            reply = self._connection.call("RobotService/GetSteps", request, robot_pb2.GetStepsResponse, timeout)
         return [decode_step(step, self._cameras) for step in reply.steps]
 
     def watch_steps(
@@ -155,7 +157,7 @@ class TriFingerPlatformFrontend:
     ) -> Generator[WatchedStep, None, None]:
         # A method, so that the iterator keeps the frontend from being collected and closed.
         missed = 0
-        with closing(groups):
+        with closing(groups), self._run.waiting():
             for group in groups:
                 missed += group.missed
                 for step in group.steps:
@@ -191,6 +193,14 @@ class TriFingerPlatformFrontend:
         """
         return solve_inverse(self._connection, tip_positions, initial_guess, timeout)
 
+    def drop_queued(self, *, timeout: float | None = None) -> None:
+        """Drops this frontend's queued actions or commands. Its run goes on."""
+        self._run.drop_queued(timeout)
+
+    def take_over(self, *, timeout: float | None = None) -> None:
+        """Ends the run that another frontend or environment of this process holds, if there is one."""
+        take_over(self._connection, timeout)
+
     def end_run(self, *, drop_queued: bool = False, timeout: float | None = None) -> None:
         """Ends this frontend's run, if any, once its queued actions are done. The next action starts a new one."""
         self._run.end(bool(drop_queued), timeout)
@@ -200,12 +210,11 @@ class TriFingerPlatformFrontend:
         self._run.reset(timeout)
 
     def emergency_stop(self, reason: str = "", *, timeout: float | None = None) -> None:
-        """Ends any client's run with zero torque."""
-        request = robot_pb2.EmergencyStopRequest(reason=as_text(reason))
-        self._connection.call("RobotService/EmergencyStop", request, robot_pb2.EmergencyStopResponse, timeout)
+        """Ends any client's run with zero torque. It works on a closed frontend too."""
+        emergency_stop(self._connection, reason, timeout)
 
     def close(self, *, drop_queued: bool = False, timeout: float | None = None) -> None:
-        """As `end_run`, then disconnects. Closing again does nothing."""
+        """As `end_run`, then disconnects. It never fails, and closing again does nothing."""
         timeout = as_timeout(timeout)
         if self._finalizer.detach():
             self._run.close(bool(drop_queued), timeout)

@@ -50,6 +50,18 @@ class RobotInfo:
     """N·m·s/rad."""
     safety_kd: FloatArray
     """Velocity damping in N·m·s/rad, always applied."""
+    server_id: str = ""
+    """Differs each time a server starts."""
+
+
+@dataclass(frozen=True)
+class RecordingStatus:
+    """How ``serve --record`` is doing."""
+
+    path: str
+    error: str
+    """Why the file cannot be written now. Empty if it can."""
+    lost_steps: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +86,8 @@ class RobotState:
     """None in lockstep mode."""
     devices: tuple[Diagnostic, ...]
     """The latest report of each board and sensor."""
+    recording: RecordingStatus | None = None
+    """None unless the server records."""
 
 
 def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
@@ -95,6 +109,7 @@ def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
         default_kp=decode_vector(message.default_kp),
         default_kd=decode_vector(message.default_kd),
         safety_kd=decode_vector(message.safety_kd),
+        server_id=message.server_id,
     )
 
 
@@ -111,4 +126,9 @@ def decode_state(message: robot_pb2.GetRobotStateResponse) -> RobotState:
         applied_torque=decode_vector(message.applied_torque),
         timing=decode_timing(message.timing) if message.HasField("timing") else None,
         devices=tuple(map(decode_diagnostic, message.devices)),
+        recording=_decode_recording(message.recording) if message.HasField("recording") else None,
     )
+
+
+def _decode_recording(message: robot_pb2.RecordingStatus) -> RecordingStatus:
+    return RecordingStatus(message.path, message.error, message.lost_steps)
