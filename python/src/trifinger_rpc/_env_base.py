@@ -8,6 +8,7 @@ from gymnasium import Space
 from gymnasium.envs.registration import EnvSpec
 
 from ._env_connection import EnvModule, module_paths
+from ._goals import as_goal_batch
 from ._layout import Nested
 from ._worlds import Worlds
 from .registry import EnvironmentInfo
@@ -29,6 +30,11 @@ class EnvBase:
         return self._worlds.address
 
     @property
+    def dashboard_url(self) -> str | None:
+        """The private server's page, if ``dashboard=True`` asked for it."""
+        return self._worlds.dashboard_url
+
+    @property
     def realtime(self) -> bool:
         """Whether this is the server's one robot, running by the clock."""
         return self._worlds.realtime
@@ -40,7 +46,11 @@ class EnvBase:
 
     def compute_reward(self, achieved_goal: Nested, desired_goal: Nested, info: object = None) -> Nested:
         """A step's reward for a pair of goals, or an array of them for goals with leading axes. Ignores ``info``."""
-        return self._worlds.compute_reward(achieved_goal, desired_goal)
+        return self._worlds.compute_reward(as_goal_batch(achieved_goal), as_goal_batch(desired_goal))
+
+    def take_over(self) -> None:
+        """Ends the run that another frontend or environment of this process holds on the server's robot, if any."""
+        self._worlds.take_over()
 
     def _keep_arguments(self, env_module: EnvModule, **arguments: object) -> None:
         self._arguments = {"env_module": module_paths(env_module), **copy.deepcopy(arguments)}

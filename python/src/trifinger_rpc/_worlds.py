@@ -17,15 +17,9 @@ from ._fast_stream import FastStream
 from ._gen import environment_pb2 as pb
 from ._json import encode_options, encode_reset_options
 from ._layout import Layout
+from ._stopping import take_over
 from ._wire import field_header
-from .errors import (
-    DeadlineExceededError,
-    InvalidArgumentError,
-    NoRunError,
-    ResetNeededError,
-    ServerUnavailableError,
-    UnsupportedError,
-)
+from .errors import InvalidArgumentError, NoRunError, ResetNeededError, TriFingerError, UnsupportedError
 from .images import Image, convert_image, decode_images
 from .registry import decode_environment_info
 
@@ -49,6 +43,7 @@ class Worlds:
         env_module: EnvModule,
         render_mode: str | None,
         options: Mapping[str, Any],
+        dashboard: bool,
     ) -> None:
         if render_mode not in (None, *RENDER_MODES):
             raise UnsupportedError(f"render_mode is {render_mode!r}; use 'rgb_array', or None")
@@ -59,7 +54,7 @@ class Worlds:
             autoreset=autoreset,
             packed=bool(batch),
         )
-        self._connection = EnvConnection(address, env_module)
+        self._connection = EnvConnection(address, env_module, dashboard)
         self._stream = FastStream(self._connection, "EnvironmentService/StreamSteps")
         self._disconnect = weakref.finalize(self, _disconnect, self._stream, self._connection)
         try:
@@ -68,6 +63,7 @@ class Worlds:
             self._disconnect()
             raise
         self.address = self._connection.address
+        self.dashboard_url = self._connection.dashboard_url
         self.realtime = reply.realtime
         self.info = decode_environment_info(reply.info)
         self.observations = Layout(reply.info.observation_space)
@@ -145,13 +141,16 @@ class Worlds:
         request = pb.RestoreStateRequest(handle=self._handle, states=states)
         return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
 
+    def take_over(self) -> None:
+        take_over(self._connection, None)
+
     def close(self) -> None:
         if not self._disconnect.alive or self._connection.inherited:
             return
         request = pb.CloseEnvironmentRequest(handle=self._handle)
         try:
             # Disconnecting frees the worlds too, but the next environment could ask for the robot before it has.
-            with contextlib.suppress(ServerUnavailableError, DeadlineExceededError):
+            with contextlib.suppress(TriFingerError):
                 self._call("CloseEnvironment", request, pb.CloseEnvironmentResponse, _CLOSE_TIMEOUT_S)
         finally:
             self._disconnect()

@@ -28,9 +28,12 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         *,
         env_module: EnvModule = None,
         render_mode: str | None = None,
+        dashboard: bool = False,
         **options: object,
     ) -> None:
-        self._worlds = Worlds(env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options)
+        self._worlds = Worlds(
+            env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options, dashboard
+        )
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
         self.render_mode = render_mode
         self.observation_space = self._worlds.observations.space

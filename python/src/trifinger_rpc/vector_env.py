@@ -43,11 +43,14 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         autoreset_mode: AutoresetMode | str = AutoresetMode.NEXT_STEP,
         env_module: EnvModule = None,
         render_mode: str | None = None,
+        dashboard: bool = False,
         **options: object,
     ) -> None:
         self.num_envs = as_integer("num_envs", num_envs, 1, MAX_UINT32)
         self.autoreset_mode = mode = _as_autoreset_mode(autoreset_mode)
-        self._worlds = Worlds(env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options)
+        self._worlds = Worlds(
+            env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options, dashboard
+        )
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
         self._arguments.update(num_envs=num_envs, autoreset_mode=mode)
         self.single_observation_space = self._worlds.observations.space
