@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 
+import pytest
 from support import PATIENCE_S, both_modes
 
 SCRIPT = """
@@ -39,6 +40,49 @@ def test_a_script_for_the_real_stack_runs_unchanged(server, tmp_path):
         timeout=PATIENCE_S,
     )
     assert (done.returncode, done.stderr, done.stdout) == (3, "", "0.3 0.03\n(270, 270, 3)\n")
+
+
+PACKAGE = """
+import sys
+import robot_fingers
+
+def main():
+    print(sys.argv[1:], robot_fingers.TriFingerPlatformFrontend().info.mode)
+    return 3
+"""
+
+
+@pytest.mark.parametrize(
+    ("program", "status", "printed"),
+    [
+        ("lab.demo:main", 3, "['-m', 'x'] lockstep"),
+        ("lab/demo.py:main", 3, "['-m', 'x'] lockstep"),
+        ("-m lab", 3, "['-m', 'x'] lockstep"),
+        ("lab-demo", 3, "['-m', 'x'] lockstep"),
+        ("lab/demo.py", 0, "never calls it; to call it, run lab/demo.py:main"),
+        ("-m lab.demo.gone", 2, "there is no module lab.demo.gone"),
+    ],
+)
+def test_a_packages_entry_points(lockstep_server, tmp_path, program, status, printed):
+    files = {
+        "lab/__init__.py": "",
+        "lab/demo.py": PACKAGE,
+        "lab/__main__.py": "from .demo import main\nraise SystemExit(main())",
+        "lab-1.dist-info/METADATA": "Name: lab\nVersion: 1\n",
+        "lab-1.dist-info/entry_points.txt": "[console_scripts]\nlab-demo = lab.demo:main\n",
+    }
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    done = subprocess.run(
+        [sys.executable, "-m", "trifinger_rpc.run", *program.split(), "-m", "x"],
+        cwd=tmp_path,
+        env={**os.environ, "TRIFINGER_ADDRESS": lockstep_server.address},
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE_S,
+    )
+    assert (done.returncode, printed in done.stdout + done.stderr) == (status, True), done
 
 
 def test_the_package_shadows_nothing():
