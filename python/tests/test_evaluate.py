@@ -1,12 +1,16 @@
 import json
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from gymnasium.spaces import Box
 from support import INITIAL_POSITION, LIFT, PATIENCE_S, PUSH, REACH, realtime, reference
 
 from trifinger_rpc import InvalidArgumentError
+from trifinger_rpc.needs import Needs
+from trifinger_rpc.players import Player
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.scoring import score_policy, wilson_interval
 
@@ -42,6 +46,73 @@ def test_a_realtime_server_runs_one_episode_at_a_time(server):
     assert [(episode.steps, episode.error) for episode in score.episodes] == [(10, None)] * 2
 
 
+class Counting:
+    """A policy class of the RL datasets, with memory."""
+
+    def __init__(self, action_space, observation_space, episode_length):
+        assert (action_space.shape, "desired_goal" in observation_space.spaces, episode_length) == ((9,), True, 4)
+
+    @staticmethod
+    def get_policy_config():
+        return SimpleNamespace(flatten_obs=False, image_obs=False)
+
+    def reset(self):
+        self.steps = 0
+
+    def get_action(self, observation):
+        self.steps += 1
+        return wave(observation) + self.steps / 20
+
+
+class CountingInBatches(Player):
+    def start(self, env):
+        self.steps = np.zeros((env.num_envs, 1))
+
+    def reset(self, world):
+        self.steps[world] = 0
+
+    def act(self, observations):
+        self.steps += 1
+        goals = observations["desired_goal"].reshape(-1, 9)
+        return INITIAL_POSITION + np.sin(100 * goals) / 5 + self.steps / 20
+
+
+def test_each_world_has_its_own_policy_which_is_reset_for_each_episode(lockstep_server):
+    one, *others = (
+        score_policy(policy, REACH, episodes=4, num_envs=count, address=lockstep_server.address, step_size=250)
+        for policy, count in [(Counting, 4), (load_policy("test_evaluate.Counting"), 1), (CountingInBatches(), 2)]
+    )
+    assert others == [one, one]
+    with pytest.raises(InvalidArgumentError, match=r"the class Box needs .* wrap it"):
+        score_policy(Box, REACH, address=lockstep_server.address)
+
+
+@pytest.mark.parametrize(
+    ("needs", "options", "message"),
+    [
+        (Needs(action_space=Box(-0.397, 0.397, (9,))), {}, r"from -0\.397 to 0\.397, but action_type=position"),
+        (Needs(action_space=Box(-1, 1, (9,))), {"action_type": "torque"}, "rescales"),
+        (Needs({"action_type": "torque"}), {"action_type": "position"}, "needs action_type=torque, not position"),
+        (Needs(observation_space=Box(-1, 1, (5,))), {"flatten_obs": True}, r"it takes \(5,\)"),
+        (Needs(action_space=Box(-0.36, 0.36, (9,))), {"action_type": "torque"}, None),
+        (Needs({"action_type": "torque"}), {}, None),
+    ],
+)
+def test_a_policy_gets_what_it_needs_or_is_refused(lockstep_server, needs, options, message):
+    def still(_):
+        return np.zeros(9)
+
+    def score():
+        return score_policy(still, REACH, episodes=1, address=lockstep_server.address, step_size=500, **options)
+
+    still.needs = needs
+    if message is None:
+        assert score().options["action_type"] == "torque"
+    else:
+        with pytest.raises(InvalidArgumentError, match=message):
+            score()
+
+
 def test_the_push_expert(lockstep_server):
     expert = load_policy(reference("policies/push.json"))
     assert score_policy(expert, PUSH, episodes=2, address=lockstep_server.address).successes == 2
@@ -62,6 +133,8 @@ def test_a_damaged_expert(tmp_path):
     [
         ("agent", "module:callable"),
         ("math:pi", "no function"),
+        ("agent.py", "module:callable"),
+        ("gone.Policy", "no module gone"),
         ("gone.py:act", "no file"),
         ("gone.json", "cannot read"),
     ],

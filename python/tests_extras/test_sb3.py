@@ -3,14 +3,18 @@ import subprocess
 import sys
 from contextlib import closing
 
+import gymnasium
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from stable_baselines3 import SAC, HerReplayBuffer
+from stable_baselines3 import PPO, SAC, HerReplayBuffer
+from stable_baselines3.common.env_checker import check_env
 from stable_baselines3.common.env_util import make_vec_env
+from stable_baselines3.common.preprocessing import is_image_space
 from stable_baselines3.common.vec_env import SubprocVecEnv
-from support import PUSH, REACH, ROOT, serve
+from support import DICE, INITIAL_POSITION, PUSH, REACH, ROOT, serve
 
+from trifinger_rpc import InvalidArgumentError, UnsupportedError
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.sb3 import TriFingerVecEnv
 from trifinger_rpc.scoring import score_policy
@@ -55,6 +59,58 @@ def test_hindsight_replay_and_its_saved_policy(tmp_path):
     policy = load_policy(tmp_path / "sac.zip")
     assert_array_equal(policy(observation), model.predict(observation, deterministic=True)[0])
     assert score_policy(policy, PUSH, episodes=1, **options).episodes[0].steps == 30
+
+
+def test_a_model_is_scored_with_the_options_that_it_was_trained_with(tmp_path):
+    options = {"flatten_obs": True, "action_type": "torque", "step_size": 250}
+    with closing(TriFingerVecEnv(REACH, **options)) as env:
+        PPO("MlpPolicy", env, seed=0).save(tmp_path / "ours.zip")
+    with gymnasium.make(REACH, **options) as env:
+        PPO("MlpPolicy", env, seed=0).save(tmp_path / "plain.zip")
+    ours, plain = (load_policy(tmp_path / name) for name in ("ours.zip", "plain.zip"))
+    assert score_policy(ours, REACH, episodes=1) == score_policy(plain, REACH, episodes=1, **options)
+    with pytest.raises(InvalidArgumentError, match="--option action_type="):
+        score_policy(plain, REACH, episodes=1)
+
+
+@pytest.mark.parametrize(
+    ("task", "options", "images"),
+    [
+        (PUSH, {"image_obs": True}, {"camera_observation_images": (9, 270, 270)}),
+        (DICE, {}, {"achieved_goal": (3, 270, 270), "desired_goal": (3, 270, 270)}),
+    ],
+)
+def test_images_stay_images(task, options, images):
+    with closing(TriFingerVecEnv(task, **options)) as env:
+        assert {key: box.shape for key, box in env.observation_space.items() if is_image_space(box)} == images
+        observations = env.reset()
+        assert {key: value[0] for key, value in observations.items()} in env.observation_space
+        model = PPO("MultiInputPolicy", env, n_steps=2, batch_size=2)
+        assert all(hasattr(model.policy.features_extractor.extractors[key], "cnn") for key in images)
+        env.step(model.predict(observations)[0])
+        (rewards,) = env.env_method("compute_reward", observations["achieved_goal"], observations["desired_goal"])
+        assert rewards.shape == (1,)
+
+
+def test_a_method_acts_only_on_the_worlds_named():
+    hold = np.array([INITIAL_POSITION] * 2)
+    with closing(TriFingerVecEnv(REACH, 2, flatten_obs=True, render_mode="rgb_array")) as env:
+        env.seed(5)
+        first = env.reset()
+        env.step(hold)
+        ((observation, info),) = env.env_method("reset", seed=6, indices=[0])
+        assert_array_equal(observation, first[1])
+        assert [info["time_index"], *(info["time_index"] for info in env.step(hold)[3])] == [0, 20, 40]
+        assert [image.shape for image in env.env_method("render", indices=1)] == [(270, 810, 3)]
+        with pytest.raises(UnsupportedError, match="all the worlds at once"):
+            env.env_method("restore_state", env.env_method("save_state")[0], indices=[0])
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")  # Its advice on nesting, and on scaling actions.
+@pytest.mark.parametrize("task", [PUSH, REACH])
+def test_the_checker_passes(task):
+    with gymnasium.make(task) as env:
+        check_env(env)
 
 
 def test_the_example_learns_and_runs_on_the_can_driver(tmp_path):

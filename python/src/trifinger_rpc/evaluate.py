@@ -45,10 +45,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("env_id", help="such as TriFinger/CubePush-v0")
-    add("policy", help="module:callable, file.py:callable, a Stable-Baselines3 .zip, or an expert's .json")
+    add("policy", help="a function or class as module:name or file.py:name, an SB3 .zip, or an expert's .json")
     add("--episodes", type=int, default=100, metavar="N", help="default: 100")
     add("--seed", type=int, default=0, help="of the first episode, counting up from there; default: 0")
-    add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 if the policy has memory")
+    add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 for a function with memory")
     add("--address", metavar="HOST:PORT", help="default: a private simulator")
     add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="an environment's option")
     add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")

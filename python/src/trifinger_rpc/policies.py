@@ -1,12 +1,7 @@
-"""Policies by name: a function of the user's, a Stable-Baselines3 model, or a published expert."""
+"""Policies by name: a function or class of the user's, a Stable-Baselines3 model, or a published expert."""
 
-import importlib
-import importlib.util
 import os
-import sys
 from collections.abc import Callable
-from pathlib import Path
-from types import ModuleType
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,37 +9,38 @@ from numpy.typing import ArrayLike
 
 from ._arguments import FloatArray
 from ._json import read_object
+from ._loading import existing_file, load_callable
 from .errors import InvalidArgumentError
 
-Policy: TypeAlias = Callable[[Any], Any]
-"""From one world's observation to its action. An attribute ``env_options`` may hold the options that it needs."""
+Policy: TypeAlias = Callable[..., Any]
+"""A function from one world's observation to its action, or a policy class of the TriFinger RL datasets.
+
+Its attribute ``needs``, if it has one, is the `Needs` that its environment must meet.
+"""
 
 _CHECK_TOLERANCE_NM = 1e-4  # The checks come from a float32 network.
 
 
 def load_policy(name: str | os.PathLike[str]) -> Policy:
-    """Takes ``module:callable``, ``file.py:callable``, ``model.zip`` or ``expert.json``."""
+    """Takes ``module:callable``, ``file.py:callable``, ``module.Class``, ``model.zip`` or ``expert.json``."""
     name = os.path.expanduser(name)
     if name.lower().endswith(".json"):
         return ExpertPolicy(name)
     if name.lower().endswith(".zip"):
         return _load_model(name)
-    source, _, attribute = name.rpartition(":")
-    if not source or not attribute:
+    source, _, attribute = name.rpartition(":" if ":" in name else ".")
+    if not source or not attribute or (":" not in name and os.path.exists(name)) or name.endswith(".py"):
         raise InvalidArgumentError(
             f"the policy is {name!r}; it must be module:callable, file.py:callable, model.zip or expert.json"
         )
-    policy = getattr(_import(source), attribute, None)
-    if not callable(policy) or isinstance(policy, type):
-        raise InvalidArgumentError(f"{source} has no function or callable object named {attribute!r}")
-    return policy  # type: ignore[no-any-return]
+    return load_callable(source, attribute)
 
 
 class ExpertPolicy:
     """A multi-layer perceptron in JSON, from a flat observation to torques. Loading runs the file's own checks."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.env_options = {"flatten_obs": True}
+        self.env_options = {"flatten_obs": True, "action_type": "torque"}
         content = read_object("policy", path)
         try:
             self._size = int(content["observation_size"])
@@ -79,25 +75,6 @@ def _load_model(path: str) -> Policy:
     from .sb3 import SavedPolicy  # Torch is optional, and slow to import.
 
     try:
-        return SavedPolicy(_existing(path))
+        return SavedPolicy(existing_file(path))
     except (ValueError, KeyError) as error:
         raise InvalidArgumentError(f"cannot load the policy {path}: {error}") from None
-
-
-def _import(source: str) -> ModuleType:
-    if not source.endswith(".py"):
-        return importlib.import_module(source)
-    path = _existing(source).resolve()
-    spec = importlib.util.spec_from_file_location(f"_policy_{path.stem}", path)
-    assert spec is not None
-    assert spec.loader is not None
-    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    sys.path.insert(0, str(path.parent))  # As for a script, so that it can import its neighbours.
-    spec.loader.exec_module(module)
-    return module
-
-
-def _existing(path: str) -> Path:
-    if not os.path.isfile(path):
-        raise InvalidArgumentError(f"there is no file {path}")
-    return Path(path)

@@ -8,9 +8,12 @@ from gymnasium import Wrapper, spaces
 from gymnasium.vector import AutoresetMode
 from numpy.typing import NDArray
 
-from ._layout import Nested
-from .errors import UnsupportedError
+from ._layout import Nested, world_of
+from ._shallow import shallow, shallow_space
+from ._worlds import as_options
+from .errors import InvalidArgumentError, UnsupportedError
 from .images import Image
+from .needs import INTERFACE_OPTIONS, Needs
 from .vector_env import TriFingerVectorEnv
 
 try:
@@ -20,23 +23,23 @@ try:
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(f"{error}; run `pip install 'trifinger-rpc[sb3]'`", name=error.name) from None
 
+# A model's file holds its spaces with their attributes, and nothing else of its environment.
+_OPTIONS_ATTRIBUTE = "trifinger_options"
+
 
 class TriFingerVecEnv(VecEnv):
     """A ``VecEnv`` over one `TriFingerVectorEnv`, whose arguments it takes.
 
     Stable-Baselines3 knows neither nested observations nor dictionaries of actions. So each entry of a dictionary
-    observation becomes one vector, as does the action.
+    observation becomes one vector, as does the action. Images and masks stay images, with their channels first.
     """
 
     def __init__(self, env_id: str, num_envs: int = 1, address: str | None = None, **options: object) -> None:
         keywords: dict[str, Any] = {**options, "autoreset_mode": AutoresetMode.SAME_STEP}
         self.env = TriFingerVectorEnv(env_id, num_envs, address, **keywords)
-        observation_space = self.env.single_observation_space
-        if isinstance(observation_space, spaces.Dict):
-            observation_space = spaces.Dict(
-                {key: spaces.flatten_space(part) for key, part in observation_space.items()}
-            )
-        super().__init__(self.env.num_envs, observation_space, spaces.flatten_space(self.env.single_action_space))
+        action_space = spaces.flatten_space(self.env.single_action_space)
+        setattr(action_space, _OPTIONS_ATTRIBUTE, {name: self.env.info.options[name] for name in INTERFACE_OPTIONS})
+        super().__init__(self.env.num_envs, shallow_space(self.env.single_observation_space), action_space)
 
     def reset(self) -> VecEnvObs:
         first = self._options[0]
@@ -49,7 +52,7 @@ class TriFingerVecEnv(VecEnv):
                 self.reset_infos[i] = self._split(infos)[i]
         self._reset_seeds()
         self._reset_options()
-        return cast(VecEnvObs, _shallow(observations, (self.num_envs,)))
+        return cast(VecEnvObs, shallow(observations, (self.num_envs,)))
 
     def step_async(self, actions: NDArray[Any]) -> None:
         self._actions = actions
@@ -62,10 +65,10 @@ class TriFingerVecEnv(VecEnv):
             final_infos = self._split(batched["final_info"])
             for i in np.flatnonzero(dones):
                 self.reset_infos[i], infos[i] = infos[i], final_infos[i]
-                infos[i]["terminal_observation"] = _shallow(batched["final_obs"][i], ())
+                infos[i]["terminal_observation"] = shallow(batched["final_obs"][i])
         for info, timed_out in zip(infos, (truncated & ~terminated).tolist(), strict=True):
             info["TimeLimit.truncated"] = timed_out
-        return _shallow(observations, (self.num_envs,)), rewards.astype(np.float32), dones, infos
+        return shallow(observations, (self.num_envs,)), rewards.astype(np.float32), dones, infos
 
     def get_images(self) -> list[Image]:
         return list(self.env.render() or ())
@@ -82,14 +85,43 @@ class TriFingerVecEnv(VecEnv):
         )
 
     def env_method(self, method_name: str, *args: object, indices: VecEnvIndices = None, **kwargs: object) -> list[Any]:
-        """Calls the vector environment's method once. This is how hindsight replay gets ``compute_reward``."""
-        result = getattr(self.env, method_name)(*args, **kwargs)
-        return [result for _ in self._get_indices(indices)]
+        """``reset`` and ``render`` act on the worlds named. Any other method is the vector environment's, called once.
+
+        This is how hindsight replay gets ``compute_reward``.
+        """
+        worlds = self._worlds_at(indices)
+        if not worlds:
+            return []
+        if method_name == "reset":
+            return self._reset_worlds(worlds, *args, **kwargs)
+        if method_name == "render":
+            images = self.env.render()
+            return [images[world] if images else None for world in worlds]
+        # Those that compute something from their arguments involve no world.
+        if len(set(worlds)) < self.num_envs and not method_name.startswith("compute_"):
+            raise UnsupportedError(f"{method_name} acts on all the worlds at once; leave out indices")
+        return [getattr(self.env, method_name)(*args, **kwargs)] * len(worlds)
 
     def env_is_wrapped(
         self, wrapper_class: type[Wrapper[Any, Any, Any, Any]], indices: VecEnvIndices = None
     ) -> list[bool]:
         return [False for _ in self._get_indices(indices)]
+
+    def _worlds_at(self, indices: VecEnvIndices) -> list[int]:
+        chosen = list(self._get_indices(indices))
+        if not all(-self.num_envs <= index < self.num_envs for index in chosen):
+            raise InvalidArgumentError(f"indices is {indices}; the worlds are 0 to {self.num_envs - 1}")
+        return [int(index) % self.num_envs for index in chosen]
+
+    def _reset_worlds(self, worlds: list[int], seed: Any = None, options: Any = None) -> list[Any]:  # noqa: ANN401
+        """As a single environment's ``reset`` in each, so that all get the same seed."""
+        mask = np.isin(np.arange(self.num_envs), worlds)
+        seeds = [seed] * self.num_envs if np.ndim(seed) == 0 else seed
+        observations, batched = self.env.reset(seed=seeds, options={**as_options(options), "reset_mask": mask})
+        infos = self._split(batched)
+        for world in worlds:
+            self.reset_infos[world] = infos[world]
+        return [(shallow(world_of(observations, world)), infos[world]) for world in worlds]
 
     def _split(self, infos: dict[str, Any]) -> list[dict[str, Any]]:
         worlds: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
@@ -113,19 +145,12 @@ class SavedPolicy:
             keywords["use_sde"] = data["use_sde"]
         self._policy = data["policy_class"](data["observation_space"], data["action_space"], lambda _: 0.0, **keywords)
         self._policy.load_state_dict(parameters["policy"])
-        self.env_options = {"flatten_obs": isinstance(data["observation_space"], spaces.Box)}
+        observation_space, action_space = data["observation_space"], data["action_space"]
+        self.env_options = {
+            "flatten_obs": isinstance(observation_space, spaces.Box),
+            **getattr(action_space, _OPTIONS_ATTRIBUTE, {}),
+        }
+        self.needs = Needs(self.env_options, observation_space, action_space)
 
     def __call__(self, observation: Nested) -> Nested:
-        return self._policy.predict(_shallow(observation, ()), deterministic=True)[0]
-
-
-def _shallow(observation: Nested, batch: tuple[int, ...]) -> Nested:
-    if isinstance(observation, dict):
-        return {key: _vector(part, batch) for key, part in observation.items()}
-    return observation
-
-
-def _vector(value: Nested, batch: tuple[int, ...]) -> Nested:
-    if isinstance(value, dict):
-        return np.concatenate([_vector(part, batch) for part in value.values()], axis=-1)
-    return value.reshape(*batch, -1)
+        return self._policy.predict(shallow(observation), deterministic=True)[0]

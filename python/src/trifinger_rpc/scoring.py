@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from typing import Any
@@ -13,7 +13,7 @@ from tqdm import tqdm
 
 from ._arguments import MAX_UINT32, as_integer, as_seed
 from ._env_connection import EnvConnection
-from ._layout import Nested, world_of
+from .players import Player, as_player
 from .policies import Policy
 from .vector_env import TriFingerVectorEnv
 
@@ -46,7 +46,7 @@ class Score:
 
 
 def score_policy(
-    policy: Policy,
+    policy: Policy | Player,
     env_id: str,
     *,
     episodes: int = 100,
@@ -59,13 +59,15 @@ def score_policy(
     """Episode ``i`` has the seed ``seed + i``. A realtime server runs them one at a time, whatever ``num_envs``."""
     episodes = as_integer("episodes", episodes, 1, MAX_UINT32)
     seeds = range(as_seed(seed), as_seed(seed) + episodes)
-    keywords: dict[str, Any] = {**getattr(policy, "env_options", {}), **options}
+    player = as_player(policy)
+    keywords: dict[str, Any] = {**player.needs.options, **options}
     count = _count_worlds(episodes, num_envs, address)
-    with (
-        closing(TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)) as env,
-        tqdm(total=episodes * env.info.max_episode_steps, unit="step", unit_scale=True, disable=not progress) as bar,
-    ):
-        results = sorted(_play(env, policy, iter(seeds), bar.update), key=lambda episode: episode.seed)
+    with closing(TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)) as env:
+        player.needs.check(env)
+        player.start(env)
+        steps = episodes * env.info.max_episode_steps
+        with tqdm(total=steps, unit="step", unit_scale=True, disable=not progress) as bar:
+            results = sorted(_play(env, player, iter(seeds), bar.update), key=lambda episode: episode.seed)
     successes = sum(episode.success for episode in results)
     returns = [episode.total_reward for episode in results]
     return Score(
@@ -98,21 +100,21 @@ def _count_worlds(episodes: int, num_envs: int | None, address: str | None) -> i
 
 
 def _play(
-    env: TriFingerVectorEnv, policy: Policy, seeds: Iterator[int], advance: Callable[[int], object]
+    env: TriFingerVectorEnv, player: Player, seeds: Iterator[int], advance: Callable[[int], object]
 ) -> Iterator[Episode]:
     """A world for which no seed is left goes on unscored, since all step together."""
     playing: list[int | None] = [next(seeds) for _ in range(env.num_envs)]
+    for world in range(env.num_envs):
+        player.reset(world)
     observations, _ = env.reset(seed=playing)
     returns, steps = np.zeros(env.num_envs), np.zeros(env.num_envs, int)
     while True:
-        # One at a time: a batched product rounds differently for each batch size, and contacts amplify that.
-        actions = [policy(world_of(observations, world)) for world in range(env.num_envs)]
-        observations, rewards, terminated, truncated, infos = env.step(_stack(actions))
+        observations, rewards, terminated, truncated, infos = env.step(player.act(observations))
         returns += rewards
         steps += 1
         advance(env.num_envs - playing.count(None))
         ended = terminated | truncated
-        for world in np.flatnonzero(ended):
+        for world in np.flatnonzero(ended).tolist():
             if (seed := playing[world]) is not None:
                 error = infos["error"][world] if terminated[world] else None
                 success = error is None and any(infos[key][world] for key in env.info.success_keys)
@@ -122,11 +124,7 @@ def _play(
         if playing.count(None) == env.num_envs:
             return
         if ended.any():
+            for world in np.flatnonzero(ended).tolist():
+                player.reset(world)
             observations, _ = env.reset(seed=playing, options={"reset_mask": ended})
             returns[ended] = steps[ended] = 0
-
-
-def _stack(actions: list[Nested]) -> Nested:
-    if isinstance(actions[0], Mapping):
-        return {key: _stack([action[key] for action in actions]) for key in actions[0]}
-    return actions
