@@ -4,7 +4,7 @@ import { createObservation } from "../src/robot/observation.js";
 import type { PlainPose } from "../src/robot/pose.js";
 import { applySafety } from "../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
-import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.js";
+import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { median } from "./support.js";
 
 const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;

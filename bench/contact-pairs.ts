@@ -5,7 +5,7 @@ import { createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
 import { applySafety } from "../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
-import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco.js";
+import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
 import { type Figure, percent } from "./support.js";
 

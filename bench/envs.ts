@@ -3,7 +3,7 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Worker } from "node:worker_threads";
 import { makeEnv, makeVecEnv, type VectorEnv } from "../src/gym/index.js";
-import { buildModelXml } from "../src/sim/model.js";
+import { buildModelXml } from "../src/sim/mujoco/model.js";
 import { bareSteps, flailing, MAX_TORQUE_NM, MODEL_OPTIONS } from "./bare-step.js";
 import {
   atLeast,

@@ -5,7 +5,7 @@ import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { LANES, WORLD } from "../src/sim/fast/fields.js";
 import { Kernel } from "../src/sim/fast/kernel.js";
 import { Lane } from "../src/sim/fast/lane.js";
-import { createMujocoSimulator } from "../src/sim/mujoco.js";
+import { createMujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
 import { deepestOverlaps } from "./contact-pairs.js";
 import { atMost, type Figure } from "./support.js";

@@ -6,7 +6,7 @@ import type { ObjectKind } from "../src/robot/scene.js";
 import type { Random } from "./common/random.js";
 import type { Box, Boxes } from "./common/spaces.js";
 
-export const ACTION_TYPES = ["torque", "position", "torque_and_position"] as const;
+export const ACTION_TYPES = ["torque", "position", "torque_and_position", "fingertip_force"] as const;
 export type ActionType = (typeof ACTION_TYPES)[number];
 
 /** What makes one environment differ from another. Actions, timing, seeds and randomization are common to all. */

@@ -10,6 +10,8 @@ export interface PhysicsScales {
   readonly base?: Physics;
 }
 
+export const UNSCALED: PhysicsScales = { linkMass: 1, objectMass: 1, friction: 1 };
+
 /** How a simulated world begins a run. What is absent takes its default. Hardware can follow none of it. */
 export interface WorldStart {
   readonly positionRad?: readonly number[];
@@ -18,6 +20,18 @@ export interface WorldStart {
   readonly physics?: PhysicsScales;
   /** A factor on every torque. */
   readonly motorStrength?: number;
-  /** From a frame's capture to its arrival: 0 to 99. */
+  /** From a frame's capture to its arrival: 0 to 199. */
   readonly cameraDelaySteps?: number;
+  /** With this the cameras run free of the robot's steps, and each frame is late by a further, exponential time. */
+  readonly cameraJitter?: { readonly meanSteps: number; readonly seed: number };
+  /** What each encoder reads above its joint's true angle. `positionRad` is as they read it. */
+  readonly jointOffsetsRad?: readonly number[];
+}
+
+/** Where the joints truly start. */
+export function trueStartRad(
+  { positionRad, jointOffsetsRad }: WorldStart,
+  initialRad: readonly number[],
+): readonly number[] {
+  return (positionRad ?? initialRad).map((read, j) => read - (jointOffsetsRad?.[j] ?? 0));
 }

@@ -1,39 +1,48 @@
 import type { CameraFrame } from "../robot/measurement.js";
 import { POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
+import type { WorldStart } from "../robot/world-start.js";
 
 // Both as measured on the real system.
 const FRAME_INTERVAL_STEPS = 100;
 const FRAME_DELAY_STEPS = 90;
+export const MAX_FRAME_DELAY_STEPS = 199;
 /** The frame on show, and those on their way. */
-const KEPT_FRAMES = 2;
+const KEPT_FRAMES = 3;
+
+export type CameraTiming = Pick<WorldStart, "cameraDelaySteps" | "cameraJitter">;
 
 /** Frames between their capture and their arrival, at the real cameras' rate and delay. Step 0's is there at once. */
 export class FrameQueue {
   /** For each frame, its timestamp and its scene. */
   readonly #frames: Float64Array;
   readonly #width: number;
-  #delaySteps = FRAME_DELAY_STEPS;
+  /** The step at which each kept frame arrives. */
+  readonly #arrivals = Array<number>(KEPT_FRAMES).fill(0);
+  #timing: CameraTiming = {};
+  /** How many steps early every capture but the first is. */
+  #phase = 0;
 
   constructor(sceneLength: number) {
     this.#width = 1 + sceneLength;
     this.#frames = new Float64Array(KEPT_FRAMES * this.#width);
   }
 
-  reset(delaySteps = FRAME_DELAY_STEPS): void {
-    this.#delaySteps = delaySteps;
+  reset(timing: CameraTiming): void {
+    this.#timing = timing;
+    this.#phase = (timing.cameraJitter?.seed ?? 0) % FRAME_INTERVAL_STEPS;
   }
 
   capturesAt(step: number): boolean {
-    return step % FRAME_INTERVAL_STEPS === 0;
+    return step === 0 || (step + this.#phase) % FRAME_INTERVAL_STEPS === 0;
   }
 
   /** From `step` to the capture after it. */
   stepsToCapture(step: number): number {
-    return FRAME_INTERVAL_STEPS - (step % FRAME_INTERVAL_STEPS);
+    return FRAME_INTERVAL_STEPS - ((step + this.#phase) % FRAME_INTERVAL_STEPS);
   }
 
   capture(step: number, timestampMs: number, jointsRad: Float64Array, objectPoses: Float64Array): void {
-    const at = this.#placeOf(this.#newestAt(step));
+    const at = this.#admit(this.#newestAt(step));
     this.#frames[at] = timestampMs;
     this.#frames.set(jointsRad, at + 1);
     this.#frames.set(objectPoses, at + 1 + SCENE_JOINTS);
@@ -43,7 +52,9 @@ export class FrameQueue {
   show(step: number, out: CameraFrame, withScene: boolean): void {
     const frames = this.#frames;
     const { scene, objectPose } = out;
-    const at = this.#placeOf(this.#newestAt(Math.max(0, step - this.#delaySteps)));
+    let frame = this.#newestAt(step);
+    while (frame > 0 && this.#arrivals[frame % KEPT_FRAMES] > step) frame--;
+    const at = this.#placeOf(frame);
     out.timestampMs = frames[at];
     if (withScene) for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
     if (scene.length !== SCENE_JOINTS + POSE_LENGTH) return;
@@ -64,16 +75,32 @@ export class FrameQueue {
   restore(step: number, nowMs: number, saved: readonly number[][]): void {
     const newest = this.#newestAt(step);
     for (const [age, [timestampMs, ...scene]] of saved.slice(0, newest + 1).entries()) {
-      this.#frames.set([nowMs + timestampMs, ...scene], this.#placeOf(newest - age));
+      this.#frames.set([nowMs + timestampMs, ...scene], this.#admit(newest - age));
     }
   }
 
   /** Frames count from 0. */
   #newestAt(step: number): number {
-    return Math.floor(step / FRAME_INTERVAL_STEPS);
+    return Math.floor((step + this.#phase) / FRAME_INTERVAL_STEPS);
+  }
+
+  /** Notes when a frame arrives, and returns its place. */
+  #admit(frame: number): number {
+    const { cameraDelaySteps = FRAME_DELAY_STEPS, cameraJitter: jitter } = this.#timing;
+    const lateSteps = jitter ? Math.round(-jitter.meanSteps * Math.log(hashed(jitter.seed + frame))) : 0;
+    const delaySteps = Math.min(cameraDelaySteps + lateSteps, MAX_FRAME_DELAY_STEPS);
+    this.#arrivals[frame % KEPT_FRAMES] = frame * FRAME_INTERVAL_STEPS - this.#phase + delaySteps;
+    return this.#placeOf(frame);
   }
 
   #placeOf(frame: number): number {
     return (frame % KEPT_FRAMES) * this.#width;
   }
+}
+
+/** Uniform between 0 and 1, by MurmurHash3's finalizer. It keeps no state, so there is none to save. */
+function hashed(key: number): number {
+  let bits = Math.imul(key ^ (key >>> 16), 0x85ebca6b);
+  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
+  return (((bits ^ (bits >>> 16)) >>> 0) + 0.5) / 2 ** 32;
 }

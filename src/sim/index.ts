@@ -4,6 +4,7 @@ export { type Action, createAction } from "../robot/action.js";
 export type { RobotConfig, SafetyLimits } from "../robot/config.js";
 export type { CameraFrame, Measurement } from "../robot/measurement.js";
 export type { Observation } from "../robot/observation.js";
+export type { PairFriction, Physics } from "../robot/physics.js";
 export type { PlainPose, Pose } from "../robot/pose.js";
 export type { ObjectKind } from "../robot/scene.js";
 export type { Diagnostic, Report } from "../robot/status.js";

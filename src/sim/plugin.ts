@@ -1,6 +1,7 @@
 import type { Driver } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError } from "../robot/errors.js";
+import type { Physics } from "../robot/physics.js";
 import type { ObjectKind } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
@@ -14,6 +15,8 @@ export interface PluginContext {
   readonly periodS: number;
   /** Whether steps have deadlines, so that slow first steps are worth taking in advance. */
   readonly realtime: boolean;
+  /** From `--physics`. A simulator takes these in place of its nominal values. */
+  readonly physics?: Physics;
   /** Reaches the log and the diagnostics stream, without blocking. */
   readonly report: Report;
 }

@@ -3,7 +3,7 @@ import type { Measurement } from "../robot/measurement.js";
 import { createObservation, type Observation } from "../robot/observation.js";
 import { createPose } from "../robot/pose.js";
 import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
-import { FrameQueue } from "./frame-queue.js";
+import { type CameraTiming, FrameQueue } from "./frame-queue.js";
 import type { Simulator } from "./simulator.js";
 
 /** Points the cameras at a simulator. */
@@ -26,8 +26,8 @@ export class SimulatedCamera {
     this.#frames = new FrameQueue(sceneLength(object));
   }
 
-  reset(delaySteps?: number): void {
-    this.#frames.reset(delaySteps);
+  reset(timing: CameraTiming = {}): void {
+    this.#frames.reset(timing);
     this.#step = 0;
   }
 

@@ -2,7 +2,7 @@ import type { Driver, DriverTraits, Snapshots } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
-import type { WorldStart } from "../robot/world-start.js";
+import { trueStartRad, type WorldStart } from "../robot/world-start.js";
 import { SimulatedCamera } from "./simulated-camera.js";
 import type { Simulator } from "./simulator.js";
 
@@ -15,6 +15,7 @@ export class SimulatedDriver implements Driver {
   readonly #camera: SimulatedCamera;
   readonly #torqueNm: Float64Array;
   #motorStrength = 1;
+  #offsetsRad: readonly number[] | undefined;
   #resumeFrom: readonly number[][] | undefined;
 
   constructor(name: string, simulator: Simulator, config: RobotConfig) {
@@ -41,9 +42,15 @@ export class SimulatedDriver implements Driver {
         `${this.traits.name} has no setPhysics, so its masses and friction cannot be randomized`,
       );
     }
+    if (start.physics?.base && !simulator.takesBasePhysics) {
+      throw new Error(
+        `${this.traits.name} lacks takesBasePhysics, so only link_mass, object_mass and friction can vary`,
+      );
+    }
     simulator.setPhysics?.(start.physics);
-    simulator.reset(start.positionRad ?? this.#initialPositionRad, start.objectPose, start.dicePoses);
-    this.#camera.reset(start.cameraDelaySteps);
+    this.#offsetsRad = start.jointOffsetsRad;
+    simulator.reset(trueStartRad(start, this.#initialPositionRad), start.objectPose, start.dicePoses);
+    this.#camera.reset(start);
     this.#motorStrength = start.motorStrength ?? 1;
     if (!this.#resumeFrom) return;
     const [physics, ...camera] = this.#resumeFrom;
@@ -56,6 +63,8 @@ export class SimulatedDriver implements Driver {
     this.#simulator.observe(out.robot);
     // Torque is measured as current, which does not show a weak motor.
     for (let j = 0; j < this.#torqueNm.length; j++) out.robot.torque[j] /= this.#motorStrength;
+    for (let j = 0; this.#offsetsRad && j < this.#offsetsRad.length; j++)
+      out.robot.position[j] += this.#offsetsRad[j];
     this.#camera.observe(out);
   }
 

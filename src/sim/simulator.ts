@@ -15,6 +15,8 @@ export interface Simulator {
   readonly observeDice?: (out: Float64Array) => void;
   /** For domain randomization. Precedes each reset; with no scales, the nominal values return. */
   setPhysics?(scales: PhysicsScales | undefined): void;
+  /** Whether `setPhysics` honours `scales.base`. */
+  readonly takesBasePhysics?: boolean;
   /** With `restore`, lets environments save their state. */
   save?(): number[];
   /** Follows a reset. The same torques must then give the same bits as they did after `save`. */

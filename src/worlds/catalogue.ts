@@ -5,6 +5,7 @@ import { ACTION_TYPES, type Task } from "../../envs/task.js";
 import type { CameraRig } from "../camera/rig.js";
 import { importDefault } from "../config/import-default.js";
 import { nearestName } from "../config/nearest-name.js";
+import type { PhysicsKeys } from "../config/physics-file.js";
 import { count, oneOf, openSection, validate } from "../config/schema.js";
 import { Dtype, type EnvironmentInfo, type Space } from "../gen/trifinger/v1/environment.js";
 import type { RobotConfig } from "../robot/config.js";
@@ -30,6 +31,8 @@ export interface WorldSource {
   readonly rig: CameraRig;
   /** As `--driver`. */
   readonly driver: string;
+  /** From `--physics`. */
+  readonly physics?: PhysicsKeys;
   /** Modules whose default export is a task, or a list of them. */
   readonly taskPaths: readonly string[];
 }
@@ -64,9 +67,11 @@ export class Catalogue {
 
   spec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
-    const { config, rig, driver } = this.#source;
-    if (task)
-      return new EnvSpec(task, parseJson(optionsJson), config, rig, { simulator: simulatorOf(driver) });
+    const { config, rig, driver, physics } = this.#source;
+    const simulator = simulatorOf(driver);
+    // Any other driver has been given the file itself.
+    const defaults = { simulator, physics: simulator && physics };
+    if (task) return new EnvSpec(task, parseJson(optionsJson), config, rig, defaults);
     const meant = nearestName(id.slice(0, 100), this.ids);
     const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
     throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);

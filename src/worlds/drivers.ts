@@ -12,9 +12,9 @@ import { SIMULATORS, type SimulatorName } from "./env-spec.js";
 const BUILT_IN = new Map<string, Plugin>([
   [
     "sim",
-    async ({ config, object, periodS, realtime }) => {
-      const { createMujocoSimulator } = await import("../sim/mujoco.js");
-      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS, realtime });
+    async ({ config, object, periodS, realtime, physics }) => {
+      const { createMujocoSimulator } = await import("../sim/mujoco/mujoco.js");
+      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS, realtime, physics });
     },
   ],
   ["fast", async (context) => (await import("../sim/fast/fast-simulator.js")).createFastSimulator(context)],

@@ -2,12 +2,14 @@ import { z } from "zod";
 import { byteBox, Layout, under } from "../../envs/common/spaces.js";
 import { ACTION_TYPES, type ActionType, type Rules, type Task } from "../../envs/task.js";
 import type { CameraRig } from "../camera/rig.js";
+import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../config/schema.js";
+import { parseUserFile } from "../config/user-file.js";
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../robot/errors.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
 import { actionSpace } from "./actions.js";
-import { defaultRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+import { expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
 const MAX_STEP_SIZE = 500;
@@ -24,6 +26,7 @@ export type SimulatorName = (typeof SIMULATORS)[number];
 /** What a server fills in for options that are not given. */
 export interface ServerDefaults {
   readonly simulator?: SimulatorName;
+  readonly physics?: PhysicsKeys;
 }
 
 export interface EnvOptions {
@@ -37,6 +40,9 @@ export interface EnvOptions {
   /** Absent if the worlds run on a plug-in or on hardware. */
   readonly simulator?: SimulatorName;
   readonly max_episode_steps: number;
+  readonly physics?: PhysicsKeys;
+  /** Whether the cube's true pose and velocities come beside the observation. */
+  readonly true_state: boolean;
 }
 
 /** A task with its options checked: all that its worlds have in common. */
@@ -123,12 +129,7 @@ function parseOptions(
   const own = Object.entries(task.options ?? {}).map(
     ([name, fallback]) => [name, z.unknown().default(fallback)] as const,
   );
-  const expand = (setting: unknown): unknown =>
-    setting === true
-      ? defaultRandomization(task.actionDelaySteps ?? 0)
-      : setting === false
-        ? {}
-        : (setting ?? {});
+  const expand = (setting: unknown): unknown => expandRandomization(setting, task.actionDelaySteps ?? 0);
   const schema = section({
     ...Object.fromEntries(own),
     action_type: oneOf(ACTION_TYPES).default(task.actionType),
@@ -139,10 +140,28 @@ function parseOptions(
     randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
     simulator: oneOf(SIMULATORS).optional(),
     max_episode_steps: count.optional(),
+    physics: z.unknown().optional(),
+    true_state: flag,
   });
   const options = validate(schema, { value });
   const { step_size: stepSize, max_episode_steps: limit = ownLimit(task, stepSize) } = options;
   const most = Math.floor(MAX_EPISODE_STEPS / stepSize);
   if (limit > most) refuse({ value }, ["max_episode_steps"], `is ${limit}; it must be at most ${most}`);
-  return { ...options, simulator: options.simulator ?? defaults.simulator, max_episode_steps: limit };
+  if (options.true_state && task.object !== "cube")
+    refuse({ value }, ["true_state"], `is the cube's, and ${task.id} has none`);
+  const physics = options.physics === undefined ? defaults.physics : parsePhysicsOption(options.physics);
+  return {
+    ...options,
+    simulator: options.simulator ?? defaults.simulator,
+    max_episode_steps: limit,
+    physics,
+  };
+}
+
+/** A server reads no file for a client, so clients send a file's name and bytes. The file's keys themselves will do too. */
+function parsePhysicsOption(value: unknown): PhysicsKeys {
+  const sent = z.strictObject({ file: z.string(), base64: z.string() }).safeParse(value).data;
+  return parsePhysics(
+    sent ? parseUserFile(Buffer.from(sent.base64, "base64"), sent.file) : { value, locate: () => "physics" },
+  );
 }

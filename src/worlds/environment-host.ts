@@ -70,6 +70,14 @@ export class EnvironmentHost {
     if (hardware && Object.keys(spec.options.randomization).length > 0) {
       throw new UnsupportedError("hardware cannot be randomized; leave the option randomization out");
     }
+    if (hardware && spec.options.physics) {
+      throw new UnsupportedError("hardware has physics of its own; leave the option physics out");
+    }
+    if (spec.options.true_state && (realtime || hardware)) {
+      throw new UnsupportedError(
+        "true_state needs a private simulation, since a robot does not know it; leave it out",
+      );
+    }
     const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
     this.#open.set(handle, {

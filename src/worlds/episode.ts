@@ -3,15 +3,16 @@ import type { GoalMarks, SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import type { Pose } from "../robot/pose.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
+import { POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 import { restingAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
-import { Noise } from "./noise.js";
+import { drawSensorFaults, Noise, type SensorFaults } from "./noise.js";
 import { drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
 import { Sight, type SightState } from "./sight.js";
-import type { Table } from "./table.js";
+import { rowsOf, type Table } from "./table.js";
+import { TRUE_STATE_LENGTH } from "./true-state.js";
 
 /** What a reset or a step gives, beside the observation. */
 export interface Outcome {
@@ -36,6 +37,10 @@ export interface Progress {
   appended: number;
   /** The agent's latest. */
   readonly action: number[];
+  /** For `fingertip_force`: the joint positions that were last shown before that action, and those last shown. */
+  readonly chosenAtRad?: number[];
+  readonly shownRad?: number[];
+  readonly sensorFaults?: SensorFaults;
   /** The object's, as last shown. */
   readonly orientation: number[];
 }
@@ -45,6 +50,7 @@ export interface EpisodeState {
   readonly episode: Progress;
   readonly outcome: Outcome;
   readonly observation: number[];
+  readonly trueState?: number[];
   readonly sight: SightState;
   readonly randomStates: (readonly number[])[];
 }
@@ -128,10 +134,12 @@ export class Episode {
 
     const { action_delay_steps: delays } = options.randomization;
     const delaySteps = delays ? variation.integer(...delays) : (task.actionDelaySteps ?? 0);
+    const startRad = fixed.positionRad ?? config.initialPositionRad;
+    const pushes = options.action_type === "fingertip_force";
     this.#progress = {
       goal: fixed.goal ?? goal,
       start: {
-        ...drawWorld(options.randomization, variation),
+        ...drawWorld(options.randomization, options.physics, variation),
         positionRad: fixed.positionRad,
         objectPose: fixed.objectPose ?? objectPose,
         dicePoses: fixed.dicePoses ?? dicePoses,
@@ -140,10 +148,18 @@ export class Episode {
       frameSeed: variation.uniform(),
       reached: this.#spec.firstStep - 1,
       appended: -1,
-      action: restingAction(options.action_type, fixed.positionRad ?? config.initialPositionRad),
+      action: restingAction(options.action_type, startRad),
+      chosenAtRad: pushes ? [...startRad] : undefined,
+      shownRad: pushes ? [...startRad] : undefined,
+      sensorFaults: drawSensorFaults(options.randomization, variation),
       orientation: [0, 0, 0, 1],
     };
-    this.#noise = new Noise(options.randomization, variation, this.#progress.frameSeed);
+    this.#noise = new Noise(
+      options.randomization,
+      variation,
+      this.#progress.frameSeed,
+      this.#progress.sensorFaults,
+    );
     Object.assign(this.outcome, FRESH);
     this.#position.fill(Number.NaN);
     this.sight.forget();
@@ -151,8 +167,9 @@ export class Episode {
 
   /** Takes the agent's next action from the table. */
   takeAction(): void {
-    const { action } = this.progress;
+    const { action, chosenAtRad, shownRad } = this.progress;
     const { actions } = this.#table;
+    for (let j = 0; chosenAtRad && shownRad && j < SCENE_JOINTS; j++) chosenAtRad[j] = shownRad[j];
     for (let i = 0; i < action.length; i++) action[i] = actions[this.#row * action.length + i];
   }
 
@@ -165,19 +182,28 @@ export class Episode {
 
   /** Shows a robot step to the agent, and returns its reward. `seen` is a copy, and is changed here. */
   observe(seen: StepRecord, timeIndex: number): number {
-    const { goal } = this.progress;
+    const { goal, start, shownRad } = this.progress;
     const { rules, config } = this.#spec;
-    this.sight.note(seen);
+    this.sight.note(seen, start.jointOffsetsRad);
     // Unlike its timestamp, this names a frame the same way in every run.
     const frameStep =
       timeIndex - (1000 * (seen.timestampMs - seen.camera.timestampMs)) / config.timing.periodUs;
     this.#noise?.addTo(seen, frameStep);
+    for (let j = 0; shownRad && j < SCENE_JOINTS; j++) shownRad[j] = seen.robot.position[j];
 
     const { objectPose } = seen.camera;
     if (this.#turnAndCompare(objectPose)) rules.observePose?.(objectPose, goal, this.#set);
     rules.observe(seen, goal, timeIndex, this.#set);
     this.outcome.timeIndex = timeIndex;
     return rules.observeImages ? 0 : this.#score().#reward;
+  }
+
+  /** For the option `true_state`. */
+  reveal(pose: ArrayLike<number>, velocities: ArrayLike<number>): void {
+    const { trueStates } = this.#table;
+    const at = this.#row * TRUE_STATE_LENGTH;
+    for (let i = 0; i < POSE_LENGTH; i++) trueStates[at + i] = pose[i];
+    for (let i = POSE_LENGTH; i < TRUE_STATE_LENGTH; i++) trueStates[at + i] = velocities[i - POSE_LENGTH];
   }
 
   /** Follows the last `observe` of a step, if the task or the options use images. Returns their reward. */
@@ -214,19 +240,33 @@ export class Episode {
     return {
       episode: this.progress,
       outcome: this.outcome,
-      observation: [...this.#observation],
+      observation: [...this.#own("observations")],
+      trueState: this.#spec.options.true_state ? [...this.#own("trueStates")] : undefined,
       sight: this.sight.save(),
       randomStates: [this.#random?.state ?? [], this.#noise?.random.state ?? []],
     };
   }
 
-  async restore({ episode, outcome, observation, sight, randomStates }: EpisodeState): Promise<void> {
+  async restore({
+    episode,
+    outcome,
+    observation,
+    trueState = [],
+    sight,
+    randomStates,
+  }: EpisodeState): Promise<void> {
     const [random, variation] = randomStates.map((state) => new Random(state));
     this.#random = random;
-    this.#noise = new Noise(this.#spec.options.randomization, variation, episode.frameSeed);
+    this.#noise = new Noise(
+      this.#spec.options.randomization,
+      variation,
+      episode.frameSeed,
+      episode.sensorFaults,
+    );
     this.#progress = episode;
     Object.assign(this.outcome, outcome);
-    this.#observation.set(observation);
+    this.#own("observations").set(observation);
+    this.#own("trueStates").set(trueState);
     this.#position.fill(Number.NaN);
     this.#scored = false;
     this.sight.restore(sight);
@@ -234,9 +274,8 @@ export class Episode {
     if (this.#spec.usesImages) await this.observeImages();
   }
 
-  get #observation(): Float32Array {
-    const { size } = this.#spec.observation;
-    return this.#table.observations.subarray(this.#row * size, (this.#row + 1) * size);
+  #own(column: "observations" | "trueStates"): Float32Array {
+    return rowsOf(this.#table, this.#row, this.#row + 1)[column];
   }
 
   /**

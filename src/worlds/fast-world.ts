@@ -2,6 +2,7 @@ import type { DriverTraits } from "../backend/driver.js";
 import { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import { sceneLength } from "../robot/scene.js";
+import { trueStartRad } from "../robot/world-start.js";
 import { WORLD } from "../sim/fast/fields.js";
 import type { Kernel } from "../sim/fast/kernel.js";
 import { Lane } from "../sim/fast/lane.js";
@@ -11,6 +12,8 @@ import type { EnvSpec } from "./env-spec.js";
 import { Episode } from "./episode.js";
 import type { Peek, ResetOrder, World, WorldState } from "./group.js";
 import type { Table } from "./table.js";
+
+const cubeVelocities = new Float64Array(WORLD.cubeVelocity.length);
 
 /** What the worlds of a batch share. */
 export interface Batch {
@@ -68,7 +71,7 @@ export class FastWorld implements World {
     this.episode.begin(seed, options);
     const { start, reached } = this.episode.progress;
     this.#prepare();
-    this.#lane.reset(start.positionRad ?? this.#batch.spec.config.initialPositionRad, start.objectPose);
+    this.#lane.reset(trueStartRad(start, this.#batch.spec.config.initialPositionRad), start.objectPose);
     this.#run++;
     this.#now = 0;
     this.#aim("reset", 0, reached + 1);
@@ -97,7 +100,12 @@ export class FastWorld implements World {
     if (now < this.#firstObserved) return;
     const fault = this.#lane.findFault(spec.config.limits);
     if (fault === undefined) {
+      this.#addOffsets(record);
       this.#frames.show(now, record.camera, spec.usesImages);
+      if (spec.options.true_state) {
+        this.#lane.read(WORLD.cubeVelocity, cubeVelocities);
+        this.episode.reveal(record.objectPoses, cubeVelocities);
+      }
       this.#reward += this.episode.observe(record, now);
     } else {
       this.episode.fail(fault);
@@ -123,6 +131,7 @@ export class FastWorld implements World {
     const running = this.#run > 0;
     if (running) {
       this.#measure(record);
+      this.#addOffsets(record);
       this.#frames.show(this.#now, record.camera, true);
       this.#lane.read(WORLD.desiredTorque, record.desired.torque);
       this.#lane.read(WORLD.torque, record.applied.torque);
@@ -149,9 +158,10 @@ export class FastWorld implements World {
   }
 
   #prepare(): void {
-    const { physics, motorStrength, cameraDelaySteps } = this.episode.progress.start;
-    this.#lane.setPhysics(physics, motorStrength);
-    this.#frames.reset(cameraDelaySteps);
+    const { start } = this.episode.progress;
+    this.#lane.setPhysics(start.physics, start.motorStrength);
+    if (start.jointOffsetsRad) this.#lane.write(WORLD.jointOffset, start.jointOffsetsRad);
+    this.#frames.reset(start);
   }
 
   #aim(pending: "reset" | "step", landing: number, target: number): void {
@@ -165,11 +175,17 @@ export class FastWorld implements World {
 
   #sendAction(): void {
     const { spec, record } = this.#batch;
-    toRobotAction(spec.options.action_type, this.episode.progress.action, record.desired);
+    toRobotAction(spec.options.action_type, this.episode.progress, record.desired);
     this.#lane.write(WORLD.desiredTorque, record.desired.torque);
     this.#lane.write(WORLD.desiredPosition, record.desired.position);
   }
 
+  #addOffsets({ robot }: StepRecord): void {
+    const offsetsRad = this.episode.progress.start.jointOffsetsRad;
+    for (let j = 0; offsetsRad && j < offsetsRad.length; j++) robot.position[j] += offsetsRad[j];
+  }
+
+  /** With the true joint positions. */
   #measure(out: StepRecord): void {
     out.t = this.#now;
     out.timestampMs = (this.#now * this.#batch.spec.config.timing.periodUs) / 1000;

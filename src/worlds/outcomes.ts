@@ -17,6 +17,7 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean): O
   return {
     observations: pack(table.observations),
     byteObservations: copy(table.bytes),
+    trueStates: copy(table.trueStates),
     rewards: list(rewards, Number),
     terminated: list(terminated, Boolean),
     truncated: list(truncated, Boolean),

@@ -1,7 +1,11 @@
 import { z } from "zod";
 import type { Random } from "../../envs/common/random.js";
-import { number, section, wholeNumber } from "../config/schema.js";
+import { PHYSICS_VALUES, type PhysicsKey, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
+import { number, refuse, section, wholeNumber } from "../config/schema.js";
+import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
+import { MAX_FRAME_DELAY_STEPS } from "../sim/frame-queue.js";
+import { REAL_ROBOTS } from "./real-robots.js";
 
 function range(value: z.ZodType<number>): z.ZodOptional<z.ZodType<[number, number]>> {
   const wanted = "[low, high], with low not above high";
@@ -11,7 +15,9 @@ function range(value: z.ZodType<number>): z.ZodOptional<z.ZodType<[number, numbe
     .optional();
 }
 const scale = range(number("a factor from 0.1 to 10", (value) => value >= 0.1 && value <= 10));
-const deviation = number("a standard deviation from 0 to 1", (value) => value >= 0 && value <= 1).optional();
+const upTo = (most: number, what: string): z.ZodType<number> =>
+  number(`${what} from 0 to ${most}`, (value) => value >= 0 && value <= most);
+const deviation = upTo(1, "a standard deviation").optional();
 
 /** Ranges are drawn from once per episode. What is absent is not randomized. */
 export const RANDOMIZATION = section({
@@ -20,18 +26,36 @@ export const RANDOMIZATION = section({
   friction: scale,
   motor_strength: scale,
   action_delay_steps: range(wholeNumber(0, 999)),
-  camera_delay_steps: range(wholeNumber(0, 99)),
+  camera_delay_steps: range(wholeNumber(0, MAX_FRAME_DELAY_STEPS)),
   position_noise_rad: deviation,
   velocity_noise_rad_s: deviation,
   torque_noise_nm: deviation,
   tip_force_noise: deviation,
   object_position_noise_m: deviation,
   object_orientation_noise_rad: deviation,
+  joint_friction_nm: range(PHYSICS_VALUES.joint_friction_nm),
+  joint_damping_nm_s: range(PHYSICS_VALUES.joint_damping_nm_s),
+  rotor_inertia_kg_m2: range(PHYSICS_VALUES.rotor_inertia_kg_m2),
+  tip_cube_friction: range(PHYSICS_VALUES.tip_cube_friction),
+  link_cube_friction: range(PHYSICS_VALUES.link_cube_friction),
+  cube_table_friction: range(PHYSICS_VALUES.cube_table_friction),
+  finger_table_friction: range(PHYSICS_VALUES.finger_table_friction),
+  cube_barrier_friction: range(PHYSICS_VALUES.cube_barrier_friction),
+  finger_barrier_friction: range(PHYSICS_VALUES.finger_barrier_friction),
+  joint_offset_rad: upTo(0.1, "a standard deviation").optional(),
+  camera_jitter_steps: upTo(50, "a mean").optional(),
+  object_position_bias_m: deviation,
+  object_height_bias_m: range(number("from -0.05 to 0.05", (value) => Math.abs(value) <= 0.05)),
+  object_orientation_bias_rad: deviation,
+  tracker_dropout: upTo(1, "a probability").optional(),
+  tracker_confidence: range(upTo(1, "a confidence")),
+  tip_force_offset: range(upTo(1, "a reading")),
+  tip_force_gain: range(number("a factor from 0.01 to 10", (value) => value >= 0.01 && value <= 10)),
 });
 export type Randomization = z.output<typeof RANDOMIZATION>;
 
 /** What `randomization: true` means. Moderate guesses, not fitted to a real robot. */
-export function defaultRandomization(actionDelaySteps: number): Randomization {
+function defaultRandomization(actionDelaySteps: number): Randomization {
   return {
     link_mass: [0.9, 1.1],
     object_mass: [0.8, 1.2],
@@ -48,13 +72,57 @@ export function defaultRandomization(actionDelaySteps: number): Randomization {
   };
 }
 
-export function drawWorld(settings: Randomization, random: Random): WorldStart {
+/** Spells out `true`, `"real"`, and a dictionary that starts from one of them, in which null removes a key. */
+export function expandRandomization(setting: unknown, actionDelaySteps: number): unknown {
+  const preset = (name: unknown, path: string[]): Randomization => {
+    if (name === true) return defaultRandomization(actionDelaySteps);
+    if (name === "real") return REAL_ROBOTS;
+    if (name === false || name === undefined || name === null) return {};
+    const wanted = path.length > 1 ? 'true or "real"' : 'true, "real" or a dictionary';
+    return refuse({ value: setting }, path, `is ${JSON.stringify(name).slice(0, 60)}; it must be ${wanted}`);
+  };
+  if (typeof setting !== "object" || setting === null || Array.isArray(setting))
+    return preset(setting, ["randomization"]);
+  const { base, ...own }: Record<string, unknown> = { ...setting };
+  const entries = Object.entries({ ...preset(base, ["randomization", "base"]), ...own });
+  return Object.fromEntries(
+    entries.filter(([key, value]) => value !== null || !(key in RANDOMIZATION.shape)),
+  );
+}
+
+const PHYSICS_KEYS = Object.keys(PHYSICS_VALUES) as (keyof typeof PHYSICS_VALUES)[];
+
+/** A key that is absent takes no random number, so adding a key to this list changes no seed's episode. */
+export function drawWorld(
+  settings: Randomization,
+  file: PhysicsKeys | undefined,
+  random: Random,
+): WorldStart {
   const draw = (bounds?: [number, number]): number => (bounds ? random.uniform(...bounds) : 1);
+  /** A range is scaled so that its middle is the robot's own value, where that is known. */
+  const around = (key: PhysicsKey, own: number | undefined): number | undefined => {
+    const bounds = key === "motor_strength" ? undefined : settings[key];
+    if (!bounds || (own !== undefined && bounds[1] === 0)) return own;
+    return random.uniform(...bounds) * (own === undefined ? 1 : (2 * own) / (bounds[0] + bounds[1]));
+  };
   const { link_mass, object_mass, friction, motor_strength, camera_delay_steps } = settings;
-  const varies = link_mass ?? object_mass ?? friction;
+  const { joint_offset_rad: offsetRad, camera_jitter_steps: jitter } = settings;
+  const hasBase = file !== undefined || PHYSICS_KEYS.some((key) => settings[key]);
+  const varies = hasBase || link_mass || object_mass || friction;
   return {
-    physics: varies && { linkMass: draw(link_mass), objectMass: draw(object_mass), friction: draw(friction) },
+    physics: varies
+      ? {
+          linkMass: draw(link_mass),
+          objectMass: draw(object_mass),
+          friction: draw(friction),
+          base: hasBase ? physicsFrom(file ?? {}, around) : undefined,
+        }
+      : undefined,
     motorStrength: draw(motor_strength),
     cameraDelaySteps: camera_delay_steps && random.integer(...camera_delay_steps),
+    cameraJitter: jitter ? { meanSteps: jitter, seed: random.integer(0, 2 ** 31 - 1) } : undefined,
+    jointOffsetsRad: offsetRad
+      ? Array.from({ length: SCENE_JOINTS }, () => random.normal(offsetRad))
+      : undefined,
   };
 }

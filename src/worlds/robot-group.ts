@@ -1,7 +1,5 @@
-import type { DriverTraits } from "../backend/driver.js";
+import type { Driver, DriverTraits } from "../backend/driver.js";
 import { UnsupportedError } from "../robot/errors.js";
-import { pluginContext } from "../sim/plugin.js";
-import { openDriver } from "./drivers.js";
 import type { EnvSpec } from "./env-spec.js";
 import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "./group.js";
 import { PrivateWorld } from "./private-world.js";
@@ -10,13 +8,16 @@ import { rowCount, type Table } from "./table.js";
 
 /** Worlds that each have a whole robot, stepped in turn. */
 export class RobotGroup extends LocalGroup<RobotWorld> {
-  static async ofPrivateWorlds(spec: EnvSpec, driverName: string, table: Table): Promise<RobotGroup> {
-    const { task, config } = spec;
-    const context = pluginContext(config, task.object, () => {});
+  static async ofPrivateWorlds(
+    spec: EnvSpec,
+    open: () => Promise<Driver>,
+    table: Table,
+  ): Promise<RobotGroup> {
+    const { task } = spec;
     const worlds: RobotWorld[] = [];
     try {
       for (let row = 0; row < rowCount(table); row++) {
-        const driver = await openDriver(driverName, context);
+        const driver = await open();
         worlds.push(await PrivateWorld.start({ spec, table, row }, driver));
         if (task.object === "cube" && !driver.traits.tracksObject) {
           throw new UnsupportedError(

@@ -12,6 +12,7 @@ import type { EnvSpec } from "./env-spec.js";
 import { Episode, type EpisodeState } from "./episode.js";
 import type { Peek, ResetOrder, WorldState } from "./group.js";
 import type { Table } from "./table.js";
+import { velocitiesBetween } from "./true-state.js";
 
 /** Steps this near to expiry may be overwritten while a realtime environment reads them. */
 const EXPIRY_MARGIN_STEPS = 100;
@@ -139,7 +140,7 @@ export class RobotWorld {
     const { task, options } = this.#spec;
     const count = step - progress.appended;
     if (count <= 0) return;
-    toRobotAction(options.action_type, progress.action, this.#action);
+    toRobotAction(options.action_type, progress, this.#action);
     const actions = Array(count).fill(this.#action);
     const request = { actions, run: this.#run, controllerName: task.id, start: progress.start };
     const { t, run } = await this.#robot.control.append(this.#client, request);
@@ -149,7 +150,7 @@ export class RobotWorld {
 
   /** Leaves the last step in the observation, and returns the reward. */
   #observeSteps(first: number, last: number): number {
-    const { task, options } = this.#spec;
+    const { task, options, config } = this.#spec;
     const { steps, link } = this.#robot;
     const ahead = options.observe_next_step ? 1 : 0;
     const read = (step: number): StepRecord => steps.read(step - this.#firstStep);
@@ -159,6 +160,11 @@ export class RobotWorld {
     const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
     const fault = task.object === "cube" || this.#spec.usesImages ? cameraFault(seen) : undefined;
     if (fault !== undefined) throw new CameraError(fault);
+    if (options.true_state) {
+      // In lockstep the step after the last has been measured already.
+      const poses = [last, last + 1].map((step) => read(step).objectPoses.slice());
+      this.episode.reveal(poses[ahead], velocitiesBetween(poses[0], poses[1], config.timing.periodUs / 1e6));
+    }
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
       reward += this.episode.observe(read(step + ahead), step + ahead);

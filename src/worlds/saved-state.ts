@@ -27,7 +27,13 @@ function digest({ task, options }: EnvSpec, body: Uint8Array): Buffer {
   // The time limit is no part of a state at all.
   const simulator = options.simulator === "mujoco" ? undefined : options.simulator;
   return createHash("sha256")
-    .update(JSON.stringify([FORMAT, task.id, { ...options, simulator, max_episode_steps: undefined }]))
+    .update(
+      JSON.stringify([
+        FORMAT,
+        task.id,
+        { ...options, simulator, max_episode_steps: undefined, true_state: options.true_state || undefined },
+      ]),
+    )
     .update(body)
     .digest();
 }

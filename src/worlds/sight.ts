@@ -43,12 +43,12 @@ export class Sight {
     return frameToken({ publishedId: this.#publishedId, scene: this.#scene });
   }
 
-  note({ robot, objectPoses, camera }: StepRecord): void {
+  note({ robot, objectPoses, camera }: StepRecord, jointOffsetsRad?: readonly number[]): void {
     this.#publishedId = camera.publishedId;
     if (this.#spec.usesImages) this.#frame = frameToken(camera);
     if (this.#scene.length === 0) return;
     // For so few values, loops are several times faster than `set`.
-    for (let j = 0; j < SCENE_JOINTS; j++) this.#scene[j] = robot.position[j];
+    for (let j = 0; j < SCENE_JOINTS; j++) this.#scene[j] = robot.position[j] - (jointOffsetsRad?.[j] ?? 0);
     for (let i = 0; i < objectPoses.length; i++) this.#scene[SCENE_JOINTS + i] = objectPoses[i];
   }
 

@@ -1,11 +1,14 @@
 /** What goes into and comes out of an environment's worlds, a row per world, in memory that all threads share. */
 import type { EnvSpec } from "./env-spec.js";
+import { TRUE_STATE_LENGTH } from "./true-state.js";
 
 export interface Table {
   readonly actions: Float64Array;
   /** The observations' boxes of float32, and those of uint8. */
   readonly observations: Float32Array;
   readonly bytes: Uint8Array;
+  /** Empty without the option `true_state`. */
+  readonly trueStates: Float32Array;
   // As in `Outcome`.
   readonly rewards: Float64Array;
   readonly terminated: Uint8Array;
@@ -21,13 +24,14 @@ interface ColumnType<Values> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-export function createTable({ action, observation }: EnvSpec, count: number): Table {
+export function createTable({ action, observation, options }: EnvSpec, count: number): Table {
   const column = <Values>(Type: ColumnType<Values>, width = 1): Values =>
     new Type(new SharedArrayBuffer(count * width * Type.BYTES_PER_ELEMENT));
   return {
     actions: column<Float64Array>(Float64Array, action.size),
     observations: column<Float32Array>(Float32Array, observation.size),
     bytes: column<Uint8Array>(Uint8Array, observation.byteSize),
+    trueStates: column<Float32Array>(Float32Array, options.true_state ? TRUE_STATE_LENGTH : 0),
     rewards: column<Float64Array>(Float64Array),
     terminated: column<Uint8Array>(Uint8Array),
     truncated: column<Uint8Array>(Uint8Array),

@@ -65,19 +65,19 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
 export class PrivateWorlds implements WorldFactory {
   readonly realtime = false;
   readonly hardware: boolean;
-  readonly #driver: string;
+  readonly #source: WorldSource;
   readonly #pool: WorkerPool;
   #total = 0;
   #hasLocalWorld = false;
 
   constructor(source: WorldSource, hardware: boolean, workers: number | undefined, report: Report) {
     this.hardware = hardware;
-    this.#driver = source.driver;
+    this.#source = source;
     this.#pool = new WorkerPool(source, workers ?? availableParallelism(), report);
   }
 
   async create(spec: EnvSpec, count: number): Promise<Worlds> {
-    if (this.hardware) checkSimulator(spec, this.#driver);
+    if (this.hardware) checkSimulator(spec, this.#source.driver);
     const fast = spec.options.simulator === "fast";
     const places = PLACES[spec.usesImages || spec.task.object === "dice" ? "large" : fast ? "fast" : "robot"];
     const room = Math.floor((MAX_WORLDS - this.#total) / places);
@@ -97,7 +97,7 @@ export class PrivateWorlds implements WorldFactory {
     const tables = ranges.map(({ from, to }) => rowsOf(table, from, to));
     account(count);
     const creations = local
-      ? [createPrivateGroup(spec, this.#driver, table)]
+      ? [createPrivateGroup(spec, this.#source, table)]
       : this.#pool.createGroups(spec.task.id, JSON.stringify(spec.options), tables);
     const results = await Promise.allSettled(creations);
     const groups = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));

@@ -13,7 +13,7 @@ const groups = new Map<number, Group>();
 async function serve(request: WorkerRequest): Promise<unknown> {
   if (request.method === "create") {
     const spec = catalogue.spec(request.id, request.optionsJson);
-    groups.set(request.group, await createPrivateGroup(spec, source.driver, request.table));
+    groups.set(request.group, await createPrivateGroup(spec, source, request.table));
     return undefined;
   }
   const group = groups.get(request.group);

@@ -5,7 +5,7 @@ import { Random } from "../../envs/common/random.js";
 import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
-import { createMujocoSimulator } from "../../src/sim/mujoco.js";
+import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { single } from "../support/envs.js";
 import { INITIAL } from "../support/server.js";
 

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { createFastSimulator } from "../../dist/src/sim/fast/fast-simulator.js";
 import examplePlugin from "../../examples/plugin.js";
 import { conformanceChecks } from "../../src/sim/index.js";
-import { createMujocoSimulator } from "../../src/sim/mujoco.js";
+import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 
 const mujoco = ({ config, object, periodS }) =>
   createMujocoSimulator({ jointCount: config.jointCount, object, periodS });

@@ -6,7 +6,7 @@ import { createFastSimulator } from "../../dist/src/sim/fast/fast-simulator.js";
 import { WORLD } from "../../dist/src/sim/fast/fields.js";
 import { Kernel } from "../../dist/src/sim/fast/kernel.js";
 import { Lane } from "../../dist/src/sim/fast/lane.js";
-import { createMujocoSimulator } from "../../dist/src/sim/mujoco.js";
+import { createMujocoSimulator } from "../../dist/src/sim/mujoco/mujoco.js";
 import { createAction, setAction } from "../../src/robot/action.js";
 import { CUBE_WIDTH_M, END_STOPS_RAD, TIP_RADIUS_M } from "../../src/robot/geometry.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";

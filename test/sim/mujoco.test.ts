@@ -5,7 +5,7 @@ import { ARENA_RADIUS_M, CUBE_WIDTH_M, END_STOPS_RAD, TIP_RADIUS_M } from "../..
 import { createObservation } from "../../src/robot/observation.js";
 import { createPose } from "../../src/robot/pose.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
-import { createMujocoSimulator } from "../../src/sim/mujoco.js";
+import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
 
 const START = TRIFINGER_PRO.initialPositionRad;

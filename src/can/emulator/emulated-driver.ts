@@ -4,7 +4,7 @@ import type { Measurement } from "../../robot/measurement.js";
 import type { Observation } from "../../robot/observation.js";
 import type { Report } from "../../robot/status.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
-import { createMujocoSimulator } from "../../sim/mujoco.js";
+import { createMujocoSimulator } from "../../sim/mujoco/mujoco.js";
 import type { PluginContext } from "../../sim/plugin.js";
 import { SimulatedCamera } from "../../sim/simulated-camera.js";
 import type { Simulator } from "../../sim/simulator.js";

@@ -1,8 +1,8 @@
-import type { RobotConfig } from "../../robot/config.js";
 import { UnsupportedError } from "../../robot/errors.js";
 import type { Pose } from "../../robot/pose.js";
-import type { ObjectKind } from "../../robot/scene.js";
+import { UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector } from "../checks.js";
+import type { PluginContext } from "../plugin.js";
 import type { Simulator } from "../simulator.js";
 import { WORLD } from "./fields.js";
 import { Kernel } from "./kernel.js";
@@ -12,14 +12,13 @@ import { Lane } from "./lane.js";
 export function createFastSimulator({
   config,
   object,
-}: {
-  config: RobotConfig;
-  object: ObjectKind;
-}): Simulator {
+  physics,
+}: Pick<PluginContext, "config" | "object" | "physics">): Simulator {
   if (object === "dice")
     throw new UnsupportedError("the fast simulator has no dice; use MuJoCo, with --driver sim");
   const kernel = new Kernel(1, config);
   const lane = new Lane(kernel, 0, object === "cube");
+  lane.setPhysics({ ...UNSCALED, base: physics });
   // WebAssembly is compiled as it first runs, which a realtime loop has no time for.
   kernel.step(0);
 
@@ -42,7 +41,8 @@ export function createFastSimulator({
     },
     observe: (out) => lane.observe(out),
     observeObject: object === "cube" ? observeObject : undefined,
-    setPhysics: (scales) => lane.setPhysics(scales),
+    setPhysics: (scales = UNSCALED) => lane.setPhysics({ ...scales, base: scales.base ?? physics }),
+    takesBasePhysics: true,
     save: () => lane.save(),
     restore: (state) => lane.restore(state),
   };

@@ -5,7 +5,7 @@
 
 export const LANES = 4;
 
-/** What changes as a world runs. A saved state is these. */
+/** What changes as a world runs. A saved state is these, so a change here needs a migration. */
 const STATE = {
   position: 9,
   velocity: 9,
@@ -50,6 +50,8 @@ const WORLD_FIELDS = {
   dampingNmSPerRad: 9,
   rotorInertiaKgM2: 9,
   motorStrength: 9,
+  /** What each encoder reads above its joint's true angle. */
+  jointOffset: 9,
 };
 
 /** What all of a kernel's worlds have in common: the period, the `SafetyLimits`, and room for one step's sums. */

@@ -4,13 +4,12 @@ import { createObservation, type Observation, tipReading } from "../../robot/obs
 import { NOMINAL_PHYSICS, type PairFriction } from "../../robot/physics.js";
 import type { PlainPose } from "../../robot/pose.js";
 import { findMeasurementFault } from "../../robot/validation.js";
-import type { PhysicsScales } from "../../robot/world-start.js";
+import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { findDivergence } from "../checks.js";
 import { CUBE_CLEARANCES, type Field, LANES, WORLD, WORLD_STATE } from "./fields.js";
 import type { Kernel } from "./kernel.js";
 
 const CENTRED: PlainPose = { position: [0, 0, CUBE_WIDTH_M / 2], orientation: [0, 0, 0, 1] };
-const NOMINAL: PhysicsScales = { linkMass: 1, objectMass: 1, friction: 1 };
 const speeds = new Float64Array(WORLD.velocity.length + WORLD.cubeVelocity.length);
 const cubeSpeeds = speeds.subarray(WORLD.velocity.length);
 
@@ -27,6 +26,7 @@ export class Lane {
     for (const field of [WORLD.desiredPosition, WORLD.desiredKp, WORLD.desiredKd])
       this.fill(field, Number.NaN);
     this.fill(WORLD.desiredTorque, 0);
+    this.fill(WORLD.jointOffset, 0);
     this.setPhysics(undefined);
   }
 
@@ -51,7 +51,7 @@ export class Lane {
   }
 
   /** `motorStrength` is a further factor on every motor. */
-  setPhysics(scales: PhysicsScales = NOMINAL, motorStrength = 1): void {
+  setPhysics(scales: PhysicsScales = UNSCALED, motorStrength = 1): void {
     const { friction, ...joints } = scales.base ?? NOMINAL_PHYSICS;
     this.fill(WORLD.linkMass, scales.linkMass);
     this.fill(WORLD.objectMass, scales.objectMass);

@@ -116,7 +116,7 @@ class CreateEnvironmentResponse(_message.Message):
     def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
-    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed")
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     TERMINATED_FIELD_NUMBER: _ClassVar[int]
@@ -127,6 +127,7 @@ class Outcomes(_message.Message):
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     BYTE_OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     PACKED_FIELD_NUMBER: _ClassVar[int]
+    TRUE_STATES_FIELD_NUMBER: _ClassVar[int]
     observations: bytes
     rewards: _containers.RepeatedScalarFieldContainer[float]
     terminated: _containers.RepeatedScalarFieldContainer[bool]
@@ -137,7 +138,8 @@ class Outcomes(_message.Message):
     errors: _containers.RepeatedScalarFieldContainer[str]
     byte_observations: bytes
     packed: PackedOutcomes
-    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ...) -> None: ...
+    true_states: bytes
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ..., true_states: _Optional[bytes] = ...) -> None: ...
 
 class PackedOutcomes(_message.Message):
     __slots__ = ("rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")

@@ -155,7 +155,14 @@ export interface Outcomes {
   /** The boxes of uint8. */
   byteObservations: Uint8Array;
   /** In place of the lists, if the environment was created with `packed`. */
-  packed: PackedOutcomes | undefined;
+  packed:
+    | PackedOutcomes
+    | undefined;
+  /**
+   * With the option `true_state`, 13 float32 per world: the cube's position in m, its orientation as x, y, z, w, and its
+   * linear and angular velocity in m/s and rad/s, all in the table's frame.
+   */
+  trueStates: Uint8Array;
 }
 
 /** The lists of `Outcomes` as arrays, with one value per world. */
@@ -983,6 +990,7 @@ function createBaseOutcomes(): Outcomes {
     errors: [],
     byteObservations: new Uint8Array(0),
     packed: undefined,
+    trueStates: new Uint8Array(0),
   };
 }
 
@@ -1041,6 +1049,9 @@ export const Outcomes: MessageFns<Outcomes> = {
     }
     if (message.packed !== undefined) {
       PackedOutcomes.encode(message.packed, writer.uint32(82).fork()).join();
+    }
+    if (message.trueStates.length !== 0) {
+      writer.uint32(90).bytes(message.trueStates);
     }
     return writer;
   },
@@ -1196,6 +1207,14 @@ export const Outcomes: MessageFns<Outcomes> = {
             }
 
             message.packed = PackedOutcomes.decode(reader, reader.uint32());
+            continue;
+          }
+          case 11: {
+            if (tag !== 90) {
+              break;
+            }
+
+            message.trueStates = reader.bytes();
             continue;
           }
         }

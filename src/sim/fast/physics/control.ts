@@ -1,5 +1,5 @@
 /** The one twin of `applySafety`. Tests hold the two equal. */
-import { getAll, when } from "../compiler/program.js";
+import { when } from "../compiler/program.js";
 import {
   add,
   and,
@@ -14,11 +14,11 @@ import {
   select,
   sub,
 } from "../compiler/real.js";
-import type { Memory } from "./memory.js";
+import { type Memory, measuredPositions } from "./memory.js";
 
 /** Turns the desired action into the torque that the motors get. */
 export function control(memory: Memory): void {
-  for (const [j, q] of getAll(memory.position).entries()) applySafety(memory, j, q);
+  for (const [j, q] of measuredPositions(memory).entries()) applySafety(memory, j, q);
 }
 
 function applySafety(memory: Memory, j: number, q: Real): void {

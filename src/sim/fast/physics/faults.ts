@@ -1,12 +1,15 @@
 import { DIVERGED_SPEED } from "../../checks.js";
 import { getAll, setAll, when } from "../compiler/program.js";
 import { abs, and, less, not, or } from "../compiler/real.js";
-import type { Memory } from "./memory.js";
+import { type Memory, measuredPositions } from "./memory.js";
 
 /** Keeps the first state that is outside the hard limits or has diverged, for the usual checks to put into words. */
 export function latchFault(memory: Memory): void {
   const [faulted] = memory.faulted;
-  const [position, speeds] = [getAll(memory.position), getAll([...memory.velocity, ...memory.cubeVelocity])];
+  const [position, speeds] = [
+    measuredPositions(memory),
+    getAll([...memory.velocity, ...memory.cubeVelocity]),
+  ];
   const outside = position.map((q, j) =>
     or(less(q, memory.hardLowerRad[j].get()), less(memory.hardUpperRad[j].get(), q)),
   );

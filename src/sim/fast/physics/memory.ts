@@ -5,6 +5,10 @@ import type { SHARED, WORLD } from "../fields.js";
 /** One world's fields, and the shared ones. */
 export type Memory = Cells<typeof WORLD & typeof SHARED>;
 
+/** As the encoders read them. */
+export const measuredPositions = ({ position, jointOffset }: Memory): Real[] =>
+  position.map((cell, j) => add(cell.get(), jointOffset[j].get()));
+
 const ROUNDER = 2 ** -10;
 
 /** Rounds a value below 1e-10 to zero. One that decayed for ever would turn subnormal, which many CPUs find slow. */

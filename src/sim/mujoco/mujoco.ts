@@ -1,14 +1,17 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
-import { type Observation, tipReading } from "../robot/observation.js";
-import type { PlainPose, Pose } from "../robot/pose.js";
-import { OBJECT_COUNTS, POSE_LENGTH } from "../robot/scene.js";
-import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
-import type { PhysicsScales } from "../robot/world-start.js";
-import { checkJointVector, findDivergence } from "./checks.js";
+import { InvalidArgumentError } from "../../robot/errors.js";
+import { type Observation, tipReading } from "../../robot/observation.js";
+import { NOMINAL_PHYSICS, type Physics } from "../../robot/physics.js";
+import type { PlainPose, Pose } from "../../robot/pose.js";
+import { OBJECT_COUNTS, POSE_LENGTH, SCENE_JOINTS } from "../../robot/scene.js";
+import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
+import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
+import { checkJointVector, findDivergence } from "../checks.js";
+import type { Simulator } from "../simulator.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
-import type { Simulator } from "./simulator.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
+import { varyModel } from "./vary-model.js";
 
 /** Long enough for limp fingers to fall onto the cube. */
 const WARM_UP_STEPS = 300;
@@ -16,16 +19,24 @@ const WARM_UP_STEPS = 300;
 /** Compiled models by their XML, shared by this thread's worlds and never changed or freed. There are only a few. */
 const compiled = new Map<string, MjModel>();
 
+export interface MujocoOptions extends ModelOptions {
+  readonly realtime?: boolean;
+  /** In place of the nominal values. */
+  readonly physics?: Physics;
+}
+
 /** Builds a world with its joints at zero. Call `reset` before the first step, and `close` after the last. */
-export async function createMujocoSimulator(
-  options: ModelOptions & { readonly realtime?: boolean },
-): Promise<MujocoSimulator> {
-  const xml = buildModelXml(options);
+export async function createMujocoSimulator(options: MujocoOptions): Promise<MujocoSimulator> {
   const engine = await loadMujoco();
+  if (options.realtime) warmUp(new MujocoSimulator(engine, options), options.jointCount);
+  return new MujocoSimulator(engine, options);
+}
+
+function compile(engine: MainModule, options: ModelOptions): MjModel {
+  const xml = buildModelXml(options);
   const model = compiled.get(xml) ?? engine.MjModel.from_xml_string(xml);
-  if (options.realtime) warmUp(new MujocoSimulator(engine, model, options), options.jointCount);
   compiled.set(xml, model);
-  return new MujocoSimulator(engine, model, options);
+  return model;
 }
 
 /** WebAssembly is compiled as it first runs. That takes tens of ms, which a realtime loop cannot spare. */
@@ -39,42 +50,64 @@ function warmUp(simulator: MujocoSimulator, jointCount: number): void {
 /** One world. `engine.mj_step(model, data)` is a step with nothing of ours around it. */
 export class MujocoSimulator implements Simulator {
   readonly engine: MainModule;
-  readonly data: MjData;
+  readonly takesBasePhysics = true;
   readonly observeObject?: (out: Pose) => void;
   readonly observeDice?: (out: Float64Array) => void;
+  readonly #options: MujocoOptions;
   readonly #jointCount: number;
-  readonly #objectCount: number;
-  readonly #nominal: MjModel;
+  /** Whether `#nominal` is the model that can take a `Physics`, which is the slower one. */
+  #twoArenas: boolean;
+  #nominal: MjModel;
   /** This world's own copy, made when its physics is first changed. */
   #varied: MjModel | undefined;
   #model: MjModel;
+  #data: MjData;
   #views: Views;
+  #strengths = NOMINAL_PHYSICS.motorStrength;
   #closed = false;
 
-  /** `model` must come from `buildModelXml(options)`. */
-  constructor(engine: MainModule, model: MjModel, options: ModelOptions) {
+  constructor(engine: MainModule, options: MujocoOptions) {
+    if (options.physics && options.jointCount !== SCENE_JOINTS) {
+      throw new InvalidArgumentError(
+        `a physics file describes ${SCENE_JOINTS} joints, and this rig has ${options.jointCount}; leave it out`,
+      );
+    }
     this.engine = engine;
-    this.#nominal = model;
-    this.#model = model;
-    this.data = new engine.MjData(model);
+    this.#options = options;
     this.#jointCount = options.jointCount;
-    this.#objectCount = OBJECT_COUNTS[options.object];
-    this.#views = viewsOf(this.data);
+    this.#twoArenas = options.physics !== undefined;
+    this.#nominal = compile(engine, { ...options, twoArenas: this.#twoArenas });
+    this.#model = this.#nominal;
+    this.#data = new engine.MjData(this.#nominal);
+    this.#views = viewsOf(this.#data);
     if (options.object === "cube") this.observeObject = (out) => this.#observeCube(out);
     if (options.object === "dice") this.observeDice = (out) => this.#observeDice(out);
+    this.setPhysics(undefined);
   }
 
   get model(): MjModel {
     return this.#model;
   }
 
+  get data(): MjData {
+    return this.#data;
+  }
+
   setPhysics(scales: PhysicsScales | undefined): void {
+    const base = scales?.base ?? this.#options.physics;
+    if (this.#twoArenas !== (base !== undefined)) this.#switchModel();
+    this.#strengths = (base ?? NOMINAL_PHYSICS).motorStrength;
     this.#model = this.#nominal;
-    if (!scales) return;
+    if (!scales && !base) return;
     this.#varied ??= new this.engine.MjModel(this.#nominal);
     this.#model = this.#varied;
-    scaleModel(this.#nominal, scales, this.#objectCount, this.#model);
-    this.engine.mj_setConst(this.#model, this.data);
+    varyModel(
+      this.#nominal,
+      { ...(scales ?? UNSCALED), base },
+      OBJECT_COUNTS[this.#options.object],
+      this.#model,
+    );
+    this.engine.mj_setConst(this.#model, this.#data);
   }
 
   reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void {
@@ -106,7 +139,7 @@ export class MujocoSimulator implements Simulator {
   step(torqueNm: Float64Array): void {
     const { applied } = this.#liveViews();
     checkJointVector("torque", torqueNm, this.#jointCount);
-    for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
+    for (let j = 0; j < this.#jointCount; j++) applied[j] = this.#strengths[j] * torqueNm[j];
     this.engine.mj_step(this.#model, this.data);
     // The model turns off MuJoCo's own remedy, which is to restart the world and carry on.
     const divergence = findDivergence(this.#liveViews().qvel, this.#jointCount);
@@ -118,7 +151,7 @@ export class MujocoSimulator implements Simulator {
     for (let j = 0; j < this.#jointCount; j++) {
       out.position[j] = qpos[j];
       out.velocity[j] = qvel[j];
-      out.torque[j] = applied[j];
+      out.torque[j] = applied[j] / this.#strengths[j];
     }
     for (let f = 0; f < out.tipForce.length; f++) {
       out.tipForce[f] = tipReading(touch[f]);
@@ -130,6 +163,16 @@ export class MujocoSimulator implements Simulator {
     this.#closed = true;
     this.data.delete();
     this.#varied?.delete();
+  }
+
+  #switchModel(): void {
+    this.#data.delete();
+    this.#varied?.delete();
+    this.#varied = undefined;
+    this.#twoArenas = !this.#twoArenas;
+    this.#nominal = compile(this.engine, { ...this.#options, twoArenas: this.#twoArenas });
+    this.#data = new this.engine.MjData(this.#nominal);
+    this.#views = viewsOf(this.#data);
   }
 
   #observeCube(out: Pose): void {
@@ -181,15 +224,4 @@ type Views = Readonly<Record<"qpos" | "qvel" | "applied" | "touch" | "warmstart"
 function viewsOf(data: MjData): Views {
   const { qpos, qvel, qfrc_applied: applied, sensordata: touch, qacc_warmstart: warmstart } = data;
   return { qpos, qvel, applied, touch, warmstart };
-}
-
-/** The objects are the last bodies. */
-function scaleModel(nominal: MjModel, scales: PhysicsScales, objectCount: number, out: MjModel): void {
-  const firstObject = nominal.nbody - objectCount;
-  const massScale = (body: number): number => (body >= firstObject ? scales.objectMass : scales.linkMass);
-  out.body_mass.set(nominal.body_mass.map((kg: number, body: number) => kg * massScale(body)));
-  out.body_inertia.set(
-    nominal.body_inertia.map((inertia: number, i: number) => inertia * massScale(Math.floor(i / 3))),
-  );
-  out.geom_friction.set(nominal.geom_friction.map((friction: number) => friction * scales.friction));
 }

@@ -1,6 +1,6 @@
 // The MuJoCo model (MJCF) of the robot. docs/simulation.md gives the reason for each value that is not published.
 
-import { InvalidArgumentError } from "../robot/errors.js";
+import { InvalidArgumentError } from "../../robot/errors.js";
 import {
   BARRIER_PROFILE,
   BARRIER_THICKNESS_M,
@@ -12,12 +12,12 @@ import {
   FINGER_YAWS_RAD,
   type Link,
   TIP_SENSOR_RADIUS_M,
-} from "../robot/geometry.js";
-import { fingerCount, JOINTS_PER_FINGER } from "../robot/observation.js";
-import { FRICTION, JOINT_DAMPING_NM_S_PER_RAD, ROTOR_INERTIA_KG_M2 } from "../robot/physics.js";
-import type { ObjectKind } from "../robot/scene.js";
+} from "../../robot/geometry.js";
+import { fingerCount, JOINTS_PER_FINGER } from "../../robot/observation.js";
+import { FRICTION, JOINT_DAMPING_NM_S_PER_RAD, ROTOR_INERTIA_KG_M2 } from "../../robot/physics.js";
+import type { ObjectKind } from "../../robot/scene.js";
+import { CUBE_MASS_KG, GRAVITY_M_S2, INERTIALS } from "../masses.js";
 import { diceXml } from "./dice-model.js";
-import { CUBE_MASS_KG, GRAVITY_M_S2, INERTIALS } from "./masses.js";
 
 export interface ModelOptions {
   /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
@@ -31,6 +31,8 @@ export interface ModelOptions {
   readonly intangible?: boolean;
   /** Whether gravity spares the fingers. Default: no. */
   readonly weightless?: boolean;
+  /** Gives fingers and objects an arena each, so that each pair of materials can have its own friction. Default: no. */
+  readonly twoArenas?: boolean;
 }
 
 const CONTACT_TIME_CONSTANT_S = 0.005;
@@ -43,11 +45,24 @@ const FIRST_FINGER_BIT = 0b00001;
 const FINGER_BITS = 0b00111;
 const ARENA_BIT = 0b01000;
 const OBJECT_BIT = 0b10000;
+const OBJECT_ARENA_BIT = 0b100000;
+
+/** Each shape's `group`, which MuJoCo's physics ignores, names the pair whose friction the shape sets. */
+export const FRICTION_GROUPS = [
+  "fingerTable",
+  "fingerBarrier",
+  "linkCube",
+  "tipCube",
+  "cubeTable",
+  "cubeBarrier",
+] as const;
+const group = (pair: (typeof FRICTION_GROUPS)[number]): string => `group="${FRICTION_GROUPS.indexOf(pair)}"`;
 
 /** Joints come first in `qpos` and `qvel`, in the robot's order, then the cube. Sensors are the fingertips'. */
 export function buildModelXml(options: ModelOptions): string {
   checkOptions(options);
-  const { jointCount, object, periodS } = options;
+  const { jointCount, object, periodS, twoArenas } = options;
+  const objectMask = `contype="${OBJECT_BIT}" conaffinity="${(twoArenas ? OBJECT_ARENA_BIT : ARENA_BIT) | OBJECT_BIT}"`;
   const inArena = jointCount === FULL_ROBOT_JOINTS;
   const yawsRad = inArena ? FINGER_YAWS_RAD : FINGER_YAWS_RAD.slice(0, 1);
   const firstJoint = Math.max(0, JOINTS_PER_FINGER - jointCount);
@@ -59,10 +74,11 @@ export function buildModelXml(options: ModelOptions): string {
 ${settings(periodS)}
 ${materials()}
 <worldbody>
-${inArena ? arena() : ""}
+${inArena ? arena("finger", ARENA_BIT) : ""}
+${inArena && twoArenas ? arena("cube", OBJECT_ARENA_BIT) : ""}
 ${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint, options)).join("\n")}
-${object === "cube" ? cube() : ""}
-${object === "dice" ? diceXml(`contype="${OBJECT_BIT}" conaffinity="${ARENA_BIT | OBJECT_BIT}"`) : ""}
+${object === "cube" ? cube(objectMask) : ""}
+${object === "dice" ? diceXml(objectMask) : ""}
 </worldbody>
 <sensor>${sensors.join("")}</sensor>
 </mujoco>`;
@@ -97,15 +113,14 @@ function settings(periodS: number): string {
 
 /** Of two shapes in contact, the one with the higher priority sets the friction. End stops are nearly rigid. */
 function materials(): string {
-  const arenaMask = `contype="${ARENA_BIT}" conaffinity="0"`;
   return `<default>
   <joint armature="${ROTOR_INERTIA_KG_M2}" damping="${JOINT_DAMPING_NM_S_PER_RAD}"
     solreflimit="0.002 1" solimplimit="0.99 0.999 0.001"/>
   <geom solref="${CONTACT_TIME_CONSTANT_S} 1"/>
-  <default class="table"><geom priority="3" friction="${FRICTION.table}" ${arenaMask}/></default>
-  <default class="barrier"><geom priority="3" friction="${FRICTION.barrier}" ${arenaMask}/></default>
-  <default class="link"><geom priority="1" friction="${FRICTION.link}"/></default>
-  <default class="tip"><geom priority="2" friction="${FRICTION.tip}"/></default>
+  <default class="table"><geom priority="3" friction="${FRICTION.table}" conaffinity="0"/></default>
+  <default class="barrier"><geom priority="3" friction="${FRICTION.barrier}" conaffinity="0"/></default>
+  <default class="link"><geom priority="1" friction="${FRICTION.link}" ${group("linkCube")}/></default>
+  <default class="tip"><geom priority="2" friction="${FRICTION.tip}" ${group("tipCube")}/></default>
 </default>`;
 }
 
@@ -151,8 +166,10 @@ function solid({ fromM, toM, radiusM }: Capsule): string {
 }
 
 /** MuJoCo's shapes are convex, so each band of the barrier is a ring of boxes, tangent to the true surface. */
-function arena(): string {
-  const geoms = [`<geom name="table" class="table" type="plane" size="0.35 0.35 0.01"/>`];
+function arena(meets: "finger" | "cube", bit: number): string {
+  const geoms = [
+    `<geom class="table" contype="${bit}" ${group(`${meets}Table`)} type="plane" size="0.35 0.35 0.01"/>`,
+  ];
   const halfThicknessM = BARRIER_THICKNESS_M / 2;
   for (let band = 1; band < BARRIER_PROFILE.length; band++) {
     const [low, high] = [BARRIER_PROFILE[band - 1], BARRIER_PROFILE[band]];
@@ -166,18 +183,17 @@ function arena(): string {
       const yawRad = (2 * Math.PI * segment) / BARRIER_SEGMENTS;
       const pos = list([radiusM * Math.cos(yawRad), radiusM * Math.sin(yawRad), heightM]);
       geoms.push(
-        `<geom class="barrier" type="box" size="${size}" pos="${pos}" euler="0 ${leanRad} ${yawRad}"/>`,
+        `<geom class="barrier" contype="${bit}" ${group(`${meets}Barrier`)} type="box" size="${size}" pos="${pos}" euler="0 ${leanRad} ${yawRad}"/>`,
       );
     }
   }
   return geoms.join("\n");
 }
 
-function cube(): string {
+function cube(mask: string): string {
   const halfM = CUBE_WIDTH_M / 2;
   return `<body name="cube" pos="0 0 ${halfM}" sleep="never"><freejoint/>
-<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}"
-  contype="${OBJECT_BIT}" conaffinity="${ARENA_BIT | OBJECT_BIT}"/>
+<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}" ${mask}/>
 </body>`;
 }
 

@@ -1,4 +1,4 @@
-import { DICE_COUNT, DIE_WIDTH_M } from "../robot/scene.js";
+import { DICE_COUNT, DIE_WIDTH_M } from "../../robot/scene.js";
 
 const DIE_MASS_KG = 0.012;
 /** The dice start in a square, with room for a fingertip between them. */
