@@ -5,6 +5,9 @@ import { SCENE_JOINTS } from "./scene.js";
 /** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
 export const ROTOR_INERTIA_KG_M2 = 4e-4;
 export const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
+/** What still turns with a joint whose belt stretches, and that belt's own losses. */
+export const PULLEY_INERTIA_KG_M2 = 5e-5;
+export const BELT_DAMPING_NM_S_PER_RAD = 0.005;
 export const FRICTION = { table: 0.3, barrier: 0.1, link: 0.4, tip: 0.7 };
 
 /** Coefficients by pair of materials. A finger grips another finger as it grips the cube. */
@@ -25,6 +28,8 @@ export interface Physics {
   readonly rotorInertiaKgM2: readonly number[];
   /** The torque that a joint gets, over the torque that its current stands for. */
   readonly motorStrength: readonly number[];
+  /** With these the belts stretch, so each rotor and its encoder turn apart from the joint. */
+  readonly beltNmPerRad?: readonly number[];
 }
 
 const everyJoint = (value: number): number[] => Array(SCENE_JOINTS).fill(value);

@@ -8,7 +8,7 @@ import type { WorldStart } from "../robot/world-start.js";
 import { restingAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
 import { drawSensorFaults, Noise, type SensorFaults } from "./noise.js";
-import { drawWorld } from "./randomization.js";
+import { drawnIn, drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
 import { Sight, type SightState } from "./sight.js";
 import { rowsOf, type Table } from "./table.js";
@@ -128,7 +128,7 @@ export class Episode {
     if (seed !== undefined || !this.#random) this.#random = Random.fromSeed(seed);
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(this.#random);
-    const objectPose = rules.sampleObjectPose?.(this.#random);
+    const objectPose = drawnIn(rules.sampleObjectPose?.(this.#random), options.randomization);
     const dicePoses = rules.sampleDicePoses?.(this.#random);
     const variation = this.#random.split();
 

@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Random } from "../../envs/common/random.js";
 import { PHYSICS_VALUES, type PhysicsKey, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
 import { number, refuse, section, wholeNumber } from "../config/schema.js";
+import type { PlainPose } from "../robot/pose.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 import { MAX_FRAME_DELAY_STEPS } from "../sim/frame-queue.js";
@@ -42,6 +43,8 @@ export const RANDOMIZATION = section({
   finger_table_friction: range(PHYSICS_VALUES.finger_table_friction),
   cube_barrier_friction: range(PHYSICS_VALUES.cube_barrier_friction),
   finger_barrier_friction: range(PHYSICS_VALUES.finger_barrier_friction),
+  belt_stiffness_nm_per_rad: range(number("from 10 to 100 N·m/rad", (value) => value >= 10 && value <= 100)),
+  object_start_spread: upTo(1, "a factor").optional(),
   joint_offset_rad: upTo(0.1, "a standard deviation").optional(),
   camera_jitter_steps: upTo(50, "a mean").optional(),
   object_position_bias_m: deviation,
@@ -107,7 +110,9 @@ export function drawWorld(
   };
   const { link_mass, object_mass, friction, motor_strength, camera_delay_steps } = settings;
   const { joint_offset_rad: offsetRad, camera_jitter_steps: jitter } = settings;
-  const hasBase = file !== undefined || PHYSICS_KEYS.some((key) => settings[key]);
+  const { belt_stiffness_nm_per_rad: belts } = settings;
+  const perJoint = (value: () => number): number[] => Array.from({ length: SCENE_JOINTS }, value);
+  const hasBase = file || belts || PHYSICS_KEYS.some((key) => settings[key]);
   const varies = hasBase || link_mass || object_mass || friction;
   return {
     physics: varies
@@ -115,14 +120,27 @@ export function drawWorld(
           linkMass: draw(link_mass),
           objectMass: draw(object_mass),
           friction: draw(friction),
-          base: hasBase ? physicsFrom(file ?? {}, around) : undefined,
+          base: hasBase
+            ? {
+                ...physicsFrom(file ?? {}, around),
+                beltNmPerRad: belts && perJoint(() => draw(belts)),
+              }
+            : undefined,
         }
       : undefined,
     motorStrength: draw(motor_strength),
     cameraDelaySteps: camera_delay_steps && random.integer(...camera_delay_steps),
     cameraJitter: jitter ? { meanSteps: jitter, seed: random.integer(0, 2 ** 31 - 1) } : undefined,
-    jointOffsetsRad: offsetRad
-      ? Array.from({ length: SCENE_JOINTS }, () => random.normal(offsetRad))
-      : undefined,
+    jointOffsetsRad: offsetRad ? perJoint(() => random.normal(offsetRad)) : undefined,
   };
+}
+
+/** Moves a sampled start towards the table's centre. */
+export function drawnIn(
+  pose: PlainPose | undefined,
+  { object_start_spread: spread }: Randomization,
+): PlainPose | undefined {
+  if (!pose || spread === undefined) return pose;
+  const [x, y, z] = pose.position;
+  return { ...pose, position: [spread * x, spread * y, z] };
 }

@@ -242,7 +242,8 @@ describe("the kernel's safety", () => {
     const kernel = new Kernel(1, config);
     const lane = new Lane(kernel, 0, true);
     lane.write(WORLD.position, position);
-    lane.write(WORLD.velocity, velocity);
+    lane.write(WORLD.rotorVelocity, velocity);
+    lane.fill(WORLD.stretch, 0);
     lane.write(WORLD.desiredTorque, desired.torque);
     lane.write(WORLD.desiredPosition, desired.position);
     lane.write(WORLD.desiredKp, desired.positionKp);

@@ -9,6 +9,9 @@ export const LANES = 4;
 const STATE = {
   position: 9,
   velocity: 9,
+  /** How far each rotor is ahead of its joint, and its speed. The encoders are on the rotors. */
+  stretch: 9,
+  rotorVelocity: 9,
   /** What the motors were last asked for, in N·m. */
   torque: 9,
   /** The normal force on each tip during the last step, in N. */
@@ -50,6 +53,8 @@ const WORLD_FIELDS = {
   dampingNmSPerRad: 9,
   rotorInertiaKgM2: 9,
   motorStrength: 9,
+  /** 0 for a rigid belt. */
+  beltNmPerRad: 9,
   /** What each encoder reads above its joint's true angle. */
   jointOffset: 9,
 };
@@ -65,7 +70,7 @@ const SHARED_FIELDS = {
   softUpperRad: 9,
   hardLowerRad: 9,
   hardUpperRad: 9,
-  /** The contacts' torque on each joint. */
+  /** The torque of the contacts and the motor on each joint. */
   jointLoad: 9,
   /** The contacts' force on the cube, then their torque. */
   cubeLoad: 6,

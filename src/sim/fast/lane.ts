@@ -58,6 +58,8 @@ export class Lane {
     for (const [pair, value] of Object.entries(friction)) {
       this.fill(WORLD[pair as keyof PairFriction], value * scales.friction);
     }
+    if (joints.beltNmPerRad) this.write(WORLD.beltNmPerRad, joints.beltNmPerRad);
+    else this.fill(WORLD.beltNmPerRad, 0);
     this.write(WORLD.dryFrictionNm, joints.dryFrictionNm);
     this.write(WORLD.dampingNmSPerRad, joints.dampingNmSPerRad);
     this.write(WORLD.rotorInertiaKgM2, joints.rotorInertiaKgM2);
@@ -76,8 +78,9 @@ export class Lane {
   }
 
   observe(out: Observation): void {
-    this.read(WORLD.position, out.position);
-    this.read(WORLD.velocity, out.velocity);
+    for (let j = 0; j < out.position.length; j++)
+      out.position[j] = this.get(WORLD.position, j) + this.get(WORLD.stretch, j);
+    this.read(WORLD.rotorVelocity, out.velocity);
     this.read(WORLD.torque, out.torque);
     for (let f = 0; f < out.tipForce.length; f++) out.tipForce[f] = tipReading(this.get(WORLD.tipForce, f));
   }

@@ -1,13 +1,14 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import { InvalidArgumentError } from "../../robot/errors.js";
 import { type Observation, tipReading } from "../../robot/observation.js";
-import { NOMINAL_PHYSICS, type Physics } from "../../robot/physics.js";
+import type { Physics } from "../../robot/physics.js";
 import type { PlainPose, Pose } from "../../robot/pose.js";
 import { OBJECT_COUNTS, POSE_LENGTH, SCENE_JOINTS } from "../../robot/scene.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector, findDivergence } from "../checks.js";
 import type { Simulator } from "../simulator.js";
+import { Drives } from "./drives.js";
 import { buildModelXml, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
@@ -63,7 +64,7 @@ export class MujocoSimulator implements Simulator {
   #model: MjModel;
   #data: MjData;
   #views: Views;
-  #strengths = NOMINAL_PHYSICS.motorStrength;
+  #drives: Drives | undefined;
   #closed = false;
 
   constructor(engine: MainModule, options: MujocoOptions) {
@@ -96,7 +97,7 @@ export class MujocoSimulator implements Simulator {
   setPhysics(scales: PhysicsScales | undefined): void {
     const base = scales?.base ?? this.#options.physics;
     if (this.#twoArenas !== (base !== undefined)) this.#switchModel();
-    this.#strengths = (base ?? NOMINAL_PHYSICS).motorStrength;
+    this.#drives = base && new Drives(base, this.#options.periodS);
     this.#model = this.#nominal;
     if (!scales && !base) return;
     this.#varied ??= new this.engine.MjModel(this.#nominal);
@@ -114,6 +115,7 @@ export class MujocoSimulator implements Simulator {
     const { qpos } = this.#liveViews();
     checkJointVector("position", positionRad, this.#jointCount);
     this.engine.mj_resetData(this.#model, this.data);
+    this.#drives?.state.fill(0);
     qpos.set(positionRad);
     const poses = this.observeDice ? dicePoses : this.observeObject && objectPose && [objectPose];
     for (const [i, { position, orientation }] of (poses ?? []).entries()) {
@@ -123,7 +125,7 @@ export class MujocoSimulator implements Simulator {
   }
 
   save(): number[] {
-    const state = Object.values(this.#liveViews()).flatMap((view) => [...view]);
+    const state = this.#stateViews().flatMap((view) => [...view]);
     return this.observeDice ? [...state, ...saveSleep(this.data)] : state;
   }
 
@@ -137,10 +139,12 @@ export class MujocoSimulator implements Simulator {
   }
 
   step(torqueNm: Float64Array): void {
-    const { applied } = this.#liveViews();
+    const { applied, qvel } = this.#liveViews();
     checkJointVector("torque", torqueNm, this.#jointCount);
-    for (let j = 0; j < this.#jointCount; j++) applied[j] = this.#strengths[j] * torqueNm[j];
+    if (this.#drives) this.#drives.drive(torqueNm, qvel, applied);
+    else for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
     this.engine.mj_step(this.#model, this.data);
+    this.#drives?.stretch(this.#liveViews().qvel);
     // The model turns off MuJoCo's own remedy, which is to restart the world and carry on.
     const divergence = findDivergence(this.#liveViews().qvel, this.#jointCount);
     if (divergence) throw new Error(divergence);
@@ -151,8 +155,9 @@ export class MujocoSimulator implements Simulator {
     for (let j = 0; j < this.#jointCount; j++) {
       out.position[j] = qpos[j];
       out.velocity[j] = qvel[j];
-      out.torque[j] = applied[j] / this.#strengths[j];
+      out.torque[j] = applied[j];
     }
+    this.#drives?.observe(out);
     for (let f = 0; f < out.tipForce.length; f++) {
       out.tipForce[f] = tipReading(touch[f]);
     }
@@ -200,11 +205,15 @@ export class MujocoSimulator implements Simulator {
   /** Returns how many values it took. */
   #writeViews(state: readonly number[]): number {
     let at = 0;
-    for (const view of Object.values(this.#liveViews())) {
+    for (const view of this.#stateViews()) {
       view.set(state.slice(at, at + view.length));
       at += view.length;
     }
     return at;
+  }
+
+  #stateViews(): Float64Array[] {
+    return [...Object.values(this.#liveViews()), ...(this.#drives ? [this.#drives.state] : [])];
   }
 
   #liveViews(): Views {

@@ -1,4 +1,5 @@
 import type { MjModel } from "@mujoco/mujoco";
+import { PULLEY_INERTIA_KG_M2 } from "../../robot/physics.js";
 import type { PhysicsScales } from "../../robot/world-start.js";
 import { FRICTION_GROUPS } from "./model.js";
 
@@ -22,7 +23,7 @@ export function varyModel(nominal: MjModel, scales: PhysicsScales, objectCount: 
     }
     out.dof_frictionloss.set(base.dryFrictionNm);
     out.dof_damping.set(base.dampingNmSPerRad);
-    out.dof_armature.set(base.rotorInertiaKgM2);
+    out.dof_armature.set(base.beltNmPerRad?.map(() => PULLEY_INERTIA_KG_M2) ?? base.rotorInertiaKgM2);
   }
   out.geom_friction.set(friction.map((value) => value * scales.friction));
 }

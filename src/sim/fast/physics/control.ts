@@ -22,7 +22,7 @@ export function control(memory: Memory): void {
 }
 
 function applySafety(memory: Memory, j: number, q: Real): void {
-  const v = memory.velocity[j].get();
+  const v = memory.rotorVelocity[j].get();
   const [lower, upper] = [memory.softLowerRad[j].get(), memory.softUpperRad[j].get()];
   const [desired, wanted] = [memory.desiredTorque[j].get(), memory.desiredPosition[j].get()];
   const [below, above] = [less(q, lower), less(upper, q)];

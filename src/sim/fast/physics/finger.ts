@@ -10,6 +10,7 @@ import {
 import { type Cell, getAll, setAll } from "../compiler/program.js";
 import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../compiler/real.js";
 import type { Body } from "./contact.js";
+import { driveJoint, stretchBelt } from "./drive.js";
 import { biasTorques, cosAndSin, massMatrix, SEGMENTS } from "./finger-dynamics.js";
 import { flush, type Memory } from "./memory.js";
 import type { Limb, Sphere } from "./shapes.js";
@@ -106,14 +107,15 @@ export function placeFinger(memory: Memory, f: number): Finger {
 
   /** Semi-implicit Euler. Dry friction and the end stops are implicit, so they are stable however stiff. */
   function move(): void {
+    const driveInertias = velocity.map((v, j) => driveJoint(memory, 3 * f + j, v, periodS));
     const linkMass = memory.linkMass[0].get();
     const mass = massMatrix(turns).map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
     const torques = biasTorques(turns, velocity).map((bias, j) => {
       const get = (cells: readonly Cell[]): Real => own(cells)[j].get();
       const stop = endStop(position[j], velocity[j], END_STOPS_RAD[j], periodS);
       const drag = add(div(get(memory.dryFrictionNm), max(abs(velocity[j]), CREEP_RAD_S)), stop.damping);
-      mass[j][j] = add(mass[j][j], get(memory.rotorInertiaKgM2), mul(drag, periodS));
-      const driving = add(mul(get(memory.torque), get(memory.motorStrength)), loads[j].get(), stop.torque);
+      mass[j][j] = add(mass[j][j], driveInertias[j], mul(drag, periodS));
+      const driving = add(loads[j].get(), stop.torque);
       return sub(
         driving,
         add(mul(bias, linkMass), mul(add(get(memory.dampingNmSPerRad), drag), velocity[j])),
@@ -122,6 +124,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
     const next = plus(velocity, scale(solve(mass, torques), periodS)).map(flush);
     setAll(own(memory.velocity), next);
     setAll(own(memory.position), plus(position, scale(next, periodS)));
+    for (const [j, v] of next.entries()) stretchBelt(memory, 3 * f + j, v, periodS);
   }
 
   const tip = { ...lower, center: plus(lower.from, lower.along), radiusM: TIP_RADIUS_M };

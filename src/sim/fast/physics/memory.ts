@@ -6,8 +6,8 @@ import type { SHARED, WORLD } from "../fields.js";
 export type Memory = Cells<typeof WORLD & typeof SHARED>;
 
 /** As the encoders read them. */
-export const measuredPositions = ({ position, jointOffset }: Memory): Real[] =>
-  position.map((cell, j) => add(cell.get(), jointOffset[j].get()));
+export const measuredPositions = ({ position, stretch, jointOffset }: Memory): Real[] =>
+  position.map((cell, j) => add(cell.get(), stretch[j].get(), jointOffset[j].get()));
 
 const ROUNDER = 2 ** -10;
 
