@@ -49,7 +49,7 @@ def keep_ray_on_this_machine(home: Path) -> None:
     os.environ["HOME"] = str(home)
 
 
-def collect(cluster: str | None, workers: int, worlds: int, steps: int) -> None:
+def collect(cluster: str | None, workers: int, worlds: int, steps: int, simulator: str) -> None:
     import ray
 
     if cluster is None:
@@ -57,7 +57,9 @@ def collect(cluster: str | None, workers: int, worlds: int, steps: int) -> None:
     else:
         ray.init(cluster)
     with closing(
-        gymnasium.make_vec("TriFinger/CubePush-v0", worlds, autoreset_mode="SameStep", flatten_obs=True)
+        gymnasium.make_vec(
+            "TriFinger/CubePush-v0", worlds, autoreset_mode="SameStep", flatten_obs=True, simulator=simulator
+        )
     ) as env:
         actor: Any = ray.remote(num_cpus=1)(Collector)
         collectors = [actor.remote(env, seed=i * worlds) for i in range(workers)]
@@ -79,6 +81,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--worlds", type=int, default=16, help="per worker")
     parser.add_argument("--steps", type=int, default=750)
+    parser.add_argument("--simulator", choices=["mujoco", "fast"], default="mujoco")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as home:
         if arguments.cluster is None:

@@ -1,5 +1,6 @@
 import contextlib
 import os
+import socket
 import subprocess
 import time
 from dataclasses import dataclass
@@ -41,6 +42,12 @@ def serve(*flags):
             yield Server(line.split()[-1], process)
         finally:
             process.kill()
+
+
+def is_listening(address):
+    host, port = address.split(":")
+    with socket.socket() as probe:
+        return probe.connect_ex((host, int(port))) == 0
 
 
 def wait_for_state(robot, condition):

@@ -23,6 +23,12 @@ def test_check_env(make, task, action_type):
     check_env(make(task, action_type=action_type))
 
 
+@pytest.mark.filterwarnings("error", "ignore:.*symmetric and normalized")
+@pytest.mark.parametrize("task", TASKS)
+def test_check_env_on_the_fast_simulator(make, task):
+    check_env(make(task, simulator="fast", randomization=True))
+
+
 def test_every_task_of_the_server_is_registered(lockstep_server):
     assert sorted(info.id for info in trifinger_rpc.list_environments(lockstep_server.address)) == sorted(
         [*TASKS, DICE]
@@ -54,6 +60,42 @@ def test_compute_reward_gives_the_reward_of_a_step(make, task):
     for _ in range(10):
         observation, reward, _, _, info = env.step(env.action_space.sample())
         assert env.compute_reward(observation["achieved_goal"], observation["desired_goal"], info) == reward
+
+
+@pytest.mark.parametrize("task", [MOVE_CUBE, TRAJECTORY])
+def test_compute_reward_has_the_scale_of_a_summed_step(make, task):
+    env = make(task, step_size=20)
+    env.reset(seed=0)
+    observation, reward, _, _, info = env.step(HOLD.position)
+    assert env.compute_reward(observation["achieved_goal"], observation["desired_goal"], info) == pytest.approx(reward)
+
+
+def test_endings_are_computed_for_any_batch(make):
+    env = make(PUSH, max_episode_steps=2, observe_next_step=True).unwrapped
+    goal = env.reset(seed=0)[0]["desired_goal"]
+    first, last = (env.step(TORQUE)[4] for _ in range(2))
+    failed = {**last, "error": "a test"}
+    assert env.compute_truncated(goal, goal, last) is env.compute_terminated(goal, goal, failed) is True
+    assert env.compute_truncated(goal, goal, first) is env.compute_terminated(goal, goal, None) is False
+    for infos in ([first, last, failed, {}], np.array([first, last, failed, {}])):
+        assert env.compute_terminated([goal] * 4, goal, infos).tolist() == [False, False, True, False]
+        assert env.compute_truncated(np.zeros((4, 3)), np.zeros((4, 3)), infos).tolist() == [False, True, False, False]
+    assert env.compute_truncated(np.zeros((2, 1, 3)), goal, last).tolist() == [[True], [True]]
+    with pytest.raises(InvalidArgumentError, match="must be alike"):
+        env.compute_truncated([goal] * 3, goal, [first, last])
+    with pytest.raises(InvalidArgumentError, match="a step's dictionary"):
+        env.compute_terminated(goal, goal, [1])
+
+
+def test_seeds_of_any_size(make):
+    one, many = make(REACH, simulator="fast"), make(REACH, 2, simulator="fast")
+    firsts = [2**53 - 1, np.uint64(2**64 - 1), 2**128, 10**999]
+    goals = np.concatenate([many.reset(seed=seed)[0]["desired_goal"] for seed in firsts])
+    assert len(np.unique(goals, axis=0)) == 8
+    assert_array_equal(goals, [one.reset(seed=int(seed) + i)[0]["desired_goal"] for seed in firsts for i in (0, 1)])
+    assert_array_equal(many.reset(seed=[2**128 + 1, 2**53])[0]["desired_goal"], goals[[5, 1]])
+    with pytest.raises(InvalidArgumentError, match="at most 1000 digits"):
+        one.reset(seed=10**5000)
 
 
 def test_compute_reward_takes_any_batch(make):

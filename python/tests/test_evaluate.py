@@ -40,6 +40,12 @@ def test_the_score_does_not_depend_on_the_number_of_worlds(make, lockstep_server
     assert (one.episodes[-1].seed, one.episodes[-1].steps, one.episodes[-1].total_reward) == (8, 10, total)
 
 
+def test_a_time_limit_and_a_large_seed(lockstep_server):
+    options = {"address": lockstep_server.address, "simulator": "fast", "max_episode_steps": 60}
+    score = score_policy(wave, REACH, episodes=2, seed=2**70, **options)
+    assert [(episode.seed, episode.steps) for episode in score.episodes] == [(2**70, 60), (2**70 + 1, 60)]
+
+
 @realtime
 def test_a_realtime_server_runs_one_episode_at_a_time(server):
     score = score_policy(wave, REACH, episodes=2, address=server.address, step_size=100)

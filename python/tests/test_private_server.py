@@ -2,7 +2,6 @@ import gc
 import os
 import pickle
 import signal
-import socket
 import subprocess
 import sys
 import threading
@@ -13,15 +12,9 @@ from pathlib import Path
 import gymnasium
 import numpy as np
 import pytest
-from support import PATIENCE_S, PUSH, REACH, ROOT
+from support import PATIENCE_S, PUSH, REACH, ROOT, is_listening
 
 from trifinger_rpc import InvalidArgumentError, ServerUnavailableError, TriFingerEnv, register_environment
-
-
-def is_listening(address):
-    host, port = address.split(":")
-    with socket.socket() as probe:
-        return probe.connect_ex((host, int(port))) == 0
 
 
 def test_a_task_of_ones_own_and_its_servers_lifetime(monkeypatch, capfd, lockstep_server):

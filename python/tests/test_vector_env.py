@@ -1,4 +1,6 @@
+import json
 import pickle
+import subprocess
 from contextlib import closing
 
 import numpy as np
@@ -6,14 +8,29 @@ import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from gymnasium.vector import AutoresetMode
 from numpy.testing import assert_array_equal
-from support import INITIAL_POSITION, LIFT, PUSH, REACH
+from support import INITIAL_POSITION, LIFT, PUSH, REACH, ROOT, serve
 
 from trifinger_rpc import ResetNeededError
 
 
+@pytest.fixture(scope="module")
+def tight_server(tmp_path_factory):
+    """Joint 3 fails at -0.1 rad."""
+    path = tmp_path_factory.mktemp("tight") / "robot.yml"
+    path.write_text("idle: hold")
+    keys = json.loads(subprocess.check_output(["node", ROOT / "dist/src/cli/main.js", "check", path]))
+    del keys["kind"], keys["joint_count"], keys["max_torque_Nm"]
+    keys["hard_position_limits_lower"][3] = keys["soft_position_limits_lower"][3] = -0.1
+    path.write_text(json.dumps(keys).replace('".inf"', ".inf"))
+    with serve("--mode", "lockstep", "--workers", "2", "--config", path) as server:
+        yield server
+
+
+@pytest.mark.parametrize("simulator", ["mujoco", "fast"])
 @pytest.mark.parametrize("mode", list(AutoresetMode))
-def test_it_behaves_as_gymnasiums_own(make, mode):
-    options = {"step_size": 250, "action_type": "torque_and_position"}  # Four steps to an episode.
+def test_it_behaves_as_gymnasiums_own(make, mode, simulator):
+    # Four steps to an episode.
+    options = {"step_size": 250, "action_type": "torque_and_position", "simulator": simulator}
     ours = make(REACH, 3, autoreset_mode=mode, **options)
     theirs = make(REACH, 3, vectorization_mode="sync", vector_kwargs={"autoreset_mode": mode}, **options)
     assert ours.metadata["autoreset_mode"] == mode
@@ -38,6 +55,51 @@ def test_it_behaves_as_gymnasiums_own(make, mode):
                 ours.step(actions)
             both(lambda env, mask=truncated: env.reset(options={"reset_mask": mask}))
     assert ends >= 6
+
+
+@pytest.mark.parametrize("mode", list(AutoresetMode))
+def test_errors_reach_their_own_worlds(make, tight_server, mode):
+    options = {"address": tight_server.address, "simulator": "fast", "action_type": "torque", "step_size": 500}
+    ours = make(REACH, 6, autoreset_mode=mode, **options)
+    theirs = make(REACH, 6, vectorization_mode="sync", vector_kwargs={"autoreset_mode": mode}, **options)
+    failing = np.isin(np.arange(6), [1, 5])  # On different threads.
+    actions = np.zeros((6, 9))
+    actions[failing, 3] = -0.39, -0.3
+
+    def both(call):
+        result = call(ours)
+        assert data_equivalence(result, call(theirs), exact=True)
+        return result
+
+    both(lambda env: env.reset(seed=0))
+    for step in range(2):
+        observations, _, terminated, truncated, infos = both(lambda env: env.step(actions))
+        goals = observations["achieved_goal"], observations["desired_goal"]
+        assert_array_equal(ours.compute_terminated(*goals, infos), terminated)
+        assert_array_equal(ours.compute_truncated(*goals, infos), truncated)
+        if step == 0:
+            assert_array_equal(terminated, failing)
+            first, second = infos.get("final_info", infos)["error"][failing]
+            assert first != second
+            assert "outside its hard limits" in first
+        if step == 0 and mode == AutoresetMode.DISABLED:
+            for world in (5, 1):  # The other keeps its error meanwhile.
+                both(lambda env, world=world: env.reset(options={"reset_mask": np.arange(6) == world}))
+    assert_array_equal(truncated, ~failing)
+
+
+def test_more_than_ten_thousand_fast_worlds_are_reset_saved_and_restored(make):
+    count = 10_050
+    env = make(PUSH, count, simulator="fast", flatten_obs=True)
+    actions = np.random.default_rng(0).uniform(-0.3, 0.3, (count, 9))
+    first, _ = env.reset(seed=0)
+    stepped, mask = env.step(actions)[0], np.arange(count) % 3 == 0
+    mixed, infos = env.reset(seed=0, options={"reset_mask": mask})
+    assert_array_equal(mixed, np.where(mask[:, None], first, stepped))
+    assert_array_equal(infos["_time_index"], mask)
+    states, expected = env.save_state(), env.step(actions)[0]
+    assert_array_equal(env.restore_state(states[::-1])[0], mixed[::-1])
+    assert_array_equal(env.step(actions[::-1])[0], expected[::-1])
 
 
 def test_a_world_does_not_depend_on_the_others(make):

@@ -6,6 +6,7 @@ from contextlib import closing
 import gymnasium
 import numpy as np
 import pytest
+from gymnasium import spaces
 from numpy.testing import assert_allclose, assert_array_equal
 from stable_baselines3 import PPO, SAC, HerReplayBuffer
 from stable_baselines3.common.env_checker import check_env
@@ -15,14 +16,22 @@ from stable_baselines3.common.vec_env import SubprocVecEnv
 from support import DICE, INITIAL_POSITION, PUSH, REACH, ROOT, serve
 
 from trifinger_rpc import InvalidArgumentError, UnsupportedError
+from trifinger_rpc._layout import world_of
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.sb3 import TriFingerVecEnv
 from trifinger_rpc.scoring import score_policy
 
 
-@pytest.mark.parametrize("start_method", ["fork", "forkserver"])
-def test_it_behaves_as_subprocess_environments_do(start_method):
-    options = {"flatten_obs": True, "step_size": 250}
+@pytest.mark.parametrize(
+    ("start_method", "options", "seed"),
+    [
+        ("forkserver", {"step_size": 250}, 3),
+        # The task's own limit is then two steps.
+        ("fork", {"simulator": "fast", "step_size": 500, "max_episode_steps": 4}, 2**80),
+    ],
+)
+def test_it_behaves_as_subprocess_environments_do(start_method, options, seed):
+    options = {"flatten_obs": True, **options}
     with (
         closing(TriFingerVecEnv(REACH, 2, **options)) as ours,
         closing(
@@ -36,7 +45,7 @@ def test_it_behaves_as_subprocess_environments_do(start_method):
         ) as theirs,
     ):
         for env in (ours, theirs):
-            env.seed(3)
+            env.seed(seed)
             env.set_options([{}, {"joint_positions": [0.1, 1.0, -1.8] * 3}])
         assert_array_equal(ours.reset(), theirs.reset())
         for step in range(1, 10):
@@ -48,10 +57,14 @@ def test_it_behaves_as_subprocess_environments_do(start_method):
                 expected.pop("episode", None)  # From the Monitor that make_vec_env adds.
                 np.testing.assert_equal(info, expected)
                 assert info["TimeLimit.truncated"] == ("terminal_observation" in info) == (step % 4 == 0)
+            assert (
+                ours.env_method("compute_truncated", None, None, infos, indices=[0])[0].tolist() == arrays[2].tolist()
+            )
 
 
-def test_hindsight_replay_and_its_saved_policy(tmp_path):
-    options = {"step_size": 500, "action_type": "torque_and_position", "reward_type": "sparse"}
+@pytest.mark.parametrize("simulator", ["mujoco", "fast"])
+def test_hindsight_replay_and_its_saved_policy(tmp_path, simulator):
+    options = {"step_size": 500, "action_type": "torque_and_position", "reward_type": "sparse", "simulator": simulator}
     with closing(TriFingerVecEnv(PUSH, 2, **options)) as env:
         model = SAC("MultiInputPolicy", env, replay_buffer_class=HerReplayBuffer, buffer_size=500, learning_starts=64)
         model.learn(80).save(tmp_path / "sac.zip")
@@ -90,6 +103,23 @@ def test_images_stay_images(task, options, images):
         env.step(model.predict(observations)[0])
         (rewards,) = env.env_method("compute_reward", observations["achieved_goal"], observations["desired_goal"])
         assert rewards.shape == (1,)
+
+
+@pytest.mark.parametrize("flattened", [False, True])
+@pytest.mark.parametrize(("task", "options"), [(PUSH, {"image_obs": True}), (DICE, {})])
+def test_a_model_with_images_is_scored_even_if_it_takes_them_flattened(tmp_path, task, options, flattened):
+    with closing(TriFingerVecEnv(task, **options)) as env:
+        seen = {key: value[0] for key, value in env.reset().items()}
+        nested, space = world_of(env.env.restore_state(env.env.save_state())[0], 0), env.env.single_observation_space
+        if flattened:  # As release 0.1.0 had them.
+            env.observation_space = spaces.Dict({key: spaces.flatten_space(part) for key, part in space.items()})
+            seen = {key: spaces.flatten(part, nested[key]) for key, part in space.items()}
+        small = {"net_arch": [], "ortho_init": False, "features_extractor_kwargs": {"cnn_output_dim": 2}}
+        model = PPO("MultiInputPolicy", env, n_steps=2, batch_size=2, policy_kwargs=small, seed=0)
+    model.save(tmp_path / "model.zip")
+    policy = load_policy(tmp_path / "model.zip")
+    assert_array_equal(policy(nested), model.predict(seen, deterministic=True)[0])
+    assert score_policy(policy, task, episodes=1, max_episode_steps=2).episodes[0].steps == 2
 
 
 def test_a_method_acts_only_on_the_worlds_named():

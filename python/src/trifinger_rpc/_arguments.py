@@ -14,7 +14,9 @@ from .errors import InvalidArgumentError
 FloatArray = NDArray[np.float64]
 
 MAX_UINT32 = 2**32 - 1
-_MAX_EXACT_INTEGER = 2**53 - 1  # The largest integer that the server holds exactly.
+MAX_EXACT_INTEGER = 2**53 - 1  # The largest integer that the server holds exactly.
+_MAX_SEED_DIGITS = 1000
+_MAX_SEED = 10**_MAX_SEED_DIGITS - 1
 _FOREVER_S = 1e8  # Three years. gRPC's clock overflows on much longer deadlines, which then expire at once.
 _WIRE_DOUBLE = np.dtype("<f8")
 
@@ -57,11 +59,13 @@ def as_integer(name: str, value: SupportsIndex, lowest: int, highest: int) -> in
 
 
 def as_time_index(t: SupportsIndex) -> int:
-    return as_integer("time index t", t, 0, _MAX_EXACT_INTEGER)
+    return as_integer("time index t", t, 0, MAX_EXACT_INTEGER)
 
 
 def as_seed(seed: SupportsIndex) -> int:
-    return as_integer("seed", seed, 0, _MAX_EXACT_INTEGER)
+    if isinstance(seed, int) and abs(seed) > _MAX_SEED:  # Python may refuse to print it.
+        raise InvalidArgumentError(f"seed is too long; it must have at most {_MAX_SEED_DIGITS} digits")
+    return as_integer("seed", seed, 0, _MAX_SEED)
 
 
 def as_timeout(timeout: object) -> float | None:

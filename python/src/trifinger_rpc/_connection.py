@@ -154,14 +154,14 @@ class Connection:
 
     def check_usable(self) -> None:
         if self._closed:
-            raise self._closed_error()
+            raise self.closed_error()
         if self.inherited:
             raise errors.UnsupportedError(
                 f"this {self._OWNER} cannot be used after a fork; create one in each process, "
                 "and start processes with multiprocessing's 'spawn' method"
             )
 
-    def _closed_error(self) -> errors.TriFingerError:
+    def closed_error(self) -> errors.TriFingerError:
         return errors.TriFingerError(f"the {self._OWNER} for {self.address} is closed; create a new one")
 
     def translate(self, failure: grpc.RpcError, method: str, timeout: float | None) -> errors.TriFingerError:
@@ -180,7 +180,7 @@ class Connection:
             if key == "trifinger-error":
                 return _ERROR_BY_REASON.get(value, errors.TriFingerError)(details)
         if self._closed:
-            return self._closed_error()
+            return self.closed_error()
         if code == grpc.StatusCode.DEADLINE_EXCEEDED:
             return self.timeout_error(method, timeout)
         # We cancel nothing that we then wait for, so CANCELLED comes from a server that is going away.

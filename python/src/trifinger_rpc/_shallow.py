@@ -14,15 +14,15 @@ from numpy.typing import NDArray
 from ._layout import Nested
 
 
-def shallow(observation: Nested, batch: tuple[int, ...] = ()) -> Nested:
-    """``batch`` is the shape of the leading axes."""
+def shallow(observation: Nested, batch: tuple[int, ...] = (), *, keep_images: bool = True) -> Nested:
+    """``batch`` is the shape of the leading axes. Models of release 0.1.0 take images as part of the vectors."""
     if not isinstance(observation, Mapping):
         return observation
     result: dict[str, NDArray[Any]] = {}
     for key, entry in observation.items():
         vectors = []
         for name, array in _leaves(key, entry):
-            if array.dtype == np.uint8 and array.ndim >= len(batch) + 2:
+            if keep_images and array.dtype == np.uint8 and array.ndim >= len(batch) + 2:
                 result[name] = array.reshape(*batch, -1, *array.shape[-2:])
             else:
                 vectors.append(array.reshape(*batch, -1))
@@ -31,10 +31,10 @@ def shallow(observation: Nested, batch: tuple[int, ...] = ()) -> Nested:
     return result
 
 
-def shallow_space(space: spaces.Space[Any]) -> spaces.Space[Any]:
+def shallow_space(space: spaces.Space[Any], *, keep_images: bool = True) -> spaces.Space[Any]:
     if not isinstance(space, spaces.Dict):
         return space
-    lows, highs = shallow(_bound(space, "low")), shallow(_bound(space, "high"))
+    lows, highs = (shallow(_bound(space, side), keep_images=keep_images) for side in ("low", "high"))
     return spaces.Dict({key: spaces.Box(low, highs[key], dtype=low.dtype) for key, low in lows.items()})
 
 

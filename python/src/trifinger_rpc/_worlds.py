@@ -1,6 +1,7 @@
 """The server's side of an environment, which the single and the vector environment share."""
 
 import contextlib
+import copy
 import reprlib
 import weakref
 from collections.abc import Mapping, Sequence
@@ -10,16 +11,15 @@ import numpy as np
 from google.protobuf.message import Message
 from numpy.typing import NDArray
 
-from ._arguments import FloatArray, as_seed, as_text
-from ._connection import refusal_error
+from ._arguments import MAX_EXACT_INTEGER, FloatArray, as_seed, as_text
 from ._env_connection import EnvConnection, EnvModule
-from ._fast_stream import FastStream
+from ._env_service import EnvService
 from ._gen import environment_pb2 as pb
 from ._json import encode_options, encode_reset_options
 from ._layout import Layout
 from ._stopping import take_over
 from ._wire import field_header
-from .errors import InvalidArgumentError, NoRunError, ResetNeededError, TriFingerError, UnsupportedError
+from .errors import InvalidArgumentError, NoRunError, ResetNeededError, UnsupportedError
 from .images import Image, convert_image, decode_images
 from .registry import decode_environment_info
 
@@ -27,7 +27,6 @@ _Response = TypeVar("_Response", bound=Message)
 
 RENDER_MODES = ("rgb_array",)
 
-_CLOSE_TIMEOUT_S = 5.0
 _GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit on a message.
 
 
@@ -47,7 +46,7 @@ class Worlds:
     ) -> None:
         if render_mode not in (None, *RENDER_MODES):
             raise UnsupportedError(f"render_mode is {render_mode!r}; use 'rgb_array', or None")
-        request = pb.CreateEnvironmentRequest(
+        self._request = pb.CreateEnvironmentRequest(
             id=as_text(env_id),
             options_json=encode_options(options),
             count=batch[0] if batch else 1,
@@ -55,13 +54,8 @@ class Worlds:
             packed=bool(batch),
         )
         self._connection = EnvConnection(address, env_module, dashboard)
-        self._stream = FastStream(self._connection, "EnvironmentService/StreamSteps")
-        self._disconnect = weakref.finalize(self, _disconnect, self._stream, self._connection)
-        try:
-            reply = self._call("CreateEnvironment", request, pb.CreateEnvironmentResponse)
-        except BaseException:
-            self._disconnect()
-            raise
+        self._service = EnvService(self._connection)
+        reply = self._service.create(self._request)
         self.address = self._connection.address
         self.dashboard_url = self._connection.dashboard_url
         self.realtime = reply.realtime
@@ -70,36 +64,58 @@ class Worlds:
         self.actions = Layout(reply.info.action_space)
         self.goals = Layout(reply.info.goal_space)
         self._batch = batch
-        self._handle = reply.handle
-        action_bytes = 8 * request.count * self.actions.size
-        self._step_header = pb.StepEnvironmentRequest(handle=reply.handle).SerializeToString() + field_header(
-            pb.StepEnvironmentRequest.ACTIONS_FIELD_NUMBER, action_bytes
+        self._closed = False
+        self._last_time_index = reply.info.last_time_index
+        self._own(reply.handle)
+
+    def _own(self, handle: int) -> None:
+        self._handle = handle
+        self._free = weakref.finalize(self, self._service.free, handle)
+        self._free.atexit = False  # The service then disconnects, which frees all the copies at once.
+        self._step_header = pb.StepEnvironmentRequest(handle=handle).SerializeToString() + field_header(
+            pb.StepEnvironmentRequest.ACTIONS_FIELD_NUMBER, 8 * self._request.count * self.actions.size
         )
+
+    @property
+    def can_be_copied(self) -> bool:
+        return self._connection.usable and not (self._closed or self.realtime)
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Worlds":
+        """Further worlds on the same connection, in the same state."""
+        twin = copy.copy(self)
+        twin.goals = copy.deepcopy(self.goals, memo)  # Its space has random numbers.
+        twin._own(self._service.create(self._request).handle)
+        # Before the first reset there is no state, and a plug-in may be unable to save one. The twin needs a reset.
+        with contextlib.suppress(NoRunError, UnsupportedError):
+            twin.restore_state(self.save_state())
+        return twin
+
+    @property
+    def last_time_index(self) -> int:
+        """That of the step which the time limit truncates."""
+        self._require_newer_server("compute_truncated")
+        return self._last_time_index
 
     def reset(self, seeds: Mapping[int, SupportsIndex | None], options: Mapping[str, Any]) -> pb.Outcomes:
         """Resets the worlds that are keys of ``seeds``."""
         options_json = encode_reset_options(options, self.info.options.get("difficulty"))
         request = pb.ResetEnvironmentRequest(handle=self._handle)
-        for index, seed in seeds.items():
-            request.worlds.add(index=index, seed=None if seed is None else as_seed(seed), options_json=options_json)
+        for index, given in seeds.items():
+            seed = None if given is None else as_seed(given)
+            if seed is None or seed <= MAX_EXACT_INTEGER:
+                request.worlds.add(index=index, seed=seed, options_json=options_json)
+            else:
+                self._require_newer_server("a seed of 2**53 or more")  # It would take the reset for an unseeded one.
+                request.worlds.add(index=index, large_seed=str(seed), options_json=options_json)
         return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
 
     def step(self, action: object) -> pb.StepEnvironmentResponse:
         rows = self.actions.flatten("action", action, self._batch)
+        self._check_open()
         try:
-            return self._send_step(self._step_header + rows.tobytes())
+            return self._service.step(self._step_header + rows.tobytes())
         except NoRunError as error:
             raise ResetNeededError(*error.args) from None
-
-    def _send_step(self, request: bytes) -> pb.StepEnvironmentResponse:
-        data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
-        if data is None:
-            method = "EnvironmentService/StepEnvironment"
-            return self._connection.call(method, request, pb.StepEnvironmentResponse, None)
-        reply = pb.StreamStepsResponse.FromString(data)
-        if reply.HasField("refusal"):
-            raise refusal_error(reply.refusal)
-        return reply.step
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
@@ -142,23 +158,26 @@ class Worlds:
         return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
 
     def take_over(self) -> None:
+        self._check_open()
         take_over(self._connection, None)
 
     def close(self) -> None:
-        if not self._disconnect.alive or self._connection.inherited:
-            return
-        request = pb.CloseEnvironmentRequest(handle=self._handle)
-        try:
-            # Disconnecting frees the worlds too, but the next environment could ask for the robot before it has.
-            with contextlib.suppress(TriFingerError):
-                self._call("CloseEnvironment", request, pb.CloseEnvironmentResponse, _CLOSE_TIMEOUT_S)
-        finally:
-            self._disconnect()
+        if not self._connection.inherited:
+            self._closed = True
+            self._free()
 
-    def _call(
-        self, method: str, request: Message, response: type[_Response], timeout: float | None = None
-    ) -> _Response:
-        return self._connection.call(f"EnvironmentService/{method}", request, response, timeout)
+    def _call(self, method: str, request: Message, response: type[_Response]) -> _Response:
+        self._check_open()
+        return self._service.call(method, request, response)
+
+    def _check_open(self) -> None:
+        """A copy may be keeping the connection open."""
+        if self._closed:
+            raise self._connection.closed_error()
+
+    def _require_newer_server(self, feature: str) -> None:
+        if not self._last_time_index:
+            raise UnsupportedError(f"the server at {self.address} is too old for {feature}; upgrade it")
 
 
 def as_options(options: object) -> dict[str, Any]:
@@ -171,10 +190,3 @@ def _as_bytes(goals: FloatArray) -> Image:
     if not ((goals >= 0) & (goals <= 255) & (goals == np.floor(goals))).all():
         raise InvalidArgumentError("a goal holds a value that is no uint8; use whole numbers from 0 to 255")
     return goals.astype(np.uint8)
-
-
-def _disconnect(stream: FastStream, connection: EnvConnection) -> None:
-    """Also runs at garbage collection and interpreter exit."""
-    if not connection.inherited:
-        stream.close()
-        connection.close()

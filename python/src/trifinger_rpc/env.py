@@ -1,5 +1,6 @@
 """One world as a Gymnasium environment."""
 
+import sys
 from typing import Any
 
 import gymnasium
@@ -9,6 +10,7 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested
+from ._time_limit import with_time_limit
 from ._worlds import RENDER_MODES, Worlds, as_options
 from .images import Image
 
@@ -31,6 +33,7 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         dashboard: bool = False,
         **options: object,
     ) -> None:
+        options = with_time_limit(options, sys._getframe(1))
         self._worlds = Worlds(
             env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options, dashboard
         )

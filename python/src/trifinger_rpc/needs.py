@@ -51,7 +51,7 @@ class Needs:
         if self.observation_space is None:
             return None
         needed, given = _shapes(self.observation_space), _shapes(env.single_observation_space)
-        if needed == given:
+        if needed in (given, _shapes(env.single_observation_space, keep_images=False)):
             return None
         return f"it takes {needed}, but observations are {given}; give the task and options that it was trained with"
 
@@ -77,6 +77,6 @@ def _describe(box: spaces.Box) -> str:
     return f"{box.low.size} values from {box.low.min():.3g} to {box.high.max():.3g}"
 
 
-def _shapes(space: spaces.Space[Any]) -> object:
-    space = shallow_space(space)
+def _shapes(space: spaces.Space[Any], *, keep_images: bool = True) -> object:
+    space = shallow_space(space, keep_images=keep_images)
     return {key: part.shape for key, part in space.items()} if isinstance(space, spaces.Dict) else space.shape

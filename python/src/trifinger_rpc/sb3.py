@@ -151,6 +151,8 @@ class SavedPolicy:
             **getattr(action_space, _OPTIONS_ATTRIBUTE, {}),
         }
         self.needs = Needs(self.env_options, observation_space, action_space)
+        boxes = observation_space.values() if isinstance(observation_space, spaces.Dict) else ()
+        self._takes_images = any(len(box.shape or ()) > 1 for box in boxes)
 
     def __call__(self, observation: Nested) -> Nested:
-        return self._policy.predict(shallow(observation), deterministic=True)[0]
+        return self._policy.predict(shallow(observation, keep_images=self._takes_images), deterministic=True)[0]

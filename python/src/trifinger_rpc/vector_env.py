@@ -1,6 +1,7 @@
 """Many worlds, stepped by one call, as a Gymnasium vector environment."""
 
 import reprlib
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, cast
 
@@ -15,6 +16,7 @@ from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested, world_of
 from ._outcomes import column, errors
+from ._time_limit import with_time_limit
 from ._worlds import RENDER_MODES, Worlds, as_options
 from .errors import InvalidArgumentError
 from .images import Image
@@ -48,6 +50,7 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
     ) -> None:
         self.num_envs = as_integer("num_envs", num_envs, 1, MAX_UINT32)
         self.autoreset_mode = mode = _as_autoreset_mode(autoreset_mode)
+        options = with_time_limit(options, sys._getframe(1))
         self._worlds = Worlds(
             env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options, dashboard
         )

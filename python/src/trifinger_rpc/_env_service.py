@@ -1,0 +1,72 @@
+"""The environment service over one connection, which an environment shares with its deep copies."""
+
+import contextlib
+import weakref
+from typing import TypeVar
+
+from google.protobuf.message import Message
+
+from ._connection import refusal_error
+from ._env_connection import EnvConnection
+from ._fast_stream import FastStream
+from ._gen import environment_pb2 as pb
+from ._wire import field_header
+from .errors import TriFingerError
+
+_Response = TypeVar("_Response", bound=Message)
+
+_CLOSE_TIMEOUT_S = 5.0
+
+
+class EnvService:
+    """Takes over the connection, and closes it when its last environment is freed, or at the interpreter's exit."""
+
+    def __init__(self, connection: EnvConnection) -> None:
+        self.connection = connection
+        # One for all the copies, of which a planner may have more than a server allows streams.
+        self._stream = FastStream(connection, "EnvironmentService/StreamSteps")
+        self._handles: set[int] = set()
+        self._disconnect = weakref.finalize(self, _disconnect, self._stream, connection)
+
+    def create(self, request: pb.CreateEnvironmentRequest) -> pb.CreateEnvironmentResponse:
+        try:
+            reply = self.call("CreateEnvironment", request, pb.CreateEnvironmentResponse)
+            self._handles.add(reply.handle)
+            return reply
+        finally:
+            self._disconnect_if_unused()
+
+    def free(self, handle: int) -> None:
+        """Never fails."""
+        request = pb.CloseEnvironmentRequest(handle=handle)
+        try:
+            # Disconnecting frees the worlds too, but the next environment could ask for the robot before it has.
+            with contextlib.suppress(TriFingerError):
+                self.call("CloseEnvironment", request, pb.CloseEnvironmentResponse, _CLOSE_TIMEOUT_S)
+        finally:
+            self._handles.discard(handle)
+            self._disconnect_if_unused()
+
+    def step(self, request: bytes) -> pb.StepEnvironmentResponse:
+        data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
+        if data is None:
+            return self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
+        reply = pb.StreamStepsResponse.FromString(data)
+        if reply.HasField("refusal"):
+            raise refusal_error(reply.refusal)
+        return reply.step
+
+    def call(
+        self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None = None
+    ) -> _Response:
+        return self.connection.call(f"EnvironmentService/{method}", request, response, timeout)
+
+    def _disconnect_if_unused(self) -> None:
+        if not self._handles:
+            self._disconnect()
+
+
+def _disconnect(stream: FastStream, connection: EnvConnection) -> None:
+    if not connection.inherited:
+        stream.close()
+        connection.close()
