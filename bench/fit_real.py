@@ -1,6 +1,6 @@
 """Fits ``randomization="real"`` to the real robots' statistics, and prints it. Needs the extra ``dev``.
 
-    TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 20
+TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 20
 """
 
 import argparse

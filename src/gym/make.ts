@@ -15,7 +15,12 @@ export interface EnvOptions extends Place {
   readonly flattenObs?: boolean;
   readonly imageObs?: boolean;
   readonly observeNextStep?: boolean;
-  readonly randomization?: boolean | Readonly<Record<string, number | readonly [number, number]>>;
+  /** An object may start from a preset, as `{ base: "real" }`, and null removes a key. */
+  readonly randomization?:
+    | boolean
+    | "real"
+    | Readonly<Record<string, number | readonly [number, number] | "real" | true | null>>;
+  readonly trueState?: boolean;
   /** `"fast"` is for training with many worlds. Default: MuJoCo, or the driver of the server at `address`. */
   readonly simulator?: SimulatorName;
   /** The task's own, such as `difficulty`. */

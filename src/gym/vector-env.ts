@@ -32,6 +32,8 @@ export interface Transition {
     readonly timeIndex: number;
     readonly isSuccess: boolean;
     readonly actionRepetitions: number;
+    /** With `trueState`: the cube's position, orientation, and linear and angular velocity. */
+    readonly trueState?: Float32Array;
     /** Why it terminated. */
     readonly error?: string;
   };
@@ -163,6 +165,8 @@ export class VectorEnv {
     const observations = unpackFloat32(outcomes.observations);
     const bytes = new Uint8Array(outcomes.byteObservations);
     const size = observations.length / this.count;
+    const states = unpackFloat32(outcomes.trueStates);
+    const stateSize = states.length / this.count;
     const byteSize = bytes.length / this.count;
     return outcomes.rewards.map((reward, i) => ({
       observation: unflatten(
@@ -177,6 +181,7 @@ export class VectorEnv {
         timeIndex: outcomes.timeIndex[i],
         isSuccess: outcomes.success[i],
         actionRepetitions: outcomes.actionRepetitions[i],
+        ...(stateSize > 0 && { trueState: states.subarray(i * stateSize, (i + 1) * stateSize) }),
         ...(outcomes.errors[i] && { error: outcomes.errors[i] }),
       },
     }));

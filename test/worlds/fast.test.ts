@@ -58,6 +58,7 @@ describe("a batch world agrees with the fast simulator under the ordinary contro
   test.each([
     ["CubePush", {}, (torque) => torque],
     ["CubeLift", { randomization: true, stepSize: 17 }, (torque) => torque],
+    ["CubePush", { randomization: "real", actionType: "fingertip_force" }, (force) => force],
     ["CubeLift", { observeNextStep: true, randomization: { actionDelaySteps: [0, 0] } }, (torque) => torque],
     [
       "MoveCube",

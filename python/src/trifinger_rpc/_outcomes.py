@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ._gen import environment_pb2 as pb
 
+_TRUE_STATE_LENGTH = 13
 _COLUMNS = {
     "rewards": ("<f8", np.float64),
     "terminated": ("u1", np.bool_),
@@ -29,3 +30,9 @@ def column(outcomes: pb.Outcomes, name: str) -> NDArray[Any]:
 def errors(outcomes: pb.Outcomes) -> list[str]:
     """Why each terminated world stopped, in order."""
     return outcomes.packed.errors[:] or [error for error in outcomes.errors if error]
+
+
+def true_states(outcomes: pb.Outcomes) -> NDArray[np.float32] | None:
+    """A row per world, with the option ``true_state``."""
+    packed = outcomes.true_states
+    return np.frombuffer(packed, "<f4").astype(np.float32).reshape(-1, _TRUE_STATE_LENGTH) if packed else None

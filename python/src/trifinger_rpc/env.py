@@ -10,6 +10,7 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested
+from ._outcomes import true_states
 from ._time_limit import with_time_limit
 from ._worlds import RENDER_MODES, Worlds, as_options
 from .images import Image
@@ -73,6 +74,8 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         info: dict[str, Any] = dict.fromkeys(self._worlds.info.success_keys, outcomes.success[0])
         info["time_index"] = outcomes.time_index[0]
         info["action_repetitions"] = outcomes.action_repetitions[0]
+        if (states := true_states(outcomes)) is not None:
+            info["true_state"] = states[0]
         if outcomes.terminated[0]:
             info["error"] = outcomes.errors[0]
         return self._worlds.observations.decode(outcomes, ()), info

@@ -5,27 +5,30 @@ import dataclasses
 import json
 import sys
 
+from ._command_line import add_option_flag
 from .errors import TriFingerError
 from .policies import load_policy
 from .scoring import Score, score_policy
 
 _EXAMPLES = """examples:
+  %(prog)s TriFinger/CubeLift-v0 pretrained --watch
   %(prog)s TriFinger/CubePush-v0 push.json --episodes 200
   %(prog)s TriFinger/Reach-v0 ppo_reach.zip --address 127.0.0.1:50051
   %(prog)s TriFinger/MoveCube-v0 agent.py:act --option difficulty=4 --option step_size=20"""
-_OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address", "progress", "autoreset_mode")
+_OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address", "progress", "watch", "autoreset_mode")
 
 
 def main() -> None:
     arguments = _parser().parse_args()
     try:
         score = score_policy(
-            load_policy(arguments.policy),
+            load_policy(arguments.policy, arguments.env_id),
             arguments.env_id,
             episodes=arguments.episodes,
             seed=arguments.seed,
             num_envs=arguments.num_envs,
             address=arguments.address,
+            watch=arguments.watch,
             progress=not arguments.no_progress,
             **{"env_module": arguments.env_module, **dict(arguments.option)},
         )
@@ -45,28 +48,17 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("env_id", help="such as TriFinger/CubePush-v0")
-    add("policy", help="a function or class as module:name or file.py:name, an SB3 .zip, or an expert's .json")
+    add("policy", help="pretrained, a trained .onnx, module:name or file.py:name, an SB3 .zip, or an expert's .json")
     add("--episodes", type=int, default=100, metavar="N", help="default: 100")
     add("--seed", type=int, default=0, help="of the first episode, counting up from there; default: 0")
     add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 for a function with memory")
     add("--address", metavar="HOST:PORT", help="default: a private simulator")
-    add("--option", type=_option, action="append", default=[], metavar="NAME=VALUE", help="an environment's option")
+    add("--watch", action="store_true", help="one world at the robot's pace, with a dashboard to see it in")
+    add_option_flag(parser, _OWN_ARGUMENTS)
     add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")
     add("--json", action="store_true", help="print the score and every episode as JSON")
     add("--no-progress", action="store_true", help="show no progress bar")
     return parser
-
-
-def _option(text: str) -> tuple[str, object]:
-    name, equals, value = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"{text!r} must be NAME=VALUE, such as step_size=20")
-    if name in _OWN_ARGUMENTS:
-        raise argparse.ArgumentTypeError(f"{name} is not an environment's option; see --help")
-    try:
-        return name, json.loads({"True": "true", "False": "false"}.get(value, value))
-    except ValueError:
-        return name, value  # A bare word, as in action_type=torque.
 
 
 def _summary(score: Score) -> str:

@@ -11,6 +11,7 @@ from ._arguments import FloatArray
 from ._json import read_object
 from ._loading import existing_file, load_callable
 from .errors import InvalidArgumentError
+from .policy_file import OnnxPolicy, pretrained
 
 Policy: TypeAlias = Callable[..., Any]
 """A function from one world's observation to its action, or a policy class of the TriFinger RL datasets.
@@ -21,9 +22,18 @@ Its attribute ``needs``, if it has one, is the `Needs` that its environment must
 _CHECK_TOLERANCE_NM = 1e-4  # The checks come from a float32 network.
 
 
-def load_policy(name: str | os.PathLike[str]) -> Policy:
-    """Takes ``module:callable``, ``file.py:callable``, ``module.Class``, ``model.zip`` or ``expert.json``."""
+def load_policy(name: str | os.PathLike[str], env_id: str | None = None) -> Policy:
+    """Takes ``module:callable``, ``file.py:callable``, ``module.Class``, or a ``.onnx``, ``.zip`` or ``.json`` file.
+
+    With ``env_id`` it also takes ``pretrained``, and refuses an ONNX file that was trained for another task.
+    """
     name = os.path.expanduser(name)
+    if name == "pretrained" and env_id is not None:
+        return pretrained(env_id)
+    if name.lower().endswith(".onnx"):
+        policy = OnnxPolicy(name)
+        policy.check_task(env_id or policy.env_id)
+        return policy
     if name.lower().endswith(".json"):
         return ExpertPolicy(name)
     if name.lower().endswith(".zip"):
@@ -31,7 +41,8 @@ def load_policy(name: str | os.PathLike[str]) -> Policy:
     source, _, attribute = name.rpartition(":" if ":" in name else ".")
     if not source or not attribute or (":" not in name and os.path.exists(name)) or name.endswith(".py"):
         raise InvalidArgumentError(
-            f"the policy is {name!r}; it must be module:callable, file.py:callable, model.zip or expert.json"
+            f"the policy is {name!r}; it must be module:callable, file.py:callable, model.zip or expert.json, "
+            "or else policy.onnx or pretrained"
         )
     return load_callable(source, attribute)
 

@@ -1,23 +1,27 @@
 """A policy's success rate and return over seeded episodes."""
 
+import contextlib
 import math
 import statistics
-from collections.abc import Callable, Iterator
-from contextlib import closing
+import time
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode
+from numpy.typing import NDArray
 from tqdm import tqdm
 
 from ._arguments import MAX_UINT32, as_integer, as_seed
 from ._env_connection import EnvConnection
+from ._layout import Nested
 from .players import Player, as_player
 from .policies import Policy
 from .vector_env import TriFingerVectorEnv
 
 _MAX_DEFAULT_WORLDS = 64  # More are no faster.
+_NOT_FINITE = "the policy's action holds NaN or an infinite value"
 _Z_95 = statistics.NormalDist().inv_cdf(0.975)
 
 
@@ -54,20 +58,29 @@ def score_policy(
     num_envs: int | None = None,
     address: str | None = None,
     progress: bool = False,
+    watch: bool = False,
     **options: object,
 ) -> Score:
-    """Episode ``i`` has the seed ``seed + i``. A realtime server runs them one at a time, whatever ``num_envs``."""
+    """Episode ``i`` has the seed ``seed + i``. A realtime server runs them one at a time, whatever ``num_envs``.
+
+    So does ``watch``, which keeps to the robot's pace, and gives a private simulator a dashboard.
+    """
     episodes = as_integer("episodes", episodes, 1, MAX_UINT32)
     seeds = range(as_seed(seed), as_seed(seed) + episodes)
     player = as_player(policy)
     keywords: dict[str, Any] = {**player.needs.options, **options}
-    count = _count_worlds(episodes, num_envs, address)
-    with closing(TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)) as env:
+    if watch and address is None:
+        keywords["dashboard"] = True
+    count = _count_worlds(episodes, 1 if watch else num_envs, address)
+    with contextlib.closing(
+        TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)
+    ) as env:
         player.needs.check(env)
         player.start(env)
         steps = episodes * env.info.max_episode_steps
         with tqdm(total=steps, unit="step", unit_scale=True, disable=not progress) as bar:
-            results = sorted(_play(env, player, iter(seeds), bar.update), key=lambda episode: episode.seed)
+            advance = _paced(bar.update, env.info.step_period_s) if watch and not env.realtime else bar.update
+            results = sorted(_play(env, player, iter(seeds), advance), key=lambda episode: episode.seed)
     successes = sum(episode.success for episode in results)
     returns = [episode.total_reward for episode in results]
     return Score(
@@ -92,7 +105,7 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
 def _count_worlds(episodes: int, num_envs: int | None, address: str | None) -> int:
     most = _MAX_DEFAULT_WORLDS if num_envs is None else as_integer("num_envs", num_envs, 1, MAX_UINT32)
     if address is not None:
-        with closing(EnvConnection(address, None)) as connection:
+        with contextlib.closing(EnvConnection(address, None)) as connection:
             if connection.robot.mode == "realtime":
                 return 1
     rounds = math.ceil(episodes / most)
@@ -109,14 +122,20 @@ def _play(
     observations, _ = env.reset(seed=playing)
     returns, steps = np.zeros(env.num_envs), np.zeros(env.num_envs, int)
     while True:
-        observations, rewards, terminated, truncated, infos = env.step(player.act(observations))
-        returns += rewards
-        steps += 1
-        advance(env.num_envs - playing.count(None))
-        ended = terminated | truncated
+        actions = player.act(observations)
+        # Such an action ends its episode, and no world moves until that one has been reset.
+        ended = _not_finite(actions, env.num_envs)
+        errors = [_NOT_FINITE if bad else None for bad in ended]
+        infos: dict[str, Any] = {}
+        if not ended.any():
+            observations, rewards, terminated, truncated, infos = env.step(actions)
+            returns += rewards
+            steps += 1
+            advance(env.num_envs - playing.count(None))
+            ended, errors = terminated | truncated, infos.get("error", errors)
         for world in np.flatnonzero(ended).tolist():
             if (seed := playing[world]) is not None:
-                error = infos["error"][world] if terminated[world] else None
+                error = errors[world]
                 success = error is None and any(infos[key][world] for key in env.info.success_keys)
                 yield Episode(seed, success, float(returns[world]), int(steps[world]), error)
                 advance(env.info.max_episode_steps - int(steps[world]))
@@ -128,3 +147,25 @@ def _play(
                 player.reset(world)
             observations, _ = env.reset(seed=playing, options={"reset_mask": ended})
             returns[ended] = steps[ended] = 0
+
+
+def _not_finite(actions: Nested, count: int) -> NDArray[np.bool_]:
+    """By world. What is no batch of numbers at all is left for the environment to refuse."""
+    bad = np.zeros(count, np.bool_)
+    if isinstance(actions, Mapping):
+        return np.any([bad, *(_not_finite(part, count) for part in actions.values())], axis=0)
+    with contextlib.suppress(TypeError, ValueError):
+        bad = ~np.isfinite(np.asarray(actions, float).reshape(count, -1)).all(axis=1)
+    return bad
+
+
+def _paced(advance: Callable[[int], object], period_s: float) -> Callable[[int], object]:
+    due_s = time.monotonic()
+
+    def wait_and_advance(steps: int) -> None:
+        nonlocal due_s
+        due_s = max(due_s + period_s, time.monotonic())
+        time.sleep(max(0, due_s - time.monotonic()))
+        advance(steps)
+
+    return wait_and_advance

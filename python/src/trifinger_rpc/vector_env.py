@@ -15,7 +15,7 @@ from ._env_base import EnvBase
 from ._env_connection import EnvModule
 from ._gen import environment_pb2 as pb
 from ._layout import Nested, world_of
-from ._outcomes import column, errors
+from ._outcomes import column, errors, true_states
 from ._time_limit import with_time_limit
 from ._worlds import RENDER_MODES, Worlds, as_options
 from .errors import InvalidArgumentError
@@ -117,11 +117,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         """
         present = np.ones(self.num_envs, np.bool_) if mask is None else mask
 
-        def spread(name: str) -> NDArray[Any]:
-            values = column(outcomes, name)
+        def spread(values: NDArray[Any]) -> NDArray[Any]:
             if mask is None:
                 return values
-            everyone = np.zeros(self.num_envs, values.dtype)
+            everyone = np.zeros((self.num_envs, *values.shape[1:]), values.dtype)
             everyone[mask] = values[mask] if worlds is None else values
             return everyone
 
@@ -129,8 +128,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         names |= {"time_index": "time_index", "action_repetitions": "action_repetitions"}
         infos: dict[str, Any] = {}
         for key, name in names.items():
-            infos[key], infos[f"_{key}"] = spread(name), present.copy()
-        if (reasons := errors(outcomes)) and (failed := spread("terminated")).any():
+            infos[key], infos[f"_{key}"] = spread(column(outcomes, name)), present.copy()
+        if (states := true_states(outcomes)) is not None:
+            infos["true_state"], infos["_true_state"] = spread(states), present.copy()
+        if (reasons := errors(outcomes)) and (failed := spread(column(outcomes, "terminated"))).any():
             infos["error"], infos["_error"] = np.full(self.num_envs, None, object), failed
             infos["error"][(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons
             infos["error"][~failed] = None

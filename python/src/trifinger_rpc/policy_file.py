@@ -1,0 +1,99 @@
+"""A trained policy as one ONNX file: from flat observations to actions, with its task and options as metadata."""
+
+import json
+import os
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gymnasium import spaces
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InvalidArgumentError
+from .needs import Needs
+from .players import Player
+from .vector_env import TriFingerVectorEnv
+
+FORMAT = 1
+METADATA_KEY = "trifinger_rpc"
+"""Its value is a JSON object with ``format``, ``env_id``, ``options``, and notes on how the policy was made."""
+
+
+class OnnxPolicy(Player):
+    """Call it with one flat observation or a batch. Make the environment with ``env_options``."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        import onnxruntime  # Here, because it is slow to import.
+
+        self._path = os.fspath(path)
+        settings = onnxruntime.SessionOptions()
+        settings.intra_op_num_threads = 1  # More would spin while the worlds need the cores.
+        try:
+            # As bytes, so that the file cannot name others to be read.
+            content = Path(path).read_bytes()
+        except OSError as error:
+            raise InvalidArgumentError(f"cannot read the policy {path}: {error.strerror}") from None
+        try:
+            self._session = onnxruntime.InferenceSession(content, settings, providers=["CPUExecutionProvider"])
+        except Exception as error:  # ONNX Runtime's errors have no base class of their own.
+            raise self._not_a_policy(f"ONNX Runtime cannot load it ({str(error)[:200]})") from None
+        self.metadata = self._read_metadata()
+        self.env_id: str = self.metadata["env_id"]
+        self.env_options: dict[str, Any] = self.metadata["options"]
+        inputs, outputs = self._session.get_inputs(), self._session.get_outputs()
+        if [(len(one.shape), one.type) for one in (*inputs, *outputs)] != [(2, "tensor(float)")] * 2:
+            raise self._not_a_policy("it must take one batch of float32 vectors, and give one")
+        self._input, self._size = inputs[0].name, inputs[0].shape[1]
+        unbounded = (spaces.Box(-np.inf, np.inf, (one.shape[1],)) for one in (*inputs, *outputs))
+        self.needs = Needs(self.env_options, *unbounded)
+
+    def start(self, env: TriFingerVectorEnv) -> None:
+        self.check_task(env.info.id)
+
+    def check_task(self, env_id: str) -> None:
+        if env_id != self.env_id:
+            raise InvalidArgumentError(f"{self._path} was trained for {self.env_id}, not {env_id}; run it on that")
+
+    def act(self, observations: NDArray[np.float32]) -> NDArray[np.float32]:
+        actions: NDArray[np.float32] = self._session.run(None, {self._input: observations})[0]
+        return actions
+
+    def __call__(self, observation: ArrayLike) -> NDArray[np.float32]:
+        rows = np.asarray(observation)
+        if rows.shape[-1:] != (self._size,):
+            raise InvalidArgumentError(
+                f"the observation has shape {rows.shape}, but this policy takes {self._size} values; "
+                f"make {self.env_id} with the policy's env_options"
+            )
+        return self.act(rows.astype(np.float32).reshape(-1, self._size)).reshape(*rows.shape[:-1], -1)
+
+    def _read_metadata(self) -> dict[str, Any]:
+        try:
+            metadata = dict(json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY]))
+            if metadata["format"] > FORMAT:
+                raise InvalidArgumentError(
+                    f"{self._path} has format {metadata['format']}, and this release reads {FORMAT}; upgrade it"
+                )
+            if isinstance(metadata["env_id"], str) and isinstance(metadata["options"], dict):
+                return metadata
+        except InvalidArgumentError:
+            raise
+        except (KeyError, TypeError, ValueError):
+            pass  # The error below says what is wanted.
+        raise self._not_a_policy(f"it lacks the metadata {METADATA_KEY!r}, with format, env_id and options")
+
+    def _not_a_policy(self, why: str) -> InvalidArgumentError:
+        return InvalidArgumentError(f"{self._path} is not a policy: {why}; python -m trifinger_rpc.train makes one")
+
+
+def pretrained(env_id: str) -> OnnxPolicy:
+    """The policy that comes with the package."""
+    files = {
+        f"TriFinger/{file.name.removesuffix('.onnx')}": file
+        for file in resources.files(__package__).joinpath("pretrained").iterdir()
+    }
+    if env_id not in files:
+        raise InvalidArgumentError(f"{env_id} has no pretrained policy; these have: {', '.join(sorted(files))}")
+    with resources.as_file(files[env_id]) as path:
+        return OnnxPolicy(path)

@@ -1,0 +1,84 @@
+"""Trains a policy on the fast simulator: ``python -m trifinger_rpc.train ENV_ID --out FILE.onnx``."""
+
+import argparse
+import math
+import sys
+import time
+
+from ._command_line import add_option_flag
+from ._training_files import TrainingFiles
+from .errors import TriFingerError
+
+_MINUTES = {"TriFinger/Reach-v0": 1, "TriFinger/CubePush-v0": 3, "TriFinger/CubeLift-v0": 30}
+_EXAMPLES = """Ctrl-C ends the training, and keeps its best policy. Checkpoints and TensorBoard's events go into
+FILE.training/.
+
+examples:
+  %(prog)s TriFinger/CubePush-v0 --minutes 3 --out push.onnx
+  %(prog)s TriFinger/CubeLift-v0 --minutes 45 --out lift.onnx --resume
+  %(prog)s TriFinger/CubeLift-v0 --out lift.onnx --option physics=physics.yml"""
+
+
+def main() -> None:
+    started_s = time.monotonic()
+    arguments = _parser().parse_args()
+    env_id, out, seed = arguments.env_id, arguments.out, arguments.seed
+    minutes = arguments.minutes or _MINUTES[env_id]
+    try:
+        files = TrainingFiles(out, arguments.resume)
+        from .training import train  # Torch takes seconds to import.
+
+        train(
+            env_id,
+            out,
+            minutes=minutes,
+            seed=seed,
+            resume=arguments.resume,
+            bfloat16=arguments.bfloat16,
+            progress=not arguments.no_progress,
+            command=f"python -m trifinger_rpc.train {env_id} --minutes {minutes:g} --seed {seed}",
+            started_s=started_s,
+            **{"dashboard": arguments.dashboard, **dict(arguments.option)},
+        )
+    except (TriFingerError, ModuleNotFoundError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    print(f"Wrote {files.policy}. To score it:\n  python -m trifinger_rpc.evaluate {env_id} {files.policy}")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="python -m trifinger_rpc.train",
+        description="Trains a policy with PPO on the fast simulator, and writes it as one ONNX file.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    add = parser.add_argument
+    add("env_id", choices=list(_MINUTES), metavar="ENV_ID", help=", ".join(_MINUTES))
+    add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
+    add("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
+    add("--seed", type=_seed, default=0, metavar="S", help="default: 0")
+    add("--resume", action="store_true", help="go on from the last checkpoint")
+    add("--dashboard", action="store_true", help="watch the worlds in a browser")
+    add("--bfloat16", action=argparse.BooleanOptionalAction, help="default: where the processor has it")
+    own = ("env_id", "out", "minutes", "seed", "recipe", "resume", "bfloat16", "progress", "command", "started_s")
+    add_option_flag(parser, (*own, "num_envs", "dtype", "action_type", "flatten_obs", "autoreset_mode"))
+    add("--no-progress", action="store_true", help="show no progress bar")
+    return parser
+
+
+def _minutes(text: str) -> float:
+    if not 0 < (minutes := float(text)) < math.inf:
+        raise argparse.ArgumentTypeError(f"{text!r} must be a number above 0")
+    return minutes
+
+
+def _seed(text: str) -> int:
+    if (seed := int(text)) < 0:
+        raise argparse.ArgumentTypeError(f"{text!r} must be a whole number from 0")
+    return seed
+
+
+if __name__ == "__main__":
+    main()

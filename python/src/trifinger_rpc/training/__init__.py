@@ -1,0 +1,17 @@
+"""PPO on the fast simulator, through RSL-RL. Needs the extra ``trifinger-rpc[train]``."""
+
+import os
+
+# Torch's threads would otherwise spin between its calls, on the cores that step the worlds.
+os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+
+try:
+    from .adapter import RslRlEnv
+    from .features import CubeFeatures, Features, ReachFeatures
+    from .recipes import RECIPES, Recipe
+    from .state import State
+    from .trainer import train
+except ModuleNotFoundError as error:
+    raise ModuleNotFoundError(f"{error}; run `pip install 'trifinger-rpc[train]'`", name=error.name) from None
+
+__all__ = ["RECIPES", "CubeFeatures", "Features", "ReachFeatures", "Recipe", "RslRlEnv", "State", "train"]

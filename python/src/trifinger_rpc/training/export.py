@@ -1,0 +1,46 @@
+"""From a trained policy to the bytes of its ONNX file."""
+
+import contextlib
+import io
+import json
+import logging
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+import onnx
+import torch
+from torch import Tensor
+
+from ..policy_file import FORMAT, METADATA_KEY
+from .networks import Policy
+
+
+def export(policy: Policy, example: Tensor) -> onnx.ModelProto:
+    """``example`` is a batch of observations. The result takes batches of any size."""
+    logging.getLogger("torch.onnx").setLevel(logging.ERROR)  # It lists the optional packages that it lacks.
+    with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
+        warnings.simplefilter("ignore", FutureWarning)
+        program = torch.onnx.export(
+            policy.eval(),
+            (example,),
+            input_names=["observation"],
+            output_names=["action"],
+            dynamic_shapes=({0: "worlds"},),
+            opset_version=18,
+            dynamo=True,
+        )
+    assert program is not None
+    model: onnx.ModelProto = program.model_proto
+    # Stack traces, which hold the paths of the machine that trained it.
+    graph = model.graph
+    for part in (graph, *graph.node, *graph.input, *graph.output, *graph.value_info, *graph.initializer):
+        part.ClearField("metadata_props")
+    graph.ClearField("value_info")
+    return model
+
+
+def with_metadata(model: onnx.ModelProto, metadata: Mapping[str, Any]) -> bytes:
+    onnx.helper.set_model_props(model, {METADATA_KEY: json.dumps({"format": FORMAT, **metadata})})
+    content: bytes = model.SerializeToString()
+    return content

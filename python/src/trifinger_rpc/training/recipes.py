@@ -1,0 +1,64 @@
+"""How each task is learned. ``dataclasses.replace`` makes a recipe of your own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from torch import Tensor
+
+from . import rewards
+from .features import CubeFeatures, Features, ReachFeatures
+from .state import State
+
+WIDE_RANDOMIZATION = {
+    "base": "real",
+    "link_mass": [0.95, 1.05],
+    "object_mass": [0.85, 1.15],
+    "tip_cube_friction": [0.6, 1.2],
+    "cube_table_friction": [0.25, 0.7],
+    "finger_table_friction": [0.25, 1.0],
+    "joint_friction_nm": [0, 0.025],
+    "joint_damping_nm_s": [0.002, 0.012],
+    "belt_stiffness_nm_per_rad": [18, 60],
+    "object_start_spread": None,
+}
+"""The real robots, widened to take in the default simulator and any start."""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    features: Features
+    reward: Callable[[State], Tensor]
+    """Of about 1 per step at the goal."""
+    episode_steps: int
+    actor_widths: tuple[int, ...]
+    critic_widths: tuple[int, ...] = (256, 128)
+    worlds: int = 512
+    rollout_steps: int = 32
+    minibatch: int = 1024
+    learning_rate: float = 1e-3
+    """At the start. It falls linearly to 0 at the end of the time."""
+    initial_noise: float = 0.6
+    ppo: Mapping[str, Any] = field(
+        default_factory=lambda: {"num_learning_epochs": 2, "gamma": 0.98, "lam": 0.93, "entropy_coef": 0.002}
+    )
+    """Arguments of RSL-RL's ``PPO``."""
+    options: Mapping[str, Any] = field(
+        default_factory=lambda: {"randomization": WIDE_RANDOMIZATION, "true_state": True}
+    )
+    """Of the training environment."""
+
+
+RECIPES = {
+    "TriFinger/Reach-v0": Recipe(
+        ReachFeatures(),
+        rewards.reach,
+        50,
+        (64, 64),
+        (128, 64),
+        rollout_steps=16,
+        options={"randomization": WIDE_RANDOMIZATION},
+    ),
+    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 150, (128, 128)),
+    "TriFinger/CubeLift-v0": Recipe(CubeFeatures(), rewards.lift, 250, (192, 128)),
+}

@@ -1,0 +1,205 @@
+"""Runs RSL-RL's PPO against the clock, and keeps the best policy."""
+
+import contextlib
+import copy
+import io
+import os
+import signal
+import statistics
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import torch
+from rsl_rl.runners import OnPolicyRunner
+from torch.utils.tensorboard import SummaryWriter
+from tqdm import tqdm
+
+from .._training_files import TrainingFiles
+from ..errors import InvalidArgumentError
+from .export import export, with_metadata
+from .networks import Policy, SharedMlp, fastest_dtype
+from .recipes import RECIPES, Recipe
+from .shaped_env import POLICY_OPTIONS, ShapedEnv
+
+_CHECKPOINT_PERIOD_S = 30
+_JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
+
+
+@dataclass
+class Progress:
+    """What a checkpoint holds beside the networks."""
+
+    env_id: str
+    seconds: float = 0.0
+    steps: int = 0
+    best_reward: float = -float("inf")
+    best_actor: dict[str, torch.Tensor] = field(default_factory=dict)
+
+
+def train(
+    env_id: str,
+    out: str | os.PathLike[str],
+    *,
+    minutes: float,
+    seed: int = 0,
+    recipe: Recipe | None = None,
+    resume: bool = False,
+    bfloat16: bool | None = None,
+    progress: bool = True,
+    command: str | None = None,
+    started_s: float | None = None,
+    **options: Any,  # noqa: ANN401
+) -> Policy:
+    """Writes the best policy to ``out`` when the time is up, or at Ctrl-C. ``options`` are the environment's.
+
+    With ``resume``, ``minutes`` includes the time already spent. ``started_s`` is on the clock of `time.monotonic`.
+    """
+    started_s = started_s or time.monotonic()
+    if recipe is None and env_id not in RECIPES:
+        raise InvalidArgumentError(f"{env_id} has no recipe; give one, or train {', '.join(RECIPES)}")
+    recipe = recipe or RECIPES[env_id]
+    files = TrainingFiles(out, resume)
+    saved = torch.load(files.checkpoint, map_location="cpu", weights_only=True) if resume else None
+    done = Progress(**saved["infos"]) if saved else Progress(env_id)
+    if done.env_id != env_id:
+        raise InvalidArgumentError(f"{files.checkpoint} is of {done.env_id}, not {env_id}; resume it with that")
+    if done.seconds >= 60 * minutes:
+        raise InvalidArgumentError(f"{files.checkpoint} has had {done.seconds / 60:.1f} minutes; give more than that")
+
+    device = "cuda" if torch.cuda.is_available() else "cpu"
+    dtype = fastest_dtype(device) if bfloat16 is None else torch.bfloat16 if bfloat16 else torch.float32
+    torch.manual_seed(seed % 2**64)
+    # Far from the small seeds on which policies are scored, and from those of a run with the next seed.
+    env = ShapedEnv(env_id, recipe, dtype, seed=2**40 * (seed + 1) + done.steps, **options)
+    with contextlib.closing(env):
+        runner = _create_runner(env, recipe, device)
+        if saved:
+            runner.alg.load(saved, None, strict=True)
+        policy = Policy(recipe.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu())
+        example = torch.zeros(4, *env.env.single_observation_space.shape or ())
+        # Now, so that features which ONNX cannot express fail before the training. A second time is quicker.
+        export_s = time.monotonic()
+        export(policy, example)
+        export_s = time.monotonic() - export_s
+
+        session = _Session(runner, env, recipe, files, done, started_s - done.seconds, 60 * minutes - export_s)
+        session.run(progress)
+    policy.network.load_state_dict(done.best_actor)
+    notes = {"command": command, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}
+    metadata = {"env_id": env_id, "options": {**POLICY_OPTIONS, "step_size": env.cfg["step_size"]}, **notes}
+    files.write_policy(with_metadata(export(policy, example), metadata))
+    return policy
+
+
+def _create_runner(env: ShapedEnv, recipe: Recipe, device: str) -> OnPolicyRunner:
+    def model(**network: object) -> dict[str, object]:
+        return {"class_name": "MLPModel", "network_cfg": {"class_name": SharedMlp, **network}}
+
+    noise = {"class_name": "GaussianDistribution", "init_std": recipe.initial_noise, "std_type": "log"}
+    minibatches = max(1, recipe.worlds * recipe.rollout_steps // recipe.minibatch)
+    ppo = {"schedule": "fixed", "num_mini_batches": minibatches, "use_clipped_value_loss": False, **recipe.ppo}
+    settings = {
+        "algorithm": {"class_name": "PPO", **ppo},
+        "actor": model(widths=recipe.actor_widths, copies=3) | {"distribution_cfg": noise},
+        "critic": model(widths=recipe.critic_widths),
+        "obs_groups": {"actor": ["actor"], "critic": ["critic"]},
+        "num_steps_per_env": recipe.rollout_steps,
+        "check_for_nan": False,  # The server refuses a NaN action, and sends no NaN.
+    }
+    with contextlib.redirect_stdout(io.StringIO()):  # It prints its models.
+        runner = OnPolicyRunner(env, settings, device=device)
+    # The default makes a dozen calls per tensor, which here is a fifth of an update's time.
+    runner.alg.optimizer = torch.optim.Adam(runner.alg.optimizer.param_groups[0]["params"], fused=True)
+    return runner
+
+
+class _TimeIsUpError(Exception):
+    """Leaves RSL-RL's loop, which counts iterations."""
+
+
+@dataclass
+class _Session:
+    runner: OnPolicyRunner
+    env: ShapedEnv
+    recipe: Recipe
+    files: TrainingFiles
+    done: Progress
+    origin_s: float
+    budget_s: float
+
+    def run(self, show: bool) -> None:
+        recent: deque[float] = deque(maxlen=_JUDGED_ROLLOUTS)
+        first_s, first_steps = time.monotonic(), self.done.steps
+        saved_s = first_s
+
+        def after_update(_runner: object, _iteration: int, losses: dict[str, float], stats: dict[str, float]) -> None:
+            nonlocal saved_s
+            done, now_s = self.done, time.monotonic()
+            done.seconds = now_s - self.origin_s
+            done.steps += self.recipe.worlds * self.recipe.rollout_steps
+            recent.append(statistics.fmean(self.env.rewards))
+            self.env.rewards.clear()
+            self._keep_if_best(recent)
+            rate = (done.steps - first_steps) / (now_s - first_s)
+            success = statistics.fmean(self.env.successes or [0])
+            figures = {"Train/reward": recent[-1], "Train/success": success, "Train/seconds": done.seconds}
+            for name, value in (figures | stats | {f"Loss/{key}": loss for key, loss in losses.items()}).items():
+                writer.add_scalar(name, value, done.steps)
+            bar.set_postfix_str(f"{rate:,.0f} steps/s, success {success:.0%}, reward {recent[-1]:.2f}", refresh=False)
+            bar.update(min(done.seconds, self.budget_s) - bar.n)
+            finished = stop.is_set() or done.seconds >= self.budget_s
+            if finished or now_s - saved_s > _CHECKPOINT_PERIOD_S:
+                saved_s = now_s
+                self.files.write_checkpoint(lambda path: self.runner.save(str(path), asdict(done)))
+            if finished:
+                raise _TimeIsUpError
+            self._set_learning_rate()
+
+        self._set_learning_rate()
+        self.runner.iteration_callbacks.append(after_update)
+        layout = "{l_bar}{bar}| {remaining} left{postfix}"
+        with (
+            SummaryWriter(self.files.folder) as writer,
+            tqdm(total=max(self.budget_s, 1), initial=self.done.seconds, bar_format=layout, disable=not show) as bar,
+            _noting_ctrl_c() as stop,
+            contextlib.suppress(_TimeIsUpError),
+        ):
+            self.runner.learn(2**62, init_at_random_ep_len=True)
+
+    def _keep_if_best(self, recent: "deque[float]") -> None:
+        """Until there are enough rollouts to judge by, a first run's latest policy counts as its best."""
+        judged = len(recent) == recent.maxlen
+        if self.done.best_reward == -float("inf") or (judged and statistics.fmean(recent) > self.done.best_reward):
+            weights = self.runner.alg.actor.mlp.state_dict()
+            self.done.best_actor = {name: tensor.detach().cpu().clone() for name, tensor in weights.items()}
+            if judged:
+                self.done.best_reward = statistics.fmean(recent)
+
+    def _set_learning_rate(self) -> None:
+        algorithm = self.runner.alg
+        left = 1 - self.done.seconds / max(self.budget_s, 1)
+        algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
+        algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
+
+
+@contextlib.contextmanager
+def _noting_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C lets the update finish, so that the networks are whole. A second interrupts at once."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+
+    def note(_signal: int, _frame: object) -> None:
+        stop.set()
+        signal.signal(signal.SIGINT, previous)
+
+    previous = signal.signal(signal.SIGINT, note)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, previous)
