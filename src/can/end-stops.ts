@@ -11,7 +11,7 @@ import { minimumJerk } from "./moves.js";
 
 /** After `patient` steps, the push goes on only for joints that still advance. */
 const PUSH_STEPS = { least: 1000, patient: 10_000 };
-const SPEED_WINDOW_STEPS = 100;
+const WINDOW_STEPS = 100;
 const STOPPED_RAD_S = 0.01;
 /** No joint with end stops turns this far. */
 const MOST_TRAVEL_RAD = 4 * Math.PI;
@@ -20,7 +20,10 @@ const BACK_OFF = { rad: 0.3, steps: 250 };
 /** More than a belt should give as the load on it shifts, and less than an error that matters. */
 const OVERRUN_RAD = 0.015;
 
-/** Pushes with the search torques until every joint stands still. */
+/**
+ * Pushes with the search torques until every joint stands still. Speed is taken from the mean angles of two windows,
+ * because the noise in the boards' own velocities may be more than `STOPPED_RAD_S`.
+ */
 export function* pushToEndStops(
   joints: readonly Joint[],
   config: RobotConfig,
@@ -31,21 +34,24 @@ export function* pushToEndStops(
   const sides = searchDirections(config);
   const startRad = joints.map((joint) => joint.angleRad);
   const headway = new Headway();
-  const speedSums = new Float64Array(joints.length);
+  const stoppedRad = (STOPPED_RAD_S * WINDOW_STEPS * config.timing.periodUs) / 1e6;
+  const meanRad = new Float64Array(joints.length).fill(Infinity);
+  const previousRad = new Float64Array(joints.length);
 
-  for (let steps = SPEED_WINDOW_STEPS; ; steps += SPEED_WINDOW_STEPS) {
-    speedSums.fill(0);
+  for (let steps = WINDOW_STEPS; ; steps += WINDOW_STEPS) {
+    previousRad.set(meanRad);
+    meanRad.fill(0);
     let advancing = true;
-    for (let step = 0; step < SPEED_WINDOW_STEPS; step++) {
+    for (let step = 0; step < WINDOW_STEPS; step++) {
       yield push;
       let travelRad = 0;
       for (let j = 0; j < joints.length; j++) {
-        speedSums[j] += Math.abs(joints[j].velocityRadS);
+        meanRad[j] += joints[j].angleRad / WINDOW_STEPS;
         travelRad += sides[j] * (joints[j].angleRad - startRad[j]);
       }
       advancing = !headway.hasStopped(-travelRad);
     }
-    const moving = speedSums.findIndex((sum) => sum / SPEED_WINDOW_STEPS >= STOPPED_RAD_S);
+    const moving = meanRad.findIndex((rad, j) => Math.abs(rad - previousRad[j]) >= stoppedRad);
     if (moving < 0 && steps >= leastSteps) return;
     const spinning = joints.findIndex((joint, j) => Math.abs(joint.angleRad - startRad[j]) > MOST_TRAVEL_RAD);
     if (spinning >= 0 || (steps >= PUSH_STEPS.patient && !advancing)) {

@@ -194,7 +194,8 @@ describe("in a run", () => {
 
 describe("at start-up, every wait has a limit", () => {
   const spinFreely = ({ emulator }) => {
-    Object.defineProperty(emulator.motors[1], "velocityKrpm", { get: () => 0.1, set() {} });
+    let rev = 0;
+    Object.defineProperty(emulator.motors[1], "shaftRev", { get: () => rev, set: () => (rev += 0.005) });
   };
   test.each([
     ["an absent board", {}, ({ cables }) => (cables[1].plugged = false), "board 1 (can1) does not answer"],

@@ -2,10 +2,16 @@ import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { powerOn } from "../../bench/power-on.js";
-import { createEmulatedDriver } from "../../src/can/emulator/emulated-driver.js";
+import {
+  createEmulatedDriver,
+  createMechanism,
+  EmulatedCanDriver,
+} from "../../src/can/emulator/emulated-driver.js";
 import { minimumJerk } from "../../src/can/moves.js";
 import { loadRobotConfig } from "../../src/cli/read-file.js";
 import { conformanceChecks } from "../../src/sim/index.js";
+import { pluginContext } from "../../src/sim/plugin.js";
+import { TestRig } from "../../src/sim/test-rig.js";
 import { emulatedRig, rigConfig } from "../support/emulated.js";
 import { referencePath, referenceTest } from "../support/reference.js";
 import { scratchFile } from "../support/server.js";
@@ -122,6 +128,42 @@ describe("a false home", () => {
       refusal: undefined,
       zeroErrorRad: expect.closeTo(0, 2),
     });
+  });
+
+  test("is not found on a healthy finger with stretchy belts, dry friction and noisy velocities", async () => {
+    const [beltNmPerRad, frictionNm, noiseRadS] = [15, 0.03, 0.3];
+    const config = rigConfig(3);
+    const context = pluginContext(config, "none", () => {});
+    const ideal = await createMechanism(context);
+    const noise = posesAround(Array(9).fill(0), noiseRadS, 997);
+    const [beltNm, velocity] = [new Float64Array(3), new Float64Array(3)];
+    let steps = 0;
+    const worn = {
+      reset: (...start) => ideal.reset(...start),
+      close: () => ideal.close(),
+      step(torqueNm) {
+        for (let j = 0; j < 3; j++) beltNm[j] += 0.2 * (torqueNm[j] - beltNm[j]);
+        ideal.step(torqueNm.map((torque, j) => torque - frictionNm * Math.tanh(velocity[j] / 0.05)));
+        steps++;
+      },
+      observe(out) {
+        ideal.observe(out);
+        velocity.set(out.velocity);
+        for (let j = 0; j < 3; j++) {
+          // The encoder is on the motor's side of the belt.
+          out.position[j] += beltNm[j] / beltNmPerRad;
+          out.velocity[j] += noise[steps % noise.length][j];
+        }
+      },
+    };
+    const driver = new EmulatedCanDriver(config, worn, context.report);
+    const rig = new TestRig(driver, config);
+    await rig.ready();
+    await rig.play(rig.hold, 1);
+    const { position } = rig.frontend.steps.read(1).robot;
+    const errors = [...position].map((q, j) => q - driver.emulator.truth.position[j]);
+    await rig.close();
+    expect(worst(errors)).toBeLessThan(0.01);
   });
 
   test("is not looked for with check_home off", async () => {
