@@ -120,6 +120,7 @@ export function* checkEndStops(joints: readonly Joint[], config: RobotConfig): P
 function falseHome(joint: number, sign: string, { jointCount }: RobotConfig): Error {
   return new Error(
     `${describeJoint(joint, jointCount)} did not reach its end stop: ${sign}; ` +
-      "clear the arena, put the fingers in their rest pose, and start again",
+      "clear the arena, put the fingers in their rest pose, and start again. " +
+      "If you can see that they do reach their stops, set check_home: false",
   );
 }

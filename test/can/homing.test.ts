@@ -112,7 +112,7 @@ describe("a joint that is slow but advancing is waited for", () => {
 });
 
 describe("a false home", () => {
-  const FALSE_HOME = /did not reach its end stop.*rest pose/;
+  const FALSE_HOME = /did not reach its end stop.*rest pose.*check_home: false/;
 
   test.each([1, 4, 8])(
     "from the pose of seed %i is refused, with no more than the search torque",
