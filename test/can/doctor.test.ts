@@ -116,7 +116,6 @@ test.each([
   ],
   [{ bittiming: { bitrate: 1_000_000, sample_point: "0.750" } }, undefined],
   [{ bittiming: { bitrate: 1_000_000, sample_point: "0.625" } }, /sample point 0.625 is not/],
-  [{ ctrlmode: ["FD"] }, /CAN FD.*fd off/],
   [{ state: "ERROR-PASSIVE", berr_counter: { tx: 128, rx: 0 } }, /tx 128, rx 0; check the cable/],
   [{ ctrlmode: ["LISTEN-ONLY"] }, /listen-only off/],
 ])("judges an interface with %j", (changes, pattern) => {
@@ -150,4 +149,11 @@ test("an adapter that is capable of CAN FD gets a warning, which does not fail t
   expect(findings.filter(({ warning }) => warning)).toMatchObject([
     { ok: true, text: expect.stringMatching(/padding.*npm rebuild socketcan/) },
   ]);
+});
+
+test("so does one that is in FD mode, which some cannot leave", () => {
+  const info_data = { ...HEALTHY, ctrlmode: ["FD"] };
+  const findings = judgeLink("adapter0", { txqlen: 1000, linkinfo: { info_kind: "can", info_data } });
+  expect(findings.filter(({ ok }) => !ok)).toEqual([]);
+  expect(findings.find(({ warning }) => warning).text).toMatch(/CAN FD is on.*fd off/);
 });

@@ -67,8 +67,11 @@ function judgeController(name: string, linkinfo: NonNullable<LinkDetails["linkin
       problem(`${mode} mode keeps frames from the board; run "${redo} ${mode.toLowerCase()} off"`),
     );
   }
+  // Classic frames still pass, and some controllers have no other mode.
   if (ctrlmode.includes("FD"))
-    findings.push(problem(`CAN FD is on, which the boards lack; run "${redo} fd off"`));
+    findings.push(
+      warning(`CAN FD is on, which the boards lack; if the adapter allows, run "${redo} fd off"`),
+    );
   if (ctrlmode.includes("FD") || linkinfo.info_data?.data_bittiming_const) findings.push(warning(FD_PADDING));
   const past = linkinfo.info_xstats;
   const health = [
