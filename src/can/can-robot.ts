@@ -60,7 +60,7 @@ export class CanRobot {
         }),
     );
     this.sensors = [
-      ...sensors.forceTorque.map((sensor, i) => attach(sensor.bus, new StrainSensor(sensor, i, report))),
+      ...sensors.forceTorque.map((sensor, i) => attach(sensor.bus, new StrainSensor(config, i, report))),
       ...sensors.motorTemperature.map((sensor) =>
         attach(sensor.bus, new TemperatureSensor(sensor, jointCount, report)),
       ),

@@ -1,4 +1,4 @@
-import type { ForceTorqueSensorConfig } from "../robot/config.js";
+import type { ForceTorqueSensorConfig, RobotConfig } from "../robot/config.js";
 import { type Observation, Saturation, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";
 import type { CanFrame, Sender } from "./bus.js";
@@ -16,15 +16,16 @@ import {
   strainCommandId,
 } from "./icub-protocol.js";
 import { SENSOR_REPORT_MS, type Sensor } from "./sensor.js";
+import { strainPeriodMs } from "./wiring.js";
 
 const SILENCE_MS = 100;
-const READING_PERIOD_MS = 1;
 
 /** A STRAIN six-axis force-torque board, which sends its channels in two frames. */
 export class StrainSensor implements Sensor {
   readonly #name: string;
   readonly #config: ForceTorqueSensorConfig;
   readonly #offset: number;
+  readonly #readingPeriodMs: number;
   readonly #report: Report;
   readonly #wrench = new Float64Array(WRENCH_CHANNELS).fill(Number.NaN);
   readonly #saturation = new Uint8Array(WRENCH_CHANNELS);
@@ -39,15 +40,17 @@ export class StrainSensor implements Sensor {
   #sinceReportMs = 0;
 
   /** @param index Its place among the robot's force-torque sensors. */
-  constructor(config: ForceTorqueSensorConfig, index: number, report: Report) {
+  constructor(robot: RobotConfig, index: number, report: Report) {
+    const config = robot.sensors.forceTorque[index];
     this.#name = `force-torque sensor ${index} (${config.bus}, address ${config.address})`;
     this.#config = config;
     this.#offset = index * WRENCH_CHANNELS;
+    this.#readingPeriodMs = strainPeriodMs(robot, config.bus);
     this.#report = report;
   }
 
   start(bus: Sender): void {
-    this.#send(bus, StrainCommand.SET_DATA_RATE_MS, READING_PERIOD_MS);
+    this.#send(bus, StrainCommand.SET_DATA_RATE_MS, this.#readingPeriodMs);
     this.#send(bus, StrainCommand.SET_TX_MODE, StrainTxMode.CALIBRATED);
   }
 

@@ -28,3 +28,18 @@ export function busNames({ hardware, sensors }: RobotConfig): string[] {
   const sensorBuses = [...sensors.forceTorque, ...sensors.motorTemperature].map(({ bus }) => bus);
   return [...new Set([...hardware.canPorts, ...sensorBuses])];
 }
+
+/** A frame of eight bytes takes up to 135 bits, and a bus carries 1000 bits a millisecond. */
+const BUS_FRAMES_PER_MS = 7;
+/** Four measurements and a target. */
+const BOARD_FRAMES_PER_MS = 5;
+const FRAMES_PER_STRAIN_READING = 2;
+
+/** The shortest time between readings at which a bus has room for all of its force-torque sensors. */
+export function strainPeriodMs({ hardware, sensors }: RobotConfig, bus: string): number {
+  const frames =
+    FRAMES_PER_STRAIN_READING * sensors.forceTorque.filter((sensor) => sensor.bus === bus).length;
+  return Math.ceil(
+    frames / (BUS_FRAMES_PER_MS - (hardware.canPorts.includes(bus) ? BOARD_FRAMES_PER_MS : 0)),
+  );
+}

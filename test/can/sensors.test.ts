@@ -28,7 +28,8 @@ function listenTo(create) {
 }
 
 describe("a STRAIN sensor", () => {
-  const strain = () => listenTo((report) => new StrainSensor(STRAIN, 0, report));
+  const strain = (forceTorque = [STRAIN]) =>
+    listenTo((report) => new StrainSensor(rigConfig(3, { sensors: { forceTorque } }), 0, report));
 
   test("is read little-endian around 0x8000, in its full scale", () => {
     const { feed, sensor } = strain();
@@ -82,6 +83,18 @@ describe("a STRAIN sensor", () => {
     sensor.start(bus);
     sensor.stop(bus);
     expect(bus.take()).toEqual(["20D#0801", "20D#0700", "20D#0701"]);
+  });
+
+  test.each([
+    [3, "can6", "20D#0801"],
+    [6, "can6", "20D#0802"],
+    [1, "can0", "20D#0801"],
+    [3, "can0", "20D#0803"],
+  ])("is one of %i on %s, and gets a rate that leaves room on the bus", (count, name, command) => {
+    const bus = textBus();
+    const together = Array.from({ length: count }, (_, i) => ({ ...STRAIN, bus: name, address: 13 - i }));
+    strain([...together, { ...STRAIN, bus: "can7" }]).sensor.start(bus);
+    expect(bus.take()[0]).toBe(command);
   });
 
   test("is emulated as silent until it is told to stream, at the rate that it is given", () => {

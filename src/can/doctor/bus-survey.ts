@@ -78,7 +78,7 @@ class BusSurvey {
       ...forceTorque.map((settings, i) => ({
         bus: settings.bus,
         name: `force-torque sensor ${i}`,
-        sensor: new StrainSensor(settings, i, report),
+        sensor: new StrainSensor(config, i, report),
         reading: ({ wrench }: Observation) =>
           `${Array.from(wrench.subarray(i * WRENCH_CHANNELS, (i + 1) * WRENCH_CHANNELS), (value) => value.toFixed(2)).join(" ")} (N, N·m)`,
       })),
