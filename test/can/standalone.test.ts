@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { createMechanism } from "../../src/can/emulator/emulated-driver.js";
 import { EmulatedRobot } from "../../src/can/emulator/emulated-robot.js";
 import { runFaultCommand } from "../../src/can/emulator/fault-commands.js";
-import { lossy, runStandalone } from "../../src/can/emulator/standalone.js";
+import { exclusive, lossy, runStandalone } from "../../src/can/emulator/standalone.js";
 import { pluginContext } from "../../src/sim/plugin.js";
 import { rigConfig, textBus } from "../support/emulated.js";
 import { refusalOf } from "../support/user-files.js";
@@ -48,6 +48,16 @@ test("the emulator keeps its period, outlives a failing bus, and logs each chang
     "board 0 (can0): disabled by its watchdog, with error 2 (receive timeout)",
   ]);
   expect(bus.sent.filter((text) => text.startsWith("030"))).toHaveLength(3000 - 1 - 100);
+});
+
+test("the emulator objects to another board on its bus, but not to a host or a sensor", async () => {
+  const bus = textBus();
+  const objections = [];
+  const robot = await robotOn(exclusive(bus, ({ message }) => objections.push(message)));
+  bus.deliver("005#0000000000000000", "000#0000000100000002", "3DA#008000800080", "20D#0700");
+  expect([objections, robot.boards[0].motorsEnabled]).toEqual([[], true]);
+  bus.deliver("010#01", "030#0000000000000000");
+  expect(objections).toEqual(Array(2).fill(expect.stringMatching(/^can0 has a motor board already/)));
 });
 
 test("fault commands reach the emulator, and repair ends them", async () => {

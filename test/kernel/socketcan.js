@@ -221,3 +221,10 @@ test("a STRAIN board is started and stopped, by the doctor and by calibration", 
   const session = ["20D#0801", "20D#0700", "20D#0701"];
   assert.deepEqual(framesOn("vcan1", commands), [...session, ...session]);
 });
+
+test("the emulator stops when it hears a board on its bus", async (t) => {
+  const emulator = await emulate(t, JOINT);
+  shell("cansend vcan0 010#01");
+  assert.equal(await emulator.exited, 1, emulator.output);
+  assert.match(emulator.output, /error: vcan0 has a motor board already/);
+});

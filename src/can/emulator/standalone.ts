@@ -1,8 +1,8 @@
 /** The emulated robot on buses that another process drives, where it keeps its own time. */
 import type { Clock } from "../../backend/clock.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { messageOf } from "../../robot/errors.js";
-import { BoardError, describeError } from "../board-protocol.js";
+import { messageOf, RobotBusyError } from "../../robot/errors.js";
+import { BoardError, describeError, FrameId, lengthOf } from "../board-protocol.js";
 import type { CanBus } from "../bus.js";
 import type { EmulatedBoard } from "./emulated-board.js";
 import type { EmulatedRobot } from "./emulated-robot.js";
@@ -25,6 +25,25 @@ export function lossy(bus: CanBus, log: Log): CanBus {
       }
     },
     listen: (onFrame) => bus.listen(onFrame),
+    close: () => bus.close(),
+  };
+}
+
+/**
+ * A bus that objects when it hears a motor board, for a socket does not hear its own frames. Beside real boards, the
+ * emulator would give the server false positions, and the rehearsal would move the real robot.
+ */
+export function exclusive(bus: CanBus, object: (error: RobotBusyError) => void): CanBus {
+  const message = `${bus.name} has a motor board already, real or emulated; stop it, or put virtual interfaces in can_ports`;
+  return {
+    name: bus.name,
+    send: (frame) => bus.send(frame),
+    listen: (onFrame) =>
+      bus.listen((frame) => {
+        const toBoard = frame.id === FrameId.COMMAND || frame.id === FrameId.CURRENT_TARGET;
+        if (!toBoard && frame.data.length === lengthOf(frame.id)) object(new RobotBusyError(message));
+        else onFrame(frame);
+      }),
     close: () => bus.close(),
   };
 }

@@ -3,10 +3,10 @@ import { Command } from "commander";
 import { systemClock } from "../../backend/clock.js";
 import { EmulatedRobot } from "../../can/emulator/emulated-robot.js";
 import { FAULT_HELP, runFaultCommand } from "../../can/emulator/fault-commands.js";
-import { type Log, lossy, runStandalone } from "../../can/emulator/standalone.js";
+import { exclusive, type Log, lossy, runStandalone } from "../../can/emulator/standalone.js";
 import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
-import { InvalidArgumentError, messageOf } from "../../robot/errors.js";
+import { InvalidArgumentError, messageOf, RobotBusyError } from "../../robot/errors.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { configOption, loadConfig, objectOption } from "../options.js";
@@ -32,14 +32,16 @@ async function emulate(options: { config?: string; object: ObjectKind }): Promis
   const config = await loadConfig(options.config);
   const names = busNames(config);
   requireInterfaces(names);
-  const buses = names.map((name) => lossy(new SocketCanBus(name), log));
+  const stop = new AbortController();
+  const buses = names.map((name) =>
+    exclusive(lossy(new SocketCanBus(name), log), (error) => stop.abort(error)),
+  );
   const { createMechanism } = await import("../../can/emulator/emulated-driver.js");
   const simulator = await createMechanism(
     pluginContext(config, options.object, ({ message }) => log(message), true),
   );
   const robot = new EmulatedRobot(config, simulator, (name) => buses[names.indexOf(name)]);
 
-  const stop = new AbortController();
   onStopRequest(() => stop.abort());
   const keyboard = createInterface(process.stdin).on("line", (line) => {
     try {
@@ -51,6 +53,7 @@ async function emulate(options: { config?: string; object: ObjectKind }): Promis
   console.log(`emulating on ${names.join(", ")}`);
   try {
     await runStandalone(robot, { config, clock: systemClock, log, signal: stop.signal });
+    if (stop.signal.reason instanceof RobotBusyError) throw stop.signal.reason;
   } finally {
     keyboard.close();
     for (const bus of buses) bus.close();
