@@ -115,6 +115,8 @@ export class CanDriver implements Driver {
   }
 
   *stop(measured: Observation): Procedure {
+    // A reset after a fault was still waiting for the boards, so no move could be made.
+    if (!this.#live) return;
     const { shutdownTrajectory } = this.#config.hardware;
     if (shutdownTrajectory.length > 0) this.#progress("parking");
     for (const waypoint of shutdownTrajectory) yield* move(measured, this.#config, waypoint);

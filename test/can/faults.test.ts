@@ -258,6 +258,13 @@ test("after max_actions the finger stays up, and is parked at shutdown", async (
   expect(currentsA()).toEqual([0, 0, 0, 0]);
 });
 
+test("shutdown does not try to park on boards that a fault has paused", async () => {
+  const emulated = await running();
+  emulated.emulator.boards[0].silent = true;
+  await expectStop(emulated, "is silent");
+  expect(emulated.driver.stop(emulated.emulator.truth).next().done).toBe(true);
+});
+
 test("shutdown stops at the first move that fails", async () => {
   const shutdownTrajectory = [
     { targetPositionRad: [0, 0.9, 2.9], moveSteps: 500 },
