@@ -194,7 +194,8 @@ describe("in a run", () => {
 
 describe("at start-up, every wait has a limit", () => {
   const spinFreely = ({ emulator }) => {
-    Object.defineProperty(emulator.motors[1], "velocityKrpm", { get: () => 0.1, set() {} });
+    let rev = 0;
+    Object.defineProperty(emulator.motors[1], "shaftRev", { get: () => rev, set: () => (rev += 0.005) });
   };
   test.each([
     ["an absent board", {}, ({ cables }) => (cables[1].plugged = false), "board 1 (can1) does not answer"],
@@ -255,6 +256,13 @@ test("after max_actions the finger stays up, and is parked at shutdown", async (
   await close();
   expect([...emulator.truth.position]).toEqual([1.57, 1.8, -2.5].map((rad) => expect.closeTo(rad, 0)));
   expect(currentsA()).toEqual([0, 0, 0, 0]);
+});
+
+test("shutdown does not try to park on boards that a fault has paused", async () => {
+  const emulated = await running();
+  emulated.emulator.boards[0].silent = true;
+  await expectStop(emulated, "is silent");
+  expect(emulated.driver.stop(emulated.emulator.truth).next().done).toBe(true);
 });
 
 test("shutdown stops at the first move that fails", async () => {
