@@ -40,7 +40,7 @@ export function commandNames(dist, command = []) {
   const flags = [...section("Options").matchAll(/^ {2}(?:(-\w), )?(--[\w-]+)/gm)].flatMap((match) =>
     match.slice(1).filter(Boolean),
   );
-  const inner = [...section("Commands").matchAll(/^ {2}(?!help)(\w+)/gm)].map(([, name]) => name);
+  const inner = [...section("Commands").matchAll(/^ {2}(?!help)([\w-]+)/gm)].map(([, name]) => name);
   return [
     ...flags.map((flag) => ["trifinger", ...command, flag].join(" ")),
     ...inner.flatMap((name) => commandNames(dist, [...command, name])),
