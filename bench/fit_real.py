@@ -1,6 +1,6 @@
 """Fits ``randomization="real"`` to the real robots' statistics, and prints it. Needs the extra ``dev``.
 
-TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 20
+TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 5
 """
 
 import argparse
@@ -30,21 +30,23 @@ class Parameter(NamedTuple):
     """Robots vary by this share either way. None for a key that takes one number."""
 
 
+# The starting values come from a wider run of this search, and from varying one value at a time.
 PARAMETERS = {
-    "tip_cube_friction": Parameter(0.5, 1.0, 1.5, 0.2),
-    "cube_table_friction": Parameter(0.2, 0.55, 0.9, 0.2),
+    "tip_cube_friction": Parameter(0.5, 0.9, 1.5, 0.2),
+    "link_cube_friction": Parameter(0.1, 0.3, 0.6, 0.2),
+    "cube_table_friction": Parameter(0.2, 0.7, 0.9, 0.2),
     "finger_table_friction": Parameter(0.3, 0.7, 1.5, 0.2),
     "finger_barrier_friction": Parameter(0.03, 0.1, 0.6, 0.2),
-    "joint_friction_nm": Parameter(0.003, 0.016, 0.04, 0.3),
-    "joint_damping_nm_s": Parameter(0.001, 0.008, 0.025, 0.3),
-    "rotor_inertia_kg_m2": Parameter(2.5e-4, 3.8e-4, 6e-4, 0.05),
-    "motor_strength": Parameter(0.85, 1.02, 1.2, 0.05),
-    "belt_stiffness_nm_per_rad": Parameter(15, 24, 60, 0.15),
+    "joint_friction_nm": Parameter(0.003, 0.018, 0.04, 0.3),
+    "joint_damping_nm_s": Parameter(0.001, 0.02, 0.03, 0.3),
+    "rotor_inertia_kg_m2": Parameter(2.5e-4, 3.4e-4, 6e-4, 0.05),
+    "motor_strength": Parameter(0.85, 1.08, 1.15, 0.05),
+    "belt_stiffness_nm_per_rad": Parameter(15, 22, 60, 0.15),
     # The robots shuffle the cube towards the centre between episodes.
     "object_start_spread": Parameter(0.5, 0.85, 1.0),
-    "joint_offset_rad": Parameter(0.003, 0.015, 0.04),
-    "object_position_noise_m": Parameter(0.0005, 0.002, 0.005),
-    "object_orientation_noise_rad": Parameter(0.01, 0.07, 0.2),
+    "joint_offset_rad": Parameter(0.003, 0.025, 0.04),
+    "object_position_noise_m": Parameter(0.0005, 0.0025, 0.005),
+    "object_orientation_noise_rad": Parameter(0.01, 0.065, 0.2),
     "object_position_bias_m": Parameter(0.0005, 0.002, 0.005),
 }
 
@@ -60,15 +62,15 @@ MEASURED: dict[str, object] = {
     "velocity_noise_rad_s": 0.08,
     "torque_noise_nm": 0.003,
     # Readings average 0.22 to 0.4, and their spreads differ sixfold. The experts do not use them.
-    "tip_force_offset": [0.1, 0.28],
-    "tip_force_gain": [0.05, 1.2],
+    "tip_force_offset": [0.12, 0.28],
+    "tip_force_gain": [0.05, 1.0],
     # Guesses: no statistic here tells these apart from the noise.
     "tracker_dropout": 0.01,
     "object_orientation_bias_rad": 0.02,
 }
 
-EPISODES = {"push": 128, "lift": 48}
-GOAL_ERROR_WEIGHT = 0.2
+EPISODES = {"push": 128, "lift": 96}
+GOAL_ERROR_WEIGHT = 0.1
 PRIOR_WEIGHT = 0.05
 """On the distance from the starting values, so that what the statistics do not determine stays plausible."""
 
@@ -100,9 +102,9 @@ def loss(point: Values, seed: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--generations", type=int, default=20)
+    parser.add_argument("--generations", type=int, default=5)
     generations = parser.parse_args().generations
-    search = cma.CMAEvolutionStrategy(START, 0.15, {"bounds": [0, 1], "popsize": 10, "seed": 1, "verbose": -9})
+    search = cma.CMAEvolutionStrategy(START, 0.05, {"bounds": [0, 1], "popsize": 8, "seed": 1, "verbose": -9})
     with multiprocessing.get_context("spawn").Pool() as pool:
         for generation in range(generations):
             points = search.ask()

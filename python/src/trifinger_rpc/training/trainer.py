@@ -86,7 +86,7 @@ def train(
         export(policy, example)
         export_s = time.monotonic() - export_s
 
-        session = _Session(runner, env, recipe, files, done, started_s - done.seconds, 60 * minutes - export_s)
+        session = _Session(runner, env, recipe, files, done, started_s - done.seconds, max(60 * minutes - export_s, 1))
         session.run(progress)
     policy.network.load_state_dict(done.best_actor)
     notes = {"command": command, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}
@@ -164,7 +164,7 @@ class _Session:
         layout = "{l_bar}{bar}| {remaining} left{postfix}"
         with (
             SummaryWriter(self.files.folder) as writer,
-            tqdm(total=max(self.budget_s, 1), initial=self.done.seconds, bar_format=layout, disable=not show) as bar,
+            tqdm(total=self.budget_s, bar_format=layout, disable=not show) as bar,
             _noting_ctrl_c() as stop,
             contextlib.suppress(_TimeIsUpError),
         ):
@@ -181,7 +181,7 @@ class _Session:
 
     def _set_learning_rate(self) -> None:
         algorithm = self.runner.alg
-        left = 1 - self.done.seconds / max(self.budget_s, 1)
+        left = 1 - self.done.seconds / self.budget_s
         algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
         algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
 
