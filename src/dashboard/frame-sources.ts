@@ -1,10 +1,10 @@
-import type { GoalMarks } from "../../envs/task.js";
 import { StepCursor } from "../backend/step-cursor.js";
 import { StepRecord } from "../backend/step-record.js";
 import { Phase } from "../robot/status.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import { stateToWire } from "../server/wire.js";
-import type { Frame, Sample } from "./messages.js";
+import type { Peek } from "../worlds/group.js";
+import type { Frame, Sample, Score } from "./messages.js";
 import { liveMomentOf, sampleOf } from "./samples.js";
 
 /** A robot that one page watches. */
@@ -18,6 +18,7 @@ export interface FrameSource {
 const MAX_SAMPLES = 1000;
 /** A private world is looked at once per frame, when its thread has time. */
 const MAX_PEEK_SPACING_S = 2;
+const LISTED_WORLDS = 10;
 
 /** The server's own robot. */
 export class RobotFrames implements FrameSource {
@@ -43,7 +44,7 @@ export class RobotFrames implements FrameSource {
   }
 
   async next(): Promise<Frame> {
-    const goal = await this.#goal();
+    const episode = await this.#episode();
     const { frontend } = this.#context;
     const { link } = frontend;
     const { phase, run, t, controller, queuedActions, status, endReason } = stateToWire(frontend, []);
@@ -61,7 +62,8 @@ export class RobotFrames implements FrameSource {
         endReason,
       },
       now: liveMomentOf(this.#latest),
-      goal,
+      goal: episode?.goal,
+      score: episode && scoreOf(episode),
       trace: `${performance.timeOrigin} ${run}`,
       maxSpacingS: 1.5 * link.config.timing.streamingDivider * this.#periodS,
       samples: this.#samples.splice(0),
@@ -74,26 +76,34 @@ export class RobotFrames implements FrameSource {
   }
 
   /** Only in realtime mode do environments run on this robot. */
-  async #goal(): Promise<GoalMarks | undefined> {
+  async #episode(): Promise<Peek | undefined> {
     const { frontend, environments } = this.#context;
     if (frontend.link.mode !== "realtime" || !frontend.link.mailbox.runActive) return undefined;
     const peeks = await Promise.all(environments.open.map(({ handle }) => environments.peek(handle, 0)));
-    return peeks.find((peek) => peek?.running)?.goal;
+    return peeks.find((peek) => peek?.running);
   }
 }
 
 /** One of an environment's private worlds. It keeps no history, so it is plotted against the wall clock. */
 export function worldFrames(context: DashboardContext, handle: number, index: number): FrameSource {
   const { environments, frontend } = context;
+  const first = index - (index % LISTED_WORLDS);
   return {
     async next(): Promise<Frame | undefined> {
-      const peek = await environments.peek(handle, index);
+      const peeks = await Promise.all(
+        Array.from({ length: LISTED_WORLDS }, (_, i) => environments.peek(handle, first + i)),
+      );
+      const peek = peeks[index - first];
       const environment = environments.open.find((open) => open.handle === handle);
       if (!peek || !environment) return undefined;
       const record = new StepRecord({ config: frontend.link.config, traits: peek.traits });
       record.data.set(peek.latestCycle);
       const { terminated, truncated, timeIndex, error } = peek.outcome;
       const over = terminated || truncated;
+      const { count } = environment;
+      const listed = peeks.flatMap((one, i) =>
+        one ? { index: first + i, t: one.outcome.timeIndex, ...scoreOf(one) } : [],
+      );
       return {
         state: {
           phase: peek.running && !over ? Phase.RUNNING : Phase.IDLE,
@@ -105,6 +115,8 @@ export function worldFrames(context: DashboardContext, handle: number, index: nu
         },
         now: liveMomentOf(record),
         goal: peek.goal,
+        score: scoreOf(peek),
+        worlds: count > 1 ? { count, watched: index, listed } : undefined,
         trace: `${performance.timeOrigin} ${handle}.${index}`,
         maxSpacingS: MAX_PEEK_SPACING_S,
         samples: [sampleOf(record, performance.now() / 1000)],
@@ -113,3 +125,5 @@ export function worldFrames(context: DashboardContext, handle: number, index: nu
     close(): void {},
   };
 }
+
+const scoreOf = ({ outcome: { reward, success } }: Peek): Score => ({ reward, success });

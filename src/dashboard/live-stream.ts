@@ -1,10 +1,18 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import type { DemoRunner } from "./demo-runner.js";
 import { streamEvents } from "./event-stream.js";
 import { type FrameSource, RobotFrames, worldFrames } from "./frame-sources.js";
-import { HEARTBEAT_MS, LOG_LENGTH, type Message, type ServerState, type Setup } from "./messages.js";
+import {
+  type Frame,
+  HEARTBEAT_MS,
+  LOG_LENGTH,
+  type Message,
+  type ServerState,
+  type Setup,
+} from "./messages.js";
 import { setupOf } from "./samples.js";
 import type { Call } from "./web-server.js";
 
@@ -34,18 +42,29 @@ export async function serveLiveStream(
   });
   let serverStateAtMs = -Infinity;
   let lastFrame = "";
+  let coming: Promise<Frame | undefined> | undefined;
 
-  const next = async (): Promise<Message | undefined> => {
-    const frame = await source.next();
-    if (!frame) return { worldClosed: true };
-    const text = JSON.stringify([frame.state, frame.now, frame.goal]);
+  /** Thousands of worlds can keep their thread busy for seconds, in which the page must still hear from the server. */
+  const nextFrame = async (): Promise<Frame | "closed" | undefined> => {
+    coming ??= source.next();
+    const frame = await Promise.race([coming, sleep(HEARTBEAT_MS, "busy" as const, { ref: false })]);
+    if (frame === "busy") return undefined;
+    coming = undefined;
+    if (!frame) return "closed";
+    const text = JSON.stringify([frame.state, frame.now, frame.goal, frame.score]);
     const changed = text !== lastFrame || frame.samples.length > 0;
     lastFrame = text;
+    return changed ? frame : undefined;
+  };
+
+  const next = async (): Promise<Message | undefined> => {
+    const frame = await nextFrame();
+    if (frame === "closed") return { worldClosed: true };
     const due = performance.now() - serverStateAtMs >= HEARTBEAT_MS;
     if (due) serverStateAtMs = performance.now();
-    else if (!changed && unsent.length === 0) return undefined;
+    else if (!frame && unsent.length === 0) return undefined;
     return {
-      frame: changed ? frame : undefined,
+      frame,
       server: due ? serverStateOf(context, demo) : undefined,
       diagnostics: unsent.splice(0),
     };

@@ -82,10 +82,26 @@ export interface RunState {
   readonly endReason: string;
 }
 
+/** How an environment's last step went in one world. */
+export interface Score {
+  readonly reward: number;
+  readonly success: boolean;
+}
+
+/** A few of a vector environment's worlds, which may be thousands. */
+export interface Worlds {
+  readonly count: number;
+  readonly watched: number;
+  readonly listed: readonly (Score & { readonly index: number; readonly t: number })[];
+}
+
 export interface Frame {
   readonly state: RunState;
   readonly now: Moment;
   readonly goal?: GoalMarks;
+  /** Only while an environment has the robot. */
+  readonly score?: Score;
+  readonly worlds?: Worlds;
   /** Names the line that `samples` continue. The plots start anew when it changes. */
   readonly trace: string;
   /** Samples further apart than this have a gap between them. */

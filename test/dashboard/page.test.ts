@@ -96,18 +96,32 @@ test("on a phone, with one joint: it asks for a token, keeps text as text, and o
   expect(urls.join() + server.log).not.toContain(read);
 }, 120_000);
 
-test("any private world can be chosen, until it is closed", async () => {
+test("the page opens on the first world, and any other can be chosen, until it is closed", async () => {
   const server = await ownServer(...LIGHT, "--workers", "1", ...DASHBOARD);
-  const worlds = await vector("Reach", 2, { address: server.address });
-  await worlds.reset();
-  await worlds.step([0.9, -0.3].map((upper) => INITIAL.with(0, upper)));
-  const upper = async () => Number((await page.textContent(".chart output")).replace("−", "-"));
+  const worlds = await vector("Reach", 12, { address: server.address });
+  const [{ observation }] = await worlds.reset();
+  await worlds.reset({ goal: [0, 3, 6].map((at) => observation.achieved_goal.subarray(at, at + 3)) });
+  const uppers = Array(12).fill(0).with(0, 0.9).with(11, -0.3);
+  const results = await worlds.step(uppers.map((upper) => INITIAL.with(0, upper)));
+  const numberIn = async (selector) => Number((await page.textContent(selector)).replace("−", "-"));
+  const upper = () => numberIn(".chart output");
   const page = await open(server.dashboardUrl);
-  await page.selectOption("#environment", { label: "1: TriFinger/Reach-v0 × 2" });
   await expect.poll(upper, PATIENCE).toBeGreaterThan(0.01);
-  await page.fill("#world", "1");
+  expect(await numberIn(runRow("reward"))).toBeCloseTo(results[0].reward, 3);
+  expect(results[1].info.isSuccess).toBe(true);
+  expect(await page.locator("#worlds tr:nth-child(3) td").allTextContents()).toEqual(["20", "0.000", "yes"]);
+
+  await page.fill("#world", "10");
   await page.press("#world", "Enter");
+  await textOf(page, "#worlds-note").toBe("10 to 11 of 12");
+  await textOf(page, runRow("success")).toBe("yes");
+  await page.click("#worlds tr:last-child");
   await expect.poll(upper, PATIENCE).toBeLessThan(-0.01);
+  await page.selectOption("#environment", { label: "The server's robot" });
+  await textOf(page, ".chart output").toBe("0.000");
+  expect([await page.isHidden("#worlds"), await page.inputValue("#environment")]).toEqual([true, ""]);
+  await page.selectOption("#environment", { label: "1: TriFinger/Reach-v0 × 12" });
+  await expect.poll(upper, PATIENCE).toBeGreaterThan(0.01);
   await worlds.close();
   await textOf(page, ".chart output").toBe("0.000");
 });

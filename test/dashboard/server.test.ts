@@ -4,11 +4,12 @@ import { readFileSync } from "node:fs";
 import { createServer, request as httpRequest } from "node:http";
 import { request as httpsRequest } from "node:https";
 import { createInterface } from "node:readline";
+import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DEFAULT_DASHBOARD_PORT } from "../../src/robot/address.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { DASHBOARD, messagesUntil, PATIENCE } from "../support/dashboard.js";
-import { single } from "../support/envs.js";
+import { single, vector } from "../support/envs.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
 import { ONE_JOINT_RIG } from "../support/user-files.js";
 
@@ -197,4 +198,45 @@ test("when the default port is taken, the dashboard moves and says so", async ()
     `${DEFAULT_DASHBOARD_PORT} is taken, so the dashboard is on ${dashboardUrl};`,
   );
   expect((await ask({ dashboardUrl }, "GET /")).status).toBe(200);
+});
+
+/** The example plug-in, whose every measurement keeps its thread busy. */
+function slowDriver(busyMs) {
+  const source = `import create from ${JSON.stringify(pathToFileURL("examples/plugin.js").href)};
+    const never = new Int32Array(new SharedArrayBuffer(4));
+    export default (context) => {
+      const fast = create(context);
+      return { ...fast, observe: (out) => { Atomics.wait(never, 0, 0, ${busyMs}); fast.observe(out); } };
+    };`;
+  return ["--driver", scratchFile("slow.mjs", source)];
+}
+
+test("lateness beyond 10 ms shows in the state and the metrics", async () => {
+  const server = await ownServer(...slowDriver(25), ...DASHBOARD);
+  const robot = await connect(server);
+  await expect
+    .poll(async () => (await robot.getState()).timing.latenessP50Us, PATIENCE)
+    .toBeGreaterThan(20_000);
+  const { text } = await ask(server, "GET /metrics");
+  expect(Number(/lateness_seconds{statistic="p99"} (\S+)/.exec(text)[1])).toBeGreaterThan(0.02);
+});
+
+test("the page hears from the server while its world's thread is busy", async () => {
+  const server = await ownServer(...slowDriver(10), "--mode", "lockstep", "--workers", "1", ...DASHBOARD);
+  const worlds = await vector("Reach", 2, { address: server.address, stepSize: 50 });
+  await worlds.reset();
+  const stepped = worlds.step([INITIAL, INITIAL]);
+  const messages = await messagesUntil(server, ({ frame }) => frame?.state.t === 50, "?world=1.1");
+  expect(messages.some(({ frame, server }) => server && !frame)).toBe(true);
+  const { reward } = (await stepped)[1];
+  expect(messages.at(-1).frame.score).toEqual({ reward, success: false });
+});
+
+test("an environment's reward shows while it has a realtime robot", async () => {
+  const server = await ownServer(...PLUGIN, ...DASHBOARD);
+  const env = await single("Reach", { address: server.address });
+  await env.reset({ seed: 0 });
+  const { reward } = await env.step(INITIAL);
+  const messages = await messagesUntil(server, ({ frame }) => frame);
+  expect(messages.at(-1).frame.score).toEqual({ reward, success: false });
 });

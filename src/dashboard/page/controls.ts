@@ -1,6 +1,6 @@
 import type { ServerState, Setup } from "../messages.js";
 import { call, causeOf } from "./api.js";
-import { byId, setBanner, setText } from "./dom.js";
+import { byId, figure, setBanner, setText } from "./dom.js";
 import type { Feed } from "./feed.js";
 
 const STOP_PATIENCE_MS = 1000;
@@ -13,6 +13,8 @@ export class Controls {
   readonly #world = byId<HTMLInputElement>("world");
   #live: Setup["live"];
   #listed = "";
+  /** Whether the user has said what to watch. */
+  #userChose = false;
 
   constructor(feed: Feed) {
     this.#feed = feed;
@@ -22,7 +24,10 @@ export class Controls {
     byId("reset").addEventListener("click", () => press("reset", "The robot was not reset"));
     byId("demo").addEventListener("click", () => press("demo", "The demo did not start"));
     byId("refusal").addEventListener("click", () => setBanner("refusal", ""));
-    byId("world-choice").addEventListener("change", () => this.#choose());
+    byId("world-choice").addEventListener("change", () => {
+      this.#userChose = true;
+      this.#choose();
+    });
   }
 
   configure({ live }: Setup): void {
@@ -51,7 +56,7 @@ export class Controls {
     this.#listed = listed;
     const chosen = this.#environment.value;
     const options = environments.map(({ handle, id, count }) => {
-      const option = new Option(`${handle}: ${id}${count > 1 ? ` × ${count}` : ""}`, String(handle));
+      const option = new Option(`${handle}: ${id}${count > 1 ? ` × ${figure(count)}` : ""}`, String(handle));
       option.dataset.count = String(count);
       option.selected = option.value === chosen;
       return option;
@@ -59,6 +64,20 @@ export class Controls {
     this.#environment.replaceChildren(new Option("The server's robot", ""), ...options);
     if (this.#environment.value !== chosen) this.#choose();
     else this.#world.hidden = this.#worldCount === 1;
+  }
+
+  /** A lockstep server whose own robot has not run, such as a private one, is there for its environments. */
+  offerFirstWorld(): void {
+    const list = this.#environment;
+    if (!this.#live?.lockstep || this.#userChose || list.value || list.length < 2) return;
+    list.selectedIndex = 1;
+    this.#choose();
+  }
+
+  /** Another of the same environment. */
+  watchWorld(index: number): void {
+    this.#world.valueAsNumber = index;
+    this.#choose();
   }
 
   watchOwnRobot(): void {
@@ -87,6 +106,7 @@ export class Controls {
     await press("stop", "The emergency stop failed", USE_HARDWARE_STOP);
     clearTimeout(overdue);
     // The stop is for the server's robot. A private world that runs on must not look as if it had ignored it.
+    this.#userChose = true;
     if (this.#environment.value) this.watchOwnRobot();
   }
 }

@@ -7,12 +7,14 @@ import { Feed } from "./feed.js";
 import { Player } from "./player.js";
 import { Plots } from "./plots.js";
 import { addToLog, clearLog, showRun, showServer } from "./readouts.js";
+import { WorldList } from "./world-list.js";
 
 const feed = new Feed(receive);
 const controls = new Controls(feed);
 const plots = new Plots();
 const view = new ArenaView();
 const cameras = new CameraStrip();
+const worlds = new WorldList((index) => controls.watchWorld(index));
 const player = new Player(show, () => plots.clear(), showLatestRun);
 let setup: Setup | undefined;
 let latest: Frame | undefined;
@@ -24,6 +26,7 @@ function receive(message: Message): void {
   if (message.server && setup) {
     showServer(message.server, setup);
     controls.show(message.server);
+    if (latest?.state.run === 0 && !latest.state.error) controls.offerFirstWorld();
   }
   addToLog(message.diagnostics ?? []);
 }
@@ -40,6 +43,7 @@ function configure(next: Setup): void {
 function show(frame: Frame): void {
   latest = frame;
   showLatestRun();
+  worlds.show(frame);
   plots.add(frame);
   view.show(frame);
   cameras.show(frame.now);

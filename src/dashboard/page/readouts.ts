@@ -4,7 +4,14 @@ import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import { jointName } from "../../robot/joints.js";
 import { Saturation, WRENCH_CHANNELS } from "../../robot/observation.js";
 import { Phase } from "../../robot/status.js";
-import { type Frame, LOG_LENGTH, type Moment, type ServerState, type Setup } from "../messages.js";
+import {
+  type Frame,
+  LOG_LENGTH,
+  type Moment,
+  type Score,
+  type ServerState,
+  type Setup,
+} from "../messages.js";
 import { byId, create, figure, fillTable, type Row, setText, type Tone } from "./dom.js";
 
 const PHASES: Record<Phase, string> = {
@@ -24,7 +31,7 @@ const SENSOR_CODES = ["force_torque", "motor_temperature"];
 const READY_BOARD = /^system on, motor 1 ready, motor 2 (ready|off)$/;
 const BINS_PER_PERIOD = 4;
 
-export function showRun({ state, now }: Frame, setup: Setup, playing: boolean): void {
+export function showRun({ state, now, score }: Frame, setup: Setup, playing: boolean): void {
   const { phase, run, t, controller, queuedActions, error, endReason } = state;
   // A recording's robot is not running, whatever it did then.
   const [moving, doing] = setup.live
@@ -47,8 +54,16 @@ export function showRun({ state, now }: Frame, setup: Setup, playing: boolean): 
       tone: now.actionRepetitions > 0 ? "warn" : "",
     },
     { name: "largest torque", cells: [`${figure(peakNm, 3)} N·m`] },
+    ...(score ? scoreRows(score) : []),
   ]);
   fillTable("sensors", [...temperatureRows(now, setup), ...wrenchRows(now)]);
+}
+
+function scoreRows({ reward, success }: Score): Row[] {
+  return [
+    { name: "reward", cells: [figure(reward, 3)] },
+    { name: "success", cells: [success ? "yes" : "no"], tone: success ? "good" : "" },
+  ];
 }
 
 function temperatureRows({ motorTemperature }: Moment, { temperatureSensors, jointCount }: Setup): Row[] {
