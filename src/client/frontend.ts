@@ -151,7 +151,8 @@ export class TriFingerPlatformFrontend {
   async getSteps(t: number, count: number, options?: CallOptions): Promise<Step[]> {
     checkWholeNumber("the time index", t);
     checkWholeNumber("count", count, MAX_UINT32);
-    const { steps } = await this.connection.call(Robot.getSteps, { t, count, run: this.source.run }, options);
+    const call = this.connection.call(Robot.getSteps, { t, count, run: this.source.run }, options);
+    const { steps } = await this.source.waitFor(call, options);
     return steps.map((step) => stepFromWire(step, this.cameras));
   }
 

@@ -82,7 +82,13 @@ export class StepSource {
         this.#opening = undefined;
       });
     }
-    return options?.signal ? droppingOnAbort(sent, options, (limit) => this.dropQueued(limit)) : sent;
+    return this.waitFor(sent, options);
+  }
+
+  /** For a call that may wait for queued work. Aborting it drops that work, unless a time limit did so. */
+  waitFor<Result>(call: Promise<Result>, options?: CallOptions): Promise<Result> {
+    if (!options?.signal || !this.#mayControl) return call;
+    return droppingOnAbort(call, options, (limit) => this.dropQueued(limit));
   }
 
   /** Throws if this client has a run, and the server's latest is another. */
@@ -148,10 +154,8 @@ export class StepSource {
     const followsAppend = t === this.#lastAppended && sinceReplyMs < AT_ONCE_MS;
     let step = this.#cached.find((cached) => cached?.t === t && cached.run === this.#run);
     if (!step || sinceReplyMs > CACHE_MS || !(observationOnly || step.status)) {
-      const response = await this.#channel.request(
-        { getStep: { t, run: this.#run, observationOnly } },
-        options,
-      );
+      const getStep = { t, run: this.#run, observationOnly };
+      const response = await this.waitFor(this.#channel.request({ getStep }, options), options);
       step = required(response.getStep?.step);
       this.#cache(step);
     }

@@ -59,6 +59,11 @@ export class Env {
     return (await this.#worlds.restoreState([state], options))[0];
   }
 
+  /** Ends the run that another frontend or environment of this process holds on the server's robot, if any. */
+  takeOver(options?: CallOptions): Promise<void> {
+    return this.#worlds.takeOver(options);
+  }
+
   close(): Promise<void> {
     return this.#worlds.close();
   }

@@ -3,6 +3,7 @@ import { Connection } from "../client/connection.js";
 import type { ConnectOptions } from "../client/credentials.js";
 import { greet } from "../client/greeting.js";
 import { EnvironmentServiceService as Service } from "../gen/trifinger/v1/environment.js";
+import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
 
 type Method = Exclude<keyof typeof Service, "streamSteps">;
 export type RequestOf<Name extends Method> = ReturnType<(typeof Service)[Name]["requestDeserialize"]>;
@@ -15,6 +16,7 @@ export interface Transport {
     request: RequestOf<Name>,
     signal?: AbortSignal,
   ): Promise<ResponseOf<Name>>;
+  takeOver(signal?: AbortSignal): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -49,6 +51,7 @@ async function remote(address: string, options: ConnectOptions): Promise<Transpo
         request,
         { signal },
       ),
+    takeOver: async (signal) => void (await connection.call(Robot.takeOver, {}, { signal })),
     close: async () => connection.close(),
   };
 }
@@ -62,6 +65,8 @@ async function inProcess(taskPaths: readonly string[]): Promise<Transport> {
       signal?.throwIfAborted();
       return (host[name] as unknown as Handler<Name, [typeof client]>).call(host, request, client);
     },
+    // These worlds are nobody else's.
+    takeOver: async () => {},
     async close(): Promise<void> {
       await host.closeAllOf(client);
       await host.close();

@@ -2,7 +2,7 @@ import type { CallOptions } from "../client/connection.js";
 import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import type { CreateEnvironmentResponse, Outcomes } from "../gen/trifinger/v1/environment.js";
-import { InvalidArgumentError } from "../robot/errors.js";
+import { InvalidArgumentError, UnsupportedError } from "../robot/errors.js";
 import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
 import { pack, unpackFloat32 } from "../robot/packed.js";
 import type { Transport } from "./transport.js";
@@ -49,6 +49,7 @@ export class VectorEnv {
   readonly maxEpisodeSteps: number;
   readonly #transport: Transport;
   readonly #handle: number;
+  /** 0 from a server of release 0.1.0. */
   readonly #lastTimeIndex: number;
   #closed: Promise<void> | undefined;
 
@@ -63,8 +64,7 @@ export class VectorEnv {
     this.maxEpisodeSteps = maxEpisodeSteps;
     this.#transport = transport;
     this.#handle = handle;
-    // A server of release 0.1.0 does not say.
-    this.#lastTimeIndex = lastTimeIndex || Infinity;
+    this.#lastTimeIndex = lastTimeIndex;
   }
 
   async reset({ seed, signal, ...options }: ResetOptions = {}): Promise<Transition[]> {
@@ -78,6 +78,8 @@ export class VectorEnv {
       ...seedToWire(seed === undefined ? undefined : BigInt(seed) + BigInt(index)),
       optionsJson,
     }));
+    // It would take the reset for an unseeded one.
+    if (worlds.at(-1)?.largeSeed) this.#requireNewerServer("a seed of 2^53 or more");
     return this.#transitions(
       await this.#transport.call("resetEnvironment", { handle: this.#handle, worlds }, signal),
     );
@@ -115,7 +117,8 @@ export class VectorEnv {
 
   /** Whether a step with this info reached the time limit. */
   computeTruncated(info: Transition["info"]): boolean {
-    return info.timeIndex >= this.#lastTimeIndex;
+    this.#requireNewerServer("computeTruncated");
+    return info.timeIndex >= this.#lastTimeIndex && !this.computeTerminated(info);
   }
 
   /** A world and its goal as the three cameras see them, side by side: 270 rows of 810 pixels of red, green and blue. */
@@ -146,6 +149,11 @@ export class VectorEnv {
     );
   }
 
+  /** Ends the run that another frontend or environment of this process holds on the server's robot, if any. */
+  takeOver({ signal }: CallOptions = {}): Promise<void> {
+    return this.#transport.takeOver(signal);
+  }
+
   /** Frees the worlds, or lets go of the robot. */
   close(): Promise<void> {
     this.#closed ??= this.#transport.call("closeEnvironment", { handle: this.#handle }).then(
@@ -158,6 +166,10 @@ export class VectorEnv {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  #requireNewerServer(feature: string): void {
+    if (!this.#lastTimeIndex) throw new UnsupportedError(`the server is too old for ${feature}; upgrade it`);
   }
 
   #transitions(response: { outcomes: Outcomes | undefined }): Transition[] {

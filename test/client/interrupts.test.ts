@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import * as client from "../../src/client/index.js";
 import { makeEnv } from "../../src/gym/index.js";
 import { connect, INITIAL, ownServer, sharedServer } from "../support/server.js";
@@ -46,6 +46,30 @@ test("an aborted append or pulse drops what is queued, and a time limit does not
   expect(await interrupt(robot, (options) => robot.pulseAndWait(options))).toBe("AbortError");
   await robot.pulse();
   expect(await robot.backendIsActive()).toBe(false);
+});
+
+test.each([
+  ["getRobotObservation", (robot, options) => robot.getRobotObservation(9999, options)],
+  ["getSteps", (robot, options) => robot.getSteps(9998, 2, options)],
+])("an aborted %s drops what is queued, unless a time limit or a reader aborts it", async (_name, get) => {
+  const [robot, reader] = [await connect(server), await connect(server)];
+  await robot.appendDesiredActions(many);
+  await expect(get(robot, { signal: AbortSignal.timeout(10) })).rejects.toThrow();
+  expect(await interrupt(reader, (options) => get(reader, options))).toBe("AbortError");
+  expect((await robot.getState()).queuedActions).toBeGreaterThan(1000);
+  expect(await interrupt(reader, (options) => get(robot, options))).toBe("AbortError");
+  expect(await robot.getState()).toMatchObject({ phase: "running", queuedActions: 0 });
+});
+
+test("an environment takes over from a frontend of its process", async () => {
+  const old = await connect(server);
+  const env = await makeEnv("TriFinger/Reach-v0", { address: server.address });
+  onTestFinished(() => env.close());
+  await old.appendDesiredAction(hold);
+  await expect(env.reset()).rejects.toThrow(/this very process.*takeOver\(\)/);
+  await env.takeOver();
+  await env.reset();
+  expect((await old.getState()).controller).toContain("Reach");
 });
 
 test("a frontend takes over from another of its process", async () => {

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { expect, test, vi } from "vitest";
+import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { opened, recordingServer, replayed, sway, toArray } from "../support/recordings.js";
 import { connect, scratchFile, trifinger } from "../support/server.js";
 
@@ -90,6 +91,25 @@ onLinux(
     expect((await opened(server.path)).problem.message).toContain("is truncated");
   },
 );
+
+onLinux("a recording that has lost steps is whole, but its server exits with 1", async () => {
+  // With an image at every step, the backlog is full after 80 steps instead of 16,000.
+  const server = await recordingServer("--driver", "examples/plugin.js", "--record-images");
+  const robot = await connect(server);
+  const images = Buffer.alloc(3 * 270 * 270);
+  limitFiles(server, 50_000);
+  await robot.appendDesiredAction({});
+  const recording = async () => (await robot.getState()).recording;
+  while ((await recording()).lostSteps === 0)
+    await robot.connection.call(CameraServiceService.publishFrame, { images });
+  await robot.endRun();
+  limitFiles(server, "unlimited");
+  await until(async () => expect((await recording()).error).toBe(""));
+  await server.stop();
+  expect([await server.exited, server.log]).toEqual([1, expect.stringMatching(/^error: .* lacks \d/m)]);
+  const { problem, gaps } = await opened(server.path);
+  expect([problem, gaps.length > 0]).toEqual([undefined, true]);
+});
 
 test.each(["realtime", "lockstep"])("SIGKILL in %s mode costs less than the last second", async (mode) => {
   const server = await recordingServer("--mode", mode);
