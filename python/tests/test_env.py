@@ -167,7 +167,7 @@ def test_steps_use_the_stream_and_can_do_without(make, monkeypatch):
     streamed.reset(seed=1)
     plain.reset(seed=1)
     expected = streamed.step(TORQUE)
-    assert streamed._worlds._stream._idle is not None, "this release of grpcio has changed its internals"
+    assert streamed._worlds._service._stream._idle is not None, "this release of grpcio has changed its internals"
     monkeypatch.setattr(_fast_stream, "_Call", None)
     assert data_equivalence(plain.step(TORQUE), expected, exact=True)
 

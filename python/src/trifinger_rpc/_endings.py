@@ -22,7 +22,7 @@ def truncated_in(info: object, last_time_index: int) -> Flags:
 
 def _has_error(info: Mapping[str, Any]) -> Flags:
     failed = info.get("_error", info.get("error") is not None)
-    return np.zeros(np.shape(info.get("time_index")), np.bool_) | np.asarray(failed, np.bool_)
+    return np.zeros(np.shape(info.get("time_index", 0)), np.bool_) | np.asarray(failed, np.bool_)
 
 
 def _judge(info: object, test: Callable[[Mapping[str, Any]], Flags]) -> Flags:
