@@ -54,9 +54,8 @@ def roll_out(task: str, episodes: int, seed: int, address: str | None = None, **
             count += len(rows)
             total += rows.sum(axis=0)
             squares += np.einsum("ij,ij->j", rows, rows)
-            goal_squares += (
-                np.square(rows[:, columns["achieved_goal"]] - rows[:, columns["desired_goal"]]).mean(1).sum()
-            )
+            errors_m = rows[:, columns["achieved_goal"]] - rows[:, columns["desired_goal"]]
+            goal_squares += np.square(errors_m).mean(axis=1).sum()
     mean = total / count
     sd = np.sqrt(np.maximum(squares / count - mean**2, 0))
     return Rollouts(

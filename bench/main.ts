@@ -9,6 +9,7 @@ import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
 import { lockstep } from "./lockstep.js";
 import { powerOnSweep } from "./power-on.js";
+import { realRobots } from "./real-robots.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
@@ -33,6 +34,7 @@ const LONG = {
   "experts-upstream": upstreamExperts,
   "contact-pairs": contactPairs,
   stress,
+  "real-robots": realRobots,
   "power-on": powerOnSweep,
   soak,
   churn: worldChurn,

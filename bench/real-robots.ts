@@ -20,9 +20,16 @@ const TARGETS = {
 /** The experts' episodes against the real robots' statistics. */
 export async function realRobots(): Promise<Figure[]> {
   return (await python<Row[]>("score_real.py")).map((row) => {
-    const { means, spreads, goalErrors: [least, most] } = TARGETS[row.task];
+    const {
+      means,
+      spreads,
+      goalErrors: [least, most],
+    } = TARGETS[row.task];
     const met =
-      row.means <= means && row.spreads <= spreads && row.goal_error >= least && row.goal_error <= most &&
+      row.means <= means &&
+      row.spreads <= spreads &&
+      row.goal_error >= least &&
+      row.goal_error <= most &&
       row.cameras.every((ratio) => Math.abs(ratio - 1) <= 0.1);
     const text = `${means}, ${spreads}, ${least} to ${most}, and frames within 10%`;
     return {

@@ -67,7 +67,7 @@ def test_compute_reward_has_the_scale_of_a_summed_step(make, task):
     env = make(task, step_size=20)
     env.reset(seed=0)
     observation, reward, _, _, info = env.step(HOLD.position)
-    assert env.compute_reward(observation["achieved_goal"], observation["desired_goal"], info) == pytest.approx(reward)
+    assert env.compute_reward(observation["achieved_goal"], observation["desired_goal"], info) == reward
 
 
 def test_endings_are_computed_for_any_batch(make):

@@ -14,6 +14,9 @@ import { StepRecord } from "./step-record.js";
 const MAX_RUN_STEPS = 2_100_000_000;
 const ZERO_TORQUE = {};
 
+export const actionLimitMessage = (maxActions: number): string =>
+  `the run reached its limit of ${maxActions} actions (max_actions)`;
+
 /**
  * The control step, for every driver and mode: `receive`, `decide`, `send`. Realtime mode runs the three by the
  * clock. Lockstep mode pauses after `receive` until there is an action.
@@ -54,7 +57,7 @@ export class Backend {
 
     const maxActions = Math.min(this.#link.config.run.maxActions, MAX_RUN_STEPS);
     if (this.#inRun && record.t >= maxActions) {
-      lifecycle.passLimit(`the run reached its limit of ${maxActions} actions (max_actions)`);
+      lifecycle.passLimit(actionLimitMessage(maxActions));
     }
   }
 

@@ -11,6 +11,13 @@ const KEPT_FRAMES = 3;
 
 export type CameraTiming = Pick<WorldStart, "cameraDelaySteps" | "cameraJitter">;
 
+const phaseOf = ({ cameraJitter }: CameraTiming): number => (cameraJitter?.seed ?? 0) % FRAME_INTERVAL_STEPS;
+
+/** Counts from 0. A realtime robot's `captureStep` may be a few steps off. */
+export function frameNumber(captureStep: number, timing: CameraTiming): number {
+  return Math.abs(captureStep) < 0.5 ? 0 : Math.round((captureStep + phaseOf(timing)) / FRAME_INTERVAL_STEPS);
+}
+
 /** Frames between their capture and their arrival, at the real cameras' rate and delay. Step 0's is there at once. */
 export class FrameQueue {
   /** For each frame, its timestamp and its scene. */
@@ -29,7 +36,7 @@ export class FrameQueue {
 
   reset(timing: CameraTiming): void {
     this.#timing = timing;
-    this.#phase = (timing.cameraJitter?.seed ?? 0) % FRAME_INTERVAL_STEPS;
+    this.#phase = phaseOf(timing);
   }
 
   capturesAt(step: number): boolean {
@@ -49,14 +56,14 @@ export class FrameQueue {
   }
 
   /** Writes the newest frame that has arrived. One of a scene with a single object carries its pose. */
-  show(step: number, out: CameraFrame, withScene: boolean): void {
+  show(step: number, out: CameraFrame): void {
     const frames = this.#frames;
     const { scene, objectPose } = out;
     let frame = this.#newestAt(step);
     while (frame > 0 && this.#arrivals[frame % KEPT_FRAMES] > step) frame--;
     const at = this.#placeOf(frame);
     out.timestampMs = frames[at];
-    if (withScene) for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
+    for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
     if (scene.length !== SCENE_JOINTS + POSE_LENGTH) return;
     out.confidence = 1;
     for (let i = 0; i < 3; i++) objectPose.position[i] = frames[at + 1 + SCENE_JOINTS + i];

@@ -43,7 +43,7 @@ export class SimulatedCamera {
       this.#simulator.observe(this.#truth);
       this.#frames.capture(this.#step, timestampMs, this.#truth.position, objectPoses);
     }
-    this.#frames.show(this.#step, camera, true);
+    this.#frames.show(this.#step, camera);
   }
 
   save(): number[][] {

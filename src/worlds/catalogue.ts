@@ -68,9 +68,11 @@ export class Catalogue {
   spec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
     const { config, rig, driver, physics } = this.#source;
-    const simulator = simulatorOf(driver);
-    // Any other driver has been given the file itself.
-    const defaults = { simulator, physics: simulator && physics };
+    // Emulated hardware has been given the file itself.
+    const defaults = {
+      simulator: simulatorOf(driver),
+      physics: driver === "can-emulated" ? undefined : physics,
+    };
     if (task) return new EnvSpec(task, parseJson(optionsJson), config, rig, defaults);
     const meant = nearestName(id.slice(0, 100), this.ids);
     const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
@@ -102,11 +104,12 @@ export function infoToWire({
   action,
   goal,
   lastStep,
+  named,
 }: EnvSpec): EnvironmentInfo {
   return {
     id: task.id,
     description: task.description,
-    optionsJson: JSON.stringify(options),
+    optionsJson: JSON.stringify(named),
     observationSpace: spaceToWire(options.flatten_obs ? [observation.flattened] : observation.boxes),
     actionSpace: spaceToWire(action.boxes),
     goalSpace: spaceToWire(goal.boxes),

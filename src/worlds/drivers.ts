@@ -6,7 +6,7 @@ import { importDefault } from "../config/import-default.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
-import { SIMULATORS, type SimulatorName } from "./env-spec.js";
+import { SIMULATORS, type SimulatorName } from "./options.js";
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
 const BUILT_IN = new Map<string, Plugin>([

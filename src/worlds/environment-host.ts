@@ -130,9 +130,8 @@ export class EnvironmentHost {
     const slice = (goals: typeof achieved, i: number): typeof achieved =>
       goals.subarray(i * size, (i + 1) * size);
     return {
-      rewards: Array.from(
-        { length: achieved.length / size },
-        (_, i) => rewardScale * rules.reward(slice(achieved, i), slice(desired, i)),
+      rewards: Array.from({ length: achieved.length / size }, (_, i) =>
+        sumOf(rewardScale, rules.reward(slice(achieved, i), slice(desired, i))),
       ),
     };
   }
@@ -220,4 +219,11 @@ function unpackGoals(name: string, packed: Uint8Array, goal: Layout): Float64Arr
   const goals = unpackFloat64(name, packed);
   if (goals.every(Number.isFinite)) return goals;
   throw new InvalidArgumentError("a goal holds NaN or an infinite value; goals must be finite");
+}
+
+/** Rounds as a step's own sum does, because checkers compare the two exactly. */
+function sumOf(count: number, reward: number): number {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += reward;
+  return sum;
 }

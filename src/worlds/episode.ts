@@ -1,29 +1,19 @@
 import { Random, type Seed } from "../../envs/common/random.js";
-import type { GoalMarks, SetBox } from "../../envs/task.js";
+import type { GoalMarks } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import type { Pose } from "../robot/pose.js";
-import { POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
+import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
+import { frameNumber } from "../sim/frame-queue.js";
 import { restingAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
 import { drawSensorFaults, Noise, type SensorFaults } from "./noise.js";
 import { drawnIn, drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
+import { type Outcome, Row } from "./row.js";
 import { Sight, type SightState } from "./sight.js";
-import { rowsOf, type Table } from "./table.js";
-import { TRUE_STATE_LENGTH } from "./true-state.js";
-
-/** What a reset or a step gives, beside the observation. */
-export interface Outcome {
-  reward: number;
-  terminated: boolean;
-  truncated: boolean;
-  success: boolean;
-  timeIndex: number;
-  actionRepetitions: number;
-  error: string;
-}
+import type { Table } from "./table.js";
 
 /** What was drawn for an episode, and how far it has come. Plain data. Steps count from the episode's start. */
 export interface Progress {
@@ -65,48 +55,25 @@ const FRESH: Outcome = {
   error: "",
 };
 
-const perJoint = new Float64Array(SCENE_JOINTS);
-
 /**
  * One world's episodes: sampling, noise, observation, reward and end. It knows nothing of how actions reach a robot,
  * so it serves the real one, a private simulation and a lane of the fast simulator alike. It writes a row of the table.
  */
 export class Episode {
   readonly sight: Sight;
+  readonly row: Row;
   readonly outcome = { ...FRESH };
   readonly #spec: EnvSpec;
-  readonly #table: Table;
-  readonly #row: number;
-  readonly #set: SetBox;
-  readonly #achieved: ArrayLike<number>;
-  readonly #desired: ArrayLike<number>;
   #random: Random | undefined;
   #noise: Noise | undefined;
   #progress: Progress | undefined;
   /** The object's position as last shown, or NaN. */
   readonly #position = [Number.NaN, Number.NaN, Number.NaN];
-  /** Whether these two are up to date. Goals often stay the same for as long as a camera frame does. */
-  #scored = false;
-  #reward = 0;
-  #success = false;
 
   constructor(spec: EnvSpec, table: Table, row: number, images: ImageSource, sceneLength: number) {
-    const { observation: layout, goal } = spec;
-    const goalAt = (key: string): ArrayLike<number> => {
-      const [column, width] =
-        goal.byteSize > 0 ? [table.bytes, layout.byteSize] : [table.observations, layout.size];
-      const start = row * width + layout.offsetOf(key);
-      return column.subarray(start, start + goal.size + goal.byteSize);
-    };
     this.sight = new Sight(spec, images, sceneLength);
+    this.row = new Row(spec, table, row);
     this.#spec = spec;
-    this.#table = table;
-    this.#row = row;
-    this.#set = (key, values) => {
-      if (layout.write(table.observations, table.bytes, row, key, values).isGoal) this.#scored = false;
-    };
-    this.#achieved = goalAt("achieved_goal");
-    this.#desired = goalAt("desired_goal");
   }
 
   get progress(): Progress {
@@ -137,7 +104,8 @@ export class Episode {
     const startRad = fixed.positionRad ?? config.initialPositionRad;
     const pushes = options.action_type === "fingertip_force";
     this.#progress = {
-      goal: fixed.goal ?? goal,
+      // A copy, because other worlds may have been given the same one.
+      goal: fixed.goal === undefined || fixed.goal === null ? goal : structuredClone(fixed.goal),
       start: {
         ...drawWorld(options.randomization, options.physics, variation),
         positionRad: fixed.positionRad,
@@ -168,9 +136,8 @@ export class Episode {
   /** Takes the agent's next action from the table. */
   takeAction(): void {
     const { action, chosenAtRad, shownRad } = this.progress;
-    const { actions } = this.#table;
     for (let j = 0; chosenAtRad && shownRad && j < SCENE_JOINTS; j++) chosenAtRad[j] = shownRad[j];
-    for (let i = 0; i < action.length; i++) action[i] = actions[this.#row * action.length + i];
+    this.row.readAction(action);
   }
 
   /** Where an action that lands on a step is observed: the next point of a grid of `gridSteps`, or the episode's end. */
@@ -188,60 +155,47 @@ export class Episode {
     // Unlike its timestamp, this names a frame the same way in every run.
     const frameStep =
       timeIndex - (1000 * (seen.timestampMs - seen.camera.timestampMs)) / config.timing.periodUs;
-    this.#noise?.addTo(seen, frameStep);
+    this.#noise?.addTo(seen, frameNumber(frameStep, start));
     for (let j = 0; shownRad && j < SCENE_JOINTS; j++) shownRad[j] = seen.robot.position[j];
 
     const { objectPose } = seen.camera;
-    if (this.#turnAndCompare(objectPose)) rules.observePose?.(objectPose, goal, this.#set);
-    rules.observe(seen, goal, timeIndex, this.#set);
+    if (this.#turnAndCompare(objectPose)) rules.observePose?.(objectPose, goal, this.row.set);
+    rules.observe(seen, goal, timeIndex, this.row.set);
     this.outcome.timeIndex = timeIndex;
-    return rules.observeImages ? 0 : this.#score().#reward;
-  }
-
-  /** For the option `true_state`. */
-  reveal(pose: ArrayLike<number>, velocities: ArrayLike<number>): void {
-    const { trueStates } = this.#table;
-    const at = this.#row * TRUE_STATE_LENGTH;
-    for (let i = 0; i < POSE_LENGTH; i++) trueStates[at + i] = pose[i];
-    for (let i = POSE_LENGTH; i < TRUE_STATE_LENGTH; i++) trueStates[at + i] = velocities[i - POSE_LENGTH];
+    return rules.observeImages ? 0 : this.row.reward;
   }
 
   /** Follows the last `observe` of a step, if the task or the options use images. Returns their reward. */
   async observeImages(): Promise<number> {
     const { rules } = this.#spec;
-    await this.sight.observe(this.progress.goal, this.#set);
-    return rules.observeImages ? this.#score().#reward : 0;
+    await this.sight.observe(this.progress.goal, this.row.set);
+    return rules.observeImages ? this.row.reward : 0;
   }
 
   /** Ends a reset or a step that has reached `step`. */
   conclude(step: number, reward: number, actionRepetitions: number): void {
     const { progress, outcome } = this;
-    const { options } = this.#spec;
-    if (options.action_type === "torque_and_position") {
-      this.#showAction("action.position", 0);
-      this.#showAction("action.torque", SCENE_JOINTS);
-    } else this.#showAction("action", 0);
+    this.row.showAction(progress.action);
     progress.reached = step;
     outcome.reward = reward;
     outcome.actionRepetitions = actionRepetitions;
     outcome.truncated = step >= this.#spec.lastStep;
-    outcome.success = this.#score().#success;
-    this.#publish();
+    outcome.success = this.row.success;
+    this.row.showOutcome(this.outcome);
   }
 
-  /** Terminates, and keeps the last observation. */
+  /** Terminates, and keeps the last observation, which for a task that sums rewards may be from within this step. */
   fail(error: string): void {
-    const reward = this.#spec.rewardScale * this.#score().#reward;
+    const reward = this.#spec.rewardScale * this.row.reward;
     Object.assign(this.outcome, { reward, terminated: true, success: false, error });
-    this.#publish();
+    this.row.showOutcome(this.outcome);
   }
 
   save(): EpisodeState {
     return {
       episode: this.progress,
       outcome: this.outcome,
-      observation: [...this.#own("observations")],
-      trueState: this.#spec.options.true_state ? [...this.#own("trueStates")] : undefined,
+      ...this.row.save(),
       sight: this.sight.save(),
       randomStates: [this.#random?.state ?? [], this.#noise?.random.state ?? []],
     };
@@ -251,7 +205,7 @@ export class Episode {
     episode,
     outcome,
     observation,
-    trueState = [],
+    trueState,
     sight,
     randomStates,
   }: EpisodeState): Promise<void> {
@@ -265,17 +219,11 @@ export class Episode {
     );
     this.#progress = episode;
     Object.assign(this.outcome, outcome);
-    this.#own("observations").set(observation);
-    this.#own("trueStates").set(trueState);
+    this.row.restore({ observation, trueState });
     this.#position.fill(Number.NaN);
-    this.#scored = false;
     this.sight.restore(sight);
-    this.#publish();
+    this.row.showOutcome(this.outcome);
     if (this.#spec.usesImages) await this.observeImages();
-  }
-
-  #own(column: "observations" | "trueStates"): Float32Array {
-    return rowsOf(this.#table, this.#row, this.#row + 1)[column];
   }
 
   /**
@@ -297,32 +245,5 @@ export class Episode {
       this.#position[i] = position[i];
     }
     return moved;
-  }
-
-  #score(): this {
-    if (this.#scored) return this;
-    const { rules } = this.#spec;
-    this.#reward = rules.reward(this.#achieved, this.#desired);
-    this.#success = rules.isSuccess(this.#achieved, this.#desired);
-    this.#scored = true;
-    return this;
-  }
-
-  #showAction(key: string, from: number): void {
-    const { action } = this.progress;
-    for (let j = 0; j < SCENE_JOINTS; j++) perJoint[j] = action[from + j];
-    this.#set(key, perJoint);
-  }
-
-  #publish(): void {
-    const { outcome } = this;
-    const table = this.#table;
-    const row = this.#row;
-    table.rewards[row] = outcome.reward;
-    table.terminated[row] = outcome.terminated ? 1 : 0;
-    table.truncated[row] = outcome.truncated ? 1 : 0;
-    table.success[row] = outcome.success ? 1 : 0;
-    table.timeIndex[row] = outcome.timeIndex;
-    table.actionRepetitions[row] = outcome.actionRepetitions;
   }
 }

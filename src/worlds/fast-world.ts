@@ -1,6 +1,8 @@
+import { actionLimitMessage } from "../backend/backend.js";
 import type { DriverTraits } from "../backend/driver.js";
 import { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
+import { RobotError } from "../robot/errors.js";
 import { sceneLength } from "../robot/scene.js";
 import { trueStartRad } from "../robot/world-start.js";
 import { WORLD } from "../sim/fast/fields.js";
@@ -98,19 +100,20 @@ export class FastWorld implements World {
     this.#measure(record);
     if (captures) this.#frames.capture(now, record.timestampMs, record.robot.position, record.objectPoses);
     if (now < this.#firstObserved) return;
-    const fault = this.#lane.findFault(spec.config.limits);
+    const { limits, run } = spec.config;
+    const fault =
+      this.#lane.findFault(limits) ??
+      (now >= run.maxActions ? actionLimitMessage(run.maxActions) : undefined);
     if (fault === undefined) {
       this.#addOffsets(record);
-      this.#frames.show(now, record.camera, spec.usesImages);
+      this.#frames.show(now, record.camera);
       if (spec.options.true_state) {
         this.#lane.read(WORLD.cubeVelocity, cubeVelocities);
-        this.episode.reveal(record.objectPoses, cubeVelocities);
+        this.episode.row.showTrueState(record.objectPoses, cubeVelocities);
       }
       this.#reward += this.episode.observe(record, now);
     } else {
-      this.episode.fail(fault);
-      this.#until = now;
-      this.#pending = undefined;
+      this.#fail(fault);
     }
   }
 
@@ -132,7 +135,7 @@ export class FastWorld implements World {
     if (running) {
       this.#measure(record);
       this.#addOffsets(record);
-      this.#frames.show(this.#now, record.camera, true);
+      this.#frames.show(this.#now, record.camera);
       this.#lane.read(WORLD.desiredTorque, record.desired.torque);
       this.#lane.read(WORLD.torque, record.applied.torque);
     }
@@ -155,6 +158,14 @@ export class FastWorld implements World {
     this.#run++;
     this.#now = now;
     this.#until = now;
+  }
+
+  #fail(fault: string): void {
+    if (this.#pending === "reset")
+      throw new RobotError(`the episode stopped before its first observation: ${fault}`);
+    this.episode.fail(fault);
+    this.#until = this.#now;
+    this.#pending = undefined;
   }
 
   #prepare(): void {

@@ -1,8 +1,9 @@
 import type { Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { DriverTraits } from "../backend/driver.js";
-import type { Episode, EpisodeState, Outcome } from "./episode.js";
+import type { Episode, EpisodeState } from "./episode.js";
 import type { ResetOptions } from "./reset-options.js";
+import type { Outcome } from "./row.js";
 
 export interface ResetOrder {
   readonly seed?: Seed;

@@ -5,8 +5,6 @@ import { fromRotationVector, multiply, multiplyInto } from "../robot/rotation.js
 import { clamp } from "../robot/safety.js";
 import type { Randomization } from "./randomization.js";
 
-/** Frames are this far apart, near enough. */
-const STEPS_PER_FRAME = 100;
 /** The real robots' filter multiplies the confidence by this for each frame in which it keeps an old pose. */
 const FADING = 0.9;
 
@@ -72,8 +70,7 @@ export class Noise {
     this.#tracksBadly = Boolean(noiseM || noiseRad || tracker_confidence || faults);
   }
 
-  /** `frameStep` is the step at which the camera frame was captured. */
-  addTo({ robot, camera }: Measurement, frameStep: number): void {
+  addTo({ robot, camera }: Measurement, frame: number): void {
     const settings = this.#settings;
     const tips = this.#faults?.tips;
     for (let f = 0; tips && f < tips.length; f++) {
@@ -87,7 +84,7 @@ export class Noise {
     this.#perturb(robot.velocity, settings.velocity_noise_rad_s);
     this.#perturb(robot.torque, settings.torque_noise_nm);
     this.#perturb(robot.tipForce, settings.tip_force_noise);
-    if (this.#tracksBadly) this.#track(camera, Math.round(frameStep / STEPS_PER_FRAME));
+    if (this.#tracksBadly) this.#track(camera, frame);
   }
 
   #track(camera: CameraFrame, frame: number): void {

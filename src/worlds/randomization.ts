@@ -2,6 +2,7 @@ import { z } from "zod";
 import type { Random } from "../../envs/common/random.js";
 import { PHYSICS_VALUES, type PhysicsKey, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
 import { number, refuse, section, wholeNumber } from "../config/schema.js";
+import { ROTOR_INERTIA_KG_M2 } from "../robot/physics.js";
 import type { PlainPose } from "../robot/pose.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
@@ -93,6 +94,8 @@ export function expandRandomization(setting: unknown, actionDelaySteps: number):
   );
 }
 
+const MIN_BELT_ROTOR_KG_M2 = 2e-4;
+const MAX_BELT_PERIOD_US = 1000;
 const PHYSICS_KEYS = Object.keys(PHYSICS_VALUES) as (keyof typeof PHYSICS_VALUES)[];
 
 /** A key that is absent takes no random number, so adding a key to this list changes no seed's episode. */
@@ -143,4 +146,20 @@ export function drawnIn(
   if (!pose || spread === undefined) return pose;
   const [x, y, z] = pose.position;
   return { ...pose, position: [spread * x, spread * y, z] };
+}
+
+/** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
+export function checkBelts(settings: Randomization, file: PhysicsKeys | undefined, periodUs: number): void {
+  if (!settings.belt_stiffness_nm_per_rad) return;
+  const [low, high] = settings.rotor_inertia_kg_m2 ?? [ROTOR_INERTIA_KG_M2, ROTOR_INERTIA_KG_M2];
+  const lowest = (file?.rotor_inertia_kg_m2 ?? [null]).map((own) =>
+    own === null ? low : (2 * own * low) / (low + high),
+  );
+  if (Math.min(...lowest) >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US) return;
+  const needs = `rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs`;
+  refuse(
+    { value: settings },
+    ["randomization", "belt_stiffness_nm_per_rad"],
+    `needs ${needs}; set it to null`,
+  );
 }

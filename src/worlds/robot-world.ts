@@ -17,6 +17,8 @@ import { velocitiesBetween } from "./true-state.js";
 /** Steps this near to expiry may be overwritten while a realtime environment reads them. */
 const EXPIRY_MARGIN_STEPS = 100;
 
+const IN_REAL_TIME = "it runs in real time; use a lockstep server";
+
 /** A world's place in its environment. */
 export interface Seat {
   readonly spec: EnvSpec;
@@ -93,11 +95,11 @@ export class RobotWorld {
   }
 
   save(): WorldState {
-    return cannotSave("it runs in real time; use a lockstep server");
+    return cannotSave(IN_REAL_TIME);
   }
 
   async restore(_state: WorldState): Promise<void> {
-    this.save();
+    cannotSave(IN_REAL_TIME);
   }
 
   close(): Promise<void> {
@@ -161,9 +163,12 @@ export class RobotWorld {
     const fault = task.object === "cube" || this.#spec.usesImages ? cameraFault(seen) : undefined;
     if (fault !== undefined) throw new CameraError(fault);
     if (options.true_state) {
-      // In lockstep the step after the last has been measured already.
+      // In lockstep the step after the last has been measured already, and the one before may not be kept.
       const poses = [last, last + 1].map((step) => read(step).objectPoses.slice());
-      this.episode.reveal(poses[ahead], velocitiesBetween(poses[0], poses[1], config.timing.periodUs / 1e6));
+      this.episode.row.showTrueState(
+        poses[ahead],
+        velocitiesBetween(poses[0], poses[1], config.timing.periodUs / 1e6),
+      );
     }
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {

@@ -3,7 +3,7 @@ import { InvalidArgumentError } from "../robot/errors.js";
 import type { EnvSpec } from "./env-spec.js";
 import type { WorldState } from "./group.js";
 
-/** Change this with the shape of `WorldState`. */
+/** Change this with the shape of `WorldState`, or with the fast simulator's state. Tests keep frozen states of both. */
 const FORMAT = 2;
 const DIGEST_BYTES = 32;
 
@@ -22,18 +22,9 @@ export function decodeState(spec: EnvSpec, bytes: Uint8Array, index: number): Wo
   );
 }
 
-function digest({ task, options }: EnvSpec, body: Uint8Array): Buffer {
-  // An option that the first release lacked is left out while it has its default, so that older states still open.
-  // The time limit is no part of a state at all.
-  const simulator = options.simulator === "mujoco" ? undefined : options.simulator;
+function digest({ task, ofState }: EnvSpec, body: Uint8Array): Buffer {
   return createHash("sha256")
-    .update(
-      JSON.stringify([
-        FORMAT,
-        task.id,
-        { ...options, simulator, max_episode_steps: undefined, true_state: options.true_state || undefined },
-      ]),
-    )
+    .update(JSON.stringify([FORMAT, task.id, ofState]))
     .update(body)
     .digest();
 }

@@ -93,12 +93,12 @@ export class PrivateWorlds implements WorldFactory {
       if (local) this.#hasLocalWorld = worlds > 0;
     };
     const table = createTable(spec, count);
-    const ranges = split(count, this.#pool.size, places === PLACES.fast ? LANES : 1);
+    const ranges = split(count, this.#pool.size, fast && !spec.usesImages ? LANES : 1);
     const tables = ranges.map(({ from, to }) => rowsOf(table, from, to));
     account(count);
     const creations = local
       ? [createPrivateGroup(spec, this.#source, table)]
-      : this.#pool.createGroups(spec.task.id, JSON.stringify(spec.options), tables);
+      : this.#pool.createGroups(spec.task.id, JSON.stringify(spec.named), tables);
     const results = await Promise.allSettled(creations);
     const groups = results.flatMap((result) => (result.status === "fulfilled" ? result.value : []));
     if (groups.length < ranges.length) {

@@ -104,6 +104,22 @@ test("a summed reward and a recomputed one have one scale", async () => {
   ]);
 });
 
+test("a task keeps its own option of a name that environments now have, and may have no limit to speak of", async () => {
+  const task = new URL("../../examples/task.js", import.meta.url);
+  const path = scratchFile(
+    "own.mjs",
+    `import task from "${task}";
+     export default { ...task, episodeSteps: 2 ** 31 - 1, options: { physics: "soft" },
+       rules: ({ physics }) => task.rules({ tolerance: { soft: 1, hard: 1e-9 }[physics] }) };`,
+  );
+  const successes = [];
+  for (const physics of [undefined, "hard"]) {
+    const env = await makeEnv("Example/Press-v0", { taskModules: [path], physics });
+    successes.push((await env.reset().finally(() => env.close())).info.isSuccess);
+  }
+  expect(successes).toEqual([true, false]);
+});
+
 test("seeds may have any size, and neighbours differ", async () => {
   const worlds = await vector("Reach", 2, { simulator: "fast" });
   const goals = async (seed) =>

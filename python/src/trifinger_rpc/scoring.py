@@ -153,7 +153,7 @@ def _not_finite(actions: Nested, count: int) -> NDArray[np.bool_]:
     """By world. What is no batch of numbers at all is left for the environment to refuse."""
     bad = np.zeros(count, np.bool_)
     if isinstance(actions, Mapping):
-        return np.any([bad, *(_not_finite(part, count) for part in actions.values())], axis=0)
+        return np.asarray(np.any([bad, *(_not_finite(part, count) for part in actions.values())], axis=0))
     with contextlib.suppress(TypeError, ValueError):
         bad = ~np.isfinite(np.asarray(actions, float).reshape(count, -1)).all(axis=1)
     return bad
