@@ -45,7 +45,10 @@ def plot(results: dict[tuple[str, str], Rollouts], path: str) -> None:
 
     figure = Figure(figsize=(12, 5.4), layout="constrained")
     for task, row in zip(TASKS, figure.subplots(len(TASKS), len(JOINT_KEYS), sharex=True), strict=True):
-        sources: dict[str, Real | Rollouts] = {"real": read_real(task), **{name: results[task, name] for name in SETTINGS}}
+        sources: dict[str, Real | Rollouts] = {
+            "real": read_real(task),
+            **{name: results[task, name] for name in SETTINGS},
+        }
         for key, axes in zip(JOINT_KEYS, row, strict=True):
             for (name, source), shift, color in zip(sources.items(), (0, -0.24, 0.24), ("k", "C1", "C0"), strict=True):
                 axes.errorbar(np.arange(9) + shift, source.mean[key], source.sd[key], fmt=".", color=color, label=name)

@@ -8,10 +8,19 @@ import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "./group.
 import { drawnHere } from "./sight.js";
 import { rowCount, type Table } from "./table.js";
 
-/** Worlds in one kernel of the fast simulator. Each block does all of its step at once, while it is in the cache. */
+/**
+ * So many worlds do each stage of a step together. Their data stays in the processor's cache from one stage to the next,
+ * and so does each stage's code, which the kernel's would push out.
+ */
+const CHUNK_WORLDS = 16 * LANES;
+
+/** Worlds in one kernel of the fast simulator. */
 export class FastGroup extends LocalGroup<FastWorld> {
   readonly #kernel: Kernel;
   readonly #usesImages: boolean;
+  /** For each block of a chunk, how far it runs next, and with which lanes. */
+  readonly #steps = new Int32Array(CHUNK_WORLDS / LANES);
+  readonly #lanes = new Int32Array(CHUNK_WORLDS / LANES);
 
   constructor(spec: EnvSpec, table: Table) {
     const { task, config, rig } = spec;
@@ -38,16 +47,19 @@ export class FastGroup extends LocalGroup<FastWorld> {
 
   reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
     for (const [i, order] of orders) this.worlds[i].beginReset(order);
-    for (const i of orders.keys()) this.#run(Math.floor(i / LANES));
+    for (const i of orders.keys()) this.#run(i - (i % LANES), Math.min(i - (i % LANES) + LANES, this.worlds.length));
     return this.#finish();
   }
 
   step(): Promise<Errors> {
     const { worlds } = this;
-    for (let i = 0; i < worlds.length; i++) {
-      if (worlds[i].episode.isOver) worlds[i].beginReset(NEXT_EPISODE);
-      else worlds[i].beginStep();
-      if (i % LANES === LANES - 1 || i === worlds.length - 1) this.#run(Math.floor(i / LANES));
+    for (let from = 0; from < worlds.length; from += CHUNK_WORLDS) {
+      const to = Math.min(from + CHUNK_WORLDS, worlds.length);
+      for (let i = from; i < to; i++) {
+        if (worlds[i].episode.isOver) worlds[i].beginReset(NEXT_EPISODE);
+        else worlds[i].beginStep();
+      }
+      this.#run(from, to);
     }
     return this.#finish();
   }
@@ -55,24 +67,33 @@ export class FastGroup extends LocalGroup<FastWorld> {
   /** The kernel's memory is collected with the group. */
   async close(): Promise<void> {}
 
-  /** Brings each world of a block to where it is going. */
-  #run(block: number): void {
+  /** Brings each world of a chunk to where it is going. */
+  #run(from: number, to: number): void {
     const { worlds } = this;
-    const first = block * LANES;
-    const count = Math.min(LANES, worlds.length - first);
-    for (;;) {
-      let steps = Infinity;
-      let lanes = ALL_LANES;
-      for (let lane = 0; lane < count; lane++) {
-        const free = worlds[first + lane].stepsToEvent;
-        if (free === 0) lanes &= ~(1 << lane);
-        else if (free < steps) steps = free;
+    const [steps, lanes] = [this.#steps, this.#lanes];
+    while (this.#plan(from, to)) {
+      for (let b = 0; b < steps.length; b++) if (steps[b] > 0) this.#kernel.advance(from / LANES + b, steps[b], lanes[b]);
+      for (let i = from; i < to; i++) {
+        const b = Math.floor((i - from) / LANES);
+        if (lanes[b] & (1 << i % LANES)) worlds[i].advanced(steps[b]);
       }
-      if (steps === Infinity) break;
-      this.#kernel.advance(block, steps, lanes);
-      for (let lane = 0; lane < count; lane++) if (lanes & (1 << lane)) worlds[first + lane].advanced(steps);
     }
-    if (!this.#usesImages) for (let lane = 0; lane < count; lane++) worlds[first + lane].conclude();
+    if (!this.#usesImages) for (let i = from; i < to; i++) worlds[i].conclude();
+  }
+
+  /** Each block may run until one of its worlds needs attention. Returns whether any has still to run. */
+  #plan(from: number, to: number): boolean {
+    const steps = this.#steps.fill(0);
+    const lanes = this.#lanes.fill(ALL_LANES);
+    let moving = false;
+    for (let i = from; i < to; i++) {
+      const b = Math.floor((i - from) / LANES);
+      const free = this.worlds[i].stepsToEvent;
+      if (free === 0) lanes[b] &= ~(1 << i % LANES);
+      else if (steps[b] === 0 || free < steps[b]) steps[b] = free;
+      moving ||= free > 0;
+    }
+    return moving;
   }
 
   async #finish(): Promise<Errors> {

@@ -10,7 +10,7 @@ from ._connection import refusal_error
 from ._env_connection import EnvConnection
 from ._fast_stream import FastStream
 from ._gen import environment_pb2 as pb
-from ._wire import field_header
+from ._wire import field_header, split_first_field
 from .errors import TriFingerError
 
 _Response = TypeVar("_Response", bound=Message)
@@ -47,14 +47,22 @@ class EnvService:
             self._handles.discard(handle)
             self._disconnect_if_unused()
 
-    def step(self, request: bytes) -> pb.StepEnvironmentResponse:
+    def step(self, request: bytes) -> tuple[pb.StepEnvironmentResponse, bytes | memoryview]:
+        """The response's float32 observations come beside it."""
         data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
         if data is None:
-            return self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
+            step = self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
+            return step, step.outcomes.observations
+        # `step`, `outcomes` and `observations` are each the first field of their message. Parsing would copy them twice.
+        whole = split_first_field(memoryview(data))
+        if whole and (in_step := split_first_field(whole[0])) and (in_outcomes := split_first_field(in_step[0])):
+            step = pb.StepEnvironmentResponse.FromString(bytes(in_step[1]))
+            step.outcomes.MergeFromString(bytes(in_outcomes[1]))
+            return step, in_outcomes[0]
         reply = pb.StreamStepsResponse.FromString(data)
         if reply.HasField("refusal"):
             raise refusal_error(reply.refusal)
-        return reply.step
+        return reply.step, reply.step.outcomes.observations
 
     def call(
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None = None

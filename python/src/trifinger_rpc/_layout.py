@@ -42,11 +42,10 @@ class Layout:
         self.has_bytes = sizes[True] > 0
         self.space = _to_space(self._nest(map(_to_box, space.boxes)))
 
-    def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...]) -> Nested:
-        """The observations, as writable arrays."""
-        rows: list[NDArray[Any]] = [
-            np.frombuffer(outcomes.observations, _WIRE_FLOAT).astype(np.float32).reshape(*batch, -1)
-        ]
+    def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...], floats: bytes | memoryview | None = None) -> Nested:
+        """The observations, as writable arrays. ``floats`` stands for ``outcomes.observations``."""
+        packed = outcomes.observations if floats is None else floats
+        rows: list[NDArray[Any]] = [np.frombuffer(packed, _WIRE_FLOAT).astype(np.float32).reshape(*batch, -1)]
         if self.has_bytes:
             rows.append(np.frombuffer(outcomes.byte_observations, np.uint8).copy().reshape(*batch, -1))
         return self._nest([rows[kind][..., columns].reshape(batch + shape) for _, shape, columns, kind in self._leaves])

@@ -16,7 +16,7 @@ from ._env_connection import EnvConnection, EnvModule
 from ._env_service import EnvService
 from ._gen import environment_pb2 as pb
 from ._json import encode_options, encode_reset_options
-from ._layout import Layout
+from ._layout import Layout, Nested
 from ._stopping import take_over
 from ._wire import field_header
 from .errors import InvalidArgumentError, NoRunError, ResetNeededError, UnsupportedError
@@ -109,13 +109,15 @@ class Worlds:
                 request.worlds.add(index=index, large_seed=str(seed), options_json=options_json)
         return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
 
-    def step(self, action: object) -> pb.StepEnvironmentResponse:
+    def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested]:
+        """The response, and its observations."""
         rows = self.actions.flatten("action", action, self._batch)
         self._check_open()
         try:
-            return self._service.step(self._step_header + rows.tobytes())
+            reply, floats = self._service.step(self._step_header + rows.tobytes())
         except NoRunError as error:
             raise ResetNeededError(*error.args) from None
+        return reply, self.observations.decode(reply.outcomes, self._batch, floats)
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)

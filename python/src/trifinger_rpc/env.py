@@ -51,8 +51,8 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         return self._observe(outcomes)
 
     def step(self, action: Nested) -> tuple[Nested, float, bool, bool, dict[str, Any]]:
-        outcomes = self._worlds.step(action).outcomes
-        observation, info = self._observe(outcomes)
+        reply, observation = self._worlds.step(action)
+        outcomes, info = reply.outcomes, self._info(reply.outcomes)
         return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
 
     def render(self) -> Image | None:
@@ -71,6 +71,9 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         self._worlds.close()
 
     def _observe(self, outcomes: pb.Outcomes) -> tuple[Nested, dict[str, Any]]:
+        return self._worlds.observations.decode(outcomes, ()), self._info(outcomes)
+
+    def _info(self, outcomes: pb.Outcomes) -> dict[str, Any]:
         info: dict[str, Any] = dict.fromkeys(self._worlds.info.success_keys, outcomes.success[0])
         info["time_index"] = outcomes.time_index[0]
         info["action_repetitions"] = outcomes.action_repetitions[0]
@@ -78,4 +81,4 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
             info["true_state"] = states[0]
         if outcomes.terminated[0]:
             info["error"] = outcomes.errors[0]
-        return self._worlds.observations.decode(outcomes, ()), info
+        return info

@@ -80,13 +80,13 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         return self._observations(outcomes), self._infos(outcomes, mask)
 
     def step(self, actions: Nested) -> tuple[Nested, FloatArray, Mask, Mask, dict[str, Any]]:
-        reply = self._worlds.step(actions)
+        reply, observations = self._worlds.step(actions)
         outcomes = reply.outcomes
         infos = self._infos(outcomes)
         if reply.final_worlds:
             infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
         rewards, terminated, truncated = (column(outcomes, name) for name in ("rewards", "terminated", "truncated"))
-        return self._observations(outcomes), rewards, terminated, truncated, infos
+        return observations, rewards, terminated, truncated, infos
 
     def render(self) -> tuple[Image, ...] | None:
         """Each world, as `TriFingerEnv.render` shows it."""
