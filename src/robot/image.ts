@@ -32,10 +32,10 @@ export function convertImage(image: Uint8Array, format: ImageFormat = "bgr"): Ui
   return image.map((_, i) => (299 * rgb[3 * i] + 587 * rgb[3 * i + 1] + 114 * rgb[3 * i + 2] + 500) / 1000);
 }
 
-function demosaic(raw: Uint8Array, redAt: number): Uint8Array {
-  const width = IMAGE_WIDTH_PX;
-  const out = new Uint8Array(3 * IMAGE_PIXELS);
-  for (let row = 1; row < width - 1; row++) {
+/** For a raw image of any size. `redAt` is 0 for RGB, and 2 for BGR. */
+export function demosaic(raw: Uint8Array, redAt: number, width = IMAGE_WIDTH_PX): Uint8Array {
+  const out = new Uint8Array(3 * raw.length);
+  for (let row = 1, height = raw.length / width; row < height - 1; row++) {
     // Besides green, a row measures one colour, and the rows next to it the other.
     const own = row & 1 ? 2 - redAt : redAt;
     const other = 2 - own;
