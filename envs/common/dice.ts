@@ -1,7 +1,9 @@
 /** What a dice task needs: goals, starts, and masks of the camera images. */
+import { type Paint, paintMask } from "../../src/camera/paints.js";
+import { picturesOf } from "../../src/camera/picture.js";
 import type { CameraRig } from "../../src/camera/rig.js";
 import { fillCube } from "../../src/camera/silhouette.js";
-import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
+import { FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
@@ -10,6 +12,8 @@ import type { Random } from "./random.js";
 
 export type Positions = readonly (readonly number[])[];
 
+/** Real dice and simulated ones have nearly the same colour. */
+export const DIE_PAINT: Paint = { hueDeg: 204, saturation: 0.9, brightness: 0.8 };
 /** A little wider than a die, as a tolerance. */
 const GOAL_WIDTH_M = 0.026;
 const LINES = Array.from({ length: 17 }, (_, i) => (i - 8) * CELL_WIDTH_M);
@@ -45,19 +49,11 @@ export function goalMasks(rig: CameraRig, goal: Positions): Uint8Array {
   return masks;
 }
 
-/** For each camera, 255 where its raw image has the dice's colour, and 0 elsewhere. */
+/** For each camera, 255 where its raw image shows dice, and 0 elsewhere. */
 export function diceMasks(images: Uint8Array): Uint8Array {
   const masks = new Uint8Array(FRAME_PIXELS);
-  for (const [camera, image] of splitFrame(images).entries()) {
-    const rgb = convertImage(image, "rgb");
-    for (let i = 0; i < IMAGE_PIXELS; i++) {
-      if (isDieColor(rgb[3 * i], rgb[3 * i + 1], rgb[3 * i + 2])) masks[camera * IMAGE_PIXELS + i] = 255;
-    }
+  for (const [camera, picture] of picturesOf(images).entries()) {
+    masks.set(paintMask(picture, DIE_PAINT), camera * IMAGE_PIXELS);
   }
   return masks;
-}
-
-/** By ratios, which shading keeps. The limit on red rules out the blue fringe that demosaicing gives a grey edge. */
-function isDieColor(red: number, green: number, blue: number): boolean {
-  return blue > 60 && red < 0.22 * blue && green > 0.35 * blue && green < 0.9 * blue;
 }
