@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
 const CORE = ["src/robot", "src/backend"];
-const DOMAIN = [...CORE, "src/config", "src/sim", "src/can", "src/camera", "envs", "src/gen"];
+const DOMAIN = [...CORE, "src/config", "src/sim", "src/can", "src/camera", "src/tracking", "envs", "src/gen"];
 
 /** The first prefix that matches a file says what it may import, besides its own folder. */
 const MAY_IMPORT = {
@@ -15,6 +15,7 @@ const MAY_IMPORT = {
   "src/can/emulator": [...CORE, "src/can", "src/sim"],
   "src/can": CORE,
   "src/camera": ["src/robot"],
+  "src/tracking": ["src/robot", "src/camera"],
   envs: ["src/robot", "src/config", "src/camera"],
   "src/worlds": DOMAIN,
   "src/recording": [...DOMAIN, "src/worlds"],
