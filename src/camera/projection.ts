@@ -5,13 +5,15 @@ import { along, cross, dot, scaled, type Vector } from "./vector.js";
 /** In units of the focal length: 0.003 px. */
 const UNDISTORT_TOLERANCE = 1e-5;
 const UNDISTORT_ITERATIONS = 50;
+const distorted = new Float64Array(2);
 
 /** Where a world point in front of the camera appears. */
 export function project(camera: CameraCalibration, pointM: Vector): [number, number] {
   const { cameraMatrix: k, worldToCamera: m } = camera;
-  const [x, y, z] = [0, 4, 8].map((at) => dot(m.slice(at), pointM) + m[at + 3]);
-  const distorted = new Float64Array(2);
-  distort(camera.distortion, x / z, y / z, distorted);
+  const row = (at: number): number =>
+    m[at] * pointM[0] + m[at + 1] * pointM[1] + m[at + 2] * pointM[2] + m[at + 3];
+  const depthM = row(8);
+  distort(camera.distortion, row(0) / depthM, row(4) / depthM, distorted);
   return [k[0] * distorted[0] + k[2], k[4] * distorted[1] + k[5]];
 }
 
@@ -24,12 +26,8 @@ export interface PixelRays {
 
 /** The inverse of `project`, for every pixel. */
 export function pixelRays(camera: CameraCalibration): PixelRays {
-  const { cameraMatrix: k, worldToCamera: m, widthPx, heightPx } = camera;
-  // A true inverse, because a calibrated rotation is not quite orthonormal.
-  const rows = [0, 4, 8].map((at) => m.slice(at, at + 3));
-  const determinant = dot(rows[0], cross(rows[1], rows[2]));
-  const axes = [0, 1, 2].map((i) => scaled(cross(rows[(i + 1) % 3], rows[(i + 2) % 3]), 1 / determinant));
-  const [right, down, forward] = axes;
+  const { cameraMatrix: k, widthPx, heightPx } = camera;
+  const [right, down, forward] = cameraAxes(camera);
 
   const directions = new Float32Array(3 * widthPx * heightPx);
   const point = new Float64Array(2);
@@ -45,7 +43,20 @@ export function pixelRays(camera: CameraCalibration): PixelRays {
       directions[at + 2] = z / length;
     }
   }
-  return { originM: along(axes, [-m[3], -m[7], -m[11]]), directions };
+  return { originM: cameraOrigin(camera), directions };
+}
+
+/** The camera's place in the world. */
+export function cameraOrigin(camera: CameraCalibration): Vector {
+  const m = camera.worldToCamera;
+  return along(cameraAxes(camera), [-m[3], -m[7], -m[11]]);
+}
+
+/** By a true inverse, because a calibrated rotation is not quite orthonormal. */
+function cameraAxes({ worldToCamera: m }: CameraCalibration): Vector[] {
+  const rows = [0, 4, 8].map((at) => m.slice(at, at + 3));
+  const determinant = dot(rows[0], cross(rows[1], rows[2]));
+  return [0, 1, 2].map((i) => scaled(cross(rows[(i + 1) % 3], rows[(i + 2) % 3]), 1 / determinant));
 }
 
 /** `d` is k1, k2, p1, p2, k3. */
