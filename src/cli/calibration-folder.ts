@@ -20,14 +20,31 @@ const FOLDER_FIXES: Readonly<Record<string, string>> = {
   ENOTDIR: "this is not a folder; name the one that holds the three calibration files",
 };
 
-/** Reads the three files whose names differ only in the camera's: the standard ones, or else the only such set. */
-export function loadCameraRig(folder: string): { rig: CameraRig; paths: string[] } {
+interface LoadedRig {
+  readonly rig: CameraRig;
+  readonly paths: string[];
+}
+
+type Size = Pick<CameraCalibration, "widthPx" | "heightPx">;
+
+/**
+ * Reads the three files whose names differ only in the camera's: the standard ones, or else the only such set. They
+ * must be for the robot's frames, unless `imageSize` is given. Then the one set of that size is preferred, and it is
+ * for the caller to compare sizes.
+ */
+export function loadCameraRig(folder: string, imageSize?: Size): LoadedRig {
   const names = listFolder(folder).filter(
     (name) => /^[^.].*\.ya?ml$/.test(name) && CAMERA_IN_NAME.test(name),
   );
   const filesOf = (set: string): string[] => CAMERA_NAMES.map((camera) => set.replace(ANY_CAMERA, camera));
+  const load = (set: string): LoadedRig => {
+    const paths = filesOf(set).map((name) => join(folder, name));
+    return { rig: paths.map((path, i) => loadCamera(path, CAMERA_NAMES[i], !imageSize)), paths };
+  };
   const sets = [...new Set(names.map((name) => name.replace(CAMERA_IN_NAME, ANY_CAMERA)))].sort();
   const whole = sets.filter((set) => filesOf(set).every((name) => names.includes(name)));
+  const fitting = imageSize ? whole.map(load).filter(({ rig }) => haveSameSize(rig[0], imageSize)) : [];
+  if (fitting.length === 1) return fitting[0];
   if (whole.length > 1 && !whole.includes(STANDARD_SET)) {
     throw refusal(folder, `holds several calibrations (${whole.join(", ")}); give a folder with only one`);
   }
@@ -36,10 +53,11 @@ export function loadCameraRig(folder: string): { rig: CameraRig; paths: string[]
   const missing = filesOf(set).filter((name) => !names.includes(name));
   if (missing.length > 0)
     throw refusal(folder, `lacks ${missing.join(", ")}; each camera needs its calibration`);
-
-  const paths = filesOf(set).map((name) => join(folder, name));
-  return { rig: paths.map((path, i) => loadCamera(path, CAMERA_NAMES[i])), paths };
+  return load(set);
 }
+
+export const haveSameSize = (a: Size, b: Size): boolean =>
+  a.widthPx === b.widthPx && a.heightPx === b.heightPx;
 
 function listFolder(folder: string): string[] {
   try {
@@ -50,7 +68,7 @@ function listFolder(folder: string): string[] {
   }
 }
 
-function loadCamera(path: string, name: string): CameraCalibration {
+function loadCamera(path: string, name: string, forFrames: boolean): CameraCalibration {
   const file = readUserFile(path);
   const camera = parseCalibration(file);
   if (camera.name !== name) {
@@ -64,7 +82,7 @@ function loadCamera(path: string, name: string): CameraCalibration {
     image_width: camera.widthPx,
     image_height: camera.heightPx,
   })) {
-    if (sizePx === IMAGE_WIDTH_PX) continue;
+    if (!forFrames || sizePx === IMAGE_WIDTH_PX) continue;
     refuse(
       file,
       [key],

@@ -2,6 +2,7 @@ import { parseCubeTrajectoryGoal } from "../../envs/goals/cube-trajectory.js";
 import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
 import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
 import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../config/calibration-file.js";
+import { COLORS_FILE, parseColorsFile } from "../config/colors-file.js";
 import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
 import { CONFIG_FILE } from "../config/config-schema.js";
 import { nearestName } from "../config/nearest-name.js";
@@ -33,6 +34,7 @@ function understand(file: UserFile): object {
     keys.filter((key) => nearestName(key, Object.keys(shape)) !== undefined).length;
   const robotKeys = resembling(CONFIG_FILE.shape);
 
+  if (resembling(COLORS_FILE.shape) > robotKeys) return { kind: "cube_colors", faces: parseColorsFile(file) };
   const goalKeys = keys.filter((key) => key === "goal" || key === "difficulty").length;
   if (goalKeys > 0 && goalKeys >= robotKeys) return understandGoal(file);
   if (resembling(CALIBRATION_FILE.shape) > robotKeys) {

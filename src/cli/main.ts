@@ -8,6 +8,8 @@ import { demoCommand } from "./demo.js";
 import { logCommand } from "./log/index.js";
 import { serveCommand } from "./serve.js";
 import { statusCommand } from "./status.js";
+import { adaptColorsCommand } from "./track/adapt-colors.js";
+import { trackCommand } from "./track/track.js";
 
 const program = new Command("trifinger")
   .description("Serve a TriFinger robot, simulated or real, over gRPC.")
@@ -15,6 +17,8 @@ const program = new Command("trifinger")
   .addCommand(serveCommand())
   .addCommand(demoCommand())
   .addCommand(statusCommand())
+  .addCommand(trackCommand())
+  .addCommand(adaptColorsCommand())
   .addCommand(logCommand())
   .addCommand(canCommand())
   .addCommand(checkCommand());

@@ -12,17 +12,17 @@ const READ_FIXES: Readonly<Record<string, string>> = {
 };
 
 /** Reads a small file that a user named, or says in one line why not. */
-export function readBytes(path: string): Uint8Array {
+export function readBytes(path: string, maxBytes = MAX_FILE_BYTES): Uint8Array {
   const refuse = (problem: string): Error => new InvalidArgumentError(`${path}: ${problem}`);
   let bytes: Uint8Array;
   try {
-    bytes = readAtMost(path, MAX_FILE_BYTES + 1);
+    bytes = readAtMost(path, maxBytes + 1);
   } catch (error) {
     const { code = "" } = error as NodeJS.ErrnoException;
     throw refuse(READ_FIXES[code] ?? `cannot be read: ${messageOf(error)}`);
   }
-  if (bytes.length > MAX_FILE_BYTES) {
-    throw refuse(`larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB; check that it is the right file`);
+  if (bytes.length > maxBytes) {
+    throw refuse(`larger than the limit of ${maxBytes / 2 ** 20} MiB; check that it is the right file`);
   }
   return bytes;
 }

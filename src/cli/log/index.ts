@@ -3,6 +3,7 @@ import { exportCommand } from "./export.js";
 import { infoCommand } from "./info.js";
 import { repairCommand } from "./repair.js";
 import { replayCommand } from "./replay.js";
+import { trackRecordingCommand } from "./track.js";
 import { viewCommand } from "./view.js";
 
 export function logCommand(): Command {
@@ -12,5 +13,6 @@ export function logCommand(): Command {
     .addCommand(exportCommand())
     .addCommand(repairCommand())
     .addCommand(replayCommand())
+    .addCommand(trackRecordingCommand())
     .addCommand(viewCommand());
 }
