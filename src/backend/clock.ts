@@ -33,3 +33,6 @@ export const systemClock: Clock = {
   },
   originMs: performance.timeOrigin,
 };
+
+/** Unix time, on the clock of a realtime robot's steps. */
+export const unixNowMs = (): number => systemClock.originMs + systemClock.nowUs() / 1000;

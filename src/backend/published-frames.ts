@@ -36,8 +36,8 @@ const MAX_FRAMES_WITH_IMAGES = 128;
 const NEVER_SEEN: PlainPose = { position: [0, 0, 0], orientation: [0, 0, 0, 1] };
 
 /**
- * Frames from another process, matched to steps. A frame counts only for steps that were observed after it arrived,
- * so no step's frame ever changes. All of this is on the frontend's thread.
+ * Frames from another process or from the tracker, matched to steps. A frame counts only for steps that were observed
+ * after it arrived, so no step's frame ever changes. All of this is on the frontend's thread.
  */
 export class PublishedFrames {
   readonly #link: Link;
@@ -49,6 +49,9 @@ export class PublishedFrames {
   #lastId = 1000 * Date.now();
   #stalled = false;
   #watchdog: NodeJS.Timeout | undefined;
+  #lastStampMs = -Infinity;
+  /** Present if the server tracks the cube itself. */
+  #catchUp: (() => void) | undefined;
 
   constructor(link: Link, report: Report) {
     this.#link = link;
@@ -57,18 +60,39 @@ export class PublishedFrames {
 
   /** Whether frames from now on carry an object's pose. */
   get tracksObject(): boolean {
-    return this.#link.traits.tracksObject || this.#frames.at(-1)?.objectPose !== undefined;
+    const given = this.#link.traits.tracksObject || this.#frames.at(-1)?.objectPose !== undefined;
+    return given || this.#catchUp !== undefined;
+  }
+
+  /**
+   * Leaves the cube's pose to a tracker: no step shows the driver's own from now on. `catchUp` is called before a
+   * step's frame is looked up, to add those that the step must have.
+   */
+  trackWith(catchUp: () => void): void {
+    this.#catchUp = catchUp;
   }
 
   /** `nowMs` is Unix time. */
   publish(publication: Publication, nowMs: number): void {
+    this.add(publication, this.stamp(publication.timestampMs, nowMs), nowMs);
+  }
+
+  /** The time, on the steps' clock, of a frame that arrives now. Throws if the given one cannot be right. */
+  stamp(givenMs: number | undefined, nowMs: number): number {
     const { mode, series, config } = this.#link;
-    const firstStep = series.observed;
     // Simulated time has no other relation to the publisher's clock.
-    const timestampMs =
-      mode === "realtime"
-        ? this.#checkTimestamp(publication.timestampMs, nowMs)
-        : (Math.max(0, firstStep - 1) * config.timing.periodUs) / 1000;
+    if (mode !== "realtime") return (Math.max(0, series.observed - 1) * config.timing.periodUs) / 1000;
+    this.#lastStampMs = this.#checkTimestamp(givenMs, nowMs);
+    return this.#lastStampMs;
+  }
+
+  /** `firstStep` may be one that has been observed, if nobody has looked up its frame yet. */
+  add(
+    publication: Publication,
+    timestampMs: number,
+    nowMs: number,
+    firstStep = this.#link.series.observed,
+  ): void {
     const lastPose = this.#frames.at(-1)?.objectPose ?? NEVER_SEEN;
     const objectPose =
       publication.objectPose ?? (this.tracksObject ? { ...lastPose, confidence: 0 } : undefined);
@@ -77,11 +101,12 @@ export class PublishedFrames {
     this.#frames.push({ id, timestampMs, firstStep, objectPose, filteredObjectPose });
     this.#images.set(id, images ?? NO_IMAGES);
     this.#prune(firstStep);
-    this.#watch(mode === "realtime" ? nowMs - timestampMs : 0);
+    this.#watch(this.#link.mode === "realtime" ? nowMs - timestampMs : 0);
   }
 
   /** The newest frame that counts for a step, if any does. */
   frameOf({ t, timestampMs }: StepRecord): PublishedFrame | undefined {
+    this.#catchUp?.();
     if (this.#frames.length === 0) return undefined;
     return this.#frames.findLast((frame) => frame.firstStep <= t && frame.timestampMs <= timestampMs);
   }
@@ -89,14 +114,15 @@ export class PublishedFrames {
   /** Puts a step's published frame, if it has one, in place of the driver's. */
   applyTo(record: StepRecord): void {
     const frame = this.frameOf(record);
-    if (!frame) return;
+    if (!frame && !this.#catchUp) return;
     const { camera } = record;
-    const { position, orientation } = frame.objectPose ?? NEVER_SEEN;
-    camera.publishedId = frame.id;
-    camera.timestampMs = frame.timestampMs;
-    camera.confidence = frame.objectPose?.confidence ?? 0;
+    const { position, orientation } = frame?.objectPose ?? NEVER_SEEN;
+    camera.confidence = frame?.objectPose?.confidence ?? 0;
     camera.objectPose.position.set(position);
     camera.objectPose.orientation.set(orientation);
+    if (!frame) return;
+    camera.publishedId = frame.id;
+    camera.timestampMs = frame.timestampMs;
     if (frame.id === this.#lastId && isStale(record)) this.#reportStall();
   }
 
@@ -118,7 +144,7 @@ export class PublishedFrames {
   }
 
   #checkTimestamp(givenMs: number | undefined, nowMs: number): number {
-    const lastMs = this.#frames.at(-1)?.timestampMs ?? -Infinity;
+    const lastMs = this.#lastStampMs;
     if (givenMs === undefined) return Math.max(nowMs, lastMs);
     if (givenMs > nowMs + MAX_LEAD_MS) {
       throw new InvalidArgumentError(

@@ -1,22 +1,23 @@
-import { systemClock } from "../backend/clock.js";
+import { unixNowMs } from "../backend/clock.js";
 import type { Publication, TrackedPose } from "../backend/published-frames.js";
 import type { CameraServiceServer, PublishFrameRequest } from "../gen/trifinger/v1/camera.js";
 import type { ObjectPose } from "../gen/trifinger/v1/step.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import { FRAME_PIXELS } from "../robot/image.js";
 import { type ServiceContext, unary } from "./calls.js";
+import type { CubeTracking } from "./tracking/cube-tracking.js";
 import { rigToWire } from "./wire.js";
 
 const QUATERNION_TOLERANCE = 0.01;
 
-export function cameraService(context: ServiceContext): CameraServiceServer {
+export function cameraService(context: ServiceContext, tracking?: CubeTracking): CameraServiceServer {
   const { cameras, frontend } = context;
+  const receiver = tracking ?? frontend.steps.published;
   return {
     getImages: unary(context, async ({ frame }) => ({ images: await cameras.images(frame) })),
     getCalibration: unary(context, () => ({ cameras: rigToWire(cameras.rig) })),
     publishFrame: unary(context, (request) => {
-      const nowMs = systemClock.originMs + systemClock.nowUs() / 1000;
-      frontend.steps.published.publish(checkPublication(request), nowMs);
+      receiver.publish(checkPublication(request), unixNowMs());
       return {};
     }),
   };

@@ -66,7 +66,10 @@ export interface PublishFrameRequest {
     | undefined;
   /** The three images, or empty. */
   images: Uint8Array;
-  /** If absent on a robot that tracks an object, the last pose is repeated with a confidence of 0. */
+  /**
+   * If absent, it is the server's tracker's. With no tracker, on a robot that tracks an object, the last
+   * pose is repeated with a confidence of 0.
+   */
   objectPose:
     | ObjectPose
     | undefined;
@@ -539,7 +542,8 @@ export const CameraServiceService = {
   },
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured.
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame: {
     path: "/trifinger.v1.CameraService/PublishFrame" as const,
@@ -560,7 +564,8 @@ export interface CameraServiceServer extends UntypedServiceImplementation {
   getCalibration: handleUnaryCall<GetCalibrationRequest, GetCalibrationResponse>;
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured.
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame: handleUnaryCall<PublishFrameRequest, PublishFrameResponse>;
 }
@@ -600,7 +605,8 @@ export interface CameraServiceClient extends Client {
   ): ClientUnaryCall;
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured.
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame(
     request: PublishFrameRequest,
