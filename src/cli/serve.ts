@@ -10,8 +10,9 @@ import { DRIVER_NAMES, openDriver } from "../worlds/drivers.js";
 import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
 import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";
+import { addTrackingFlags, type TrackingFlags, trackedColors } from "./track/flags.js";
 
-interface ServeOptions extends NetworkFlags {
+interface ServeOptions extends NetworkFlags, TrackingFlags {
   readonly driver: string;
   readonly mode: LoopMode;
   readonly config?: string;
@@ -72,7 +73,7 @@ export function serveCommand(): Command {
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
-  return addNetworkFlags(command);
+  return addNetworkFlags(addTrackingFlags(command));
 }
 
 async function serve(options: ServeOptions): Promise<void> {
@@ -99,6 +100,7 @@ async function serve(options: ServeOptions): Promise<void> {
       record,
       dashboard,
       rig: cameras?.rig,
+      track: await trackedColors(options),
       ...security,
       maxConnections: options.maxConnections,
     },

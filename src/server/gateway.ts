@@ -1,5 +1,6 @@
 import type { CameraRig } from "../camera/rig.js";
 import type { Report } from "../robot/status.js";
+import type { CubeColors } from "../tracking/cube-colors.js";
 import type { TlsFiles, Tokens } from "./access.js";
 import type { DashboardOptions } from "./dashboard-hook.js";
 
@@ -31,6 +32,8 @@ export interface GatewayOptions {
   readonly taskPaths: readonly string[];
   /** Default: the idealised one. */
   readonly rig?: CameraRig;
+  /** The colours of a cube to track in the cameras' images, if any. */
+  readonly track?: CubeColors;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
   /** Where to record the robot, if anywhere. */

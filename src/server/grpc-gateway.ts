@@ -31,6 +31,7 @@ import { motionService } from "./motion-service.js";
 import { Recorder } from "./recorder/recorder.js";
 import { addReflection } from "./reflection.js";
 import { robotService } from "./robot-service.js";
+import { CubeTracking } from "./tracking/cube-tracking.js";
 
 const HEALTH_NAMES = [
   "",
@@ -68,11 +69,14 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     report,
     recordingStatus: () => recorder?.status,
   };
+  const tracking =
+    options.track && (await CubeTracking.start(frontend, { rig, colors: options.track }, report));
 
   const source = { config: link.config, rig, driver, taskPaths };
   const environments = new EnvironmentHost(
     await Catalogue.load(source),
-    link.mode === "realtime"
+    // Private worlds have no tracker.
+    link.mode === "realtime" || tracking
       ? robotWorlds(frontend, driver, cameras.images)
       : new PrivateWorlds(source, link.traits.hardware, workers, report),
     cameras,
@@ -81,7 +85,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0 });
   const gate = new Gatekeeper(server, context);
   gate.addService(RobotServiceService, robotService(context));
-  gate.addService(CameraServiceService, cameraService(context));
+  gate.addService(CameraServiceService, cameraService(context, tracking));
   gate.addService(KinematicsServiceService, kinematicsService(context));
   gate.addService(MotionServiceService, motionService(context));
   gate.addService(ENVIRONMENT_SERVICE, environmentService(context, environments));
@@ -106,7 +110,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const recorder = options.record && (await Recorder.start(context, engine, options.record));
   const giveUp = async (error: unknown): Promise<never> => {
     listener.close();
-    await recorder?.discard();
+    await Promise.all([recorder?.discard(), tracking?.close()]);
     throw error;
   };
   const { host, tls } = options;
@@ -125,7 +129,11 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
       await sleep(CLOSE_GRACE_MS);
       server.forceShutdown();
       connections.destroyAll();
-      const [, recordingFault] = await Promise.all([environments.close(), recorder?.close()]);
+      const [, recordingFault] = await Promise.all([
+        environments.close(),
+        recorder?.close(),
+        tracking?.close(),
+      ]);
       return recordingFault;
     },
   };

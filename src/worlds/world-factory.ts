@@ -38,10 +38,12 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
     async create(spec, count, client): Promise<Worlds> {
       checkSimulator(spec, driver);
       if (count > 1)
-        throw new UnsupportedError(`a realtime server has one robot, not ${count}; use --mode lockstep`);
+        throw new UnsupportedError(
+          `this server has one robot, not ${count}; use --mode lockstep, without --track`,
+        );
       if (spec.task.object === "cube" && !robot.steps.published.tracksObject) {
         throw new UnsupportedError(
-          `${spec.task.id} needs the cube's pose, and this robot tracks no object; serve it with --object cube, or publish poses`,
+          `${spec.task.id} needs the cube's pose, and this robot tracks no object; serve it with --object cube or --track cube, or publish poses`,
         );
       }
       checkScene(spec, traits);
