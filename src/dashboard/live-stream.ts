@@ -27,7 +27,7 @@ export async function serveLiveStream(
 ): Promise<void> {
   const { config, traits, mode } = context.frontend.link;
   const setup: Setup = {
-    ...setupOf(`${traits.name} · ${mode}`, config),
+    ...setupOf(`${traits.name} · ${mode}`, config, context.cameras.rig),
     live: {
       address: context.address,
       lockstep: mode === "lockstep",

@@ -1,6 +1,8 @@
 /** What the server and the page say to each other, as JSON. Both come from one build, so this is no public format. */
 import type { GoalMarks } from "../../envs/task.js";
+import type { TrackedPose } from "../backend/published-frames.js";
 import type { LoopTiming } from "../backend/timing-stats.js";
+import type { CameraRig } from "../camera/rig.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { ObjectKind } from "../robot/scene.js";
 import type { Phase } from "../robot/status.js";
@@ -26,6 +28,7 @@ export interface Setup {
   readonly softLowerRad: Values;
   readonly softUpperRad: Values;
   readonly temperatureSensors: readonly { joint: number; warningC: number; limitC: number }[];
+  readonly cameras: CameraRig;
   /** Of all its runs, end to end. */
   readonly recordedSteps?: number;
   /** A recording's places of interest, in order. */
@@ -69,6 +72,8 @@ export interface Moment extends Sample {
   /** The token for its camera images, in base64url. Empty if it has none. */
   readonly cameraFrame: string;
   readonly cameraStalled: boolean;
+  /** The cube's pose in those images, unless it is a simulator's own. */
+  readonly tracked?: TrackedPose;
 }
 
 export interface RunState {

@@ -25,7 +25,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
     throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
   const setup = {
-    ...setupOf(`${basename(path)} · ${header.robot.driver}`, config),
+    ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, header.cameras),
     recordedSteps,
     marks: marksOf(recording),
   };

@@ -1,6 +1,7 @@
 import { cameraFault } from "../backend/published-frames.js";
 import type { StepRecord } from "../backend/step-record.js";
 import { frameToken } from "../camera/frame-token.js";
+import type { CameraRig } from "../camera/rig.js";
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Observation } from "../robot/observation.js";
@@ -23,10 +24,12 @@ export interface Shown {
 /** Finer than a screen shows, at a third of the bytes. */
 const SCALE = 1e4;
 
-export function setupOf(title: string, { jointCount, timing, limits, sensors }: RobotConfig): Setup {
+export function setupOf(title: string, config: RobotConfig, cameras: CameraRig): Setup {
+  const { jointCount, timing, limits, sensors } = config;
   const { maxTorqueNm, softLowerRad, softUpperRad } = limits;
   return {
     title,
+    cameras,
     jointCount,
     periodUs: timing.periodUs,
     maxTorqueNm,
@@ -69,7 +72,14 @@ export function momentOf(record: Shown, cameraFrame: Uint8Array, cameraStalled: 
     actionRepetitions,
     cameraFrame: Buffer.from(cameraFrame).toString("base64url"),
     cameraStalled,
+    tracked: trackedOf(record, cameraFrame),
   };
+}
+
+function trackedOf({ camera: { objectPose, confidence } }: Shown, frame: Uint8Array): Moment["tracked"] {
+  // A simulated frame's token is its scene.
+  if (objectOfScene(frame.length / 4) || confidence === 0) return undefined;
+  return { position: rounded(objectPose.position), orientation: rounded(objectPose.orientation), confidence };
 }
 
 /** A simulator's truth, or else what the cameras last saw. */

@@ -2,6 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
+import { outlineOf } from "../../src/camera/cube-faces.js";
+import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../../src/client/index.js";
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
@@ -173,4 +175,28 @@ test("log view scrubs and plays through a recording's runs", async () => {
 
   viewer.kill("SIGINT");
   expect(await once(viewer, "close")).toEqual([0, null]);
+});
+
+test("the cameras' images show the outline of a tracked cube", async () => {
+  const server = await ownServer(...DASHBOARD, ...LIGHT);
+  const robot = await connect(server);
+  const objectPose = { position: [0, 0, 0.0325], orientation: [0, 0, 0, 1], confidence: 0.9 };
+  await robot.connection.call(CameraServiceService.publishFrame, {
+    images: Buffer.alloc(3 * 270 * 270),
+    objectPose,
+  });
+  await robot.appendDesiredActions([{}, {}]);
+  const page = await open(server.dashboardUrl);
+  await textOf(page, "#cameras-note").toContain("confidence 0.90");
+  const litRows = await page.locator("#cameras canvas").evaluateAll((canvases) =>
+    canvases.map((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, 270, 270);
+      const lit = (red, i) => i % 4 === 0 && red > 127;
+      return [data.findIndex(lit), data.findLastIndex(lit)].map((i) => Math.floor(i / (4 * 270)));
+    }),
+  );
+  for (const [i, rows] of litRows.entries()) {
+    const wanted = outlineOf(DEFAULT_RIG[i], objectPose).flatMap((corners) => corners.map(([, row]) => row));
+    expect(Math.abs(rows[0] - Math.min(...wanted)) + Math.abs(rows[1] - Math.max(...wanted))).toBeLessThan(3);
+  }
 });

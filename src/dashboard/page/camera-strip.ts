@@ -1,17 +1,22 @@
+import { outlineOf } from "../../camera/cube-faces.js";
+import type { CameraRig } from "../../camera/rig.js";
 import { CAMERA_NAMES, convertImage, IMAGE_PIXELS, IMAGE_WIDTH_PX, splitFrame } from "../../robot/image.js";
-import type { Moment } from "../messages.js";
+import { CONFIDENT } from "../../tracking/estimate.js";
+import type { Moment, Setup } from "../messages.js";
 import { call, causeOf } from "./api.js";
 import { byId, create, setText } from "./dom.js";
 
 /** Between one frame and the request for the next. A simulated one takes the server some time to draw. */
 const REST_MS = 200;
 
-/** The three camera images. They are fetched only when the frame has changed. */
+/** The three camera images, with the tracked cube's outline. They are fetched only when the frame has changed. */
 export class CameraStrip {
   readonly #canvases = CAMERA_NAMES.map((name) =>
     Object.assign(create("canvas", ""), { width: IMAGE_WIDTH_PX, height: IMAGE_WIDTH_PX, title: name }),
   );
-  #wanted = "";
+  #rig: CameraRig = [];
+  #wanted: Pick<Moment, "cameraFrame" | "tracked"> = { cameraFrame: "" };
+  #drawnConfidence: number | undefined;
   #fetched = "";
   #fetching = false;
   #stalled = false;
@@ -22,13 +27,14 @@ export class CameraStrip {
   }
 
   /** What failed with the last stream may work now. */
-  configure(): void {
+  configure({ cameras }: Setup): void {
+    this.#rig = cameras;
     this.#fetched = "";
   }
 
-  show({ cameraFrame, cameraStalled }: Moment): void {
+  show({ cameraFrame, cameraStalled, tracked }: Moment): void {
     byId("cameras-panel").hidden = cameraFrame === "";
-    this.#wanted = cameraFrame;
+    this.#wanted = { cameraFrame, tracked };
     this.#stalled = cameraStalled;
     this.#annotate();
     if (!this.#fetching) void this.#catchUp();
@@ -36,11 +42,14 @@ export class CameraStrip {
 
   async #catchUp(): Promise<void> {
     this.#fetching = true;
-    while (this.#wanted !== "" && this.#wanted !== this.#fetched) {
-      this.#fetched = this.#wanted;
+    while (this.#wanted.cameraFrame !== "" && this.#wanted.cameraFrame !== this.#fetched) {
+      const { cameraFrame, tracked } = this.#wanted;
+      this.#fetched = cameraFrame;
       try {
         const response = await call(`images?frame=${this.#fetched}`);
         this.#draw(new Uint8Array(await response.arrayBuffer()));
+        if (tracked) this.#outline(tracked);
+        this.#drawnConfidence = tracked?.confidence;
         this.#problem = "";
       } catch (error) {
         this.#problem = causeOf(error);
@@ -54,7 +63,30 @@ export class CameraStrip {
   #annotate(): void {
     const warning = this.#problem || (this.#stalled ? "stalled: these images are old" : "");
     byId("cameras").hidden = this.#problem !== "";
-    setText(byId("cameras-note"), warning || "60°, 180°, 300°", warning ? "warn" : "");
+    const cube =
+      this.#drawnConfidence === undefined
+        ? ""
+        : ` · cube tracked, confidence ${this.#drawnConfidence.toFixed(2)}`;
+    setText(byId("cameras-note"), warning || `60°, 180°, 300°${cube}`, warning ? "warn" : "");
+  }
+
+  /** Dashed if the tracker is in doubt. */
+  #outline(pose: NonNullable<Moment["tracked"]>): void {
+    for (const [i, camera] of this.#rig.entries()) {
+      const context = this.#canvases[i].getContext("2d");
+      if (!context) continue;
+      context.strokeStyle = "#fff";
+      context.lineWidth = 2;
+      context.lineJoin = "round";
+      context.setLineDash(pose.confidence >= CONFIDENT ? [] : [3, 5]);
+      for (const corners of outlineOf(camera, pose)) {
+        context.beginPath();
+        // On a canvas, a pixel's centre is at a half.
+        for (const [x, y] of corners) context.lineTo(x + 0.5, y + 0.5);
+        context.closePath();
+        context.stroke();
+      }
+    }
   }
 
   #draw(frame: Uint8Array): void {
