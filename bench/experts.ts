@@ -17,7 +17,7 @@ interface Score {
   readonly return_mean: number;
 }
 
-function policyFile(name: string): string {
+export function policyFile(name: string): string {
   const folder = process.env.TRIFINGER_REFERENCE_DIR;
   if (!folder)
     throw new Error("the published experts are not part of this repository; set TRIFINGER_REFERENCE_DIR");

@@ -15,6 +15,7 @@ import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
 import { stress } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
+import { tracking, trackingLifts } from "./tracking.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
@@ -25,6 +26,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   can,
   envs,
   cameras,
+  tracking,
   dashboard,
 };
 /** These take long, and run only when named. */
@@ -36,6 +38,7 @@ const LONG = {
   stress,
   "real-robots": realRobots,
   "power-on": powerOnSweep,
+  "tracking-lifts": trackingLifts,
   soak,
   churn: worldChurn,
 };
