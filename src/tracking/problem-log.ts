@@ -1,6 +1,8 @@
 import type { Diagnostic, Report } from "../robot/status.js";
+import { CONFIDENT } from "./estimate.js";
+import type { Tracked } from "./tracker.js";
 
-/** A problem is over once it has stayed away for this many frames, so that one which flickers is told of once. */
+/** A problem is over once the cube is found and it has stayed away this long, so one that flickers is told of once. */
 const QUIET_FRAMES = 5;
 
 /** Turns the problems that come with every frame into one report when each begins, and one when all are over. */
@@ -14,14 +16,14 @@ export class ProblemLog {
     this.#report = report;
   }
 
-  note(problems: readonly Diagnostic[]): void {
+  note({ pose, problems }: Pick<Tracked, "pose" | "problems">): void {
     const open = this.#lastFrames;
     this.#frame++;
     for (const problem of problems) {
       if (!open.has(problem.message)) this.#report(problem);
       open.set(problem.message, this.#frame);
     }
-    if (open.size === 0) return;
+    if (open.size === 0 || pose.confidence < CONFIDENT) return;
     for (const [message, frame] of open) if (this.#frame - frame >= QUIET_FRAMES) open.delete(message);
     if (open.size > 0) return;
     this.#report({

@@ -129,7 +129,11 @@ test("a problem that flickers is reported once, and so is its end", () => {
   const codes = [];
   const log = new ProblemLog(({ code }) => codes.push(code));
   const problem = { level: "warn", code: "camera_blank", message: "blank" };
-  for (let frame = 0; frame < 30; frame++) log.note(frame < 10 && frame % 2 ? [problem] : []);
+  for (let frame = 0; frame < 30; frame++) {
+    log.note({ pose: { confidence: 0 }, problems: frame < 10 && frame % 2 ? [problem] : [] });
+  }
+  expect(codes).toEqual(["camera_blank"]);
+  for (let frame = 0; frame < 2; frame++) log.note({ pose: { confidence: 1 }, problems: [] });
   expect(codes).toEqual(["camera_blank", "tracking_resumed"]);
 });
 

@@ -39,7 +39,7 @@ async function track(recording: Recording, options: TrackOptions): Promise<void>
     if (frame.run !== place.run) tracker.forget();
     place = { run: frame.run, t: frame.t };
     const { pose, filteredPose, problems } = tracker.track(frame.sighting());
-    log.note(problems);
+    log.note({ pose, problems });
     console.log(
       JSON.stringify({ ...place, timestamp_ms: frame.timestampMs, ...pose, filtered: filteredPose }),
     );

@@ -129,13 +129,13 @@ export class CubeTracking {
 
   #add(reply: Reply | undefined, timestampMs: number, firstStep?: number): void {
     if (!reply) return;
-    const { images, pose: objectPose, filteredPose: filteredObjectPose, problems } = reply;
+    const { images, pose: objectPose, filteredPose: filteredObjectPose } = reply;
     this.#frontend.steps.published.add(
       { images, objectPose, filteredObjectPose },
       timestampMs,
       unixNowMs(),
       firstStep,
     );
-    this.#problems.note(problems);
+    this.#problems.note(reply);
   }
 }
