@@ -25,6 +25,6 @@ export const CUBE_COLORS: Readonly<Record<CubeVersion, CubeColors>> = {
     { hueDeg: 95, saturation: 0.6, brightness: 0.9 }, // green
     { hueDeg: 48, saturation: 0.6, brightness: 1.3 }, // yellow
     { hueDeg: 220, saturation: 0.8, brightness: 0.5 }, // blue
-    { hueDeg: 175, saturation: 0.3, brightness: 0.7 }, // cyan
+    { hueDeg: 180, saturation: 0.3, brightness: 0.7 }, // cyan
   ],
 };

@@ -1,4 +1,4 @@
-import type { Diagnostic, Report } from "../robot/status.js";
+import type { Report } from "../robot/status.js";
 import { CONFIDENT } from "./estimate.js";
 import type { Tracked } from "./tracker.js";
 
