@@ -8,7 +8,8 @@ import { CameraError, TriFingerPlatformWithObjectFrontend } from "../../src/clie
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { FRAME_PIXELS } from "../../src/robot/image.js";
 import { nine, single } from "../support/envs.js";
-import { connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
+import { connect, INITIAL, ownServer } from "../support/server.js";
+import { stillHardware } from "../support/still-hardware.js";
 
 const POSE = { position: [0.1, 0, 0.03], orientation: [0, 0, 0, 1], confidence: 0.5 };
 const same = (a, b) => Buffer.from(a).equals(b);
@@ -40,15 +41,7 @@ test.each(["sim", "can-emulated"])(
 );
 
 test("hardware has no frames until they are published, and its environments end when they stop", async () => {
-  const plugin = scratchFile(
-    "hardware.mjs",
-    `export default ({ config }) => ({
-       traits: { name: "rig", hardware: true, lockstep: false, tracksObject: false },
-       reset() {}, apply() {}, close() {},
-       observe(out) { out.robot.position.set(config.initialPositionRad); },
-     });`,
-  );
-  const server = await ownServer("--driver", plugin);
+  const server = await ownServer("--driver", stillHardware());
   const robot = await connect(server);
   await expect(robot.getCameraObservation(await robot.appendDesiredAction({}))).rejects.toThrow(CameraError);
   await robot.endRun();

@@ -12,6 +12,7 @@ import { CUBE_COLORS } from "../../src/tracking/cube-colors.js";
 import { nine, single } from "../support/envs.js";
 import { expectFound, poseOf } from "../support/photographs.js";
 import { connect, INITIAL, ownServer, scratchFile, trifinger } from "../support/server.js";
+import { stillHardware } from "../support/still-hardware.js";
 
 const PATIENCE = { timeout: 20_000 };
 const sceneAt = (x) => [...INITIAL, x, 0.05, 0.0325, ...fromRotationVector(0, 0, 0.3)];
@@ -64,15 +65,7 @@ test("in lockstep mode every frame of emulated hardware is tracked, and its reco
 });
 
 test("on hardware, frames without a pose get the tracker's, and one with a pose keeps it", async () => {
-  const plugin = scratchFile(
-    "hardware.mjs",
-    `export default ({ config }) => ({
-       traits: { name: "rig", hardware: true, lockstep: false, tracksObject: false },
-       reset() {}, apply() {}, close() {},
-       observe(out) { out.robot.position.set(config.initialPositionRad); },
-     });`,
-  );
-  const server = await ownServer("--driver", plugin, "--track", "cube");
+  const server = await ownServer("--driver", stillHardware(), "--track", "cube");
   const robot = await connect(server, TriFingerPlatformWithObjectFrontend);
   const connection = new Connection(server.address);
   onTestFinished(() => connection.close());
