@@ -43,14 +43,16 @@ export class PaintReader {
     this.#balance = new WhiteBalance(picture);
   }
 
-  /** Each pixel's label. */
-  labels({ rgb }: Picture): Int8Array {
-    const labels = new Int8Array(rgb.length / 3).fill(UNPAINTED);
-    for (let i = 0; i < labels.length; i++) {
-      if (!this.#measure(rgb[3 * i], rgb[3 * i + 1], rgb[3 * i + 2])) continue;
-      const nearest = this.#nearest();
-      if (this.#resembles(nearest)) labels[i] = nearest;
-    }
+  /** The label of pixel `i`. */
+  label({ rgb }: Picture, i: number): number {
+    if (!this.#measure(rgb[3 * i], rgb[3 * i + 1], rgb[3 * i + 2])) return UNPAINTED;
+    const nearest = this.#nearest();
+    return this.#resembles(nearest) ? nearest : UNPAINTED;
+  }
+
+  labels(picture: Picture): Int8Array {
+    const labels = new Int8Array(picture.widthPx * picture.heightPx);
+    for (let i = 0; i < labels.length; i++) labels[i] = this.label(picture, i);
     return labels;
   }
 

@@ -101,7 +101,7 @@ function spotDoubts(views: readonly View[], pose: PlainPose): Pick<Doubts, "stra
   let [spotCount, strayCount] = [0, 0];
   const clashing = views.map((view) => {
     const planes = faces.map((face) => edgePlanes(view.originM, face));
-    const spots = view.spotsNear(pose.position, SURROUNDINGS_M);
+    const spots = view.spots.near(pose.position, SURROUNDINGS_M);
     const strays = spots.filter(
       ({ face, rival, ray }) => missM(planes[face], ray) > SLACK_M && missM(planes[rival], ray) > SLACK_M,
     );

@@ -5,7 +5,8 @@
 import { facesOf } from "../camera/cube-faces.js";
 import type { PlainPose } from "../robot/pose.js";
 import { edgePlanes, missM, PoseStep, robustWeight } from "./pose-step.js";
-import type { Spot, View } from "./view.js";
+import type { Spot } from "./spots.js";
+import type { View } from "./view.js";
 
 /** Spots further than this from the first guess at the centre are something else's. */
 const REACH_M = 0.1;
@@ -17,7 +18,7 @@ const SCALES_M = [0.06, 0.04, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005];
 const DAMPING = 0.5;
 
 export function fitSpots(views: readonly View[], start: PlainPose): PlainPose {
-  const chosen = views.map((view) => thinOut(view.spotsNear(start.position, REACH_M)));
+  const chosen = views.map((view) => thinOut(view.spots.near(start.position, REACH_M)));
   let pose = start;
   for (const scaleM of SCALES_M) {
     const step = new PoseStep(pose, DAMPING);

@@ -59,7 +59,8 @@ function paintedShare({ lens: { cells }, originM, spots }: View): (placeM: Vecto
   // Entry (row, column) counts the spots above and to the left.
   const stride = widthPx + 1;
   const counts = new Int32Array(stride * (heightPx + 1));
-  for (const { cell } of spots) counts[(Math.floor(cell / widthPx) + 1) * stride + (cell % widthPx) + 1] = 1;
+  for (const { cell } of spots.all)
+    counts[(Math.floor(cell / widthPx) + 1) * stride + (cell % widthPx) + 1] = 1;
   for (let row = 1; row <= heightPx; row++) {
     for (let i = row * stride + 1; i < (row + 1) * stride; i++) {
       counts[i] += counts[i - 1] + counts[i - stride] - counts[i - stride - 1];
@@ -82,7 +83,7 @@ function likelyTurns(views: readonly View[], centerM: Vector): number[][] {
   const ways: Vector[] = CUBE_FACES.map(() => [0, 0, 0]);
   for (const view of views) {
     const sightM = minus(centerM, view.originM);
-    for (const { face, rival, ray } of view.spotsNear(centerM, CUBE_WIDTH_M)) {
+    for (const { face, rival, ray } of view.spots.near(centerM, CUBE_WIDTH_M)) {
       const missM = cross(ray, sightM);
       const depthM = dot(ray, sightM) - Math.sqrt(Math.max(0, BALL_RADIUS_M ** 2 - dot(missM, missM)));
       const way = unit(minus(scaled(ray, depthM), sightM));

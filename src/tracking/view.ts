@@ -1,10 +1,11 @@
-import { PaintReader, UNPAINTED } from "../camera/paints.js";
+import { PaintReader } from "../camera/paints.js";
 import { colorAt, type Picture, shrink, shrinkCalibration } from "../camera/picture.js";
 import { type PixelRays, pixelRays, project } from "../camera/projection.js";
 import type { WorldCapsule } from "../camera/shapes.js";
 import { dot, minus, unit, type Vector } from "../camera/vector.js";
 import type { CameraCalibration } from "../robot/calibration.js";
 import type { CubeColors } from "./cube-colors.js";
+import { Spots } from "./spots.js";
 
 /** That of the robots' 270 px images. Larger ones are shrunk to about this, where a pixel spans 2 mm of the cube. */
 const WORKING_FOCAL_LENGTH_PX = 294;
@@ -29,16 +30,6 @@ export class Lens {
   }
 }
 
-/** A cell that shows a face's paint, as its four neighbours do. Those of a fringe, which a sensor gives to edges, do not. */
-export interface Spot {
-  readonly face: number;
-  /** The other face that it could show, if its hue lies between two. Otherwise the same. */
-  readonly rival: number;
-  readonly cell: number;
-  /** The unit vector from the camera towards it. */
-  readonly ray: Vector;
-}
-
 /** What one camera saw in one frame. */
 export class View {
   readonly lens: Lens;
@@ -47,7 +38,7 @@ export class View {
   readonly picture: Picture;
   readonly colors: CubeColors;
   readonly paints: PaintReader;
-  readonly spots: Spot[] = [];
+  readonly spots: Spots;
   readonly #fingers: readonly WorldCapsule[];
 
   /** `fingers` is empty if the joint angles are not known. */
@@ -59,30 +50,13 @@ export class View {
     this.#fingers = fingers;
     const cells = shrink(this.picture, CELL_PX);
     this.paints = new PaintReader(cells, colors);
-    const labels = this.paints.labels(cells);
-    const rays = lens.cellRays.directions;
-    const neighbours = [-1, 1, -cells.widthPx, cells.widthPx];
-    for (let cell = 0; cell < labels.length; cell++) {
-      const face = labels[cell];
-      if (face === UNPAINTED) continue;
-      const rival = this.paints.rivalOf(face, cells, cell);
-      if (neighbours.some((step) => labels[cell + step] !== face && labels[cell + step] !== rival)) continue;
-      const ray = [rays[3 * cell], rays[3 * cell + 1], rays[3 * cell + 2]];
-      this.spots.push({ face, rival, cell, ray });
-    }
+    this.spots = new Spots(cells, this.paints, lens.cells, lens.cellRays);
   }
 
   /** Undefined outside the picture. */
   colorOf(pointM: Vector): number[] | undefined {
     const [x, y] = project(this.lens.pixels, pointM);
     return colorAt(this.picture, x, y);
-  }
-
-  /** Those whose rays pass within `radiusM` of a point. */
-  spotsNear(pointM: Vector, radiusM: number): Spot[] {
-    const offsetM = minus(pointM, this.originM);
-    const leastM = Math.sqrt(dot(offsetM, offsetM) - radiusM * radiusM);
-    return this.spots.filter(({ ray }) => dot(ray, offsetM) > leastM);
   }
 
   /** Gives a test of whether a finger hides a point, for points within `radiusM` of `centerM`. */
