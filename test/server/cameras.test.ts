@@ -66,7 +66,9 @@ test("hardware has no frames until they are published, and its environments end 
     objectPose: POSE,
     filteredObjectPose: { confidence: 1 },
   });
-  expect(new Set(await env.render())).toEqual(new Set([9]));
+  // The published images, but for the goal that is drawn over them.
+  const picture = await env.render();
+  expect(picture.filter((level) => level !== 9).length / picture.length).toBeLessThan(0.02);
 
   let last;
   do last = await env.step(nine(0));
