@@ -1,6 +1,6 @@
 """Fits ``randomization="real"`` to the real robots' statistics, and prints it. Needs the extra ``dev``.
 
-TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 5
+TRIFINGER_REFERENCE_DIR=... python/.venv/bin/python bench/fit_real.py --generations 20
 """
 
 import argparse
@@ -30,24 +30,24 @@ class Parameter(NamedTuple):
     """Robots vary by this share either way. None for a key that takes one number."""
 
 
-# The starting values come from a wider run of this search, and from varying one value at a time.
+# The search starts from the present values.
 PARAMETERS = {
-    "tip_cube_friction": Parameter(0.5, 0.9, 1.5, 0.2),
-    "link_cube_friction": Parameter(0.1, 0.3, 0.6, 0.2),
-    "cube_table_friction": Parameter(0.2, 0.7, 0.9, 0.2),
-    "finger_table_friction": Parameter(0.3, 0.7, 1.5, 0.2),
-    "finger_barrier_friction": Parameter(0.03, 0.1, 0.6, 0.2),
-    "joint_friction_nm": Parameter(0.003, 0.018, 0.04, 0.3),
-    "joint_damping_nm_s": Parameter(0.001, 0.02, 0.03, 0.3),
-    "rotor_inertia_kg_m2": Parameter(2.5e-4, 3.4e-4, 6e-4, 0.05),
-    "motor_strength": Parameter(0.85, 1.08, 1.15, 0.05),
-    "belt_stiffness_nm_per_rad": Parameter(15, 22, 60, 0.15),
+    "tip_cube_friction": Parameter(0.5, 0.834, 1.5, 0.2),
+    "link_cube_friction": Parameter(0.1, 0.31, 0.6, 0.2),
+    "cube_table_friction": Parameter(0.2, 0.764, 0.9, 0.2),
+    "finger_table_friction": Parameter(0.3, 0.691, 1.5, 0.2),
+    "finger_barrier_friction": Parameter(0.03, 0.114, 0.6, 0.2),
+    "joint_friction_nm": Parameter(0.003, 0.02, 0.04, 0.3),
+    "joint_damping_nm_s": Parameter(0.001, 0.0209, 0.03, 0.3),
+    "rotor_inertia_kg_m2": Parameter(2.5e-4, 0.000307, 6e-4, 0.05),
+    "motor_strength": Parameter(0.85, 1.07, 1.15, 0.05),
+    "belt_stiffness_nm_per_rad": Parameter(15, 20.6, 60, 0.15),
     # The robots shuffle the cube towards the centre between episodes.
-    "object_start_spread": Parameter(0.5, 0.85, 1.0),
-    "joint_offset_rad": Parameter(0.003, 0.025, 0.04),
-    "object_position_noise_m": Parameter(0.0005, 0.0025, 0.005),
-    "object_orientation_noise_rad": Parameter(0.01, 0.065, 0.2),
-    "object_position_bias_m": Parameter(0.0005, 0.002, 0.005),
+    "object_start_spread": Parameter(0.5, 0.852, 1.0),
+    "joint_offset_rad": Parameter(0.003, 0.022, 0.04),
+    "object_position_noise_m": Parameter(0.0005, 0.00233, 0.005),
+    "object_orientation_noise_rad": Parameter(0.01, 0.0524, 0.2),
+    "object_position_bias_m": Parameter(0.0005, 0.00211, 0.005),
 }
 
 MEASURED: dict[str, object] = {
@@ -102,7 +102,7 @@ def loss(point: Values, seed: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--generations", type=int, default=5)
+    parser.add_argument("--generations", type=int, default=20)
     generations = parser.parse_args().generations
     search = cma.CMAEvolutionStrategy(START, 0.05, {"bounds": [0, 1], "popsize": 8, "seed": 1, "verbose": -9})
     with multiprocessing.get_context("spawn").Pool() as pool:

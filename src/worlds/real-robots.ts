@@ -1,19 +1,19 @@
 import type { Randomization } from "./randomization.js";
 
-/** What `randomization: "real"` means. `bench/fit_real.py` fitted it, and docs/real-robot.md says to what. */
+/** What `randomization: "real"` means. docs/real-robot.md says how it was fitted, and to what. */
 export const REAL_ROBOTS: Randomization = {
   tip_cube_friction: [0.668, 1.0],
   link_cube_friction: [0.248, 0.372],
   cube_table_friction: [0.611, 0.917],
   finger_table_friction: [0.552, 0.829],
   finger_barrier_friction: [0.0916, 0.137],
-  joint_friction_nm: [0.0117, 0.0216],
+  joint_friction_nm: [0.014, 0.026],
   joint_damping_nm_s: [0.0146, 0.0271],
   rotor_inertia_kg_m2: [0.000292, 0.000322],
-  motor_strength: [1.08, 1.19],
-  belt_stiffness_nm_per_rad: [17.0, 22.9],
+  motor_strength: [1.02, 1.12],
+  belt_stiffness_nm_per_rad: [17.5, 23.7],
   object_start_spread: 0.852,
-  joint_offset_rad: 0.0182,
+  joint_offset_rad: 0.022,
   object_position_noise_m: 0.00233,
   object_orientation_noise_rad: 0.0524,
   object_position_bias_m: 0.00211,

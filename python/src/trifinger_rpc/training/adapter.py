@@ -61,10 +61,9 @@ class RslRlEnv(VecEnv):
         self.episode_length_buf += 1
         early = (self.episode_length_buf.numpy() >= self.max_episode_length) & ~ended
         if early.any():
-            true_state = infos.get("true_state")
-            observations, infos = self.env.reset(options={"reset_mask": early})
-            if true_state is not None:
-                infos["true_state"][~early] = true_state[~early]
+            observations, fresh = self.env.reset(options={"reset_mask": early})
+            if "true_state" in infos:
+                infos["true_state"][early] = fresh["true_state"][early]
         dones = torch.from_numpy(ended | early)
         self.episode_length_buf[dones] = 0
         self._seen = self._tensors(observations, infos)

@@ -21,11 +21,13 @@ from tqdm import tqdm
 from .._training_files import TrainingFiles
 from ..errors import InvalidArgumentError
 from .export import export, with_metadata
+from .features import Features
 from .networks import Policy, SharedMlp, fastest_dtype
 from .recipes import RECIPES, Recipe
 from .shaped_env import POLICY_OPTIONS, ShapedEnv
 
 _CHECKPOINT_PERIOD_S = 30
+_EXPORT_S = 8  # Left at the end, for writing the file.
 _JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
 
 
@@ -81,12 +83,10 @@ def train(
             runner.alg.load(saved, None, strict=True)
         policy = Policy(recipe.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu())
         example = torch.zeros(4, *env.env.single_observation_space.shape or ())
-        # Now, so that features which ONNX cannot express fail before the training. A second time is quicker.
-        export_s = time.monotonic()
-        export(policy, example)
-        export_s = time.monotonic() - export_s
-
-        session = _Session(runner, env, recipe, files, done, started_s - done.seconds, max(60 * minutes - export_s, 1))
+        if recipe.features.__module__ != Features.__module__:
+            export(policy, example)  # So that features which ONNX cannot express fail before the training.
+        budget_s = max(60 * minutes - _EXPORT_S, 1)
+        session = _Session(runner, env, recipe, files, done, started_s - done.seconds, budget_s)
         session.run(progress)
     policy.network.load_state_dict(done.best_actor)
     notes = {"command": command, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}

@@ -1,0 +1,84 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import ROOT
+
+from trifinger_rpc import InvalidArgumentError
+from trifinger_rpc._wire import field_header
+from trifinger_rpc.policies import load_policy
+from trifinger_rpc.scoring import score_policy
+
+REACH, PUSH, LIFT = (f"TriFinger/{name}-v0" for name in ("Reach", "CubePush", "CubeLift"))
+PRETRAINED = ROOT / "python/src/trifinger_rpc/pretrained"
+
+
+def command(module, *arguments):
+    return subprocess.run([sys.executable, "-m", f"trifinger_rpc.{module}", *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7), (LIFT, 4)])
+def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, least):
+    policy = load_policy("pretrained", env_id)
+    assert (PRETRAINED / f"{env_id.split('/')[1]}.onnx").stat().st_size < 500_000
+    assert policy.metadata["command"].startswith(f"python -m trifinger_rpc.train {env_id}")
+    assert score_policy(policy, env_id, episodes=8, address=lockstep_server.address, simulator="fast").successes >= least
+
+
+def test_typescript_runs_the_same_file(lockstep_server):
+    example = ["node", ROOT / "dist/examples/run-policy.js", PRETRAINED / "Reach-v0.onnx", lockstep_server.address]
+    (episode,) = score_policy(load_policy("pretrained", REACH), REACH, episodes=1, address=lockstep_server.address).episodes
+    assert subprocess.check_output(example, text=True) == f"{REACH}: success, return {episode.total_reward:.1f}\n"
+
+
+def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
+    model = (PRETRAINED / "Reach-v0.onnx").read_bytes()
+    newer = json.dumps({"format": 2}).encode()
+    entry = field_header(1, 13) + b"trifinger_rpc" + field_header(2, len(newer)) + newer
+    unnamed = model.replace(b"trifinger_rpc\x12", b"somebody_else\x12")
+    for content, message in [
+        (b"", "not a policy"),
+        (model[:1000], "cannot load it"),
+        (unnamed, "lacks the metadata"),
+        (unnamed + field_header(14, len(entry)) + entry, "has format 2"),
+        (model, f"was trained for {REACH}, not {PUSH}"),
+    ]:
+        (tmp_path / "policy.onnx").write_bytes(content)
+        with pytest.raises(InvalidArgumentError, match=message):
+            load_policy(tmp_path / "policy.onnx", PUSH)
+    with pytest.raises(InvalidArgumentError, match="has no pretrained policy"):
+        load_policy("pretrained", "TriFinger/MoveCube-v0")
+
+
+def test_nan_ends_its_own_episode_before_any_motion(lockstep_server):
+    calls = iter(range(1000))
+
+    def policy(_observation):
+        return np.full(9, np.nan if next(calls) == 4 else 0.0)
+
+    score = score_policy(policy, REACH, episodes=2, address=lockstep_server.address, action_type="torque", max_episode_steps=5)
+    assert [(episode.steps, episode.error) for episode in score.episodes] == [
+        (2, "the policy's action holds NaN or an infinite value"),
+        (5, None),
+    ]
+
+
+def test_training_refuses_a_bad_output_at_once(tmp_path):
+    (tmp_path / "taken.onnx").write_text("mine")
+    for name, flags, message in [
+        ("taken.onnx", [], "exists; use another name"),
+        ("nowhere/new.onnx", [], "cannot write"),
+        ("new.pt", [], "must end in .onnx"),
+        ("new.onnx", ["--resume"], "to resume"),
+    ]:
+        result = command("train", REACH, "--out", tmp_path / name, *flags)
+        assert (result.returncode, message in result.stderr) == (1, True)
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("taken.onnx", "mine")]
+
+
+def test_training_names_the_missing_extra(tmp_path):
+    script = "import runpy, sys; sys.modules['torch'] = None; runpy.run_module('trifinger_rpc.train', run_name='__main__')"
+    result = subprocess.run([sys.executable, "-c", script, REACH, "--out", tmp_path / "new.onnx"], capture_output=True)
+    assert b"pip install 'trifinger-rpc[train]'" in result.stderr
