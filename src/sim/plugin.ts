@@ -8,6 +8,12 @@ import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { SimulatedDriver } from "./simulated-driver.js";
 import type { Simulator } from "./simulator.js";
 
+/** Standard deviations at the joint. */
+export interface BoardNoise {
+  readonly positionRad: number;
+  readonly velocityRadS: number;
+}
+
 export interface PluginContext {
   readonly config: RobotConfig;
   /** The value of `--object`, or `none` for a rig with no arena. */
@@ -15,8 +21,10 @@ export interface PluginContext {
   readonly periodS: number;
   /** Whether steps have deadlines, so that slow first steps are worth taking in advance. */
   readonly realtime: boolean;
-  /** From `--physics`. A simulator takes these in place of its nominal values. */
+  /** From `--physics`. A simulator that has `takesBasePhysics` takes these in place of its nominal values. */
   readonly physics?: Physics;
+  /** For emulated boards, from `--encoder-noise` and `--velocity-noise`. */
+  readonly boardNoise?: BoardNoise;
   /** Reaches the log and the diagnostics stream, without blocking. */
   readonly report: Report;
 }
@@ -46,6 +54,12 @@ export async function createDriver(name: string, plugin: Plugin, context: Plugin
   const made = await plugin(context);
   if (typeof made !== "object" || made === null) {
     throw new InvalidArgumentError(`${name} returned ${made}; it must return a Simulator or a Driver`);
+  }
+  if (context.physics && !("takesBasePhysics" in made && made.takesBasePhysics)) {
+    made.close?.();
+    throw new InvalidArgumentError(
+      `${name} lacks takesBasePhysics, so it would ignore a physics file; use it without one`,
+    );
   }
   if ("traits" in made) {
     requireMethods(name, "Driver", made, ["reset", "observe", "apply", "close"]);

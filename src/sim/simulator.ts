@@ -15,7 +15,7 @@ export interface Simulator {
   readonly observeDice?: (out: Float64Array) => void;
   /** For domain randomization. Precedes each reset; with no scales, the nominal values return. */
   setPhysics?(scales: PhysicsScales | undefined): void;
-  /** Whether `setPhysics` honours `scales.base`. */
+  /** Whether it honours its context's `physics`, and the `scales.base` that `setPhysics` gives in place of that. */
   readonly takesBasePhysics?: boolean;
   /** With `restore`, lets environments save their state. */
   save?(): number[];

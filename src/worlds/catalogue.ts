@@ -11,6 +11,7 @@ import { Dtype, type EnvironmentInfo, type Space } from "../gen/trifinger/v1/env
 import type { RobotConfig } from "../robot/config.js";
 import { InvalidArgumentError, messageOf } from "../robot/errors.js";
 import { OBJECTS } from "../robot/scene.js";
+import type { BoardNoise } from "../sim/plugin.js";
 import { simulatorOf } from "./drivers.js";
 import { EnvSpec } from "./env-spec.js";
 
@@ -33,6 +34,7 @@ export interface WorldSource {
   readonly driver: string;
   /** From `--physics`. */
   readonly physics?: PhysicsKeys;
+  readonly boardNoise?: BoardNoise;
   /** Modules whose default export is a task, or a list of them. */
   readonly taskPaths: readonly string[];
 }

@@ -25,7 +25,8 @@ const BUILT_IN = new Map<string, Plugin>([
   ],
 ]);
 
-export async function openCanDriver({ config, report }: PluginContext): Promise<CanDriver> {
+export async function openCanDriver({ config, report, physics }: PluginContext): Promise<CanDriver> {
+  if (physics) throw new InvalidArgumentError("a real robot has physics of its own; leave --physics out");
   if (config.hardware === TRIFINGER_PRO.hardware) {
     throw new InvalidArgumentError(
       "a real robot needs its own calibration; pass --config with can_ports, home_offset_rad and the rest",

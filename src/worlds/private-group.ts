@@ -11,7 +11,7 @@ import type { Table } from "./table.js";
 /** Private worlds on this thread, one for each row. They run on the simulator that the options name, or else on the server's driver. */
 export async function createPrivateGroup(
   spec: EnvSpec,
-  { driver, physics }: WorldSource,
+  { driver, physics, boardNoise }: WorldSource,
   table: Table,
 ): Promise<Group> {
   const { simulator } = spec.options;
@@ -19,6 +19,7 @@ export async function createPrivateGroup(
   const context = {
     ...pluginContext(spec.config, spec.task.object, () => {}),
     physics: physics && physicsFrom(physics),
+    boardNoise,
   };
   return RobotGroup.ofPrivateWorlds(
     spec,

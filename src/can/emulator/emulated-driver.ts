@@ -5,7 +5,7 @@ import type { Observation } from "../../robot/observation.js";
 import type { Report } from "../../robot/status.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../sim/mujoco/mujoco.js";
-import type { PluginContext } from "../../sim/plugin.js";
+import type { BoardNoise, PluginContext } from "../../sim/plugin.js";
 import { SimulatedCamera } from "../../sim/simulated-camera.js";
 import type { Simulator } from "../../sim/simulator.js";
 import { CanDriver } from "../can-driver.js";
@@ -20,6 +20,7 @@ export function createMechanism({
   object,
   periodS,
   realtime,
+  physics,
   report,
 }: PluginContext): Promise<Simulator> {
   const intangible = config.jointCount === TRIFINGER_PRO.jointCount && !fitsProLinks(config);
@@ -34,6 +35,7 @@ export function createMechanism({
     object,
     periodS,
     realtime,
+    physics,
     endStopsRad: endStopsRad(config),
     weightless: isWeightless(config),
     intangible,
@@ -41,12 +43,18 @@ export function createMechanism({
 }
 
 export async function createEmulatedDriver(context: PluginContext): Promise<EmulatedCanDriver> {
-  return new EmulatedCanDriver(context.config, await createMechanism(context), context.report);
+  return new EmulatedCanDriver(
+    context.config,
+    await createMechanism(context),
+    context.report,
+    context.boardNoise,
+  );
 }
 
 /** The real CAN driver, cabled to an emulated robot whose time passes only in `apply`. */
 export class EmulatedCanDriver extends CanDriver {
   override readonly traits: DriverTraits;
+  readonly takesBasePhysics = true;
   readonly emulator: EmulatedRobot;
   /** In the order of `can_ports`, then any that only sensors use. */
   readonly cables: readonly VirtualCable[];
@@ -54,13 +62,18 @@ export class EmulatedCanDriver extends CanDriver {
   readonly #camera: SimulatedCamera;
   #resetJustEnded = false;
 
-  constructor(config: RobotConfig, simulator: Simulator, report: Report) {
+  constructor(config: RobotConfig, simulator: Simulator, report: Report, noise?: BoardNoise) {
     const names = busNames(config);
     const cables = names.map((name) => new VirtualCable(name));
     super(config, (name) => cables[names.indexOf(name)].host, report);
     this.#camera = new SimulatedCamera(simulator, config.jointCount);
     this.traits = { name: "can-emulated", hardware: true, lockstep: true, ...this.#camera.traits };
-    this.emulator = new EmulatedRobot(config, simulator, (name) => cables[names.indexOf(name)].devices);
+    this.emulator = new EmulatedRobot(
+      config,
+      simulator,
+      (name) => cables[names.indexOf(name)].devices,
+      noise,
+    );
     this.cables = cables;
     this.#simulator = simulator;
   }

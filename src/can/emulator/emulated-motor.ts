@@ -11,6 +11,7 @@ const HEAT_CAPACITY_J_PER_K = 8;
 export class EmulatedMotor {
   // Set by the mechanism.
   shaftRev = 0;
+  encoderErrorRev = 0;
   velocityKrpm = 0;
   analog = 0;
   // Set by the firmware.
@@ -30,7 +31,7 @@ export class EmulatedMotor {
 
   /** What the encoder has counted since power-on. */
   get positionRev(): number {
-    return this.#count(this.shaftRev);
+    return this.#count(this.shaftRev + this.encoderErrorRev);
   }
 
   powerOn(): void {

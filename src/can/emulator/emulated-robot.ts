@@ -6,6 +6,7 @@ import {
   TIP_SPAN_N,
 } from "../../robot/observation.js";
 import type { PlainPose } from "../../robot/pose.js";
+import type { BoardNoise } from "../../sim/plugin.js";
 import type { Simulator } from "../../sim/simulator.js";
 import type { CanBus, CanFrame } from "../bus.js";
 import {
@@ -16,6 +17,7 @@ import {
   motorOf,
   tipSensorOf,
 } from "../wiring.js";
+import { createNoise } from "./board-noise.js";
 import { EmulatedBoard } from "./emulated-board.js";
 import type { EmulatedMotor } from "./emulated-motor.js";
 import { EmulatedStrain, EmulatedThermometer } from "./emulated-sensors.js";
@@ -44,9 +46,16 @@ export class EmulatedRobot {
   readonly #torqueNm: Float64Array;
   readonly #periodMs: number;
   readonly #heldPosesRad: Readonly<Record<HeldPose, readonly number[]>>;
+  readonly #noise: BoardNoise;
+  readonly #draw = createNoise();
   #held = false;
 
-  constructor(config: RobotConfig, simulator: Simulator, openBus: (name: string) => CanBus) {
+  constructor(
+    config: RobotConfig,
+    simulator: Simulator,
+    openBus: (name: string) => CanBus,
+    noise: BoardNoise = { positionRad: 0, velocityRadS: 0 },
+  ) {
     const { jointCount, sensors } = config;
     const names = busNames(config);
     const buses = names.map((name) => shared(openBus(name)));
@@ -62,6 +71,7 @@ export class EmulatedRobot {
     );
     this.truth = createObservation(jointCount);
     this.#simulator = simulator;
+    this.#noise = noise;
     this.#tipInputs = Array.from(this.truth.tipForce, (_, finger) => {
       const { board, channel } = tipSensorOf(finger);
       return this.boards[board].motors[channel];
@@ -106,7 +116,9 @@ export class EmulatedRobot {
     for (let j = 0; j < this.motors.length; j++) {
       this.motors[j].shaftRev =
         (this.#polarity[j] * (position[j] - this.#indexRad[j])) / JOINT_RAD_PER_MOTOR_REV;
-      this.motors[j].velocityKrpm = (this.#polarity[j] * velocity[j]) / JOINT_RAD_S_PER_KRPM;
+      this.motors[j].encoderErrorRev = this.#draw(this.#noise.positionRad) / JOINT_RAD_PER_MOTOR_REV;
+      this.motors[j].velocityKrpm =
+        (this.#polarity[j] * velocity[j] + this.#draw(this.#noise.velocityRadS)) / JOINT_RAD_S_PER_KRPM;
     }
     for (let f = 0; f < tipForce.length; f++) {
       this.#tipInputs[f].analog = tipForce[f];
