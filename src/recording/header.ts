@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
 import type { RobotSetup } from "../backend/link.js";
 import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
+import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
 import { parseUserFile } from "../config/user-file.js";
 import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
@@ -13,6 +14,8 @@ export interface Header {
   readonly robot: DescribeRobotResponse;
   /** As a file for `--config`. `configOf` parses it. */
   readonly configYaml: string;
+  /** As a file for `--physics`, or empty. `physicsOf` parses it. */
+  readonly physicsJson: string;
   /** What lay in the simulated arena. Absent if the driver has none. */
   readonly scene?: ObjectKind;
   /** Unix time at which recording began. */
@@ -24,9 +27,11 @@ export function createHeader(
   { config, traits }: RobotSetup,
   robot: DescribeRobotResponse,
   cameras: CameraCalibration[],
+  physics?: PhysicsKeys,
 ): RecordingHeader {
   const configYaml = stringify(robotConfigKeys(config), { aliasDuplicateObjects: false });
-  return { robot, configYaml, scene: traits.scene ?? "", timestampMs: Date.now(), cameras };
+  const physicsJson = physics ? JSON.stringify(physics) : "";
+  return { robot, configYaml, physicsJson, scene: traits.scene ?? "", timestampMs: Date.now(), cameras };
 }
 
 export function headerFrom(header: RecordingHeader): Header {
@@ -38,4 +43,8 @@ export function headerFrom(header: RecordingHeader): Header {
 /** Not done on opening, so that a key from a later release does not keep anyone from the steps. */
 export function configOf({ configYaml }: Header): RobotConfig {
   return parseRobotConfig(parseUserFile(configYaml, "the recording's configuration"));
+}
+
+export function physicsOf({ physicsJson }: Header): PhysicsKeys | undefined {
+  return physicsJson === "" ? undefined : parsePhysics(parseUserFile(physicsJson, "the recording's physics"));
 }

@@ -12,6 +12,6 @@
  */
 export type { RecordedRun } from "./contents.js";
 export * from "./errors.js";
-export { configOf, type Header } from "./header.js";
+export { configOf, type Header, physicsOf } from "./header.js";
 export { type RecordedStep, Recording } from "./recording.js";
 export type { Progress } from "./scan.js";

@@ -39,6 +39,8 @@ export interface ReplayOptions {
   readonly config: RobotConfig;
   /** A simulator, which the caller closes. */
   readonly driver: Driver;
+  /** Whether the driver's physics replaces the values that an environment chose for a run. */
+  readonly replacesPhysics?: boolean;
   readonly onProgress?: Progress;
 }
 
@@ -59,6 +61,7 @@ export async function replay(recording: Recording, options: ReplayOptions): Prom
     for await (const batch of batchesBeforeGap(recording.steps(run.run))) {
       const start =
         own.steps > 0 ? undefined : recorded.hardware ? startAt(batch[0]) : JSON.parse(run.worldStartJson);
+      if (options.replacesPhysics && start?.physics) start.physics.base = undefined;
       const failure = await simulate(robot, batch, start);
       for (const step of batch.slice(0, robot.link.series.completed - own.steps)) {
         const simulated = robot.steps.read(step.t);

@@ -1,5 +1,7 @@
 import type { CameraRig } from "../camera/rig.js";
+import type { PhysicsKeys } from "../config/physics-file.js";
 import type { Report } from "../robot/status.js";
+import type { BoardNoise } from "../sim/plugin.js";
 import type { CubeColors } from "../tracking/cube-colors.js";
 import type { TlsFiles, Tokens } from "./access.js";
 import type { DashboardOptions } from "./dashboard-hook.js";
@@ -28,6 +30,9 @@ export interface GatewayOptions {
   readonly dashboard?: DashboardOptions;
   /** As `--driver`: each private world gets one. */
   readonly driver: string;
+  /** What the driver was given, for private worlds and the recording's header. */
+  readonly physics?: PhysicsKeys;
+  readonly boardNoise?: BoardNoise;
   /** Modules with users' tasks. */
   readonly taskPaths: readonly string[];
   /** Default: the idealised one. */

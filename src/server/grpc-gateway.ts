@@ -72,7 +72,8 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const tracking =
     options.track && (await CubeTracking.start(frontend, { rig, colors: options.track }, report));
 
-  const source = { config: link.config, rig, driver, taskPaths };
+  const { physics, boardNoise } = options;
+  const source = { config: link.config, rig, driver, taskPaths, physics, boardNoise };
   const environments = new EnvironmentHost(
     await Catalogue.load(source),
     // Private worlds have no tracker.
@@ -107,7 +108,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     },
   );
 
-  const recorder = options.record && (await Recorder.start(context, engine, options.record));
+  const recorder = options.record && (await Recorder.start(context, engine, options.record, physics));
   const giveUp = async (error: unknown): Promise<never> => {
     listener.close();
     await Promise.all([recorder?.discard(), tracking?.close()]);

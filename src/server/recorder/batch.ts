@@ -2,6 +2,7 @@
 import type { RobotSetup } from "../../backend/link.js";
 import type { PublishedFrame } from "../../backend/published-frames.js";
 import type { CameraRig } from "../../camera/rig.js";
+import type { PhysicsKeys } from "../../config/physics-file.js";
 import type { DescribeRobotResponse } from "../../gen/trifinger/v1/robot.js";
 import type { RecordingEvent } from "../../recording/writer.js";
 import type { RecordOptions } from "../gateway.js";
@@ -9,6 +10,7 @@ import type { RecordOptions } from "../gateway.js";
 export interface WriterSetup extends RecordOptions, RobotSetup {
   readonly robot: DescribeRobotResponse;
   readonly rig: CameraRig;
+  readonly physics?: PhysicsKeys;
 }
 
 /** Steps of one run, still as they lie in the time series. */

@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { unlink } from "node:fs/promises";
 import { Worker } from "node:worker_threads";
 import type { Engine } from "../../backend/waiters.js";
+import type { PhysicsKeys } from "../../config/physics-file.js";
 import type { RecordingStatus } from "../../gen/trifinger/v1/robot.js";
 import { countOf } from "../../recording/describe.js";
 import type { Report } from "../../robot/status.js";
@@ -29,11 +30,16 @@ export class Recorder {
   #error = "";
 
   /** Settles once the file exists and has its header. */
-  static async start(context: ServiceContext, engine: Engine, options: RecordOptions): Promise<Recorder> {
+  static async start(
+    context: ServiceContext,
+    engine: Engine,
+    options: RecordOptions,
+    physics?: PhysicsKeys,
+  ): Promise<Recorder> {
     const { frontend, cameras } = context;
     const { config, mode, traits } = frontend.link;
     const robot = descriptionToWire(frontend);
-    const workerData: WriterSetup = { ...options, config, mode, traits, robot, rig: cameras.rig };
+    const workerData: WriterSetup = { ...options, config, mode, traits, robot, rig: cameras.rig, physics };
     const worker = new Worker(new URL("./writer-worker.js", import.meta.url), { workerData });
     await once(worker, "message");
     return new Recorder(context, engine, options, worker);

@@ -65,7 +65,10 @@ function newImages({ run, camera }: Step, published: RawSteps["images"]): Uint8A
   return drawable ? renderFrame(setup.rig, Array.from(unpackFloat32(camera.frame))) : undefined;
 }
 
-const writer = new RecordingWriter(write, createHeader(setup, setup.robot, rigToWire(setup.rig)));
+const writer = new RecordingWriter(
+  write,
+  createHeader(setup, setup.robot, rigToWire(setup.rig), setup.physics),
+);
 started = true;
 reply("written");
 

@@ -8,18 +8,20 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RecordingHeader(_message.Message):
-    __slots__ = ("robot", "config_yaml", "scene", "timestamp_ms", "cameras")
+    __slots__ = ("robot", "config_yaml", "scene", "timestamp_ms", "cameras", "physics_json")
     ROBOT_FIELD_NUMBER: _ClassVar[int]
     CONFIG_YAML_FIELD_NUMBER: _ClassVar[int]
     SCENE_FIELD_NUMBER: _ClassVar[int]
     TIMESTAMP_MS_FIELD_NUMBER: _ClassVar[int]
     CAMERAS_FIELD_NUMBER: _ClassVar[int]
+    PHYSICS_JSON_FIELD_NUMBER: _ClassVar[int]
     robot: _robot_pb2.DescribeRobotResponse
     config_yaml: str
     scene: str
     timestamp_ms: float
     cameras: _containers.RepeatedCompositeFieldContainer[_camera_pb2.CameraCalibration]
-    def __init__(self, robot: _Optional[_Union[_robot_pb2.DescribeRobotResponse, _Mapping]] = ..., config_yaml: _Optional[str] = ..., scene: _Optional[str] = ..., timestamp_ms: _Optional[float] = ..., cameras: _Optional[_Iterable[_Union[_camera_pb2.CameraCalibration, _Mapping]]] = ...) -> None: ...
+    physics_json: str
+    def __init__(self, robot: _Optional[_Union[_robot_pb2.DescribeRobotResponse, _Mapping]] = ..., config_yaml: _Optional[str] = ..., scene: _Optional[str] = ..., timestamp_ms: _Optional[float] = ..., cameras: _Optional[_Iterable[_Union[_camera_pb2.CameraCalibration, _Mapping]]] = ..., physics_json: _Optional[str] = ...) -> None: ...
 
 class RunStart(_message.Message):
     __slots__ = ("run", "controller", "world_start_json", "commands")

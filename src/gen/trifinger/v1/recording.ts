@@ -26,6 +26,8 @@ export interface RecordingHeader {
   timestampMs: number;
   /** The server's camera calibration, in the order of the images. */
   cameras: CameraCalibration[];
+  /** The keys of the server's `--physics` file, as a JSON object. Empty if it had none. */
+  physicsJson: string;
 }
 
 /** Comes before a run's steps. */
@@ -87,7 +89,7 @@ export interface Gap {
 }
 
 function createBaseRecordingHeader(): RecordingHeader {
-  return { robot: undefined, configYaml: "", scene: "", timestampMs: 0, cameras: [] };
+  return { robot: undefined, configYaml: "", scene: "", timestampMs: 0, cameras: [], physicsJson: "" };
 }
 
 export const RecordingHeader: MessageFns<RecordingHeader> = {
@@ -106,6 +108,9 @@ export const RecordingHeader: MessageFns<RecordingHeader> = {
     }
     for (const v of message.cameras) {
       CameraCalibration.encode(v!, writer.uint32(42).fork()).join();
+    }
+    if (message.physicsJson !== "") {
+      writer.uint32(50).string(message.physicsJson);
     }
     return writer;
   },
@@ -161,6 +166,14 @@ export const RecordingHeader: MessageFns<RecordingHeader> = {
             }
 
             message.cameras.push(CameraCalibration.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.physicsJson = reader.string();
             continue;
           }
         }
