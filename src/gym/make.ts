@@ -3,6 +3,7 @@ import { checkWholeNumber } from "../client/step-source.js";
 import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
 import type { SimulatorName } from "../worlds/options.js";
 import { Env } from "./env.js";
+import { physicsToSend } from "./physics-option.js";
 import { openTransport, type Place } from "./transport.js";
 import { optionsToJson } from "./values.js";
 import { VectorEnv } from "./vector-env.js";
@@ -23,6 +24,8 @@ export interface EnvOptions extends Place {
   readonly trueState?: boolean;
   /** `"fast"` is for training with many worlds. Default: MuJoCo, or the driver of the server at `address`. */
   readonly simulator?: SimulatorName;
+  /** The path of a physics file, or its keys. Default: the `--physics` of the server at `address`, if any. */
+  readonly physics?: string | URL | Readonly<Record<string, unknown>>;
   /** The task's own, such as `difficulty`. */
   readonly [option: string]: unknown;
 }
@@ -48,7 +51,8 @@ async function create(
 ): Promise<VectorEnv> {
   const { address, taskModules, token, tls, ...options } = given;
   checkWholeNumber("count", count, 2 ** 32 - 1);
-  const request = { id, count, autoreset, packed: false, optionsJson: optionsToJson(options) };
+  const optionsJson = optionsToJson({ ...options, physics: await physicsToSend(options.physics) });
+  const request = { id, count, autoreset, packed: false, optionsJson };
   const transport = await openTransport({ address, taskModules, token, tls });
   try {
     return new VectorEnv(transport, await transport.call("createEnvironment", request), count);

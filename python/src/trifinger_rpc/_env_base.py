@@ -87,6 +87,8 @@ class EnvBase:
         return np.broadcast_to(flags, shape).copy() if shape else bool(flags)
 
     def _keep_arguments(self, env_module: EnvModule, **arguments: object) -> None:
+        if arguments.get("physics") is not None:  # The values, since a copy may not find the same file.
+            arguments["physics"] = self.info.options["physics"]
         self._arguments = {"env_module": module_paths(env_module), **copy.deepcopy(arguments)}
 
     def __deepcopy__(self, memo: dict[int, object]) -> "EnvBase":

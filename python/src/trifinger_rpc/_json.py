@@ -1,5 +1,6 @@
 """Options on their way to the server, and the JSON files that users bring."""
 
+import base64
 import json
 import math
 import os
@@ -10,10 +11,27 @@ from typing import Any
 
 from .errors import InvalidArgumentError
 
+_MAX_PHYSICS_BYTES = 2**20
+
 
 def encode_options(options: Mapping[str, Any]) -> str:
     """An option that is None is left out, and so has its default."""
     return json.dumps({key: _plain(str(key), value) for key, value in options.items() if value is not None})
+
+
+def encode_env_options(options: Mapping[str, Any]) -> str:
+    """Replaces a path in ``physics`` by the file's name and bytes: the server reads no file for a client."""
+    path = options.get("physics")
+    if not isinstance(path, str | os.PathLike):
+        return encode_options(options)
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(_MAX_PHYSICS_BYTES + 1)
+    except OSError as error:
+        raise InvalidArgumentError(f"cannot read physics {path}: {error.strerror}") from None
+    if len(data) > _MAX_PHYSICS_BYTES:
+        raise InvalidArgumentError(f"physics {path} is larger than 1 MiB; check that it is the right file")
+    return encode_options({**options, "physics": {"file": os.fspath(path), "base64": base64.b64encode(data).decode()}})
 
 
 def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:

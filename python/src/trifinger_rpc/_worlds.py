@@ -15,7 +15,7 @@ from ._arguments import MAX_EXACT_INTEGER, FloatArray, as_seed, as_text
 from ._env_connection import EnvConnection, EnvModule
 from ._env_service import EnvService
 from ._gen import environment_pb2 as pb
-from ._json import encode_options, encode_reset_options
+from ._json import encode_env_options, encode_reset_options
 from ._layout import Layout, Nested
 from ._stopping import take_over
 from ._wire import field_header
@@ -48,7 +48,7 @@ class Worlds:
             raise UnsupportedError(f"render_mode is {render_mode!r}; use 'rgb_array', or None")
         self._request = pb.CreateEnvironmentRequest(
             id=as_text(env_id),
-            options_json=encode_options(options),
+            options_json=encode_env_options(options),
             count=batch[0] if batch else 1,
             autoreset=autoreset,
             packed=bool(batch),
