@@ -6,6 +6,7 @@ import { COLORS_FILE, parseColorsFile } from "../config/colors-file.js";
 import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
 import { CONFIG_FILE } from "../config/config-schema.js";
 import { nearestName } from "../config/nearest-name.js";
+import { PHYSICS_FILE, parsePhysics } from "../config/physics-file.js";
 import { refuse } from "../config/schema.js";
 import type { UserFile } from "../config/user-file.js";
 import { DICE_COUNT } from "../robot/scene.js";
@@ -37,6 +38,7 @@ function understand(file: UserFile): object {
   if (resembling(COLORS_FILE.shape) > robotKeys) return { kind: "cube_colors", faces: parseColorsFile(file) };
   const goalKeys = keys.filter((key) => key === "goal" || key === "difficulty").length;
   if (goalKeys > 0 && goalKeys >= robotKeys) return understandGoal(file);
+  if (resembling(PHYSICS_FILE.shape) > robotKeys) return { kind: "physics", ...parsePhysics(file) };
   if (resembling(CALIBRATION_FILE.shape) > robotKeys) {
     return { kind: "camera_calibration", ...calibrationKeys(parseCalibration(file)) };
   }

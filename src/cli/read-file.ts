@@ -1,4 +1,5 @@
 import { parseRobotConfig } from "../config/config-file.js";
+import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
 import { parseUserFile, type UserFile } from "../config/user-file.js";
 import type { RobotConfig } from "../robot/config.js";
 import { readBytes } from "./read-bytes.js";
@@ -7,7 +8,11 @@ export function loadRobotConfig(path: string): RobotConfig {
   return parseRobotConfig(readUserFile(path));
 }
 
-/** Reads a configuration, calibration or goal file. */
+export function loadPhysicsFile(path: string): PhysicsKeys {
+  return parsePhysics(readUserFile(path));
+}
+
+/** Reads a configuration, calibration, physics or goal file. */
 export function readUserFile(path: string): UserFile {
   return parseUserFile(readBytes(path), path);
 }

@@ -1,4 +1,5 @@
 import { Command, Option } from "commander";
+import { physicsFrom } from "../config/physics-file.js";
 import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
 import { InvalidArgumentError } from "../robot/errors.js";
 import type { ObjectKind } from "../robot/scene.js";
@@ -10,9 +11,10 @@ import { DRIVER_NAMES, openDriver } from "../worlds/drivers.js";
 import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
 import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";
+import { addSimulationFlags, boardNoiseOf, loadPhysics, type SimulationFlags } from "./simulation-flags.js";
 import { addTrackingFlags, type TrackingFlags, trackedColors } from "./track/flags.js";
 
-interface ServeOptions extends NetworkFlags, TrackingFlags {
+interface ServeOptions extends NetworkFlags, SimulationFlags, TrackingFlags {
   readonly driver: string;
   readonly mode: LoopMode;
   readonly config?: string;
@@ -73,7 +75,7 @@ export function serveCommand(): Command {
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addHelpText("after", HELP)
     .action(serve);
-  return addNetworkFlags(addTrackingFlags(command));
+  return addNetworkFlags(addTrackingFlags(addSimulationFlags(command)));
 }
 
 async function serve(options: ServeOptions): Promise<void> {
@@ -85,6 +87,10 @@ async function serve(options: ServeOptions): Promise<void> {
   if (images && path === undefined) throw new InvalidArgumentError("--record-images needs --record FILE");
   const record = path === undefined ? undefined : { path, images };
   const config = await loadConfig(options.config);
+  const physics = await loadPhysics(options.physics);
+  const boardNoise = boardNoiseOf(options);
+  if (boardNoise && driver !== "can-emulated")
+    throw new InvalidArgumentError("--encoder-noise and --velocity-noise need --driver can-emulated");
   const { cameraCalibration: folder } = options;
   const cameras =
     folder === undefined ? undefined : (await import("./calibration-folder.js")).loadCameraRig(folder);
@@ -95,6 +101,8 @@ async function serve(options: ServeOptions): Promise<void> {
       host,
       port,
       driver,
+      physics,
+      boardNoise,
       taskPaths,
       workers,
       record,
@@ -112,7 +120,8 @@ async function serve(options: ServeOptions): Promise<void> {
           code: "progress",
           message: `camera calibration: ${cameras.paths.join(", ")}`,
         });
-      return openDriver(driver, pluginContext(config, options.object, report, mode === "realtime"));
+      const context = pluginContext(config, options.object, report, mode === "realtime");
+      return openDriver(driver, { ...context, physics: physics && physicsFrom(physics), boardNoise });
     },
   );
   onStopRequest(() => server.stop());

@@ -99,6 +99,6 @@ test("replay never opens a real robot", async () => {
   const { code, stderr } = await trifinger("log", "replay", FIXTURE, "--driver", "can");
   expect([code, stderr]).toEqual([
     1,
-    "error: --driver can is not a simulator; use sim or the path of a module\n",
+    "error: --driver can is not a simulator; use sim, fast or the path of a module\n",
   ]);
 });

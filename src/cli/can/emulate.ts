@@ -6,11 +6,13 @@ import { FAULT_HELP, runFaultCommand } from "../../can/emulator/fault-commands.j
 import { exclusive, type Log, lossy, runStandalone } from "../../can/emulator/standalone.js";
 import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
+import { physicsFrom } from "../../config/physics-file.js";
 import { InvalidArgumentError, messageOf, RobotBusyError } from "../../robot/errors.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { configOption, loadConfig, objectOption } from "../options.js";
 import { onStopRequest } from "../signals.js";
+import { addSimulationFlags, boardNoiseOf, loadPhysics, type SimulationFlags } from "../simulation-flags.js";
 
 const HELP = `
 Prints "emulating on INTERFACES" once the boards have power; logs go to standard error.
@@ -20,7 +22,7 @@ ${FAULT_HELP}`;
 const log: Log = (message) => console.error(`${new Date().toTimeString().slice(0, 8)} ${message}`);
 
 export function emulateCommand(): Command {
-  return new Command("emulate")
+  return addSimulationFlags(new Command("emulate"))
     .description("play the robot's boards and sensors on virtual CAN interfaces")
     .addOption(configOption())
     .addOption(objectOption())
@@ -28,7 +30,8 @@ export function emulateCommand(): Command {
     .action(emulate);
 }
 
-async function emulate(options: { config?: string; object: ObjectKind }): Promise<void> {
+async function emulate(options: { config?: string; object: ObjectKind } & SimulationFlags): Promise<void> {
+  const physics = await loadPhysics(options.physics);
   const config = await loadConfig(options.config);
   const names = busNames(config);
   requireInterfaces(names);
@@ -37,10 +40,16 @@ async function emulate(options: { config?: string; object: ObjectKind }): Promis
     exclusive(lossy(new SocketCanBus(name), log), (error) => stop.abort(error)),
   );
   const { createMechanism } = await import("../../can/emulator/emulated-driver.js");
-  const simulator = await createMechanism(
-    pluginContext(config, options.object, ({ message }) => log(message), true),
+  const simulator = await createMechanism({
+    ...pluginContext(config, options.object, ({ message }) => log(message), true),
+    physics: physics && physicsFrom(physics),
+  });
+  const robot = new EmulatedRobot(
+    config,
+    simulator,
+    (name) => buses[names.indexOf(name)],
+    boardNoiseOf(options),
   );
-  const robot = new EmulatedRobot(config, simulator, (name) => buses[names.indexOf(name)]);
 
   onStopRequest(() => stop.abort());
   const keyboard = createInterface(process.stdin).on("line", (line) => {

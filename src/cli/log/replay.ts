@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { physicsFrom } from "../../config/physics-file.js";
 import { countOf } from "../../recording/describe.js";
 import type { Recording } from "../../recording/index.js";
 import type { ReplayReport } from "../../recording/replay.js";
@@ -6,14 +7,16 @@ import { InvalidArgumentError } from "../../robot/errors.js";
 import { printable } from "../../robot/printable.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
-import { DRIVER_NAMES, openDriver } from "../../worlds/drivers.js";
+import { DRIVER_NAMES, openDriver, simulatorOf } from "../../worlds/drivers.js";
 import { objectOption } from "../options.js";
+import { loadPhysics, physicsOption } from "../simulation-flags.js";
 import { withProgress } from "./progress.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";
 
 interface ReplayOptions {
   readonly driver: string;
   readonly object?: ObjectKind;
+  readonly physics?: string | false;
   readonly run?: number;
   readonly json?: boolean;
 }
@@ -22,15 +25,17 @@ export function replayCommand(): Command {
   return new Command("replay")
     .description("feed a recording's actions to the simulator, and report how far it departs")
     .argument("<file>", "the recording")
-    .option("--driver <name>", "sim, or the path of a plug-in simulator", "sim")
+    .option("--driver <name>", "sim, fast, or the path of a plug-in simulator", "sim")
     .addOption(objectOption().default(undefined))
+    .addOption(physicsOption("the recording's, if it has any"))
+    .option("--no-physics", "use the simulator's own values")
     .addOption(runOption())
     .option("--json", "print the figures as JSON")
     .action((path: string, options: ReplayOptions) => {
       // Before it is opened, because even that would disturb boards that are in use.
-      if (options.driver !== "sim" && DRIVER_NAMES.includes(options.driver)) {
+      if (!simulatorOf(options.driver) && DRIVER_NAMES.includes(options.driver)) {
         throw new InvalidArgumentError(
-          `--driver ${options.driver} is not a simulator; use sim or the path of a module`,
+          `--driver ${options.driver} is not a simulator; use sim, fast or the path of a module`,
         );
       }
       return withRecording(path, (recording) => replayAndPrint(recording, options));
@@ -38,7 +43,7 @@ export function replayCommand(): Command {
 }
 
 async function replayAndPrint(recording: Recording, options: ReplayOptions): Promise<void> {
-  const [{ configOf }, { replay }] = await Promise.all([
+  const [{ configOf, physicsOf }, { replay }] = await Promise.all([
     import("../../recording/index.js"),
     import("../../recording/replay.js"),
   ]);
@@ -53,9 +58,14 @@ async function replayAndPrint(recording: Recording, options: ReplayOptions): Pro
   const context = pluginContext(config, object, ({ level, message }) => {
     if (level !== "state") console.error(printable(message));
   });
-  const driver = await openDriver(options.driver, context);
+  const replacesPhysics = options.physics !== undefined;
+  const physics =
+    options.physics === false
+      ? undefined
+      : ((await loadPhysics(options.physics)) ?? physicsOf(recording.header));
+  const driver = await openDriver(options.driver, { ...context, physics: physics && physicsFrom(physics) });
   const report = await withProgress("replaying", (onProgress) =>
-    replay(recording, { runs, config, driver, onProgress }),
+    replay(recording, { runs, config, driver, replacesPhysics, onProgress }),
   ).finally(() => driver.close());
   if (report.steps === 0)
     throw new InvalidArgumentError(`no step could be replayed: ${report.runs[runs.indexOf(first)].stopped}`);
