@@ -22,6 +22,7 @@ const MAY_IMPORT = {
   "src/server": [...DOMAIN, "src/worlds", "src/recording"],
   "src/client": ["src/robot", "src/gen"],
   "src/gym": ["src/robot", "src/gen", "src/client", "src/worlds", "envs"],
+  "src/fitting": [...DOMAIN, "src/recording", "src/client"],
   "src/dashboard": ["src", "envs"],
   "src/cli": ["src", "envs"],
 };

@@ -5,6 +5,8 @@ import { VERSION } from "../robot/version.js";
 import { canCommand } from "./can/index.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";
+import { exciteCommand } from "./excite.js";
+import { fitCommand } from "./fit.js";
 import { logCommand } from "./log/index.js";
 import { serveCommand } from "./serve.js";
 import { statusCommand } from "./status.js";
@@ -20,6 +22,8 @@ const program = new Command("trifinger")
   .addCommand(trackCommand())
   .addCommand(adaptColorsCommand())
   .addCommand(logCommand())
+  .addCommand(exciteCommand())
+  .addCommand(fitCommand())
   .addCommand(canCommand())
   .addCommand(checkCommand());
 

@@ -11,10 +11,18 @@ const between = (low: number, high: number, unit = ""): z.ZodType<number> =>
 const coefficient = between(0.01, 3);
 
 /** Both simulators are stable within these bounds, and no TriFinger is outside them. */
+export const JOINT_BOUNDS = {
+  joint_friction_nm: [0, 0.2],
+  joint_damping_nm_s: [0, 0.1],
+  rotor_inertia_kg_m2: [0.00005, 0.005],
+  motor_strength: [0.3, 2],
+} satisfies Record<string, [number, number]>;
+export type JointKey = keyof typeof JOINT_BOUNDS;
+
 export const PHYSICS_VALUES = {
-  joint_friction_nm: between(0, 0.2, " N·m"),
-  joint_damping_nm_s: between(0, 0.1, " N·m·s/rad"),
-  rotor_inertia_kg_m2: between(0.00005, 0.005, " kg·m²"),
+  joint_friction_nm: between(...JOINT_BOUNDS.joint_friction_nm, " N·m"),
+  joint_damping_nm_s: between(...JOINT_BOUNDS.joint_damping_nm_s, " N·m·s/rad"),
+  rotor_inertia_kg_m2: between(...JOINT_BOUNDS.rotor_inertia_kg_m2, " kg·m²"),
   tip_cube_friction: coefficient,
   link_cube_friction: coefficient,
   cube_table_friction: coefficient,
@@ -48,7 +56,7 @@ export const PHYSICS_FILE = section({
   joint_friction_nm: perJoint(PHYSICS_VALUES.joint_friction_nm),
   joint_damping_nm_s: perJoint(PHYSICS_VALUES.joint_damping_nm_s),
   rotor_inertia_kg_m2: perJoint(PHYSICS_VALUES.rotor_inertia_kg_m2),
-  motor_strength: perJoint(between(0.3, 2)),
+  motor_strength: perJoint(between(...JOINT_BOUNDS.motor_strength)),
   tip_cube_friction: coefficient.nullish(),
   link_cube_friction: coefficient.nullish(),
   cube_table_friction: coefficient.nullish(),

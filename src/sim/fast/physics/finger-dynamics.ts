@@ -59,7 +59,8 @@ export const biasTorques = (turns: readonly Axes[], velocity: Vector): Vector =>
 export const massMatrix = (turns: readonly Axes[]): Axes =>
   UNTURNED.map((acceleration) => inverseDynamics(turns, ZERO, acceleration, ZERO));
 
-function inverseDynamics(
+/** The torques that the links take. `lift` is the base's acceleration, which stands for gravity. */
+export function inverseDynamics(
   turns: readonly Axes[],
   velocity: Vector,
   acceleration: Vector,

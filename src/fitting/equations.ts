@@ -1,0 +1,118 @@
+/**
+ * A joint's equation of motion, averaged over windows in which it slides one way and its finger touches nothing:
+ *
+ *     strength · torque = links + inertia · acceleration + damping · velocity + friction · direction
+ *
+ * `links` is the torque that the published masses take. It is the only term of known size, so it sets the scale of the rest.
+ */
+import { Random } from "../../envs/common/random.js";
+import { JOINTS_PER_FINGER } from "../robot/observation.js";
+import { inverseDynamics, SEGMENTS } from "../sim/fast/physics/finger-dynamics.js";
+import { turnAbout } from "../sim/fast/physics/vector.js";
+import { gravityTorques } from "../sim/gravity.js";
+import { GRAVITY_M_S2 } from "../sim/masses.js";
+import { KNOT_S, type Knot } from "./knots.js";
+
+/** The last allows for a torque that is measured a little earlier or later than the angles, which would pass for damping. */
+export const TERMS = ["links", "acceleration", "velocity", "direction", "torqueRate"] as const;
+
+/** The measured torque is the sum of the terms, each times an unknown. */
+export interface Equation {
+  readonly block: number;
+  readonly torqueNm: number;
+  readonly terms: ArrayLike<number>;
+  /** For each term, something that varies with it but does not have the encoder's noise. */
+  readonly instruments: ArrayLike<number>;
+}
+
+/** A Hann window over knots. The first and last have no weight, and only keep a turn or a contact at a distance. */
+const WINDOW = Array.from({ length: 9 }, (_, i) => Math.sin((Math.PI * i) / 8) ** 2 / 4);
+const WINDOW_STRIDE = 2;
+export const EQUATION_S = WINDOW_STRIDE * KNOT_S;
+/** About three minutes of sliding. */
+const CAPACITY = 8192;
+const WIDTH = 2 + 2 * TERMS.length;
+
+/** One joint's equations. Once it is full it keeps an even sample of them, so that its size is fixed. */
+export class JointEquations {
+  /** How many windows had the joint sliding. */
+  sliding = 0;
+  /** How many of those had no contact either. */
+  free = 0;
+  readonly #values = new Float32Array(CAPACITY * WIDTH);
+  readonly #random = Random.fromSeed(0);
+
+  add({ block, torqueNm, terms, instruments }: Equation): void {
+    const place = this.free < CAPACITY ? this.free : this.#random.integer(0, this.free);
+    this.free++;
+    if (place < CAPACITY)
+      this.#values.set([block, torqueNm, ...Array.from(terms), ...Array.from(instruments)], place * WIDTH);
+  }
+
+  list(): Equation[] {
+    return Array.from({ length: Math.min(this.free, CAPACITY) }, (_, i) => {
+      const [block, torqueNm, ...rest] = this.#values.subarray(i * WIDTH, (i + 1) * WIDTH);
+      return { block, torqueNm, terms: rest.slice(0, TERMS.length), instruments: rest.slice(TERMS.length) };
+    });
+  }
+}
+
+export function addEquations(knots: readonly Knot[], block: number, joints: readonly JointEquations[]): void {
+  const loaded = knots.map((knot) => ({
+    ...knot,
+    linksNm: linkTorques(knot),
+    gravityNm: weightTorques(knot),
+  }));
+  for (let from = 0; from + WINDOW.length <= knots.length; from += WINDOW_STRIDE) {
+    const window = loaded.slice(from, from + WINDOW.length);
+    for (const [j, joint] of joints.entries()) {
+      const direction = window[0].direction[j];
+      if (direction === 0 || window.some((knot) => knot.direction[j] !== direction)) continue;
+      joint.sliding++;
+      if (window.some((knot) => knot.mayTouch[Math.floor(j / JOINTS_PER_FINGER)])) continue;
+      const mean = (values: (knot: (typeof window)[number]) => ArrayLike<number>): number =>
+        window.reduce((sum, knot, i) => sum + WINDOW[i] * values(knot)[j], 0);
+      const torqueRate = mean((knot) => knot.torqueRateNmS);
+      joint.add({
+        block,
+        torqueNm: mean((knot) => knot.torqueNm),
+        terms: [
+          mean((knot) => knot.linksNm),
+          mean((knot) => knot.accelerationRadS2),
+          mean((knot) => knot.velocityRadS),
+          direction,
+          torqueRate,
+        ],
+        instruments: [
+          mean((knot) => knot.gravityNm),
+          mean((knot) => knot.reported.accelerationRadS2),
+          mean((knot) => knot.reported.velocityRadS),
+          direction,
+          torqueRate,
+        ],
+      });
+    }
+  }
+}
+
+function linkTorques({ positionRad, velocityRadS, accelerationRadS2, mayTouch }: Knot): number[] {
+  return mayTouch.flatMap((_, f) => {
+    const own = (values: readonly number[]): number[] =>
+      values.slice(JOINTS_PER_FINGER * f, JOINTS_PER_FINGER * (f + 1));
+    const turns = own(positionRad).map((angle, j) =>
+      turnAbout(SEGMENTS[j].axis, Math.cos(angle), Math.sin(angle)),
+    );
+    // Numbers in, numbers out.
+    return inverseDynamics(turns, own(velocityRadS), own(accelerationRadS2), [
+      0,
+      0,
+      GRAVITY_M_S2,
+    ]) as number[];
+  });
+}
+
+function weightTorques({ positionRad }: Knot): Float64Array {
+  const torquesNm = new Float64Array(positionRad.length);
+  gravityTorques(positionRad, torquesNm);
+  return torquesNm;
+}

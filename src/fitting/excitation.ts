@@ -1,0 +1,101 @@
+/**
+ * The motion that `fit` learns most from. Each joint sweeps to and fro at changing speeds, which tells dry friction from
+ * damping. A ripple on the speed shows inertia, and never turns the joint round, where friction is hard to model.
+ */
+
+/**
+ * For the upper, middle and lower joint. Whatever angles the nine joints have within these ranges, the fingers are clear of
+ * each other, of the barrier and of a cube anywhere on the table. So safety does not depend on their keeping time.
+ */
+export const SWEEPS = [
+  { lowRad: -0.15, highRad: 0.2, slowRadS: 0.45, fastRadS: 0.9 },
+  { lowRad: 0.45, highRad: 0.85, slowRadS: 0.45, fastRadS: 1 },
+  { lowRad: -2.55, highRad: -2.05, slowRadS: 0.7, fastRadS: 2 },
+] as const;
+
+/** As a share of a sweep's speed. The position controller makes it about half as large again. */
+const RIPPLE = 0.35;
+const RIPPLE_HZ = { low: 3, high: 6 };
+/** The time over which a sweep gains or loses its speed. */
+const RAMP_S = 0.06;
+const APPROACH_S = 1.5;
+/** Multiples of these are spread evenly over [0, 1), and have nothing to do with each other. */
+const IRRATIONALS = [0.754_877_666, 0.569_840_291];
+
+/** Each step's joint angles: from `startRad` to the sweeps, through `durationS` of them, and back. */
+export function* excitation(
+  startRad: readonly number[],
+  durationS: number,
+  periodS: number,
+): Generator<number[]> {
+  const steps = Math.round(durationS / periodS);
+  const joints = startRad.map((_, j) => sweeps(j));
+  let anglesRad = sweepStartRad(startRad.length);
+  yield* glide(startRad, anglesRad, periodS);
+  for (let step = 0, timeS = 0; step < steps; step++) {
+    // The sweeps' own clock slows to a halt, so that they end at rest wherever they are.
+    timeS += periodS * Math.min(1, ((steps - step) * periodS) / (4 * RAMP_S));
+    anglesRad = joints.map((angleAt) => angleAt(timeS));
+    yield anglesRad;
+  }
+  yield* glide(anglesRad, sweepStartRad(startRad.length), periodS, APPROACH_S / 2);
+  yield* glide(sweepStartRad(startRad.length), startRad, periodS);
+}
+
+/** The middle of each range. The way there from the initial position leads upwards. */
+export function sweepStartRad(jointCount: number): number[] {
+  return Array.from({ length: jointCount }, (_, j) => {
+    const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
+    return (lowRad + highRad) / 2;
+  });
+}
+
+export function* glide(
+  fromRad: readonly number[],
+  toRad: readonly number[],
+  periodS: number,
+  durationS = APPROACH_S,
+): Generator<number[]> {
+  const steps = Math.round(durationS / periodS);
+  for (let step = 1; step <= steps; step++) {
+    const blend = (1 - Math.cos((Math.PI * step) / steps)) / 2;
+    yield fromRad.map((from, j) => from + blend * (toRad[j] - from));
+  }
+}
+
+/** A joint's angle as a function of time, which must not go back. */
+function sweeps(joint: number): (timeS: number) => number {
+  const { lowRad, highRad, slowRadS, fastRadS } = SWEEPS[joint % SWEEPS.length];
+  let sweep = { count: 0, fromRad: 0, toRad: (lowRad + highRad) / 2, startS: 0, lengthS: 0, cycles: 0 };
+  return (timeS) => {
+    if (timeS >= sweep.startS + sweep.lengthS) {
+      const { count, toRad: fromRad } = sweep;
+      const toRad = count % 2 === 0 ? highRad : lowRad;
+      const [pace, pitch] = IRRATIONALS.map((step) => ((count + 100 * joint) * step) % 1);
+      const cruiseS = Math.abs(toRad - fromRad) / (slowRadS + pace * (fastRadS - slowRadS));
+      const cycles = Math.max(
+        1,
+        Math.round(cruiseS * (RIPPLE_HZ.low + pitch * (RIPPLE_HZ.high - RIPPLE_HZ.low))),
+      );
+      sweep = {
+        count: count + 1,
+        fromRad,
+        toRad,
+        startS: sweep.startS + sweep.lengthS,
+        lengthS: cruiseS + RAMP_S,
+        cycles,
+      };
+    }
+    const { fromRad, toRad, startS, lengthS, cycles } = sweep;
+    const share = ramped(timeS - startS, lengthS);
+    const turnRad = 2 * Math.PI * cycles;
+    return fromRad + (toRad - fromRad) * (share - (RIPPLE * Math.sin(turnRad * share)) / turnRad);
+  };
+}
+
+/** Goes from 0 to 1 in `lengthS`, at a steady speed between two ramps. */
+function ramped(timeS: number, lengthS: number): number {
+  const lostS = (leftS: number): number => Math.max(leftS, 0) ** 2 / (2 * RAMP_S);
+  const coveredS = timeS - RAMP_S / 2 + lostS(RAMP_S - timeS) - lostS(timeS - lengthS + RAMP_S);
+  return coveredS / (lengthS - RAMP_S);
+}

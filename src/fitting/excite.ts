@@ -1,0 +1,81 @@
+import type { CallOptions, RobotInfo, TriFingerPlatformFrontend } from "../client/index.js";
+import { RobotError, UnsupportedError } from "../robot/errors.js";
+import { SCENE_JOINTS } from "../robot/scene.js";
+import { clearances } from "./clearance.js";
+import { excitation, glide, SWEEPS, sweepStartRad } from "./excitation.js";
+
+const BATCH_S = 0.05;
+/** How many batches are queued ahead, so that a busy client leaves no pause in the motion. */
+const LEAD_BATCHES = 5;
+/** Gravity and the torque limit keep a joint less than this far behind. More means an obstacle, or a motor that has failed. */
+const MOST_LAG_RAD = 0.2;
+
+export interface ExciteOptions extends CallOptions {
+  readonly durationS: number;
+  readonly onProgress?: (fraction: number) => void;
+}
+
+/**
+ * Runs the exciting motion as an ordinary client, with position targets and the robot's own gains.
+ * If it throws, the caller must drop the queued actions, after which the robot holds its position.
+ */
+export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOptions): Promise<void> {
+  const { durationS, onProgress, signal } = options;
+  const { initialPositionRad, periodS, jointNames } = robot.info;
+  checkRig(robot.info);
+
+  const checkStep = async (t: number): Promise<void> => {
+    const { observation, desiredAction } = await robot.getStep(t, { signal });
+    const lagsRad = observation.position.map((angleRad, j) => Math.abs(angleRad - desiredAction.position[j]));
+    const j = lagsRad.findIndex((lagRad) => lagRad > MOST_LAG_RAD);
+    onProgress?.(Math.min(1, (t * periodS) / durationS));
+    if (j < 0) return;
+    throw new RobotError(
+      `${jointNames[j]} fell ${lagsRad[j].toFixed(2)} rad behind, so the motion was stopped; clear its way, or check its motor and max_current_A`,
+    );
+  };
+
+  const batchEnds: number[] = [];
+  for (const batch of inBatches(
+    excitation(initialPositionRad, durationS, periodS),
+    Math.ceil(BATCH_S / periodS),
+  )) {
+    const steps = await robot.appendDesiredActions(
+      batch.map((position) => ({ position })),
+      { signal },
+    );
+    batchEnds.push(steps[steps.length - 1]);
+    for (const t of batchEnds.splice(0, batchEnds.length - LEAD_BATCHES)) await checkStep(t);
+  }
+  for (const t of batchEnds) await checkStep(t);
+}
+
+/** The motion is safe only on the robot that it was made for. */
+function checkRig({
+  jointCount,
+  jointNames,
+  initialPositionRad,
+  softLowerRad,
+  softUpperRad,
+}: RobotInfo): void {
+  const refuse = (reason: string): never => {
+    throw new UnsupportedError(`this motion is made for a TriFingerPro, and ${reason}; nothing was moved`);
+  };
+  if (jointCount !== SCENE_JOINTS) refuse(`this rig has ${jointCount} joint(s), not ${SCENE_JOINTS}`);
+  for (const [j, name] of jointNames.entries()) {
+    const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
+    if (lowRad < softLowerRad[j] || highRad > softUpperRad[j])
+      refuse(`the soft limits of ${name} leave out some of ${lowRad} to ${highRad} rad`);
+  }
+  const way = [initialPositionRad, ...glide(initialPositionRad, sweepStartRad(jointCount), BATCH_S)];
+  const gapsM = way
+    .flatMap(clearances)
+    .flatMap((finger) => [finger.tableM, finger.barrierM, finger.otherFingersM]);
+  if (Math.min(...gapsM) <= 0) refuse("from this initial_position_rad its fingers would collide");
+}
+
+function* inBatches<Item>(items: Iterable<Item>, size: number): Generator<Item[]> {
+  const batch: Item[] = [];
+  for (const item of items) if (batch.push(item) === size) yield batch.splice(0);
+  if (batch.length > 0) yield batch;
+}
