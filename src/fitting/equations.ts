@@ -25,8 +25,13 @@ export interface Equation {
   readonly instruments: ArrayLike<number>;
 }
 
-/** A Hann window over knots. The first and last have no weight, and only keep a turn or a contact at a distance. */
-const WINDOW = Array.from({ length: 9 }, (_, i) => Math.sin((Math.PI * i) / 8) ** 2 / 4);
+/** In a shorter window, the position controller's answer to the encoder's noise passes for damping. */
+const WINDOW_KNOTS = 14;
+/** A Hann window. The first and last knot have no weight, and only keep a turn or a contact at a distance. */
+const WINDOW = Array.from(
+  { length: WINDOW_KNOTS + 1 },
+  (_, i) => (2 * Math.sin((Math.PI * i) / WINDOW_KNOTS) ** 2) / WINDOW_KNOTS,
+);
 const WINDOW_STRIDE = 2;
 export const EQUATION_S = WINDOW_STRIDE * KNOT_S;
 /** About three minutes of sliding. */
@@ -95,10 +100,12 @@ export function addEquations(knots: readonly Knot[], block: number, joints: read
   }
 }
 
-function linkTorques({ positionRad, velocityRadS, accelerationRadS2, mayTouch }: Knot): number[] {
-  return mayTouch.flatMap((_, f) => {
+function linkTorques({ positionRad, velocityRadS, accelerationRadS2, direction, mayTouch }: Knot): number[] {
+  return mayTouch.flatMap((touches, f) => {
     const own = (values: readonly number[]): number[] =>
       values.slice(JOINTS_PER_FINGER * f, JOINTS_PER_FINGER * (f + 1));
+    // No equation has such a knot.
+    if (touches || own(direction).every((sign) => sign === 0)) return [0, 0, 0];
     const turns = own(positionRad).map((angle, j) =>
       turnAbout(SEGMENTS[j].axis, Math.cos(angle), Math.sin(angle)),
     );

@@ -46,8 +46,8 @@ export function estimateJoint(joint: JointEquations): JointEstimates {
   if (joint.sliding * EQUATION_S < LEAST.slidingS) return none("still");
   if (joint.free * EQUATION_S < LEAST.slidingS) return none("contact");
   const equations = joint.list();
-  const regression = new Set(equations.map(({ block }) => block)).size >= LEAST.blocks && regress(equations);
-  if (!regression) return none("vague");
+  if (new Set(equations.map(({ block }) => block)).size < LEAST.blocks) return none("vague");
+  const regression = regress(equations);
   if (KEYS.some((key) => isImpossible(key, regression))) return none("misfit");
 
   return each((key) => {

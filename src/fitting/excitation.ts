@@ -9,8 +9,8 @@
  */
 export const SWEEPS = [
   { lowRad: -0.15, highRad: 0.2, slowRadS: 0.45, fastRadS: 0.9 },
-  { lowRad: 0.45, highRad: 0.85, slowRadS: 0.45, fastRadS: 1 },
-  { lowRad: -2.55, highRad: -2.05, slowRadS: 0.7, fastRadS: 2 },
+  { lowRad: 0.55, highRad: 0.95, slowRadS: 0.45, fastRadS: 1 },
+  { lowRad: -2.5, highRad: -2.05, slowRadS: 0.7, fastRadS: 2 },
 ] as const;
 
 /** As a share of a sweep's speed. The position controller makes it about half as large again. */
@@ -22,7 +22,7 @@ const APPROACH_S = 1.5;
 /** Multiples of these are spread evenly over [0, 1), and have nothing to do with each other. */
 const IRRATIONALS = [0.754_877_666, 0.569_840_291];
 
-/** Each step's joint angles: from `startRad` to the sweeps, through `durationS` of them, and back. */
+/** Each step's joint angles: from `startRad` to the sweeps, and through `durationS` of them. */
 export function* excitation(
   startRad: readonly number[],
   durationS: number,
@@ -30,43 +30,32 @@ export function* excitation(
 ): Generator<number[]> {
   const steps = Math.round(durationS / periodS);
   const joints = startRad.map((_, j) => sweeps(j));
-  let anglesRad = sweepStartRad(startRad.length);
-  yield* glide(startRad, anglesRad, periodS);
+  yield* approach(startRad, periodS);
   for (let step = 0, timeS = 0; step < steps; step++) {
     // The sweeps' own clock slows to a halt, so that they end at rest wherever they are.
     timeS += periodS * Math.min(1, ((steps - step) * periodS) / (4 * RAMP_S));
-    anglesRad = joints.map((angleAt) => angleAt(timeS));
-    yield anglesRad;
+    yield joints.map((angleAt) => angleAt(timeS));
   }
-  yield* glide(anglesRad, sweepStartRad(startRad.length), periodS, APPROACH_S / 2);
-  yield* glide(sweepStartRad(startRad.length), startRad, periodS);
 }
 
-/** The middle of each range. The way there from the initial position leads upwards. */
-export function sweepStartRad(jointCount: number): number[] {
-  return Array.from({ length: jointCount }, (_, j) => {
-    const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
-    return (lowRad + highRad) / 2;
-  });
-}
-
-export function* glide(
-  fromRad: readonly number[],
-  toRad: readonly number[],
-  periodS: number,
-  durationS = APPROACH_S,
-): Generator<number[]> {
-  const steps = Math.round(durationS / periodS);
-  for (let step = 1; step <= steps; step++) {
+/** To the middle of each range. From the initial position, that way leads upwards. */
+export function* approach(startRad: readonly number[], periodS: number): Generator<number[]> {
+  const steps = Math.round(APPROACH_S / periodS);
+  for (let step = 0; step < steps; step++) {
     const blend = (1 - Math.cos((Math.PI * step) / steps)) / 2;
-    yield fromRad.map((from, j) => from + blend * (toRad[j] - from));
+    yield startRad.map((fromRad, j) => fromRad + blend * (middleRad(j) - fromRad));
   }
+}
+
+function middleRad(joint: number): number {
+  const { lowRad, highRad } = SWEEPS[joint % SWEEPS.length];
+  return (lowRad + highRad) / 2;
 }
 
 /** A joint's angle as a function of time, which must not go back. */
 function sweeps(joint: number): (timeS: number) => number {
   const { lowRad, highRad, slowRadS, fastRadS } = SWEEPS[joint % SWEEPS.length];
-  let sweep = { count: 0, fromRad: 0, toRad: (lowRad + highRad) / 2, startS: 0, lengthS: 0, cycles: 0 };
+  let sweep = { count: 0, fromRad: 0, toRad: middleRad(joint), startS: 0, lengthS: 0, cycles: 0 };
   return (timeS) => {
     if (timeS >= sweep.startS + sweep.lengthS) {
       const { count, toRad: fromRad } = sweep;

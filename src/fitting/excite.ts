@@ -2,7 +2,7 @@ import type { CallOptions, RobotInfo, TriFingerPlatformFrontend } from "../clien
 import { RobotError, UnsupportedError } from "../robot/errors.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import { clearances } from "./clearance.js";
-import { excitation, glide, SWEEPS, sweepStartRad } from "./excitation.js";
+import { approach, excitation, SWEEPS } from "./excitation.js";
 
 const BATCH_S = 0.05;
 /** How many batches are queued ahead, so that a busy client leaves no pause in the motion. */
@@ -67,7 +67,7 @@ function checkRig({
     if (lowRad < softLowerRad[j] || highRad > softUpperRad[j])
       refuse(`the soft limits of ${name} leave out some of ${lowRad} to ${highRad} rad`);
   }
-  const way = [initialPositionRad, ...glide(initialPositionRad, sweepStartRad(jointCount), BATCH_S)];
+  const way = [...approach(initialPositionRad, BATCH_S)];
   const gapsM = way
     .flatMap(clearances)
     .flatMap((finger) => [finger.tableM, finger.barrierM, finger.otherFingersM]);

@@ -7,9 +7,9 @@ import type { MathJsInstance } from "mathjs";
 import { type Equation, TERMS } from "./equations.js";
 
 // The single-file build loads several times faster than the main entry.
-const { det, inv, multiply }: Pick<MathJsInstance, "det" | "inv" | "multiply"> = createRequire(
-  import.meta.url,
-)("mathjs/lib/browser/math.js");
+const { inv, multiply }: Pick<MathJsInstance, "inv" | "multiply"> = createRequire(import.meta.url)(
+  "mathjs/lib/browser/math.js",
+);
 
 /** No equation is trusted more than this, so that a motion that only just tells two terms apart does not count. */
 const MODEL_ERROR_NM = 0.002;
@@ -17,10 +17,15 @@ const MODEL_ERROR_NM = 0.002;
 const OUTLIER = 4;
 const ROUNDS = 6;
 const DEVIATIONS_PER_MEDIAN = 1.4826;
-/** What is known beforehand: the torque is measured within about this time of the angles. */
-const SKEW_S = 0.003;
-const PRIOR_TERMS = TERMS.map((term) => (term === "torqueRate" ? MODEL_ERROR_NM / SKEW_S : 0));
-const PRIOR: Equation = { block: -1, torqueNm: 0, terms: PRIOR_TERMS, instruments: PRIOR_TERMS };
+/**
+ * The size that each unknown is known beforehand not to exceed by much. Only the last is tight enough to matter: a torque is
+ * measured within a few ms of the angles. The others give terms that cannot be told apart a large error instead of none.
+ */
+const SCALES = { links: 100, acceleration: 1, velocity: 1, direction: 1, torqueRate: 0.003 };
+const PRIORS = TERMS.map((known): Equation => {
+  const terms = TERMS.map((term) => (term === known ? MODEL_ERROR_NM / SCALES[term] : 0));
+  return { block: -1, torqueNm: 0, terms, instruments: terms };
+});
 
 export interface Regression {
   /** One for each of `TERMS`. */
@@ -29,25 +34,23 @@ export interface Regression {
   standardError(gradient: readonly number[]): number;
 }
 
-/** Undefined if the equations have no single solution. */
-export function regress(equations: readonly Equation[]): Regression | undefined {
+export function regress(equations: readonly Equation[]): Regression {
   let kept = equations;
   for (let round = 1; ; round++) {
-    const regression = solve([...kept, PRIOR]);
-    if (!regression || round === ROUNDS) return regression;
+    const regression = solve([...kept, ...PRIORS]);
+    if (round === ROUNDS) return regression;
     const missesNm = equations.map((equation) => Math.abs(residualNm(equation, regression.unknowns)));
     const deviationNm = DEVIATIONS_PER_MEDIAN * Float64Array.from(missesNm).sort()[missesNm.length >> 1];
     kept = equations.filter((_, i) => missesNm[i] <= Math.max(OUTLIER * deviationNm, MODEL_ERROR_NM));
   }
 }
 
-function solve(equations: readonly Equation[]): Regression | undefined {
+function solve(equations: readonly Equation[]): Regression {
   const sum = (value: (equation: Equation) => number): number =>
     equations.reduce((total, equation) => total + value(equation), 0);
   const moments = TERMS.map((_, i) =>
     TERMS.map((_, k) => sum(({ instruments, terms }) => instruments[i] * terms[k])),
   );
-  if (det(moments) === 0) return undefined;
   const inverse = inv(moments);
   const unknowns = multiply(
     inverse,
