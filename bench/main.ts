@@ -7,6 +7,7 @@ import { contactPairs } from "./contact-pairs.js";
 import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
 import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
+import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
 import { powerOnSweep } from "./power-on.js";
 import { realRobots } from "./real-robots.js";
@@ -35,6 +36,8 @@ const LONG = {
   "experts-can": expertOnBoards,
   "experts-upstream": upstreamExperts,
   "contact-pairs": contactPairs,
+  fit: fitting,
+  "fit-memory": fittingMemory,
   stress,
   "real-robots": realRobots,
   "power-on": powerOnSweep,

@@ -4,14 +4,11 @@ import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { Recording } from "../src/recording/index.js";
 import { holdDashboardStream, WITH_DASHBOARD } from "./dashboard.js";
 import { measureLoop } from "./realtime.js";
-import { atMost, type Figure, fromRoot, run, withFolder, withServer } from "./support.js";
+import { atMost, type Figure, runCli, type Usage, withFolder, withServer } from "./support.js";
 
 const SHORT_STEPS = 50_000;
 const LONG_STEPS = 10 * SHORT_STEPS;
 const BATCH_STEPS = 1000;
-/** Makes a Node program print its greatest resident memory, in kB, as it exits. */
-const PRINT_PEAK =
-  'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
 
 export function recording(): Promise<Figure[]> {
   return withFolder(async (folder) => [...(await whileRealtime(folder)), ...(await afterLockstep(folder))]);
@@ -45,8 +42,8 @@ async function afterLockstep(folder: string): Promise<Figure[]> {
   const recording = await stepsPerSecond(LONG_STEPS, "--record", long);
   const plain = await stepsPerSecond(LONG_STEPS);
   const [shortExport, longExport] = [
-    await runLog("export", short, "-o", `${short}.csv`),
-    await runLog("export", long, "-o", `${long}.csv`),
+    await runCli("log", "export", short, "-o", `${short}.csv`),
+    await runCli("log", "export", long, "-o", `${long}.csv`),
   ];
   const growth = longExport.peakMb / shortExport.peakMb;
   const rate = ({ seconds }: Usage): string => `${Math.round(LONG_STEPS / seconds)} steps/s`;
@@ -57,8 +54,8 @@ async function afterLockstep(folder: string): Promise<Figure[]> {
     },
     { name: "recorded over not", value: (recording / plain).toFixed(2) },
     { name: "file size per step", value: `${Math.round((await stat(long)).size / LONG_STEPS)} bytes` },
-    { name: "log info", value: rate(await runLog("info", long)) },
-    { name: "log replay", value: rate(await runLog("replay", long)) },
+    { name: "log info", value: rate(await runCli("log", "info", long)) },
+    { name: "log replay", value: rate(await runCli("log", "replay", long)) },
     { name: "log export", value: rate(longExport) },
     {
       name: `export's memory, ${SHORT_STEPS} and ${LONG_STEPS} steps`,
@@ -79,19 +76,4 @@ function stepsPerSecond(steps: number, ...serveArguments: string[]): Promise<num
     await robot.close();
     return (1000 * steps) / (performance.now() - startMs);
   });
-}
-
-interface Usage {
-  readonly seconds: number;
-  readonly peakMb: number;
-}
-
-async function runLog(...logArguments: string[]): Promise<Usage> {
-  const startMs = performance.now();
-  const cli = fromRoot("dist/src/cli/main.js");
-  const { stdout } = await run(process.execPath, ["--import", PRINT_PEAK, cli, "log", ...logArguments]);
-  return {
-    seconds: (performance.now() - startMs) / 1000,
-    peakMb: Number(stdout.trim().split("\n").at(-1)) / 1024,
-  };
 }

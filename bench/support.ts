@@ -55,6 +55,26 @@ export async function withServer<Result>(
   return use(server).finally(() => server.stop());
 }
 
+export interface Usage {
+  readonly seconds: number;
+  readonly peakMb: number;
+  readonly output: string;
+}
+
+/** Makes a Node program print its greatest resident memory, in kB, as it exits. */
+const PRINT_PEAK =
+  'data:text/javascript,process.on("exit", () => console.log(process.resourceUsage().maxRSS))';
+
+/** Runs `trifinger`, and measures it. */
+export async function runCli(...cliArguments: string[]): Promise<Usage> {
+  const startMs = performance.now();
+  const cli = fromRoot("dist/src/cli/main.js");
+  const { stdout } = await run(process.execPath, ["--import", PRINT_PEAK, cli, ...cliArguments]);
+  const lines = stdout.trim().split("\n");
+  const peakMb = Number(lines.pop()) / 1024;
+  return { seconds: (performance.now() - startMs) / 1000, peakMb, output: lines.join("\n") };
+}
+
 /** Runs a script of `bench/`, whose last line is one JSON object. */
 export async function runPython<Result>(
   venv: string,

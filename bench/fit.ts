@@ -1,0 +1,103 @@
+/** Hides random physics in the emulated robot, runs `excite` and `fit` as a user would, and compares. */
+import { writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import { Random } from "../envs/common/random.js";
+import { type JointKey, PHYSICS_FORMAT } from "../src/config/physics-file.js";
+import type { Fit } from "../src/fitting/fit.js";
+import { SCENE_JOINTS } from "../src/robot/scene.js";
+import {
+  atLeast,
+  atMost,
+  type Figure,
+  median,
+  percent,
+  runCli,
+  type Usage,
+  withFolder,
+  withServer,
+} from "./support.js";
+
+/** Nothing was tuned on these. */
+const SEEDS = [101, 102, 103, 104, 105];
+const DURATION_S = 60;
+const HIDDEN: Readonly<Record<JointKey, readonly [number, number]>> = {
+  joint_friction_nm: [0.005, 0.03],
+  joint_damping_nm_s: [0.002, 0.012],
+  rotor_inertia_kg_m2: [0.0002, 0.0008],
+  motor_strength: [0.85, 1.15],
+};
+/** The encoder's is 29 counts. The velocity's is what the real robots' statistics suggest. */
+const NOISE = ["--encoder-noise", "0.001", "--velocity-noise", "0.17"];
+
+interface Trial extends Usage {
+  readonly hidden: Readonly<Record<string, readonly number[]>>;
+  readonly fit: Fit;
+}
+
+export async function fitting(): Promise<Figure[]> {
+  const trials: Trial[] = [];
+  for (const seed of SEEDS) trials.push(await trial(seed, DURATION_S));
+  const slowestS = Math.max(...trials.map(({ seconds }) => seconds));
+  const gains = trials.map(({ fit }) => Number(fit.before.rmsRad) / Number(fit.after.rmsRad));
+  const errorRad = (when: "before" | "after"): string =>
+    median(trials.map(({ fit }) => Number(fit[when].rmsRad))).toFixed(4);
+  return [
+    ...(Object.keys(HIDDEN) as JointKey[]).map((key) => recovery(key, trials)),
+    {
+      name: "prediction error before and after, median",
+      value: `${errorRad("before")}, ${errorRad("after")} rad`,
+    },
+    {
+      name: "before over after, least",
+      value: Math.min(...gains).toFixed(1),
+      target: atLeast(Math.min(...gains), 3, "3"),
+    },
+    { name: "time to fit, longest", value: `${slowestS.toFixed(1)} s`, target: atMost(slowestS, 60, "60 s") },
+  ];
+}
+
+export async function fittingMemory(): Promise<Figure[]> {
+  const [short, long] = [await trial(SEEDS[0], DURATION_S), await trial(SEEDS[0], 10 * DURATION_S)];
+  const growth = long.peakMb / short.peakMb;
+  return [
+    {
+      name: "fit's memory, one minute and ten",
+      value: `${Math.round(short.peakMb)}, ${Math.round(long.peakMb)} MB`,
+    },
+    { name: "the longer over the shorter", value: growth.toFixed(3), target: atMost(growth, 1.1, "1.1") },
+    ...(Object.keys(HIDDEN) as JointKey[]).map((key) => recovery(key, [long])),
+  ];
+}
+
+/** A value that is not determined counts as wrong by all of it. */
+function recovery(key: JointKey, trials: readonly Trial[]): Figure {
+  const errors = trials.flatMap(({ hidden, fit }) =>
+    hidden[key].map((value, j) => Math.abs((fit.physics[key]?.[j] ?? 0) / value - 1)),
+  );
+  const worst = Math.max(...errors);
+  return {
+    name: `${key}: median and worst error of ${errors.length}`,
+    value: `${percent(median(errors))}, ${percent(worst)}`,
+    target: atMost(worst, 0.15, "15%"),
+  };
+}
+
+function trial(seed: number, durationS: number): Promise<Trial> {
+  const random = Random.fromSeed(seed);
+  const hidden = Object.fromEntries(
+    Object.entries(HIDDEN).map(([key, range]) => [
+      key,
+      Array.from({ length: SCENE_JOINTS }, () => random.uniform(...range)),
+    ]),
+  );
+  return withFolder(async (folder) => {
+    const [physics, recording] = [join(folder, "hidden.json"), join(folder, "robot.mcap")];
+    await writeFile(physics, JSON.stringify({ physics_format: PHYSICS_FORMAT, ...hidden }));
+    const robot = ["--driver", "can-emulated", "--mode", "lockstep", "--physics", physics, ...NOISE];
+    await withServer([...robot, "--record", recording], ({ address }) =>
+      runCli("excite", "--address", address, "--seconds", String(durationS)),
+    );
+    const usage = await runCli("fit", recording, "--json");
+    return { ...usage, hidden, fit: JSON.parse(usage.output) };
+  });
+}
