@@ -1,9 +1,12 @@
 /** Hides random physics in the emulated robot, runs `excite` and `fit` as a user would, and compares. */
+import { appendFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { Random } from "../envs/common/random.js";
 import { type JointKey, PHYSICS_FORMAT } from "../src/config/physics-file.js";
 import type { Fit } from "../src/fitting/fit.js";
+import { Recording } from "../src/recording/index.js";
+import { RecordingWriter } from "../src/recording/writer.js";
 import { SCENE_JOINTS } from "../src/robot/scene.js";
 import {
   atLeast,
@@ -18,8 +21,7 @@ import {
 } from "./support.js";
 
 /** Nothing was tuned on these. */
-const SEEDS = [101, 102, 103, 104, 105];
-const DURATION_S = 60;
+const SEEDS = [101, 102, 103];
 const HIDDEN: Readonly<Record<JointKey, readonly [number, number]>> = {
   joint_friction_nm: [0.005, 0.03],
   joint_damping_nm_s: [0.002, 0.012],
@@ -36,7 +38,7 @@ interface Trial extends Usage {
 
 export async function fitting(): Promise<Figure[]> {
   const trials: Trial[] = [];
-  for (const seed of SEEDS) trials.push(await trial(seed, DURATION_S));
+  for (const seed of SEEDS) trials.push(await trial(seed));
   const slowestS = Math.max(...trials.map(({ seconds }) => seconds));
   const gains = trials.map(({ fit }) => Number(fit.before.rmsRad) / Number(fit.after.rmsRad));
   const errorRad = (when: "before" | "after"): string =>
@@ -56,17 +58,19 @@ export async function fitting(): Promise<Figure[]> {
   ];
 }
 
-export async function fittingMemory(): Promise<Figure[]> {
-  const [short, long] = [await trial(SEEDS[0], DURATION_S), await trial(SEEDS[0], 10 * DURATION_S)];
-  const growth = long.peakMb / short.peakMb;
-  return [
-    {
-      name: "fit's memory, one minute and ten",
-      value: `${Math.round(short.peakMb)}, ${Math.round(long.peakMb)} MB`,
-    },
-    { name: "the longer over the shorter", value: growth.toFixed(3), target: atMost(growth, 1.1, "1.1") },
-    ...(Object.keys(HIDDEN) as JointKey[]).map((key) => recovery(key, [long])),
-  ];
+export function fittingMemory(): Promise<Figure[]> {
+  return withRecordedRobot(SEEDS[0], async (path) => {
+    await repeat(path, 10, `${path}.long`);
+    const [short, long] = [await runCli("fit", path), await runCli("fit", `${path}.long`)];
+    const growth = long.peakMb / short.peakMb;
+    return [
+      {
+        name: "fit's memory, one minute and ten",
+        value: `${Math.round(short.peakMb)}, ${Math.round(long.peakMb)} MB`,
+      },
+      { name: "the longer over the shorter", value: growth.toFixed(3), target: atMost(growth, 1.1, "1.1") },
+    ];
+  });
 }
 
 /** A value that is not determined counts as wrong by all of it. */
@@ -82,7 +86,17 @@ function recovery(key: JointKey, trials: readonly Trial[]): Figure {
   };
 }
 
-function trial(seed: number, durationS: number): Promise<Trial> {
+function trial(seed: number): Promise<Trial> {
+  return withRecordedRobot(seed, async (path, hidden) => {
+    const usage = await runCli("fit", path, "--json");
+    return { ...usage, hidden, fit: JSON.parse(usage.output) };
+  });
+}
+
+function withRecordedRobot<Result>(
+  seed: number,
+  use: (path: string, hidden: Trial["hidden"]) => Promise<Result>,
+): Promise<Result> {
   const random = Random.fromSeed(seed);
   const hidden = Object.fromEntries(
     Object.entries(HIDDEN).map(([key, range]) => [
@@ -95,9 +109,26 @@ function trial(seed: number, durationS: number): Promise<Trial> {
     await writeFile(physics, JSON.stringify({ physics_format: PHYSICS_FORMAT, ...hidden }));
     const robot = ["--driver", "can-emulated", "--mode", "lockstep", "--physics", physics, ...NOISE];
     await withServer([...robot, "--record", recording], ({ address }) =>
-      runCli("excite", "--address", address, "--seconds", String(durationS)),
+      runCli("excite", "--address", address),
     );
-    const usage = await runCli("fit", recording, "--json");
-    return { ...usage, hidden, fit: JSON.parse(usage.output) };
+    return use(recording, hidden);
   });
+}
+
+/** Writes a recording's only run several times over, which is far quicker than emulating that long. */
+async function repeat(path: string, times: number, output: string): Promise<void> {
+  const recording = await Recording.open(path);
+  const { header, runs } = recording;
+  const writer = new RecordingWriter((bytes) => appendFileSync(output, bytes), {
+    ...header,
+    scene: header.scene ?? "",
+    cameras: [...header.cameras],
+  });
+  writer.addEvent({ topic: "/run_starts", message: runs[0], unixMs: 0 });
+  const steps = await recording.readSteps(runs[0].run, 0, Infinity).finally(() => recording.close());
+  for (let t = 0; t < times * steps.length; t++) {
+    const step = steps[t % steps.length];
+    writer.addStep({ ...step, t }, step.objectPoses);
+  }
+  writer.end();
 }

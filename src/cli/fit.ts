@@ -1,5 +1,6 @@
 import { closeSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import { Command } from "commander";
 import { createNewFile } from "../recording/new-file.js";
 import { messageOf } from "../robot/errors.js";
@@ -32,6 +33,8 @@ async function fitAndPrint(
     closeSync(createNewFile(output));
     rmSync(output);
   }
+  // Left alone, V8 lets garbage reach four times what is in use, and a long recording meets the top of that.
+  setFlagsFromString("--heap-growing-percent=20");
   await withRecording(path, async (recording) => {
     const [{ fitRecording }, { fitTable, physicsYaml }] = await Promise.all([
       import("../fitting/fit.js"),

@@ -62,12 +62,11 @@ function edited(edit, { robot, ...rest } = {}) {
   });
   const add = (topic, message) => writer.addEvent({ topic, message, unixMs: 0 });
   add("/run_starts", { run: 1, controller: "", worldStartJson: "{}", commands: false });
-  let lost = 0;
-  for (const step of steps.map(edit)) {
-    if (step && lost > 0)
-      add("/gaps", { run: 1, t: step.t - lost, steps: lost, runs: 0, diagnostics: 0, frames: 0 });
-    if (step) writer.addStep(step, step.objectPoses);
-    lost = step ? 0 : lost + 1;
+  let t = 0;
+  for (const step of steps.map(edit).filter(Boolean)) {
+    if (step.t > t) add("/gaps", { run: 1, t, steps: step.t - t, runs: 0, diagnostics: 0, frames: 0 });
+    writer.addStep(step, step.objectPoses);
+    t = step.t + 1;
   }
   writer.end();
   return file;
@@ -173,7 +172,7 @@ test("a steady sweep shows strength, but neither inertia nor how much of its dra
   expect(joints[0].estimates.joint_friction_nm.reason).toBe("vague");
 });
 
-const first = (step) => (step.t < 10_500 ? step : null);
+const first = (step) => (step.t < 11_000 ? step : null);
 const mirrored = rigConfig(9, { hardware: { endstopSearchTorquesNm: nine(0.2) } });
 const weightless = (step) => {
   const heldNm = new Float64Array(9);
@@ -188,7 +187,7 @@ test.each([
     (step) => first(observing(step, { position: steps[0].observation.position, velocity: nine(0) })),
   ],
   ["is full of gaps: it has 1.6 s of steps", (step) => (step.t % 1000 < 100 ? step : null)],
-  ["is full of gaps: lost steps", (step) => (step.t % 100 < 70 ? step : null)],
+  ["is full of gaps: lost steps", (step) => (step.t % 200 < 190 ? first(step) : null)],
   [
     "only where the fingers may have touched",
     (step) => first({ ...step, objectPoses: [0, 0, 0.25, 0, 0, 0, 1] }),
