@@ -24,12 +24,16 @@ def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, 
     policy = load_policy("pretrained", env_id)
     assert (PRETRAINED / f"{env_id.split('/')[1]}.onnx").stat().st_size < 500_000
     assert policy.metadata["command"].startswith(f"python -m trifinger_rpc.train {env_id}")
-    assert score_policy(policy, env_id, episodes=8, address=lockstep_server.address, simulator="fast").successes >= least
+    assert (
+        score_policy(policy, env_id, episodes=8, address=lockstep_server.address, simulator="fast").successes >= least
+    )
 
 
 def test_typescript_runs_the_same_file(lockstep_server):
     example = ["node", ROOT / "dist/examples/run-policy.js", PRETRAINED / "Reach-v0.onnx", lockstep_server.address]
-    (episode,) = score_policy(load_policy("pretrained", REACH), REACH, episodes=1, address=lockstep_server.address).episodes
+    (episode,) = score_policy(
+        load_policy("pretrained", REACH), REACH, episodes=1, address=lockstep_server.address
+    ).episodes
     assert subprocess.check_output(example, text=True) == f"{REACH}: success, return {episode.total_reward:.1f}\n"
 
 
@@ -58,7 +62,9 @@ def test_nan_ends_its_own_episode_before_any_motion(lockstep_server):
     def policy(_observation):
         return np.full(9, np.nan if next(calls) == 4 else 0.0)
 
-    score = score_policy(policy, REACH, episodes=2, address=lockstep_server.address, action_type="torque", max_episode_steps=5)
+    score = score_policy(
+        policy, REACH, episodes=2, address=lockstep_server.address, action_type="torque", max_episode_steps=5
+    )
     assert [(episode.steps, episode.error) for episode in score.episodes] == [
         (2, "the policy's action holds NaN or an infinite value"),
         (5, None),
@@ -79,6 +85,8 @@ def test_training_refuses_a_bad_output_at_once(tmp_path):
 
 
 def test_training_names_the_missing_extra(tmp_path):
-    script = "import runpy, sys; sys.modules['torch'] = None; runpy.run_module('trifinger_rpc.train', run_name='__main__')"
+    script = (
+        "import runpy, sys; sys.modules['torch'] = None; runpy.run_module('trifinger_rpc.train', run_name='__main__')"
+    )
     result = subprocess.run([sys.executable, "-c", script, REACH, "--out", tmp_path / "new.onnx"], capture_output=True)
     assert b"pip install 'trifinger-rpc[train]'" in result.stderr

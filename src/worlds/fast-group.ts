@@ -47,7 +47,8 @@ export class FastGroup extends LocalGroup<FastWorld> {
 
   reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
     for (const [i, order] of orders) this.worlds[i].beginReset(order);
-    for (const i of orders.keys()) this.#run(i - (i % LANES), Math.min(i - (i % LANES) + LANES, this.worlds.length));
+    for (const i of orders.keys())
+      this.#run(i - (i % LANES), Math.min(i - (i % LANES) + LANES, this.worlds.length));
     return this.#finish();
   }
 
@@ -72,10 +73,11 @@ export class FastGroup extends LocalGroup<FastWorld> {
     const { worlds } = this;
     const [steps, lanes] = [this.#steps, this.#lanes];
     while (this.#plan(from, to)) {
-      for (let b = 0; b < steps.length; b++) if (steps[b] > 0) this.#kernel.advance(from / LANES + b, steps[b], lanes[b]);
+      for (let b = 0; b < steps.length; b++)
+        if (steps[b] > 0) this.#kernel.advance(from / LANES + b, steps[b], lanes[b]);
       for (let i = from; i < to; i++) {
         const b = Math.floor((i - from) / LANES);
-        if (lanes[b] & (1 << i % LANES)) worlds[i].advanced(steps[b]);
+        if (lanes[b] & (1 << (i % LANES))) worlds[i].advanced(steps[b]);
       }
     }
     if (!this.#usesImages) for (let i = from; i < to; i++) worlds[i].conclude();
@@ -89,7 +91,7 @@ export class FastGroup extends LocalGroup<FastWorld> {
     for (let i = from; i < to; i++) {
       const b = Math.floor((i - from) / LANES);
       const free = this.worlds[i].stepsToEvent;
-      if (free === 0) lanes[b] &= ~(1 << i % LANES);
+      if (free === 0) lanes[b] &= ~(1 << (i % LANES));
       else if (steps[b] === 0 || free < steps[b]) steps[b] = free;
       moving ||= free > 0;
     }

@@ -53,7 +53,7 @@ class EnvService:
         if data is None:
             step = self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
             return step, step.outcomes.observations
-        # `step`, `outcomes` and `observations` are each the first field of their message. Parsing would copy them twice.
+        # `step`, `outcomes` and `observations` are each their message's first field. Parsing would copy them twice.
         whole = split_first_field(memoryview(data))
         if whole and (in_step := split_first_field(whole[0])) and (in_outcomes := split_first_field(in_step[0])):
             step = pb.StepEnvironmentResponse.FromString(bytes(in_step[1]))
