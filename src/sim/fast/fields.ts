@@ -21,7 +21,7 @@ const STATE = {
   /** Linear, then angular, both in the table's frame. */
   cubeVelocity: 6,
   /** The force in N of the tangential spring of each contact that can stick. */
-  grip: 3 * 13,
+  grip: 3 * 25,
   /** For each pair of shapes, how far they can still travel before they could touch, in m. */
   clearance: 47,
   /** 1 once the world has left its hard limits or diverged, and how it was then. */

@@ -113,6 +113,7 @@ export class Lane {
   }
 
   restore(state: readonly number[]): void {
+    if (state.length !== WORLD_STATE.length) throw new Error("this state is not the fast simulator's");
     this.write(WORLD_STATE, new Float32Array(Int32Array.from(state).buffer));
   }
 }

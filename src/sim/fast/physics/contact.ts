@@ -30,7 +30,7 @@ export interface Surface extends Springs {
 const SOFT_DEPTH_M = 0.0015;
 const STIFFENING = 4;
 /** No motion gets this deep. Shapes that start inside each other do. */
-const MAX_DEPTH_M = 0.008;
+const MAX_DEPTH_M = 0.01;
 /** The spring fades as the shapes part, and so never throws them apart faster than this. */
 const MAX_PARTING_M_S = 1;
 

@@ -63,7 +63,9 @@ function fingerMeetsFinger(pairs: Pairs, a: Finger, b: Finger): void {
     [a.upper, b.lower],
   ] as const) {
     const contact = limbLimb(limbs[0], limbs[1]);
-    pairs.watch(limbs, [contact], () => ({ ...FINGER, friction: pairs.frictionAt(contact) }));
+    // Without true friction, one finger could wedge itself ever deeper into the crook of another.
+    const sticks = limbs.some((limb) => limb === a.upper || limb === b.upper) ? undefined : "sticks";
+    pairs.watch(limbs, [contact], () => ({ ...FINGER, friction: pairs.frictionAt(contact) }), sticks);
   }
 }
 
