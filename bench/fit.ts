@@ -28,7 +28,7 @@ const HIDDEN: Readonly<Record<JointKey, readonly [number, number]>> = {
   rotor_inertia_kg_m2: [0.0002, 0.0008],
   motor_strength: [0.85, 1.15],
 };
-/** The encoder's is 29 counts. The velocity's is what the real robots' statistics suggest. */
+/** The encoder's is 29 counts. The velocity's is twice the most that the real robots' statistics allow. */
 const NOISE = ["--encoder-noise", "0.001", "--velocity-noise", "0.17"];
 
 interface Trial extends Usage {

@@ -21,7 +21,7 @@ from trifinger_rpc import TriFingerEnv
 
 
 class Parameter(NamedTuple):
-    """Searched on a logarithmic scale between plausible bounds."""
+    """The middle of a key's range, searched on a logarithmic scale between plausible bounds."""
 
     low: float
     start: float
@@ -71,8 +71,8 @@ MEASURED: dict[str, object] = {
 
 EPISODES = {"push": 128, "lift": 96}
 GOAL_ERROR_WEIGHT = 0.1
-PRIOR_WEIGHT = 0.05
-"""On the distance from the starting values, so that what the statistics do not determine stays plausible."""
+PRIOR_WEIGHT = 0.02
+"""On the distance from the middle of the bounds, so that what the statistics do not determine stays plausible."""
 
 _LOGS = np.log([parameter[:3] for parameter in PARAMETERS.values()])
 START = (_LOGS[:, 1] - _LOGS[:, 0]) / (_LOGS[:, 2] - _LOGS[:, 0])
@@ -92,7 +92,7 @@ def randomization(point: Values) -> dict[str, object]:
 def loss(point: Values, seed: int) -> float:
     if not _own:  # Keeps this process's server alive between candidates.
         _own.append(TriFingerEnv("TriFinger/Reach-v0", simulator="fast"))
-    total = PRIOR_WEIGHT * float(np.sum((point - START) ** 2))
+    total = PRIOR_WEIGHT * float(np.sum((point - 0.5) ** 2))
     for task, episodes in EPISODES.items():
         rollouts = roll_out(task, episodes, seed, _own[0].address, simulator="fast", randomization=randomization(point))
         found = distance(rollouts, read_real(task))

@@ -6,11 +6,12 @@ import { InferenceSession, Tensor } from "onnxruntime-web";
 import { makeEnv } from "trifinger-rpc/envs";
 
 const [path, address] = process.argv.slice(2);
+if (!path) throw new Error("give the path of a policy, and a server's HOST:PORT if you have one");
 const model = readFileSync(path);
 const { env_id: id, options } = JSON.parse(metadataOf(model, "trifinger_rpc"));
 const session = await InferenceSession.create(model);
 
-const env = await makeEnv(id, { ...options, address });
+const env = await makeEnv(id, { actionType: options.action_type, stepSize: options.step_size, flattenObs: true, address });
 let step = await env.reset({ seed: 0 });
 let total = 0;
 while (!step.terminated && !step.truncated) {

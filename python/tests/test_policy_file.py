@@ -47,6 +47,7 @@ def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
         (model[:1000], "cannot load it"),
         (unnamed, "lacks the metadata"),
         (unnamed + field_header(14, len(entry)) + entry, "has format 2"),
+        (model.replace(b'"step_size"', b'"address"  ', 1), "its options hold 'address'"),
         (model, f"was trained for {REACH}, not {PUSH}"),
     ]:
         (tmp_path / "policy.onnx").write_bytes(content)

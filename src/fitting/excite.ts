@@ -9,6 +9,8 @@ const BATCH_S = 0.05;
 const LEAD_BATCHES = 5;
 /** Gravity and the torque limit keep a joint less than this far behind. More means an obstacle, or a motor that has failed. */
 const MOST_LAG_RAD = 0.2;
+/** A joint is jammed if it moves less than this between looks, at nearly full torque, so many times in a row. */
+const JAM = { movedRad: 0.003, torqueShare: 0.95, looks: 3 };
 
 export interface ExciteOptions extends CallOptions {
   readonly durationS: number;
@@ -21,13 +23,21 @@ export interface ExciteOptions extends CallOptions {
  */
 export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOptions): Promise<void> {
   const { durationS, onProgress, signal } = options;
-  const { initialPositionRad, periodS, jointNames } = robot.info;
+  const { initialPositionRad, periodS, jointNames, maxTorqueNm } = robot.info;
   checkRig(robot.info);
 
+  let lastRad = initialPositionRad;
+  let stillLooks = jointNames.map(() => 0);
   const checkStep = async (t: number): Promise<void> => {
-    const { observation, desiredAction } = await robot.getStep(t, { signal });
-    const lagsRad = observation.position.map((angleRad, j) => Math.abs(angleRad - desiredAction.position[j]));
-    const j = lagsRad.findIndex((lagRad) => lagRad > MOST_LAG_RAD);
+    const { observation, desiredAction, appliedAction } = await robot.getStep(t, { signal });
+    const { position } = observation;
+    stillLooks = stillLooks.map((looks, j) => {
+      const pushes = Math.abs(appliedAction.torque[j]) >= JAM.torqueShare * maxTorqueNm;
+      return pushes && Math.abs(position[j] - lastRad[j]) < JAM.movedRad ? looks + 1 : 0;
+    });
+    lastRad = position;
+    const lagsRad = position.map((angleRad, j) => Math.abs(angleRad - desiredAction.position[j]));
+    const j = lagsRad.findIndex((lagRad, joint) => lagRad > MOST_LAG_RAD || stillLooks[joint] >= JAM.looks);
     onProgress?.(Math.min(1, (t * periodS) / durationS));
     if (j < 0) return;
     throw new RobotError(

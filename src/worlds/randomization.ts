@@ -107,13 +107,15 @@ export function drawWorld(
   const draw = (bounds?: [number, number]): number => (bounds ? random.uniform(...bounds) : 1);
   /** A range is scaled so that its middle is the robot's own value, where that is known. */
   const around = (key: PhysicsKey, own: number | undefined): number | undefined => {
-    const bounds = key === "motor_strength" ? undefined : settings[key];
+    const bounds = settings[key];
+    // That range is one factor on all the motors, and is drawn below.
+    if (key === "motor_strength") return own && bounds ? (2 * own) / (bounds[0] + bounds[1]) : own;
     if (!bounds || (own !== undefined && bounds[1] === 0)) return own;
     return random.uniform(...bounds) * (own === undefined ? 1 : (2 * own) / (bounds[0] + bounds[1]));
   };
   const { link_mass, object_mass, friction, motor_strength, camera_delay_steps } = settings;
   const { joint_offset_rad: offsetRad, camera_jitter_steps: jitter } = settings;
-  const { belt_stiffness_nm_per_rad: belts } = settings;
+  const belts = beltsOf(settings, file);
   const perJoint = (value: () => number): number[] => Array.from({ length: SCENE_JOINTS }, value);
   const hasBase = file || belts || PHYSICS_KEYS.some((key) => settings[key]);
   const varies = hasBase || link_mass || object_mass || friction;
@@ -148,18 +150,14 @@ export function drawnIn(
   return { ...pose, position: [spread * x, spread * y, z] };
 }
 
+/** A rotor inertia from a file was fitted with rigid belts, and so has their effect in it already. */
+const beltsOf = (settings: Randomization, file: PhysicsKeys | undefined): [number, number] | undefined =>
+  file?.rotor_inertia_kg_m2 ? undefined : settings.belt_stiffness_nm_per_rad;
+
 /** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
 export function checkBelts(settings: Randomization, file: PhysicsKeys | undefined, periodUs: number): void {
-  if (!settings.belt_stiffness_nm_per_rad) return;
-  const [low, high] = settings.rotor_inertia_kg_m2 ?? [ROTOR_INERTIA_KG_M2, ROTOR_INERTIA_KG_M2];
-  const lowest = (file?.rotor_inertia_kg_m2 ?? [null]).map((own) =>
-    own === null ? low : (2 * own * low) / (low + high),
-  );
-  if (Math.min(...lowest) >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US) return;
+  const [lightest] = settings.rotor_inertia_kg_m2 ?? [ROTOR_INERTIA_KG_M2];
+  if (!beltsOf(settings, file) || (lightest >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US)) return;
   const needs = `rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs`;
-  refuse(
-    { value: settings },
-    ["randomization", "belt_stiffness_nm_per_rad"],
-    `needs ${needs}; set it to null`,
-  );
+  refuse({ value: settings }, ["randomization", "belt_stiffness_nm_per_rad"], `needs ${needs}; set it to null`);
 }

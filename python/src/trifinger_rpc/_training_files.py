@@ -20,7 +20,7 @@ class TrainingFiles:
         self._resume = resume
         if resume and not self.checkpoint.is_file():
             raise InvalidArgumentError(f"there is no {self.checkpoint} to resume; leave out --resume to start anew")
-        for path in () if resume else (self.policy, self.checkpoint):
+        for path in () if resume else (self.policy, self.folder):
             if os.path.lexists(path):
                 advice = "or --resume to go on with that training" if self.checkpoint.is_file() else "or remove it"
                 raise InvalidArgumentError(f"{path} exists; use another name for the output, {advice}")
@@ -30,6 +30,10 @@ class TrainingFiles:
             tempfile.TemporaryFile(dir=self.policy.parent).close()
         except OSError as error:
             raise InvalidArgumentError(f"cannot write {self.policy}: {error.strerror}; choose another folder") from None
+
+    def claim(self) -> None:
+        """Makes the folder, which keeps a second new training out of it."""
+        self.folder.mkdir(exist_ok=self._resume)
 
     def write_checkpoint(self, write: Callable[[Path], object]) -> None:
         self._replace(self.checkpoint, write)

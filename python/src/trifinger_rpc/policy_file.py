@@ -11,7 +11,7 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from .errors import InvalidArgumentError
-from .needs import Needs
+from .needs import INTERFACE_OPTIONS, Needs
 from .players import Player
 from .vector_env import TriFingerVectorEnv
 
@@ -44,6 +44,11 @@ class OnnxPolicy(Player):
         inputs, outputs = self._session.get_inputs(), self._session.get_outputs()
         if [(len(one.shape), one.type) for one in (*inputs, *outputs)] != [(2, "tensor(float)")] * 2:
             raise self._not_a_policy("it must take one batch of float32 vectors, and give one")
+        if not all(isinstance(one.shape[1], int) for one in (*inputs, *outputs)):
+            raise self._not_a_policy("its vectors must have fixed lengths")
+        # Any other keyword could point an environment at a robot, or load code.
+        if foreign := sorted(self.env_options.keys() - set(INTERFACE_OPTIONS)):
+            raise self._not_a_policy(f"its options hold {foreign[0]!r}, and may hold only {', '.join(INTERFACE_OPTIONS)}")
         self._input, self._size = inputs[0].name, inputs[0].shape[1]
         unbounded = (spaces.Box(-np.inf, np.inf, (one.shape[1],)) for one in (*inputs, *outputs))
         self.needs = Needs(self.env_options, *unbounded)

@@ -2,6 +2,8 @@
 
 import argparse
 import math
+import os
+import shlex
 import sys
 import time
 
@@ -36,13 +38,15 @@ def main() -> None:
             resume=arguments.resume,
             bfloat16=arguments.bfloat16,
             progress=not arguments.no_progress,
-            command=f"python -m trifinger_rpc.train {env_id} --minutes {minutes:g} --seed {seed}",
+            command=shlex.join(["python", "-m", "trifinger_rpc.train", *map(_without_folders, sys.argv[1:])]),
             started_s=started_s,
-            **{"dashboard": arguments.dashboard, **dict(arguments.option)},
+            dashboard=arguments.dashboard,
+            **dict(arguments.option),
         )
     except (TriFingerError, ModuleNotFoundError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
+        print("Interrupted. If a checkpoint was written, --resume goes on from it.", file=sys.stderr)
         sys.exit(130)
     print(f"Wrote {files.policy}. To score it:\n  python -m trifinger_rpc.evaluate {env_id} {files.policy}")
 
@@ -63,9 +67,15 @@ def _parser() -> argparse.ArgumentParser:
     add("--dashboard", action="store_true", help="watch the worlds in a browser")
     add("--bfloat16", action=argparse.BooleanOptionalAction, help="default: where the processor has it")
     own = ("env_id", "out", "minutes", "seed", "recipe", "resume", "bfloat16", "progress", "command", "started_s")
-    add_option_flag(parser, (*own, "num_envs", "dtype", "action_type", "flatten_obs", "autoreset_mode"))
+    add_option_flag(parser, (*own, "num_envs", "dtype", "dashboard", "autoreset_mode"))
     add("--no-progress", action="store_true", help="show no progress bar")
     return parser
+
+
+def _without_folders(argument: str) -> str:
+    """A policy gets shared, and should not tell of its maker's files."""
+    name, equals, value = argument.rpartition("=")
+    return name + equals + (os.path.basename(value) if os.path.splitext(value)[1][1:].isalpha() else value)
 
 
 def _minutes(text: str) -> float:

@@ -23,6 +23,8 @@ WIDE_RANDOMIZATION = {
     "joint_damping_nm_s": [0.002, 0.027],
     "rotor_inertia_kg_m2": [2.9e-4, 4.1e-4],
     "belt_stiffness_nm_per_rad": [17, 50],
+    "link_cube_friction": [0.24, 0.42],
+    "tip_force_offset": [0.04, 0.28],
     "object_start_spread": None,
 }
 """The real robots, widened to take in the default simulator and any start."""
@@ -46,22 +48,18 @@ class Recipe:
         default_factory=lambda: {"num_learning_epochs": 2, "gamma": 0.98, "lam": 0.93, "entropy_coef": 0.002}
     )
     """Arguments of RSL-RL's ``PPO``."""
-    options: Mapping[str, Any] = field(
-        default_factory=lambda: {"randomization": WIDE_RANDOMIZATION, "true_state": True}
-    )
+    options: Mapping[str, Any] = field(default_factory=lambda: {"randomization": WIDE_RANDOMIZATION})
     """Of the training environment."""
 
 
+def _with_cube(action_delay_steps: int) -> dict[str, Any]:
+    """A real robot's actions may come a little later than the benchmark's."""
+    delays = [action_delay_steps, action_delay_steps + 1]
+    return {"true_state": True, "randomization": {**WIDE_RANDOMIZATION, "action_delay_steps": delays}}
+
+
 RECIPES = {
-    "TriFinger/Reach-v0": Recipe(
-        ReachFeatures(),
-        rewards.reach,
-        50,
-        (64, 64),
-        (128, 64),
-        rollout_steps=16,
-        options={"randomization": WIDE_RANDOMIZATION},
-    ),
-    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 150, (128, 128)),
-    "TriFinger/CubeLift-v0": Recipe(CubeFeatures(), rewards.lift, 250, (192, 128)),
+    "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), rollout_steps=16),
+    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 150, (128, 128), options=_with_cube(10)),
+    "TriFinger/CubeLift-v0": Recipe(CubeFeatures(), rewards.lift, 250, (192, 128), options=_with_cube(2)),
 }

@@ -3,9 +3,12 @@
 import contextlib
 import copy
 import io
+import math
 import os
+import secrets
 import signal
 import statistics
+import sys
 import threading
 import time
 from collections import deque
@@ -20,6 +23,7 @@ from tqdm import tqdm
 
 from .._training_files import TrainingFiles
 from ..errors import InvalidArgumentError
+from ..policy_file import OnnxPolicy
 from .export import export, with_metadata
 from .features import Features
 from .networks import Policy, SharedMlp, fastest_dtype
@@ -36,6 +40,9 @@ class Progress:
     """What a checkpoint holds beside the networks."""
 
     env_id: str
+    options: dict[str, Any]
+    run: str = field(default_factory=lambda: secrets.token_hex(8))
+    """Also in the policy's metadata, so that resuming replaces no other file."""
     seconds: float = 0.0
     steps: int = 0
     best_reward: float = -float("inf")
@@ -51,6 +58,7 @@ def train(
     recipe: Recipe | None = None,
     resume: bool = False,
     bfloat16: bool | None = None,
+    dashboard: bool = False,
     progress: bool = True,
     command: str | None = None,
     started_s: float | None = None,
@@ -58,7 +66,8 @@ def train(
 ) -> Policy:
     """Writes the best policy to ``out`` when the time is up, or at Ctrl-C. ``options`` are the environment's.
 
-    With ``resume``, ``minutes`` includes the time already spent. ``started_s`` is on the clock of `time.monotonic`.
+    With ``resume``, ``minutes`` includes the time already spent, and the options stay those of the first run.
+    ``started_s`` is on the clock of `time.monotonic`.
     """
     started_s = started_s or time.monotonic()
     if recipe is None and env_id not in RECIPES:
@@ -66,17 +75,18 @@ def train(
     recipe = recipe or RECIPES[env_id]
     files = TrainingFiles(out, resume)
     saved = torch.load(files.checkpoint, map_location="cpu", weights_only=True) if resume else None
-    done = Progress(**saved["infos"]) if saved else Progress(env_id)
-    if done.env_id != env_id:
-        raise InvalidArgumentError(f"{files.checkpoint} is of {done.env_id}, not {env_id}; resume it with that")
-    if done.seconds >= 60 * minutes:
-        raise InvalidArgumentError(f"{files.checkpoint} has had {done.seconds / 60:.1f} minutes; give more than that")
+    options = {name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()}
+    if fixed := options.keys() & {"true_state", "observe_next_step", *POLICY_OPTIONS}:
+        raise InvalidArgumentError(f"training sets the option {min(fixed)} itself; leave it out")
+    done = Progress(**saved["infos"]) if saved else Progress(env_id, options)
+    if saved:
+        _check_resumable(done, files, env_id, options, minutes)
 
     device = "cuda" if torch.cuda.is_available() else "cpu"
     dtype = fastest_dtype(device) if bfloat16 is None else torch.bfloat16 if bfloat16 else torch.float32
     torch.manual_seed(seed % 2**64)
     # Far from the small seeds on which policies are scored, and from those of a run with the next seed.
-    env = ShapedEnv(env_id, recipe, dtype, seed=2**40 * (seed + 1) + done.steps, **options)
+    env = ShapedEnv(env_id, recipe, dtype, seed=2**40 * (seed + 1) + done.steps, dashboard=dashboard, **done.options)
     with contextlib.closing(env):
         runner = _create_runner(env, recipe, device)
         if saved:
@@ -87,12 +97,25 @@ def train(
             export(policy, example)  # So that features which ONNX cannot express fail before the training.
         budget_s = max(60 * minutes - _EXPORT_S, 1)
         session = _Session(runner, env, recipe, files, done, started_s - done.seconds, budget_s)
+        files.claim()
         session.run(progress)
+    if progress:
+        print("Writing the best policy.", file=sys.stderr)
     policy.network.load_state_dict(done.best_actor)
-    notes = {"command": command, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}
+    notes = {"command": command, "run": done.run, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}
     metadata = {"env_id": env_id, "options": {**POLICY_OPTIONS, "step_size": env.cfg["step_size"]}, **notes}
-    files.write_policy(with_metadata(export(policy, example), metadata))
+    with _noting_ctrl_c():  # An impatient second Ctrl-C should not cost the result.
+        files.write_policy(with_metadata(export(policy, example), metadata))
     return policy
+
+
+def _check_resumable(done: Progress, files: TrainingFiles, env_id: str, options: dict[str, Any], minutes: float) -> None:
+    if done.env_id != env_id or options not in ({}, done.options):
+        raise InvalidArgumentError(f"{files.checkpoint} is of {done.env_id} with options {done.options}; give the same")
+    if done.seconds >= 60 * minutes:
+        raise InvalidArgumentError(f"{files.checkpoint} has had {done.seconds / 60:.1f} minutes; give more than that")
+    if files.policy.exists() and OnnxPolicy(files.policy).metadata.get("run") != done.run:
+        raise InvalidArgumentError(f"{files.policy} is not from this training, which would replace it; move it away")
 
 
 def _create_runner(env: ShapedEnv, recipe: Recipe, device: str) -> OnPolicyRunner:
@@ -138,6 +161,8 @@ class _Session:
 
         def after_update(_runner: object, _iteration: int, losses: dict[str, float], stats: dict[str, float]) -> None:
             nonlocal saved_s
+            if not all(map(math.isfinite, losses.values())):
+                raise InvalidArgumentError("a loss is not finite; check the recipe's reward and features for NaN")
             done, now_s = self.done, time.monotonic()
             done.seconds = now_s - self.origin_s
             done.steps += self.recipe.worlds * self.recipe.rollout_steps
