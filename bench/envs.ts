@@ -1,8 +1,9 @@
 import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
-import { makeEnv, makeVecEnv, type VectorEnv } from "../src/gym/index.js";
+import { makeEnv, makeVecEnv } from "../src/gym/index.js";
 import { buildModelXml } from "../src/sim/mujoco/model.js";
 import { bareSteps, flailing, MAX_TORQUE_NM, MODEL_OPTIONS } from "./bare-step.js";
 import {
@@ -105,20 +106,20 @@ async function bareKernelRate(): Promise<number> {
   return first + second;
 }
 
-/** What a server that already has some worlds needs for many more. */
+/** How the server's peak memory grows with the count, under the same load as above. */
 function fastMemory(): Promise<Figure> {
   return withServer(SERVER, async ({ address, pid }) => {
     const counts = [2048, 32_768];
-    const [memoriesMb, open] = [[] as number[], [] as VectorEnv[]];
+    const peaksMb = [];
     for (const count of counts) {
-      const worlds = await makeVecEnv(TASKS.lift, count, { address, flattenObs: true, simulator: "fast" });
-      await worlds.reset({ seed: 0 });
-      for (let step = 0; step < 10; step++) await worlds.step(Array(count).fill(flailing(20 * step).torque));
-      memoriesMb.push(await residentMb(pid));
-      open.push(worlds);
+      const settings = [address, TASKS.lift, "fast", String(MAX_TORQUE_NM), String(SECONDS), String(count)];
+      const finished = python("python_envs.py", "vector", ...settings).then(() => true);
+      let peakMb = 0;
+      while (!(await Promise.race([finished, sleep(100, false)])))
+        peakMb = Math.max(peakMb, await residentMb(pid));
+      peaksMb.push(peakMb);
     }
-    await Promise.all(open.map((worlds) => worlds.close()));
-    const worldKb = (1024 * (memoriesMb[1] - memoriesMb[0])) / counts[1];
+    const worldKb = (1024 * (peaksMb[1] - peaksMb[0])) / (counts[1] - counts[0]);
     return {
       name: "memory per fast world",
       value: `${worldKb.toFixed(1)} KB`,

@@ -11,7 +11,12 @@ const model = readFileSync(path);
 const { env_id: id, options } = JSON.parse(metadataOf(model, "trifinger_rpc"));
 const session = await InferenceSession.create(model);
 
-const env = await makeEnv(id, { actionType: options.action_type, stepSize: options.step_size, flattenObs: true, address });
+const env = await makeEnv(id, {
+  actionType: options.action_type,
+  stepSize: options.step_size,
+  flattenObs: true,
+  address,
+});
 let step = await env.reset({ seed: 0 });
 let total = 0;
 while (!step.terminated && !step.truncated) {

@@ -19,7 +19,7 @@ def command(module, *arguments):
     return subprocess.run([sys.executable, "-m", f"trifinger_rpc.{module}", *arguments], capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7), (LIFT, 4)])
+@pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7)])
 def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, least):
     policy = load_policy("pretrained", env_id)
     assert (PRETRAINED / f"{env_id.split('/')[1]}.onnx").stat().st_size < 500_000

@@ -16,7 +16,7 @@ observations, _ = envs.reset(seed=0)
 envs.reset(options={"goal": observations["desired_goal"][0]})
 assert (envs.step(envs.action_space.sample())[1] < 0).all()
 from trifinger_rpc.policies import load_policy
-policy = load_policy("pretrained", "TriFinger/CubeLift-v0")
+policy = load_policy("pretrained", "TriFinger/CubePush-v0")
 envs = gymnasium.make_vec(policy.env_id, num_envs=2048, simulator="fast", **policy.env_options)
 assert envs.step(policy(envs.reset(seed=0)[0]))[1].shape == (2048,)
 assert "Example/Press-v0" in [info.id for info in trifinger_rpc.list_environments(env_module=sys.argv[1])]

@@ -7,10 +7,9 @@
  */
 import { Random } from "../../envs/common/random.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
-import { inverseDynamics, SEGMENTS } from "../sim/fast/physics/finger-dynamics.js";
-import { turnAbout } from "../sim/fast/physics/vector.js";
+import { fingerDynamics } from "../sim/fast/physics/finger-dynamics.js";
+import { outOf, plus } from "../sim/fast/physics/vector.js";
 import { gravityTorques } from "../sim/gravity.js";
-import { GRAVITY_M_S2 } from "../sim/masses.js";
 import { KNOT_S, type Knot } from "./knots.js";
 
 /** The last allows for a torque that is measured a little earlier or later than the angles, which would pass for damping. */
@@ -106,15 +105,10 @@ function linkTorques({ positionRad, velocityRadS, accelerationRadS2, direction, 
       values.slice(JOINTS_PER_FINGER * f, JOINTS_PER_FINGER * (f + 1));
     // No equation has such a knot.
     if (touches || own(direction).every((sign) => sign === 0)) return [0, 0, 0];
-    const turns = own(positionRad).map((angle, j) =>
-      turnAbout(SEGMENTS[j].axis, Math.cos(angle), Math.sin(angle)),
-    );
+    const turns = own(positionRad).map((angle) => [Math.cos(angle), Math.sin(angle)] as const);
+    const { mass, bias } = fingerDynamics(turns, own(velocityRadS));
     // Numbers in, numbers out.
-    return inverseDynamics(turns, own(velocityRadS), own(accelerationRadS2), [
-      0,
-      0,
-      GRAVITY_M_S2,
-    ]) as number[];
+    return plus(outOf(mass, own(accelerationRadS2)), bias) as number[];
   });
 }
 

@@ -12,8 +12,11 @@ export const keep = (lent: Outcomes): Outcomes => ({ ...lent, observations: copy
 /** `observations` is a view of the table. */
 export function outcomesToWire(table: Table, errors: Errors, packed: boolean): Outcomes {
   const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
-  const list = <Item>(column: Iterable<number>, map: (value: number, row: number) => Item): Item[] =>
-    packed ? [] : Array.from(column, map);
+  const list = <Item>(column: ArrayLike<number>, map: (value: number, row: number) => Item): Item[] => {
+    const items: Item[] = [];
+    for (let row = 0; !packed && row < column.length; row++) items.push(map(column[row], row));
+    return items;
+  };
   return {
     observations: pack(table.observations),
     byteObservations: copy(table.bytes),

@@ -157,7 +157,12 @@ const beltsOf = (settings: Randomization, file: PhysicsKeys | undefined): [numbe
 /** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
 export function checkBelts(settings: Randomization, file: PhysicsKeys | undefined, periodUs: number): void {
   const [lightest] = settings.rotor_inertia_kg_m2 ?? [ROTOR_INERTIA_KG_M2];
-  if (!beltsOf(settings, file) || (lightest >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US)) return;
+  if (!beltsOf(settings, file) || (lightest >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US))
+    return;
   const needs = `rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs`;
-  refuse({ value: settings }, ["randomization", "belt_stiffness_nm_per_rad"], `needs ${needs}; set it to null`);
+  refuse(
+    { value: settings },
+    ["randomization", "belt_stiffness_nm_per_rad"],
+    `needs ${needs}; set it to null`,
+  );
 }

@@ -104,3 +104,12 @@ test("a joint that cannot follow stops the motion", async () => {
   const { phase, t } = await (await connect(own)).getState();
   expect([phase, t < 1500]).toEqual(["idle", true]);
 });
+
+test("a jammed upper joint, which never falls far behind, stops it too", async () => {
+  const jammed = scratchFile(
+    "jammed.yml",
+    "physics_format: 1\njoint_friction_nm: [0.2, 0, 0, 0, 0, 0, 0, 0, 0]\nmotor_strength: [0.3, 1, 1, 1, 1, 1, 1, 1, 1]",
+  );
+  const robot = await connect(await ownServer("--mode", "lockstep", "--driver", "fast", "--physics", jammed));
+  await expect(excite(robot, { durationS: 10 })).rejects.toThrow(/finger0_upper fell 0\.[01]/);
+});

@@ -1,4 +1,4 @@
-/** The fixtures in this folder were made by release 0.1.0. Add to them at a release, and never change them. */
+/** The fixtures in this folder were made by release 0.1.0, and `later-states` since. Add to them at a release, and never change them. */
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { single } from "../support/envs.js";
@@ -15,7 +15,7 @@ test("the command line keeps its released commands and flags", () => {
   expect(missing(fixture("command-names"), commandNames("dist"))).toEqual([]);
 });
 
-test.each(fixture("saved-states"))(
+test.each([...fixture("saved-states"), ...fixture("later-states")])(
   "a released state of $task with $options goes on as it did",
   async (saved) => {
     const env = await single(saved.task, saved.options);

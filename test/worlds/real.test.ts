@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { Random } from "../../envs/common/random.js";
+import { tipJacobians } from "../../src/robot/kinematics.js";
 import { drawWorld } from "../../src/worlds/randomization.js";
 import { REAL_ROBOTS } from "../../src/worlds/real-robots.js";
-import { tipJacobians } from "../../src/robot/kinematics.js";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
 import { INITIAL, sharedServer } from "../support/server.js";
 
@@ -204,9 +204,17 @@ test.each([10, 100])(
 );
 
 test("randomization varies around a physics file's own values", () => {
-  const file = { physics_format: 1, motor_strength: nine(0.8), joint_friction_nm: nine(0.05).with(0, null), rotor_inertia_kg_m2: nine(1e-4) };
-  const starts = Array.from({ length: 400 }, (_, seed) => drawWorld(REAL_ROBOTS, file, Random.fromSeed(seed)));
-  const meanOf = (pick) => mean(starts.map(({ physics, motorStrength }) => pick(physics.base, motorStrength)));
+  const file = {
+    physics_format: 1,
+    motor_strength: nine(0.8),
+    joint_friction_nm: nine(0.05).with(0, null),
+    rotor_inertia_kg_m2: nine(1e-4),
+  };
+  const starts = Array.from({ length: 400 }, (_, seed) =>
+    drawWorld(REAL_ROBOTS, file, Random.fromSeed(seed)),
+  );
+  const meanOf = (pick) =>
+    mean(starts.map(({ physics, motorStrength }) => pick(physics.base, motorStrength)));
   expect(meanOf((base, factor) => base.motorStrength[4] * factor)).toBeCloseTo(0.8, 2);
   expect([0, 1].map((j) => meanOf((base) => base.dryFrictionNm[j]))).toEqual(near([0.02, 0.05], 2.7));
   expect(starts[0].physics.base.beltNmPerRad).toBeUndefined();

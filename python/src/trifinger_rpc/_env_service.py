@@ -16,6 +16,7 @@ from .errors import TriFingerError
 _Response = TypeVar("_Response", bound=Message)
 
 _CLOSE_TIMEOUT_S = 5.0
+_LARGE_BYTES = 2**15  # Below this, copying is quicker than avoiding it.
 
 
 class EnvService:
@@ -54,7 +55,7 @@ class EnvService:
             step = self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
             return step, step.outcomes.observations
         # `step`, `outcomes` and `observations` are each their message's first field. Parsing would copy them twice.
-        whole = split_first_field(memoryview(data))
+        whole = split_first_field(memoryview(data)) if len(data) > _LARGE_BYTES else None
         if whole and (in_step := split_first_field(whole[0])) and (in_outcomes := split_first_field(in_step[0])):
             step = pb.StepEnvironmentResponse.FromString(bytes(in_step[1]))
             step.outcomes.MergeFromString(bytes(in_outcomes[1]))

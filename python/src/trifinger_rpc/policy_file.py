@@ -48,7 +48,9 @@ class OnnxPolicy(Player):
             raise self._not_a_policy("its vectors must have fixed lengths")
         # Any other keyword could point an environment at a robot, or load code.
         if foreign := sorted(self.env_options.keys() - set(INTERFACE_OPTIONS)):
-            raise self._not_a_policy(f"its options hold {foreign[0]!r}, and may hold only {', '.join(INTERFACE_OPTIONS)}")
+            raise self._not_a_policy(
+                f"its options hold {foreign[0]!r}, and may hold only {', '.join(INTERFACE_OPTIONS)}"
+            )
         self._input, self._size = inputs[0].name, inputs[0].shape[1]
         unbounded = (spaces.Box(-np.inf, np.inf, (one.shape[1],)) for one in (*inputs, *outputs))
         self.needs = Needs(self.env_options, *unbounded)

@@ -23,6 +23,7 @@ from .images import Image
 
 Mask = NDArray[np.bool_]
 
+_LARGE_BLOCK_BYTES = 30 * 2**20  # Its threshold follows blocks of up to 32 MiB.
 _AUTORESET = {
     AutoresetMode.NEXT_STEP: pb.AUTORESET_NEXT_STEP,
     AutoresetMode.SAME_STEP: pb.AUTORESET_SAME_STEP,
@@ -67,6 +68,9 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         }
         self.render_mode = render_mode
         self._all = np.arange(self.num_envs)
+        # Once it has freed a large block, glibc's allocator keeps memory between steps instead of returning it to the
+        # system. Fetching it again at every step takes an eighth of the time of 2,048 fast worlds.
+        np.empty(_LARGE_BLOCK_BYTES, np.uint8)
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None

@@ -102,14 +102,22 @@ def train(
     if progress:
         print("Writing the best policy.", file=sys.stderr)
     policy.network.load_state_dict(done.best_actor)
-    notes = {"command": command, "run": done.run, "steps": done.steps, "seconds": round(done.seconds), "training": env.cfg}
+    notes = {
+        "command": command,
+        "run": done.run,
+        "steps": done.steps,
+        "seconds": round(done.seconds),
+        "training": env.cfg,
+    }
     metadata = {"env_id": env_id, "options": {**POLICY_OPTIONS, "step_size": env.cfg["step_size"]}, **notes}
     with _noting_ctrl_c():  # An impatient second Ctrl-C should not cost the result.
         files.write_policy(with_metadata(export(policy, example), metadata))
     return policy
 
 
-def _check_resumable(done: Progress, files: TrainingFiles, env_id: str, options: dict[str, Any], minutes: float) -> None:
+def _check_resumable(
+    done: Progress, files: TrainingFiles, env_id: str, options: dict[str, Any], minutes: float
+) -> None:
     if done.env_id != env_id or options not in ({}, done.options):
         raise InvalidArgumentError(f"{files.checkpoint} is of {done.env_id} with options {done.options}; give the same")
     if done.seconds >= 60 * minutes:

@@ -1,20 +1,8 @@
-/** A finger's equations of motion, by Newton and Euler. Every vector is in its own link's frame. */
+/** A finger's equations of motion, in closed form. Tests hold them equal to MuJoCo's. */
 import { FINGER_LINKS } from "../../../robot/geometry.js";
 import { GRAVITY_M_S2, INERTIALS } from "../../masses.js";
-import { add, mul, type Real } from "../compiler/real.js";
-import {
-  type Axes,
-  cross,
-  dot,
-  into,
-  outOf,
-  plus,
-  scale,
-  UNTURNED,
-  UP,
-  type Vector,
-  ZERO,
-} from "./vector.js";
+import { add, mul, type Real, sub } from "../compiler/real.js";
+import { type Axes, cross, plus, scale, UNTURNED, type Vector, ZERO } from "./vector.js";
 
 /** A joint, and all that it carries up to the next. Moments are about the joint. */
 export interface Segment {
@@ -38,8 +26,11 @@ export const SEGMENTS: readonly Segment[] = FINGER_LINKS.flatMap(({ name, origin
       [xy, yy, yz],
       [xz, yz, zz],
     ];
-    const shifted = UNTURNED.map((base) => scale(cross(center, cross(base, center)), massKg));
-    const inertia = own.map((column, i) => plus(scale(column, 1e-6), shifted[i]));
+    const inertia = shifted(
+      own.map((column) => scale(column, 1e-6)),
+      massKg,
+      center,
+    );
     return { massKg, firstMoment: scale(center, massKg), inertia };
   });
   return {
@@ -51,50 +42,115 @@ export const SEGMENTS: readonly Segment[] = FINGER_LINKS.flatMap(({ name, origin
   };
 });
 
-/** The torques that gravity and the joints' speeds take. `turns` are the joints' rotations. */
-export const biasTorques = (turns: readonly Axes[], velocity: Vector): Vector =>
-  inverseDynamics(turns, velocity, ZERO, scale(UP, GRAVITY_M_S2));
+/** An angle's cosine and sine. */
+export type Turn = readonly [Real, Real];
 
-/** Of the links alone. */
-export const massMatrix = (turns: readonly Axes[]): Axes =>
-  UNTURNED.map((acceleration) => inverseDynamics(turns, ZERO, acceleration, ZERO));
+export interface Dynamics {
+  /** Of the links alone. */
+  readonly mass: Axes;
+  /** The torques that gravity and the joints' speeds take. */
+  readonly bias: Vector;
+}
 
-/** The torques that the links take. `lift` is the base's acceleration, which stands for gravity. */
-export function inverseDynamics(
-  turns: readonly Axes[],
-  velocity: Vector,
-  acceleration: Vector,
-  lift: Vector,
-): Vector {
-  let [spin, spinRate, linear] = [ZERO, ZERO, lift];
-  /** The acceleration of a point of the link, less that of its origin. */
-  const swing = (point: Vector): Vector => plus(cross(spinRate, point), cross(spin, cross(spin, point)));
+const [UPPER, MIDDLE_ALONE, LOWER] = SEGMENTS;
+/** The middle link, with the lower link's mass at the joint between them. */
+const MIDDLE: Segment = {
+  ...MIDDLE_ALONE,
+  massKg: add(MIDDLE_ALONE.massKg, LOWER.massKg),
+  firstMoment: plus(MIDDLE_ALONE.firstMoment, scale(LOWER.originM, LOWER.massKg)),
+  inertia: shifted(MIDDLE_ALONE.inertia, LOWER.massKg, LOWER.originM),
+};
 
-  const wrenches = SEGMENTS.map(({ originM, axis, massKg, firstMoment, inertia }, j) => {
-    const [inherited, own] = [into(turns[j], spin), scale(axis, velocity[j])];
-    linear = into(turns[j], plus(linear, swing(originM)));
-    spinRate = plus(into(turns[j], spinRate), cross(inherited, own), scale(axis, acceleration[j]));
-    spin = plus(inherited, own);
-    return {
-      force: plus(scale(linear, massKg), swing(firstMoment)),
-      moment: plus(outOf(inertia, spinRate), cross(spin, outOf(inertia, spin)), cross(firstMoment, linear)),
-    };
-  });
+/**
+ * Lagrange's equations, in the upper link's frame. That link turns about y by q. The middle and lower links both turn
+ * about x, by the angles a and b from the upper link, so their kinetic energy is
+ *
+ *     ½ A q̇² + q̇ (Ba ȧ + Bb ḃ) + ½ (Ma ȧ² + Mb ḃ²) + C ȧ ḃ
+ *
+ * with Ma and Mb constant. A name that ends in "ByA" or "ByB" is a derivative by that angle.
+ */
+export function fingerDynamics(turns: readonly Turn[], velocity: Vector): Dynamics {
+  const [[cos, sin], a, [lowerCos, lowerSin]] = turns;
+  const b: Turn = [
+    sub(mul(a[0], lowerCos), mul(a[1], lowerSin)),
+    add(mul(a[1], lowerCos), mul(a[0], lowerSin)),
+  ];
+  const [middle, lower] = [turned(MIDDLE, a), turned(LOWER, b)];
+  const [, elbowY, elbowZ] = aboutX(LOWER.originM, a);
+  // How far the middle and the lower joint are from the upper joint's axis, along x.
+  const [middleX, lowerX] = [MIDDLE.originM[0], add(MIDDLE.originM[0], LOWER.originM[0])];
 
-  for (let j = SEGMENTS.length - 1; j > 0; j--) {
-    const [parent, force] = [wrenches[j - 1], outOf(turns[j], wrenches[j].force)];
-    parent.force = plus(parent.force, force);
-    parent.moment = plus(
-      parent.moment,
-      outOf(turns[j], wrenches[j].moment),
-      cross(SEGMENTS[j].originM, force),
-    );
-  }
-  return wrenches.map(({ moment }, j) => dot(moment, SEGMENTS[j].axis));
+  const fixedA = add(
+    UPPER.inertia[1][1],
+    mul(MIDDLE.massKg, middleX, middleX),
+    mul(2, middleX, middle.x),
+    mul(2, lowerX, lower.x),
+  );
+  const A = add(fixedA, middle.yy, lower.yy, mul(2, mul(elbowZ, lower.z)));
+  const Ba = sub(middle.xy, add(mul(middleX, middle.y), mul(elbowY, lower.x)));
+  const Bb = sub(lower.xy, mul(lowerX, lower.y));
+  const C = add(mul(elbowY, lower.y), mul(elbowZ, lower.z));
+  const [Ma, Mb] = [MIDDLE.inertia[0][0], LOWER.inertia[0][0]];
+
+  const halfAByA = sub(mul(elbowY, lower.z), middle.yz);
+  const halfAByB = sub(mul(elbowZ, lower.y), lower.yz);
+  const BaByA = sub(add(mul(middleX, middle.z), mul(elbowZ, lower.x)), middle.xz);
+  const BbByB = sub(mul(lowerX, lower.z), lower.xz);
+  const CByA = sub(mul(elbowY, lower.z), mul(elbowZ, lower.y));
+
+  const rates = [velocity[0], velocity[1], add(velocity[1], velocity[2])];
+  const [qq, aa, bb] = rates.map((rate) => mul(rate, rate));
+  const momentX = add(UPPER.firstMoment[0], mul(MIDDLE.massKg, middleX), middle.x, lower.x);
+  const momentZ = add(UPPER.firstMoment[2], middle.z, lower.z);
+  const onQ = sub(
+    add(
+      mul(2, rates[0], add(mul(halfAByA, rates[1]), mul(halfAByB, rates[2]))),
+      mul(BaByA, aa),
+      mul(BbByB, bb),
+    ),
+    mul(GRAVITY_M_S2, add(mul(cos, momentX), mul(sin, momentZ))),
+  );
+  const onA = sub(mul(GRAVITY_M_S2, cos, middle.y), add(mul(CByA, bb), mul(halfAByA, qq)));
+  const onB = add(mul(GRAVITY_M_S2, cos, lower.y), sub(mul(CByA, aa), mul(halfAByB, qq)));
+
+  // The middle joint turns both a and b, and the lower joint only b.
+  return {
+    mass: [
+      [A, add(Ba, Bb), Bb],
+      [add(Ba, Bb), add(Ma, Mb, C, C), add(Mb, C)],
+      [Bb, add(Mb, C), Mb],
+    ],
+    bias: [onQ, add(onA, onB), onB],
+  };
+}
+
+const aboutX = ([x, y, z]: Vector, [cos, sin]: Turn): Vector => [
+  x,
+  sub(mul(y, cos), mul(z, sin)),
+  add(mul(y, sin), mul(z, cos)),
+];
+
+/** A link's first moment, and the parts of its inertia that change, after a turn about x. */
+function turned(
+  { firstMoment, inertia }: Segment,
+  turn: Turn,
+): Record<"x" | "y" | "z" | "xy" | "xz" | "yy" | "yz", Real> {
+  const [x, y, z] = aboutX(firstMoment, turn);
+  const [, xy, xz] = aboutX(inertia[0], turn);
+  // Seen along x, the inertia is a mean, and a part that turns twice as fast as the link.
+  const [cos, sin] = turn;
+  const twice: Turn = [sub(mul(cos, cos), mul(sin, sin)), mul(add(cos, cos), sin)];
+  const [, uneven, yz] = aboutX([0, mul(sub(inertia[1][1], inertia[2][2]), 0.5), inertia[1][2]], twice);
+  return { x, y, z, xy, xz, yy: add(mul(add(inertia[1][1], inertia[2][2]), 0.5), uneven), yz };
+}
+
+/** An inertia, with that of a mass at a point. */
+function shifted(inertia: Axes, massKg: Real, pointM: Vector): Axes {
+  return UNTURNED.map((base, i) => plus(inertia[i], scale(cross(pointM, cross(base, pointM)), massKg)));
 }
 
 /** Within 2e-6 between the end stops. From Taylor series of the half angle, because WebAssembly has no sine. */
-export function cosAndSin(angleRad: Real): [Real, Real] {
+export function cosAndSin(angleRad: Real): Turn {
   const square = mul(angleRad, angleRad);
   const series = (powers: readonly number[]): Real =>
     powers.reduceRight<Real>(

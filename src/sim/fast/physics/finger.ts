@@ -11,7 +11,7 @@ import { type Cell, getAll, setAll } from "../compiler/program.js";
 import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../compiler/real.js";
 import type { Body } from "./contact.js";
 import { driveJoint, stretchBelt } from "./drive.js";
-import { biasTorques, cosAndSin, massMatrix, SEGMENTS } from "./finger-dynamics.js";
+import { cosAndSin, fingerDynamics, SEGMENTS } from "./finger-dynamics.js";
 import { flush, type Memory } from "./memory.js";
 import type { Limb, Sphere } from "./shapes.js";
 import {
@@ -72,7 +72,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
   const periodS = memory.periodS[0].get();
   const [position, velocity] = [getAll(own(memory.position)), getAll(own(memory.velocity))];
   const loads = own(memory.jointLoad);
-  const turns = SEGMENTS.map(({ axis }, j) => turnAbout(axis, ...cosAndSin(position[j])));
+  const turns = position.map(cosAndSin);
   setAll([...loads, memory.tipForce[f]], [0, 0, 0, 0]);
 
   let axes = turnAbout(UP, Math.cos(FINGER_YAWS_RAD[f]), Math.sin(FINGER_YAWS_RAD[f]));
@@ -80,7 +80,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
   const joints = SEGMENTS.map(({ originM, axis }, j) => {
     const parent = axes;
     origin = plus(origin, outOf(parent, originM));
-    axes = turns[j].map((turned) => outOf(parent, turned));
+    axes = turnAbout(axis, ...turns[j]).map((turned) => outOf(parent, turned));
     return { origin, axes, axis: outOf(axes, axis) };
   });
 
@@ -109,8 +109,9 @@ export function placeFinger(memory: Memory, f: number): Finger {
   function move(): void {
     const driveInertias = velocity.map((v, j) => driveJoint(memory, 3 * f + j, v, periodS));
     const linkMass = memory.linkMass[0].get();
-    const mass = massMatrix(turns).map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
-    const torques = biasTorques(turns, velocity).map((bias, j) => {
+    const links = fingerDynamics(turns, velocity);
+    const mass = links.mass.map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
+    const torques = links.bias.map((bias, j) => {
       const get = (cells: readonly Cell[]): Real => own(cells)[j].get();
       const stop = endStop(position[j], velocity[j], END_STOPS_RAD[j], periodS);
       const drag = add(div(get(memory.dryFrictionNm), max(abs(velocity[j]), CREEP_RAD_S)), stop.damping);
