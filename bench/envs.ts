@@ -20,7 +20,7 @@ import { upstreamPython } from "./upstream-venv.js";
 
 const ID = "TriFinger/CubePush-v0";
 const TASKS = { push: ID, lift: "TriFinger/CubeLift-v0" };
-const SECONDS = 3;
+const SECONDS = 2;
 const ROUNDS = 3;
 const SERVER = ["--mode", "lockstep", "--workers", "2"];
 
