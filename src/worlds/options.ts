@@ -5,6 +5,7 @@ import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../config/schema.js";
 import { parseUserFile } from "../config/user-file.js";
 import type { RobotConfig } from "../robot/config.js";
+import { InvalidArgumentError } from "../robot/errors.js";
 import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
@@ -55,6 +56,14 @@ const LATER = z.object({
   true_state: flag,
 });
 
+/** A server reads no file for a client, so for a path clients send its bytes, or why they could not be read. */
+const SENT_FILE = z.union([
+  z.strictObject({ file: z.string(), base64: z.string() }),
+  z.strictObject({ file: z.string(), problem: z.string() }),
+]);
+/** A task's own `physics` gets the text that the user gave. */
+const OWN_PHYSICS = z.unknown().transform((value) => SENT_FILE.safeParse(value).data?.file ?? value);
+
 /** The task's time limit in steps, of which the last may be a short one. */
 export const ownLimit = (task: Task, stepSize: number): number =>
   Math.ceil(Math.min(task.episodeSteps, MAX_EPISODE_STEPS) / stepSize);
@@ -67,7 +76,7 @@ export function parseOptions(
 ): ParsedOptions {
   const input = { value };
   const own = Object.entries(task.options ?? {}).map(
-    ([name, fallback]) => [name, z.unknown().default(fallback)] as const,
+    ([name, fallback]) => [name, (name === "physics" ? OWN_PHYSICS : z.unknown()).default(fallback)] as const,
   );
   const notOwn = <Value>(values: Record<string, Value>): Record<string, Value> =>
     Object.fromEntries(Object.entries(values).filter(([name]) => !Object.hasOwn(task.options ?? {}, name)));
@@ -115,9 +124,10 @@ export function parseOptions(
 const sortedAs = (shape: object, values: Record<string, unknown>): Record<string, unknown> =>
   Object.fromEntries(Object.keys(shape).map((name) => [name, values[name]]));
 
-/** A server reads no file for a client, so clients send a file's name and bytes. The file's keys themselves will do too. */
+/** Takes a file that a client sent, or the file's keys themselves. */
 function parsePhysicsOption(value: unknown): PhysicsKeys {
-  const sent = z.strictObject({ file: z.string(), base64: z.string() }).safeParse(value).data;
+  const sent = SENT_FILE.safeParse(value).data;
+  if (sent && "problem" in sent) throw new InvalidArgumentError(sent.problem);
   return parsePhysics(
     sent ? parseUserFile(Buffer.from(sent.base64, "base64"), sent.file) : { value, locate: () => "physics" },
   );

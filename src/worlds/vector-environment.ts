@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
 import {
   Autoreset,
   type CreateEnvironmentRequest,
@@ -122,7 +123,7 @@ export class VectorEnvironment {
   async save(): Promise<Uint8Array[]> {
     this.#requireStarted("saving");
     const states = await Promise.all(this.#shares.map(({ group }) => group.save()));
-    return states.flat().map((state) => encodeState(this.spec, state));
+    return mapInTurns(states.flat(), (state) => encodeState(this.spec, state));
   }
 
   async restore(encoded: readonly Uint8Array[]): Promise<Outcomes> {
@@ -131,7 +132,7 @@ export class VectorEnvironment {
         `there are ${encoded.length} states; give one for each of ${this.count} worlds`,
       );
     }
-    const states = encoded.map((bytes, i) => decodeState(this.spec, bytes, i));
+    const states = await mapInTurns(encoded, (bytes, i) => decodeState(this.spec, bytes, i));
     return this.#toWire(await this.#onShares(({ group, from, to }) => group.restore(states.slice(from, to))));
   }
 
@@ -222,4 +223,17 @@ export class VectorEnvironment {
       );
     }
   }
+}
+
+/** Thousands of states take seconds, and a client takes a server that answers no ping for dead. */
+async function mapInTurns<From, To>(
+  items: readonly From[],
+  convert: (item: From, i: number) => To,
+): Promise<To[]> {
+  const converted: To[] = [];
+  for (const [i, item] of items.entries()) {
+    if (i % 256 === 255) await nextTurn();
+    converted.push(convert(item, i));
+  }
+  return converted;
 }

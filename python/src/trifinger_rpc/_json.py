@@ -24,14 +24,19 @@ def encode_env_options(options: Mapping[str, Any]) -> str:
     path = options.get("physics")
     if not isinstance(path, str | os.PathLike):
         return encode_options(options)
+    return encode_options({**options, "physics": {"file": os.fspath(path), **_physics_content(path)}})
+
+
+def _physics_content(path: str | os.PathLike[str]) -> dict[str, str]:
+    """A problem is the server's to report, because a task may have an option of this name that is no path."""
     try:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(_MAX_PHYSICS_BYTES + 1)
     except OSError as error:
-        raise InvalidArgumentError(f"cannot read physics {path}: {error.strerror}") from None
+        return {"problem": f"cannot read physics {path}: {error.strerror}"}
     if len(data) > _MAX_PHYSICS_BYTES:
-        raise InvalidArgumentError(f"physics {path} is larger than 1 MiB; check that it is the right file")
-    return encode_options({**options, "physics": {"file": os.fspath(path), "base64": base64.b64encode(data).decode()}})
+        return {"problem": f"physics {path} is larger than 1 MiB; check that it is the right file"}
+    return {"base64": base64.b64encode(data).decode()}
 
 
 def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:
