@@ -140,9 +140,9 @@ def test_image_obs_follows_the_cameras_and_render_the_world(make):
     assert first in env.observation_space
     images = first["camera_observation"]["images"]
     assert (images.shape, images.dtype) == ((3, 3, 270, 270), np.uint8)
-    # The server converts the one, and this client the other.
+    # The server converts the one, and this client the other. They differ in the goal's thin outline alone.
     start = env.render()
-    assert_array_equal(np.hstack(images.transpose(0, 2, 3, 1)), start)
+    assert 0 < (np.hstack(images.transpose(0, 2, 3, 1)) != start).mean() < 0.005
 
     later = [env.step(HOLD.position + 0.2)[0]["camera_observation"]["images"] for _ in range(3)]
     assert_array_equal(later[-1], images)
@@ -152,7 +152,7 @@ def test_image_obs_follows_the_cameras_and_render_the_world(make):
 
 def test_a_vector_environment_has_each_worlds_images(make):
     envs = make(REACH, 3, image_obs=True, render_mode="rgb_array", step_size=500, autoreset_mode="SameStep")
-    envs.reset(seed=0)
+    envs.reset(seed=[0, 0, 0])  # One goal, since `render` draws it.
     actions = HOLD.position + np.array([[0], [0.2], [0]])
     images = envs.step(actions)[0]["camera_observation"]["images"]
     for pictures in (images, envs.render()):
