@@ -13,7 +13,7 @@ FORCE_N = 1.8
 _RESTING_RAD = torch.tensor([0.25, 0.7, -1.6])
 _OWN_FIRST = ([0, 1, 2], [1, 2, 0], [2, 0, 1])
 _INTO_FINGERS = FINGER_FRAMES.transpose(0, 1).flatten(1)
-_OUT_OF_FINGERS = torch.block_diag(*FINGER_FRAMES.mT)
+_OUT_OF_FINGERS: Tensor = torch.block_diag(*FINGER_FRAMES.mT)
 
 
 class Features(abc.ABC):
@@ -32,7 +32,7 @@ class CubeFeatures(Features):
     """Nothing here depends on which face of the cube is which."""
 
     def actor(self, seen: State) -> Tensor:
-        tips = _in_finger_frames(self._per_tip(seen).flatten(1, 2)).unflatten(2, (3, -1))
+        tips = torch.unflatten(_in_finger_frames(self._per_tip(seen).flatten(1, 2)), 2, (3, -1))
         return torch.cat(
             [
                 torch.stack([tips[:, finger, order].flatten(1) for finger, order in enumerate(_OWN_FIRST)], 1),
@@ -77,7 +77,7 @@ class ReachFeatures(Features):
     def actor(self, seen: State) -> Tensor:
         goal = seen.vectors("desired_goal") - seen.vectors("achieved_goal")
         vectors = [goal / 0.05, _at_most(goal, 0.015) / 0.015, seen.vectors("action") / FORCE_N]
-        own = [(part.flatten(1) @ _OUT_OF_FINGERS.T).unflatten(1, (3, 3)) for part in vectors]
+        own = [torch.unflatten(part.flatten(1) @ _OUT_OF_FINGERS.T, 1, (3, 3)) for part in vectors]
         return torch.cat([*own, _joints(seen), seen.vectors("robot_observation.velocity") / 2], 2)
 
     def critic(self, truth: State) -> Tensor:
@@ -91,7 +91,7 @@ def to_forces(outputs: Tensor) -> Tensor:
 
 def _in_finger_frames(vectors: Tensor) -> Tensor:
     """From (worlds, n, 3) to (worlds, fingers, n, 3)."""
-    return (vectors @ _INTO_FINGERS).unflatten(2, (3, 3)).transpose(1, 2)
+    return torch.unflatten(vectors @ _INTO_FINGERS, 2, (3, 3)).transpose(1, 2)
 
 
 def _joints(state: State) -> Tensor:

@@ -20,17 +20,18 @@ class SharedMlp(nn.Module):
         super().__init__()
         sizes = (input_dim // copies, *widths)
         self._copies = copies
-        self.hidden = nn.ModuleList(nn.Linear(*pair) for pair in itertools.pairwise(sizes))
+        self._layers = [nn.Linear(*pair) for pair in itertools.pairwise(sizes)]
+        self.hidden = nn.ModuleList(self._layers)  # Registers their parameters.
         self.head = nn.Linear(sizes[-1], output_dim // copies)
-        for layer, gain in ((layer, 2**0.5) for layer in self.hidden):
-            nn.init.orthogonal_(layer.weight, gain)
+        for layer in self._layers:
+            nn.init.orthogonal_(layer.weight, 2**0.5)
             nn.init.zeros_(layer.bias)
         nn.init.orthogonal_(self.head.weight, 0.01)
         nn.init.zeros_(self.head.bias)
 
     def forward(self, features: Tensor) -> Tensor:
-        values = features.unflatten(1, (self._copies, -1))
-        for layer in self.hidden:
+        values = torch.unflatten(features, 1, (self._copies, -1))
+        for layer in self._layers:
             values = nn.functional.linear(values, layer.weight.to(values.dtype), layer.bias.to(values.dtype)).relu_()
         outputs: Tensor = self.head(values.float()).flatten(1)
         return outputs

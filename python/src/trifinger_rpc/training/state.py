@@ -35,7 +35,7 @@ class State:
 
     def vectors(self, key: str) -> Tensor:
         """A box as (worlds, n, 3)."""
-        return self[key].unflatten(1, (-1, 3))
+        return torch.unflatten(self[key], 1, (-1, 3))
 
     @cached_property
     def cube_position(self) -> Tensor:
@@ -46,7 +46,7 @@ class State:
         """The cube's x, y and z axes, as rows."""
         turn = self["camera_observation.object_orientation"] if self.true_state is None else self.true_state[:, 3:7]
         products = (turn[:, :, None] * turn[:, None, :]).flatten(1)
-        return (products @ _AXES_OF_PRODUCTS).unflatten(1, (3, 3))
+        return torch.unflatten(products @ _AXES_OF_PRODUCTS, 1, (3, 3))
 
     @cached_property
     def tip_offsets(self) -> Tensor:
