@@ -24,11 +24,7 @@ export class FastGroup extends LocalGroup<FastWorld> {
 
   constructor(spec: EnvSpec, table: Table) {
     const { task, config, rig } = spec;
-    if (task.object === "dice") {
-      throw new UnsupportedError(
-        `${task.id} needs dice, which the fast simulator lacks; use simulator "mujoco"`,
-      );
-    }
+    if (task.object === "dice") throw noDice(spec);
     const count = rowCount(table);
     const kernel = new Kernel(count, config);
     const traits = {
@@ -106,3 +102,6 @@ export class FastGroup extends LocalGroup<FastWorld> {
     return this.errors();
   }
 }
+
+export const noDice = ({ task }: EnvSpec): Error =>
+  new UnsupportedError(`${task.id} needs dice, which the fast simulator lacks; use simulator "mujoco"`);

@@ -106,6 +106,11 @@ export class FastWorld implements World {
       (now >= run.maxActions ? actionLimitMessage(run.maxActions) : undefined);
     if (fault === undefined) {
       this.#addOffsets(record);
+      if (spec.task.object !== "cube") {
+        // No frame has a pose then, and the record still holds another world's tracker noise.
+        record.camera.objectPose.position.fill(0);
+        record.camera.objectPose.orientation.fill(0).fill(1, 3);
+      }
       this.#frames.show(now, record.camera);
       if (spec.options.true_state) {
         this.#lane.read(WORLD.cubeVelocity, cubeVelocities);

@@ -1,6 +1,13 @@
 import { z } from "zod";
 import type { Random } from "../../envs/common/random.js";
-import { PHYSICS_VALUES, type PhysicsKey, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
+import {
+  JOINT_BOUNDS,
+  type JointKey,
+  PHYSICS_VALUES,
+  type PhysicsKey,
+  type PhysicsKeys,
+  physicsFrom,
+} from "../config/physics-file.js";
 import { number, refuse, section, wholeNumber } from "../config/schema.js";
 import { ROTOR_INERTIA_KG_M2 } from "../robot/physics.js";
 import type { PlainPose } from "../robot/pose.js";
@@ -111,7 +118,10 @@ export function drawWorld(
     // That range is one factor on all the motors, and is drawn below.
     if (key === "motor_strength") return own && bounds ? (2 * own) / (bounds[0] + bounds[1]) : own;
     if (!bounds || (own !== undefined && bounds[1] === 0)) return own;
-    return random.uniform(...bounds) * (own === undefined ? 1 : (2 * own) / (bounds[0] + bounds[1]));
+    const value = random.uniform(...bounds) * (own === undefined ? 1 : (2 * own) / (bounds[0] + bounds[1]));
+    if (!(key in JOINT_BOUNDS)) return value;
+    const [least, most] = JOINT_BOUNDS[key as JointKey];
+    return Math.min(Math.max(value, least), most);
   };
   const { link_mass, object_mass, friction, motor_strength, camera_delay_steps } = settings;
   const { joint_offset_rad: offsetRad, camera_jitter_steps: jitter } = settings;

@@ -8,6 +8,7 @@ import { LANES } from "../sim/fast/fields.js";
 import type { WorldSource } from "./catalogue.js";
 import { DRIVER_OF, simulatorOf } from "./drivers.js";
 import type { EnvSpec } from "./env-spec.js";
+import { noDice } from "./fast-group.js";
 import { createPrivateGroup } from "./private-group.js";
 import { checkScene, RobotGroup } from "./robot-group.js";
 import { RobotWorld } from "./robot-world.js";
@@ -81,7 +82,9 @@ export class PrivateWorlds implements WorldFactory {
   async create(spec: EnvSpec, count: number): Promise<Worlds> {
     if (this.hardware) checkSimulator(spec, this.#source.driver);
     const fast = spec.options.simulator === "fast";
-    const places = PLACES[spec.usesImages || spec.task.object === "dice" ? "large" : fast ? "fast" : "robot"];
+    const dice = spec.task.object === "dice";
+    if (fast && dice) throw noDice(spec);
+    const places = PLACES[spec.usesImages || dice ? "large" : fast ? "fast" : "robot"];
     const room = Math.floor((MAX_WORLDS - this.#total) / places);
     if (count > room) {
       throw new LimitExceededError(

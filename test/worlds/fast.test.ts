@@ -6,6 +6,17 @@ import { INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../sup
 const fast = { simulator: "fast", flattenObs: true };
 const randomized = { ...fast, randomization: true };
 
+test("with no object, a world's saved state holds nothing of another's tracker noise", async () => {
+  const states = [];
+  for (const count of [1, 3]) {
+    const worlds = await vector("Reach", count, { ...fast, randomization: "real" });
+    await worlds.reset({ seed: 0 });
+    for (let step = 0; step < 12; step++) await worlds.step(Array(count).fill(INITIAL));
+    states.push((await worlds.saveState())[0]);
+  }
+  expect(Buffer.compare(states[0], states[1])).toBe(0);
+});
+
 test("a world's results depend on its seed, not on its lane, the count or the threads", async () => {
   const options = { ...randomized, stepSize: 300 };
   const actionOf = (seed, step) => wiggle(7 * seed + 5 * step);
@@ -111,7 +122,10 @@ describe("on a lockstep server", () => {
 
   test("bad input is refused", async () => {
     const { address } = server;
-    await expect(single("RearrangeDice", { address })).rejects.toThrow('lacks; use simulator "mujoco"');
+    for (const count of [1, 2048])
+      await expect(vector("RearrangeDice", count, { address })).rejects.toThrow(
+        'lacks; use simulator "mujoco"',
+      );
     await expect(single("Reach", { address, simulator: "quick" })).rejects.toThrow("one of mujoco, fast");
     await expect(vector("Reach", 65_537, { address })).rejects.toThrow("a server holds 65536");
     const worlds = await vector("CubePush", 6, { address });

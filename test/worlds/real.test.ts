@@ -220,6 +220,12 @@ test("randomization varies around a physics file's own values", () => {
   expect(starts[0].physics.base.beltNmPerRad).toBeUndefined();
 });
 
+test("no draw around a physics file leaves the bounds within which the simulators are stable", () => {
+  const file = { physics_format: 1, joint_damping_nm_s: nine(0.1) };
+  const { base } = drawWorld({ joint_damping_nm_s: [0.002, 0.027] }, file, Random.fromSeed(0)).physics;
+  expect(Math.max(...base.dampingNmSPerRad)).toBe(0.1);
+});
+
 describe("bad input", () => {
   const server = sharedServer();
 

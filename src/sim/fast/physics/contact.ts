@@ -29,7 +29,7 @@ export interface Surface extends Springs {
 /** A finger that is nearly straight can wedge itself in with 50 N, so the spring stiffens beyond any grasp's depth. */
 const SOFT_DEPTH_M = 0.0015;
 const STIFFENING = 4;
-/** No motion gets this deep. Shapes that start inside each other do. */
+/** The force stops growing here, so that shapes which start inside each other are not thrown apart. */
 const MAX_DEPTH_M = 0.01;
 /** The spring fades as the shapes part, and so never throws them apart faster than this. */
 const MAX_PARTING_M_S = 1;
