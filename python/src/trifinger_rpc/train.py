@@ -28,6 +28,8 @@ def main() -> None:
     minutes = arguments.minutes or _MINUTES[env_id]
     try:
         files = TrainingFiles(out, arguments.resume)
+        # Torch's threads would otherwise spin for milliseconds on the cores that the simulator needs next.
+        os.environ.setdefault("GOMP_SPINCOUNT", "10000")
         from .training import train  # Torch takes seconds to import.
 
         train(

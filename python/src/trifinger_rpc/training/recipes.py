@@ -26,6 +26,7 @@ WIDE_RANDOMIZATION = {
     "link_cube_friction": [0.24, 0.42],
     "tip_force_offset": [0.04, 0.28],
     "object_start_spread": None,
+    "torque_noise_nm": None,
 }
 """The real robots, widened to take in the default simulator and any start."""
 
@@ -38,14 +39,16 @@ class Recipe:
     episode_steps: int
     actor_widths: tuple[int, ...]
     critic_widths: tuple[int, ...] = (256, 128)
-    worlds: int = 512
-    rollout_steps: int = 32
-    minibatch: int = 1024
-    learning_rate: float = 1e-3
+    worlds: int = 768
+    rollout_steps: int = 16
+    minibatch: int = 2048
+    learning_rate: float = 1.5e-3
     """At the start. It falls linearly to 0 at the end of the time."""
     initial_noise: float = 0.6
+    final_noise: float = 0.15
+    """A limit on the learned noise falls linearly to this. The policy is run without noise, and must not rely on it."""
     ppo: Mapping[str, Any] = field(
-        default_factory=lambda: {"num_learning_epochs": 2, "gamma": 0.98, "lam": 0.93, "entropy_coef": 0.002}
+        default_factory=lambda: {"num_learning_epochs": 2, "gamma": 0.98, "lam": 0.77, "entropy_coef": 0.004}
     )
     """Arguments of RSL-RL's ``PPO``."""
     options: Mapping[str, Any] = field(default_factory=lambda: {"randomization": WIDE_RANDOMIZATION})
@@ -53,13 +56,18 @@ class Recipe:
 
 
 def _with_cube(action_delay_steps: int) -> dict[str, Any]:
-    """A real robot's actions may come a little later than the benchmark's."""
-    delays = [action_delay_steps, action_delay_steps + 1]
-    return {"true_state": True, "randomization": {**WIDE_RANDOMIZATION, "action_delay_steps": delays}}
+    """A real robot's actions may come a little later than the benchmark's.
+
+    Steps of twice the benchmark's length give each action an effect that stands out from the noise.
+    """
+    randomization = {**WIDE_RANDOMIZATION, "action_delay_steps": [action_delay_steps, action_delay_steps + 1]}
+    return {"true_state": True, "step_size": 40, "randomization": randomization}
 
 
 RECIPES = {
-    "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), rollout_steps=16),
-    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 150, (128, 128), options=_with_cube(10)),
-    "TriFinger/CubeLift-v0": Recipe(CubeFeatures(), rewards.lift, 250, (192, 128), options=_with_cube(2)),
+    "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64)),
+    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), options=_with_cube(10)),
+    "TriFinger/CubeLift-v0": Recipe(
+        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), options=_with_cube(2)
+    ),
 }

@@ -35,15 +35,17 @@ class ShapedEnv(RslRlEnv):
 
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         features = self._recipe.features
-        self._truth = State(observations, self.columns, true_state)
+        truth = State(observations, self.columns, true_state)
+        self._shaped = self._recipe.reward(truth)
         return {
             "actor": features.actor(State(observations, self.columns)).flatten(1).to(self._dtype),
-            "critic": features.critic(self._truth).to(self._dtype),
+            # A state's value is mostly its reward, which the critic then need not learn.
+            "critic": torch.cat([features.critic(truth), self._shaped[:, None]], 1).to(self._dtype),
         }
 
     def reward(self, own: Tensor, actions: Tensor) -> Tensor:
         # A world that has just been reset shows its next episode, so its last reward stands in.
-        shaped = torch.where(self.episode_length_buf == 0, self._last_rewards, self._recipe.reward(self._truth))
+        shaped = torch.where(self.episode_length_buf == 0, self._last_rewards, self._shaped)
         self._last_rewards = shaped
         self.rewards.append(shaped.mean().item())
         return _REWARD_SCALE * (shaped - _EXCESS_PENALTY * (actions.abs() - 1).clamp(min=0).square().sum(1))

@@ -64,18 +64,24 @@ class State:
         return "desired_goal.object_keypoints" in self
 
     @cached_property
-    def goal_rotation(self) -> tuple[Tensor, Tensor]:
-        """The axis and the angle of the rotation that the cube has still to make."""
+    def goal_turn(self) -> Tensor:
+        """The matrix of the rotation that the cube has still to make."""
         corners = self.vectors("desired_goal.object_keypoints")
         goal_axes = (corners[:, :1] - corners[:, [1, 2, 4]]) / CUBE_WIDTH_M
-        rotation = (goal_axes[:, :, :, None] * self.cube_axes[:, :, None, :]).sum(1).flatten(1)
+        return goal_axes.mT @ self.cube_axes
+
+    @cached_property
+    def goal_rotation(self) -> tuple[Tensor, Tensor]:
+        """The axis and the angle of that rotation."""
+        rotation = self.goal_turn.flatten(1)
         skew = rotation[:, [7, 2, 3]] - rotation[:, [5, 6, 1]]
         cosine = (rotation[:, [0, 4, 8]].sum(1) - 1) / 2
         return skew / (length(skew)[:, None] + 1e-6), cosine.clamp(-1, 1).acos()
 
 
 def length(vectors: Tensor) -> Tensor:
-    return vectors.square().sum(-1).sqrt()
+    """Torch multiplies matrices several times faster than it sums over so short an axis."""
+    return (vectors.square() @ torch.ones(3)).sqrt()
 
 
 def _axes_of_products() -> Tensor:

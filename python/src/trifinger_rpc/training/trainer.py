@@ -27,6 +27,7 @@ from ..policy_file import OnnxPolicy
 from .export import export, with_metadata
 from .features import Features
 from .networks import Policy, SharedMlp, fastest_dtype
+from .optimizer import MuonAndAdam
 from .recipes import RECIPES, Recipe
 from .shaped_env import POLICY_OPTIONS, ShapedEnv
 
@@ -88,7 +89,7 @@ def train(
     # Far from the small seeds on which policies are scored, and from those of a run with the next seed.
     env = ShapedEnv(env_id, recipe, dtype, seed=2**40 * (seed + 1) + done.steps, dashboard=dashboard, **done.options)
     with contextlib.closing(env):
-        runner = _create_runner(env, recipe, device)
+        runner = _create_runner(env, recipe, device, dtype)
         if saved:
             runner.alg.load(saved, None, strict=True)
         policy = Policy(recipe.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu())
@@ -109,7 +110,9 @@ def train(
         "seconds": round(done.seconds),
         "training": env.cfg,
     }
-    metadata = {"env_id": env_id, "options": {**POLICY_OPTIONS, "step_size": env.cfg["step_size"]}, **notes}
+    # The recipe's step size is for learning alone. The policy runs at the task's own, unless the user chose one.
+    chosen = {name: value for name, value in done.options.items() if name == "step_size"}
+    metadata = {"env_id": env_id, "options": POLICY_OPTIONS | chosen, **notes}
     with _noting_ctrl_c():  # An impatient second Ctrl-C should not cost the result.
         files.write_policy(with_metadata(export(policy, example), metadata))
     return policy
@@ -126,7 +129,7 @@ def _check_resumable(
         raise InvalidArgumentError(f"{files.policy} is not from this training, which would replace it; move it away")
 
 
-def _create_runner(env: ShapedEnv, recipe: Recipe, device: str) -> OnPolicyRunner:
+def _create_runner(env: ShapedEnv, recipe: Recipe, device: str, dtype: torch.dtype) -> OnPolicyRunner:
     def model(**network: object) -> dict[str, object]:
         return {"class_name": "MLPModel", "network_cfg": {"class_name": SharedMlp, **network}}
 
@@ -143,8 +146,7 @@ def _create_runner(env: ShapedEnv, recipe: Recipe, device: str) -> OnPolicyRunne
     }
     with contextlib.redirect_stdout(io.StringIO()):  # It prints its models.
         runner = OnPolicyRunner(env, settings, device=device)
-    # The default makes a dozen calls per tensor, which here is a fifth of an update's time.
-    runner.alg.optimizer = torch.optim.Adam(runner.alg.optimizer.param_groups[0]["params"], fused=True)
+    runner.alg.optimizer = MuonAndAdam(runner.alg.optimizer.param_groups[0]["params"], dtype)
     return runner
 
 
@@ -190,9 +192,9 @@ class _Session:
                 self.files.write_checkpoint(lambda path: self.runner.save(str(path), asdict(done)))
             if finished:
                 raise _TimeIsUpError
-            self._set_learning_rate()
+            self._anneal()
 
-        self._set_learning_rate()
+        self._anneal()
         self.runner.iteration_callbacks.append(after_update)
         layout = "{l_bar}{bar}| {remaining} left{postfix}"
         with (
@@ -212,11 +214,13 @@ class _Session:
             if judged:
                 self.done.best_reward = statistics.fmean(recent)
 
-    def _set_learning_rate(self) -> None:
+    def _anneal(self) -> None:
         algorithm = self.runner.alg
         left = 1 - self.done.seconds / self.budget_s
         algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
         algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
+        most_noise = self.recipe.final_noise + (self.recipe.initial_noise - self.recipe.final_noise) * max(left, 0)
+        algorithm.actor.distribution.log_std_param.data.clamp_(max=math.log(most_noise))
 
 
 @contextlib.contextmanager
