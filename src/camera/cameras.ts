@@ -30,7 +30,7 @@ export class Cameras {
     this.#report = report;
   }
 
-  readonly images: ImageSource = async (token) => {
+  readonly images: ImageSource = async (token, variationSeed) => {
     const id = publishedIdOf(token);
     if (id !== undefined && this.#published) return this.#published.imagesOf(id);
     const scene = sceneOf(token);
@@ -40,7 +40,7 @@ export class Cameras {
       );
     }
     this.#worker ??= this.#start();
-    this.#worker.postMessage(scene);
+    this.#worker.postMessage([scene, variationSeed]);
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   };
 

@@ -6,8 +6,8 @@ import { CameraError, InvalidArgumentError } from "../robot/errors.js";
 import { unpackFloat32 } from "../robot/packed.js";
 import { objectOfScene, POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
 
-/** Gives the raw images for a token. The caller must not change them. */
-export type ImageSource = (token: Uint8Array) => Promise<Uint8Array>;
+/** Gives the raw images for a token. The caller must not change them. A seed varies the look of a simulated frame. */
+export type ImageSource = (token: Uint8Array, variationSeed?: number) => Promise<Uint8Array>;
 
 export interface FrameContent {
   /** 0 unless the frame was published. */

@@ -81,6 +81,13 @@ export function renderVariedFrame(
   return frame;
 }
 
+/** The plain picture, or with a seed one like a real camera's. */
+export function drawFrame(rig: CameraRig, scene: readonly number[], seed?: number): Uint8Array<ArrayBuffer> {
+  return seed === undefined
+    ? renderFrame(rig, scene)
+    : renderVariedFrame(rig, scene, REAL_IMAGE_VARIATION, seed);
+}
+
 /** Hashed, so that neighbouring seeds give unrelated numbers. */
 function generatorOf(values: readonly number[]): RandomGenerator {
   const bytes = createHash("sha256").update(Float64Array.from(values)).digest();

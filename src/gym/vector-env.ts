@@ -19,6 +19,8 @@ export interface ResetOptions extends CallOptions {
   readonly objectPose?: { readonly position: ArrayLike<number>; readonly orientation?: ArrayLike<number> };
   /** Simulators only. */
   readonly dicePositions?: readonly ArrayLike<number>[];
+  /** Start with the cube near the table's centre. On hardware the fingers push it there first. */
+  readonly recenter?: boolean;
 }
 
 /** What a world shows after a reset or a step. */

@@ -63,7 +63,9 @@ export function environmentService(
     listEnvironments: unary(context, () => host.listEnvironments()),
     describeEnvironment: unary(context, (request) => host.describeEnvironment(request)),
     createEnvironment: unary(context, (request, { client }) => host.createEnvironment(request, client)),
-    resetEnvironment: unary(context, (request, { client }) => host.resetEnvironment(request, client)),
+    resetEnvironment: unary(context, (request, caller) =>
+      host.resetEnvironment(request, caller.client, caller),
+    ),
     stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
     renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),

@@ -73,13 +73,21 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     options.track && (await CubeTracking.start(frontend, { rig, colors: options.track }, report));
 
   const { physics, boardNoise } = options;
-  const source = { config: link.config, rig, driver, taskPaths, physics, boardNoise };
+  const source = {
+    config: link.config,
+    rig,
+    driver,
+    hardware: link.traits.hardware,
+    taskPaths,
+    physics,
+    boardNoise,
+  };
   const environments = new EnvironmentHost(
     await Catalogue.load(source),
     // Private worlds have no tracker.
     link.mode === "realtime" || tracking
       ? robotWorlds(frontend, driver, cameras.images)
-      : new PrivateWorlds(source, link.traits.hardware, workers, report),
+      : new PrivateWorlds(source, workers, report),
     cameras,
   );
 

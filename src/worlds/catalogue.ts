@@ -32,6 +32,8 @@ export interface WorldSource {
   readonly rig: CameraRig;
   /** As `--driver`. */
   readonly driver: string;
+  /** Whether that driver behaves as hardware does, emulated or not. */
+  readonly hardware?: boolean;
   /** From `--physics`. */
   readonly physics?: PhysicsKeys;
   readonly boardNoise?: BoardNoise;
@@ -69,11 +71,11 @@ export class Catalogue {
 
   spec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
-    const { config, rig, driver, physics } = this.#source;
+    const { config, rig, driver, physics, hardware } = this.#source;
     // Emulated hardware has been given the file itself.
     const defaults = {
       simulator: simulatorOf(driver),
-      physics: driver === "can-emulated" ? undefined : physics,
+      physics: hardware ? undefined : physics,
     };
     if (task) return new EnvSpec(task, parseJson(optionsJson), config, rig, defaults);
     const meant = nearestName(id.slice(0, 100), this.ids);

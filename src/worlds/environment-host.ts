@@ -1,4 +1,5 @@
 import type { Layout } from "../../envs/common/spaces.js";
+import type { Cancellation } from "../backend/cancellation.js";
 import type { Client } from "../backend/run-control.js";
 import type { Cameras } from "../camera/cameras.js";
 import { withGoal } from "../camera/goal-overlay.js";
@@ -92,9 +93,12 @@ export class EnvironmentHost {
   async resetEnvironment(
     { handle, worlds }: wire.ResetEnvironmentRequest,
     client: Client,
+    cancellation?: Cancellation,
   ): Promise<wire.ResetEnvironmentResponse> {
     return {
-      outcomes: await this.#use(handle, client, (environment) => environment.reset(worlds).then(keep)),
+      outcomes: await this.#use(handle, client, (environment) =>
+        environment.reset(worlds, cancellation).then(keep),
+      ),
     };
   }
 

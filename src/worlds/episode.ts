@@ -2,6 +2,7 @@ import { Random, type Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
+import { ARENA_RADIUS_M } from "../robot/geometry.js";
 import type { Pose } from "../robot/pose.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
@@ -13,6 +14,7 @@ import { drawnIn, drawWorld } from "./randomization.js";
 import type { ResetOptions } from "./reset-options.js";
 import { type Outcome, Row } from "./row.js";
 import { Sight, type SightState } from "./sight.js";
+import { CENTERED_M } from "./sweep.js";
 import type { Table } from "./table.js";
 
 /** What was drawn for an episode, and how far it has come. Plain data. Steps count from the episode's start. */
@@ -95,7 +97,8 @@ export class Episode {
     if (seed !== undefined || !this.#random) this.#random = Random.fromSeed(seed);
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(this.#random);
-    const objectPose = drawnIn(rules.sampleObjectPose?.(this.#random), options.randomization);
+    const spread = fixed.recenter ? CENTERED_M / ARENA_RADIUS_M : options.randomization.object_start_spread;
+    const objectPose = drawnIn(rules.sampleObjectPose?.(this.#random), spread);
     const dicePoses = rules.sampleDicePoses?.(this.#random);
     const variation = this.#random.split();
 
@@ -168,7 +171,7 @@ export class Episode {
   /** Follows the last `observe` of a step, if the task or the options use images. Returns their reward. */
   async observeImages(): Promise<number> {
     const { rules } = this.#spec;
-    await this.sight.observe(this.progress.goal, this.row.set);
+    await this.sight.observe(this.progress, this.row.set);
     return rules.observeImages ? this.row.reward : 0;
   }
 

@@ -1,5 +1,6 @@
 import type { Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
+import type { Cancellation } from "../backend/cancellation.js";
 import type { DriverTraits } from "../backend/driver.js";
 import type { Episode, EpisodeState } from "./episode.js";
 import type { ResetOptions } from "./reset-options.js";
@@ -42,8 +43,8 @@ export type Errors = Map<number, string>;
 
 /** Worlds that one thread steps, with their rows of the table. Requests are already checked. */
 export interface Group {
-  /** Leaves a world with no order as it is. */
-  reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors>;
+  /** Leaves a world with no order as it is. `cancellation` stops the motion of a robot on this thread. */
+  reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors>;
   /** Applies the table's actions. Resets a world whose episode is over instead. */
   step(): Promise<Errors>;
   view(world: number): Promise<View>;

@@ -10,6 +10,6 @@ export async function localEnvironmentHost(taskPaths: readonly string[]): Promis
   // There is no log, and all that would be reported also fails a call.
   const unheard = (): void => {};
   const source = { config, rig, driver: "sim", taskPaths };
-  const worlds = new PrivateWorlds(source, false, undefined, unheard);
+  const worlds = new PrivateWorlds(source, undefined, unheard);
   return new EnvironmentHost(await Catalogue.load(source), worlds, new Cameras(rig, undefined, unheard));
 }

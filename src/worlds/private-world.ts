@@ -1,4 +1,5 @@
 import { Backend } from "../backend/backend.js";
+import type { Cancellation } from "../backend/cancellation.js";
 import type { Driver, Snapshots } from "../backend/driver.js";
 import { createFrontend, type Frontend } from "../backend/frontend.js";
 import type { Lifecycle } from "../backend/lifecycle.js";
@@ -44,11 +45,11 @@ export class PrivateWorld extends RobotWorld {
     this.#lifecycle = lifecycle;
   }
 
-  override async reset(order: ResetOrder): Promise<void> {
+  override async reset(order: ResetOrder, cancellation?: Cancellation): Promise<void> {
     this.#driver.snapshots?.resumeAtNextReset(undefined);
     // Emulated hardware latches its errors, and here nobody else can clear them.
     if (this.#lifecycle.phase === Phase.FAULT) await this.#robot.control.reset(OWNER);
-    await super.reset(order);
+    await super.reset(order, cancellation);
   }
 
   override save(): WorldState {

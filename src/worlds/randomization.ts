@@ -62,6 +62,7 @@ export const RANDOMIZATION = section({
   tracker_confidence: range(upTo(1, "a confidence")),
   tip_force_offset: range(upTo(1, "a reading")),
   tip_force_gain: range(number("a factor from 0.01 to 10", (value) => value >= 0.01 && value <= 10)),
+  image_variation: z.boolean("true or false").optional(),
 });
 export type Randomization = z.output<typeof RANDOMIZATION>;
 
@@ -151,10 +152,7 @@ export function drawWorld(
 }
 
 /** Moves a sampled start towards the table's centre. */
-export function drawnIn(
-  pose: PlainPose | undefined,
-  { object_start_spread: spread }: Randomization,
-): PlainPose | undefined {
+export function drawnIn(pose: PlainPose | undefined, spread: number | undefined): PlainPose | undefined {
   if (!pose || spread === undefined) return pose;
   const [x, y, z] = pose.position;
   return { ...pose, position: [spread * x, spread * y, z] };

@@ -13,6 +13,8 @@ import { type EnvSpec, refusing } from "./env-spec.js";
 /** What a user fixes of an episode. The rest is sampled. */
 export interface ResetOptions extends Pick<WorldStart, "positionRad" | "objectPose" | "dicePoses"> {
   readonly goal?: unknown;
+  /** Start with the cube near the table's centre. */
+  readonly recenter?: boolean;
 }
 
 const MAX_DROP_HEIGHT_M = 0.2;
@@ -24,6 +26,7 @@ const SCHEMA = section({
   joint_positions: vector(9, "a list of 9 angles in rad").nullish(),
   object_pose: section({ position: POSITION, orientation: QUATERNION.default([0, 0, 0, 1]) }).nullish(),
   dice_positions: DICE_POSITIONS.nullish(),
+  recenter: z.boolean("true or false").nullish(),
 });
 
 export function parseResetOptions({ task, rules, config }: EnvSpec, value: unknown): ResetOptions {
@@ -33,6 +36,7 @@ export function parseResetOptions({ task, rules, config }: EnvSpec, value: unkno
     joint_positions: positionRad,
     object_pose: pose,
     dice_positions: dice,
+    recenter,
   } = validate(SCHEMA, input);
   const hasGoal = goal !== undefined && goal !== null;
   if (hasGoal && !rules.parseGoal)
@@ -69,7 +73,12 @@ export function parseResetOptions({ task, rules, config }: EnvSpec, value: unkno
   }
   if (dice && task.object !== "dice")
     refuse(input, ["dice_positions"], `cannot be given: ${task.id} has no dice`);
+  if (recenter && task.object !== "cube")
+    refuse(input, ["recenter"], `cannot be given: ${task.id} has no cube`);
+  if (recenter && objectPose)
+    refuse(input, ["recenter"], "would move the cube from object_pose; give one of the two");
   return {
+    recenter: recenter ?? undefined,
     goal: hasGoal ? refusing(() => rules.parseGoal?.(goal)) : undefined,
     positionRad: positionRad ?? undefined,
     objectPose,

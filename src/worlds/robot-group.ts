@@ -1,3 +1,4 @@
+import type { Cancellation } from "../backend/cancellation.js";
 import type { Driver, DriverTraits } from "../backend/driver.js";
 import { UnsupportedError } from "../robot/errors.js";
 import type { EnvSpec } from "./env-spec.js";
@@ -33,8 +34,8 @@ export class RobotGroup extends LocalGroup<RobotWorld> {
     return new RobotGroup(worlds);
   }
 
-  async reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
-    for (const [i, order] of orders) await this.worlds[i].reset(order);
+  async reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
+    for (const [i, order] of orders) await this.worlds[i].reset(order, cancellation);
     return this.errors();
   }
 

@@ -1,3 +1,4 @@
+import type { Cancellation } from "../backend/cancellation.js";
 import type { Frontend } from "../backend/frontend.js";
 import { cameraFault } from "../backend/published-frames.js";
 import type { Client } from "../backend/run-control.js";
@@ -11,6 +12,7 @@ import { toRobotAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
 import { Episode, type EpisodeState } from "./episode.js";
 import type { Peek, ResetOrder, WorldState } from "./group.js";
+import { Recentering } from "./recenter.js";
 import type { Table } from "./table.js";
 import { velocitiesBetween } from "./true-state.js";
 
@@ -51,8 +53,13 @@ export class RobotWorld {
     this.#action = createAction(spec.config.jointCount);
   }
 
-  async reset({ seed, options }: ResetOrder): Promise<void> {
+  async reset({ seed, options }: ResetOrder, cancellation?: Cancellation): Promise<void> {
     await this.#release();
+    // A simulator puts the cube there itself.
+    if (options.recenter && this.#robot.link.traits.hardware) {
+      const sweep = new Recentering(this.#robot, this.#client, this.#spec.options.step_size, cancellation);
+      await sweep.run().finally(() => this.#release());
+    }
     this.episode.begin(seed, options);
     this.#firstStep = 0;
     try {

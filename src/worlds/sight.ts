@@ -1,8 +1,8 @@
 import type { SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import { frameToken, type ImageSource, sceneOf } from "../camera/frame-token.js";
-import { renderFrame } from "../camera/renderer.js";
 import type { CameraRig } from "../camera/rig.js";
+import { drawFrame } from "../camera/variation.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import { type EnvSpec, IMAGES_KEY } from "./env-spec.js";
@@ -18,8 +18,8 @@ const NO_FRAME = Buffer.alloc(0);
 /** Draws frames on this thread. */
 export const drawnHere =
   (rig: CameraRig): ImageSource =>
-  async (token) =>
-    renderFrame(rig, sceneOf(token));
+  async (token, variationSeed) =>
+    drawFrame(rig, sceneOf(token), variationSeed);
 
 /** The pictures of an environment's last observed step. None is drawn until it is needed. */
 export class Sight {
@@ -58,10 +58,16 @@ export class Sight {
   }
 
   /** Sets the boxes that come from images, if the frame is new. */
-  async observe(goal: unknown, set: SetBox): Promise<void> {
+  async observe(
+    { goal, frameSeed }: { readonly goal: unknown; readonly frameSeed: number },
+    set: SetBox,
+  ): Promise<void> {
     if (this.#shown?.equals(this.#frame)) return;
     const { options, rules } = this.#spec;
-    const images = await this.#source(this.#frame);
+    const images = await this.#source(
+      this.#frame,
+      options.randomization.image_variation ? frameSeed : undefined,
+    );
     if (options.image_obs) set(IMAGES_KEY, toColorPlanes(images));
     rules.observeImages?.(images, goal, set);
     this.#shown = this.#frame;

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Cancellation } from "../backend/cancellation.js";
 import {
   Autoreset,
   type CreateEnvironmentRequest,
@@ -64,7 +65,7 @@ export class VectorEnvironment {
     return result;
   }
 
-  async reset(worlds: readonly WorldReset[]): Promise<Outcomes> {
+  async reset(worlds: readonly WorldReset[], cancellation?: Cancellation): Promise<Outcomes> {
     const orders = new Map<number, ResetOrder>();
     const parsed = new Map<string, ResetOptions>();
     for (const { index, seed, largeSeed, optionsJson } of worlds) {
@@ -86,7 +87,7 @@ export class VectorEnvironment {
     }
     if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, NEXT_EPISODE);
     if (orders.size < this.count) this.#requireStarted("resetting some worlds");
-    return this.#toWire(await this.#reset(orders));
+    return this.#toWire(await this.#reset(orders, cancellation));
   }
 
   async step(packedActions: Uint8Array): Promise<StepEnvironmentResponse> {
@@ -150,11 +151,11 @@ export class VectorEnvironment {
     return this.#shares.find(({ to }) => world < to);
   }
 
-  #reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
+  #reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
     return this.#onShares(({ group, from, to }) => {
       const own = new Map<number, ResetOrder>();
       for (const [world, order] of orders) if (world >= from && world < to) own.set(world - from, order);
-      return group.reset(own);
+      return group.reset(own, cancellation);
     });
   }
 

@@ -2,7 +2,7 @@ import { Worker } from "node:worker_threads";
 import { type ErrorReason, errorFor, ServerUnavailableError } from "../robot/errors.js";
 import type { Report } from "../robot/status.js";
 import type { WorldSource } from "./catalogue.js";
-import type { Group } from "./group.js";
+import type { Errors, Group } from "./group.js";
 import { rowCount, type Table } from "./table.js";
 
 export type WorkerRequest = { readonly group: number } & (
@@ -96,7 +96,7 @@ class WorldThread {
       (...args: unknown[]): Promise<Result> =>
         this.#call({ group, method, args });
     return {
-      reset: forward("reset"),
+      reset: (orders) => forward<Errors>("reset")(orders),
       step: forward("step"),
       view: forward("view"),
       save: forward("save"),

@@ -73,8 +73,8 @@ export class PrivateWorlds implements WorldFactory {
   #total = 0;
   #hasLocalWorld = false;
 
-  constructor(source: WorldSource, hardware: boolean, workers: number | undefined, report: Report) {
-    this.hardware = hardware;
+  constructor(source: WorldSource, workers: number | undefined, report: Report) {
+    this.hardware = source.hardware ?? false;
     this.#source = source;
     this.#pool = new WorkerPool(source, workers ?? availableParallelism(), report);
   }

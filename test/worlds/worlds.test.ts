@@ -144,6 +144,26 @@ test("the goal is drawn in render, and in no observation", async () => {
   expect([0, 1].map((i) => Buffer.compare(seen[0][i], seen[1][i]) === 0)).toEqual([true, false]);
 });
 
+test.each(["mujoco", "fast"])(
+  "on %s, image_variation follows the seed, and survives saving",
+  async (simulator) => {
+    const options = { simulator, imageObs: true };
+    const plain = await single("CubePush", options);
+    const varied = await single("CubePush", { ...options, randomization: { image_variation: true } });
+    const imagesOf = ({ observation }) =>
+      Buffer.from(observation.camera_observation.images).toString("base64");
+    const start = { objectPose: { position: [0, 0, 0.0325] } };
+    const seen = [];
+    for (const env of [plain, varied]) {
+      for (const seed of [0, 1, 0]) seen.push(imagesOf(await env.reset({ ...start, seed })));
+    }
+    const state = await varied.saveState();
+    await varied.reset({ seed: 1 });
+    seen.push(imagesOf(await varied.restoreState(state)));
+    expect(seen.map((images) => seen.indexOf(images))).toEqual([0, 0, 0, 3, 4, 3, 3]);
+  },
+);
+
 describe("on a lockstep server", () => {
   const server = sharedServer("--mode", "lockstep", "--env", "examples/task.js");
 

@@ -15,7 +15,7 @@ _EXAMPLES = """examples:
   %(prog)s TriFinger/CubePush-v0 push.json --episodes 200
   %(prog)s TriFinger/Reach-v0 ppo_reach.zip --address 127.0.0.1:50051
   %(prog)s TriFinger/MoveCube-v0 agent.py:act --option difficulty=4 --option step_size=20"""
-_OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address", "progress", "watch", "autoreset_mode")
+_OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address", "progress", "watch", "recenter")
 
 
 def main() -> None:
@@ -29,6 +29,7 @@ def main() -> None:
             num_envs=arguments.num_envs,
             address=arguments.address,
             watch=arguments.watch,
+            recenter=arguments.recenter,
             progress=not arguments.no_progress,
             **{"env_module": arguments.env_module, **dict(arguments.option)},
         )
@@ -54,7 +55,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 for a function with memory")
     add("--address", metavar="HOST:PORT", help="default: a private simulator")
     add("--watch", action="store_true", help="one world at the robot's pace, with a dashboard to see it in")
-    add_option_flag(parser, _OWN_ARGUMENTS)
+    add("--recenter", action="store_true", help="bring the cube to the table's centre before each episode")
+    add_option_flag(parser, (*_OWN_ARGUMENTS, "autoreset_mode"))
     add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")
     add("--json", action="store_true", help="print the score and every episode as JSON")
     add("--no-progress", action="store_true", help="show no progress bar")

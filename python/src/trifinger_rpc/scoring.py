@@ -59,11 +59,13 @@ def score_policy(
     address: str | None = None,
     progress: bool = False,
     watch: bool = False,
+    recenter: bool = False,
     **options: object,
 ) -> Score:
     """Episode ``i`` has the seed ``seed + i``. A realtime server runs them one at a time, whatever ``num_envs``.
 
     So does ``watch``, which keeps to the robot's pace, and gives a private simulator a dashboard.
+    ``recenter`` is given to each reset.
     """
     episodes = as_integer("episodes", episodes, 1, MAX_UINT32)
     seeds = range(as_seed(seed), as_seed(seed) + episodes)
@@ -80,7 +82,8 @@ def score_policy(
         steps = episodes * env.info.max_episode_steps
         with tqdm(total=steps, unit="step", unit_scale=True, disable=not progress) as bar:
             advance = _paced(bar.update, env.info.step_period_s) if watch and not env.realtime else bar.update
-            results = sorted(_play(env, player, iter(seeds), advance), key=lambda episode: episode.seed)
+            played = _play(env, player, iter(seeds), {"recenter": True} if recenter else {}, advance)
+            results = sorted(played, key=lambda episode: episode.seed)
     successes = sum(episode.success for episode in results)
     returns = [episode.total_reward for episode in results]
     return Score(
@@ -113,13 +116,13 @@ def _count_worlds(episodes: int, num_envs: int | None, address: str | None) -> i
 
 
 def _play(
-    env: TriFingerVectorEnv, player: Player, seeds: Iterator[int], advance: Callable[[int], object]
+    env: TriFingerVectorEnv, player: Player, seeds: Iterator[int], start: dict[str, Any], advance: Callable[[int], object]
 ) -> Iterator[Episode]:
     """A world for which no seed is left goes on unscored, since all step together."""
     playing: list[int | None] = [next(seeds) for _ in range(env.num_envs)]
     for world in range(env.num_envs):
         player.reset(world)
-    observations, _ = env.reset(seed=playing)
+    observations, _ = env.reset(seed=playing, options=start)
     returns, steps = np.zeros(env.num_envs), np.zeros(env.num_envs, int)
     while True:
         actions = player.act(observations)
@@ -145,7 +148,7 @@ def _play(
         if ended.any():
             for world in np.flatnonzero(ended).tolist():
                 player.reset(world)
-            observations, _ = env.reset(seed=playing, options={"reset_mask": ended})
+            observations, _ = env.reset(seed=playing, options={**start, "reset_mask": ended})
             returns[ended] = steps[ended] = 0
 
 

@@ -1,0 +1,79 @@
+/** Where a fingertip goes to push a lying cube towards the table's centre. Geometry alone. */
+import {
+  BARRIER_PROFILE,
+  CUBE_WIDTH_M,
+  FINGER_YAWS_RAD,
+  TIP_RADIUS_M,
+  type Vector3,
+} from "../robot/geometry.js";
+import type { PlainPose } from "../robot/pose.js";
+import { axesOf } from "../robot/rotation.js";
+import { clamp } from "../robot/safety.js";
+
+export interface Stroke {
+  readonly finger: number;
+  /** The corners of its tip's path, which begins and ends above the cube. */
+  readonly pathM: readonly Vector3[];
+}
+
+/** How near to the table's centre the cube is brought. This leaves 1 cm of the promised 5 for the tracker's error. */
+export const CENTERED_M = 0.04;
+
+/** From the cube's centre to that of a tip which touches a face. */
+const TOUCHING_M = CUBE_WIDTH_M / 2 + TIP_RADIUS_M;
+/** Room for the tracker's error. */
+const CLEARANCE_M = 0.012;
+const TRAVEL_HEIGHT_M = 0.105;
+/** Low enough that the cube slides, and does not tip, on a table with a friction of 1. */
+const PUSH_HEIGHT_M = 0.025;
+/** A cube that one point pushes turns away sooner or later, so a long way takes several strokes. */
+const STROKE_M = { least: 0.02, most: 0.09 };
+
+/** The middle of the third of the arena that a finger reaches. */
+const headingOf = (finger: number): number => Math.PI / 2 + FINGER_YAWS_RAD[finger];
+
+/** Where the tips wait: above any cube, and out of each other's way. The cameras see past them differently in each `turn`. */
+export function waitingTipsM(turn: number): Vector3[] {
+  const asideRad = [-0.5, 0.4][turn % 2];
+  return FINGER_YAWS_RAD.map((_, finger) => {
+    const heading = headingOf(finger) + asideRad;
+    return [0.15 * Math.cos(heading), 0.15 * Math.sin(heading), 0.12];
+  });
+}
+
+/** Pushes the middle of the face that looks most nearly outwards, until the cube is level with the table's centre. */
+export function planStroke({ position: [x, y], orientation }: PlainPose): Stroke {
+  const [xAxis, yAxis] = axesOf(orientation);
+  const side = Math.abs(xAxis[2]) < Math.abs(yAxis[2]) ? xAxis : yAxis;
+  const sideRad = Math.atan2(side[1], side[0]);
+  const faceRad = sideRad + (Math.PI / 2) * Math.round((Math.atan2(y, x) - sideRad) / (Math.PI / 2));
+  const [outX, outY] = [Math.cos(faceRad), Math.sin(faceRad)];
+  const at = (outM: number, heightM: number): Vector3 =>
+    insideBarrier([x + outM * outX, y + outM * outY, heightM]);
+
+  const behindM = TOUCHING_M + CLEARANCE_M;
+  const endM = TOUCHING_M - clamp(x * outX + y * outY, STROKE_M.least, STROKE_M.most);
+  const start = at(behindM, TRAVEL_HEIGHT_M);
+  const nearness = FINGER_YAWS_RAD.map((_, f) => Math.cos(Math.atan2(start[1], start[0]) - headingOf(f)));
+  return {
+    finger: nearness.indexOf(Math.max(...nearness)),
+    pathM: [
+      start,
+      // Behind a cube that touches the barrier, the tip slides down the barrier's slope, and so wedges the cube off it.
+      at(behindM, CUBE_WIDTH_M),
+      at(behindM, PUSH_HEIGHT_M),
+      at(endM, PUSH_HEIGHT_M),
+      at(endM + CLEARANCE_M, PUSH_HEIGHT_M),
+      at(endM + CLEARANCE_M, TRAVEL_HEIGHT_M),
+    ],
+  };
+}
+
+/** Moves a tip's centre inwards, if it would press on the barrier. */
+function insideBarrier([x, y, z]: Vector3): Vector3 {
+  const [, low, high] = BARRIER_PROFILE;
+  const slope = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
+  const wallM = low.radiusM + slope * Math.max(0, z - low.heightM);
+  const scale = Math.min(1, (wallM - TIP_RADIUS_M * Math.hypot(1, slope)) / Math.hypot(x, y));
+  return [scale * x, scale * y, z];
+}
