@@ -1,5 +1,5 @@
 import { join } from "node:path";
-import { atLeast, type Figure, fromRoot, python, run, withServer } from "./support.js";
+import { atLeast, type Figure, fromRoot, python, run } from "./support.js";
 import { upstreamPython } from "./upstream-venv.js";
 
 /** No value of either simulator was chosen with these seeds. */
@@ -10,9 +10,8 @@ const TASKS = [
   { name: "push", id: "TriFinger/CubePush-v0", target: 0.93, upstreamEpisodes: 20 },
   { name: "lift", id: "TriFinger/CubeLift-v0", target: 0.8, upstreamEpisodes: 10 },
 ];
-const REALTIME_EPISODES = 5;
 
-interface Score {
+export interface Score {
   readonly successes: number;
   readonly return_mean: number;
 }
@@ -24,12 +23,19 @@ export function policyFile(name: string): string {
   return join(folder, "policies", `${name}.json`);
 }
 
-async function evaluate(id: string, name: string, episodes: number, ...flags: string[]): Promise<Score> {
+export async function evaluate(
+  id: string,
+  policy: string,
+  episodes: number,
+  ...flags: string[]
+): Promise<Score> {
   const command = [
     "-m",
     "trifinger_rpc.evaluate",
     id,
-    policyFile(name),
+    policy,
+    "--seed",
+    String(FIRST_SEED),
     "--episodes",
     String(episodes),
     "--json",
@@ -38,7 +44,7 @@ async function evaluate(id: string, name: string, episodes: number, ...flags: st
   return JSON.parse((await run(fromRoot("python/.venv/bin/python"), [...command, "--no-progress"])).stdout);
 }
 
-const describe = (successes: number, episodes: number, meanReturn: number): string =>
+export const describe = (successes: number, episodes: number, meanReturn: number): string =>
   `${successes}/${episodes}, return ${meanReturn.toFixed(0)}`;
 
 /** The published policies, unchanged, through the Python client. */
@@ -62,15 +68,6 @@ export async function experts(): Promise<Figure[]> {
     }
   }
   return figures;
-}
-
-export async function expertOnBoards(): Promise<Figure[]> {
-  const { successes, return_mean } = await withServer(["--driver", "can-emulated"], ({ address }) =>
-    evaluate(TASKS[0].id, TASKS[0].name, REALTIME_EPISODES, "--address", address),
-  );
-  return [
-    { name: "push on can-emulated, in realtime", value: describe(successes, REALTIME_EPISODES, return_mean) },
-  ];
 }
 
 export function upstreamExperts(): Promise<Figure[]> {

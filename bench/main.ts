@@ -6,12 +6,14 @@ import { closedLoop } from "./closed-loop.js";
 import { contactPairs } from "./contact-pairs.js";
 import { dashboard } from "./dashboard.js";
 import { envs } from "./envs.js";
-import { expertOnBoards, experts, upstreamExperts } from "./experts.js";
+import { experts, upstreamExperts } from "./experts.js";
 import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
+import { policies, policiesOnBoards, unattended } from "./policies.js";
 import { powerOnSweep } from "./power-on.js";
 import { realRobots } from "./real-robots.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
+import { recenter } from "./recenter.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
 import { stress } from "./stress.js";
@@ -33,8 +35,9 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
 /** These take long, and run only when named. */
 const LONG = {
   experts,
-  "experts-can": expertOnBoards,
   "experts-upstream": upstreamExperts,
+  policies,
+  "policies-can": policiesOnBoards,
   "contact-pairs": contactPairs,
   fit: fitting,
   "fit-memory": fittingMemory,
@@ -42,6 +45,8 @@ const LONG = {
   "real-robots": realRobots,
   "power-on": powerOnSweep,
   "tracking-lifts": trackingLifts,
+  recenter,
+  unattended,
   soak,
   churn: worldChurn,
 };
