@@ -24,12 +24,17 @@ export async function policies(): Promise<Figure[]> {
   const real = ["--option", "randomization=real"];
   const figures: Figure[] = [];
   for (const { name, id, success, lead } of TASKS) {
-    const expert = await evaluate(id, policyFile(name), episodes, ...real);
-    const toBeat = expert.successes / episodes + lead;
+    const ours = await evaluate(id, "pretrained", episodes);
+    const expert = await evaluate(id, policyFile(name), episodes);
+    const realExpert = await evaluate(id, policyFile(name), episodes, ...real);
+    const toBeat = realExpert.successes / episodes + lead;
+    const gain = ours.return_mean - expert.return_mean;
     figures.push(
-      figure(name, await evaluate(id, "pretrained", episodes), episodes, success),
+      figure(name, ours, episodes, success),
+      figure(`${name}, the published expert`, expert, episodes),
+      { name: `${name}, return above the expert's`, value: gain.toFixed(0), target: atLeast(gain, 0, "0") },
       figure(`${name}, real`, await evaluate(id, "pretrained", episodes, ...real), episodes, toBeat),
-      figure(`${name}, real, the published expert`, expert, episodes),
+      figure(`${name}, real, the published expert`, realExpert, episodes),
     );
   }
   return figures;

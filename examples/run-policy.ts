@@ -17,12 +17,15 @@ const env = await makeEnv(id, {
   flattenObs: true,
   address,
 });
+const act = async (seen: Float32Array): Promise<Float32Array> =>
+  (await session.run({ observation: new Tensor(seen, [1, seen.length]) })).action.data as Float32Array;
+// The first run is slow, and a robot does not wait.
+await act(new Float32Array(env.observationSpace[0].shape[0]));
+
 let step = await env.reset({ seed: 0 });
 let total = 0;
 while (!step.terminated && !step.truncated) {
-  const seen = step.observation as Float32Array;
-  const { action } = await session.run({ observation: new Tensor(seen, [1, seen.length]) });
-  step = await env.step(action.data as Float32Array);
+  step = await env.step(await act(step.observation as Float32Array));
   total += step.reward;
 }
 console.log(`${id}: ${step.info.isSuccess ? "success" : "no success"}, return ${total.toFixed(1)}`);

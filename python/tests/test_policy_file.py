@@ -19,7 +19,7 @@ def command(module, *arguments):
     return subprocess.run([sys.executable, "-m", f"trifinger_rpc.{module}", *arguments], capture_output=True, text=True)
 
 
-@pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7)])
+@pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7), (LIFT, 6)])
 def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, least):
     policy = load_policy("pretrained", env_id)
     assert (PRETRAINED / f"{env_id.split('/')[1]}.onnx").stat().st_size < 500_000
@@ -70,6 +70,32 @@ def test_nan_ends_its_own_episode_before_any_motion(lockstep_server):
         (2, "the policy's action holds NaN or an infinite value"),
         (5, None),
     ]
+
+
+def test_a_world_that_stays_nan_does_not_hold_up_the_others(lockstep_server):
+    calls = []
+
+    def policy(_observation):
+        calls.append(1)
+        return np.full(9, np.nan if len(calls) % 2 else 0.0)
+
+    options = {"action_type": "torque", "max_episode_steps": 5}
+    score = score_policy(policy, REACH, episodes=4, num_envs=2, address=lockstep_server.address, **options)
+    assert [episode.steps for episode in score.episodes] == [0, 5, 0, 0]
+    assert len(calls) == 2 * 5
+
+
+def test_an_interrupted_scoring_tells_what_it_had(lockstep_server):
+    calls = iter(range(1000))
+
+    def policy(_observation):
+        if next(calls) == 7:
+            raise KeyboardInterrupt
+        return np.zeros(9)
+
+    options = {"action_type": "torque", "max_episode_steps": 3}
+    with pytest.warns(UserWarning, match="cut short at 0 of 2 successes"), pytest.raises(KeyboardInterrupt):
+        score_policy(policy, REACH, episodes=4, num_envs=1, address=lockstep_server.address, **options)
 
 
 def test_training_refuses_a_bad_output_at_once(tmp_path):

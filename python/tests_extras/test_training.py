@@ -10,7 +10,7 @@ import pytest
 import torch
 from rsl_rl.runners import OnPolicyRunner
 
-from trifinger_rpc import TriFingerVectorEnv
+from trifinger_rpc import InvalidArgumentError, TriFingerVectorEnv
 from trifinger_rpc.policy_file import OnnxPolicy
 from trifinger_rpc.scoring import score_policy
 from trifinger_rpc.training import RECIPES, RslRlEnv, train
@@ -31,6 +31,7 @@ def test_reach_improves_and_survives_ctrl_c_and_resuming(tmp_path):
     subprocess.run([*command, "--resume", "--minutes", str((first["seconds"] + 40) / 60)], check=True)
     policy = OnnxPolicy(out)
     assert policy.metadata["steps"] > first["steps"]
+    assert policy.metadata["command"].startswith(first["command"] + " && ")
     assert list(checkpoint.parent.glob("events.out.tfevents*"))
     idle = score_policy(lambda _: np.zeros(9), REACH, episodes=16, **policy.env_options)
     assert score_policy(policy, REACH, episodes=16).return_mean > idle.return_mean / 2
@@ -49,6 +50,26 @@ def test_onnx_and_torch_agree(tmp_path, env_id):
     assert np.abs(expected).max() > 0.01
     np.testing.assert_allclose(in_onnx(observations), expected, atol=1e-4)
     np.testing.assert_allclose(in_onnx(observations[3]), expected[3], atol=1e-4)
+
+
+def test_a_failed_start_leaves_nothing_and_a_resumed_training_stays_what_it_was(tmp_path):
+    out = tmp_path / "reach.onnx"
+    recipe = dataclasses.replace(RECIPES[REACH], worlds=16, minibatch=64)
+    broken = dataclasses.replace(recipe, reward=lambda truth: truth["action"][:, 0] * np.nan)
+    with pytest.raises((InvalidArgumentError, RuntimeError), match=r"NaN|nan"):
+        train(REACH, out, minutes=0.01, recipe=broken, progress=False)
+    assert list(tmp_path.iterdir()) == []
+
+    train(REACH, out, minutes=0.001, recipe=recipe, progress=False, step_size=np.int64(10))
+    assert OnnxPolicy(out).env_options["step_size"] == 10
+    with pytest.raises(InvalidArgumentError, match="give more than that"):
+        train(REACH, out, recipe=recipe, resume=True)
+    with pytest.raises(InvalidArgumentError, match="another recipe"):
+        train(REACH, out, minutes=5, recipe=broken, resume=True)
+    checkpoint = tmp_path / "reach.training/checkpoint.pt"
+    checkpoint.write_bytes(checkpoint.read_bytes()[:5000])
+    with pytest.raises(InvalidArgumentError, match="damaged"):
+        train(REACH, out, minutes=5, recipe=recipe, resume=True)
 
 
 def test_the_adapter_serves_rsl_rl_s_own_models_with_staggered_episodes():

@@ -1,8 +1,10 @@
 """Where a training writes. This needs no Torch, so that a bad path is refused at once."""
 
+import contextlib
 import os
+import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from .errors import InvalidArgumentError
@@ -31,9 +33,15 @@ class TrainingFiles:
         except OSError as error:
             raise InvalidArgumentError(f"cannot write {self.policy}: {error.strerror}; choose another folder") from None
 
-    def claim(self) -> None:
-        """Makes the folder, which keeps a second new training out of it."""
+    @contextlib.contextmanager
+    def claimed(self) -> Iterator[None]:
+        """The folder keeps a second new training out. With nothing in it to resume, it would only bar the next try."""
         self.folder.mkdir(exist_ok=self._resume)
+        try:
+            yield
+        finally:
+            if not self._resume and not self.checkpoint.exists():
+                shutil.rmtree(self.folder)
 
     def write_checkpoint(self, write: Callable[[Path], object]) -> None:
         self._replace(self.checkpoint, write)

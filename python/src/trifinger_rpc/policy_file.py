@@ -52,6 +52,10 @@ class OnnxPolicy(Player):
                 f"its options hold {foreign[0]!r}, and may hold only {', '.join(INTERFACE_OPTIONS)}"
             )
         self._input, self._size = inputs[0].name, inputs[0].shape[1]
+        try:
+            self.act(np.zeros((2, self._size), np.float32))  # The first run is slow, too, and a robot does not wait.
+        except Exception as error:
+            raise self._not_a_policy(f"it must run on a batch of any size ({str(error)[:200]})") from None
         unbounded = (spaces.Box(-np.inf, np.inf, (one.shape[1],)) for one in (*inputs, *outputs))
         self.needs = Needs(self.env_options, *unbounded)
 

@@ -4,6 +4,7 @@ import contextlib
 import math
 import statistics
 import time
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -16,6 +17,7 @@ from tqdm import tqdm
 from ._arguments import MAX_UINT32, as_integer, as_seed
 from ._env_connection import EnvConnection
 from ._layout import Nested
+from .errors import TriFingerError
 from .players import Player, as_player
 from .policies import Policy
 from .vector_env import TriFingerVectorEnv
@@ -83,7 +85,7 @@ def score_policy(
         with tqdm(total=steps, unit="step", unit_scale=True, disable=not progress) as bar:
             advance = _paced(bar.update, env.info.step_period_s) if watch and not env.realtime else bar.update
             played = _play(env, player, iter(seeds), {"recenter": True} if recenter else {}, advance)
-            results = sorted(played, key=lambda episode: episode.seed)
+            results = sorted(_collected(played), key=lambda episode: episode.seed)
     successes = sum(episode.success for episode in results)
     returns = [episode.total_reward for episode in results]
     return Score(
@@ -105,6 +107,20 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     return (0.0 if successes == 0 else low), (1.0 if successes == trials else high)
 
 
+def _collected(played: Iterator[Episode]) -> list[Episode]:
+    """Episodes on a robot are dear, so an error or Ctrl-C does not take their score with it."""
+    episodes: list[Episode] = []
+    try:
+        episodes.extend(played)
+    except (TriFingerError, KeyboardInterrupt):
+        if episodes:
+            successes = sum(episode.success for episode in episodes)
+            mean = statistics.fmean(episode.total_reward for episode in episodes)
+            warnings.warn(f"cut short at {successes} of {len(episodes)} successes, return {mean:.2f}", stacklevel=3)
+        raise
+    return episodes
+
+
 def _count_worlds(episodes: int, num_envs: int | None, address: str | None) -> int:
     most = _MAX_DEFAULT_WORLDS if num_envs is None else as_integer("num_envs", num_envs, 1, MAX_UINT32)
     if address is not None:
@@ -116,7 +132,11 @@ def _count_worlds(episodes: int, num_envs: int | None, address: str | None) -> i
 
 
 def _play(
-    env: TriFingerVectorEnv, player: Player, seeds: Iterator[int], start: dict[str, Any], advance: Callable[[int], object]
+    env: TriFingerVectorEnv,
+    player: Player,
+    seeds: Iterator[int],
+    start: dict[str, Any],
+    advance: Callable[[int], object],
 ) -> Iterator[Episode]:
     """A world for which no seed is left goes on unscored, since all step together."""
     playing: list[int | None] = [next(seeds) for _ in range(env.num_envs)]
@@ -126,19 +146,19 @@ def _play(
     returns, steps = np.zeros(env.num_envs), np.zeros(env.num_envs, int)
     while True:
         actions = player.act(observations)
-        # Such an action ends its episode, and no world moves until that one has been reset.
-        ended = _not_finite(actions, env.num_envs)
-        errors = [_NOT_FINITE if bad else None for bad in ended]
+        ended = bad = _not_finite(actions, env.num_envs)
         infos: dict[str, Any] = {}
-        if not ended.any():
+        if not bad.all():
+            if bad.any():  # Their episodes are over. Until their reset they copy a sound world, unscored.
+                actions = _rows(actions, np.where(bad, bad.argmin(), np.arange(env.num_envs)))
             observations, rewards, terminated, truncated, infos = env.step(actions)
-            returns += rewards
-            steps += 1
-            advance(env.num_envs - playing.count(None))
-            ended, errors = terminated | truncated, infos.get("error", errors)
+            returns += np.where(bad, 0, rewards)
+            steps += ~bad
+            advance(sum(seed is not None and not over for seed, over in zip(playing, bad.tolist(), strict=True)))
+            ended = bad | terminated | truncated
         for world in np.flatnonzero(ended).tolist():
             if (seed := playing[world]) is not None:
-                error = errors[world]
+                error = _NOT_FINITE if bad[world] else infos["error"][world] if "error" in infos else None
                 success = error is None and any(infos[key][world] for key in env.info.success_keys)
                 yield Episode(seed, success, float(returns[world]), int(steps[world]), error)
                 advance(env.info.max_episode_steps - int(steps[world]))
@@ -160,6 +180,12 @@ def _not_finite(actions: Nested, count: int) -> NDArray[np.bool_]:
     with contextlib.suppress(TypeError, ValueError):
         bad = ~np.isfinite(np.asarray(actions, float).reshape(count, -1)).all(axis=1)
     return bad
+
+
+def _rows(actions: Nested, rows: NDArray[np.intp]) -> Nested:
+    if isinstance(actions, Mapping):
+        return {key: _rows(part, rows) for key, part in actions.items()}
+    return np.asarray(actions)[rows]
 
 
 def _paced(advance: Callable[[int], object], period_s: float) -> Callable[[int], object]:

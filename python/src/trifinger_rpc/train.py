@@ -25,11 +25,9 @@ def main() -> None:
     started_s = time.monotonic()
     arguments = _parser().parse_args()
     env_id, out, seed = arguments.env_id, arguments.out, arguments.seed
-    minutes = arguments.minutes or _MINUTES[env_id]
+    minutes = arguments.minutes or (None if arguments.resume else _MINUTES[env_id])
     try:
         files = TrainingFiles(out, arguments.resume)
-        # Torch's threads would otherwise spin for milliseconds on the cores that the simulator needs next.
-        os.environ.setdefault("GOMP_SPINCOUNT", "10000")
         from .training import train  # Torch takes seconds to import.
 
         train(
@@ -65,7 +63,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
     add("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
     add("--seed", type=_seed, default=0, metavar="S", help="default: 0")
-    add("--resume", action="store_true", help="go on from the last checkpoint")
+    add("--resume", action="store_true", help="go on from the last checkpoint, with the same seed and options")
     add("--dashboard", action="store_true", help="watch the worlds in a browser")
     add("--bfloat16", action=argparse.BooleanOptionalAction, help="default: where the processor has it")
     own = ("env_id", "out", "minutes", "seed", "recipe", "resume", "bfloat16", "progress", "command", "started_s")

@@ -4,6 +4,9 @@ import os
 
 # Torch's threads would otherwise spin between its calls, on the cores that step the worlds.
 os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
+os.environ.setdefault("GOMP_SPINCOUNT", "10000")  # A brief spin still spans the gaps within an update.
+# RSL-RL imports GitPython, which would otherwise refuse a machine that has no git.
+os.environ.setdefault("GIT_PYTHON_REFRESH", "quiet")
 
 try:
     from .adapter import RslRlEnv

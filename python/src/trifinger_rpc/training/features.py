@@ -5,6 +5,7 @@ import abc
 import torch
 from torch import Tensor
 
+from ..errors import InvalidArgumentError
 from .state import CUBE_WIDTH_M, FINGER_FRAMES, State, length
 
 FORCE_N = 1.8
@@ -46,7 +47,8 @@ class CubeFeatures(Features):
 
     def critic(self, truth: State) -> Tensor:
         """The view of the finger that is nearest to the goal. So a third of the arena teaches all of it."""
-        assert truth.true_state is not None
+        if truth.true_state is None:
+            raise InvalidArgumentError("the critic of CubeFeatures needs the option true_state; add it to the recipe's")
         lag_m = truth["camera_observation.object_position"] - truth.cube_position
         motion = [lag_m / 0.02, truth.true_state[:, 7:10] / 0.2, truth.true_state[:, 10:] / 4]
         nearest = ((truth.cube_position + truth.goal_offset) @ FINGER_FRAMES[:, :, 1].T).argmax(1)

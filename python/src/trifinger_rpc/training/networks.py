@@ -55,5 +55,5 @@ def fastest_dtype(device: str) -> torch.dtype:
     if device == "cuda":
         native = torch.cuda.is_bf16_supported(including_emulation=False)
     else:
-        native = device == "cpu" and bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
+        native = bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
     return torch.bfloat16 if native else torch.float32

@@ -53,21 +53,29 @@ class Recipe:
     """Arguments of RSL-RL's ``PPO``."""
     options: Mapping[str, Any] = field(default_factory=lambda: {"randomization": WIDE_RANDOMIZATION})
     """Of the training environment."""
+    run_step_size: int | None = None
+    """The ``step_size`` at which the policy is to run, if not that of ``options``."""
+
+    @property
+    def outline(self) -> str:
+        """What a resumed training must not change."""
+        reward = getattr(self.reward, "__name__", type(self.reward).__name__)
+        return f"{type(self.features).__name__}, reward {reward} and widths {self.actor_widths}, {self.critic_widths}"
 
 
 def _with_cube(action_delay_steps: int) -> dict[str, Any]:
     """A real robot's actions may come a little later than the benchmark's.
 
-    Steps of twice the benchmark's length give each action an effect that stands out from the noise.
+    Training with steps of twice the benchmark's length gives each action an effect that stands out from the noise.
     """
     randomization = {**WIDE_RANDOMIZATION, "action_delay_steps": [action_delay_steps, action_delay_steps + 1]}
-    return {"true_state": True, "step_size": 40, "randomization": randomization}
+    return {"options": {"true_state": True, "step_size": 40, "randomization": randomization}, "run_step_size": 20}
 
 
 RECIPES = {
     "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64)),
-    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), options=_with_cube(10)),
+    "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), **_with_cube(10)),
     "TriFinger/CubeLift-v0": Recipe(
-        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), options=_with_cube(2)
+        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), **_with_cube(2)
     ),
 }

@@ -3,9 +3,9 @@
 import contextlib
 import copy
 import io
+import json
 import math
 import os
-import secrets
 import signal
 import statistics
 import sys
@@ -13,7 +13,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import torch
@@ -21,9 +21,10 @@ from rsl_rl.runners import OnPolicyRunner
 from torch.utils.tensorboard import SummaryWriter
 from tqdm import tqdm
 
+from .._json import encode_options
 from .._training_files import TrainingFiles
 from ..errors import InvalidArgumentError
-from ..policy_file import OnnxPolicy
+from .checkpoint import Progress, read_checkpoint
 from .export import export, with_metadata
 from .features import Features
 from .networks import Policy, SharedMlp, fastest_dtype
@@ -36,25 +37,11 @@ _EXPORT_S = 8  # Left at the end, for writing the file.
 _JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
 
 
-@dataclass
-class Progress:
-    """What a checkpoint holds beside the networks."""
-
-    env_id: str
-    options: dict[str, Any]
-    run: str = field(default_factory=lambda: secrets.token_hex(8))
-    """Also in the policy's metadata, so that resuming replaces no other file."""
-    seconds: float = 0.0
-    steps: int = 0
-    best_reward: float = -float("inf")
-    best_actor: dict[str, torch.Tensor] = field(default_factory=dict)
-
-
 def train(
     env_id: str,
     out: str | os.PathLike[str],
     *,
-    minutes: float,
+    minutes: float | None = None,
     seed: int = 0,
     recipe: Recipe | None = None,
     resume: bool = False,
@@ -67,7 +54,8 @@ def train(
 ) -> Policy:
     """Writes the best policy to ``out`` when the time is up, or at Ctrl-C. ``options`` are the environment's.
 
-    With ``resume``, ``minutes`` includes the time already spent, and the options stay those of the first run.
+    With ``resume``, ``minutes`` includes the time already spent, and may be left as it was. The seed and the options
+    stay those of the first run.
     ``started_s`` is on the clock of `time.monotonic`.
     """
     started_s = started_s or time.monotonic()
@@ -75,19 +63,24 @@ def train(
         raise InvalidArgumentError(f"{env_id} has no recipe; give one, or train {', '.join(RECIPES)}")
     recipe = recipe or RECIPES[env_id]
     files = TrainingFiles(out, resume)
-    saved = torch.load(files.checkpoint, map_location="cpu", weights_only=True) if resume else None
+    # As plain values, which are all that a checkpoint and a policy's metadata can hold.
     options = {name: os.fspath(value) if isinstance(value, os.PathLike) else value for name, value in options.items()}
-    if fixed := options.keys() & {"true_state", "observe_next_step", *POLICY_OPTIONS}:
+    options = dict.fromkeys(options) | json.loads(encode_options(options))
+    if fixed := options.keys() & {"observe_next_step", *POLICY_OPTIONS}:
         raise InvalidArgumentError(f"training sets the option {min(fixed)} itself; leave it out")
-    done = Progress(**saved["infos"]) if saved else Progress(env_id, options)
-    if saved:
-        _check_resumable(done, files, env_id, options, minutes)
+    done = Progress(env_id, options, seed, recipe.outline)
+    saved, done = read_checkpoint(files, done) if resume else (None, done)
+    done.minutes = minutes or done.minutes
+    if 60 * done.minutes <= done.seconds:
+        raise InvalidArgumentError(f"{files.policy} has had {done.seconds / 60:.1f} minutes; give more than that")
+    done.commands += [command] if command else []
 
     device = "cuda" if torch.cuda.is_available() else "cpu"
     dtype = fastest_dtype(device) if bfloat16 is None else torch.bfloat16 if bfloat16 else torch.float32
-    torch.manual_seed(seed % 2**64)
+    torch.manual_seed(done.seed % 2**64)
     # Far from the small seeds on which policies are scored, and from those of a run with the next seed.
-    env = ShapedEnv(env_id, recipe, dtype, seed=2**40 * (seed + 1) + done.steps, dashboard=dashboard, **done.options)
+    first_seed = 2**40 * (done.seed + 1) + done.steps
+    env = ShapedEnv(env_id, recipe, dtype, seed=first_seed, dashboard=dashboard, **done.options)
     with contextlib.closing(env):
         runner = _create_runner(env, recipe, device, dtype)
         if saved:
@@ -96,37 +89,25 @@ def train(
         example = torch.zeros(4, *env.env.single_observation_space.shape or ())
         if recipe.features.__module__ != Features.__module__:
             export(policy, example)  # So that features which ONNX cannot express fail before the training.
-        budget_s = max(60 * minutes - _EXPORT_S, 1)
+        budget_s = max(60 * done.minutes - _EXPORT_S, 1)
         session = _Session(runner, env, recipe, files, done, started_s - done.seconds, budget_s)
-        files.claim()
-        session.run(progress)
+        with files.claimed():
+            session.run(progress)
     if progress:
         print("Writing the best policy.", file=sys.stderr)
     policy.network.load_state_dict(done.best_actor)
     notes = {
-        "command": command,
+        "command": " && ".join(done.commands) or None,
         "run": done.run,
         "steps": done.steps,
         "seconds": round(done.seconds),
         "training": env.cfg,
     }
-    # The recipe's step size is for learning alone. The policy runs at the task's own, unless the user chose one.
-    chosen = {name: value for name, value in done.options.items() if name == "step_size"}
-    metadata = {"env_id": env_id, "options": POLICY_OPTIONS | chosen, **notes}
+    step_size = done.options.get("step_size") or recipe.run_step_size or env.cfg["step_size"]
+    metadata = {"env_id": env_id, "options": POLICY_OPTIONS | {"step_size": step_size}, **notes}
     with _noting_ctrl_c():  # An impatient second Ctrl-C should not cost the result.
         files.write_policy(with_metadata(export(policy, example), metadata))
     return policy
-
-
-def _check_resumable(
-    done: Progress, files: TrainingFiles, env_id: str, options: dict[str, Any], minutes: float
-) -> None:
-    if done.env_id != env_id or options not in ({}, done.options):
-        raise InvalidArgumentError(f"{files.checkpoint} is of {done.env_id} with options {done.options}; give the same")
-    if done.seconds >= 60 * minutes:
-        raise InvalidArgumentError(f"{files.checkpoint} has had {done.seconds / 60:.1f} minutes; give more than that")
-    if files.policy.exists() and OnnxPolicy(files.policy).metadata.get("run") != done.run:
-        raise InvalidArgumentError(f"{files.policy} is not from this training, which would replace it; move it away")
 
 
 def _create_runner(env: ShapedEnv, recipe: Recipe, device: str, dtype: torch.dtype) -> OnPolicyRunner:
