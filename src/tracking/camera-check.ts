@@ -39,6 +39,8 @@ export class CameraCheck {
       this.#missedMotion = false;
       return { usable: true };
     }
+    // The joints at the last change may not have been known.
+    if (this.#jointsAtChangeRad.length === 0) this.#jointsAtChangeRad = jointsRad;
     this.#missedMotion ||= jointsRad.some(
       (q, j) => Math.abs(q - this.#jointsAtChangeRad[j]) > VISIBLE_TURN_RAD,
     );

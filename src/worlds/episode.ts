@@ -97,7 +97,8 @@ export class Episode {
     if (seed !== undefined || !this.#random) this.#random = Random.fromSeed(seed);
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(this.#random);
-    const spread = fixed.recenter ? CENTERED_M / ARENA_RADIUS_M : options.randomization.object_start_spread;
+    const usual = options.randomization.object_start_spread;
+    const spread = fixed.recenter ? Math.min(usual ?? 1, CENTERED_M / ARENA_RADIUS_M) : usual;
     const objectPose = drawnIn(rules.sampleObjectPose?.(this.#random), spread);
     const dicePoses = rules.sampleDicePoses?.(this.#random);
     const variation = this.#random.split();

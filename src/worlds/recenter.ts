@@ -1,3 +1,4 @@
+import { setImmediate } from "node:timers/promises";
 import type { Cancellation } from "../backend/cancellation.js";
 import type { Frontend } from "../backend/frontend.js";
 import { cameraFault } from "../backend/published-frames.js";
@@ -16,6 +17,8 @@ import { CENTERED_M, planStroke, waitingTipsM } from "./sweep.js";
 const MAX_STROKES = 12;
 const MAX_LOOKS = 4;
 const LOOK_S = 0.6;
+/** A look that gets no new frame in this time is a fault. */
+const STALL_S = 1.5;
 const GLANCE_S = 0.05;
 const TIP_SPEED_M_S = 0.25;
 /** Between points this near, a straight line of the joints is as good as one of the tip. */
@@ -48,7 +51,7 @@ export class Recentering {
 
   /** The caller ends the run, whether this throws or not. */
   async run(): Promise<void> {
-    // The first look needs no motion, so nothing moves if the cube is in place or the cameras have stalled.
+    // The fingers stay at their start if the cube is in place, or if the cameras have stalled.
     await this.#moveJoints(this.#jointsRad, 1);
     let cube = (await this.#look()) ?? (await this.#find());
     for (let strokes = 0; !isCentered(cube); strokes++) {
@@ -76,14 +79,18 @@ export class Recentering {
   async #look(): Promise<PlainPose | undefined> {
     const sinceMs = (await this.#latest()).timestampMs;
     const glanceSteps = Math.ceil(GLANCE_S / this.#periodS);
-    // Without new frames this ends too, once the last is so old that it is a fault.
     for (let glances = 0; glances * GLANCE_S < LOOK_S; ) {
       await this.#moveJoints(this.#jointsRad, glanceSteps);
       const record = await this.#latest();
       const fault = cameraFault(record);
       if (fault !== undefined) throw new CameraError(`recenter cannot see the cube: ${fault}`);
       const { timestampMs, confidence, objectPose } = record.camera;
-      if (timestampMs < sinceMs) continue;
+      if (timestampMs <= sinceMs) {
+        if (record.timestampMs - sinceMs < 1000 * STALL_S) continue;
+        throw new CameraError(
+          `recenter cannot see the cube: no new frame has come in ${STALL_S} s; check the cameras`,
+        );
+      }
       if (confidence >= CONFIDENT)
         return { position: [...objectPose.position], orientation: [...objectPose.orientation] };
       glances++;
@@ -120,6 +127,8 @@ export class Recentering {
       return { torque, position: fromRad.map((rad, j) => rad + ((toRad[j] - rad) * (i + 1)) / steps) };
     });
     for (let i = 0; i < steps; i += this.#batchSteps) {
+      // In lockstep no append waits, and a cancellation or an emergency stop would never be heard.
+      await setImmediate();
       this.#cancellation?.throwIfCancelled();
       const actions = path.slice(i, i + this.#batchSteps);
       const request = { actions, run: this.#run, controllerName: "recenter" };

@@ -8,6 +8,7 @@ import { type Action, createAction } from "../robot/action.js";
 import { CameraError, RunEndedError, UnsupportedError } from "../robot/errors.js";
 import { sceneLength } from "../robot/scene.js";
 import { ErrorStatus } from "../robot/status.js";
+import { CONFIDENT } from "../tracking/estimate.js";
 import { toRobotAction } from "./actions.js";
 import type { EnvSpec } from "./env-spec.js";
 import { Episode, type EpisodeState } from "./episode.js";
@@ -59,6 +60,7 @@ export class RobotWorld {
     if (options.recenter && this.#robot.link.traits.hardware) {
       const sweep = new Recentering(this.#robot, this.#client, this.#spec.options.step_size, cancellation);
       await sweep.run().finally(() => this.#release());
+      cancellation?.throwIfCancelled();
     }
     this.episode.begin(seed, options);
     this.#firstStep = 0;
@@ -179,9 +181,21 @@ export class RobotWorld {
     }
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
-      reward += this.episode.observe(read(step + ahead), step + ahead);
+      reward += this.episode.observe(this.#withoutDoubtfulPose(read(step + ahead)), step + ahead);
     }
     return reward;
+  }
+
+  /** A wrong fit should steer no policy and earn no reward, so the last pose that was found stands in. */
+  #withoutDoubtfulPose(record: StepRecord): StepRecord {
+    const { camera } = record;
+    if (camera.confidence >= CONFIDENT) return record;
+    const filtered = this.#robot.steps.published.frameOf(record)?.filteredObjectPose;
+    if (!filtered) return record;
+    camera.confidence = filtered.confidence;
+    camera.objectPose.position.set(filtered.position);
+    camera.objectPose.orientation.set(filtered.orientation);
+    return record;
   }
 }
 

@@ -32,7 +32,7 @@ const STROKE_M = { least: 0.02, most: 0.09 };
 /** The middle of the third of the arena that a finger reaches. */
 const headingOf = (finger: number): number => Math.PI / 2 + FINGER_YAWS_RAD[finger];
 
-/** Where the tips wait: above any cube, and out of each other's way. The cameras see past them differently in each `turn`. */
+/** Where the tips wait: above any cube, and out of each other's way. Odd and even turns hide different places. */
 export function waitingTipsM(turn: number): Vector3[] {
   const asideRad = [-0.5, 0.4][turn % 2];
   return FINGER_YAWS_RAD.map((_, finger) => {

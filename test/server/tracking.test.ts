@@ -100,6 +100,24 @@ test("on hardware, frames without a pose get the tracker's, and one with a pose 
   expect(own.objectPose).toEqual(objectPose);
 });
 
+test("an environment shows the filtered pose in place of a doubtful one", async () => {
+  const { address } = await ownServer("--mode", "lockstep", "--track", "cube", "--driver", "can-emulated");
+  const connection = new Connection(address);
+  onTestFinished(() => connection.close());
+  const env = await single("CubePush", { address, stepSize: 5 });
+  await env.reset();
+  const at = (x, confidence) => ({ ...CENTERED, position: [x, 0, 0.0325], confidence });
+  for (const [confidence, shown] of [
+    [0.5, [0.0625, 0.625]],
+    [0.875, [0.125, 0.875]],
+  ]) {
+    const frame = { objectPose: at(0.125, confidence), filteredObjectPose: at(0.0625, 0.625) };
+    await connection.call(CameraServiceService.publishFrame, frame);
+    const seen = seenIn(await env.step(nine(0)));
+    expect([seen.position[0], seen.confidence]).toEqual(shown);
+  }
+});
+
 test("a busy tracker skips to the newest frame and says so, and a crashed one is replaced", async () => {
   const reports = [];
   const setup = { rig: DEFAULT_RIG, colors: CUBE_COLORS.v2 };

@@ -96,6 +96,7 @@ test("frozen pictures are told of after a second, and left out as soon as the ro
   expect(repeated.slice(-2).map(({ problems }) => problems.length)).toEqual([0, 3]);
 
   const moving = new CubeTracker(SETUP);
+  moving.track({ pictures });
   moving.track({ pictures, jointsRad });
   const moved = jointsRad.map((q) => q + 0.2);
   expect(moving.track({ pictures, jointsRad: moved }).pose.confidence).toBe(0);

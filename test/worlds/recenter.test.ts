@@ -63,6 +63,7 @@ test("pixels alone are enough, and the episode then starts as any other", async 
 
 test.each([
   ["out.camera.confidence = 0.5", "CameraError", "cannot see the cube: its confidence stays under 0.75"],
+  ["out.camera.timestampMs = 0", "CameraError", "no new frame has come in 1.5 s"],
   [
     "out.camera.objectPose.position.set([0.1, 0, 0.0325])",
     "RunEndedError",
@@ -78,13 +79,13 @@ test.each([
   expect((await env.step(nine(0))).terminated).toBe(false);
 });
 
-test("an aborted reset stops the sweep", async () => {
+test.each(["realtime", "lockstep"])("in %s mode an aborted reset stops the sweep", async (mode) => {
   // Its cube never moves, so a sweep that went on would push twelve times, for some 30,000 steps.
   const driver = scratchFile(
     "stuck.mjs",
     `let steps = 0;
      export default ({ config }) => ({
-       traits: { name: "rig", hardware: true, lockstep: false, tracksObject: true },
+       traits: { name: "rig", hardware: true, lockstep: true, tracksObject: true },
        reset() { console.error("steps between resets: " + steps); steps = 0; },
        apply(torque) { if (++steps % 100 === 0 && torque.some((nm) => Math.abs(nm) > 0.39)) console.error("pushing"); },
        observe({ robot, camera, timestampMs }) {
@@ -94,7 +95,7 @@ test("an aborted reset stops the sweep", async () => {
        close() {},
      });`,
   );
-  const server = await ownServer("--driver", driver);
+  const server = await ownServer("--driver", driver, "--mode", mode);
   const env = await single("CubePush", { address: server.address });
   const abort = new AbortController();
   const reset = env.reset({ ...RECENTER, signal: abort.signal });

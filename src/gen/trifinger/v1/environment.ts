@@ -191,8 +191,8 @@ export interface WorldReset {
     | number
     | undefined;
   /**
-   * A JSON object with any of `goal`, `joint_positions`, `object_pose` {position, orientation} and `dice_positions`.
-   * Or empty.
+   * A JSON object with any of `goal`, `joint_positions`, `object_pose` {position, orientation}, `dice_positions`
+   * and `recenter`. Or empty.
    */
   optionsJson: string;
   /** In place of `seed`: one of any size, in decimal digits. */
