@@ -45,8 +45,8 @@ class Recipe:
     learning_rate: float = 1.5e-3
     """At the start. It falls linearly to 0 at the end of the time."""
     initial_noise: float = 0.6
-    final_noise: float = 0.15
-    """A limit on the learned noise falls linearly to this. The policy is run without noise, and must not rely on it."""
+    final_noise: float = 0.04
+    """A limit on the learned noise falls linearly to this. Without noise, a policy that relied on it gets stuck."""
     ppo: Mapping[str, Any] = field(
         default_factory=lambda: {"num_learning_epochs": 2, "gamma": 0.98, "lam": 0.77, "entropy_coef": 0.004}
     )
