@@ -56,7 +56,7 @@ def test_a_failed_start_leaves_nothing_and_a_resumed_training_stays_what_it_was(
     out = tmp_path / "reach.onnx"
     recipe = dataclasses.replace(RECIPES[REACH], worlds=16, minibatch=64)
     broken = dataclasses.replace(recipe, reward=lambda truth: truth["action"][:, 0] * np.nan)
-    with pytest.raises((InvalidArgumentError, RuntimeError), match=r"NaN|nan"):
+    with pytest.raises(InvalidArgumentError, match=r"reward .* NaN"):
         train(REACH, out, minutes=0.01, recipe=broken, progress=False)
     assert list(tmp_path.iterdir()) == []
 

@@ -45,7 +45,7 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         self.metadata = {**self.metadata, "render_fps": 1 / self.info.step_period_s}
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Nested, dict[str, Any]]:
-        """``options`` may have ``goal`` or ``goal_file``, ``joint_positions``, ``recenter``, and where the objects start."""
+        """``options`` may have ``goal`` or ``goal_file``, ``joint_positions``, ``recenter`` and the objects' start."""
         outcomes = self._worlds.reset({0: seed}, as_options(options))
         super().reset(seed=None if seed is None else as_seed(seed))
         return self._observe(outcomes)

@@ -24,14 +24,14 @@ class MuonAndAdam(torch.optim.Adam):
         # These last some ten steps, so checkpoints do without them.
         self._momenta = {p: torch.zeros_like(p) for p in parameters if p.ndim == 2 and min(p.shape) >= _NARROWEST}
 
-    @torch.no_grad()
-    def step(self) -> None:  # type: ignore[override]
+    def step(self) -> None:  # type: ignore[override, unused-ignore]
         for weights, momentum in self._momenta.items():
             gradient, weights.grad = weights.grad, None  # So that Adam passes it over.
             assert gradient is not None
             ahead = gradient.lerp(momentum.lerp_(gradient, 1 - _MOMENTUM), _MOMENTUM)
             direction = _orthogonalized((ahead / (ahead.norm() + 1e-12)).to(self._dtype))
-            weights.sub_(direction, alpha=self.param_groups[0]["lr"] * _STEP_RMS * max(weights.shape) ** 0.5)
+            length = self.param_groups[0]["lr"] * _STEP_RMS * max(weights.shape) ** 0.5
+            weights.detach().sub_(direction, alpha=length)
         super().step()
 
 

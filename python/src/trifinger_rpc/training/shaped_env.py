@@ -7,6 +7,7 @@ import torch
 from tensordict import TensorDict
 from torch import Tensor
 
+from ..errors import InvalidArgumentError
 from .adapter import RslRlEnv
 from .features import to_forces
 from .recipes import Recipe
@@ -37,6 +38,8 @@ class ShapedEnv(RslRlEnv):
         features = self._recipe.features
         truth = State(observations, self.columns, true_state)
         self._shaped = self._recipe.reward(truth)
+        if self._shaped.shape != (len(observations),) or not self._shaped.isfinite().all():
+            raise InvalidArgumentError("the recipe's reward must be one number for each world, and not NaN or infinite")
         return {
             "actor": features.actor(State(observations, self.columns)).flatten(1).to(self._dtype),
             # A state's value is mostly its reward, which the critic then need not learn.
