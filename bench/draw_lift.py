@@ -12,9 +12,9 @@ from PIL import Image
 from trifinger_rpc.policy_file import pretrained
 
 LIFT = "TriFinger/CubeLift-v0"
-SEEDS = (0, 1, 2)
+SEEDS = (0, 1)
 STEP_MS = 20
-STEPS = 180
+STEPS = 150
 STEPS_PER_FRAME = 3
 
 
