@@ -2,16 +2,20 @@ import type { Procedure } from "../backend/driver.js";
 import { createAction } from "../robot/action.js";
 import type { RobotConfig, Waypoint } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
-import type { Observation } from "../robot/observation.js";
+import { JOINTS_PER_FINGER, type Observation } from "../robot/observation.js";
 import { clamp } from "../robot/safety.js";
 import { Headway } from "./headway.js";
 
 /** Keeps the peak of a long way home, which is 1.875 times its mean speed, near 2 rad/s. */
 const RETURN_STEPS_PER_RAD = 1000;
+/** Of the middle and lower joints' initial angles. It raises a TriFingerPro's tips by 7 cm. */
+const BEND_FACTOR = 1.3;
 const SETTLED = { rad: 0.003, radS: 0.05 };
 const SETTLE_STEPS = 800;
 /** Several times the position loop's own response time, so that the two do not oscillate. */
 const INTEGRAL_STEPS = 80;
+
+class BlockedError extends Error {}
 
 /** Goes from 0 to 1 with no velocity or acceleration at either end. */
 export function minimumJerk(s: number): number {
@@ -47,7 +51,7 @@ export function* move(
 }
 
 function blockedError(joint: number, angleRad: number, goalRad: number, config: RobotConfig): Error {
-  return new Error(
+  return new BlockedError(
     `${describeJoint(joint, config.jointCount)} is blocked: its move ended at ${angleRad.toFixed(3)} rad, not ` +
       `${goalRad.toFixed(3)} ± ${config.hardware.moveToleranceRad}; clear its way, or check home_offset_rad`,
   );
@@ -65,15 +69,40 @@ export function* leaveHome(measured: Observation, config: RobotConfig): Procedur
 
 /** From wherever a run left the joints to rest at the initial position. */
 export function* returnToStart(measured: Observation, config: RobotConfig): Procedure {
-  const { initialPositionRad: targetPositionRad, hardware } = config;
+  try {
+    yield* travel(measured, config, config.initialPositionRad);
+  } catch (error) {
+    if (!(error instanceof BlockedError) || config.jointCount <= JOINTS_PER_FINGER) throw error;
+    yield* stepOver(measured, config);
+  }
+  yield* settle(measured, config);
+}
+
+/** The straight way dips, and can land a fingertip on the cube that it has just let go. Bent fingers pass above that. */
+function* stepOver(measured: Observation, config: RobotConfig): Procedure {
+  const { initialPositionRad, limits } = config;
+  const bentWith = (uppersRad: ArrayLike<number>): number[] =>
+    initialPositionRad.map((initial, j) => {
+      const angleRad = j % JOINTS_PER_FINGER === 0 ? uppersRad[j] : BEND_FACTOR * initial;
+      return clamp(angleRad, limits.softLowerRad[j], limits.softUpperRad[j]);
+    });
+  for (const targetRad of [bentWith(measured.position), bentWith(initialPositionRad), initialPositionRad])
+    yield* travel(measured, config, targetRad);
+}
+
+/** A move that takes longer the further it goes. */
+function* travel(
+  measured: Observation,
+  config: RobotConfig,
+  targetPositionRad: readonly number[],
+): Procedure {
+  const { hardware } = config;
   const farthestRad = Math.max(
     ...targetPositionRad.map((target, j) => Math.abs(measured.position[j] - target)),
   );
-  if (farthestRad > hardware.moveToleranceRad / 2) {
-    const moveSteps = Math.max(hardware.moveSteps, Math.ceil(RETURN_STEPS_PER_RAD * farthestRad));
-    yield* move(measured, config, { targetPositionRad, moveSteps });
-  }
-  yield* settle(measured, config);
+  if (farthestRad <= hardware.moveToleranceRad / 2) return;
+  const moveSteps = Math.max(hardware.moveSteps, Math.ceil(RETURN_STEPS_PER_RAD * farthestRad));
+  yield* move(measured, config, { targetPositionRad, moveSteps });
 }
 
 /** Adds the torque that gravity takes, bit by bit, so that a run starts where a simulated one does, and not sagging. */
