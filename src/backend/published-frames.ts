@@ -61,7 +61,11 @@ export class PublishedFrames {
   /** Whether frames from now on carry an object's pose. */
   get tracksObject(): boolean {
     const given = this.#link.traits.tracksObject || this.#frames.at(-1)?.objectPose !== undefined;
-    return given || this.#catchUp !== undefined;
+    return given || this.hasTracker;
+  }
+
+  get hasTracker(): boolean {
+    return this.#catchUp !== undefined;
   }
 
   /**

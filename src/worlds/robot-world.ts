@@ -189,8 +189,10 @@ export class RobotWorld {
   /** A wrong fit should steer no policy and earn no reward, so the last pose that was found stands in. */
   #withoutDoubtfulPose(record: StepRecord): StepRecord {
     const { camera } = record;
-    if (camera.confidence >= CONFIDENT) return record;
-    const filtered = this.#robot.steps.published.frameOf(record)?.filteredObjectPose;
+    const { published } = this.#robot.steps;
+    // Another tracker's confidence has a scale of its own.
+    if (!published.hasTracker || camera.confidence >= CONFIDENT) return record;
+    const filtered = published.frameOf(record)?.filteredObjectPose;
     if (!filtered) return record;
     camera.confidence = filtered.confidence;
     camera.objectPose.position.set(filtered.position);
