@@ -112,7 +112,7 @@ test("an environment shows the filtered pose in place of a doubtful one", async 
     [0.875, [0.125, 0.875]],
   ]) {
     const frame = { objectPose: at(0.125, confidence), filteredObjectPose: at(0.0625, 0.625) };
-    await connection.call(CameraServiceService.publishFrame, frame);
+    await connection.call(CameraServiceService.publishFrame, { ...frame, images: new Uint8Array(0) });
     const seen = seenIn(await env.step(nine(0)));
     expect([seen.position[0], seen.confidence]).toEqual(shown);
   }
