@@ -1,7 +1,7 @@
 /** The fast simulator's kernel with nothing around it. As a worker's entry point, it posts its rate. */
 import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { sampleCubeOnTable } from "../envs/common/cube.js";
-import { Random } from "../envs/common/random.js";
+import { Random } from "../src/compute/random.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { LANES, WORLD } from "../src/sim/fast/fields.js";
 import { Kernel } from "../src/sim/fast/kernel.js";

@@ -1,4 +1,4 @@
-import { Random } from "../envs/common/random.js";
+import { Random } from "../src/compute/random.js";
 import { type ActionInput, createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
 import type { PlainPose } from "../src/robot/pose.js";

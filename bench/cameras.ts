@@ -1,9 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { scatterDice } from "../envs/common/dice.js";
-import { Random } from "../envs/common/random.js";
 import { renderFrame } from "../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
+import { Random } from "../src/compute/random.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { atLeast, atMost, type Figure, median, percent, python, withServer } from "./support.js";
 import { upstreamPython } from "./upstream-venv.js";

@@ -1,6 +1,6 @@
 /** Which parts ever touch in MuJoCo. The fast simulator must cover all of these pairs. */
 import { sampleCubeOnTable } from "../envs/common/cube.js";
-import { Random } from "../envs/common/random.js";
+import { Random } from "../src/compute/random.js";
 import { createAction, setAction } from "../src/robot/action.js";
 import { createObservation } from "../src/robot/observation.js";
 import { applySafety } from "../src/robot/safety.js";

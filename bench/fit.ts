@@ -2,7 +2,7 @@
 import { appendFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
-import { Random } from "../envs/common/random.js";
+import { Random } from "../src/compute/random.js";
 import { type JointKey, PHYSICS_FORMAT } from "../src/config/physics-file.js";
 import type { Fit } from "../src/fitting/fit.js";
 import { Recording } from "../src/recording/index.js";

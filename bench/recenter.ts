@@ -1,5 +1,5 @@
+import { CameraError, RunEndedError } from "../src/common/errors.js";
 import { makeEnv } from "../src/gym/index.js";
-import { CameraError, RunEndedError } from "../src/robot/errors.js";
 import { atLeast, type Figure, fromRoot, withConfig, withServer } from "./support.js";
 
 const PLACES = 100;

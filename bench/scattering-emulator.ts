@@ -1,8 +1,8 @@
 /** A driver plug-in: `can-emulated`, whose cube is put anywhere before each `recenter`. It logs where each episode finds it. */
 import { sampleCubeOnTable } from "../envs/common/cube.js";
-import { Random } from "../envs/common/random.js";
 import type { Driver, Procedure } from "../src/backend/driver.js";
 import { createMechanism, EmulatedCanDriver } from "../src/can/emulator/emulated-driver.js";
+import { Random } from "../src/compute/random.js";
 import type { Observation } from "../src/robot/observation.js";
 import { createPose } from "../src/robot/pose.js";
 import type { WorldStart } from "../src/robot/world-start.js";

@@ -3,8 +3,8 @@
  * target, where that has no effect. It exits with an error if a step does not hold the action that it was promised.
  */
 import assert from "node:assert/strict";
-import { Random } from "../envs/common/random.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
+import { Random } from "../src/compute/random.js";
 
 const [address, seed] = process.argv.slice(2);
 const random = Random.fromSeed(Number(seed));

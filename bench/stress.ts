@@ -1,6 +1,6 @@
 /** Random and worst-case actions on the fast simulator, watched for anything that passes through anything. */
 import { sampleCubeOnTable } from "../envs/common/cube.js";
-import { Random } from "../envs/common/random.js";
+import { Random } from "../src/compute/random.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { LANES, WORLD } from "../src/sim/fast/fields.js";
 import { Kernel } from "../src/sim/fast/kernel.js";

@@ -1,8 +1,8 @@
-import { Random } from "../envs/common/random.js";
 import { picturesOf } from "../src/camera/picture.js";
 import { DEFAULT_RIG } from "../src/camera/rig.js";
 import { REAL_IMAGE_VARIATION, renderVariedFrame } from "../src/camera/variation.js";
 import { minus } from "../src/camera/vector.js";
+import { Random } from "../src/compute/random.js";
 import { angleBetweenRad, fromRotationVector } from "../src/robot/rotation.js";
 import { SCENE_JOINTS } from "../src/robot/scene.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";

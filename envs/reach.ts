@@ -1,11 +1,11 @@
 import { z } from "zod";
+import type { Random } from "../src/compute/random.js";
 import { refuse, validate, vector } from "../src/config/schema.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import { TIP_RADIUS_M } from "../src/robot/geometry.js";
 import { inverseKinematics } from "../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../src/robot/kinematics.js";
 import { clamp } from "../src/robot/safety.js";
-import type { Random } from "./common/random.js";
 import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./common/robot-spaces.js";
 import type { Task } from "./task.js";
 

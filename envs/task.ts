@@ -1,9 +1,9 @@
 import type { CameraRig } from "../src/camera/rig.js";
+import type { Random } from "../src/compute/random.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import type { Measurement } from "../src/robot/measurement.js";
 import type { PlainPose, Pose } from "../src/robot/pose.js";
 import type { ObjectKind } from "../src/robot/scene.js";
-import type { Random } from "./common/random.js";
 import type { Box, Boxes } from "./common/spaces.js";
 
 export const ACTION_TYPES = ["torque", "position", "torque_and_position", "fingertip_force"] as const;

@@ -2,27 +2,33 @@ import { readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 
-const CORE = ["src/robot", "src/backend"];
-const DOMAIN = [...CORE, "src/config", "src/sim", "src/can", "src/camera", "src/tracking", "envs", "src/gen"];
+const BASE = ["src/common", "src/compute", "src/robot"];
+const CORE = [...BASE, "src/backend"];
+const DOMAIN = [...CORE, "src/config", "src/sim", "src/can", "src/camera", "src/tracking", "envs"];
+const RUNNING = [...DOMAIN, "src/drivers", "src/skills", "src/worlds"];
 
 /** The first prefix that matches a file says what it may import, besides its own folder. */
 const MAY_IMPORT = {
-  "src/robot": [],
+  "src/common": [],
+  "src/compute": [],
   "src/gen": [],
-  "src/config": ["src/robot"],
-  "src/backend": ["src/robot"],
+  "src/robot": BASE,
+  "src/config": BASE,
+  "src/backend": BASE,
   "src/sim": CORE,
   "src/can/emulator": [...CORE, "src/can", "src/sim"],
   "src/can": CORE,
-  "src/camera": ["src/robot"],
-  "src/tracking": ["src/robot", "src/camera"],
-  envs: ["src/robot", "src/config", "src/camera"],
-  "src/worlds": DOMAIN,
-  "src/recording": [...DOMAIN, "src/worlds"],
-  "src/server": [...DOMAIN, "src/worlds", "src/recording"],
-  "src/client": ["src/robot", "src/gen"],
-  "src/gym": ["src/robot", "src/gen", "src/client", "src/worlds", "envs"],
-  "src/fitting": [...DOMAIN, "src/recording", "src/client"],
+  "src/camera": BASE,
+  "src/tracking": [...BASE, "src/camera"],
+  envs: [...BASE, "src/config", "src/camera"],
+  "src/drivers": DOMAIN,
+  "src/skills": DOMAIN,
+  "src/worlds": [...RUNNING, "src/gen"],
+  "src/recording": [...RUNNING, "src/gen"],
+  "src/server": [...RUNNING, "src/gen", "src/recording"],
+  "src/client": [...BASE, "src/gen"],
+  "src/gym": [...RUNNING, "src/gen", "src/client", "src/server/services"],
+  "src/fitting": [...DOMAIN, "src/gen", "src/recording", "src/client"],
   "src/dashboard": ["src", "envs"],
   "src/cli": ["src", "envs"],
 };

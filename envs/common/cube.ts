@@ -1,4 +1,6 @@
 /** What the cube tasks share: goals, starts, cost and success. */
+
+import type { Random } from "../../src/compute/random.js";
 import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
 import { createPose, type PlainPose, type Pose } from "../../src/robot/pose.js";
 import { fromRotationVector, multiply, writeAxes } from "../../src/robot/rotation.js";
@@ -8,7 +10,6 @@ import {
   MAX_GOAL_HEIGHT_M,
   MIN_GOAL_HEIGHT_M,
 } from "../goals/cube.js";
-import type { Random } from "./random.js";
 
 type Values = ArrayLike<number>;
 

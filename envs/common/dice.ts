@@ -3,12 +3,12 @@ import { type Paint, paintMask } from "../../src/camera/paints.js";
 import { picturesOf } from "../../src/camera/picture.js";
 import type { CameraRig } from "../../src/camera/rig.js";
 import { fillCube } from "../../src/camera/silhouette.js";
+import type { Random } from "../../src/compute/random.js";
 import { FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
 import { CELL_WIDTH_M, cellFits, GRID_RADIUS_M } from "../goals/rearrange-dice.js";
-import type { Random } from "./random.js";
 
 export type Positions = readonly (readonly number[])[];
 

@@ -9,8 +9,8 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
 
 import trifinger_rpc
-from trifinger_rpc._connection import _ERROR_BY_REASON
 from trifinger_rpc._gen import error_pb2
+from trifinger_rpc._transport.connection import _ERROR_BY_REASON
 
 
 @pytest.fixture

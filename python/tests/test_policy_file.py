@@ -7,7 +7,7 @@ import pytest
 from support import ROOT
 
 from trifinger_rpc import InvalidArgumentError
-from trifinger_rpc._wire import field_header
+from trifinger_rpc._transport.wire import field_header
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.scoring import score_policy
 

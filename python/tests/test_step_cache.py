@@ -1,7 +1,7 @@
 from types import SimpleNamespace
 
 from trifinger_rpc._gen import step_pb2
-from trifinger_rpc._step_cache import StepCache
+from trifinger_rpc._transport.step_cache import StepCache
 
 
 def cache_holding(t, *, progress, period_s=0.001):

@@ -19,7 +19,7 @@ from trifinger_rpc import (
     _run,
     _step_cache,
 )
-from trifinger_rpc._control import Control
+from trifinger_rpc._transport.control import Control
 
 ONE_JOINT_CONFIG = """
 can_ports: [can0]

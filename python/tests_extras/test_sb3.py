@@ -16,7 +16,7 @@ from stable_baselines3.common.vec_env import SubprocVecEnv
 from support import DICE, INITIAL_POSITION, PUSH, REACH, ROOT, serve
 
 from trifinger_rpc import InvalidArgumentError, UnsupportedError
-from trifinger_rpc._layout import world_of
+from trifinger_rpc._environments.layout import world_of
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.sb3 import TriFingerVecEnv
 from trifinger_rpc.scoring import score_policy

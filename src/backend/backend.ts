@@ -1,6 +1,6 @@
+import { messageOf } from "../common/errors.js";
 import { setAction } from "../robot/action.js";
 import type { SafetyLimits } from "../robot/config.js";
-import { messageOf } from "../robot/errors.js";
 import { applySafety, withoutPositionLimits } from "../robot/safety.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, findMeasurementFault } from "../robot/validation.js";

@@ -1,5 +1,5 @@
+import { messageOf } from "../common/errors.js";
 import { type Action, setAction } from "../robot/action.js";
-import { messageOf } from "../robot/errors.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import type { WorldStart } from "../robot/world-start.js";
 import type { Driver, Procedure } from "./driver.js";

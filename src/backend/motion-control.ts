@@ -1,4 +1,4 @@
-import { InvalidArgumentError, LimitExceededError } from "../robot/errors.js";
+import { InvalidArgumentError, LimitExceededError } from "../common/errors.js";
 import { describeJoint } from "../robot/joints.js";
 import type { Cancellation } from "./cancellation.js";
 import { CommandEvents } from "./command-events.js";

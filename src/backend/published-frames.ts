@@ -1,4 +1,4 @@
-import { CameraError, InvalidArgumentError, TimeIndexExpiredError } from "../robot/errors.js";
+import { CameraError, InvalidArgumentError, TimeIndexExpiredError } from "../common/errors.js";
 import { noFrameMessage } from "../robot/image.js";
 import type { PlainPose } from "../robot/pose.js";
 import type { Report } from "../robot/status.js";

@@ -1,4 +1,3 @@
-import type { ActionInput } from "../robot/action.js";
 import {
   InvalidArgumentError,
   RobotBusyError,
@@ -6,7 +5,8 @@ import {
   RunEndedError,
   ServerUnavailableError,
   UnsupportedError,
-} from "../robot/errors.js";
+} from "../common/errors.js";
+import type { ActionInput } from "../robot/action.js";
 import { ErrorStatus, Phase, type Report } from "../robot/status.js";
 import { checkAction, MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import type { WorldStart } from "../robot/world-start.js";

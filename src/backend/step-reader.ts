@@ -4,7 +4,7 @@ import {
   RunEndedError,
   ServerUnavailableError,
   TimeIndexExpiredError,
-} from "../robot/errors.js";
+} from "../common/errors.js";
 import { Phase } from "../robot/status.js";
 import type { Cancellation } from "./cancellation.js";
 import type { Link } from "./link.js";

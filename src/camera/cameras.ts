@@ -1,5 +1,5 @@
 import { Worker } from "node:worker_threads";
-import { LimitExceededError, ServerUnavailableError } from "../robot/errors.js";
+import { LimitExceededError, ServerUnavailableError } from "../common/errors.js";
 import type { Report } from "../robot/status.js";
 import { type ImageSource, publishedIdOf, sceneOf } from "./frame-token.js";
 import type { CameraRig } from "./rig.js";

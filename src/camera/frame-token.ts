@@ -2,8 +2,8 @@
  * A token stands for a frame's pixels. A simulated frame's is its scene as float32, so it never expires and the
  * server keeps nothing for it. A published frame's is its id as one float64.
  */
-import { CameraError, InvalidArgumentError } from "../robot/errors.js";
-import { unpackFloat32 } from "../robot/packed.js";
+import { CameraError, InvalidArgumentError } from "../common/errors.js";
+import { unpackFloat32 } from "../common/packed.js";
 import { objectOfScene, POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
 
 /** Gives the raw images for a token. The caller must not change them. A seed varies the look of a simulated frame. */

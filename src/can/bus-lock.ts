@@ -5,7 +5,7 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { createServer, type Server } from "node:net";
-import { RobotBusyError } from "../robot/errors.js";
+import { RobotBusyError } from "../common/errors.js";
 
 /** Versions of Node differ in how they fill out a shorter address, and would not see each other's locks. */
 const ADDRESS_LENGTH = 108;

@@ -1,8 +1,8 @@
 import { appendFileSync } from "node:fs";
 import type { Driver, DriverTraits, Procedure } from "../backend/driver.js";
+import { messageOf } from "../common/errors.js";
 import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
-import { messageOf } from "../robot/errors.js";
 import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";

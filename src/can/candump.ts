@@ -1,5 +1,5 @@
 /** The text forms of a frame in can-utils: candump's log and screen formats, and cansend's argument. */
-import { InvalidArgumentError } from "../robot/errors.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import { type CanFrame, ERROR_FLAG, EXTENDED_FLAG, REMOTE_FLAG } from "./bus.js";
 
 export interface LoggedFrame extends CanFrame {

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { messageOf, UnsupportedError } from "../robot/errors.js";
+import { messageOf, UnsupportedError } from "../common/errors.js";
 import {
   type CanBus,
   type CanFrame,

@@ -1,11 +1,11 @@
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import type { CameraRig } from "../camera/rig.js";
+import { messageOf } from "../common/errors.js";
 import { parseCalibration } from "../config/calibration-file.js";
 import { refuse } from "../config/schema.js";
 import { refusal } from "../config/user-file.js";
 import type { CameraCalibration } from "../robot/calibration.js";
-import { messageOf } from "../robot/errors.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
 import { readUserFile } from "./read-file.js";
 

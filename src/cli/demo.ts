@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import type { ConnectOptions } from "../client/index.js";
-import { RobotError } from "../robot/errors.js";
+import { RobotError } from "../common/errors.js";
 import { startPrivateServer } from "./private-server.js";
 
 const REQUIRED_HEIGHT_M = 0.04;

@@ -2,8 +2,8 @@ import { closeSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Command } from "commander";
+import { messageOf } from "../common/errors.js";
 import { createNewFile } from "../recording/new-file.js";
-import { messageOf } from "../robot/errors.js";
 import { withProgress } from "./log/progress.js";
 import { withRecording } from "./log/with-recording.js";
 

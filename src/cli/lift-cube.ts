@@ -1,5 +1,5 @@
 import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
-import { UnsupportedError } from "../robot/errors.js";
+import { UnsupportedError } from "../common/errors.js";
 import { CUBE_WIDTH_M, TIP_RADIUS_M } from "../robot/geometry.js";
 import { axesOf, restingHeightM } from "../robot/rotation.js";
 

@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { Command } from "commander";
-import { messageOf } from "../robot/errors.js";
-import { VERSION } from "../robot/version.js";
+import { messageOf } from "../common/errors.js";
+import { VERSION } from "../common/version.js";
 import { canCommand } from "./can/index.js";
 import { checkCommand } from "./check.js";
 import { demoCommand } from "./demo.js";

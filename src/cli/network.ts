@@ -1,9 +1,9 @@
 import { BlockList, isIP } from "node:net";
 import { createSecureContext } from "node:tls";
 import { type Command, InvalidArgumentError as InvalidFlagError } from "commander";
-import { decodeText } from "../robot/decode-text.js";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
-import type { TlsFiles, Tokens } from "../server/access.js";
+import { decodeText } from "../common/decode-text.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
+import type { TlsFiles, Tokens } from "../server/access/access.js";
 import { DEFAULT_MAX_CONNECTIONS } from "../server/gateway.js";
 import { readBytes } from "./read-bytes.js";
 

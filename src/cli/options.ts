@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option } from "commander";
-import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
+import { DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
 import type { RobotConfig } from "../robot/config.js";
 import { OBJECTS } from "../robot/scene.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";

@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
-import { ServerUnavailableError } from "../robot/errors.js";
+import { ServerUnavailableError } from "../common/errors.js";
 
 export interface PrivateServer {
   readonly address: string;

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from "node:fs";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
 
 /** Real files are a few kB; this holds a trajectory of over ten thousand goals. */
 export const MAX_FILE_BYTES = 2 ** 20;

@@ -1,13 +1,13 @@
 import { Command, Option } from "commander";
+import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import { physicsFrom } from "../config/physics-file.js";
-import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
-import { InvalidArgumentError } from "../robot/errors.js";
+import { DRIVER_NAMES, openDriver } from "../drivers/open-driver.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import type { DashboardOptions } from "../server/dashboard-hook.js";
 import { RobotServer } from "../server/robot-server.js";
 import { pluginContext } from "../sim/plugin.js";
-import { DRIVER_NAMES, openDriver } from "../worlds/drivers.js";
 import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
 import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
 import { onStopRequest } from "./signals.js";

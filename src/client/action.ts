@@ -1,6 +1,6 @@
+import { InvalidArgumentError } from "../common/errors.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
 import type { ActionInput } from "../robot/action.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 
 /** What the joints are asked to do for one step. A plain object with the same fields does as well. */
 export class Action implements ActionInput {

@@ -1,6 +1,6 @@
+import { CameraError } from "../common/errors.js";
 import { CameraServiceService as Cameras } from "../gen/trifinger/v1/camera.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
-import { CameraError } from "../robot/errors.js";
 import { CAMERA_NAMES, noFrameMessage, splitFrame } from "../robot/image.js";
 import type { CallOptions, Connection } from "./connection.js";
 

@@ -1,3 +1,4 @@
+import { InvalidArgumentError } from "../common/errors.js";
 import {
   type CommandMarks,
   CommandStage,
@@ -6,7 +7,6 @@ import {
   type PulseRequest,
   type PulseResponse,
 } from "../gen/trifinger/v1/motion.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import { type CommandEvent, Duration, Iteration, Mode, Speed, type Timing } from "./command.js";
 import type { CallOptions } from "./connection.js";
 import { TriFingerPlatformFrontend } from "./frontend.js";

@@ -1,8 +1,8 @@
 import { randomUUID } from "node:crypto";
 import { Client, type Metadata, type MethodDefinition } from "@grpc/grpc-js";
-import { DEFAULT_HOST, DEFAULT_PORT } from "../robot/address.js";
-import { InvalidArgumentError, ServerUnavailableError } from "../robot/errors.js";
-import { PROCESS_HEADER, SERVER_HEADER } from "../robot/headers.js";
+import { DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
+import { InvalidArgumentError, ServerUnavailableError } from "../common/errors.js";
+import { PROCESS_HEADER, SERVER_HEADER } from "../common/headers.js";
 import { type ConnectOptions, callMetadata, channelCredentials } from "./credentials.js";
 import { fromServiceError } from "./errors.js";
 

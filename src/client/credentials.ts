@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { type ChannelCredentials, credentials, Metadata } from "@grpc/grpc-js";
-import { decodeText } from "../robot/decode-text.js";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { decodeText } from "../common/decode-text.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
 
 export interface ConnectOptions {
   /** Default: `TRIFINGER_TOKEN`. */

@@ -1,6 +1,6 @@
 import { type ServiceError, status } from "@grpc/grpc-js";
+import * as errors from "../common/errors.js";
 import { type Refusal, ErrorReason as WireReason } from "../gen/trifinger/v1/error.js";
-import * as errors from "../robot/errors.js";
 
 /** For failures that gRPC itself reports, which have no trailer. */
 const BY_CODE: Partial<Record<status, typeof errors.TriFingerError>> = {

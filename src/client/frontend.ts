@@ -1,7 +1,7 @@
+import { CameraError, NoRunError, UnsupportedError } from "../common/errors.js";
 import { type CameraCalibration, CameraServiceService as Cameras } from "../gen/trifinger/v1/camera.js";
 import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
-import { CameraError, NoRunError, UnsupportedError } from "../robot/errors.js";
 import { type Action, toVector } from "./action.js";
 import { CameraDecoder, type CameraObservation, type ObjectCameraObservation } from "./camera.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";

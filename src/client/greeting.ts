@@ -1,6 +1,6 @@
+import { ServerUnavailableError, UnsupportedError } from "../common/errors.js";
+import { VERSION } from "../common/version.js";
 import { RobotServiceService } from "../gen/trifinger/v1/robot.js";
-import { ServerUnavailableError, UnsupportedError } from "../robot/errors.js";
-import { VERSION } from "../robot/version.js";
 import type { Connection } from "./connection.js";
 import { infoFromWire, type RobotInfo } from "./robot-info.js";
 

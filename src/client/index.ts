@@ -1,6 +1,5 @@
 /** `trifinger-rpc`: the TypeScript client. */
 
-export type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 export {
   CameraError,
   DeadlineExceededError,
@@ -17,7 +16,8 @@ export {
   TriFingerError,
   UnauthenticatedError,
   UnsupportedError,
-} from "../robot/errors.js";
+} from "../common/errors.js";
+export type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 export { convertImage, type ImageFormat } from "../robot/image.js";
 export { Saturation } from "../robot/observation.js";
 export { ErrorStatus } from "../robot/status.js";

@@ -1,7 +1,7 @@
 import { basename } from "node:path";
+import { InvalidArgumentError, RunEndedError, ServerRestartedError } from "../common/errors.js";
 import { type AppendActionsResponse, RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
-import { InvalidArgumentError, RunEndedError, ServerRestartedError } from "../robot/errors.js";
 import { MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import { type Action, actionToWire } from "./action.js";
 import type { CallOptions, Connection } from "./connection.js";

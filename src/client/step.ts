@@ -1,5 +1,5 @@
+import { TriFingerError } from "../common/errors.js";
 import type * as wire from "../gen/trifinger/v1/step.js";
-import { TriFingerError } from "../robot/errors.js";
 import { ErrorStatus } from "../robot/status.js";
 import type { CameraDecoder, CameraObservation, ObjectCameraObservation } from "./camera.js";
 

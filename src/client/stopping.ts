@@ -1,6 +1,7 @@
 /** Calls that stop the robot, and so must get through when others have failed. */
+
+import { ServerUnavailableError } from "../common/errors.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
-import { ServerUnavailableError } from "../robot/errors.js";
 import type { CallOptions, Connection } from "./connection.js";
 
 /** A frozen server must not hold up an interrupt for long. */

@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
 
 /** The default export of a user's module. Paths come from whoever starts the server, never from a request. */
 export async function importDefault(path: string): Promise<unknown> {

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { UNDECODABLE } from "../robot/decode-text.js";
+import { UNDECODABLE } from "../common/decode-text.js";
 import { nearestName } from "./nearest-name.js";
 import { type KeyPath, refusal, type UserFile } from "./user-file.js";
 

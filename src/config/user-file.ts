@@ -9,9 +9,9 @@ import {
   parseDocument,
   visit,
 } from "yaml";
-import { decodeText } from "../robot/decode-text.js";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
-import { printable } from "../robot/printable.js";
+import { decodeText } from "../common/decode-text.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
+import { printable } from "../common/printable.js";
 
 /** Keys and list indices, from the top of a file down to one value. */
 export type KeyPath = readonly PropertyKey[];

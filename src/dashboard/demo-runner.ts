@@ -1,5 +1,5 @@
 import { type ChildProcess, execFile } from "node:child_process";
-import { RobotBusyError, UnsupportedError } from "../robot/errors.js";
+import { RobotBusyError, UnsupportedError } from "../common/errors.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 
 /** Runs `trifinger demo` against this server, as the ordinary client that it is. */

@@ -2,7 +2,7 @@ import { StepCursor } from "../backend/step-cursor.js";
 import { StepRecord } from "../backend/step-record.js";
 import { Phase } from "../robot/status.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
-import { stateToWire } from "../server/wire.js";
+import { stateToWire } from "../server/services/wire.js";
 import type { Peek } from "../worlds/group.js";
 import type { Frame, Sample, Score } from "./messages.js";
 import { liveMomentOf, sampleOf } from "./samples.js";

@@ -1,6 +1,6 @@
 import type { Client } from "../backend/run-control.js";
-import { DEFAULT_DASHBOARD_PORT, formatAddress } from "../robot/address.js";
-import { InvalidArgumentError, LimitExceededError, messageOf } from "../robot/errors.js";
+import { DEFAULT_DASHBOARD_PORT, formatAddress } from "../common/address.js";
+import { InvalidArgumentError, LimitExceededError, messageOf } from "../common/errors.js";
 import type { Dashboard, DashboardContext } from "../server/dashboard-hook.js";
 import { DemoRunner } from "./demo-runner.js";
 import { imagesRoute } from "./images-route.js";

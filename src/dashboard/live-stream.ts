@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import type { DemoRunner } from "./demo-runner.js";
 import { streamEvents } from "./event-stream.js";

@@ -6,7 +6,7 @@ import type { CameraRig } from "../camera/rig.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { ObjectKind } from "../robot/scene.js";
 import type { Phase } from "../robot/status.js";
-import type { OpenEnvironment } from "../worlds/environment-host.js";
+import type { OpenEnvironment } from "../server/services/environment-host.js";
 
 /** How much of the past the plots show. */
 export const WINDOW_S = 8;

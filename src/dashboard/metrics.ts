@@ -1,10 +1,10 @@
 import { Counter, Gauge, Registry } from "prom-client";
 import { PHASE_NAMES } from "../backend/timing-stats.js";
+import { VERSION } from "../common/version.js";
 import { jointName } from "../robot/joints.js";
 import { ErrorStatus, Phase } from "../robot/status.js";
-import { VERSION } from "../robot/version.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
-import { stateToWire } from "../server/wire.js";
+import { stateToWire } from "../server/services/wire.js";
 
 type Row = readonly [value: number, labels?: Readonly<Record<string, string | number>>];
 

@@ -1,5 +1,5 @@
+import { InvalidArgumentError } from "../common/errors.js";
 import type { RecordedStep, Recording } from "../recording/index.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import { createPose } from "../robot/pose.js";
 import { Phase } from "../robot/status.js";
 import { type Frame, type Mark, type Sample, WINDOW_S } from "./messages.js";

@@ -1,8 +1,8 @@
 /** A simulated frame is drawn again from its token. A published one's names nothing any more, so its step does. */
 import { type ImageSource, publishedIdOf } from "../camera/frame-token.js";
+import { CameraError } from "../common/errors.js";
+import { pack, unpackFloat64 } from "../common/packed.js";
 import type { RecordedStep, Recording } from "../recording/index.js";
-import { CameraError } from "../robot/errors.js";
-import { pack, unpackFloat64 } from "../robot/packed.js";
 
 /** The run and the time index. No frame's token has this length. */
 const STEP_TOKEN_BYTES = 16;

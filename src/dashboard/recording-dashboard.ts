@@ -1,10 +1,10 @@
 import { basename } from "node:path";
 import { Cameras } from "../camera/cameras.js";
+import { DEFAULT_HOST } from "../common/address.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import { configOf, type Recording } from "../recording/index.js";
-import { DEFAULT_HOST } from "../robot/address.js";
-import { InvalidArgumentError } from "../robot/errors.js";
-import { Access } from "../server/access.js";
+import { Access } from "../server/access/access.js";
 import type { Dashboard } from "../server/dashboard-hook.js";
 import { createLog } from "../server/log.js";
 import { streamEvents } from "./event-stream.js";

@@ -2,11 +2,11 @@ import { readFile } from "node:fs/promises";
 import { createServer, type IncomingMessage, type ServerResponse } from "node:http";
 import { createServer as createSecureServer } from "node:https";
 import type { Socket } from "node:net";
-import { type ErrorReason, messageOf, TriFingerError } from "../robot/errors.js";
+import { type ErrorReason, messageOf, TriFingerError } from "../common/errors.js";
 import type { Report } from "../robot/status.js";
-import { type Access, bearerToken, type Role, type TlsFiles } from "../server/access.js";
+import { type Access, bearerToken, type Role, type TlsFiles } from "../server/access/access.js";
+import { Lobby } from "../server/access/lobby.js";
 import { listen } from "../server/listen.js";
-import { Lobby } from "../server/lobby.js";
 import { RequestGuard } from "./request-guard.js";
 
 export interface Call {

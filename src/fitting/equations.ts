@@ -5,10 +5,10 @@
  *
  * `links` is the torque that the published masses take. It is the only term of known size, so it sets the scale of the rest.
  */
-import { Random } from "../../envs/common/random.js";
+import { Random } from "../compute/random.js";
+import { outOf, plus } from "../compute/vector.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
 import { fingerDynamics } from "../sim/fast/physics/finger-dynamics.js";
-import { outOf, plus } from "../sim/fast/physics/vector.js";
 import { gravityTorques } from "../sim/gravity.js";
 import { KNOT_S, type Knot } from "./knots.js";
 

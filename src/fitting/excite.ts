@@ -1,5 +1,5 @@
 import type { CallOptions, RobotInfo, TriFingerPlatformFrontend } from "../client/index.js";
-import { RobotError, UnsupportedError } from "../robot/errors.js";
+import { RobotError, UnsupportedError } from "../common/errors.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import { clearances } from "./clearance.js";
 import { approach, excitation, SWEEPS } from "./excitation.js";

@@ -1,9 +1,9 @@
 /** Identifies one robot's joints from its recording. docs/fitting.md explains the method. */
 import { fitsProLinks } from "../can/emulator/mechanism.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import { PHYSICS_FORMAT, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
 import { countOf } from "../recording/describe.js";
 import { configOf, type Progress, type Recording } from "../recording/index.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import { NOMINAL_PHYSICS, type Physics } from "../robot/physics.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import { ContactWatch } from "./contact.js";

@@ -1,6 +1,7 @@
 /** A fit as people read it: on the terminal, and as a physics file. */
+
+import { printable } from "../common/printable.js";
 import type { JointKey } from "../config/physics-file.js";
-import { printable } from "../robot/printable.js";
 import { type Estimate, KEYS, REASONS } from "./estimates.js";
 import type { Fit } from "./fit.js";
 import { HORIZON_S } from "./prediction.js";

@@ -1,7 +1,8 @@
 /** `trifinger-rpc/envs`: environments, on a server or in this process, and the types for a task of your own. */
-export type { Random } from "../../envs/common/random.js";
+
 export type { Box, Boxes } from "../../envs/common/spaces.js";
 export type { ActionType, GoalMarks, Rules, SetBox, Task } from "../../envs/task.js";
+export type { Random } from "../compute/random.js";
 export type { Env } from "./env.js";
 export { type EnvOptions, listEnvs, makeEnv, makeVecEnv } from "./make.js";
 export type { Space, Value, ValueInput } from "./values.js";

@@ -1,7 +1,7 @@
 import type { ActionType } from "../../envs/task.js";
 import { checkWholeNumber } from "../client/step-source.js";
+import type { SimulatorName } from "../drivers/open-driver.js";
 import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
-import type { SimulatorName } from "../worlds/options.js";
 import { Env } from "./env.js";
 import { physicsToSend } from "./physics-option.js";
 import { openTransport, type Place } from "./transport.js";

@@ -1,6 +1,6 @@
 import { createReadStream } from "node:fs";
 import { buffer } from "node:stream/consumers";
-import { messageOf } from "../robot/errors.js";
+import { messageOf } from "../common/errors.js";
 
 const MAX_BYTES = 2 ** 20;
 

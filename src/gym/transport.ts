@@ -57,7 +57,7 @@ async function remote(address: string, options: ConnectOptions): Promise<Transpo
 }
 
 async function inProcess(taskPaths: readonly string[]): Promise<Transport> {
-  const { localEnvironmentHost } = await import("../worlds/local-host.js");
+  const { localEnvironmentHost } = await import("./local-host.js");
   const host = await localEnvironmentHost(taskPaths);
   const client = { address: "this process", connected: true };
   return {

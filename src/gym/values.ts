@@ -1,6 +1,6 @@
 import { lengthOf } from "../../envs/common/spaces.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import { type Box, Dtype } from "../gen/trifinger/v1/environment.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 
 /** A value of a space: a flat row-major array for a box, or nested objects of them with the server's keys. */
 export type Value = Float32Array | Uint8Array | { readonly [key: string]: Value };

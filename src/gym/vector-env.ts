@@ -1,10 +1,10 @@
 import type { CallOptions } from "../client/connection.js";
 import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
+import { InvalidArgumentError, UnsupportedError } from "../common/errors.js";
+import { pack, unpackFloat32 } from "../common/packed.js";
 import type { CreateEnvironmentResponse, Outcomes } from "../gen/trifinger/v1/environment.js";
-import { InvalidArgumentError, UnsupportedError } from "../robot/errors.js";
 import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
-import { pack, unpackFloat32 } from "../robot/packed.js";
 import type { Transport } from "./transport.js";
 import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
 

@@ -1,4 +1,4 @@
-import { TriFingerError } from "../robot/errors.js";
+import { TriFingerError } from "../common/errors.js";
 
 /** A file cannot be read as a recording, or not all of it. */
 export class RecordingError extends TriFingerError {}

@@ -6,7 +6,7 @@ import { constants } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { crc32 } from "node:zlib";
 import { Opcode } from "@mcap/core";
-import { messageOf } from "../robot/errors.js";
+import { messageOf } from "../common/errors.js";
 import {
   DamagedRecordingError,
   ForeignRecordingError,

@@ -7,7 +7,7 @@ import {
   Opcode,
   type Schema,
 } from "@mcap/core";
-import { VERSION } from "../robot/version.js";
+import { VERSION } from "../common/version.js";
 
 /** Writes all the bytes before it returns, or throws. */
 export type Sink = (bytes: Uint8Array) => void;

@@ -1,5 +1,5 @@
 import { openSync } from "node:fs";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
 
 const FIXES: Readonly<Record<string, string>> = {
   EEXIST: "already exists, and is never overwritten; choose another name",

@@ -1,7 +1,7 @@
+import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { CameraImages, Gap } from "../gen/trifinger/v1/recording.js";
 import type { Action, Observation, Status, Step } from "../gen/trifinger/v1/step.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import { Contents, type RecordedRun } from "./contents.js";
 import { DamagedRecordingError, TruncatedRecordingError } from "./errors.js";
 import { type Messages, TOPICS, type Topic } from "./format.js";

@@ -1,6 +1,6 @@
 import { crc32 } from "node:zlib";
 import { MCAP_MAGIC, Opcode } from "@mcap/core";
-import { VERSION } from "../robot/version.js";
+import { VERSION } from "../common/version.js";
 import type { Contents } from "./contents.js";
 import { ForeignRecordingError, NewerRecordingError } from "./errors.js";
 import { FORMAT_METADATA, FORMAT_VERSION, FORMAT_VERSION_KEY } from "./format.js";

@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from "./errors.js";
+import { InvalidArgumentError } from "../common/errors.js";
 
 export const CAMERA_NAMES = ["camera60", "camera180", "camera300"] as const;
 /** Images are square. */

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import type { MathJsInstance } from "mathjs";
+import { InvalidArgumentError } from "../common/errors.js";
 import type { SafetyLimits } from "./config.js";
-import { InvalidArgumentError } from "./errors.js";
 import { FINGER_BASE_M, FINGER_YAWS_RAD, MIDDLE_ORIGIN_M } from "./geometry.js";
 import { LOWER_LENGTH_M, MIDDLE_LENGTH_M, PLANE_OFFSET_M, tipJacobians, tipPositions } from "./kinematics.js";
 import { fingerCount, JOINTS_PER_FINGER } from "./observation.js";

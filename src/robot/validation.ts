@@ -1,6 +1,6 @@
+import { InvalidArgumentError, LimitExceededError } from "../common/errors.js";
 import type { ActionInput } from "./action.js";
 import type { SafetyLimits } from "./config.js";
-import { InvalidArgumentError, LimitExceededError } from "./errors.js";
 import { describeJoint } from "./joints.js";
 import type { Observation } from "./observation.js";
 

@@ -1,7 +1,8 @@
 /** The dashboard runs on the gateway's thread, but is built on top of the server. So the CLI names its module. */
-import type { EnvironmentHost } from "../worlds/environment-host.js";
-import type { TlsFiles } from "./access.js";
-import type { ServiceContext } from "./calls.js";
+
+import type { TlsFiles } from "./access/access.js";
+import type { ServiceContext } from "./services/calls.js";
+import type { EnvironmentHost } from "./services/environment-host.js";
 
 export interface DashboardOptions {
   /** Of a module that exports an `OpenDashboard` as `openDashboard`. */

@@ -3,7 +3,7 @@ import type { PhysicsKeys } from "../config/physics-file.js";
 import type { Report } from "../robot/status.js";
 import type { BoardNoise } from "../sim/plugin.js";
 import type { CubeColors } from "../tracking/cube-colors.js";
-import type { TlsFiles, Tokens } from "./access.js";
+import type { TlsFiles, Tokens } from "./access/access.js";
 import type { DashboardOptions } from "./dashboard-hook.js";
 
 export interface RecordOptions {

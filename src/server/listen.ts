@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import type { Server } from "node:net";
-import { formatAddress } from "../robot/address.js";
-import { InvalidArgumentError, messageOf } from "../robot/errors.js";
+import { formatAddress } from "../common/address.js";
+import { InvalidArgumentError, messageOf } from "../common/errors.js";
 
 const CAUSES: Partial<Record<string, string>> = {
   EADDRINUSE: "the port is taken; stop what uses it, or pass another (0 picks a free one)",

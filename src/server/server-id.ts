@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Metadata } from "@grpc/grpc-js";
-import { ServerRestartedError } from "../robot/errors.js";
-import { SERVER_HEADER } from "../robot/headers.js";
+import { ServerRestartedError } from "../common/errors.js";
+import { SERVER_HEADER } from "../common/headers.js";
 
 /** Tells this server from one that had its address before. */
 export const SERVER_ID = randomUUID();

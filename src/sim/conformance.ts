@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { RobotError } from "../robot/errors.js";
+import { RobotError } from "../common/errors.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext, pluginContext } from "./plugin.js";
 import { TestRig } from "./test-rig.js";

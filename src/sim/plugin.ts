@@ -1,6 +1,6 @@
 import type { Driver } from "../backend/driver.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import type { RobotConfig } from "../robot/config.js";
-import { InvalidArgumentError } from "../robot/errors.js";
 import type { Physics } from "../robot/physics.js";
 import type { ObjectKind } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";

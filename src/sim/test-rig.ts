@@ -5,9 +5,9 @@ import { Link } from "../backend/link.js";
 import { LockstepEngine } from "../backend/lockstep.js";
 import { realtimeEngine, runRealtime } from "../backend/realtime.js";
 import { StepRecord } from "../backend/step-record.js";
+import { RobotError } from "../common/errors.js";
 import type { ActionInput } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
-import { RobotError } from "../robot/errors.js";
 import { type Diagnostic, ErrorStatus, Phase } from "../robot/status.js";
 
 const CLIENT = { address: "the test rig", connected: true };

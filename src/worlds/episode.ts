@@ -1,20 +1,20 @@
-import { Random, type Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { ImageSource } from "../camera/frame-token.js";
+import { Random, type Seed } from "../compute/random.js";
 import { ARENA_RADIUS_M } from "../robot/geometry.js";
 import type { Pose } from "../robot/pose.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 import { frameNumber } from "../sim/frame-queue.js";
+import { CENTERED_M } from "../skills/sweep.js";
 import { restingAction } from "./actions.js";
-import type { EnvSpec } from "./env-spec.js";
 import { drawSensorFaults, Noise, type SensorFaults } from "./noise.js";
-import { drawnIn, drawWorld } from "./randomization.js";
-import type { ResetOptions } from "./reset-options.js";
 import { type Outcome, Row } from "./row.js";
 import { Sight, type SightState } from "./sight.js";
-import { CENTERED_M } from "./sweep.js";
+import type { EnvSpec } from "./spec/env-spec.js";
+import { drawnIn, drawWorld } from "./spec/randomization.js";
+import type { ResetOptions } from "./spec/reset-options.js";
 import type { Table } from "./table.js";
 
 /** What was drawn for an episode, and how far it has come. Plain data. Steps count from the episode's start. */

@@ -1,10 +1,11 @@
-import type { Seed } from "../../envs/common/random.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { Cancellation } from "../backend/cancellation.js";
 import type { DriverTraits } from "../backend/driver.js";
+import type { Seed } from "../compute/random.js";
 import type { Episode, EpisodeState } from "./episode.js";
-import type { ResetOptions } from "./reset-options.js";
 import type { Outcome } from "./row.js";
+import type { ResetOptions } from "./spec/reset-options.js";
+import type { Table } from "./table.js";
 
 export interface ResetOrder {
   readonly seed?: Seed;
@@ -52,6 +53,19 @@ export interface Group {
   restore(states: WorldState[]): Promise<Errors>;
   peek(world: number): Promise<Peek>;
   close(): Promise<void>;
+}
+
+/** A group, and which rows of the table are its own. */
+export interface Share {
+  readonly group: Group;
+  readonly from: number;
+  readonly to: number;
+  readonly onClosed?: () => void;
+}
+
+export interface Worlds {
+  readonly table: Table;
+  readonly shares: readonly Share[];
 }
 
 export interface World {

@@ -1,9 +1,9 @@
-import { Random } from "../../envs/common/random.js";
+import { Random } from "../compute/random.js";
 import type { CameraFrame, Measurement } from "../robot/measurement.js";
 import { TIP_READING_AT_REST } from "../robot/observation.js";
 import { fromRotationVector, multiply, multiplyInto } from "../robot/rotation.js";
 import { clamp } from "../robot/safety.js";
-import type { Randomization } from "./randomization.js";
+import type { Randomization } from "./spec/randomization.js";
 
 /** The real robots' filter multiplies the confidence by this for each frame in which it keeps an old pose. */
 const FADING = 0.9;

@@ -1,6 +1,6 @@
 import type { Rules, SetBox } from "../../envs/task.js";
 import { POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
-import type { EnvSpec } from "./env-spec.js";
+import type { EnvSpec } from "./spec/env-spec.js";
 import { rowsOf, type Table } from "./table.js";
 import { TRUE_STATE_LENGTH } from "./true-state.js";
 

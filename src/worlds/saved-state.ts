@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
-import { InvalidArgumentError } from "../robot/errors.js";
-import type { EnvSpec } from "./env-spec.js";
+import { InvalidArgumentError } from "../common/errors.js";
 import type { WorldState } from "./group.js";
+import type { EnvSpec } from "./spec/env-spec.js";
 
 /** Change this with the shape of `WorldState`, or with the fast simulator's state. Tests keep frozen states of both. */
 const FORMAT = 2;

@@ -5,7 +5,7 @@ import type { CameraRig } from "../camera/rig.js";
 import { drawFrame } from "../camera/variation.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
-import { type EnvSpec, IMAGES_KEY } from "./env-spec.js";
+import { type EnvSpec, IMAGES_KEY } from "./spec/env-spec.js";
 
 /** Plain data. A private world has no publisher, and images can be drawn again. */
 export interface SightState {

@@ -1,5 +1,5 @@
 /** What goes into and comes out of an environment's worlds, a row per world, in memory that all threads share. */
-import type { EnvSpec } from "./env-spec.js";
+import type { EnvSpec } from "./spec/env-spec.js";
 import { TRUE_STATE_LENGTH } from "./true-state.js";
 
 export interface Table {

@@ -2,19 +2,19 @@ import { availableParallelism } from "node:os";
 import type { Frontend } from "../backend/frontend.js";
 import type { Client } from "../backend/run-control.js";
 import type { ImageSource } from "../camera/frame-token.js";
-import { LimitExceededError, UnsupportedError } from "../robot/errors.js";
+import { LimitExceededError, UnsupportedError } from "../common/errors.js";
+import { DRIVER_OF, simulatorOf } from "../drivers/open-driver.js";
 import type { Report } from "../robot/status.js";
 import { LANES } from "../sim/fast/fields.js";
-import type { WorldSource } from "./catalogue.js";
-import { DRIVER_OF, simulatorOf } from "./drivers.js";
-import type { EnvSpec } from "./env-spec.js";
-import { noDice } from "./fast-group.js";
-import { createPrivateGroup } from "./private-group.js";
-import { checkScene, RobotGroup } from "./robot-group.js";
-import { RobotWorld } from "./robot-world.js";
+import type { Worlds } from "./group.js";
+import { WorkerPool } from "./pool/worker-pool.js";
+import { noDice } from "./runners/fast-group.js";
+import { createPrivateGroup } from "./runners/private-group.js";
+import { checkScene, RobotGroup } from "./runners/robot-group.js";
+import { RobotWorld } from "./runners/robot-world.js";
+import type { WorldSource } from "./spec/catalogue.js";
+import type { EnvSpec } from "./spec/env-spec.js";
 import { createTable, rowsOf } from "./table.js";
-import type { Worlds } from "./vector-environment.js";
-import { WorkerPool } from "./worker-pool.js";
 
 /** Where environments get their worlds. */
 export interface WorldFactory {

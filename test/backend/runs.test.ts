@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Cancellation } from "../../src/backend/cancellation.js";
-import { RobotBusyError, RobotError, RunEndedError, TimeIndexExpiredError } from "../../src/robot/errors.js";
+import { RobotBusyError, RobotError, RunEndedError, TimeIndexExpiredError } from "../../src/common/errors.js";
 import { ErrorStatus, Phase } from "../../src/robot/status.js";
 import { manualLoop, pushFor, scriptedDriver, torque } from "../support/loop.js";
 

@@ -6,7 +6,7 @@ import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { fingerCapsules } from "../../src/camera/shapes.js";
 import { fillCube } from "../../src/camera/silhouette.js";
-import { TriFingerError } from "../../src/robot/errors.js";
+import { TriFingerError } from "../../src/common/errors.js";
 import { convertImage, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { ERROR_FLAG, EXTENDED_FLAG, REMOTE_FLAG } from "../../src/can/bus.js";
 import { formatFrame, parseCandumpLine, readLogLines } from "../../src/can/candump.js";
 import { describeFrame } from "../../src/can/describe-frame.js";
-import { InvalidArgumentError } from "../../src/robot/errors.js";
+import { InvalidArgumentError } from "../../src/common/errors.js";
 import { rigConfig } from "../support/emulated.js";
 import { refusalOf } from "../support/user-files.js";
 

@@ -7,8 +7,8 @@ import { checkCommand } from "../../src/cli/check.js";
 import { describeFile } from "../../src/cli/describe-file.js";
 import { MAX_FILE_BYTES } from "../../src/cli/read-bytes.js";
 import { loadRobotConfig } from "../../src/cli/read-file.js";
+import { InvalidArgumentError } from "../../src/common/errors.js";
 import { parseUserFile } from "../../src/config/user-file.js";
-import { InvalidArgumentError } from "../../src/robot/errors.js";
 import { CALIBRATION, DICE, FINGER_CONFIG, refusalOf } from "../support/user-files.js";
 
 const folder = mkdtempSync(join(tmpdir(), "trifinger-check-"));

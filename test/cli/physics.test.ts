@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { Random } from "../../envs/common/random.js";
-import { drawWorld } from "../../src/worlds/randomization.js";
+import { Random } from "../../src/compute/random.js";
+import { drawWorld } from "../../src/worlds/spec/randomization.js";
 import { nine, rollOut, single } from "../support/envs.js";
 import { recordingServer, replayed, sway } from "../support/recordings.js";
 import { connect, ownServer, scratchFile, trifinger } from "../support/server.js";

@@ -1,6 +1,6 @@
 import { expect, test, vi } from "vitest";
 import { greet } from "../../src/client/greeting.js";
-import { VERSION } from "../../src/robot/version.js";
+import { VERSION } from "../../src/common/version.js";
 
 test.each([
   [VERSION, []],

@@ -6,7 +6,7 @@ import { request as httpsRequest } from "node:https";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
-import { DEFAULT_DASHBOARD_PORT } from "../../src/robot/address.js";
+import { DEFAULT_DASHBOARD_PORT } from "../../src/common/address.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { DASHBOARD, messagesUntil, PATIENCE } from "../support/dashboard.js";
 import { single, vector } from "../support/envs.js";

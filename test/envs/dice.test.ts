@@ -1,10 +1,10 @@
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { makeEnv } from "../../dist/src/gym/index.js";
 import { diceMasks, sampleCells, scatterDice } from "../../envs/common/dice.js";
-import { Random } from "../../envs/common/random.js";
 import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
+import { Random } from "../../src/compute/random.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { single } from "../support/envs.js";
 import { INITIAL } from "../support/server.js";

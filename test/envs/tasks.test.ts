@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fitsInArena, keypoints, sampleCubeGoal, sampleCubeOnTable } from "../../envs/common/cube.js";
-import { Random } from "../../envs/common/random.js";
 import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
+import { Random } from "../../src/compute/random.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { axesOf, fromRotationVector } from "../../src/robot/rotation.js";

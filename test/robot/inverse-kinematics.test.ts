@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { InvalidArgumentError } from "../../src/robot/errors.js";
+import { InvalidArgumentError } from "../../src/common/errors.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";

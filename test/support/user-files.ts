@@ -1,5 +1,5 @@
 import { expect } from "vitest";
-import { InvalidArgumentError } from "../../src/robot/errors.js";
+import { InvalidArgumentError } from "../../src/common/errors.js";
 
 /** The message with which `action` refuses its input. */
 export function refusalOf(action) {

@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
 import { scatterDice } from "../../envs/common/dice.js";
-import { Random } from "../../envs/common/random.js";
 import { picturesOf } from "../../src/camera/picture.js";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { objectCubes } from "../../src/camera/shapes.js";
 import { REAL_IMAGE_VARIATION, renderVariedFrame } from "../../src/camera/variation.js";
+import { Random } from "../../src/compute/random.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { adaptColors } from "../../src/tracking/adapt-colors.js";
 import { CUBE_COLORS } from "../../src/tracking/cube-colors.js";

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { Random } from "../../envs/common/random.js";
+import { Random } from "../../src/compute/random.js";
 import { tipJacobians } from "../../src/robot/kinematics.js";
-import { drawWorld } from "../../src/worlds/randomization.js";
-import { REAL_ROBOTS } from "../../src/worlds/real-robots.js";
+import { drawWorld } from "../../src/worlds/spec/randomization.js";
+import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
 import { INITIAL, sharedServer } from "../support/server.js";
 

@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 
-from ._node import trifinger_command
+from ._transport.node import trifinger_command
 from .errors import TriFingerError
 
 

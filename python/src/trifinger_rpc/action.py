@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import FloatArray, as_joint_vector
-from ._wire import field_header
+from ._transport.wire import field_header
 from .errors import InvalidArgumentError
 
 # In the order of the proto's field numbers, which start at 1.

@@ -7,8 +7,8 @@ import functools
 from dataclasses import dataclass
 
 from ._arguments import FloatArray, decode_vector
-from ._connection import Connection
 from ._gen import camera_pb2, step_pb2
+from ._transport.connection import Connection
 from .errors import CameraError
 from .images import CAMERA_COUNT, Image, decode_images
 

@@ -9,9 +9,9 @@ from contextlib import closing
 from typing import SupportsIndex
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index, decode_vector
-from ._credentials import Tls
 from ._gen import motion_pb2
 from ._gen.motion_pb2 import PulseRequest
+from ._transport.credentials import Tls
 from .command import CommandEvent, CommandStage, Duration, Iteration, Mode, Speed, Timing
 from .errors import InvalidArgumentError
 from .frontend import TriFingerPlatformFrontend

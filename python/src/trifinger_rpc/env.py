@@ -6,13 +6,13 @@ from typing import Any
 import gymnasium
 
 from ._arguments import as_seed
-from ._env_base import EnvBase
-from ._env_connection import EnvModule
+from ._environments.base import EnvBase
+from ._environments.connection import EnvModule
+from ._environments.layout import Nested
+from ._environments.outcomes import true_states
+from ._environments.time_limit import with_time_limit
+from ._environments.worlds import RENDER_MODES, Worlds, as_options
 from ._gen import environment_pb2 as pb
-from ._layout import Nested
-from ._outcomes import true_states
-from ._time_limit import with_time_limit
-from ._worlds import RENDER_MODES, Worlds, as_options
 from .images import Image
 
 

@@ -5,7 +5,7 @@ import dataclasses
 import json
 import sys
 
-from ._command_line import add_option_flag
+from ._policies.command_line import add_option_flag
 from .errors import TriFingerError
 from .policies import load_policy
 from .scoring import Score, score_policy

@@ -13,12 +13,12 @@ from typing import ClassVar, SupportsIndex, TypeAlias, TypeVar
 from numpy.typing import ArrayLike
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_time_index, as_timeout
-from ._connection import Connection
-from ._credentials import Tls
 from ._gen import camera_pb2, robot_pb2
-from ._greeting import greet
-from ._run import Run
-from ._stopping import emergency_stop, take_over
+from ._transport.connection import Connection
+from ._transport.credentials import Tls
+from ._transport.greeting import greet
+from ._transport.run import Run
+from ._transport.stopping import emergency_stop, take_over
 from .action import Action
 from .camera import CameraCalibration, CameraDecoder, CameraObservation, ObjectCameraObservation, decode_calibration
 from .diagnostics import WatchedDiagnostic, decode_diagnostic

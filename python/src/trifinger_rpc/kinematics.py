@@ -5,8 +5,8 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from ._arguments import FloatArray, as_array, as_joint_vector, decode_vector
-from ._connection import Connection
 from ._gen import kinematics_pb2
+from ._transport.connection import Connection
 from .errors import InvalidArgumentError
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from gymnasium import spaces
 
-from ._shallow import shallow_space
+from ._policies.shallow import shallow_space
 from .errors import InvalidArgumentError
 from .vector_env import TriFingerVectorEnv
 

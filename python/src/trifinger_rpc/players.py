@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from ._layout import Nested, world_of
+from ._environments.layout import Nested, world_of
 from .errors import InvalidArgumentError
 from .needs import Needs, needs_of
 from .vector_env import TriFingerVectorEnv

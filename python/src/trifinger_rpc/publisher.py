@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import as_array
-from ._connection import Connection
-from ._credentials import Tls
 from ._gen import camera_pb2, step_pb2
-from ._greeting import greet
+from ._transport.connection import Connection
+from ._transport.credentials import Tls
+from ._transport.greeting import greet
 from .camera import ObjectPose
 from .errors import InvalidArgumentError
 from .images import CAMERA_COUNT, IMAGE_SHAPE, Image, mosaic

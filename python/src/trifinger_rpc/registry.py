@@ -7,7 +7,7 @@ from typing import Any
 
 import gymnasium
 
-from ._env_connection import EnvConnection, EnvModule
+from ._environments.connection import EnvConnection, EnvModule
 from ._gen import environment_pb2 as pb
 
 

@@ -17,7 +17,7 @@ from typing import TypeAlias
 
 import trifinger_rpc
 
-from ._loading import load_callable, module_exists
+from ._policies.loading import load_callable, module_exists
 from .errors import InvalidArgumentError
 
 _Start: TypeAlias = Callable[[], int | str | None]

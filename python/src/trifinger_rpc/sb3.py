@@ -8,9 +8,9 @@ from gymnasium import Wrapper, spaces
 from gymnasium.vector import AutoresetMode
 from numpy.typing import NDArray
 
-from ._layout import Nested, world_of
-from ._shallow import shallow, shallow_space
-from ._worlds import as_options
+from ._environments.layout import Nested, world_of
+from ._environments.worlds import as_options
+from ._policies.shallow import shallow, shallow_space
 from .errors import InvalidArgumentError, UnsupportedError
 from .images import Image
 from .needs import INTERFACE_OPTIONS, Needs

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from ._arguments import MAX_UINT32, as_integer, as_seed
-from ._env_connection import EnvConnection
-from ._layout import Nested
+from ._environments.connection import EnvConnection
+from ._environments.layout import Nested
 from .errors import TriFingerError
 from .players import Player, as_player
 from .policies import Policy

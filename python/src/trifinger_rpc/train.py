@@ -7,8 +7,8 @@ import shlex
 import sys
 import time
 
-from ._command_line import add_option_flag
-from ._training_files import TrainingFiles
+from ._policies.command_line import add_option_flag
+from ._policies.training_files import TrainingFiles
 from .errors import TriFingerError
 
 _MINUTES = {"TriFinger/Reach-v0": 1, "TriFinger/CubePush-v0": 3, "TriFinger/CubeLift-v0": 30}

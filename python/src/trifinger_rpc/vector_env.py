@@ -11,13 +11,13 @@ from gymnasium.vector.utils import batch_space
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_seed
-from ._env_base import EnvBase
-from ._env_connection import EnvModule
+from ._environments.base import EnvBase
+from ._environments.connection import EnvModule
+from ._environments.layout import Nested, world_of
+from ._environments.outcomes import column, errors, true_states
+from ._environments.time_limit import with_time_limit
+from ._environments.worlds import RENDER_MODES, Worlds, as_options
 from ._gen import environment_pb2 as pb
-from ._layout import Nested, world_of
-from ._outcomes import column, errors, true_states
-from ._time_limit import with_time_limit
-from ._worlds import RENDER_MODES, Worlds, as_options
 from .errors import InvalidArgumentError
 from .images import Image
 

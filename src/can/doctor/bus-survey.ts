@@ -1,6 +1,6 @@
 import { StepRecord } from "../../backend/step-record.js";
+import { messageOf } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { messageOf } from "../../robot/errors.js";
 import { describeJoint } from "../../robot/joints.js";
 import { type Observation, WRENCH_CHANNELS } from "../../robot/observation.js";
 import {

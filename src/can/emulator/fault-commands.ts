@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from "../../robot/errors.js";
+import { InvalidArgumentError } from "../../common/errors.js";
 import { type EmulatedRobot, HELD_POSES } from "./emulated-robot.js";
 
 export const FAULT_HELP = `  hold POSE              holds the limp joints at "zero" or "rest", until a motor pushes

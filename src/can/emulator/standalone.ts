@@ -1,7 +1,7 @@
 /** The emulated robot on buses that another process drives, where it keeps its own time. */
 import type { Clock } from "../../backend/clock.js";
+import { messageOf, RobotBusyError } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { messageOf, RobotBusyError } from "../../robot/errors.js";
 import { BoardError, describeError, FrameId, lengthOf } from "../board-protocol.js";
 import type { CanBus } from "../bus.js";
 import type { EmulatedBoard } from "./emulated-board.js";

@@ -4,13 +4,13 @@ import type { Procedure } from "../../backend/driver.js";
 import { measureHomeOffsets, type Operator } from "../../can/calibration.js";
 import type { CanDriver } from "../../can/can-driver.js";
 import { homesOnEndStops } from "../../can/homing-plan.js";
+import { InvalidArgumentError } from "../../common/errors.js";
+import { openCanDriver } from "../../drivers/open-driver.js";
 import { createAction } from "../../robot/action.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { InvalidArgumentError } from "../../robot/errors.js";
 import type { Report } from "../../robot/status.js";
 import { requestScheduling } from "../../server/scheduling.js";
 import { type PluginContext, pluginContext } from "../../sim/plugin.js";
-import { openCanDriver } from "../../worlds/drivers.js";
 import { loadConfig } from "../options.js";
 import { onStopRequest } from "../signals.js";
 

@@ -2,8 +2,8 @@ import { createReadStream } from "node:fs";
 import { Command } from "commander";
 import { formatFrame, parseCandumpLine, readLogLines } from "../../can/candump.js";
 import { describeFrame } from "../../can/describe-frame.js";
+import { InvalidArgumentError, messageOf } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { InvalidArgumentError, messageOf } from "../../robot/errors.js";
 import { loadConfig } from "../options.js";
 
 const QUOTED_LENGTH = 60;

@@ -5,8 +5,8 @@ import { type Finding, problem } from "../../can/doctor/finding.js";
 import { checkLink } from "../../can/doctor/link-details.js";
 import { findInterfaceProblem, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
+import { RobotBusyError } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { RobotBusyError } from "../../robot/errors.js";
 import { configOption, loadConfig } from "../options.js";
 import { onStopRequest } from "../signals.js";
 

@@ -6,8 +6,8 @@ import { FAULT_HELP, runFaultCommand } from "../../can/emulator/fault-commands.j
 import { exclusive, type Log, lossy, runStandalone } from "../../can/emulator/standalone.js";
 import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
+import { InvalidArgumentError, messageOf, RobotBusyError } from "../../common/errors.js";
 import { physicsFrom } from "../../config/physics-file.js";
-import { InvalidArgumentError, messageOf, RobotBusyError } from "../../robot/errors.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { configOption, loadConfig, objectOption } from "../options.js";

@@ -1,7 +1,7 @@
 import { pipeline } from "node:stream/promises";
 import { Command, Option } from "commander";
+import { InvalidArgumentError } from "../../common/errors.js";
 import { toCsv } from "../../recording/csv.js";
-import { InvalidArgumentError } from "../../robot/errors.js";
 import { withProgress } from "./progress.js";
 import { save } from "./save.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";

@@ -1,7 +1,7 @@
 import { Command } from "commander";
+import { printable } from "../../common/printable.js";
 import { countOf, describeGap } from "../../recording/describe.js";
 import type { RecordedRun, Recording } from "../../recording/index.js";
-import { printable } from "../../robot/printable.js";
 import { withRecording } from "./with-recording.js";
 
 interface InfoOptions {

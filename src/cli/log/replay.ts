@@ -1,13 +1,13 @@
 import { Command } from "commander";
+import { InvalidArgumentError } from "../../common/errors.js";
+import { printable } from "../../common/printable.js";
 import { physicsFrom } from "../../config/physics-file.js";
+import { DRIVER_NAMES, openDriver, simulatorOf } from "../../drivers/open-driver.js";
 import { countOf } from "../../recording/describe.js";
 import type { Recording } from "../../recording/index.js";
 import type { ReplayReport } from "../../recording/replay.js";
-import { InvalidArgumentError } from "../../robot/errors.js";
-import { printable } from "../../robot/printable.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
-import { DRIVER_NAMES, openDriver, simulatorOf } from "../../worlds/drivers.js";
 import { objectOption } from "../options.js";
 import { loadPhysics, physicsOption } from "../simulation-flags.js";
 import { withProgress } from "./progress.js";

@@ -1,8 +1,8 @@
 import { createWriteStream } from "node:fs";
 import { unlink } from "node:fs/promises";
 import { pipeline } from "node:stream/promises";
+import { messageOf, TriFingerError } from "../../common/errors.js";
 import { createNewFile } from "../../recording/new-file.js";
-import { messageOf, TriFingerError } from "../../robot/errors.js";
 
 /** Writes a new file, or leaves none. */
 export async function save(pieces: AsyncIterable<string | Uint8Array>, path: string): Promise<void> {

@@ -1,9 +1,9 @@
 import { closeSync, writeFileSync } from "node:fs";
 import { Command } from "commander";
 import type { CameraRig } from "../../camera/rig.js";
+import { InvalidArgumentError } from "../../common/errors.js";
 import type { Recording } from "../../recording/index.js";
 import { createNewFile } from "../../recording/new-file.js";
-import { InvalidArgumentError } from "../../robot/errors.js";
 import { CAMERA_NAMES } from "../../robot/image.js";
 import type { Sighting } from "../../tracking/tracker.js";
 import { withRecording } from "../log/with-recording.js";

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { InvalidArgumentError } from "../../robot/errors.js";
+import { InvalidArgumentError } from "../../common/errors.js";
 import { CUBE_COLORS, CUBE_VERSIONS, type CubeColors, type CubeVersion } from "../../tracking/cube-colors.js";
 
 export interface CubeFlags {

@@ -4,8 +4,8 @@ import { PNG } from "pngjs";
 import { outlineOf } from "../../camera/cube-faces.js";
 import type { Picture } from "../../camera/picture.js";
 import type { CameraRig } from "../../camera/rig.js";
+import { messageOf } from "../../common/errors.js";
 import { refusal } from "../../config/user-file.js";
-import { messageOf } from "../../robot/errors.js";
 import { CONFIDENT, type Estimate } from "../../tracking/estimate.js";
 
 const JPEG_QUALITY = 95;

@@ -1,6 +1,6 @@
 import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
-import { messageOf } from "../../robot/errors.js";
+import { messageOf } from "../../common/errors.js";
 import { JOINTS_PER_FINGER } from "../../robot/observation.js";
 import { OBJECTS, POSE_LENGTH, SCENE_JOINTS } from "../../robot/scene.js";
 import type { Frame, Setup } from "../messages.js";

@@ -2,9 +2,9 @@ import type { Frontend } from "../../backend/frontend.js";
 import type { PublishedFrame } from "../../backend/published-frames.js";
 import { StepCursor } from "../../backend/step-cursor.js";
 import { StepRecord } from "../../backend/step-record.js";
+import { CameraError, TimeIndexExpiredError } from "../../common/errors.js";
 import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import type { Gap } from "../../gen/trifinger/v1/recording.js";
-import { CameraError, TimeIndexExpiredError } from "../../robot/errors.js";
 import type { Entry } from "./batch.js";
 
 /** Follows the robot, and lines up its runs, steps and diagnostics for the file. It only copies. */

@@ -6,9 +6,9 @@ import type { PhysicsKeys } from "../../config/physics-file.js";
 import type { RecordingStatus } from "../../gen/trifinger/v1/robot.js";
 import { countOf } from "../../recording/describe.js";
 import type { Report } from "../../robot/status.js";
-import type { ServiceContext } from "../calls.js";
 import { RECORDING_CLOSE_MS, type RecordOptions } from "../gateway.js";
-import { descriptionToWire } from "../wire.js";
+import type { ServiceContext } from "../services/calls.js";
+import { descriptionToWire } from "../services/wire.js";
 import { Backlog } from "./backlog.js";
 import type { WriterCommand, WriterReply, WriterSetup } from "./batch.js";
 

@@ -4,14 +4,14 @@ import { parentPort, workerData } from "node:worker_threads";
 import { sharedWords } from "../../backend/shared-memory.js";
 import { StepRecord } from "../../backend/step-record.js";
 import { renderFrame } from "../../camera/renderer.js";
+import { messageOf } from "../../common/errors.js";
+import { unpackFloat32 } from "../../common/packed.js";
 import type { Step } from "../../gen/trifinger/v1/step.js";
 import { createHeader } from "../../recording/header.js";
 import { createNewFile } from "../../recording/new-file.js";
 import { RecordingWriter } from "../../recording/writer.js";
-import { messageOf } from "../../robot/errors.js";
-import { unpackFloat32 } from "../../robot/packed.js";
 import { ErrorStatus } from "../../robot/status.js";
-import { recordToWire, rigToWire, toArray } from "../wire.js";
+import { recordToWire, rigToWire, toArray } from "../services/wire.js";
 import type { RawSteps, WriterCommand, WriterReply, WriterSetup } from "./batch.js";
 
 const RETRY_MS = 100;

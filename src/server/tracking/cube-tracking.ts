@@ -2,7 +2,7 @@ import { unixNowMs } from "../../backend/clock.js";
 import type { Frontend } from "../../backend/frontend.js";
 import type { Publication } from "../../backend/published-frames.js";
 import { StepRecord } from "../../backend/step-record.js";
-import { UnsupportedError } from "../../robot/errors.js";
+import { UnsupportedError } from "../../common/errors.js";
 import { SCENE_JOINTS } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
 import { JointHistory } from "../../tracking/joint-history.js";

@@ -1,4 +1,4 @@
-import { UnsupportedError } from "../../robot/errors.js";
+import { UnsupportedError } from "../../common/errors.js";
 import type { Pose } from "../../robot/pose.js";
 import { UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector } from "../checks.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
+import { UnsupportedError } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { UnsupportedError } from "../../robot/errors.js";
 import { SCENE_JOINTS } from "../../robot/scene.js";
 import { type Field, LANES, SHARED, SHARED_LENGTH, WORLD_LENGTH } from "./fields.js";
 

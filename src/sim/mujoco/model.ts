@@ -1,6 +1,6 @@
 // The MuJoCo model (MJCF) of the robot. docs/simulation.md gives the reason for each value that is not published.
 
-import { InvalidArgumentError } from "../../robot/errors.js";
+import { InvalidArgumentError } from "../../common/errors.js";
 import {
   BARRIER_PROFILE,
   BARRIER_THICKNESS_M,

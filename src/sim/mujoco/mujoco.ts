@@ -1,5 +1,5 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
-import { InvalidArgumentError } from "../../robot/errors.js";
+import { InvalidArgumentError } from "../../common/errors.js";
 import { type Observation, tipReading } from "../../robot/observation.js";
 import type { Physics } from "../../robot/physics.js";
 import type { PlainPose, Pose } from "../../robot/pose.js";

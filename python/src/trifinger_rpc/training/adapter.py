@@ -13,7 +13,7 @@ from rsl_rl.env import VecEnv
 from tensordict import TensorDict
 from torch import Tensor
 
-from .._layout import Nested
+from .._environments.layout import Nested
 from ..vector_env import TriFingerVectorEnv
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import torch
 
-from .._training_files import TrainingFiles
+from .._policies.training_files import TrainingFiles
 from ..errors import InvalidArgumentError
 from ..policy_file import OnnxPolicy
 

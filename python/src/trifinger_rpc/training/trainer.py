@@ -21,8 +21,8 @@ from rsl_rl.runners import OnPolicyRunner
 from torch.utils.tensorboard import SummaryWriter
 from tqdm import tqdm
 
-from .._json import encode_options
-from .._training_files import TrainingFiles
+from .._environments.options import encode_options
+from .._policies.training_files import TrainingFiles
 from ..errors import InvalidArgumentError
 from .checkpoint import Progress, read_checkpoint
 from .export import export, with_metadata

@@ -1,17 +1,6 @@
 /** Contacts with the table and the barrier. The barrier is a surface of revolution, so a cut through it is enough. */
-import { BARRIER_PROFILE, BARRIER_THICKNESS_M } from "../../../robot/geometry.js";
-import { abs, and, clamp, div, less, max, min, mul, select, sub } from "../compiler/real.js";
-import {
-  type Box,
-  type Contact,
-  type Limb,
-  onSphere,
-  type Sphere,
-  sphereBox,
-  sphereSphere,
-  sphereTable,
-  spineAt,
-} from "./shapes.js";
+
+import { abs, and, clamp, div, less, max, min, mul, select, sub } from "../../../compute/real.js";
 import {
   across,
   choose,
@@ -26,7 +15,19 @@ import {
   UP,
   unit,
   type Vector,
-} from "./vector.js";
+} from "../../../compute/vector.js";
+import { BARRIER_PROFILE, BARRIER_THICKNESS_M } from "../../../robot/geometry.js";
+import {
+  type Box,
+  type Contact,
+  type Limb,
+  onSphere,
+  type Sphere,
+  sphereBox,
+  sphereSphere,
+  sphereTable,
+  spineAt,
+} from "./shapes.js";
 
 // A point of the cut is [radius, 0, height].
 const PROFILE: readonly Vector[] = BARRIER_PROFILE.map(({ radiusM, heightM }) => [radiusM, 0, heightM]);

@@ -1,5 +1,5 @@
 /** The one twin of `applySafety`. Tests hold the two equal. */
-import { when } from "../compiler/program.js";
+import { when } from "../../../compute/program.js";
 import {
   add,
   and,
@@ -13,7 +13,7 @@ import {
   type Real,
   select,
   sub,
-} from "../compiler/real.js";
+} from "../../../compute/real.js";
 import { type Memory, measuredPositions } from "./memory.js";
 
 /** Turns the desired action into the torque that the motors get. */

@@ -1,11 +1,22 @@
+import { getAll, setAll } from "../../../compute/program.js";
+import { add, div, mul, sub } from "../../../compute/real.js";
+import {
+  type Axes,
+  cross,
+  dot,
+  minus,
+  norm,
+  plus,
+  scale,
+  UP,
+  unit,
+  type Vector,
+} from "../../../compute/vector.js";
 import { CUBE_WIDTH_M } from "../../../robot/geometry.js";
 import { CUBE_MASS_KG, GRAVITY_M_S2 } from "../../masses.js";
-import { getAll, setAll } from "../compiler/program.js";
-import { add, div, mul, sub } from "../compiler/real.js";
 import type { Body } from "./contact.js";
 import { flush, type Memory } from "./memory.js";
 import type { Box } from "./shapes.js";
-import { type Axes, cross, dot, minus, norm, plus, scale, UP, unit, type Vector } from "./vector.js";
 
 export interface Cube extends Box, Body {
   /** Advances the cube by one period, under gravity and all that has pushed it. */

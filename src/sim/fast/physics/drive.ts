@@ -1,7 +1,8 @@
 /** A joint's motor and belt. MuJoCo's worlds have the same in `Drives`, and tests hold the two equal. */
+
+import { when } from "../../../compute/program.js";
+import { add, type Condition, div, less, mul, type Real, select, sub } from "../../../compute/real.js";
 import { BELT_DAMPING_NM_S_PER_RAD, PULLEY_INERTIA_KG_M2 } from "../../../robot/physics.js";
-import { when } from "../compiler/program.js";
-import { add, type Condition, div, less, mul, type Real, select, sub } from "../compiler/real.js";
 import { flush, type Memory } from "./memory.js";
 
 const hasBelt = (memory: Memory, j: number): Condition => less(0, memory.beltNmPerRad[j].get());

@@ -1,6 +1,6 @@
+import { getAll, setAll, when } from "../../../compute/program.js";
+import { abs, and, less, not, or } from "../../../compute/real.js";
 import { DIVERGED_SPEED } from "../../checks.js";
-import { getAll, setAll, when } from "../compiler/program.js";
-import { abs, and, less, not, or } from "../compiler/real.js";
 import { type Memory, measuredPositions } from "./memory.js";
 
 /** Keeps the first state that is outside the hard limits or has diverged, for the usual checks to put into words. */

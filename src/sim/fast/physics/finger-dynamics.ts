@@ -1,8 +1,9 @@
 /** A finger's equations of motion, in closed form. Tests hold them equal to MuJoCo's. */
+
+import { add, mul, type Real, sub } from "../../../compute/real.js";
+import { type Axes, cross, plus, scale, UNTURNED, type Vector, ZERO } from "../../../compute/vector.js";
 import { FINGER_LINKS } from "../../../robot/geometry.js";
 import { GRAVITY_M_S2, INERTIALS } from "../../masses.js";
-import { add, mul, type Real, sub } from "../compiler/real.js";
-import { type Axes, cross, plus, scale, UNTURNED, type Vector, ZERO } from "./vector.js";
 
 /** A joint, and all that it carries up to the next. Moments are about the joint. */
 export interface Segment {

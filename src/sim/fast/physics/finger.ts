@@ -1,19 +1,5 @@
-import {
-  END_STOPS_RAD,
-  FINGER_BASE_M,
-  FINGER_LINKS,
-  FINGER_YAWS_RAD,
-  TIP_ORIGIN_M,
-  TIP_RADIUS_M,
-  TIP_SENSOR_RADIUS_M,
-} from "../../../robot/geometry.js";
-import { type Cell, getAll, setAll } from "../compiler/program.js";
-import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../compiler/real.js";
-import type { Body } from "./contact.js";
-import { driveJoint, stretchBelt } from "./drive.js";
-import { cosAndSin, fingerDynamics, SEGMENTS } from "./finger-dynamics.js";
-import { flush, type Memory } from "./memory.js";
-import type { Limb, Sphere } from "./shapes.js";
+import { type Cell, getAll, setAll } from "../../../compute/program.js";
+import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../../../compute/real.js";
 import {
   type Axes,
   cross,
@@ -27,7 +13,21 @@ import {
   turnAbout,
   UP,
   type Vector,
-} from "./vector.js";
+} from "../../../compute/vector.js";
+import {
+  END_STOPS_RAD,
+  FINGER_BASE_M,
+  FINGER_LINKS,
+  FINGER_YAWS_RAD,
+  TIP_ORIGIN_M,
+  TIP_RADIUS_M,
+  TIP_SENSOR_RADIUS_M,
+} from "../../../robot/geometry.js";
+import type { Body } from "./contact.js";
+import { driveJoint, stretchBelt } from "./drive.js";
+import { cosAndSin, fingerDynamics, SEGMENTS } from "./finger-dynamics.js";
+import { flush, type Memory } from "./memory.js";
+import type { Limb, Sphere } from "./shapes.js";
 
 export interface Finger {
   readonly upper: Limb & Body;

@@ -1,5 +1,5 @@
-import type { Cells } from "../compiler/program.js";
-import { add, type Real, sub } from "../compiler/real.js";
+import type { Cells } from "../../../compute/program.js";
+import { add, type Real, sub } from "../../../compute/real.js";
 import type { SHARED, WORLD } from "../fields.js";
 
 /** One world's fields, and the shared ones. */

@@ -1,5 +1,5 @@
-import { type Cell, when } from "../compiler/program.js";
-import { add, less, min, mul, type Real, select, sub } from "../compiler/real.js";
+import { type Cell, when } from "../../../compute/program.js";
+import { add, less, min, mul, type Real, select, sub } from "../../../compute/real.js";
 import { type Body, press, type Springs, type Surface } from "./contact.js";
 import type { Memory } from "./memory.js";
 import type { Contact, LimbContact } from "./shapes.js";

@@ -13,7 +13,7 @@ import {
   type Real,
   select,
   sub,
-} from "../compiler/real.js";
+} from "../../../compute/real.js";
 import {
   type Axes,
   choose,
@@ -29,7 +29,7 @@ import {
   UP,
   unit,
   type Vector,
-} from "./vector.js";
+} from "../../../compute/vector.js";
 
 export interface Contact {
   /** Negative if the shapes overlap. */

@@ -1,0 +1,86 @@
+"""Options on their way to the server, and the JSON files that users bring."""
+
+import base64
+import json
+import math
+import os
+import reprlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InvalidArgumentError
+
+_MAX_PHYSICS_BYTES = 2**20
+
+
+def encode_options(options: Mapping[str, Any]) -> str:
+    """An option that is None is left out, and so has its default."""
+    return json.dumps({key: _plain(str(key), value) for key, value in options.items() if value is not None})
+
+
+def encode_env_options(options: Mapping[str, Any]) -> str:
+    """Replaces a path in ``physics`` by the file's name and bytes: the server reads no file for a client."""
+    path = options.get("physics")
+    if not isinstance(path, str | os.PathLike):
+        return encode_options(options)
+    return encode_options({**options, "physics": {"file": os.fspath(path), **_physics_content(path)}})
+
+
+def _physics_content(path: str | os.PathLike[str]) -> dict[str, str]:
+    """A problem is the server's to report, because a task may have an option of this name that is no path."""
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(_MAX_PHYSICS_BYTES + 1)
+    except OSError as error:
+        return {"problem": f"cannot read physics {path}: {error.strerror}"}
+    if len(data) > _MAX_PHYSICS_BYTES:
+        return {"problem": f"physics {path} is larger than 1 MiB; check that it is the right file"}
+    return {"base64": base64.b64encode(data).decode()}
+
+
+def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:
+    """Replaces ``goal_file`` by its goal: the server reads no file for a client."""
+    rest = dict(options)
+    path = rest.pop("goal_file", None)
+    if path is not None:
+        if rest.get("goal") is not None:
+            raise InvalidArgumentError("both goal and goal_file are given; leave out one")
+        content = read_object("goal_file", path)
+        if difficulty is not None and content.get("difficulty", difficulty) != difficulty:
+            raise InvalidArgumentError(
+                f"{path} has difficulty {content['difficulty']!r}, but the environment has {difficulty}; "
+                "make the environment with the file's difficulty"
+            )
+        rest["goal"] = content.get("goal")
+    return encode_options(rest)
+
+
+def read_object(name: str, path: object) -> dict[str, Any]:
+    if not isinstance(path, str | os.PathLike):
+        raise InvalidArgumentError(f"{name} is {reprlib.repr(path)}; it must be the path of a JSON file")
+    try:
+        data = Path(path).expanduser().read_bytes()
+        # Bytes of a legacy code page can only be in text, such as a note, that nothing reads.
+        content = json.loads(data.decode(json.detect_encoding(data), errors="replace").lstrip("\ufeff"))
+    except OSError as error:
+        raise InvalidArgumentError(f"cannot read {name} {path}: {error.strerror}") from None
+    except (ValueError, RecursionError) as error:
+        raise InvalidArgumentError(f"{name} {path} is not valid JSON: {error}") from None
+    if not isinstance(content, dict):
+        raise InvalidArgumentError(f"{name} {path} holds {reprlib.repr(content)}; it must hold an object, {{...}}")
+    return content
+
+
+def _plain(name: str, value: object) -> object:
+    if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and tensors.
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(f"{name}.{key}", item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(f"{name}[{i}]", item) for i, item in enumerate(value)]
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InvalidArgumentError(f"{name} is {'NaN' if math.isnan(value) else value}; it must be a finite number")
+    if value is None or isinstance(value, str | int | float):
+        return value
+    raise InvalidArgumentError(f"{name} is {reprlib.repr(value)}; it must be a number, string, list or dictionary")

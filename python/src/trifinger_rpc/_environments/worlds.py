@@ -1,0 +1,194 @@
+"""The server's side of an environment, which the single and the vector environment share."""
+
+import contextlib
+import copy
+import reprlib
+import weakref
+from collections.abc import Mapping, Sequence
+from typing import Any, SupportsIndex, TypeVar
+
+import numpy as np
+from google.protobuf.message import Message
+from numpy.typing import NDArray
+
+from .._arguments import MAX_EXACT_INTEGER, FloatArray, as_seed, as_text
+from .._gen import environment_pb2 as pb
+from .._transport.stopping import take_over
+from .._transport.wire import field_header
+from ..errors import InvalidArgumentError, NoRunError, ResetNeededError, UnsupportedError
+from ..images import Image, convert_image, decode_images
+from ..registry import decode_environment_info
+from .connection import EnvConnection, EnvModule
+from .layout import Layout, Nested
+from .options import encode_env_options, encode_reset_options
+from .service import EnvService
+
+_Response = TypeVar("_Response", bound=Message)
+
+RENDER_MODES = ("rgb_array",)
+
+_GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit on a message.
+
+
+class Worlds:
+    """``batch`` is the leading shape of actions: () for a single environment, and (N,) for a vector."""
+
+    def __init__(
+        self,
+        env_id: str,
+        batch: tuple[int, ...],
+        autoreset: pb.Autoreset,
+        address: str | None,
+        env_module: EnvModule,
+        render_mode: str | None,
+        options: Mapping[str, Any],
+        dashboard: bool,
+    ) -> None:
+        if render_mode not in (None, *RENDER_MODES):
+            raise UnsupportedError(f"render_mode is {render_mode!r}; use 'rgb_array', or None")
+        self._request = pb.CreateEnvironmentRequest(
+            id=as_text(env_id),
+            options_json=encode_env_options(options),
+            count=batch[0] if batch else 1,
+            autoreset=autoreset,
+            packed=bool(batch),
+        )
+        self._connection = EnvConnection(address, env_module, dashboard)
+        self._service = EnvService(self._connection)
+        reply = self._service.create(self._request)
+        self.address = self._connection.address
+        self.dashboard_url = self._connection.dashboard_url
+        self.realtime = reply.realtime
+        self.info = decode_environment_info(reply.info)
+        self.observations = Layout(reply.info.observation_space)
+        self.actions = Layout(reply.info.action_space)
+        self.goals = Layout(reply.info.goal_space)
+        self._batch = batch
+        self._closed = False
+        self._last_time_index = reply.info.last_time_index
+        self._own(reply.handle)
+
+    def _own(self, handle: int) -> None:
+        self._handle = handle
+        self._free = weakref.finalize(self, self._service.free, handle)
+        self._free.atexit = False  # The service then disconnects, which frees all the copies at once.
+        self._step_header = pb.StepEnvironmentRequest(handle=handle).SerializeToString() + field_header(
+            pb.StepEnvironmentRequest.ACTIONS_FIELD_NUMBER, 8 * self._request.count * self.actions.size
+        )
+
+    @property
+    def can_be_copied(self) -> bool:
+        return self._connection.usable and not (self._closed or self.realtime)
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Worlds":
+        """Further worlds on the same connection, in the same state."""
+        twin = copy.copy(self)
+        twin.goals = copy.deepcopy(self.goals, memo)  # Its space has random numbers.
+        twin._own(self._service.create(self._request).handle)
+        # Before the first reset there is no state, and a plug-in may be unable to save one. The twin needs a reset.
+        with contextlib.suppress(NoRunError, UnsupportedError):
+            twin.restore_state(self.save_state())
+        return twin
+
+    @property
+    def last_time_index(self) -> int:
+        """That of the step which the time limit truncates."""
+        self._require_newer_server("compute_truncated")
+        return self._last_time_index
+
+    def reset(self, seeds: Mapping[int, SupportsIndex | None], options: Mapping[str, Any]) -> pb.Outcomes:
+        """Resets the worlds that are keys of ``seeds``."""
+        options_json = encode_reset_options(options, self.info.options.get("difficulty"))
+        request = pb.ResetEnvironmentRequest(handle=self._handle)
+        for index, given in seeds.items():
+            seed = None if given is None else as_seed(given)
+            if seed is None or seed <= MAX_EXACT_INTEGER:
+                request.worlds.add(index=index, seed=seed, options_json=options_json)
+            else:
+                self._require_newer_server("a seed of 2**53 or more")  # It would take the reset for an unseeded one.
+                request.worlds.add(index=index, large_seed=str(seed), options_json=options_json)
+        return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+
+    def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested]:
+        """The response, and its observations."""
+        rows = self.actions.flatten("action", action, self._batch)
+        self._check_open()
+        try:
+            reply, floats = self._service.step(self._step_header + rows.tobytes())
+        except NoRunError as error:
+            raise ResetNeededError(*error.args) from None
+        return reply, self.observations.decode(reply.outcomes, self._batch, floats)
+
+    def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
+        achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
+        desired = self.goals.flatten("desired_goal", desired_goal, None)
+        try:
+            pairs = np.stack(np.broadcast_arrays(achieved, desired))
+        except ValueError:
+            raise InvalidArgumentError(
+                f"achieved_goal is a batch of shape {achieved.shape[:-1]} and desired_goal of {desired.shape[:-1]}; "
+                "they must be alike, or one must be a single goal"
+            ) from None
+        rows: NDArray[Any] = pairs.reshape(2, -1, self.goals.size)
+        if self.goals.has_bytes:
+            rows = _as_bytes(rows)
+        rows_per_call = max(1, _GOAL_VALUES_PER_CALL // self.goals.size)
+        rewards: list[float] = []
+        for start in range(0, rows.shape[1], rows_per_call):
+            first, second = rows[:, start : start + rows_per_call]
+            request = pb.ComputeRewardRequest(
+                handle=self._handle, achieved_goals=first.tobytes(), desired_goals=second.tobytes()
+            )
+            rewards += self._call("ComputeReward", request, pb.ComputeRewardResponse).rewards
+        return rewards[0] if pairs.ndim == 2 else np.reshape(rewards, pairs.shape[1:-1])
+
+    def render(self, index: int) -> Image:
+        request = pb.RenderEnvironmentRequest(handle=self._handle, index=index)
+        try:
+            reply = self._call("RenderEnvironment", request, pb.RenderEnvironmentResponse)
+        except NoRunError as error:
+            raise ResetNeededError(*error.args) from None
+        return np.hstack([convert_image(image, "rgb") for image in decode_images(reply.images)])
+
+    def save_state(self) -> list[bytes]:
+        return list(self._call("SaveState", pb.SaveStateRequest(handle=self._handle), pb.SaveStateResponse).states)
+
+    def restore_state(self, states: Sequence[bytes]) -> pb.Outcomes:
+        if not isinstance(states, Sequence) or not all(isinstance(state, bytes) for state in states):
+            raise InvalidArgumentError(f"the state is {reprlib.repr(states)}; it must be what save_state() returned")
+        request = pb.RestoreStateRequest(handle=self._handle, states=states)
+        return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
+
+    def take_over(self) -> None:
+        self._check_open()
+        take_over(self._connection, None)
+
+    def close(self) -> None:
+        if not self._connection.inherited:
+            self._closed = True
+            self._free()
+
+    def _call(self, method: str, request: Message, response: type[_Response]) -> _Response:
+        self._check_open()
+        return self._service.call(method, request, response)
+
+    def _check_open(self) -> None:
+        """A copy may be keeping the connection open."""
+        if self._closed:
+            raise self._connection.closed_error()
+
+    def _require_newer_server(self, feature: str) -> None:
+        if not self._last_time_index:
+            raise UnsupportedError(f"the server at {self.address} is too old for {feature}; upgrade it")
+
+
+def as_options(options: object) -> dict[str, Any]:
+    if options is not None and not isinstance(options, Mapping):
+        raise InvalidArgumentError(f"options is {reprlib.repr(options)}; it must be a dictionary")
+    return dict(options or {})
+
+
+def _as_bytes(goals: FloatArray) -> Image:
+    if not ((goals >= 0) & (goals <= 255) & (goals == np.floor(goals))).all():
+        raise InvalidArgumentError("a goal holds a value that is no uint8; use whole numbers from 0 to 255")
+    return goals.astype(np.uint8)

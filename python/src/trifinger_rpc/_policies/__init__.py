@@ -1,0 +1,1 @@
+"""What loading, scoring and training a policy share."""

@@ -1,0 +1,79 @@
+import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
+import type { ServiceDefinition } from "@grpc/grpc-js";
+import { InvalidArgumentError, LimitExceededError, messageOf } from "../../common/errors.js";
+import { MAX_BATCH } from "../../robot/validation.js";
+import { MAX_WORLDS } from "../../worlds/world-factory.js";
+
+/** Stands in for a request that was not decoded. gRPC would call that an internal error, and end a stream for it. */
+export class Undecoded {
+  readonly error: Error;
+  /** A `ControlRequest`'s, so that the refusal reaches whoever waits for it. */
+  readonly id: number;
+
+  constructor(error: Error, id: number) {
+    this.error = error;
+    this.id = id;
+  }
+}
+
+export function checkDecoded(request: unknown): void {
+  if (request instanceof Undecoded) throw request.error;
+}
+
+/** Room for a request's other fields, beside its longest list. */
+const SPARE_FIELDS = 16;
+/** These hold an entry per world. */
+const PER_WORLD = ["resetEnvironment", "restoreState"];
+const CONTROL = { id: 1, appendActions: 2 };
+
+/** Refuses a request with millions of empty entries before building them, which would stall every other call. */
+export function withGuardedDecoding<Service extends ServiceDefinition>(service: Service): Service {
+  const guarded = Object.entries(service).map(([name, method]) => {
+    const isControl = name === "control";
+    const requestDeserialize = (bytes: Buffer): unknown => {
+      try {
+        countFields(bytes, isControl, PER_WORLD.includes(name) ? MAX_WORLDS : MAX_BATCH);
+        return method.requestDeserialize(bytes);
+      } catch (error) {
+        const refusal =
+          error instanceof LimitExceededError
+            ? error
+            : new InvalidArgumentError(`the request is malformed: ${messageOf(error)}`);
+        return new Undecoded(refusal, isControl ? leadingId(bytes) : 0);
+      }
+    };
+    return [name, { ...method, requestDeserialize }];
+  });
+  return Object.fromEntries(guarded);
+}
+
+function countFields(bytes: Uint8Array, isControl: boolean, most: number, counted = 0): number {
+  const reader = new BinaryReader(bytes);
+  let count = counted;
+  while (reader.pos < reader.len) {
+    if (++count > most + SPARE_FIELDS) {
+      throw new LimitExceededError(
+        `the request has too many actions, commands or other entries; send at most ${most} per call`,
+      );
+    }
+    const [field, type] = reader.tag();
+    if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {
+      count = countFields(reader.bytes(), false, most, count);
+    } else if (type === WireType.Varint) {
+      // `skip` takes a number of any length, and the decoder would then obey whatever follows it.
+      reader.uint64();
+    } else reader.skip(type, field);
+  }
+  return count;
+}
+
+/** Encoders write fields in order of number, so the id comes first unless it is 0. */
+function leadingId(bytes: Buffer): number {
+  if (bytes[0] !== CONTROL.id << 3) return 0;
+  let id = 0;
+  for (let i = 0; i < 5; i++) {
+    id += (bytes[1 + i] & 0x7f) * 2 ** (7 * i);
+    if (!(bytes[1 + i] & 0x80)) break;
+  }
+  return id >>> 0;
+}

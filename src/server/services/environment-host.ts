@@ -1,0 +1,233 @@
+import type { Layout } from "../../../envs/common/spaces.js";
+import type { Cancellation } from "../../backend/cancellation.js";
+import type { Client } from "../../backend/run-control.js";
+import type { Cameras } from "../../camera/cameras.js";
+import { withGoal } from "../../camera/goal-overlay.js";
+import {
+  InvalidArgumentError,
+  LimitExceededError,
+  ServerUnavailableError,
+  UnsupportedError,
+} from "../../common/errors.js";
+import { unpackFloat64 } from "../../common/packed.js";
+import type * as wire from "../../gen/trifinger/v1/environment.js";
+import type { Peek } from "../../worlds/group.js";
+import { type Catalogue, infoToWire } from "../../worlds/spec/catalogue.js";
+import type { WorldFactory } from "../../worlds/world-factory.js";
+import { keep } from "./outcomes.js";
+import { VectorEnvironment } from "./vector-environment.js";
+
+const MAX_ENVIRONMENTS = 2048;
+
+export interface OpenEnvironment {
+  readonly handle: number;
+  readonly id: string;
+  /** Of worlds. */
+  readonly count: number;
+  /** Its client's address. */
+  readonly owner: string;
+}
+
+/** The environment service's calls, with no gRPC, so that they can also be made in-process. */
+export class EnvironmentHost {
+  readonly #catalogue: Catalogue;
+  readonly #worlds: WorldFactory;
+  readonly #cameras: Cameras;
+  readonly #open = new Map<number, { readonly owner: Client; readonly environment: VectorEnvironment }>();
+  #lastHandle = 0;
+
+  /** Takes over the worlds and the cameras. */
+  constructor(catalogue: Catalogue, worlds: WorldFactory, cameras: Cameras) {
+    this.#cameras = cameras;
+    this.#catalogue = catalogue;
+    this.#worlds = worlds;
+  }
+
+  listEnvironments(): wire.ListEnvironmentsResponse {
+    return { environments: this.#catalogue.ids.map((id) => infoToWire(this.#catalogue.spec(id, ""))) };
+  }
+
+  describeEnvironment({
+    id,
+    optionsJson,
+  }: wire.DescribeEnvironmentRequest): wire.DescribeEnvironmentResponse {
+    return { info: infoToWire(this.#catalogue.spec(id, optionsJson)) };
+  }
+
+  async createEnvironment(
+    request: wire.CreateEnvironmentRequest,
+    owner: Client,
+  ): Promise<wire.CreateEnvironmentResponse> {
+    const { realtime, hardware } = this.#worlds;
+    const spec = this.#catalogue.spec(request.id, request.optionsJson);
+    if (request.count < 1) throw new InvalidArgumentError("count is 0; ask for 1 world or more");
+    if (this.#open.size >= MAX_ENVIRONMENTS)
+      throw new LimitExceededError(`${MAX_ENVIRONMENTS} environments are open; close some`);
+    if (spec.options.observe_next_step && (realtime || hardware)) {
+      throw new UnsupportedError(
+        "observe_next_step needs a simulator in lockstep mode; a robot cannot see step t + 1 yet",
+      );
+    }
+    if (hardware && Object.keys(spec.options.randomization).length > 0) {
+      throw new UnsupportedError("hardware cannot be randomized; leave the option randomization out");
+    }
+    if (hardware && spec.options.physics) {
+      throw new UnsupportedError("hardware has physics of its own; leave the option physics out");
+    }
+    if (spec.options.true_state && (realtime || hardware)) {
+      throw new UnsupportedError(
+        "true_state needs a private simulation, since a robot does not know it; leave it out",
+      );
+    }
+    const worlds = await this.#worlds.create(spec, request.count, owner);
+    const handle = ++this.#lastHandle;
+    this.#open.set(handle, {
+      owner,
+      environment: new VectorEnvironment(spec, worlds, request, hardware),
+    });
+    if (owner.connected) return { handle, info: infoToWire(spec), realtime };
+    await this.closeEnvironment({ handle }, owner);
+    throw new ServerUnavailableError("the connection is closed");
+  }
+
+  async resetEnvironment(
+    { handle, worlds }: wire.ResetEnvironmentRequest,
+    client: Client,
+    cancellation?: Cancellation,
+  ): Promise<wire.ResetEnvironmentResponse> {
+    return {
+      outcomes: await this.#use(handle, client, (environment) =>
+        environment.reset(worlds, cancellation).then(keep),
+      ),
+    };
+  }
+
+  stepEnvironment(
+    request: wire.StepEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.StepEnvironmentResponse> {
+    return this.stepAndLend(request, client, (lent) => ({
+      ...lent,
+      outcomes: lent.outcomes && keep(lent.outcomes),
+    }));
+  }
+
+  /** Saves a copy: the response's observations are the worlds' own, and good only until `use` returns. */
+  stepAndLend<Result>(
+    { handle, actions }: wire.StepEnvironmentRequest,
+    client: Client,
+    use: (lent: wire.StepEnvironmentResponse) => Result,
+  ): Promise<Result> {
+    return this.#use(handle, client, async (environment) => use(await environment.step(actions)));
+  }
+
+  computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
+    const { rules, goal, rewardScale } = this.#find(request.handle, client).spec;
+    const size = goal.size + goal.byteSize;
+    const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
+    const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
+    if (achieved.length !== desired.length || achieved.length % size !== 0) {
+      throw new InvalidArgumentError(
+        `the goals have ${achieved.length} and ${desired.length} values; give as many of each, at ${size} per goal`,
+      );
+    }
+    const slice = (goals: typeof achieved, i: number): typeof achieved =>
+      goals.subarray(i * size, (i + 1) * size);
+    return {
+      rewards: Array.from({ length: achieved.length / size }, (_, i) =>
+        sumOf(rewardScale, rules.reward(slice(achieved, i), slice(desired, i))),
+      ),
+    };
+  }
+
+  async renderEnvironment(
+    { handle, index }: wire.RenderEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.RenderEnvironmentResponse> {
+    const { token, goal = {} } = await this.#use(handle, client, (environment) => environment.view(index));
+    return { images: withGoal(this.#cameras.rig, await this.#cameras.images(token), goal) };
+  }
+
+  async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {
+    return { states: await this.#use(handle, client, (environment) => environment.save()) };
+  }
+
+  async restoreState(
+    { handle, states }: wire.RestoreStateRequest,
+    client: Client,
+  ): Promise<wire.RestoreStateResponse> {
+    return {
+      outcomes: await this.#use(handle, client, (environment) => environment.restore(states).then(keep)),
+    };
+  }
+
+  async closeEnvironment(
+    { handle }: wire.CloseEnvironmentRequest,
+    client: Client,
+  ): Promise<wire.CloseEnvironmentResponse> {
+    const environment = this.#find(handle, client);
+    this.#open.delete(handle);
+    await environment.inTurn(() => environment.close());
+    return {};
+  }
+
+  get open(): OpenEnvironment[] {
+    return Array.from(this.#open, ([handle, { owner, environment }]) => ({
+      handle,
+      id: environment.spec.task.id,
+      count: environment.count,
+      owner: owner.address,
+    }));
+  }
+
+  /** A look at anyone's world. Undefined if it does not exist, or has gone with its thread. */
+  async peek(handle: number, world: number): Promise<Peek | undefined> {
+    try {
+      return await this.#open.get(handle)?.environment.peek(world);
+    } catch (error) {
+      if (error instanceof ServerUnavailableError) return undefined;
+      throw error;
+    }
+  }
+
+  /** Frees what a client that has gone left open. */
+  async closeAllOf(client: Client): Promise<void> {
+    const handles = [...this.#open].flatMap(([handle, { owner }]) => (owner === client ? handle : []));
+    await Promise.all(handles.map((handle) => this.closeEnvironment({ handle }, client)));
+  }
+
+  async close(): Promise<void> {
+    await Promise.all([this.#worlds.close(), this.#cameras.close()]);
+  }
+
+  async #use<Result>(
+    handle: number,
+    client: Client,
+    call: (environment: VectorEnvironment) => Promise<Result>,
+  ): Promise<Result> {
+    const environment = this.#find(handle, client);
+    return environment.inTurn(() => call(environment));
+  }
+
+  #find(handle: number, client: Client): VectorEnvironment {
+    const entry = this.#open.get(handle);
+    if (entry?.owner === client) return entry.environment;
+    throw new InvalidArgumentError(
+      `this connection has no environment ${handle}; it was closed, or freed when the connection was lost, so create it again`,
+    );
+  }
+}
+
+function unpackGoals(name: string, packed: Uint8Array, goal: Layout): Float64Array | Uint8Array {
+  if (goal.byteSize > 0) return packed;
+  const goals = unpackFloat64(name, packed);
+  if (goals.every(Number.isFinite)) return goals;
+  throw new InvalidArgumentError("a goal holds NaN or an infinite value; goals must be finite");
+}
+
+/** Rounds as a step's own sum does, because checkers compare the two exactly. */
+function sumOf(count: number, reward: number): number {
+  let sum = 0;
+  for (let i = 0; i < count; i++) sum += reward;
+  return sum;
+}

@@ -1,0 +1,77 @@
+import type { ServerDuplexStream, UntypedServiceImplementation } from "@grpc/grpc-js";
+import { InvalidArgumentError, messageOf } from "../../common/errors.js";
+import {
+  type EnvironmentServiceServer,
+  EnvironmentServiceService,
+  type StreamStepsRequest,
+} from "../../gen/trifinger/v1/environment.js";
+import { checkDecoded } from "../access/guarded-decoding.js";
+import { type ServiceContext, unary } from "./calls.js";
+import type { EnvironmentHost } from "./environment-host.js";
+import { toRefusal } from "./refusals.js";
+import { StepEncoder } from "./step-encoder.js";
+
+type UnaryCall = Exclude<keyof typeof EnvironmentServiceService, "streamSteps">;
+
+/** `streamSteps` encodes its own responses. */
+export const ENVIRONMENT_SERVICE = {
+  ...EnvironmentServiceService,
+  streamSteps: {
+    ...EnvironmentServiceService.streamSteps,
+    responseSerialize: (encoded: Buffer): Buffer => encoded,
+  },
+};
+
+export function environmentService(
+  context: ServiceContext,
+  host: EnvironmentHost,
+): UntypedServiceImplementation {
+  const { connections, report } = context;
+  connections.on("lost", (client) =>
+    host.closeAllOf(client).catch((error: unknown) => {
+      report({ level: "error", code: "internal", message: `worlds were not freed: ${messageOf(error)}` });
+    }),
+  );
+
+  function streamSteps(call: ServerDuplexStream<StreamStepsRequest, Buffer>): void {
+    const client = connections.clientOf(call);
+    const encoder = new StepEncoder();
+    let answered: Promise<void> = Promise.resolve();
+    const answer = async (request: StreamStepsRequest): Promise<void> => {
+      let response: Buffer;
+      try {
+        checkDecoded(request);
+        const { step } = request;
+        if (!step) throw new InvalidArgumentError("the request is empty; set step");
+        response = await host.stepAndLend(step, client, (lent) => encoder.encode(lent));
+      } catch (error) {
+        response = EnvironmentServiceService.streamSteps.responseSerialize({
+          refusal: toRefusal(error, report),
+        });
+      }
+      call.write(response, () => call.resume());
+    };
+    call.on("data", (request: StreamStepsRequest) => {
+      // One at a time, and only for a client that reads its responses.
+      call.pause();
+      answered = answer(request);
+    });
+    call.on("end", () => answered.then(() => call.end()));
+  }
+
+  const calls: Pick<EnvironmentServiceServer, UnaryCall> = {
+    listEnvironments: unary(context, () => host.listEnvironments()),
+    describeEnvironment: unary(context, (request) => host.describeEnvironment(request)),
+    createEnvironment: unary(context, (request, { client }) => host.createEnvironment(request, client)),
+    resetEnvironment: unary(context, (request, caller) =>
+      host.resetEnvironment(request, caller.client, caller),
+    ),
+    stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
+    computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
+    renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),
+    saveState: unary(context, (request, { client }) => host.saveState(request, client)),
+    restoreState: unary(context, (request, { client }) => host.restoreState(request, client)),
+    closeEnvironment: unary(context, (request, { client }) => host.closeEnvironment(request, client)),
+  };
+  return { ...calls, streamSteps };
+}

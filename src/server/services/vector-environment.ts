@@ -1,0 +1,235 @@
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Cancellation } from "../../backend/cancellation.js";
+import { InvalidArgumentError, NoRunError, UnsupportedError } from "../../common/errors.js";
+import { float64Count, pack } from "../../common/packed.js";
+import {
+  Autoreset,
+  type CreateEnvironmentRequest,
+  type Outcomes,
+  type StepEnvironmentResponse,
+  type WorldReset,
+} from "../../gen/trifinger/v1/environment.js";
+import {
+  type Errors,
+  NEXT_EPISODE,
+  type Peek,
+  type ResetOrder,
+  type Share,
+  type View,
+  type Worlds,
+} from "../../worlds/group.js";
+import { decodeState, encodeState } from "../../worlds/saved-state.js";
+import { parseJson } from "../../worlds/spec/catalogue.js";
+import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import { parseResetOptions, type ResetOptions } from "../../worlds/spec/reset-options.js";
+import { copyRows, rowCount, type Table } from "../../worlds/table.js";
+import { outcomesToWire } from "./outcomes.js";
+
+/** Worlds that are stepped together. Checks each request whole before any world hears of it. */
+export class VectorEnvironment {
+  readonly spec: EnvSpec;
+  readonly count: number;
+  readonly #table: Table;
+  readonly #shares: readonly Share[];
+  readonly #autoreset: Autoreset;
+  readonly #packed: boolean;
+  readonly #hardware: boolean;
+  /** False before the first reset, and after a failure that may have left the worlds in any state. */
+  #started = false;
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    spec: EnvSpec,
+    { table, shares }: Worlds,
+    request: CreateEnvironmentRequest,
+    hardware: boolean,
+  ) {
+    this.spec = spec;
+    this.count = rowCount(table);
+    this.#table = table;
+    this.#shares = shares;
+    this.#autoreset = request.autoreset;
+    this.#packed = request.packed;
+    this.#hardware = hardware;
+  }
+
+  /** Runs calls one at a time, in the order they came. */
+  inTurn<Result>(call: () => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(call);
+    this.#turn = Promise.allSettled([result]);
+    return result;
+  }
+
+  async reset(worlds: readonly WorldReset[], cancellation?: Cancellation): Promise<Outcomes> {
+    const orders = new Map<number, ResetOrder>();
+    const parsed = new Map<string, ResetOptions>();
+    for (const { index, seed, largeSeed, optionsJson } of worlds) {
+      if (index >= this.count || orders.has(index)) {
+        throw new InvalidArgumentError(
+          `world ${index} is named twice or does not exist; use 0 to ${this.count - 1}`,
+        );
+      }
+      if (seed !== undefined && seed < 0)
+        throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
+      if (!/^(0|[1-9]\d{0,999})?$/.test(largeSeed)) {
+        throw new InvalidArgumentError(
+          "large_seed must be a whole number of up to 1000 digits, with no sign or leading 0",
+        );
+      }
+      const options = parsed.get(optionsJson) ?? this.#parseOptions(optionsJson);
+      parsed.set(optionsJson, options);
+      orders.set(index, { seed: largeSeed || seed, options });
+    }
+    if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, NEXT_EPISODE);
+    if (orders.size < this.count) this.#requireStarted("resetting some worlds");
+    return this.#toWire(await this.#reset(orders, cancellation));
+  }
+
+  async step(packedActions: Uint8Array): Promise<StepEnvironmentResponse> {
+    this.#requireStarted("step");
+    this.#takeActions(packedActions);
+    const errors = await this.#onShares(({ group }) => group.step());
+    const finalWorlds = this.#autoreset === Autoreset.SAME_STEP ? this.#worldsOver() : [];
+    if (finalWorlds.length === 0)
+      return { outcomes: this.#toWire(errors), finalWorlds, finalOutcomes: undefined };
+
+    const table = this.#table;
+    const final = copyRows(table, finalWorlds);
+    const finalErrors = new Map(Array.from(errors, ([world, error]) => [finalWorlds.indexOf(world), error]));
+    const ended = {
+      rewards: table.rewards.slice(),
+      terminated: table.terminated.slice(),
+      truncated: table.truncated.slice(),
+    };
+    await this.#reset(new Map(finalWorlds.map((world) => [world, NEXT_EPISODE])));
+    return {
+      outcomes: this.#toWire(new Map(), { ...table, ...ended }),
+      finalWorlds,
+      finalOutcomes: this.#toWire(finalErrors, final),
+    };
+  }
+
+  async view(world: number): Promise<View> {
+    this.#requireStarted("rendering");
+    const share = this.#shareOf(world);
+    if (share) return share.group.view(world - share.from);
+    throw new InvalidArgumentError(`world ${world} does not exist; use 0 to ${this.count - 1}`);
+  }
+
+  async save(): Promise<Uint8Array[]> {
+    this.#requireStarted("saving");
+    const states = await Promise.all(this.#shares.map(({ group }) => group.save()));
+    return mapInTurns(states.flat(), (state) => encodeState(this.spec, state));
+  }
+
+  async restore(encoded: readonly Uint8Array[]): Promise<Outcomes> {
+    if (encoded.length !== this.count) {
+      throw new InvalidArgumentError(
+        `there are ${encoded.length} states; give one for each of ${this.count} worlds`,
+      );
+    }
+    const states = await mapInTurns(encoded, (bytes, i) => decodeState(this.spec, bytes, i));
+    return this.#toWire(await this.#onShares(({ group, from, to }) => group.restore(states.slice(from, to))));
+  }
+
+  /** Needs no turn. Undefined if there is no such world. */
+  async peek(world: number): Promise<Peek | undefined> {
+    const share = this.#shareOf(world);
+    return share?.group.peek(world - share.from);
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.#shares.map(({ group, onClosed }) => group.close().finally(onClosed)));
+  }
+
+  #shareOf(world: number): Share | undefined {
+    return this.#shares.find(({ to }) => world < to);
+  }
+
+  #reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
+    return this.#onShares(({ group, from, to }) => {
+      const own = new Map<number, ResetOrder>();
+      for (const [world, order] of orders) if (world >= from && world < to) own.set(world - from, order);
+      return group.reset(own, cancellation);
+    });
+  }
+
+  async #onShares(call: (share: Share) => Promise<Errors>): Promise<Errors> {
+    const calls = this.#shares.map(call);
+    // All of them, so that none is still at work when the next call has its turn.
+    await Promise.allSettled(calls);
+    try {
+      const errors: Errors = new Map();
+      for (const [i, own] of (await Promise.all(calls)).entries()) {
+        for (const [world, error] of own) errors.set(this.#shares[i].from + world, error);
+      }
+      this.#started = true;
+      return errors;
+    } catch (error) {
+      if (!(error instanceof UnsupportedError)) this.#started = false;
+      throw error;
+    }
+  }
+
+  #toWire(errors: Errors, table = this.#table): Outcomes {
+    return outcomesToWire(table, errors, this.#packed);
+  }
+
+  #requireStarted(what: string): void {
+    if (!this.#started) throw new NoRunError(`${what} needs an episode; call reset first`);
+  }
+
+  #isOver(world: number): boolean {
+    return this.#table.terminated[world] + this.#table.truncated[world] > 0;
+  }
+
+  #worldsOver(): number[] {
+    const worlds: number[] = [];
+    for (let world = 0; world < this.count; world++) if (this.#isOver(world)) worlds.push(world);
+    return worlds;
+  }
+
+  #parseOptions(optionsJson: string): ResetOptions {
+    const options = parseResetOptions(this.spec, parseJson(optionsJson));
+    if (this.#hardware && (options.positionRad || options.objectPose || options.dicePoses)) {
+      throw new UnsupportedError(
+        "hardware cannot start from joint_positions, object_pose or dice_positions; leave them out",
+      );
+    }
+    return options;
+  }
+
+  #takeActions(packed: Uint8Array): void {
+    const { actions } = this.#table;
+    const { size } = this.spec.action;
+    const where = (world: number): string => (this.count > 1 ? ` of world ${world}` : "");
+    const [over] = this.#autoreset === Autoreset.UNSPECIFIED ? this.#worldsOver() : [];
+    if (over !== undefined) throw new NoRunError(`the episode${where(over)} is over; call reset first`);
+    const length = float64Count("actions", packed);
+    if (length !== actions.length) {
+      throw new InvalidArgumentError(
+        `the actions have ${length} values; give ${size} for each of ${this.count} worlds`,
+      );
+    }
+    pack(actions).set(packed);
+    for (let i = 0; i < length; i++) {
+      if (Number.isFinite(actions[i]) || this.#isOver(Math.floor(i / size))) continue;
+      throw new InvalidArgumentError(
+        `action[${i % size}]${where(Math.floor(i / size))} is ${actions[i]}; actions must be finite`,
+      );
+    }
+  }
+}
+
+/** Thousands of states take seconds, and a client takes a server that answers no ping for dead. */
+async function mapInTurns<From, To>(
+  items: readonly From[],
+  convert: (item: From, i: number) => To,
+): Promise<To[]> {
+  const converted: To[] = [];
+  for (const [i, item] of items.entries()) {
+    if (i % 256 === 255) await nextTurn();
+    converted.push(convert(item, i));
+  }
+  return converted;
+}

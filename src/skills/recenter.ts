@@ -1,0 +1,151 @@
+import { setImmediate } from "node:timers/promises";
+import type { Cancellation } from "../backend/cancellation.js";
+import type { Frontend } from "../backend/frontend.js";
+import { cameraFault } from "../backend/published-frames.js";
+import type { Client } from "../backend/run-control.js";
+import type { StepRecord } from "../backend/step-record.js";
+import { CameraError, RunEndedError } from "../common/errors.js";
+import type { ActionInput } from "../robot/action.js";
+import { CUBE_WIDTH_M, type Vector3 } from "../robot/geometry.js";
+import { inverseKinematics } from "../robot/inverse-kinematics.js";
+import { tipPositions } from "../robot/kinematics.js";
+import type { PlainPose } from "../robot/pose.js";
+import { gravityTorques } from "../sim/gravity.js";
+import { CONFIDENT } from "../tracking/estimate.js";
+import { CENTERED_M, planStroke, waitingTipsM } from "./sweep.js";
+
+const MAX_STROKES = 12;
+const MAX_LOOKS = 4;
+const LOOK_S = 0.6;
+/** A look that gets no new frame in this time is a fault. */
+const STALL_S = 1.5;
+const GLANCE_S = 0.05;
+const TIP_SPEED_M_S = 0.25;
+/** Between points this near, a straight line of the joints is as good as one of the tip. */
+const KNOT_M = 0.01;
+/** The cube lies flat if its centre is below this. */
+const LYING_M = CUBE_WIDTH_M / 2 + 0.015;
+
+/** One run that looks for the cube and pushes it, in turns, until the cameras see it near the table's centre. */
+export class Recentering {
+  readonly #robot: Frontend;
+  readonly #client: Client;
+  readonly #batchSteps: number;
+  readonly #cancellation: Cancellation | undefined;
+  readonly #periodS: number;
+  #jointsRad: readonly number[];
+  #run = 0;
+  #lastStep = 0;
+  /** Counts the looks that failed, each of which changes where the fingers wait. */
+  #turn = 0;
+
+  /** The robot's queue must have room for `batchSteps` actions. */
+  constructor(robot: Frontend, client: Client, batchSteps: number, cancellation?: Cancellation) {
+    this.#robot = robot;
+    this.#client = client;
+    this.#batchSteps = batchSteps;
+    this.#cancellation = cancellation;
+    this.#periodS = robot.link.config.timing.periodUs / 1e6;
+    this.#jointsRad = robot.link.config.initialPositionRad;
+  }
+
+  /** The caller ends the run, whether this throws or not. */
+  async run(): Promise<void> {
+    // The fingers stay at their start if the cube is in place, or if the cameras have stalled.
+    await this.#moveJoints(this.#jointsRad, 1);
+    let cube = (await this.#look()) ?? (await this.#find());
+    for (let strokes = 0; !isCentered(cube); strokes++) {
+      if (strokes === MAX_STROKES) throw stuck(cube);
+      const { finger, pathM } = planStroke(cube);
+      const waitingM = waitingTipsM(this.#turn);
+      await this.#moveTips(waitingM);
+      for (const tipM of pathM) await this.#moveTips(waitingM.with(finger, tipM));
+      cube = await this.#find();
+    }
+  }
+
+  async #find(): Promise<PlainPose> {
+    for (let looks = 0; looks < MAX_LOOKS; looks++, this.#turn++) {
+      await this.#moveTips(waitingTipsM(this.#turn));
+      const cube = await this.#look();
+      if (cube) return cube;
+    }
+    throw new CameraError(
+      `recenter cannot see the cube: its confidence stays under ${CONFIDENT}; check that it is in the arena, and look at the dashboard's images`,
+    );
+  }
+
+  /** Holds still until a frame that was captured meanwhile shows the cube. */
+  async #look(): Promise<PlainPose | undefined> {
+    const sinceMs = (await this.#latest()).timestampMs;
+    const glanceSteps = Math.ceil(GLANCE_S / this.#periodS);
+    for (let glances = 0; glances * GLANCE_S < LOOK_S; ) {
+      await this.#moveJoints(this.#jointsRad, glanceSteps);
+      const record = await this.#latest();
+      const fault = cameraFault(record);
+      if (fault !== undefined) throw new CameraError(`recenter cannot see the cube: ${fault}`);
+      const { timestampMs, confidence, objectPose } = record.camera;
+      if (timestampMs <= sinceMs) {
+        if (record.timestampMs - sinceMs < 1000 * STALL_S) continue;
+        throw new CameraError(
+          `recenter cannot see the cube: no new frame has come in ${STALL_S} s; check the cameras`,
+        );
+      }
+      if (confidence >= CONFIDENT)
+        return { position: [...objectPose.position], orientation: [...objectPose.orientation] };
+      glances++;
+    }
+    return undefined;
+  }
+
+  /** Waits for the last action that was given. */
+  #latest(): Promise<StepRecord> {
+    const { steps } = this.#robot;
+    const t = this.#lastStep;
+    return steps.when({ t, run: this.#run }, () => steps.read(t), this.#cancellation);
+  }
+
+  /** Along straight lines. */
+  async #moveTips(tipsM: readonly Vector3[]): Promise<void> {
+    const fromM = new Float64Array(this.#jointsRad.length);
+    tipPositions(this.#jointsRad, fromM);
+    const waysM = tipsM.map((tipM, finger) => tipM.map((toM, axis) => toM - fromM[3 * finger + axis]));
+    const lengthM = Math.max(...waysM.map((wayM) => Math.hypot(...wayM)));
+    const knots = Math.ceil(lengthM / KNOT_M);
+    for (let knot = 1; knot <= knots; knot++) {
+      const targetsM = waysM.flat().map((wayM, i) => fromM[i] + (wayM * knot) / knots);
+      const { jointPositions } = inverseKinematics(targetsM, this.#jointsRad, this.#robot.link.config.limits);
+      await this.#moveJoints(jointPositions, Math.ceil(lengthM / knots / TIP_SPEED_M_S / this.#periodS));
+    }
+  }
+
+  async #moveJoints(toRad: readonly number[], steps: number): Promise<void> {
+    const fromRad = this.#jointsRad;
+    const torque = new Float64Array(toRad.length);
+    gravityTorques(toRad, torque);
+    const path = Array.from({ length: steps }, (_, i): ActionInput => {
+      return { torque, position: fromRad.map((rad, j) => rad + ((toRad[j] - rad) * (i + 1)) / steps) };
+    });
+    for (let i = 0; i < steps; i += this.#batchSteps) {
+      // In lockstep no append waits, and a cancellation or an emergency stop would never be heard.
+      await setImmediate();
+      this.#cancellation?.throwIfCancelled();
+      const actions = path.slice(i, i + this.#batchSteps);
+      const request = { actions, run: this.#run, controllerName: "recenter" };
+      const { t, run } = await this.#robot.control.append(this.#client, request, this.#cancellation);
+      this.#run = run;
+      this.#lastStep = t + actions.length - 1;
+    }
+    this.#jointsRad = toRad;
+  }
+}
+
+const isCentered = ({ position: [x, y, z] }: PlainPose): boolean =>
+  Math.hypot(x, y) <= CENTERED_M && z < LYING_M;
+
+function stuck({ position }: PlainPose): RunEndedError {
+  const place = position.map((m) => m.toFixed(3)).join(", ");
+  return new RunEndedError(
+    `recenter gave up: after ${MAX_STROKES} pushes the cube is at (${place}) m; free it by hand, or check the cameras' calibration`,
+  );
+}

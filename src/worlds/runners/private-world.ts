@@ -1,0 +1,72 @@
+import { Backend } from "../../backend/backend.js";
+import type { Cancellation } from "../../backend/cancellation.js";
+import type { Driver, Snapshots } from "../../backend/driver.js";
+import { createFrontend, type Frontend } from "../../backend/frontend.js";
+import type { Lifecycle } from "../../backend/lifecycle.js";
+import { Link } from "../../backend/link.js";
+import { LockstepEngine } from "../../backend/lockstep.js";
+import type { Client } from "../../backend/run-control.js";
+import { RobotError } from "../../common/errors.js";
+import { Phase } from "../../robot/status.js";
+import type { ResetOrder, WorldState } from "../group.js";
+import { drawnHere } from "../sight.js";
+import { cannotSave, RobotWorld, type Seat } from "./robot-world.js";
+
+const OWNER: Client = { address: "its own world", connected: true };
+
+/** A world with a robot of its own, in lockstep on this thread. */
+export class PrivateWorld extends RobotWorld {
+  readonly #driver: Driver;
+  readonly #robot: Frontend;
+  readonly #lifecycle: Lifecycle;
+
+  /** Takes over the driver. */
+  static async start(seat: Seat, driver: Driver): Promise<PrivateWorld> {
+    const { config, options } = seat.spec;
+    const capacity = options.step_size + 2;
+    const link = new Link(Link.allocate({ config, mode: "lockstep", traits: driver.traits }, capacity));
+    // Errors reach the agent as terminations.
+    const unheard = (): void => {};
+    const backend = new Backend(link, driver, unheard);
+    const engine = new LockstepEngine(backend);
+    const robot = createFrontend(link, engine, unheard);
+    const { lifecycle } = backend;
+    engine.kick();
+    await robot.waiters.until(() => lifecycle.phase !== Phase.STARTING || undefined);
+    if (lifecycle.error === undefined) return new PrivateWorld(seat, driver, robot, lifecycle);
+    driver.close();
+    throw new RobotError(`the world did not start: ${lifecycle.error}`);
+  }
+
+  private constructor(seat: Seat, driver: Driver, robot: Frontend, lifecycle: Lifecycle) {
+    super(seat, robot, OWNER, drawnHere(seat.spec.rig));
+    this.#driver = driver;
+    this.#robot = robot;
+    this.#lifecycle = lifecycle;
+  }
+
+  override async reset(order: ResetOrder, cancellation?: Cancellation): Promise<void> {
+    this.#driver.snapshots?.resumeAtNextReset(undefined);
+    // Emulated hardware latches its errors, and here nobody else can clear them.
+    if (this.#lifecycle.phase === Phase.FAULT) await this.#robot.control.reset(OWNER);
+    await super.reset(order, cancellation);
+  }
+
+  override save(): WorldState {
+    return { environment: this.episode.save(), driver: this.#snapshots.save() };
+  }
+
+  override async restore({ environment, driver }: WorldState): Promise<void> {
+    this.#snapshots.resumeAtNextReset(driver);
+    await this.resume(environment);
+  }
+
+  override async close(): Promise<void> {
+    this.#driver.close();
+  }
+
+  get #snapshots(): Snapshots {
+    const { snapshots, traits } = this.#driver;
+    return snapshots ?? cannotSave(`the ${traits.name} driver has no save and restore`);
+  }
+}

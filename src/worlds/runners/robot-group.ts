@@ -1,0 +1,58 @@
+import type { Cancellation } from "../../backend/cancellation.js";
+import type { Driver, DriverTraits } from "../../backend/driver.js";
+import { UnsupportedError } from "../../common/errors.js";
+import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "../group.js";
+import type { EnvSpec } from "../spec/env-spec.js";
+import { rowCount, type Table } from "../table.js";
+import { PrivateWorld } from "./private-world.js";
+import type { RobotWorld } from "./robot-world.js";
+
+/** Worlds that each have a whole robot, stepped in turn. */
+export class RobotGroup extends LocalGroup<RobotWorld> {
+  static async ofPrivateWorlds(
+    spec: EnvSpec,
+    open: () => Promise<Driver>,
+    table: Table,
+  ): Promise<RobotGroup> {
+    const { task } = spec;
+    const worlds: RobotWorld[] = [];
+    try {
+      for (let row = 0; row < rowCount(table); row++) {
+        const driver = await open();
+        worlds.push(await PrivateWorld.start({ spec, table, row }, driver));
+        if (task.object === "cube" && !driver.traits.tracksObject) {
+          throw new UnsupportedError(
+            `${task.id} needs the cube's pose, and the ${driver.traits.name} driver tracks no object`,
+          );
+        }
+        checkScene(spec, driver.traits);
+      }
+    } catch (error) {
+      for (const world of worlds) await world.close();
+      throw error;
+    }
+    return new RobotGroup(worlds);
+  }
+
+  async reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
+    for (const [i, order] of orders) await this.worlds[i].reset(order, cancellation);
+    return this.errors();
+  }
+
+  async step(): Promise<Errors> {
+    for (const world of this.worlds) await (world.episode.isOver ? world.reset(NEXT_EPISODE) : world.step());
+    return this.errors();
+  }
+
+  async close(): Promise<void> {
+    for (const world of this.worlds) await world.close();
+  }
+}
+
+/** A simulator must hold the dice that a task needs. On hardware that is up to the people at the robot. */
+export function checkScene({ task }: EnvSpec, { name, scene }: DriverTraits): void {
+  if (task.object !== "dice" || scene === undefined || scene === "dice") return;
+  throw new UnsupportedError(
+    `${task.id} needs dice, and this ${name} world has none; serve with --object dice`,
+  );
+}

@@ -1,0 +1,129 @@
+import { z } from "zod";
+import type { PlacedBox } from "../../../envs/common/spaces.js";
+import { BUILT_IN_TASKS } from "../../../envs/index.js";
+import { ACTION_TYPES, type Task } from "../../../envs/task.js";
+import type { CameraRig } from "../../camera/rig.js";
+import { InvalidArgumentError, messageOf } from "../../common/errors.js";
+import { importDefault } from "../../config/import-default.js";
+import { nearestName } from "../../config/nearest-name.js";
+import type { PhysicsKeys } from "../../config/physics-file.js";
+import { count, oneOf, openSection, validate } from "../../config/schema.js";
+import { simulatorOf } from "../../drivers/open-driver.js";
+import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
+import type { RobotConfig } from "../../robot/config.js";
+import { OBJECTS } from "../../robot/scene.js";
+import type { BoardNoise } from "../../sim/plugin.js";
+import { EnvSpec } from "./env-spec.js";
+
+const ID = "an id such as MyLab/Wave-v0";
+const TASK = openSection({
+  id: z.string(ID).regex(/^([\w-]+\/)?[\w.-]+$/, ID),
+  description: z.string("a sentence"),
+  object: oneOf(OBJECTS),
+  actionType: oneOf(ACTION_TYPES),
+  stepSize: count,
+  episodeSteps: count,
+  rules: z.custom((value) => typeof value === "function", "a function"),
+});
+
+/** All that a thread needs to make worlds. Plain data. */
+export interface WorldSource {
+  readonly config: RobotConfig;
+  readonly rig: CameraRig;
+  /** As `--driver`. */
+  readonly driver: string;
+  /** Whether that driver behaves as hardware does, emulated or not. */
+  readonly hardware?: boolean;
+  /** From `--physics`. */
+  readonly physics?: PhysicsKeys;
+  readonly boardNoise?: BoardNoise;
+  /** Modules whose default export is a task, or a list of them. */
+  readonly taskPaths: readonly string[];
+}
+
+/** The tasks that a server has. */
+export class Catalogue {
+  readonly #tasks = new Map(BUILT_IN_TASKS.map((task) => [task.id, task]));
+  readonly #source: WorldSource;
+
+  static async load(source: WorldSource): Promise<Catalogue> {
+    const catalogue = new Catalogue(source);
+    for (const path of source.taskPaths) {
+      const exported = await importDefault(path);
+      try {
+        for (const task of [exported].flat()) catalogue.#add(task);
+      } catch (error) {
+        throw new InvalidArgumentError(
+          `the default export of ${path} is not a usable task: ${messageOf(error)}`,
+        );
+      }
+    }
+    return catalogue;
+  }
+
+  private constructor(source: WorldSource) {
+    this.#source = source;
+  }
+
+  get ids(): string[] {
+    return [...this.#tasks.keys()];
+  }
+
+  spec(id: string, optionsJson: string): EnvSpec {
+    const task = this.#tasks.get(id);
+    const { config, rig, driver, physics, hardware } = this.#source;
+    // Emulated hardware has been given the file itself.
+    const defaults = {
+      simulator: simulatorOf(driver),
+      physics: hardware ? undefined : physics,
+    };
+    if (task) return new EnvSpec(task, parseJson(optionsJson), config, rig, defaults);
+    const meant = nearestName(id.slice(0, 100), this.ids);
+    const advice = meant ? `did you mean ${meant}?` : `this server has ${this.ids.join(", ")}`;
+    throw new InvalidArgumentError(`there is no environment ${JSON.stringify(id.slice(0, 100))}; ${advice}`);
+  }
+
+  #add(value: unknown): void {
+    const { id } = validate(TASK, { value });
+    if (this.#tasks.has(id)) throw new Error(`the id ${id} is taken`);
+    this.#tasks.set(id, value as Task);
+    // So that a broken task stops the server's start, and not some client later.
+    this.spec(id, "");
+  }
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text || "{}");
+  } catch (error) {
+    throw new InvalidArgumentError(`options_json is not JSON: ${messageOf(error)}`);
+  }
+}
+
+export function infoToWire({
+  task,
+  config,
+  options,
+  observation,
+  action,
+  goal,
+  lastStep,
+  named,
+}: EnvSpec): EnvironmentInfo {
+  return {
+    id: task.id,
+    description: task.description,
+    optionsJson: JSON.stringify(named),
+    observationSpace: spaceToWire(options.flatten_obs ? [observation.flattened] : observation.boxes),
+    actionSpace: spaceToWire(action.boxes),
+    goalSpace: spaceToWire(goal.boxes),
+    stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
+    maxEpisodeSteps: options.max_episode_steps,
+    lastTimeIndex: lastStep + (options.observe_next_step ? 1 : 0),
+    successKeys: ["is_success", ...(task.successAliases ?? [])],
+  };
+}
+
+function spaceToWire(boxes: readonly PlacedBox[]): Space {
+  return { boxes: boxes.map((box) => ({ ...box, dtype: box.dtype ? Dtype.UINT8 : Dtype.UNSPECIFIED })) };
+}

@@ -1,0 +1,132 @@
+/** The options that every environment takes, beside its task's own. */
+import { z } from "zod";
+import { ACTION_TYPES, type ActionType, type Task } from "../../../envs/task.js";
+import { InvalidArgumentError } from "../../common/errors.js";
+import { type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
+import { count, oneOf, refuse, section, validate, wholeNumber } from "../../config/schema.js";
+import { parseUserFile } from "../../config/user-file.js";
+import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
+import type { RobotConfig } from "../../robot/config.js";
+import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+
+/** Leaves room in a realtime server's history to read a whole step back. */
+const MAX_STEP_SIZE = 500;
+/** In robot steps, which a run counts in 32 bits. */
+const MAX_EPISODE_STEPS = 2_000_000_000;
+
+/** What a server fills in for options that are not given. */
+export interface ServerDefaults {
+  readonly simulator?: SimulatorName;
+  readonly physics?: PhysicsKeys;
+}
+
+export interface EnvOptions {
+  readonly action_type: ActionType;
+  readonly step_size: number;
+  readonly flatten_obs: boolean;
+  readonly image_obs: boolean;
+  /** Observe robot step t + 1 instead of t, which only a private simulation can give. */
+  readonly observe_next_step: boolean;
+  readonly randomization: Randomization;
+  /** Absent if the worlds run on a plug-in or on hardware. */
+  readonly simulator?: SimulatorName;
+  readonly max_episode_steps: number;
+  readonly physics?: PhysicsKeys;
+  /** Whether the cube's true pose and velocities come beside the observation. */
+  readonly true_state: boolean;
+}
+
+export interface ParsedOptions {
+  readonly options: EnvOptions;
+  /** All of them by name, the task's own too, as clients and the task see them. */
+  readonly named: Readonly<Record<string, unknown>>;
+  /** Those that a saved state is good for. */
+  readonly ofState: Readonly<Record<string, unknown>>;
+}
+
+const flag = z.boolean("true or false").default(false);
+
+/** Options that release 0.1.0 lacked. A task that has one of these names for an option of its own keeps it. */
+const LATER = z.object({
+  simulator: oneOf(SIMULATORS).nullish(),
+  max_episode_steps: count.nullish(),
+  physics: z.unknown().optional(),
+  true_state: flag,
+});
+
+/** A server reads no file for a client, so for a path clients send its bytes, or why they could not be read. */
+const SENT_FILE = z.union([
+  z.strictObject({ file: z.string(), base64: z.string() }),
+  z.strictObject({ file: z.string(), problem: z.string() }),
+]);
+/** A task's own `physics` gets the text that the user gave. */
+const OWN_PHYSICS = z.unknown().transform((value) => SENT_FILE.safeParse(value).data?.file ?? value);
+
+/** The task's time limit in steps, of which the last may be a short one. */
+export const ownLimit = (task: Task, stepSize: number): number =>
+  Math.ceil(Math.min(task.episodeSteps, MAX_EPISODE_STEPS) / stepSize);
+
+export function parseOptions(
+  task: Task,
+  value: unknown,
+  config: RobotConfig,
+  defaults: ServerDefaults,
+): ParsedOptions {
+  const input = { value };
+  const own = Object.entries(task.options ?? {}).map(
+    ([name, fallback]) => [name, (name === "physics" ? OWN_PHYSICS : z.unknown()).default(fallback)] as const,
+  );
+  const notOwn = <Value>(values: Record<string, Value>): Record<string, Value> =>
+    Object.fromEntries(Object.entries(values).filter(([name]) => !Object.hasOwn(task.options ?? {}, name)));
+  const expand = (setting: unknown): unknown => expandRandomization(setting, task.actionDelaySteps ?? 0);
+  const schema = section({
+    ...Object.fromEntries(own),
+    action_type: oneOf(ACTION_TYPES).default(task.actionType),
+    step_size: wholeNumber(1, MAX_STEP_SIZE).default(task.stepSize),
+    flatten_obs: flag,
+    image_obs: flag,
+    observe_next_step: flag,
+    randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
+    ...notOwn(LATER.shape),
+  });
+  const given = validate(schema, input);
+  const { simulator, max_episode_steps: limit, physics, true_state } = LATER.parse(notOwn(given));
+  const later = {
+    simulator: simulator ?? defaults.simulator,
+    max_episode_steps: limit ?? ownLimit(task, given.step_size),
+    physics: physics === undefined || physics === null ? defaults.physics : parsePhysicsOption(physics),
+    true_state,
+  };
+
+  const most = Math.ceil(MAX_EPISODE_STEPS / given.step_size);
+  if (later.max_episode_steps > most)
+    refuse(input, ["max_episode_steps"], `is ${limit}; it must be at most ${most}`);
+  if (true_state && task.object !== "cube")
+    refuse(input, ["true_state"], `is the cube's, and ${task.id} has none`);
+  checkBelts(given.randomization, later.physics, config.timing.periodUs);
+  // A later option is left out while it has its default, so that older states still open. The time limit always is.
+  const ofState = {
+    ...later,
+    simulator: later.simulator === "mujoco" ? undefined : later.simulator,
+    max_episode_steps: undefined,
+    true_state: true_state || undefined,
+  };
+  return {
+    options: { ...given, ...later },
+    named: { ...given, ...notOwn<unknown>(later) },
+    ofState: sortedAs(schema.shape, { ...given, ...notOwn<unknown>(ofState) }),
+  };
+}
+
+/** The same whichever of the options were given, and whichever were filled in. */
+const sortedAs = (shape: object, values: Record<string, unknown>): Record<string, unknown> =>
+  Object.fromEntries(Object.keys(shape).map((name) => [name, values[name]]));
+
+/** Takes a file that a client sent, or the file's keys themselves. */
+function parsePhysicsOption(value: unknown): PhysicsKeys {
+  const sent = SENT_FILE.safeParse(value).data;
+  if (sent && "problem" in sent) throw new InvalidArgumentError(sent.problem);
+  return parsePhysics(
+    sent ? parseUserFile(Buffer.from(sent.base64, "base64"), sent.file) : { value, locate: () => "physics" },
+  );
+}
