@@ -48,7 +48,7 @@ from .step import (
 )
 from .vector_env import TriFingerVectorEnv
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "Action",
