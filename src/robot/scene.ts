@@ -2,7 +2,12 @@
  * A scene is all that simulated cameras can see move, as one array: the nine joint angles in rad, then each
  * object's position and orientation, as in a `Pose`.
  */
+
+import type { RobotConfig } from "./config.js";
 import { FINGER_YAWS_RAD } from "./geometry.js";
+import type { Arena, RobotModel } from "./models/model.js";
+import { PRO, PRO_ARENA } from "./models/pro.js";
+import { OBJECT_LISTS, type SceneObject } from "./objects.js";
 import { JOINTS_PER_FINGER } from "./observation.js";
 
 /** What can lie in the arena. */
@@ -24,4 +29,15 @@ export function sceneLength(object: ObjectKind): number {
 /** Undefined if no scene has this length. */
 export function objectOfScene(length: number): ObjectKind | undefined {
   return OBJECTS.find((object) => sceneLength(object) === length);
+}
+
+/** All that a world is made of. The simulators, the renderer, the tracker and the dashboard read this. Plain data. */
+export interface Scene {
+  readonly robot: RobotModel;
+  readonly arena: Arena;
+  readonly objects: readonly SceneObject[];
+}
+
+export function sceneFor(_config: RobotConfig, object: ObjectKind): Scene {
+  return { robot: PRO, arena: PRO_ARENA, objects: OBJECT_LISTS[object] };
 }

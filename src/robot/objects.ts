@@ -1,0 +1,31 @@
+/** What can lie in the arena. Plain data. */
+import type { Vector3 } from "./models/model.js";
+
+export interface SceneObject {
+  readonly shape: "box";
+  readonly sizeM: Vector3;
+  readonly massKg: number;
+  /** One for the whole object, or one for each face: +x, -x, +y, -y, +z, -z. */
+  readonly colors: readonly string[];
+}
+
+export const CUBE: SceneObject = {
+  shape: "box",
+  sizeM: [0.065, 0.065, 0.065],
+  massKg: 0.094,
+  colors: ["#ff0000", "#ff00ff", "#00ff00", "#ffff00", "#0000ff", "#00ffff"],
+};
+
+export const DIE: SceneObject = {
+  shape: "box",
+  sizeM: [0.022, 0.022, 0.022],
+  massKg: 0.012,
+  colors: ["#0a7dcf"],
+};
+
+/** The lists that `--object` and a task's `object` name. */
+export const OBJECT_LISTS = {
+  cube: [CUBE],
+  dice: Array<SceneObject>(25).fill(DIE),
+  none: [],
+} satisfies Record<string, readonly SceneObject[]>;
