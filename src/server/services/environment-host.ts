@@ -180,6 +180,11 @@ export class EnvironmentHost {
     }));
   }
 
+  /** What an onlooker may know of anyone's environment. Undefined if it is not open. */
+  about(handle: number): Pick<VectorEnvironment, "spec" | "idleMs"> | undefined {
+    return this.#open.get(handle)?.environment;
+  }
+
   /** A look at anyone's world. Undefined if it does not exist, or has gone with its thread. */
   async peek(handle: number, world: number): Promise<Peek | undefined> {
     try {

@@ -37,6 +37,8 @@ export class VectorEnvironment {
   /** False before the first reset, and after a failure that may have left the worlds in any state. */
   #started = false;
   #turn: Promise<unknown> = Promise.resolve();
+  #openCalls = 0;
+  #lastCallEndedMs = -Infinity;
 
   constructor(
     spec: EnvSpec,
@@ -55,9 +57,18 @@ export class VectorEnvironment {
 
   /** Runs calls one at a time, in the order they came. */
   inTurn<Result>(call: () => Promise<Result>): Promise<Result> {
+    this.#openCalls++;
     const result = this.#turn.then(call);
-    this.#turn = Promise.allSettled([result]);
+    this.#turn = Promise.allSettled([result]).then(() => {
+      this.#openCalls--;
+      this.#lastCallEndedMs = performance.now();
+    });
     return result;
+  }
+
+  /** For how long its client has asked nothing of it. */
+  get idleMs(): number {
+    return this.#openCalls > 0 ? 0 : performance.now() - this.#lastCallEndedMs;
   }
 
   async reset(worlds: readonly WorldReset[], cancellation?: Cancellation): Promise<Outcomes> {
