@@ -11,6 +11,7 @@ import pytest
 from trifinger_rpc import Action, TriFingerPlatformFrontend
 
 ROOT = Path(__file__).parents[2]
+RELEASE = ROOT / "test/release/edefbd1"  # Files that this commit made.
 PATIENCE_S = 60  # Only a failing test waits this long.
 INITIAL_POSITION = [0, 0.9, -1.7] * 3
 REACH, MOVE_CUBE, TRAJECTORY, PUSH, LIFT = TASKS = [

@@ -95,6 +95,13 @@ test("adapt-colors writes a file that track and check read", async () => {
   );
 });
 
+test("a released colours file still finds the cube", async () => {
+  const { images, flags } = lab();
+  const colors = "test/release/edefbd1/colors.yml";
+  const { stdout } = await trifinger("track", ...flags, "--colors", colors, ...images);
+  expectFound(JSON.parse(stdout), poseOf(SCENE));
+});
+
 test("a bad image is refused by its name", () => {
   const { folder, write, images } = lab();
   const png = readFileSync(images[0]);
