@@ -1,6 +1,7 @@
 import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
 import { UnsupportedError } from "../common/errors.js";
-import { CUBE_WIDTH_M, TIP_RADIUS_M } from "../robot/geometry.js";
+import { PRO } from "../robot/models/pro.js";
+import { CUBE } from "../robot/objects.js";
 import { axesOf, restingHeightM } from "../robot/rotation.js";
 
 type Robot = TriFingerPlatformWithObjectFrontend;
@@ -15,6 +16,7 @@ export interface Hold {
   readonly peakTorqueNm: number;
 }
 
+const [CUBE_WIDTH_M] = CUBE.sizeM;
 const HALF_WIDTH_M = CUBE_WIDTH_M / 2;
 const LIFT_M = 0.065;
 /** How far off the cube's faces the fingertips pass. */
@@ -79,7 +81,7 @@ function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
   const heading = Math.atan2(side[1], side[0]);
   const yaw = heading - (Math.PI / 2) * Math.round(heading / (Math.PI / 2));
   return GRASP.map(({ point, normal }) => {
-    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * (TIP_RADIUS_M + gapM));
+    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * (PRO.tipRadiusM + gapM));
     return [
       cube.position[0] + x * Math.cos(yaw) - y * Math.sin(yaw),
       cube.position[1] + x * Math.sin(yaw) + y * Math.cos(yaw),

@@ -1,5 +1,7 @@
 import { StepCursor } from "../backend/step-cursor.js";
 import { StepRecord } from "../backend/step-record.js";
+import type { RobotConfig } from "../robot/config.js";
+import { type Scene, sceneFor } from "../robot/scene.js";
 import { Phase } from "../robot/status.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import { stateToWire } from "../server/services/wire.js";
@@ -9,6 +11,8 @@ import { liveMomentOf, sampleOf } from "./samples.js";
 
 /** A robot that one page watches. */
 export interface FrameSource {
+  readonly config: RobotConfig;
+  readonly scene: Scene;
   /** With the samples since the last call. Undefined once the robot is gone. */
   next(): Promise<Frame | undefined>;
   close(): void;
@@ -22,6 +26,8 @@ const LISTED_WORLDS = 10;
 
 /** The server's own robot. */
 export class RobotFrames implements FrameSource {
+  readonly config: RobotConfig;
+  readonly scene: Scene;
   readonly close: () => void;
   readonly #context: DashboardContext;
   readonly #latest: StepRecord;
@@ -32,6 +38,9 @@ export class RobotFrames implements FrameSource {
   constructor(context: DashboardContext) {
     const { link, steps } = context.frontend;
     const { periodUs, streamingDivider } = link.config.timing;
+    this.config = link.config;
+    // With no simulated arena, the only object that can have a pose is a tracked cube.
+    this.scene = sceneFor(link.config, link.traits.scene ?? "cube");
     this.#context = context;
     this.#latest = new StepRecord(link);
     this.#periodS = periodUs / 1e6;
@@ -85,10 +94,18 @@ export class RobotFrames implements FrameSource {
 }
 
 /** One of an environment's private worlds. It keeps no history, so it is plotted against the wall clock. */
-export function worldFrames(context: DashboardContext, handle: number, index: number): FrameSource {
-  const { environments, frontend } = context;
+export function worldFrames(
+  context: DashboardContext,
+  handle: number,
+  index: number,
+): FrameSource | undefined {
+  const { environments } = context;
+  const spec = environments.about(handle)?.spec;
+  if (!spec) return undefined;
   const first = index - (index % LISTED_WORLDS);
   return {
+    config: spec.config,
+    scene: sceneFor(spec.config, spec.task.object),
     async next(): Promise<Frame | undefined> {
       const peeks = await Promise.all(
         Array.from({ length: LISTED_WORLDS }, (_, i) => environments.peek(handle, first + i)),
@@ -96,7 +113,7 @@ export function worldFrames(context: DashboardContext, handle: number, index: nu
       const peek = peeks[index - first];
       const environment = environments.open.find((open) => open.handle === handle);
       if (!peek || !environment) return undefined;
-      const record = new StepRecord({ config: frontend.link.config, traits: peek.traits });
+      const record = new StepRecord({ config: spec.config, traits: peek.traits });
       record.data.set(peek.latestCycle);
       const { terminated, truncated, timeIndex, error } = peek.outcome;
       const over = terminated || truncated;

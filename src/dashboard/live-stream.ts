@@ -25,9 +25,11 @@ export async function serveLiveStream(
   demo: DemoRunner,
   call: Call,
 ): Promise<void> {
-  const { config, traits, mode } = context.frontend.link;
+  const { traits, mode } = context.frontend.link;
+  const source = openSource(context, call.query.get("world"));
+  if (!source) return streamEvents(call.response, { worldClosed: true }, HEARTBEAT_MS, async () => undefined);
   const setup: Setup = {
-    ...setupOf(`${traits.name} · ${mode}`, config, context.cameras.rig),
+    ...setupOf(`${traits.name} · ${mode}`, source.config, source.scene, context.cameras.rig),
     live: {
       address: context.address,
       lockstep: mode === "lockstep",
@@ -35,7 +37,6 @@ export async function serveLiveStream(
       hasDemo: demo.available,
     },
   };
-  const source = openSource(context, call.query.get("world"));
   const unsent: Diagnostic[] = [];
   const unfollow = context.diagnostics.follow((diagnostic) => {
     if (unsent.push(diagnostic) > LOG_LENGTH) unsent.shift();
@@ -77,7 +78,7 @@ export async function serveLiveStream(
   }
 }
 
-function openSource(context: DashboardContext, world: string | null): FrameSource {
+function openSource(context: DashboardContext, world: string | null): FrameSource | undefined {
   if (!world) return new RobotFrames(context);
   const [, handle, index] = /^(\d+)\.(\d+)$/.exec(world) ?? [];
   if (handle) return worldFrames(context, Number(handle), Number(index));

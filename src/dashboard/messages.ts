@@ -4,7 +4,8 @@ import type { TrackedPose } from "../backend/published-frames.js";
 import type { LoopTiming } from "../backend/timing-stats.js";
 import type { CameraRig } from "../camera/rig.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
-import type { ObjectKind } from "../robot/scene.js";
+import type { Vector3 } from "../robot/models/model.js";
+import type { Scene } from "../robot/scene.js";
 import type { Phase } from "../robot/status.js";
 import type { OpenEnvironment } from "../server/services/environment-host.js";
 
@@ -18,10 +19,21 @@ export const HEARTBEAT_MS = 500;
 /** Null where there is no value or no limit: JSON has neither NaN nor infinity. */
 export type Values = readonly (number | null)[];
 
+/** What the page needs of a `SceneObject`. */
+export interface DrawnObject {
+  readonly shape: "box" | "sphere" | "capsule";
+  /** Of the box that just holds it. A capsule lies along z. */
+  readonly sizeM: Vector3;
+  readonly colors: readonly string[];
+}
+
+export type DrawnScene = Omit<Scene, "objects"> & { readonly objects: readonly DrawnObject[] };
+
 /** What stays the same for as long as a stream lasts. */
 export interface Setup {
   /** The driver and its mode, or a recording's name. */
   readonly title: string;
+  readonly scene: DrawnScene;
   readonly jointCount: number;
   readonly periodUs: number;
   readonly maxTorqueNm: number;
@@ -62,8 +74,7 @@ export interface Sample {
 
 /** One instant of a robot. */
 export interface Moment extends Sample {
-  readonly object: ObjectKind;
-  /** As in a scene. */
+  /** A position and an orientation for each of the scene's objects. Empty while nobody knows where they are. */
   readonly objectPoses: Values;
   readonly motorTemperature: Values;
   readonly wrench: Values;

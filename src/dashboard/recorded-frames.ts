@@ -50,7 +50,12 @@ export async function recordedFrame(
       error: status.errorMessage,
       endReason: ended ? (end?.reason ?? "the file stops here") : "",
     },
-    now: momentOf(shownOf(last), imageTokenOf(last), Boolean(camera?.error)),
+    now: momentOf(
+      shownOf(last),
+      camera?.frame ?? new Uint8Array(0),
+      Boolean(camera?.error),
+      imageTokenOf(last),
+    ),
     trace: String(run),
     maxSpacingS: 1.5 * every * periodS,
     samples,

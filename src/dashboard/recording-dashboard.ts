@@ -4,6 +4,7 @@ import { DEFAULT_HOST } from "../common/address.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import { configOf, type Recording } from "../recording/index.js";
+import { sceneFor } from "../robot/scene.js";
 import { Access } from "../server/access/access.js";
 import type { Dashboard } from "../server/dashboard-hook.js";
 import { createLog } from "../server/log.js";
@@ -24,8 +25,10 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   if (recordedSteps === 0)
     throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
+  // With no simulated arena, the only object that can have a pose is a tracked cube.
+  const scene = sceneFor(config, header.scene ?? "cube");
   const setup = {
-    ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, header.cameras),
+    ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, scene, header.cameras),
     recordedSteps,
     marks: marksOf(recording),
   };

@@ -1,12 +1,12 @@
 import { cameraFault } from "../backend/published-frames.js";
 import type { StepRecord } from "../backend/step-record.js";
-import { frameToken } from "../camera/frame-token.js";
+import { frameToken, publishedIdOf } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Observation } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
-import { objectOfScene, SCENE_JOINTS } from "../robot/scene.js";
+import type { Scene } from "../robot/scene.js";
 import type { Moment, Sample, Setup } from "./messages.js";
 
 type Arrays<Source> = { readonly [Field in keyof Source]: ArrayLike<number> };
@@ -24,11 +24,12 @@ export interface Shown {
 /** Finer than a screen shows, at a third of the bytes. */
 const SCALE = 1e4;
 
-export function setupOf(title: string, config: RobotConfig, cameras: CameraRig): Setup {
+export function setupOf(title: string, config: RobotConfig, scene: Scene, cameras: CameraRig): Setup {
   const { jointCount, timing, limits, sensors } = config;
   const { maxTorqueNm, softLowerRad, softUpperRad } = limits;
   return {
     title,
+    scene,
     cameras,
     jointCount,
     periodUs: timing.periodUs,
@@ -52,33 +53,33 @@ export function sampleOf({ robot, desired, applied }: Shown, timeS: number): Sam
 
 export function liveMomentOf(record: StepRecord): Moment {
   const captured = !Number.isNaN(record.camera.timestampMs);
-  return momentOf(
-    record,
-    captured ? frameToken(record.camera) : new Uint8Array(0),
-    captured && cameraFault(record) !== undefined,
-  );
+  const token = captured ? frameToken(record.camera) : new Uint8Array(0);
+  return momentOf(record, token, captured && cameraFault(record) !== undefined);
 }
 
-export function momentOf(record: Shown, cameraFrame: Uint8Array, cameraStalled: boolean): Moment {
+/** `token` is the frame's own, and `imageToken` the one by which the page asks for its images. */
+export function momentOf(
+  record: Shown,
+  token: Uint8Array,
+  cameraStalled: boolean,
+  imageToken = token,
+): Moment {
   const { robot, actionRepetitions } = record;
-  const objectPoses = rounded(posesOf(record));
   return {
     ...sampleOf(record, 0),
-    object: objectOfScene(SCENE_JOINTS + objectPoses.length) ?? "none",
-    objectPoses,
+    objectPoses: rounded(posesOf(record)),
     motorTemperature: rounded(robot.motorTemperature),
     wrench: rounded(robot.wrench),
     wrenchSaturation: rounded(robot.wrenchSaturation),
     actionRepetitions,
-    cameraFrame: Buffer.from(cameraFrame).toString("base64url"),
+    cameraFrame: Buffer.from(imageToken).toString("base64url"),
     cameraStalled,
-    tracked: trackedOf(record, cameraFrame),
+    tracked: publishedIdOf(token) === undefined ? undefined : trackedOf(record),
   };
 }
 
-function trackedOf({ camera: { objectPose, confidence } }: Shown, frame: Uint8Array): Moment["tracked"] {
-  // A simulated frame's token is its scene.
-  if (objectOfScene(frame.length / 4) || confidence === 0) return undefined;
+function trackedOf({ camera: { objectPose, confidence } }: Shown): Moment["tracked"] {
+  if (confidence === 0) return undefined;
   return { position: rounded(objectPose.position), orientation: rounded(objectPose.orientation), confidence };
 }
 

@@ -1,27 +1,27 @@
 import * as THREE from "three";
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 import { messageOf } from "../../common/errors.js";
-import { JOINTS_PER_FINGER } from "../../robot/observation.js";
-import { OBJECTS, POSE_LENGTH, SCENE_JOINTS } from "../../robot/scene.js";
 import type { Frame, Setup } from "../messages.js";
 import { byId, color, setText } from "./dom.js";
-import { createArena, createFingers, createGoalMarks, createObjects } from "./models.js";
 import { painter } from "./painter.js";
+import { Stage } from "./stage.js";
 
 const REDRAW_INTERVAL_MS = 33;
 /** Across the view's shorter side. */
 const FIELD_OF_VIEW_RAD = 0.56;
+/** Where the camera starts and what it looks at, in heights of the fingers' base. */
+const EYE = new THREE.Vector3(0.7, -3.3, 1.8);
+const TARGET = new THREE.Vector3(0, 0, 0.465);
 
 /** The 3D view. It draws only when something has moved. */
 export class ArenaView {
   readonly #scene = new THREE.Scene();
   readonly #camera = new THREE.PerspectiveCamera(undefined, 1, 0.05, 10);
-  readonly #arena = createArena();
-  readonly #fingers = createFingers(SCENE_JOINTS / JOINTS_PER_FINGER);
-  readonly #objects = OBJECTS.map(createObjects);
-  readonly #goal = new THREE.Group();
   readonly #repaint: () => void;
-  #jointCount = SCENE_JOINTS;
+  #orbit: OrbitControls | undefined;
+  #stage: Stage | undefined;
+  #staged = "";
+  #heightM = 0;
   #shown = "";
 
   constructor() {
@@ -29,49 +29,46 @@ export class ArenaView {
     sun.position.set(0.5, -0.6, 1);
     const sky = new THREE.HemisphereLight("white", "#3c4048", 1.3);
     sky.position.set(0, 0, 1);
-    for (const group of [this.#fingers.model, ...this.#objects]) group.visible = false;
     this.#scene.background = new THREE.Color(color("panel"));
-    this.#scene.add(sun, sky, this.#arena, this.#fingers.model, ...this.#objects, this.#goal);
+    this.#scene.add(sun, sky);
     this.#camera.up.set(0, 0, 1);
-    this.#camera.position.set(0.2, -0.95, 0.52);
 
     const renderer = createRenderer();
     this.#repaint = painter(REDRAW_INTERVAL_MS, () => renderer?.render(this.#scene, this.#camera));
     if (renderer) this.#attach(renderer);
   }
 
-  configure({ jointCount }: Setup): void {
-    this.#jointCount = jointCount;
+  configure({ scene, jointCount }: Setup): void {
+    const staged = JSON.stringify([scene, jointCount]);
+    if (staged === this.#staged) return;
+    this.#staged = staged;
     this.#shown = "";
-    this.#arena.visible = jointCount === SCENE_JOINTS;
-    for (const [i, finger] of this.#fingers.model.children.entries()) {
-      finger.visible = i * JOINTS_PER_FINGER < jointCount;
-    }
+    this.#stage?.remove();
+    this.#stage = new Stage(scene, jointCount);
+    this.#scene.add(this.#stage.model);
+    this.#aimAt(scene.robot.fingerBaseM[2]);
+    this.#repaint();
   }
 
-  show({ now: { position, object, objectPoses }, goal }: Frame): void {
+  show({ now, goal }: Frame): void {
     // To a milliradian and a millimetre: sensor noise is no reason to draw.
-    const shown = JSON.stringify([[...position, ...objectPoses].map((value) => value?.toFixed(3)), goal]);
+    const shown = JSON.stringify([
+      [...now.position, ...now.objectPoses].map((value) => value?.toFixed(3)),
+      goal,
+    ]);
     if (shown === this.#shown) return;
     this.#shown = shown;
-
-    // A rig of one or two joints is the far end of a finger.
-    const absent = Math.max(0, JOINTS_PER_FINGER - this.#jointCount);
-    this.#fingers.model.visible = true;
-    for (const [j, { frame, axis }] of this.#fingers.joints.entries()) {
-      frame.quaternion.setFromAxisAngle(axis, position[j - absent] ?? 0);
-    }
-    const poses = objectPoses.map((value) => value ?? 0);
-    for (const [kind, group] of this.#objects.entries()) {
-      group.visible = OBJECTS[kind] === object;
-      for (const [i, mesh] of group.visible ? group.children.entries() : []) {
-        mesh.position.fromArray(poses, i * POSE_LENGTH);
-        mesh.quaternion.fromArray(poses, i * POSE_LENGTH + 3).normalize();
-      }
-    }
-    this.#goal.clear();
-    for (const mark of createGoalMarks(goal ?? {})) this.#goal.add(mark);
+    this.#stage?.pose(now, goal);
     this.#repaint();
+  }
+
+  /** For a robot of the same size, the view stays as the user has turned it. */
+  #aimAt(heightM: number): void {
+    if (heightM === this.#heightM) return;
+    this.#heightM = heightM;
+    this.#camera.position.copy(EYE).multiplyScalar(heightM);
+    this.#orbit?.target.copy(TARGET).multiplyScalar(heightM);
+    this.#orbit?.update();
   }
 
   #attach(renderer: THREE.WebGLRenderer): void {
@@ -81,8 +78,7 @@ export class ArenaView {
     canvas.addEventListener("webglcontextrestored", this.#repaint);
     const orbit = new OrbitControls(camera, canvas);
     Object.assign(orbit, { enablePan: false, minDistance: 0.3, maxDistance: 2.5 });
-    orbit.target.set(0, 0, 0.135);
-    orbit.update();
+    this.#orbit = orbit;
     orbit.addEventListener("change", this.#repaint);
     // On a phone, a swipe up or down must still scroll the page.
     canvas.style.touchAction = "pan-y";

@@ -1,11 +1,8 @@
 /** The robot, the arena and what lies in it, as three.js objects. Lengths are in m, and z is up. */
 import * as THREE from "three";
-import type { GoalMarks } from "../../../envs/task.js";
-import * as geometry from "../../robot/geometry.js";
-import { DIE_COLOR, DIE_WIDTH_M, OBJECT_COUNTS, type ObjectKind } from "../../robot/scene.js";
+import { type Arena, type Capsule, drawnShapes, type RobotModel } from "../../robot/models/model.js";
+import type { DrawnObject } from "../messages.js";
 
-const GOAL_COLOR = "#6fcf97";
-const GOAL_RADIUS_M = 0.013;
 const SEGMENTS = 64;
 const UP = new THREE.Vector3(0, 1, 0);
 
@@ -19,16 +16,16 @@ export interface Fingers {
   readonly joints: readonly { readonly frame: THREE.Object3D; readonly axis: THREE.Vector3 }[];
 }
 
-export function createFingers(count: number): Fingers {
+export function createFingers(robot: RobotModel, count: number): Fingers {
   const model = new THREE.Group();
   const joints = [];
-  model.position.set(...geometry.FINGER_BASE_M);
-  for (const yawRad of geometry.FINGER_YAWS_RAD.slice(0, count)) {
+  model.position.set(...robot.fingerBaseM);
+  for (const yawRad of robot.fingerYawsRad.slice(0, count)) {
     let parent = new THREE.Group().rotateZ(yawRad);
     model.add(parent);
-    for (const link of geometry.FINGER_LINKS) {
+    for (const link of robot.links) {
       const { originM, axis, color } = link;
-      const shapes = geometry.drawnShapes(link);
+      const shapes = drawnShapes(link);
       const material = matte(color);
       const frame = new THREE.Group().add(...shapes.map((shape) => createCapsule(shape, material)));
       frame.position.set(...originM);
@@ -40,7 +37,7 @@ export function createFingers(count: number): Fingers {
   return { model, joints };
 }
 
-function createCapsule({ fromM, toM, radiusM }: geometry.Capsule, material: THREE.Material): THREE.Mesh {
+export function createCapsule({ fromM, toM, radiusM }: Capsule, material: THREE.Material): THREE.Mesh {
   const from = new THREE.Vector3(...fromM);
   const along = new THREE.Vector3(...toM).sub(from);
   const mesh = new THREE.Mesh(new THREE.CapsuleGeometry(radiusM, along.length(), 4, 12), material);
@@ -49,17 +46,16 @@ function createCapsule({ fromM, toM, radiusM }: geometry.Capsule, material: THRE
   return mesh;
 }
 
-export function createArena(): THREE.Object3D {
-  const { ARENA_RADIUS_M, BARRIER_COLOR, BARRIER_PROFILE, TABLE_COLOR } = geometry;
-  const table = new THREE.Mesh(new THREE.CircleGeometry(ARENA_RADIUS_M, SEGMENTS), matte(TABLE_COLOR));
-  const grid = new THREE.PolarGridHelper(ARENA_RADIUS_M, 12, 4, SEGMENTS, "#4b5247", "#4b5247");
+export function createArena({ radiusM, barrierColor, barrierProfile, tableColor }: Arena): THREE.Object3D {
+  const table = new THREE.Mesh(new THREE.CircleGeometry(radiusM, SEGMENTS), matte(tableColor));
+  const grid = new THREE.PolarGridHelper(radiusM, 12, 4, SEGMENTS, "#4b5247", "#4b5247");
   grid.position.y = 0.0005;
   // Only the far wall is drawn, and faintly, so that it never hides the fingers.
-  const profile = BARRIER_PROFILE.map(({ radiusM, heightM }) => new THREE.Vector2(radiusM, heightM));
-  const wall = Object.assign(glass(BARRIER_COLOR, 0.1), { side: THREE.BackSide });
-  const rims = BARRIER_PROFILE.map(({ radiusM, heightM }) => {
+  const profile = barrierProfile.map(({ radiusM, heightM }) => new THREE.Vector2(radiusM, heightM));
+  const wall = Object.assign(glass(barrierColor, 0.1), { side: THREE.BackSide });
+  const rims = barrierProfile.map(({ radiusM, heightM }) => {
     const points = new THREE.Path().absarc(0, 0, radiusM, 0, 2 * Math.PI).getPoints(SEGMENTS / 2);
-    const line = new THREE.LineBasicMaterial({ color: BARRIER_COLOR, opacity: 0.3, transparent: true });
+    const line = new THREE.LineBasicMaterial({ color: barrierColor, opacity: 0.3, transparent: true });
     return new THREE.Line(new THREE.BufferGeometry().setFromPoints(points), line).translateZ(heightM);
   });
   const barrier = new THREE.Mesh(new THREE.LatheGeometry(profile, SEGMENTS), wall);
@@ -67,41 +63,21 @@ export function createArena(): THREE.Object3D {
   return new THREE.Group().add(table, ...rims, new THREE.Group().add(grid, barrier).rotateX(Math.PI / 2));
 }
 
-/** One child for each object. */
-export function createObjects(object: ObjectKind): THREE.Object3D {
-  const widthM = object === "cube" ? geometry.CUBE_WIDTH_M : DIE_WIDTH_M;
-  const box = new THREE.BoxGeometry(widthM, widthM, widthM);
-  // A box's faces come in the order of CUBE_FACES.
-  const material =
-    object === "cube" ? geometry.CUBE_FACES.map(({ color }) => matte(color)) : matte(DIE_COLOR);
-  const group = new THREE.Group();
-  for (let i = 0; i < OBJECT_COUNTS[object]; i++) group.add(new THREE.Mesh(box, material));
-  return group;
+export function createObject({ shape, sizeM, colors }: DrawnObject): THREE.Mesh {
+  if (shape === "box") {
+    const faces = colors.length > 1 ? colors.map(matte) : matte(colors[0]);
+    return new THREE.Mesh(new THREE.BoxGeometry(...sizeM), faces);
+  }
+  // A sphere is a capsule that is no longer than it is wide.
+  const [widthM, , lengthM] = sizeM;
+  const capsule = new THREE.CapsuleGeometry(widthM / 2, lengthM - widthM, 8, 24).rotateX(Math.PI / 2);
+  return new THREE.Mesh(capsule, matte(colors[0]));
 }
 
-const GOAL_GLASS = glass(GOAL_COLOR, 0.45);
-const GOAL_LINE = new THREE.LineBasicMaterial({ color: GOAL_COLOR });
-const GOAL_BALL = new THREE.SphereGeometry(GOAL_RADIUS_M, 16, 8);
-const GOAL_EDGES = new THREE.EdgesGeometry(new THREE.BoxGeometry());
-const GOAL_STEM = new THREE.BufferGeometry().setFromPoints([
-  new THREE.Vector3(),
-  new THREE.Vector3(0, 0, -1),
-]);
-
-/** These share their geometry, so they can be dropped with no clean-up. */
-export function createGoalMarks({ pointsM = [], cube }: GoalMarks): THREE.Object3D[] {
-  const marks: THREE.Object3D[] = pointsM.map((point) => {
-    const ball = new THREE.Mesh(GOAL_BALL, GOAL_GLASS);
-    // A line down to the table, without which the eye cannot tell height from distance.
-    const stem = new THREE.Line(GOAL_STEM, GOAL_LINE);
-    stem.scale.setScalar(point[2]);
-    ball.position.fromArray(point);
-    return ball.add(stem);
+/** Frees what the graphics card holds of a model. */
+export function dispose(model: THREE.Object3D): void {
+  model.traverse((part) => {
+    if (!(part instanceof THREE.Mesh || part instanceof THREE.Line)) return;
+    for (const held of [part.geometry, part.material].flat()) held.dispose();
   });
-  if (!cube) return marks;
-  const outline = new THREE.LineSegments(GOAL_EDGES, GOAL_LINE);
-  outline.scale.setScalar(geometry.CUBE_WIDTH_M);
-  outline.position.fromArray(cube.position);
-  outline.quaternion.fromArray([...cube.orientation]);
-  return [...marks, outline];
 }
