@@ -1,5 +1,6 @@
 import { lengthOf } from "../../envs/common/spaces.js";
 import { InvalidArgumentError } from "../common/errors.js";
+import { checkDepth } from "../common/nesting.js";
 import { type Box, Dtype } from "../gen/trifinger/v1/environment.js";
 
 /** A value of a space: a flat row-major array for a box, or nested objects of them with the server's keys. */
@@ -59,6 +60,7 @@ export function flatten(
 
 /** Options as the server takes them: JSON, with keys in snake_case. A goal is the task's own, and stays as it is. */
 export function optionsToJson(options: object): string {
+  checkDepth("an option", options);
   const convert = (value: unknown, rename: boolean): unknown => {
     if (typeof value === "number" && !Number.isFinite(value)) {
       throw new InvalidArgumentError(`an option holds ${value}; options must be finite`);

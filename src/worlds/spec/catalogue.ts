@@ -4,6 +4,7 @@ import { BUILT_IN_TASKS } from "../../../envs/index.js";
 import { ACTION_TYPES, type Task } from "../../../envs/task.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf } from "../../common/errors.js";
+import { parseShallowJson } from "../../common/nesting.js";
 import { importDefault } from "../../config/import-default.js";
 import { nearestName } from "../../config/nearest-name.js";
 import type { PhysicsKeys } from "../../config/physics-file.js";
@@ -93,11 +94,7 @@ export class Catalogue {
 }
 
 export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text || "{}");
-  } catch (error) {
-    throw new InvalidArgumentError(`options_json is not JSON: ${messageOf(error)}`);
-  }
+  return parseShallowJson("options_json", text || "{}");
 }
 
 export function infoToWire({
