@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { Command } from "commander";
+import { blameAddressLimit, missingNodeFlags } from "../common/address-space.js";
 import { messageOf } from "../common/errors.js";
 import { VERSION } from "../common/version.js";
 import { canCommand } from "./can/index.js";
@@ -8,6 +9,7 @@ import { demoCommand } from "./demo.js";
 import { exciteCommand } from "./excite.js";
 import { fitCommand } from "./fit.js";
 import { logCommand } from "./log/index.js";
+import { followRelauncher, relaunch } from "./relaunch.js";
 import { serveCommand } from "./serve.js";
 import { statusCommand } from "./status.js";
 import { adaptColorsCommand } from "./track/adapt-colors.js";
@@ -40,8 +42,11 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 });
 
 try {
+  const flags = missingNodeFlags();
+  if (flags.length > 0) await relaunch(flags);
+  followRelauncher();
   await program.parseAsync();
 } catch (error) {
-  console.error(`error: ${messageOf(error)}`);
+  console.error(`error: ${messageOf(blameAddressLimit(error))}`);
   process.exitCode = 1;
 }

@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { fileURLToPath } from "node:url";
+import { nodeFlagsForLimit } from "../common/address-space.js";
 import { ServerUnavailableError } from "../common/errors.js";
 
 export interface PrivateServer {
@@ -21,6 +22,7 @@ export async function startPrivateServer(serveArguments: readonly string[]): Pro
   const cli = fileURLToPath(new URL("./main.js", import.meta.url));
   const hasDashboard = serveArguments.includes("--dashboard-port");
   const child = spawn(process.execPath, [
+    ...nodeFlagsForLimit(),
     cli,
     "serve",
     "--port",

@@ -1,4 +1,4 @@
-const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 /** npm passes a terminal's Ctrl-C on to its child, which so gets it twice. */
 const SIGNAL_ECHO_MS = 200;
 

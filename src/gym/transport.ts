@@ -2,6 +2,7 @@ import type { MethodDefinition } from "@grpc/grpc-js";
 import { Connection } from "../client/connection.js";
 import type { ConnectOptions } from "../client/credentials.js";
 import { greet } from "../client/greeting.js";
+import { blameAddressLimit } from "../common/address-space.js";
 import { EnvironmentServiceService as Service } from "../gen/trifinger/v1/environment.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
 
@@ -63,7 +64,11 @@ async function inProcess(taskPaths: readonly string[]): Promise<Transport> {
   return {
     async call<Name extends Method>(name: Name, request: RequestOf<Name>, signal?: AbortSignal) {
       signal?.throwIfAborted();
-      return (host[name] as unknown as Handler<Name, [typeof client]>).call(host, request, client);
+      try {
+        return await (host[name] as unknown as Handler<Name, [typeof client]>).call(host, request, client);
+      } catch (error) {
+        throw blameAddressLimit(error);
+      }
     },
     // These worlds are nobody else's.
     takeOver: async () => {},

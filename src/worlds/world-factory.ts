@@ -1,7 +1,7 @@
-import { availableParallelism } from "node:os";
 import type { Frontend } from "../backend/frontend.js";
 import type { Client } from "../backend/run-control.js";
 import type { ImageSource } from "../camera/frame-token.js";
+import { defaultThreadCount } from "../common/address-space.js";
 import { LimitExceededError, UnsupportedError } from "../common/errors.js";
 import { DRIVER_OF, simulatorOf } from "../drivers/open-driver.js";
 import type { Report } from "../robot/status.js";
@@ -76,7 +76,7 @@ export class PrivateWorlds implements WorldFactory {
   constructor(source: WorldSource, workers: number | undefined, report: Report) {
     this.hardware = source.hardware ?? false;
     this.#source = source;
-    this.#pool = new WorkerPool(source, workers ?? availableParallelism(), report);
+    this.#pool = new WorkerPool(source, workers ?? defaultThreadCount(), report);
   }
 
   async create(spec: EnvSpec, count: number): Promise<Worlds> {

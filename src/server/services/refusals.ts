@@ -1,4 +1,5 @@
 import { Metadata, type StatusObject, status } from "@grpc/grpc-js";
+import { blameAddressLimit } from "../../common/address-space.js";
 import { ERROR_TRAILER, type ErrorReason, messageOf, TriFingerError } from "../../common/errors.js";
 import { type Refusal, ErrorReason as WireReason } from "../../gen/trifinger/v1/error.js";
 import type { Report } from "../../robot/status.js";
@@ -21,7 +22,8 @@ const CODES: Record<ErrorReason, status> = {
 };
 
 /** What a failed call ends with. */
-export function toStatus(error: unknown, report: Report): StatusObject {
+export function toStatus(thrown: unknown, report: Report): StatusObject {
+  const error = blameAddressLimit(thrown);
   const reason = reasonOf(error, report);
   const metadata = new Metadata();
   metadata.set(ERROR_TRAILER, `ERROR_REASON_${reason ?? "UNSPECIFIED"}`);

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from ..errors import ServerUnavailableError
@@ -16,7 +17,17 @@ _GET_NODE = "run `pip install 'trifinger-rpc[node]'`, or put Node {}.{} or later
 
 def trifinger_command() -> list[str]:
     """The start of a command line that runs ``trifinger``."""
-    return [_find_node(), _find_program()]
+    return [_find_node(), *_flags_for_address_limit(), _find_program()]
+
+
+def _flags_for_address_limit() -> list[str]:
+    """Under ``ulimit -v``, V8 must not reserve 10 GiB around each WebAssembly memory."""
+    if sys.platform != "linux":
+        return []
+    import resource  # Windows has none.
+
+    limited = resource.getrlimit(resource.RLIMIT_AS)[0] != resource.RLIM_INFINITY
+    return ["--disable-wasm-trap-handler"] if limited else []
 
 
 def _find_node() -> str:
