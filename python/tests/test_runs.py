@@ -21,8 +21,7 @@ def test_the_next_run_starts_at_0(robot, method):
 
 
 @both_modes
-@pytest.mark.parametrize("recover", ["end_run", "reset"])
-def test_anyone_can_stop_the_robot_and_the_controller_keeps_raising(robot, reader, recover):
+def test_anyone_can_stop_the_robot_and_the_stop_holds_until_a_reset(robot, reader):
     robot.wait_until_timeindex(robot.append_desired_action(Action(torque=[0.01] * 9)))
     reader.emergency_stop("smoke")
     state = reader.get_state()
@@ -35,7 +34,10 @@ def test_anyone_can_stop_the_robot_and_the_controller_keeps_raising(robot, reade
     with pytest.raises(RobotError, match="smoke"):
         robot.get_robot_observation(state.t + 10)
     assert robot.get_robot_status(state.t).has_error()
-    getattr(robot, recover)()
+    robot.end_run()
+    with pytest.raises(RobotError, match="the robot is stopped"):
+        robot.append_desired_action(HOLD)
+    robot.reset()
     assert robot.append_desired_action(HOLD) == 0
 
 

@@ -111,8 +111,11 @@ export class Lifecycle {
     const stops = mailbox.stopsAsked.get();
     if (stops !== this.#stopsSeen) {
       this.#stopsSeen = stops;
+      // An error that the next run would clear gives way, because a stop must hold.
+      if ((this.#phaseAfterError ?? this.#phase) === Phase.IDLE)
+        this.#record.errorStatus = ErrorStatus.NO_ERROR;
       if (!this.#healthy && this.#phaseAfterError === undefined) mailbox.stopsDone.set(stops);
-      this.fail(ErrorStatus.BACKEND_ERROR, mailbox.stopReason.get());
+      this.fail(ErrorStatus.BACKEND_ERROR, mailbox.stopReason.get(), true);
     }
     if (unixMs !== undefined && this.#phase === Phase.IDLE) this.#checkFirstAction(unixMs);
   }

@@ -17,18 +17,24 @@ export interface Publication {
   readonly images?: Uint8Array;
   readonly objectPose?: TrackedPose;
   readonly filteredObjectPose?: TrackedPose;
+  /** What the server's tracker finds wrong with the frame. */
+  readonly problems?: readonly string[];
 }
 
-export interface PublishedFrame extends Pick<Publication, "objectPose" | "filteredObjectPose"> {
+export interface PublishedFrame extends Pick<Publication, "objectPose" | "filteredObjectPose" | "problems"> {
   readonly id: number;
   /** On the steps' clock. */
   readonly timestampMs: number;
   /** The first step that had not been observed when it arrived. */
   readonly firstStep: number;
+  /** From the last frame with a trusted pose to this one. Infinity if there has been none. */
+  readonly untrustedMs: number;
 }
 
 /** Ten frames of the real cameras. */
 const MAX_FRAME_AGE_MS = 1000;
+/** Fingers may hide the cube for a moment, but an older pose than this says nothing of where it is. */
+const MAX_UNTRUSTED_MS = 1000;
 /** How far a publisher's clock may be ahead of ours. */
 const MAX_LEAD_MS = 100;
 /** 28 MB. */
@@ -52,6 +58,8 @@ export class PublishedFrames {
   #lastStampMs = -Infinity;
   /** Present if the server tracks the cube itself. */
   #catchUp: (() => void) | undefined;
+  /** Another tracker's confidence has a scale of its own, on which only 0 is known to mean "not found". */
+  #trustedFrom = Number.MIN_VALUE;
 
   constructor(link: Link, report: Report) {
     this.#link = link;
@@ -70,9 +78,10 @@ export class PublishedFrames {
 
   /**
    * Leaves the cube's pose to a tracker: no step shows the driver's own from now on. `catchUp` is called before a
-   * step's frame is looked up, to add those that the step must have.
+   * step's frame is looked up, to add those that the step must have. A pose is trusted from `confidence` up.
    */
-  trackWith(catchUp: () => void): void {
+  trackWith(catchUp: () => void, confidence: number): void {
+    this.#trustedFrom = confidence;
     this.#catchUp = catchUp;
   }
 
@@ -97,12 +106,15 @@ export class PublishedFrames {
     nowMs: number,
     firstStep = this.#link.series.observed,
   ): void {
-    const lastPose = this.#frames.at(-1)?.objectPose ?? NEVER_SEEN;
+    const last = this.#frames.at(-1);
+    const lastPose = last?.objectPose ?? NEVER_SEEN;
     const objectPose =
       publication.objectPose ?? (this.tracksObject ? { ...lastPose, confidence: 0 } : undefined);
-    const { images, filteredObjectPose } = publication;
+    const { images, filteredObjectPose, problems } = publication;
+    const sinceTrustedMs = last ? last.untrustedMs + Math.max(0, timestampMs - last.timestampMs) : Infinity;
+    const untrustedMs = (objectPose?.confidence ?? 0) >= this.#trustedFrom ? 0 : sinceTrustedMs;
     const id = ++this.#lastId;
-    this.#frames.push({ id, timestampMs, firstStep, objectPose, filteredObjectPose });
+    this.#frames.push({ id, timestampMs, firstStep, objectPose, filteredObjectPose, problems, untrustedMs });
     this.#images.set(id, images ?? NO_IMAGES);
     this.#prune(firstStep);
     this.#watch(this.#link.mode === "realtime" ? nowMs - timestampMs : 0);
@@ -128,6 +140,24 @@ export class PublishedFrames {
     camera.publishedId = frame.id;
     camera.timestampMs = frame.timestampMs;
     if (frame.id === this.#lastId && isStale(record)) this.#reportStall();
+  }
+
+  /** Why a step has no usable pose of the cube, if that is so. */
+  poseFault(record: StepRecord): string | undefined {
+    const fault = cameraFault(record);
+    if (fault !== undefined) return fault;
+    const frame = this.frameOf(record);
+    // Without either, the pose is the driver's own.
+    if (!frame && !this.hasTracker) return undefined;
+    const untrustedMs = frame?.untrustedMs ?? Infinity;
+    if (untrustedMs <= MAX_UNTRUSTED_MS) return undefined;
+    const what = Number.isFinite(untrustedMs)
+      ? `the cube is lost: no pose has been trusted for ${Math.round(untrustedMs)} ms`
+      : "the cube has not been seen yet";
+    const advice = this.hasTracker
+      ? "check that it is in view of the cameras"
+      : "check that your tracker runs, and publishes poses with a confidence above 0";
+    return `${what}; ${frame?.problems?.join("; ") || advice}`;
   }
 
   imagesOf(id: number): Uint8Array {

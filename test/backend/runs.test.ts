@@ -159,11 +159,13 @@ describe("errors", () => {
     expect(await agent.append(torque(0))).toBe(0);
   });
 
-  test("after an emergency stop a simulator takes a new client, but not the old one", async () => {
+  test("an emergency stop holds on a simulator too, until a reset", async () => {
     const { settle, agent, client, control, driver } = await running();
     await settle(control.emergencyStop(client("other:3"), "smoke\n\u001b[2J"));
     expect(driver.torques.at(-1)).toBe(0);
     await expect(agent.append(torque(0))).rejects.toThrow("emergency stop from other:3: smoke  [2J");
+    await expect(client("b").append(torque(0))).rejects.toThrow("the robot is stopped: emergency stop");
+    await settle(control.reset(client("b")));
     expect(await client("b").append(torque(0))).toBe(0);
   });
 });

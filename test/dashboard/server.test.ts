@@ -66,6 +66,7 @@ describe("a realtime server", () => {
     const frame = async () => (await messagesUntil(server, (message) => message.frame)).at(-1).frame;
     expect((await frame()).goal).toEqual({ pointsM: goal });
     await ask(server, "POST /api/stop");
+    await ask(server, "POST /api/reset");
     await (await connect(server)).appendDesiredAction({});
     expect(await frame()).toMatchObject({ state: { phase: 4 } });
     expect((await frame()).goal).toBeUndefined();

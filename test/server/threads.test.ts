@@ -35,7 +35,7 @@ test("a log that nobody reads does not stop the server", async () => {
   for (let run = 0; run < 1000; run++) {
     await robot.appendDesiredAction({});
     await robot.emergencyStop("x".repeat(200));
-    await robot.endRun();
+    await robot.reset();
   }
   expect((await robot.getState()).run).toBe(1000);
 });

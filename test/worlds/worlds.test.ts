@@ -285,6 +285,8 @@ describe("on a realtime server", () => {
       info: { error: expect.stringMatching("emergency stop") },
     });
     await expect(env.saveState()).rejects.toThrow("use a lockstep server");
+    await expect(env.reset()).rejects.toThrow("the robot is stopped: emergency stop");
+    await robot.reset();
   });
 
   test("the robot is let go at the episode's end", async () => {

@@ -1,6 +1,7 @@
 import type { Layout } from "../../../envs/common/spaces.js";
 import type { Cancellation } from "../../backend/cancellation.js";
 import type { Client } from "../../backend/run-control.js";
+import { turns } from "../../backend/turns.js";
 import type { Cameras } from "../../camera/cameras.js";
 import { withGoal } from "../../camera/goal-overlay.js";
 import {
@@ -121,7 +122,10 @@ export class EnvironmentHost {
     return this.#use(handle, client, async (environment) => use(await environment.step(actions)));
   }
 
-  computeReward(request: wire.ComputeRewardRequest, client: Client): wire.ComputeRewardResponse {
+  async computeReward(
+    request: wire.ComputeRewardRequest,
+    client: Client,
+  ): Promise<wire.ComputeRewardResponse> {
     const { rules, goal, rewardScale } = this.#find(request.handle, client).spec;
     const size = goal.size + goal.byteSize;
     const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
@@ -133,11 +137,12 @@ export class EnvironmentHost {
     }
     const slice = (goals: typeof achieved, i: number): typeof achieved =>
       goals.subarray(i * size, (i + 1) * size);
-    return {
-      rewards: Array.from({ length: achieved.length / size }, (_, i) =>
-        sumOf(rewardScale, rules.reward(slice(achieved, i), slice(desired, i))),
-      ),
-    };
+    const rewards: number[] = [];
+    for (let i = 0; i < achieved.length / size; i++) {
+      if (turns.isOver) await turns.next(client);
+      rewards.push(sumOf(rewardScale, rules.reward(slice(achieved, i), slice(desired, i))));
+    }
+    return { rewards };
   }
 
   async renderEnvironment(

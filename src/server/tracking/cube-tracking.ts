@@ -5,6 +5,7 @@ import { StepRecord } from "../../backend/step-record.js";
 import { UnsupportedError } from "../../common/errors.js";
 import { SCENE_JOINTS } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
+import { CONFIDENT } from "../../tracking/estimate.js";
 import { JointHistory } from "../../tracking/joint-history.js";
 import { ProblemLog } from "../../tracking/problem-log.js";
 import type { TrackerSetup } from "../../tracking/tracker.js";
@@ -52,7 +53,7 @@ export class CubeTracking {
     this.#problems = new ProblemLog(report);
     this.#record = new StepRecord(link);
     this.#simulated = link.traits.scene !== undefined;
-    steps.published.trackWith(() => this.#catchUp());
+    steps.published.trackWith(() => this.#catchUp(), CONFIDENT);
     if (link.mode === "realtime") this.#timer = setInterval(() => this.#poll(), POLL_MS).unref();
     else steps.beforeLoss(() => this.#catchUp());
   }
@@ -131,7 +132,7 @@ export class CubeTracking {
     if (!reply) return;
     const { images, pose: objectPose, filteredPose: filteredObjectPose } = reply;
     this.#frontend.steps.published.add(
-      { images, objectPose, filteredObjectPose },
+      { images, objectPose, filteredObjectPose, problems: reply.problems.map(({ message }) => message) },
       timestampMs,
       unixNowMs(),
       firstStep,

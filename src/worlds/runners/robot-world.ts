@@ -169,7 +169,8 @@ export class RobotWorld {
     const seen = read(last + ahead);
     if (failed || seen.errorStatus !== ErrorStatus.NO_ERROR) throw steps.endOf(this.#run);
     const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
-    const fault = task.object === "cube" || this.#spec.usesImages ? cameraFault(seen) : undefined;
+    const imageFault = this.#spec.usesImages ? cameraFault(seen) : undefined;
+    const fault = task.object === "cube" ? steps.published.poseFault(seen) : imageFault;
     if (fault !== undefined) throw new CameraError(fault);
     if (options.true_state) {
       // In lockstep the step after the last has been measured already, and the one before may not be kept.

@@ -4,7 +4,7 @@ import { ACTION_TYPES, type ActionType, type Task } from "../../../envs/task.js"
 import { InvalidArgumentError } from "../../common/errors.js";
 import { type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../../config/schema.js";
-import { parseUserFile } from "../../config/user-file.js";
+import { parseSentFile } from "../../config/sent-file.js";
 import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
@@ -126,7 +126,5 @@ const sortedAs = (shape: object, values: Record<string, unknown>): Record<string
 function parsePhysicsOption(value: unknown): PhysicsKeys {
   const sent = SENT_FILE.safeParse(value).data;
   if (sent && "problem" in sent) throw new InvalidArgumentError(sent.problem);
-  return parsePhysics(
-    sent ? parseUserFile(Buffer.from(sent.base64, "base64"), sent.file) : { value, locate: () => "physics" },
-  );
+  return parsePhysics(sent ? parseSentFile(sent.base64, sent.file) : { value, locate: () => "physics" });
 }
