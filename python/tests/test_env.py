@@ -211,3 +211,11 @@ def test_mismatched_versions_warn(make, lockstep_server, monkeypatch):
     for connect in (lambda: make(REACH), lockstep_server.connect):
         with pytest.warns(UserWarning, match="but this client is 0.0.1"):
             connect().close()
+
+
+def test_repr_shows_the_task_and_the_arguments(make, lockstep_server):
+    given = f"'{REACH}', address='{lockstep_server.address}', step_size=10"
+    env = make(REACH, step_size=10)
+    env.close()
+    assert repr(env) == f"TriFingerEnv({given})"
+    assert repr(make(REACH, 2, step_size=10)).startswith(f"TriFingerVectorEnv({given}, num_envs=2")

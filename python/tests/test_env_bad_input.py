@@ -105,3 +105,10 @@ def test_a_goal_file_of_another_difficulty(make, tmp_path):
     path.write_text('{"difficulty": 4}')
     with pytest.raises(InvalidArgumentError, match="has difficulty 4, but the environment has 1"):
         make(MOVE_CUBE).reset(options={"goal_file": path})
+
+
+@pytest.mark.parametrize("count", [None, 2])
+def test_an_unknown_option_is_also_an_unexpected_keyword(make, count):
+    with pytest.raises(TypeError, match=r"unexpected keyword argument 'stepsize'.*did you mean step_size") as refusal:
+        make(REACH, count, stepsize=1)
+    assert isinstance(refusal.value, InvalidArgumentError)

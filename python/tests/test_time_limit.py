@@ -63,3 +63,43 @@ def test_a_state_fits_another_limit(make):
 def test_a_bad_limit(make, count, limit):
     with pytest.raises(InvalidArgumentError, match="max_episode_steps"):
         make(REACH, count, max_episode_steps=limit)
+
+
+class Subclass(TriFingerEnv):
+    def __init__(self, **options):
+        super().__init__(REACH, **options)
+
+
+class Twice(gymnasium.Wrapper):
+    def __init__(self, **options):
+        super().__init__(Subclass(**options))
+
+    def step(self, action):
+        self.env.step(action)
+        return self.env.step(action)
+
+
+class Owner(gymnasium.Env):
+    def __init__(self, **options):
+        self.part = Subclass(**options)
+
+    def close(self):
+        self.part.close()
+
+
+def spec_of(entry_point, **more):
+    return gymnasium.envs.registration.EnvSpec("Mine-v0", entry_point, disable_env_checker=True, **more)
+
+
+@LIMITS
+@pytest.mark.parametrize("entry_point", [Subclass, lambda **options: TriFingerEnv(REACH, **options)])
+def test_a_subclass_or_a_function_as_the_entry_point(make, entry_point, limit, steps):
+    given = make(spec_of(entry_point), max_episode_steps=limit, **FOUR_STEPS)
+    registered = make(spec_of(entry_point, max_episode_steps=limit if limit != -1 else None), **FOUR_STEPS)
+    for env in (given, registered):
+        assert (episode_length(env), env.spec.max_episode_steps) == (steps, steps)
+
+
+def test_a_limit_that_counts_other_steps_is_not_taken_for_the_task_s(make):
+    assert episode_length(make(spec_of(Twice), max_episode_steps=2, **FOUR_STEPS)) == 2
+    assert episode_length(make(spec_of(Owner), max_episode_steps=7, **FOUR_STEPS).unwrapped.part) == 4

@@ -1,5 +1,6 @@
 """One world as a Gymnasium environment."""
 
+import functools
 import sys
 from typing import Any
 
@@ -8,9 +9,10 @@ import gymnasium
 from ._arguments import as_seed
 from ._environments.base import EnvBase
 from ._environments.connection import EnvModule
+from ._environments.keywords import unknown_options_as_keywords
 from ._environments.layout import Nested
 from ._environments.outcomes import true_states
-from ._environments.time_limit import with_time_limit
+from ._environments.time_limit import least_time_limit, with_time_limit
 from ._environments.worlds import RENDER_MODES, Worlds, as_options
 from ._gen import environment_pb2 as pb
 from .images import Image
@@ -34,10 +36,14 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         dashboard: bool = False,
         **options: object,
     ) -> None:
+        create = functools.partial(Worlds, env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode)
         options = with_time_limit(options, sys._getframe(1))
-        self._worlds = Worlds(
-            env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode, options, dashboard
-        )
+        with unknown_options_as_keywords(type(self), options):
+            self._worlds = create(options, dashboard)
+        if (steps := least_time_limit(self, sys._getframe(1))) > self._worlds.info.max_episode_steps:
+            self._worlds.close()
+            options["max_episode_steps"] = steps
+            self._worlds = create(options, dashboard)
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
         self.render_mode = render_mode
         self.observation_space = self._worlds.observations.space

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from ._arguments import MAX_UINT32, FloatArray, as_integer, as_seed
 from ._environments.base import EnvBase
 from ._environments.connection import EnvModule
+from ._environments.keywords import unknown_options_as_keywords
 from ._environments.layout import Nested, world_of
 from ._environments.outcomes import column, errors, true_states
 from ._environments.time_limit import with_time_limit
@@ -52,9 +53,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         self.num_envs = as_integer("num_envs", num_envs, 1, MAX_UINT32)
         self.autoreset_mode = mode = _as_autoreset_mode(autoreset_mode)
         options = with_time_limit(options, sys._getframe(1))
-        self._worlds = Worlds(
-            env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options, dashboard
-        )
+        with unknown_options_as_keywords(type(self), options):
+            self._worlds = Worlds(
+                env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options, dashboard
+            )
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
         self._arguments.update(num_envs=num_envs, autoreset_mode=mode)
         self.single_observation_space = self._worlds.observations.space

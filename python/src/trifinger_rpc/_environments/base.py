@@ -3,6 +3,7 @@
 import copy
 import dataclasses
 import functools
+import reprlib
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from .endings import Flags, terminated_in, truncated_in
 from .goals import as_goal_batch
 from .layout import Nested
 from .worlds import Worlds
+
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = _SHORT.maxother = 80
+_SHORT.maxlevel = 2
 
 
 class EnvBase:
@@ -91,6 +96,13 @@ class EnvBase:
             arguments["physics"] = self.info.options["physics"]
         self._arguments = {"env_module": module_paths(env_module), **copy.deepcopy(arguments)}
 
+    def __repr__(self) -> str:
+        """The arguments that were given, with long ones cut short."""
+        arguments = dict(vars(self).get("_arguments", {}))  # A debugger also shows one that is still being made.
+        shown = [repr(arguments.pop("env_id"))] if arguments else []
+        shown += [f"{name}={_SHORT.repr(value)}" for name, value in arguments.items() if not _is_unset(value)]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
     def __deepcopy__(self, memo: dict[int, object]) -> "EnvBase":
         """Keeps a simulation's state, and shares its server. Any other environment is copied as pickling does it."""
         if not self._worlds.can_be_copied:
@@ -102,3 +114,7 @@ class EnvBase:
     def __reduce__(self) -> tuple[Any, ...]:
         """An unpickled environment is a new one, with its own connection or private server. It needs a reset."""
         return functools.partial(type(self), **self._arguments), (), {"spec": self.spec}
+
+
+def _is_unset(argument: object) -> bool:
+    return argument is None or (isinstance(argument, list) and not argument)
