@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from support import DICE, HOLD, LIFT, MOVE_CUBE, PUSH, REACH, TASKS, TRAJECTORY, realtime, reference, serve
 
 import trifinger_rpc
-from trifinger_rpc import InvalidArgumentError, RobotBusyError, ServerUnavailableError, TriFingerEnv, _fast_stream
+from trifinger_rpc import InvalidArgumentError, RobotBusyError, ServerUnavailableError, TriFingerEnv
+from trifinger_rpc._transport import fast_stream
 
 TORQUE = np.full(9, 0.05)
 
@@ -168,7 +169,7 @@ def test_steps_use_the_stream_and_can_do_without(make, monkeypatch):
     plain.reset(seed=1)
     expected = streamed.step(TORQUE)
     assert streamed._worlds._service._stream._idle is not None, "this release of grpcio has changed its internals"
-    monkeypatch.setattr(_fast_stream, "_Call", None)
+    monkeypatch.setattr(fast_stream, "_Call", None)
     assert data_equivalence(plain.step(TORQUE), expected, exact=True)
 
 

@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import type { CallOptions } from "../client/connection.js";
 import type { Space, ValueInput } from "./values.js";
 import type { ResetOptions, Transition, VectorEnv } from "./vector-env.js";
@@ -19,6 +20,11 @@ export class Env {
     this.goalSpace = worlds.goalSpace;
     this.maxEpisodeSteps = worlds.maxEpisodeSteps;
     this.#worlds = worlds;
+  }
+
+  /** Without the spaces, which would fill a screen. */
+  [inspect.custom](): string {
+    return `Env ${inspect({ id: this.id, maxEpisodeSteps: this.maxEpisodeSteps })}`;
   }
 
   async reset(options?: ResetOptions): Promise<Transition> {

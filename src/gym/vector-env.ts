@@ -1,3 +1,4 @@
+import { inspect } from "node:util";
 import type { CallOptions } from "../client/connection.js";
 import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
@@ -67,6 +68,11 @@ export class VectorEnv {
     this.#transport = transport;
     this.#handle = handle;
     this.#lastTimeIndex = lastTimeIndex;
+  }
+
+  /** Without the spaces, which would fill a screen. */
+  [inspect.custom](): string {
+    return `VectorEnv ${inspect({ id: this.id, count: this.count, maxEpisodeSteps: this.maxEpisodeSteps })}`;
   }
 
   async reset({ seed, signal, ...options }: ResetOptions = {}): Promise<Transition[]> {
