@@ -1,13 +1,14 @@
 import { inspect } from "node:util";
 import { expect, test } from "vitest";
-import { makeEnv, makeVecEnv } from "../../src/gym/index.js";
+import { single, vector } from "../support/envs.js";
 
 test("an environment prints as one line", async () => {
-  const id = "TriFinger/Reach-v0";
-  const envs = [await makeEnv(id, { simulator: "fast" }), await makeVecEnv(id, 2, { simulator: "fast" })];
-  await Promise.all(envs.map((env) => env.close()));
+  const envs = [
+    await single("Reach", { simulator: "fast" }),
+    await vector("Reach", 2, { simulator: "fast" }),
+  ];
   expect(envs.map((env) => inspect(env))).toEqual([
-    `Env { id: '${id}', maxEpisodeSteps: 50 }`,
-    `VectorEnv { id: '${id}', count: 2, maxEpisodeSteps: 50 }`,
+    "Env { id: 'TriFinger/Reach-v0', maxEpisodeSteps: 50 }",
+    "VectorEnv { id: 'TriFinger/Reach-v0', count: 2, maxEpisodeSteps: 50 }",
   ]);
 });
