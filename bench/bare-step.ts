@@ -3,6 +3,7 @@ import { type ActionInput, createAction, setAction } from "../src/robot/action.j
 import { createObservation } from "../src/robot/observation.js";
 import type { PlainPose } from "../src/robot/pose.js";
 import { applySafety } from "../src/robot/safety.js";
+import { sceneFor } from "../src/robot/scene.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { median } from "./support.js";
@@ -10,7 +11,7 @@ import { median } from "./support.js";
 const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
 export const MAX_TORQUE_NM = 0.3;
 const ROUNDS = 5;
-export const MODEL_OPTIONS = { jointCount, object: "cube", periodS: 0.001 } as const;
+export const MODEL_OPTIONS = { jointCount, scene: sceneFor(TRIFINGER_PRO, "cube"), periodS: 0.001 } as const;
 
 /** What the robot is asked to do at each step. */
 export type Script = (t: number) => ActionInput;

@@ -4,6 +4,7 @@ import { renderFrame } from "../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../src/client/index.js";
 import { Random } from "../src/compute/random.js";
+import { type ObjectKind, sceneFor } from "../src/robot/scene.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { atLeast, atMost, type Figure, median, percent, python, withServer } from "./support.js";
 import { upstreamPython } from "./upstream-venv.js";
@@ -21,7 +22,7 @@ async function rendering(): Promise<Figure[]> {
     ...position,
     ...orientation,
   ]);
-  const [cubeMs, diceMs] = [[0, 0, 0.0325, 0, 0, 0, 1], dice].map(renderMs);
+  const [cubeMs, diceMs] = [renderMs("cube", [0, 0, 0.0325, 0, 0, 0, 1]), renderMs("dice", dice)];
   const { ms_per_three_images: upstreamMs } = await upstreamPython<{ ms_per_three_images: number }>(
     "upstream.py",
     "render",
@@ -36,11 +37,12 @@ async function rendering(): Promise<Figure[]> {
 }
 
 /** The median, with the fingers moving around their initial position. */
-function renderMs(objectPoses: readonly number[]): number {
+function renderMs(object: ObjectKind, objectPoses: readonly number[]): number {
+  const scene = sceneFor(TRIFINGER_PRO, object);
   const times = Array.from({ length: FRAMES }, (_, frame) => {
     const joints = TRIFINGER_PRO.initialPositionRad.map((q, j) => q + 0.2 * Math.sin(0.1 * frame + j));
     const startMs = performance.now();
-    renderFrame(DEFAULT_RIG, [...joints, ...objectPoses]);
+    renderFrame(DEFAULT_RIG, scene, [...joints, ...objectPoses]);
     return performance.now() - startMs;
   });
   return median(times);

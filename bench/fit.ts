@@ -1,4 +1,5 @@
 /** Hides random physics in the emulated robot, runs `excite` and `fit` as a user would, and compares. */
+
 import { appendFileSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
@@ -7,7 +8,7 @@ import { type JointKey, PHYSICS_FORMAT } from "../src/config/physics-file.js";
 import type { Fit } from "../src/fitting/fit.js";
 import { Recording } from "../src/recording/index.js";
 import { RecordingWriter } from "../src/recording/writer.js";
-import { SCENE_JOINTS } from "../src/robot/scene.js";
+import { ROBOT_JOINTS } from "../src/robot/observation.js";
 import {
   atLeast,
   atMost,
@@ -101,7 +102,7 @@ function withRecordedRobot<Result>(
   const hidden = Object.fromEntries(
     Object.entries(HIDDEN).map(([key, range]) => [
       key,
-      Array.from({ length: SCENE_JOINTS }, () => random.uniform(...range)),
+      Array.from({ length: ROBOT_JOINTS }, () => random.uniform(...range)),
     ]),
   );
   return withFolder(async (folder) => {

@@ -3,8 +3,9 @@ import { DEFAULT_RIG } from "../src/camera/rig.js";
 import { REAL_IMAGE_VARIATION, renderVariedFrame } from "../src/camera/variation.js";
 import { minus } from "../src/camera/vector.js";
 import { Random } from "../src/compute/random.js";
+import { ROBOT_JOINTS } from "../src/robot/observation.js";
 import { angleBetweenRad, fromRotationVector } from "../src/robot/rotation.js";
-import { SCENE_JOINTS } from "../src/robot/scene.js";
+import { sceneFor } from "../src/robot/scene.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { CUBE_COLORS } from "../src/tracking/cube-colors.js";
 import { CONFIDENT } from "../src/tracking/estimate.js";
@@ -12,7 +13,8 @@ import { CubeTracker } from "../src/tracking/tracker.js";
 import { policyFile } from "./experts.js";
 import { atMost, type Figure, median, percent, python, quantile } from "./support.js";
 
-const SETUP = { rig: DEFAULT_RIG, colors: CUBE_COLORS.v2 };
+const SCENE = sceneFor(TRIFINGER_PRO, "cube");
+const SETUP = { rig: DEFAULT_RIG, scene: SCENE, colors: CUBE_COLORS.v2 };
 const WARM_UP_FRAMES = 20;
 const TIMED_FRAMES = 100;
 /** The first 10 s of an episode have its grasps, flips and drops. After them the expert mostly holds still. */
@@ -22,21 +24,21 @@ const JOINT_OFFSET_RAD = 0.024;
 
 /** From a raw frame to its pose, with the cube tumbling through the arena and the fingers waving over it. */
 export async function tracking(): Promise<Figure[]> {
-  const scenes = Array.from({ length: WARM_UP_FRAMES + TIMED_FRAMES }, (_, i) => [
+  const snapshots = Array.from({ length: WARM_UP_FRAMES + TIMED_FRAMES }, (_, i) => [
     ...TRIFINGER_PRO.initialPositionRad.map((q, j) => q + 0.3 * Math.sin(0.1 * i + j)),
     ...[0.1 * Math.cos(0.1 * i), 0.1 * Math.sin(0.13 * i), 0.07],
     ...fromRotationVector(0.1 * i, 0.07 * i, 1),
   ]);
-  const render = (scene: number[], i: number): Uint8Array =>
-    renderVariedFrame(DEFAULT_RIG, scene, REAL_IMAGE_VARIATION, Math.floor(i / 10));
-  const withCube = scenes.map(render);
-  const without = scenes.map((scene, i) => render(scene.slice(0, SCENE_JOINTS), i));
+  const render = (snapshot: number[], i: number): Uint8Array =>
+    renderVariedFrame(DEFAULT_RIG, SCENE, snapshot, REAL_IMAGE_VARIATION, Math.floor(i / 10));
+  const withCube = snapshots.map(render);
+  const without = snapshots.map((snapshot, i) => render(snapshot.slice(0, ROBOT_JOINTS), i));
   const time = (name: string, frames: Uint8Array[], follows: boolean, limitMs: number): Figure => {
     const tracker = new CubeTracker(SETUP);
     const timesMs = frames.map((frame, i) => {
       if (!follows) tracker.forget();
       const startMs = performance.now();
-      tracker.track({ pictures: picturesOf(frame), jointsRad: scenes[i].slice(0, SCENE_JOINTS) });
+      tracker.track({ pictures: picturesOf(frame), jointsRad: snapshots[i].slice(0, ROBOT_JOINTS) });
       return performance.now() - startMs;
     });
     const [middleMs, slowMs] = [0.5, 0.95].map((share) => quantile(timesMs.slice(WARM_UP_FRAMES), share));
@@ -60,22 +62,22 @@ interface Outcome {
 export async function trackingLifts(): Promise<Figure[]> {
   const { firstSeed, episodes, frames } = LIFT;
   const counts = [firstSeed, episodes, frames].map(String);
-  const scenes = await python<number[][][]>("lift_scenes.py", policyFile("lift"), ...counts);
-  return accuracyOf(scenes.flatMap((episode, i) => trackEpisode(episode, firstSeed + i)));
+  const snapshots = await python<number[][][]>("lift_snapshots.py", policyFile("lift"), ...counts);
+  return accuracyOf(snapshots.flatMap((episode, i) => trackEpisode(episode, firstSeed + i)));
 }
 
-export function trackEpisode(scenes: readonly number[][], seed: number): Outcome[] {
+export function trackEpisode(snapshots: readonly number[][], seed: number): Outcome[] {
   const tracker = new CubeTracker(SETUP);
   const random = Random.fromSeed(seed);
-  const offsetsRad = Array.from({ length: SCENE_JOINTS }, () => random.normal(JOINT_OFFSET_RAD));
-  return scenes.map((scene) => {
+  const offsetsRad = Array.from({ length: ROBOT_JOINTS }, () => random.normal(JOINT_OFFSET_RAD));
+  return snapshots.map((snapshot) => {
     // New colours and light for each frame, which covers more of them than one set per episode.
-    const frame = renderVariedFrame(DEFAULT_RIG, scene, REAL_IMAGE_VARIATION, random.uniform());
-    const jointsRad = offsetsRad.map((offsetRad, j) => scene[j] + offsetRad);
+    const frame = renderVariedFrame(DEFAULT_RIG, SCENE, snapshot, REAL_IMAGE_VARIATION, random.uniform());
+    const jointsRad = offsetsRad.map((offsetRad, j) => snapshot[j] + offsetRad);
     const { pose } = tracker.track({ pictures: picturesOf(frame), jointsRad });
     return {
-      errorM: Math.hypot(...minus(pose.position, scene.slice(SCENE_JOINTS))),
-      errorRad: angleBetweenRad(pose.orientation, scene.slice(SCENE_JOINTS + 3)),
+      errorM: Math.hypot(...minus(pose.position, snapshot.slice(ROBOT_JOINTS))),
+      errorRad: angleBetweenRad(pose.orientation, snapshot.slice(ROBOT_JOINTS + 3)),
       confidence: pose.confidence,
     };
   });

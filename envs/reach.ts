@@ -2,10 +2,11 @@ import { z } from "zod";
 import type { Random } from "../src/compute/random.js";
 import { refuse, validate, vector } from "../src/config/schema.js";
 import type { RobotConfig } from "../src/robot/config.js";
-import { TIP_RADIUS_M } from "../src/robot/geometry.js";
 import { inverseKinematics } from "../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../src/robot/kinematics.js";
+import type { RobotModel } from "../src/robot/models/model.js";
 import { clamp } from "../src/robot/safety.js";
+import { robotFor } from "../src/robot/scene.js";
 import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./common/robot-spaces.js";
 import type { Task } from "./task.js";
 
@@ -30,14 +31,15 @@ export const reach: Task<number[]> = {
   episodeSteps: 1000,
 
   rules(_options, config) {
+    const model = robotFor(config);
     const tips = new Float64Array(9);
     return {
       goalSpace: TIP_POSITIONS,
       observationSpace: jointBoxes(config),
-      sampleGoal: (random) => sampleTips(random, config),
-      parseGoal: (value) => parseTips(value, config),
+      sampleGoal: (random) => sampleTips(random, model, config),
+      parseGoal: (value) => parseTips(value, model, config),
       observe({ robot }, goal, _timeIndex, set) {
-        tipPositions(robot.position, tips);
+        tipPositions(model, robot.position, tips);
         observeJoints(robot, set);
         set("achieved_goal", tips);
         set("desired_goal", goal);
@@ -52,7 +54,11 @@ export const reach: Task<number[]> = {
 };
 
 /** Drawn as joint angles, and so reachable. */
-function sampleTips(random: Random, { initialPositionRad, limits }: RobotConfig): number[] {
+function sampleTips(
+  random: Random,
+  model: RobotModel,
+  { initialPositionRad, limits }: RobotConfig,
+): number[] {
   const tips = new Float64Array(9);
   const isClear = (at: number): boolean =>
     tips[at + 2] > CLEAR.heightM &&
@@ -66,21 +72,21 @@ function sampleTips(random: Random, { initialPositionRad, limits }: RobotConfig)
         limits.softUpperRad[j],
       ),
     );
-    tipPositions(joints, tips);
+    tipPositions(model, joints, tips);
     if (TIP_OFFSETS.every(isClear)) return [...tips];
   }
   throw new Error("no fingertip goal near initial_position_rad is clear of the arena; pass a goal to reset");
 }
 
-function parseTips(value: unknown, { initialPositionRad, limits }: RobotConfig): number[] {
+function parseTips(value: unknown, model: RobotModel, { initialPositionRad, limits }: RobotConfig): number[] {
   const input = { value: { goal: value } };
   const points = validate(GOAL, input).goal;
-  const { errorsM } = inverseKinematics(points.flat(), initialPositionRad, limits);
+  const { errorsM } = inverseKinematics(model, points.flat(), initialPositionRad, limits);
   for (const [finger, errorM] of errorsM.entries()) {
     if (errorM > REACHABLE_M)
       refuse(input, ["goal", finger], `is ${errorM.toFixed(3)} m out of that finger's reach`);
-    if (points[finger][2] < TIP_RADIUS_M)
-      refuse(input, ["goal", finger, 2], `must be at least ${TIP_RADIUS_M}, to clear the table`);
+    if (points[finger][2] < model.tipRadiusM)
+      refuse(input, ["goal", finger, 2], `must be at least ${model.tipRadiusM}, to clear the table`);
   }
   return points.flat();
 }

@@ -1,7 +1,9 @@
 /** What CubePush and CubeLift share: the layout of the TriFinger RL datasets benchmark, which its policies rely on. */
+
 import { z } from "zod";
 import { oneOf, validate } from "../../src/config/schema.js";
 import { tipMotion } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { createPose, type PlainPose } from "../../src/robot/pose.js";
 import { parseCubePose } from "../goals/move-cube.js";
 import type { Rules, Task } from "../task.js";
@@ -82,7 +84,7 @@ export function datasetTask({
     observeJoints(robot, set);
     set("robot_observation.fingertip_force", robot.tipForce);
     set("robot_observation.robot_id", one(0));
-    tipMotion(robot.position, robot.velocity, tips, tipVelocities);
+    tipMotion(PRO, robot.position, robot.velocity, tips, tipVelocities);
     set("robot_observation.fingertip_position", tips);
     set("robot_observation.fingertip_velocity", tipVelocities);
   };

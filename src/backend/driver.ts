@@ -22,11 +22,12 @@ export interface DriverTraits {
   readonly scene?: ObjectKind;
 }
 
-export interface Snapshots {
+/** Saves a whole world, with its velocities and the frames on their way. */
+export interface SavedWorlds {
   /** The world as it was last observed, or as it is about to be resumed. */
   save(): readonly number[][];
   /** Makes the next `reset`, given the same start as the saved run's, go on from there. Undefined takes that back. */
-  resumeAtNextReset(snapshot: readonly number[][] | undefined): void;
+  resumeAtNextReset(saved: readonly number[][] | undefined): void;
 }
 
 /**
@@ -37,7 +38,7 @@ export interface Snapshots {
 export interface Driver {
   readonly traits: DriverTraits;
   /** Present if the world can be saved. */
-  readonly snapshots?: Snapshots;
+  readonly snapshots?: SavedWorlds;
   /** Powers up and homes. Runs once, before the robot takes actions. */
   start?(measured: Observation): Procedure;
   /** Recovers from any error and goes to the initial position: at once, or by the procedure it returns. */

@@ -1,9 +1,10 @@
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { CameraFrame, Measurement } from "../robot/measurement.js";
-import { fingerCount, type Observation, WRENCH_CHANNELS } from "../robot/observation.js";
+import { OBJECT_LISTS } from "../robot/objects.js";
+import { fingerCount, type Observation, ROBOT_JOINTS, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
-import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
+import { snapshotLength } from "../robot/snapshot.js";
 import type { ErrorStatus } from "../robot/status.js";
 import type { DriverTraits } from "./driver.js";
 
@@ -25,12 +26,12 @@ export class StepRecord implements Measurement {
   readonly applied: Action;
 
   constructor({ config: { jointCount, sensors }, traits }: RecordShape) {
-    const scene = traits.scene ? sceneLength(traits.scene) : 0;
-    const objects = Math.max(0, scene - SCENE_JOINTS);
+    const snapshot = traits.scene ? snapshotLength(OBJECT_LISTS[traits.scene]) : 0;
+    const objects = Math.max(0, snapshot - ROBOT_JOINTS);
     const temperatures = sensors.motorTemperature.length > 0 ? jointCount : 0;
     const channels = WRENCH_CHANNELS * sensors.forceTorque.length;
     const observed = 3 * jointCount + fingerCount(jointCount) + temperatures + 2 * channels;
-    const buffer = new ArrayBuffer(8 * (HEADER + observed + CAMERA + scene + objects + 8 * jointCount));
+    const buffer = new ArrayBuffer(8 * (HEADER + observed + CAMERA + snapshot + objects + 8 * jointCount));
     let used = HEADER;
     const take: Take = (length) => {
       used += length;
@@ -46,7 +47,7 @@ export class StepRecord implements Measurement {
       wrench: take(channels).fill(Number.NaN),
       wrenchSaturation: take(channels),
     };
-    this.camera = new CameraView(take, scene);
+    this.camera = new CameraView(take, snapshot);
     this.objectPoses = take(objects);
     this.desired = actionView(take, jointCount);
     this.applied = actionView(take, jointCount);
@@ -86,12 +87,14 @@ const CAMERA = 10;
 
 class CameraView implements CameraFrame {
   readonly objectPose: Pose;
+  readonly snapshot: Float64Array;
   readonly scene: Float64Array;
   readonly #scalars: Float64Array;
 
-  constructor(take: Take, sceneSize: number) {
+  constructor(take: Take, snapshotSize: number) {
     this.objectPose = { position: take(3), orientation: take(4) };
-    this.scene = take(sceneSize);
+    this.snapshot = take(snapshotSize);
+    this.scene = this.snapshot;
     this.#scalars = take(3);
     this.timestampMs = Number.NaN;
   }
@@ -110,7 +113,7 @@ class CameraView implements CameraFrame {
     this.#scalars[1] = value;
   }
 
-  /** Names a frame that another process published, and then `scene` does not apply. 0 for the driver's own. */
+  /** Names a frame that another process published, and then `snapshot` does not apply. 0 for the driver's own. */
   get publishedId(): number {
     return this.#scalars[2];
   }

@@ -1,5 +1,5 @@
-import { BARRIER_COLOR, BARRIER_PROFILE, TABLE_COLOR } from "../robot/geometry.js";
 import { bayerChannel, IMAGE_PIXELS, IMAGE_WIDTH_PX } from "../robot/image.js";
+import type { Arena } from "../robot/models/model.js";
 import type { PixelRays } from "./projection.js";
 import { brightness, parseColor } from "./shading.js";
 
@@ -9,18 +9,16 @@ export interface Canvas {
   readonly depthM: Float32Array;
 }
 
-const TABLE = parseColor(TABLE_COLOR);
-const BARRIER = parseColor(BARRIER_COLOR);
-
-/** Each band of the barrier is part of a cone, whose radius is `baseM + flare * z`. */
-const BANDS = BARRIER_PROFILE.slice(1).map((high, i) => {
-  const low = BARRIER_PROFILE[i];
-  const flare = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
-  return { lowM: low.heightM, highM: high.heightM, flare, baseM: low.radiusM - flare * low.heightM };
-});
-
 /** What never moves: the table and the barrier. */
-export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays): Canvas {
+export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays, arena: Arena): Canvas {
+  const table = parseColor(arena.tableColor);
+  const barrier = parseColor(arena.barrierColor);
+  // Each band of the barrier is part of a cone, whose radius is `baseM + flare * z`.
+  const bands = arena.barrierProfile.slice(1).map((high, i) => {
+    const low = arena.barrierProfile[i];
+    const flare = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
+    return { lowM: low.heightM, highM: high.heightM, flare, baseM: low.radiusM - flare * low.heightM };
+  });
   const image = new Uint8Array(IMAGE_PIXELS);
   const depthM = new Float32Array(IMAGE_PIXELS).fill(Infinity);
   for (let i = 0; i < IMAGE_PIXELS; i++) {
@@ -30,9 +28,9 @@ export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays)
     const dz = directions[3 * i + 2];
     if (dz < 0) {
       depthM[i] = -oz / dz;
-      image[i] = TABLE[channel] * brightness(1, -dz);
+      image[i] = table[channel] * brightness(1, -dz);
     }
-    for (const { lowM, highM, flare, baseM } of BANDS) {
+    for (const { lowM, highM, flare, baseM } of bands) {
       const radiusM = baseM + flare * oz;
       const a = dx * dx + dy * dy - (flare * dz) ** 2;
       const b = ox * dx + oy * dy - radiusM * flare * dz;
@@ -46,7 +44,7 @@ export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays)
         const outward = ((ox + t * dx) * dx + (oy + t * dy) * dy) / (baseM + flare * z);
         const facing = (outward - flare * dz) / length;
         depthM[i] = t;
-        image[i] = BARRIER[channel] * brightness((Math.sign(facing) * flare) / length, Math.abs(facing));
+        image[i] = barrier[channel] * brightness((Math.sign(facing) * flare) / length, Math.abs(facing));
       }
     }
   }

@@ -1,7 +1,10 @@
 import { Worker } from "node:worker_threads";
 import { LimitExceededError, ServerUnavailableError } from "../common/errors.js";
+import { OBJECT_LISTS } from "../robot/objects.js";
+import { OBJECTS, type ObjectKind, type RobotBuild, type Scene, sceneFor } from "../robot/scene.js";
+import { snapshotLength } from "../robot/snapshot.js";
 import type { Report } from "../robot/status.js";
-import { type ImageSource, publishedIdOf, sceneOf } from "./frame-token.js";
+import { type ImageSource, publishedIdOf, snapshotOf } from "./frame-token.js";
 import type { CameraRig } from "./rig.js";
 
 const MAX_WAITING_FRAMES = 64;
@@ -19,30 +22,54 @@ interface Waiter {
 /** Turns frames into pixels. Simulated ones are drawn on a thread that starts on first use, and again after a crash. */
 export class Cameras {
   readonly rig: CameraRig;
+  readonly #robot: RobotBuild;
   readonly #published: PublishedFrames | undefined;
   readonly #report: Report;
   readonly #waiting: Waiter[] = [];
   #worker: Worker | undefined;
 
-  constructor(rig: CameraRig, published: PublishedFrames | undefined, report: Report) {
+  constructor(rig: CameraRig, robot: RobotBuild, published: PublishedFrames | undefined, report: Report) {
     this.rig = rig;
+    this.#robot = robot;
     this.#published = published;
     this.#report = report;
   }
 
-  readonly images: ImageSource = async (token, variationSeed) => {
+  /**
+   * For a token that a client brings, with no word of its scene. It may be from a recording or another server, so it is
+   * drawn with whichever of the named lists of objects it has the poses for.
+   */
+  readonly images: ImageSource = (token, variationSeed) => {
+    const fits = (name: ObjectKind): boolean => token.length === 4 * snapshotLength(OBJECT_LISTS[name]);
+    const scene = (): Scene => sceneFor(this.#robot, OBJECTS.find(fits) ?? "none", "drawing images");
+    return this.#imagesOf(token, this.rig, scene, variationSeed);
+  };
+
+  /** For the tokens of a world whose scene is known. */
+  imagesIn(scene: Scene, rig = this.rig): ImageSource {
+    return (token, variationSeed) => this.#imagesOf(token, rig, () => scene, variationSeed);
+  }
+
+  /** A published frame needs no scene. */
+  async #imagesOf(
+    token: Uint8Array,
+    rig: CameraRig,
+    sceneOf: () => Scene,
+    variationSeed?: number,
+  ): Promise<Uint8Array> {
     const id = publishedIdOf(token);
     if (id !== undefined && this.#published) return this.#published.imagesOf(id);
-    const scene = sceneOf(token);
+    const scene = sceneOf();
+    const snapshot = snapshotOf(scene, token);
     if (this.#waiting.length >= MAX_WAITING_FRAMES) {
       throw new LimitExceededError(
         `${MAX_WAITING_FRAMES} frames are waiting to be drawn; ask for fewer at once`,
       );
     }
     this.#worker ??= this.#start();
-    this.#worker.postMessage([scene, variationSeed]);
+    this.#worker.postMessage([rig, scene, snapshot, variationSeed]);
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
-  };
+  }
 
   async close(): Promise<void> {
     const worker = this.#worker;
@@ -52,7 +79,6 @@ export class Cameras {
 
   #start(): Worker {
     const worker = new Worker(new URL("./render-worker.js", import.meta.url), {
-      workerData: this.rig,
       execArgv: [],
     });
     const crash = (cause: string): void => {

@@ -1,5 +1,5 @@
 import type { CameraCalibration } from "../robot/calibration.js";
-import { CUBE_WIDTH_M } from "../robot/geometry.js";
+import type { SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
 import { cameraOrigin, project } from "./projection.js";
@@ -13,15 +13,15 @@ export interface Face {
   readonly cornersM: readonly Vector[];
 }
 
-/** In the order of `CUBE_FACES`. */
-export function facesOf({ position, orientation }: PlainPose): Face[] {
+/** In the order of `FACE_NORMALS`. */
+export function facesOf({ sizeM }: SceneObject, { position, orientation }: PlainPose): Face[] {
   const axes = axesOf(orientation);
-  const halfM = CUBE_WIDTH_M / 2;
   return [0, 1, 2, 3, 4, 5].map((face) => {
     const [axis, side] = [face >> 1, face & 1 ? -1 : 1];
+    const halfM = (k: number): number => sizeM[(axis + k) % 3] / 2;
     const normal = scaled(axes[axis], side);
-    const centerM = plus(position, scaled(normal, halfM));
-    const [u, v] = [scaled(axes[(axis + 1) % 3], halfM), scaled(axes[(axis + 2) % 3], side * halfM)];
+    const centerM = plus(position, scaled(normal, halfM(0)));
+    const [u, v] = [scaled(axes[(axis + 1) % 3], halfM(1)), scaled(axes[(axis + 2) % 3], side * halfM(2))];
     const [right, left] = [plus(centerM, u), minus(centerM, u)];
     return { normal, centerM, cornersM: [minus(right, v), plus(right, v), plus(left, v), minus(left, v)] };
   });
@@ -33,9 +33,13 @@ export function facing({ normal, centerM }: Face, cameraM: Vector): number {
 }
 
 /** The corners, in pixels, of each face that is turned to a camera. */
-export function outlineOf(camera: CameraCalibration, pose: PlainPose): [number, number][][] {
+export function outlineOf(
+  camera: CameraCalibration,
+  object: SceneObject,
+  pose: PlainPose,
+): [number, number][][] {
   const cameraM = cameraOrigin(camera);
-  return facesOf(pose)
+  return facesOf(object, pose)
     .filter((face) => facing(face, cameraM) > 0)
     .map(({ cornersM }) => cornersM.map((corner) => project(camera, corner)));
 }

@@ -1,10 +1,13 @@
 /**
- * A token stands for a frame's pixels. A simulated frame's is its scene as float32, so it never expires and the
+ * A token stands for a frame's pixels. A simulated frame's is its snapshot as float32, so it never expires and the
  * server keeps nothing for it. A published frame's is its id as one float64.
  */
+
 import { CameraError, InvalidArgumentError } from "../common/errors.js";
 import { unpackFloat32 } from "../common/packed.js";
-import { objectOfScene, POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
+import type { Scene } from "../robot/scene.js";
+import { POSE_LENGTH, snapshotLength } from "../robot/snapshot.js";
 
 /** Gives the raw images for a token. The caller must not change them. A seed varies the look of a simulated frame. */
 export type ImageSource = (token: Uint8Array, variationSeed?: number) => Promise<Uint8Array>;
@@ -12,18 +15,18 @@ export type ImageSource = (token: Uint8Array, variationSeed?: number) => Promise
 export interface FrameContent {
   /** 0 unless the frame was published. */
   readonly publishedId: number;
-  readonly scene: ArrayLike<number>;
+  readonly snapshot: ArrayLike<number>;
 }
 
 const ID_BYTES = 8;
 const QUATERNION_TOLERANCE = 0.01;
 
 /** Empty for a frame that has no pixels. */
-export function frameToken({ publishedId, scene }: FrameContent): Buffer {
+export function frameToken({ publishedId, snapshot }: FrameContent): Buffer {
   // From Node's pool, which is several times faster than an array of its own.
-  const token = Buffer.allocUnsafe(publishedId ? ID_BYTES : 4 * scene.length);
+  const token = Buffer.allocUnsafe(publishedId ? ID_BYTES : 4 * snapshot.length);
   if (publishedId) token.writeDoubleLE(publishedId);
-  else for (let i = 0; i < scene.length; i++) token.writeFloatLE(scene[i], 4 * i);
+  else for (let i = 0; i < snapshot.length; i++) token.writeFloatLE(snapshot[i], 4 * i);
   return token;
 }
 
@@ -32,16 +35,16 @@ export function publishedIdOf(token: Uint8Array): number | undefined {
   return token.length === ID_BYTES ? Buffer.from(token).readDoubleLE() : undefined;
 }
 
-export function sceneOf(token: Uint8Array): number[] {
+export function snapshotOf({ objects }: Scene, token: Uint8Array): number[] {
   if (token.length === 0) {
     throw new CameraError("there are no images: this robot simulates no cameras, and none were published");
   }
-  const scene = objectOfScene(token.length / 4) ? Array.from(unpackFloat32(token)) : [];
-  let sound = scene.length > 0 && scene.every(Number.isFinite);
-  for (let at = SCENE_JOINTS; at < scene.length; at += POSE_LENGTH) {
-    sound &&= Math.abs(Math.hypot(...scene.slice(at + 3, at + POSE_LENGTH)) - 1) < QUATERNION_TOLERANCE;
+  const snapshot = token.length === 4 * snapshotLength(objects) ? Array.from(unpackFloat32(token)) : [];
+  let sound = snapshot.length > 0 && snapshot.every(Number.isFinite);
+  for (let at = ROBOT_JOINTS; at < snapshot.length; at += POSE_LENGTH) {
+    sound &&= Math.abs(Math.hypot(...snapshot.slice(at + 3, at + POSE_LENGTH)) - 1) < QUATERNION_TOLERANCE;
   }
-  if (sound) return scene;
+  if (sound) return snapshot;
   throw new InvalidArgumentError(
     `these ${token.length} bytes name no frame; pass a camera observation's frame as it came`,
   );

@@ -1,11 +1,12 @@
 /** Draws a goal over raw images, for people to look at. No observation ever has it. */
-import { CUBE_FACES, CUBE_WIDTH_M } from "../robot/geometry.js";
+
 import { bayerChannel, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
+import { FACE_NORMALS, faceColors, type SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
 import { project } from "./projection.js";
 import type { CameraRig } from "./rig.js";
-import { along, type Vector } from "./vector.js";
+import { along, plus, type Vector } from "./vector.js";
 
 interface Stroke {
   readonly pointsM: readonly Vector[];
@@ -21,14 +22,15 @@ const FACE_MARK = 0.25;
 /** Less than a pixel, from any camera. */
 const SPACING_M = 0.0005;
 
-/** A copy of the frame, with a ring around each point, and a cube as its edges with each face's colour. */
+/** A copy of the frame, with a ring around each point, and `object` at the pose `cube`, as its edges with each face's colour. */
 export function withGoal(
   rig: CameraRig,
   frame: Uint8Array,
   { pointsM = [], cube }: { readonly pointsM?: readonly Vector[]; readonly cube?: PlainPose },
+  object: SceneObject,
 ): Uint8Array {
   const copy = new Uint8Array(frame);
-  const strokes = [...(cube ? cubeStrokes(cube) : []), ...pointsM.map(ring)];
+  const strokes = [...(cube ? boxStrokes(object, cube) : []), ...pointsM.map(ring)];
   for (const [camera, image] of splitFrame(copy).entries()) {
     for (const { pointsM, color } of strokes) {
       const rgb = Buffer.from(color.slice(1), "hex");
@@ -47,11 +49,12 @@ function ring([x, y, z]: Vector): Stroke {
   };
 }
 
-function cubeStrokes({ position, orientation }: PlainPose): Stroke[] {
+function boxStrokes(object: SceneObject, { position, orientation }: PlainPose): Stroke[] {
+  const { sizeM } = object;
   const axes = axesOf(orientation);
   /** The outline of a square in the plane of a face. */
   const square = (normal: Vector, share: number): Vector[] => {
-    const length = Math.ceil((share * CUBE_WIDTH_M) / SPACING_M);
+    const length = Math.ceil((share * Math.max(...sizeM)) / SPACING_M);
     const k = normal.findIndex((value) => value !== 0);
     return Array.from({ length }, (_, i) => (2 * i) / length - 1)
       .flatMap((run) => [
@@ -62,11 +65,19 @@ function cubeStrokes({ position, orientation }: PlainPose): Stroke[] {
       ])
       .map((inFace) => {
         const local = inFace.map((value) => share * value).toSpliced(k, 0, normal[k]);
-        return along(axes, local).map((value, axis) => position[axis] + (value * CUBE_WIDTH_M) / 2);
+        return plus(
+          position,
+          along(
+            axes,
+            local.map((value, axis) => (value * sizeM[axis]) / 2),
+          ),
+        );
       });
   };
   // The lowest first, so that the faces which the cameras look down on are drawn over the others.
-  const faces = CUBE_FACES.toSorted((a, b) => along(axes, a.normal)[2] - along(axes, b.normal)[2]);
+  const faces = faceColors(object)
+    .map((color, face) => ({ color, normal: FACE_NORMALS[face] }))
+    .toSorted((a, b) => along(axes, a.normal)[2] - along(axes, b.normal)[2]);
   return [
     ...faces.map(({ normal }) => ({ color: OUTLINE, pointsM: square(normal, 1) })),
     ...faces.map(({ normal, color }) => ({ color, pointsM: square(normal, FACE_MARK) })),

@@ -1,11 +1,8 @@
-/** The entry point of the thread that draws frames. It answers each scene with its images, in order. */
-import { parentPort, workerData } from "node:worker_threads";
-import type { CameraRig } from "./rig.js";
+/** The entry point of the thread that draws frames. It answers each order with its images, in order. */
+import { parentPort } from "node:worker_threads";
 import { drawFrame } from "./variation.js";
 
-const rig: CameraRig = workerData;
-
-parentPort?.on("message", ([scene, seed]: [number[], number | undefined]) => {
-  const images = drawFrame(rig, scene, seed);
+parentPort?.on("message", (order: Parameters<typeof drawFrame>) => {
+  const images = drawFrame(...order);
   parentPort?.postMessage(images, [images.buffer]);
 });

@@ -1,15 +1,10 @@
-/** Turns a scene into solids in the world frame. */
-import {
-  CUBE_FACES,
-  CUBE_WIDTH_M,
-  drawnShapes,
-  FINGER_BASE_M,
-  FINGER_LINKS,
-  FINGER_YAWS_RAD,
-} from "../robot/geometry.js";
-import { JOINTS_PER_FINGER } from "../robot/observation.js";
+/** Turns a scene and a snapshot of it into solids in the world frame. */
+import { drawnShapes, type RobotModel } from "../robot/models/model.js";
+import { faceColors } from "../robot/objects.js";
+import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
 import { axesOf, fromRotationVector, multiply } from "../robot/rotation.js";
-import { DIE_COLOR, DIE_WIDTH_M, objectOfScene, POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
+import type { Scene } from "../robot/scene.js";
+import { posesIn } from "../robot/snapshot.js";
 import { type Color, parseColor } from "./shading.js";
 import { along, plus, scaled, type Vector } from "./vector.js";
 
@@ -20,26 +15,23 @@ export interface WorldCapsule {
   readonly color: Color;
 }
 
-export interface WorldCube {
+export interface WorldBox {
   readonly centerM: Vector;
   readonly axes: readonly Vector[];
-  readonly widthM: number;
+  readonly sizeM: Vector;
   /** Of the faces +x, −x, +y, −y, +z and −z. */
   readonly colors: readonly Color[];
 }
 
-const LINK_COLORS = FINGER_LINKS.map(({ color }) => parseColor(color));
-const CUBE = { widthM: CUBE_WIDTH_M, colors: CUBE_FACES.map(({ color }) => parseColor(color)) };
-const DIE = { widthM: DIE_WIDTH_M, colors: CUBE_FACES.map(() => parseColor(DIE_COLOR)) };
-
-export function fingerCapsules(scene: readonly number[]): WorldCapsule[] {
-  return FINGER_YAWS_RAD.flatMap((yawRad, finger) => {
-    let originM: Vector = FINGER_BASE_M;
+export function fingerCapsules(robot: RobotModel, jointsRad: readonly number[]): WorldCapsule[] {
+  const colors = robot.links.map(({ color }) => parseColor(color));
+  return robot.fingerYawsRad.flatMap((yawRad, finger) => {
+    let originM: Vector = robot.fingerBaseM;
     let orientation = fromRotationVector(0, 0, yawRad);
-    return FINGER_LINKS.flatMap((link, j) => {
+    return robot.links.flatMap((link, j) => {
       originM = plus(originM, along(axesOf(orientation), link.originM));
       if (link.axis) {
-        const [x, y, z] = scaled(link.axis, scene[JOINTS_PER_FINGER * finger + j]);
+        const [x, y, z] = scaled(link.axis, jointsRad[JOINTS_PER_FINGER * finger + j]);
         orientation = multiply(orientation, fromRotationVector(x, y, z));
       }
       const axes = axesOf(orientation);
@@ -47,18 +39,17 @@ export function fingerCapsules(scene: readonly number[]): WorldCapsule[] {
         fromM: plus(originM, along(axes, fromM)),
         toM: plus(originM, along(axes, toM)),
         radiusM,
-        color: LINK_COLORS[j],
+        color: colors[j],
       }));
     });
   });
 }
 
-export function objectCubes(scene: readonly number[]): WorldCube[] {
-  const look = objectOfScene(scene.length) === "dice" ? DIE : CUBE;
-  const cubes: WorldCube[] = [];
-  for (let at = SCENE_JOINTS; at < scene.length; at += POSE_LENGTH) {
-    const axes = axesOf(scene.slice(at + 3, at + POSE_LENGTH));
-    cubes.push({ centerM: scene.slice(at, at + 3), axes, ...look });
-  }
-  return cubes;
+export function objectBoxes({ objects }: Scene, snapshot: readonly number[]): WorldBox[] {
+  return posesIn(snapshot, ROBOT_JOINTS).map(({ position, orientation }, i) => ({
+    centerM: position,
+    axes: axesOf(orientation),
+    sizeM: objects[i].sizeM,
+    colors: faceColors(objects[i]).map(parseColor),
+  }));
 }

@@ -1,14 +1,16 @@
 /** Makes rendered images look more like a real camera's, and differ from one seed to the next. */
+
 import { createHash } from "node:crypto";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
 import type { RandomGenerator } from "pure-rand/types/RandomGenerator";
 import { bayerChannel, convertImage, IMAGE_PIXELS, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
-import { objectOfScene } from "../robot/scene.js";
+import { CUBE } from "../robot/objects.js";
+import type { Scene } from "../robot/scene.js";
 import { renderFrame } from "./renderer.js";
 import type { CameraRig } from "./rig.js";
 import type { Color } from "./shading.js";
-import { objectCubes } from "./shapes.js";
+import { objectBoxes } from "./shapes.js";
 
 type Range = readonly [low: number, high: number];
 type Draw = (range: Range) => number;
@@ -42,7 +44,7 @@ export const REAL_IMAGE_VARIATION: ImageVariation = {
   noise: [1, 6],
 };
 
-/** In the order of `CUBE_FACES`, as photographed on a cube of version 2 and on one of version 3, scaled to full light. */
+/** In the order of `FACE_NORMALS`, as photographed on a cube of version 2 and on one of version 3, scaled to full light. */
 // biome-ignore format: a face to a line
 const REAL_FACE_COLORS: readonly (readonly [Color, Color])[] = [
   [[130, 38, 0], [160, 57, 42]],
@@ -59,11 +61,12 @@ const BLUR_REACH_PX = 3;
 
 /**
  * As `renderFrame`, with variation. The seed fixes the colours, the light and the cameras, so keep it for an episode.
- * The noise depends on the scene too. The same arguments always give the same pixels.
+ * The noise depends on the snapshot too. The same arguments always give the same pixels.
  */
 export function renderVariedFrame(
   rig: CameraRig,
-  scene: readonly number[],
+  scene: Scene,
+  snapshot: readonly number[],
   variation: ImageVariation,
   seed: number,
 ): Uint8Array<ArrayBuffer> {
@@ -73,19 +76,25 @@ export function renderVariedFrame(
     const mix = draw([0, 1]);
     return one.map((level, c) => Math.min(255, (level + mix * (other[c] - level)) * draw(COLOR_SCATTER)));
   });
-  const repainted = variation.realColors && objectOfScene(scene.length) === "cube";
-  const cubes = objectCubes(scene).map((cube) => (repainted ? { ...cube, colors } : cube));
-  const frame = renderFrame(rig, scene, cubes);
-  const grain = generatorOf([seed, ...scene]);
+  const isRepainted = (i: number): boolean =>
+    Boolean(variation.realColors) && scene.objects[i].colors.join() === CUBE.colors.join();
+  const boxes = objectBoxes(scene, snapshot).map((box, i) => (isRepainted(i) ? { ...box, colors } : box));
+  const frame = renderFrame(rig, scene, snapshot, boxes);
+  const grain = generatorOf([seed, ...snapshot]);
   for (const image of splitFrame(frame)) photograph(image, variation, draw, grain);
   return frame;
 }
 
 /** The plain picture, or with a seed one like a real camera's. */
-export function drawFrame(rig: CameraRig, scene: readonly number[], seed?: number): Uint8Array<ArrayBuffer> {
+export function drawFrame(
+  rig: CameraRig,
+  scene: Scene,
+  snapshot: readonly number[],
+  seed?: number,
+): Uint8Array<ArrayBuffer> {
   return seed === undefined
-    ? renderFrame(rig, scene)
-    : renderVariedFrame(rig, scene, REAL_IMAGE_VARIATION, seed);
+    ? renderFrame(rig, scene, snapshot)
+    : renderVariedFrame(rig, scene, snapshot, REAL_IMAGE_VARIATION, seed);
 }
 
 /** Hashed, so that neighbouring seeds give unrelated numbers. */

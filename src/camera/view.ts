@@ -1,9 +1,10 @@
 import type { CameraCalibration } from "../robot/calibration.js";
 import { bayerChannel, IMAGE_PIXELS, IMAGE_WIDTH_PX } from "../robot/image.js";
+import type { Arena } from "../robot/models/model.js";
 import { type Canvas, drawBackground } from "./background.js";
 import { pixelRays } from "./projection.js";
 import { brightness } from "./shading.js";
-import type { WorldCapsule, WorldCube } from "./shapes.js";
+import type { WorldBox, WorldCapsule } from "./shapes.js";
 import { TILE_PX, Tiles } from "./tiles.js";
 import { dot, minus, scaled, unit, type Vector } from "./vector.js";
 
@@ -15,20 +16,20 @@ export class View {
   readonly #background: Canvas;
   readonly #depthM = new Float32Array(IMAGE_PIXELS);
 
-  constructor(calibration: CameraCalibration) {
+  constructor(calibration: CameraCalibration, arena: Arena) {
     const rays = pixelRays(calibration);
     this.#originM = rays.originM;
     this.#directions = rays.directions;
     this.#tiles = new Tiles(rays.directions);
-    this.#background = drawBackground(rays);
+    this.#background = drawBackground(rays, arena);
   }
 
   /** Writes a raw image. */
-  draw(capsules: readonly WorldCapsule[], cubes: readonly WorldCube[], image: Uint8Array): void {
+  draw(capsules: readonly WorldCapsule[], boxes: readonly WorldBox[], image: Uint8Array): void {
     image.set(this.#background.image);
     this.#depthM.set(this.#background.depthM);
     for (const capsule of capsules) this.#drawCapsule(capsule, image);
-    for (const cube of cubes) this.#drawCube(cube, image);
+    for (const box of boxes) this.#drawBox(box, image);
   }
 
   #drawCapsule({ fromM, toM, radiusM, color }: WorldCapsule, image: Uint8Array): void {
@@ -71,24 +72,24 @@ export class View {
     }
   }
 
-  #drawCube({ centerM, axes, widthM, colors }: WorldCube, image: Uint8Array): void {
+  #drawBox({ centerM, axes, sizeM, colors }: WorldBox, image: Uint8Array): void {
     const directions = this.#directions;
     const depthM = this.#depthM;
     const center = minus(centerM, this.#originM);
-    const halfM = widthM / 2;
-    const tiles = this.#tiles.near(center, center, Math.sqrt(3) * halfM);
+    const tiles = this.#tiles.near(center, center, Math.hypot(...sizeM) / 2);
 
     for (const [k, axis] of axes.entries()) {
       // Of two opposite faces, one at most is turned to the camera.
       const side = dot(center, axis) < 0 ? 1 : -1;
       const normal = scaled(axis, side);
-      const planeM = -dot(center, normal) - halfM;
+      const planeM = -dot(center, normal) - sizeM[k] / 2;
       if (planeM <= 0) continue;
       const color = colors[2 * k + (side > 0 ? 0 : 1)];
       const [nx, ny, nz] = normal;
       const [u, v] = [axes[(k + 1) % 3], axes[(k + 2) % 3]];
       const [ux, uy, uz] = u;
       const [vx, vy, vz] = v;
+      const [halfU, halfV] = [sizeM[(k + 1) % 3] / 2, sizeM[(k + 2) % 3] / 2];
       const centerU = dot(center, u);
       const centerV = dot(center, v);
       for (const tile of tiles) {
@@ -101,8 +102,8 @@ export class View {
             const facing = -(dx * nx + dy * ny + dz * nz);
             const t = planeM / facing;
             if (!(t > 0 && t < depthM[i])) continue;
-            if (Math.abs(t * (dx * ux + dy * uy + dz * uz) - centerU) > halfM) continue;
-            if (Math.abs(t * (dx * vx + dy * vy + dz * vz) - centerV) > halfM) continue;
+            if (Math.abs(t * (dx * ux + dy * uy + dz * uz) - centerU) > halfU) continue;
+            if (Math.abs(t * (dx * vx + dy * vy + dz * vz) - centerV) > halfV) continue;
             depthM[i] = t;
             image[i] = color[bayerChannel(row, column)] * brightness(nz, facing);
           }

@@ -9,7 +9,7 @@ import { nearestName } from "../config/nearest-name.js";
 import { PHYSICS_FILE, parsePhysics } from "../config/physics-file.js";
 import { refuse } from "../config/schema.js";
 import type { UserFile } from "../config/user-file.js";
-import { DICE_COUNT } from "../robot/scene.js";
+import { OBJECT_LISTS } from "../robot/objects.js";
 
 /** What a file of any kind means, as JSON under the file's own key names. */
 export function describeFile(file: UserFile): string {
@@ -64,8 +64,8 @@ function understandGoal(file: UserFile): object {
   if (!Array.isArray(goal) || 2 * goal.filter(isPosition).length <= goal.length) {
     return { kind: "cube_trajectory_goal", ...parseCubeTrajectoryGoal(file) };
   }
-  if (goal.length !== DICE_COUNT) {
-    const fix = `dice need ${DICE_COUNT}, and a cube trajectory needs [start step, [x, y, z]] entries`;
+  if (goal.length !== OBJECT_LISTS.dice.length) {
+    const fix = `dice need ${OBJECT_LISTS.dice.length}, and a cube trajectory needs [start step, [x, y, z]] entries`;
     refuse(file, ["goal"], `has ${goal.length} position(s); ${fix}`);
   }
   return { kind: "rearrange_dice_goal", ...parseRearrangeDiceGoal(file) };

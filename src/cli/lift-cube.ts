@@ -1,8 +1,8 @@
 import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
 import { UnsupportedError } from "../common/errors.js";
-import { PRO } from "../robot/models/pro.js";
 import { CUBE } from "../robot/objects.js";
 import { axesOf, restingHeightM } from "../robot/rotation.js";
+import { robotFor } from "../robot/scene.js";
 
 type Robot = TriFingerPlatformWithObjectFrontend;
 type Point = readonly number[];
@@ -35,13 +35,14 @@ const GRASP = [
 /** Grasps the cube where the cameras see it, lifts it, and puts it back. An ordinary client throughout. */
 export async function liftCube(robot: Robot, announce: (stage: string) => void): Promise<Hold> {
   if (robot.info.jointCount !== 9) throw new UnsupportedError("lifting the cube takes three fingers");
+  const { tipRadiusM } = robotFor(robot.info, "lifting the cube");
   let joints = robot.info.initialPositionRad;
   let t = await robot.appendDesiredAction({ position: joints });
   const { objectPose: cube } = await robot.getCameraObservation(t);
 
   const moveTips = async (gapM: number, heightM: number, steps: number): Promise<void> => {
     const from = joints;
-    const tips = graspPoints(cube, gapM, heightM);
+    const tips = graspPoints(cube, tipRadiusM + gapM, heightM);
     const { jointPositions: to } = await robot.inverseKinematics(tips, { initialGuess: from });
     const actions = Array.from({ length: steps }, (_, i) => {
       const blend = (1 - Math.cos((Math.PI * (i + 1)) / steps)) / 2;
@@ -74,14 +75,14 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
   return summarize(held, robot.info.periodS);
 }
 
-/** Fingertip centres for a cube that lies flat, with `gapM` between each tip and its face. */
+/** Fingertip centres for a cube that lies flat, with `gapM` between each centre and its face. */
 function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
   const [xAxis, yAxis] = axesOf(cube.orientation);
   const side = Math.abs(xAxis[2]) < 0.5 ? xAxis : yAxis;
   const heading = Math.atan2(side[1], side[0]);
   const yaw = heading - (Math.PI / 2) * Math.round(heading / (Math.PI / 2));
   return GRASP.map(({ point, normal }) => {
-    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * (PRO.tipRadiusM + gapM));
+    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * gapM);
     return [
       cube.position[0] + x * Math.cos(yaw) - y * Math.sin(yaw),
       cube.position[1] + x * Math.sin(yaw) + y * Math.cos(yaw),

@@ -28,6 +28,8 @@ export function parseRobotConfig(file: UserFile): RobotConfig {
 
 function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof Settings> {
   return {
+    robotModel: TRIFINGER_PRO.robotModel,
+    baseHeightM: TRIFINGER_PRO.baseHeightM,
     jointCount,
     initialPositionRad: keys.initial_position_rad,
     limits: {

@@ -1,7 +1,8 @@
 /** One robot's own physical values. What a file leaves out, or gives as null, keeps the simulator's value. */
+
 import { z } from "zod";
+import { ROBOT_JOINTS } from "../robot/observation.js";
 import { NOMINAL_PHYSICS, type PairFriction, type Physics } from "../robot/physics.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
 import { type Input, number, refuse, section, validate } from "./schema.js";
 
 export const PHYSICS_FORMAT = 1;
@@ -47,9 +48,9 @@ const FRICTION_KEYS = {
   fingerBarrier: "finger_barrier_friction",
 } as const satisfies Record<keyof PairFriction, string>;
 
-const LIST = `a list of ${SCENE_JOINTS} values, one for each joint`;
+const LIST = `a list of ${ROBOT_JOINTS} values, one for each joint`;
 const perJoint = (value: z.ZodType<number>): z.ZodType<(number | null)[] | null | undefined> =>
-  z.array(value.nullable(), LIST).length(SCENE_JOINTS, LIST).nullish();
+  z.array(value.nullable(), LIST).length(ROBOT_JOINTS, LIST).nullish();
 
 export const PHYSICS_FILE = section({
   physics_format: number(`${PHYSICS_FORMAT}`, (value) => value === PHYSICS_FORMAT),

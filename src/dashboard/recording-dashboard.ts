@@ -38,7 +38,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   }
 
   const report = createLog();
-  const cameras = new Cameras(header.cameras, undefined, report);
+  const cameras = new Cameras(header.cameras, header.robot, undefined, report);
   const routes: Record<string, Route> = {
     "GET /api/stream": {
       needs: "read",

@@ -4,6 +4,7 @@ import type { Driver } from "../backend/driver.js";
 import type { CanDriver } from "../can/can-driver.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import { importDefault } from "../config/import-default.js";
+import { sceneFor } from "../robot/scene.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
 
@@ -13,7 +14,8 @@ const BUILT_IN = new Map<string, Plugin>([
     "sim",
     async ({ config, object, periodS, realtime, physics }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco/mujoco.js");
-      return createMujocoSimulator({ jointCount: config.jointCount, object, periodS, realtime, physics });
+      const scene = sceneFor(config, object, "the simulator");
+      return createMujocoSimulator({ jointCount: config.jointCount, scene, periodS, realtime, physics });
     },
   ],
   ["fast", async (context) => (await import("../sim/fast/fast-simulator.js")).createFastSimulator(context)],

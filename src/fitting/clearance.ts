@@ -1,8 +1,10 @@
 /** How far the fingers are from all that they could touch, by the published geometry. */
+
 import { fingerCapsules, type WorldCapsule } from "../camera/shapes.js";
 import { dot, minus, type Vector } from "../camera/vector.js";
-import { BARRIER_PROFILE, FINGER_YAWS_RAD } from "../robot/geometry.js";
+import { type Arena, barrierAt } from "../robot/models/model.js";
 import { clamp } from "../robot/safety.js";
+import type { Scene } from "../robot/scene.js";
 
 /** In m, and negative where shapes overlap. */
 export interface Clearance {
@@ -16,17 +18,20 @@ export interface Clearance {
 type Capsule = Omit<WorldCapsule, "color">;
 
 /** One for each finger. */
-export function clearances(jointsRad: readonly number[]): Clearance[] {
-  const all = fingerCapsules(jointsRad);
-  const count = all.length / FINGER_YAWS_RAD.length;
-  const fingers = FINGER_YAWS_RAD.map((_, f) => all.slice(f * count, (f + 1) * count));
+export function clearances({ robot, arena }: Scene, jointsRad: readonly number[]): Clearance[] {
+  const all = fingerCapsules(robot, jointsRad);
+  const count = all.length / robot.fingerYawsRad.length;
+  const fingers = robot.fingerYawsRad.map((_, f) => all.slice(f * count, (f + 1) * count));
   const toNextM = fingers.map((own, f) => {
     const next = fingers[(f + 1) % fingers.length];
     return least(own, (a) => least(next, (b) => gapM(a, b)));
   });
   return fingers.map((own, f) => ({
     tableM: least(own, ({ fromM, toM, radiusM }) => Math.min(fromM[2], toM[2]) - radiusM),
-    barrierM: least(own, ({ fromM, toM, radiusM }) => Math.min(toBarrierM(fromM), toBarrierM(toM)) - radiusM),
+    barrierM: least(
+      own,
+      ({ fromM, toM, radiusM }) => Math.min(toBarrierM(arena, fromM), toBarrierM(arena, toM)) - radiusM,
+    ),
     otherFingersM: Math.min(toNextM[f], toNextM[(f + fingers.length - 1) % fingers.length]),
     toPointM: (pointM) => least(own, (capsule) => gapM(capsule, { fromM: pointM, toM: pointM, radiusM: 0 })),
   }));
@@ -36,11 +41,10 @@ function least(capsules: readonly Capsule[], distanceM: (capsule: Capsule) => nu
   return capsules.reduce((leastM, capsule) => Math.min(leastM, distanceM(capsule)), Infinity);
 }
 
-/** Takes the cone to go on upwards, which errs on the safe side. */
-function toBarrierM([x, y, z]: Vector): number {
-  const [, low, high] = BARRIER_PROFILE;
-  const flare = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
-  return (low.radiusM + flare * Math.max(z - low.heightM, 0) - Math.hypot(x, y)) / Math.hypot(1, flare);
+/** Takes the barrier to go on upwards, which errs on the safe side. */
+function toBarrierM(arena: Arena, [x, y, z]: Vector): number {
+  const { radiusM, flare } = barrierAt(arena, z);
+  return (radiusM - Math.hypot(x, y)) / Math.hypot(1, flare);
 }
 
 /** Finds the nearest points of the two lines, and then holds each in turn to its segment. */

@@ -5,8 +5,10 @@
  *
  * `links` is the torque that the published masses take. It is the only term of known size, so it sets the scale of the rest.
  */
+
 import { Random } from "../compute/random.js";
 import { outOf, plus } from "../compute/vector.js";
+import type { RobotModel } from "../robot/models/model.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
 import { fingerDynamics } from "../sim/fast/physics/finger-dynamics.js";
 import { gravityTorques } from "../sim/gravity.js";
@@ -61,11 +63,16 @@ export class JointEquations {
   }
 }
 
-export function addEquations(knots: readonly Knot[], block: number, joints: readonly JointEquations[]): void {
+export function addEquations(
+  robot: RobotModel,
+  knots: readonly Knot[],
+  block: number,
+  joints: readonly JointEquations[],
+): void {
   const loaded = knots.map((knot) => ({
     ...knot,
     linksNm: linkTorques(knot),
-    gravityNm: weightTorques(knot),
+    gravityNm: weightTorques(robot, knot),
   }));
   for (let from = 0; from + WINDOW.length <= knots.length; from += WINDOW_STRIDE) {
     const window = loaded.slice(from, from + WINDOW.length);
@@ -112,8 +119,8 @@ function linkTorques({ positionRad, velocityRadS, accelerationRadS2, direction, 
   });
 }
 
-function weightTorques({ positionRad }: Knot): Float64Array {
+function weightTorques(robot: RobotModel, { positionRad }: Knot): Float64Array {
   const torquesNm = new Float64Array(positionRad.length);
-  gravityTorques(positionRad, torquesNm);
+  gravityTorques(robot, positionRad, torquesNm);
   return torquesNm;
 }

@@ -1,6 +1,7 @@
 import type { CallOptions, RobotInfo, TriFingerPlatformFrontend } from "../client/index.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
+import { sceneFor } from "../robot/scene.js";
 import { clearances } from "./clearance.js";
 import { approach, excitation, SWEEPS } from "./excitation.js";
 
@@ -61,17 +62,13 @@ export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOp
 }
 
 /** The motion is safe only on the robot that it was made for. */
-function checkRig({
-  jointCount,
-  jointNames,
-  initialPositionRad,
-  softLowerRad,
-  softUpperRad,
-}: RobotInfo): void {
+function checkRig(info: RobotInfo): void {
+  const { jointCount, jointNames, initialPositionRad, softLowerRad, softUpperRad } = info;
+  const scene = sceneFor(info, "none", "excite");
   const refuse = (reason: string): never => {
     throw new UnsupportedError(`this motion is made for a TriFingerPro, and ${reason}; nothing was moved`);
   };
-  if (jointCount !== SCENE_JOINTS) refuse(`this rig has ${jointCount} joint(s), not ${SCENE_JOINTS}`);
+  if (jointCount !== ROBOT_JOINTS) refuse(`this rig has ${jointCount} joint(s), not ${ROBOT_JOINTS}`);
   for (const [j, name] of jointNames.entries()) {
     const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
     if (lowRad < softLowerRad[j] || highRad > softUpperRad[j])
@@ -79,7 +76,7 @@ function checkRig({
   }
   const way = [...approach(initialPositionRad, BATCH_S)];
   const gapsM = way
-    .flatMap(clearances)
+    .flatMap((jointsRad) => clearances(scene, jointsRad))
     .flatMap((finger) => [finger.tableM, finger.barrierM, finger.otherFingersM]);
   if (Math.min(...gapsM) <= 0) refuse("from this initial_position_rad its fingers would collide");
 }

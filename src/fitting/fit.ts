@@ -1,11 +1,13 @@
 /** Identifies one robot's joints from its recording. docs/fitting.md explains the method. */
+
 import { fitsProLinks } from "../can/emulator/mechanism.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import { PHYSICS_FORMAT, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
 import { countOf } from "../recording/describe.js";
 import { configOf, type Progress, type Recording } from "../recording/index.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
 import { NOMINAL_PHYSICS, type Physics } from "../robot/physics.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
+import { type Scene, sceneFor } from "../robot/scene.js";
 import { ContactWatch } from "./contact.js";
 import { addEquations, EQUATION_S, JointEquations } from "./equations.js";
 import { estimateJoint, type JointEstimates, KEYS, type Reason } from "./estimates.js";
@@ -49,7 +51,8 @@ const NOTHING_DETERMINED: Readonly<Record<Reason, string>> = {
 export async function fitRecording(recording: Recording, onProgress?: Progress): Promise<Fit> {
   checkRig(recording);
   checkLength(recording);
-  const equations = await gatherEquations(recording, (done) => onProgress?.(FITTING_SHARE * done));
+  const scene = sceneFor(recording.header.robot, "cube", "fit");
+  const equations = await gatherEquations(recording, scene, (done) => onProgress?.(FITTING_SHARE * done));
   const joints = recording.header.robot.jointNames.map((name, j) => ({
     name,
     usedS: equations[j].free * EQUATION_S,
@@ -59,21 +62,28 @@ export async function fitRecording(recording: Recording, onProgress?: Progress):
 
   const lists = KEYS.map((key) => [key, joints.map(({ estimates }) => estimates[key].value)]);
   const physics: PhysicsKeys = { physics_format: PHYSICS_FORMAT, ...Object.fromEntries(lists) };
-  const [before, after] = await predictionErrors(recording, [NOMINAL_PHYSICS, physicsFrom(physics)], (done) =>
-    onProgress?.(FITTING_SHARE + (1 - FITTING_SHARE) * done),
+  const [before, after] = await predictionErrors(
+    recording,
+    scene,
+    [NOMINAL_PHYSICS, physicsFrom(physics)],
+    (done) => onProgress?.(FITTING_SHARE + (1 - FITTING_SHARE) * done),
   );
   return { physics, joints, before, after };
 }
 
-async function gatherEquations(recording: Recording, onProgress: Progress): Promise<JointEquations[]> {
+async function gatherEquations(
+  recording: Recording,
+  scene: Scene,
+  onProgress: Progress,
+): Promise<JointEquations[]> {
   const { jointNames, periodS } = recording.header.robot;
   const joints = jointNames.map(() => new JointEquations());
-  const contacts = new ContactWatch();
+  const contacts = new ContactWatch(scene);
   let unbrokenS = 0;
   for await (const { block, samples } of readStretches(recording, "fitted", onProgress)) {
     if (samples.length * periodS < LEAST_STRETCH_S) continue;
     unbrokenS += samples.length * periodS;
-    addEquations(knotsOf(samples, periodS, contacts), block, joints);
+    addEquations(scene.robot, knotsOf(samples, periodS, contacts), block, joints);
   }
   if (unbrokenS >= LEAST_UNBROKEN_S) return joints;
   return refuse(
@@ -84,12 +94,15 @@ async function gatherEquations(recording: Recording, onProgress: Progress): Prom
 
 async function predictionErrors(
   recording: Recording,
+  scene: Scene,
   candidates: readonly Physics[],
   onProgress: Progress,
 ): Promise<PredictionError[]> {
   const { periodS } = recording.header.robot;
-  const predictors = await Promise.all(candidates.map((physics) => Predictor.create(physics, periodS)));
-  const contacts = new ContactWatch();
+  const predictors = await Promise.all(
+    candidates.map((physics) => Predictor.create(scene, physics, periodS)),
+  );
+  const contacts = new ContactWatch(scene);
   try {
     for await (const { samples } of readStretches(recording, "held out", onProgress)) {
       const knots = knotsOf(samples, periodS, contacts);
@@ -104,7 +117,7 @@ async function predictionErrors(
 function checkRig(recording: Recording): void {
   const { jointNames, hardware, periodS } = recording.header.robot;
   const only = "fit knows only the TriFingerPro's links";
-  if (jointNames.length !== SCENE_JOINTS)
+  if (jointNames.length !== ROBOT_JOINTS)
     refuse(recording, `is from another rig, with ${countOf(jointNames.length, "joint")}; ${only}`);
   if (hardware && !fitsProLinks(configOf(recording.header)))
     refuse(recording, `is from another rig, which homes or stands as no TriFingerPro can; ${only}`);

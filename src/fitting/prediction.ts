@@ -1,6 +1,6 @@
-import { createObservation, JOINTS_PER_FINGER } from "../robot/observation.js";
+import { createObservation, JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
 import type { Physics } from "../robot/physics.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
+import type { Scene } from "../robot/scene.js";
 import { createMujocoSimulator, type MujocoSimulator } from "../sim/mujoco/mujoco.js";
 import { KNOT_S, type Knot } from "./knots.js";
 import type { Sample } from "./stretches.js";
@@ -17,13 +17,13 @@ export interface PredictionError {
 /** Starts MuJoCo in recorded states and gives it the measured torques, with no feedback to hide its errors. */
 export class Predictor {
   readonly #simulator: MujocoSimulator;
-  readonly #observation = createObservation(SCENE_JOINTS);
-  readonly #torqueNm = new Float64Array(SCENE_JOINTS);
-  readonly #squaresRad2 = Array<number>(SCENE_JOINTS).fill(0);
-  readonly #counts = Array<number>(SCENE_JOINTS).fill(0);
+  readonly #observation = createObservation(ROBOT_JOINTS);
+  readonly #torqueNm = new Float64Array(ROBOT_JOINTS);
+  readonly #squaresRad2 = Array<number>(ROBOT_JOINTS).fill(0);
+  readonly #counts = Array<number>(ROBOT_JOINTS).fill(0);
 
-  static async create(physics: Physics, periodS: number): Promise<Predictor> {
-    const rig = { jointCount: SCENE_JOINTS, object: "none", intangible: true } as const;
+  static async create(scene: Scene, physics: Physics, periodS: number): Promise<Predictor> {
+    const rig = { jointCount: ROBOT_JOINTS, scene: { ...scene, objects: [] }, intangible: true } as const;
     return new Predictor(await createMujocoSimulator({ ...rig, periodS, physics }));
   }
 

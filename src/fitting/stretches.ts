@@ -1,8 +1,9 @@
 /** Cuts a recording into short stretches of evenly spaced samples, one stretch in memory at a time. */
+
 import type { Vector } from "../camera/vector.js";
 import { ErrorStatus } from "../gen/trifinger/v1/step.js";
 import type { Progress, RecordedStep, Recording } from "../recording/index.js";
-import { POSE_LENGTH } from "../robot/scene.js";
+import { POSE_LENGTH } from "../robot/snapshot.js";
 
 export interface Sample {
   readonly positionRad: readonly number[];

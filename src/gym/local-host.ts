@@ -11,5 +11,9 @@ export async function localEnvironmentHost(taskPaths: readonly string[]): Promis
   const unheard = (): void => {};
   const source = { config, rig, driver: "sim", taskPaths };
   const worlds = new PrivateWorlds(source, undefined, unheard);
-  return new EnvironmentHost(await Catalogue.load(source), worlds, new Cameras(rig, undefined, unheard));
+  return new EnvironmentHost(
+    await Catalogue.load(source),
+    worlds,
+    new Cameras(rig, config, undefined, unheard),
+  );
 }

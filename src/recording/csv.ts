@@ -1,5 +1,5 @@
 import type { Action, ObjectPose } from "../gen/trifinger/v1/step.js";
-import { POSE_LENGTH } from "../robot/scene.js";
+import { POSE_LENGTH } from "../robot/snapshot.js";
 import type { RecordedRun } from "./contents.js";
 import type { RecordedStep, Recording } from "./recording.js";
 import type { Progress } from "./scan.js";

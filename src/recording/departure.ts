@@ -1,5 +1,5 @@
 import type { Measurement } from "../robot/measurement.js";
-import { POSE_LENGTH } from "../robot/scene.js";
+import { POSE_LENGTH } from "../robot/snapshot.js";
 import type { RecordedStep } from "./recording.js";
 
 export interface JointDeparture {

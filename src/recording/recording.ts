@@ -15,7 +15,7 @@ export interface RecordedStep extends Step {
   desiredAction: Action;
   appliedAction: Action;
   status: Status;
-  /** Each object's true position and orientation, as in a scene. Empty if the driver did not know them. */
+  /** Each object's true position and orientation, as in a snapshot. Empty if the driver did not know them. */
   objectPoses: number[];
 }
 

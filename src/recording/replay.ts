@@ -6,8 +6,8 @@ import { LockstepEngine } from "../backend/lockstep.js";
 import type { Client } from "../backend/run-control.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
 import type { RobotConfig } from "../robot/config.js";
-import type { PlainPose } from "../robot/pose.js";
-import { POSE_LENGTH } from "../robot/scene.js";
+import type { ObjectKind } from "../robot/scene.js";
+import { posesIn } from "../robot/snapshot.js";
 import { Phase } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import type { WorldStart } from "../robot/world-start.js";
@@ -50,7 +50,7 @@ const BATCH_STEPS = 250;
 
 /** Sends each run's desired actions through the same step and safety function, with no correction on the way. */
 export async function replay(recording: Recording, options: ReplayOptions): Promise<ReplayReport> {
-  const { robot: recorded } = recording.header;
+  const { robot: recorded, scene } = recording.header;
   const robot = await startRobot(options);
   const stepCount = options.runs.reduce((sum, run) => sum + run.steps, 0);
   const total = new Departure(recorded.jointNames);
@@ -60,7 +60,11 @@ export async function replay(recording: Recording, options: ReplayOptions): Prom
     let stopped: string | undefined;
     for await (const batch of batchesBeforeGap(recording.steps(run.run))) {
       const start =
-        own.steps > 0 ? undefined : recorded.hardware ? startAt(batch[0]) : JSON.parse(run.worldStartJson);
+        own.steps > 0
+          ? undefined
+          : recorded.hardware
+            ? startAt(batch[0], scene)
+            : JSON.parse(run.worldStartJson);
       if (options.replacesPhysics && start?.physics) start.physics.base = undefined;
       const failure = await simulate(robot, batch, start);
       for (const step of batch.slice(0, robot.link.series.completed - own.steps)) {
@@ -130,17 +134,11 @@ async function* batchesBeforeGap(steps: AsyncIterable<RecordedStep>): AsyncGener
 }
 
 /** Hardware follows no `WorldStart`, so the simulator begins where it was first observed. */
-function startAt({ observation, objectPoses, camera }: RecordedStep): WorldStart {
-  const poses: PlainPose[] = [];
-  for (let at = 0; at < objectPoses.length; at += POSE_LENGTH) {
-    poses.push({
-      position: objectPoses.slice(at, at + 3),
-      orientation: objectPoses.slice(at + 3, at + POSE_LENGTH),
-    });
-  }
+function startAt({ observation, objectPoses, camera }: RecordedStep, object?: ObjectKind): WorldStart {
+  const poses = posesIn(objectPoses);
   const seen = camera?.objectPose?.confidence ? camera.objectPose : undefined;
   return {
     positionRad: observation.position,
-    ...(poses.length > 1 ? { dicePoses: poses } : { objectPose: poses[0] ?? seen }),
+    ...(object === "dice" ? { dicePoses: poses } : { objectPose: poses[0] ?? seen }),
   };
 }

@@ -114,8 +114,15 @@ export interface TimingConfig {
   readonly cpuAffinity: readonly number[];
 }
 
+/** The TriFingers whose geometry is known. */
+export const MODEL_NAMES = ["pro"] as const;
+export type ModelName = (typeof MODEL_NAMES)[number];
+
 /** A checked robot configuration. Plain data, so that it can cross threads. */
 export interface RobotConfig {
+  readonly robotModel: ModelName | "other";
+  /** How far the upper joints' axes are above the table. 0 for a robot whose model is "other". */
+  readonly baseHeightM: number;
   readonly jointCount: number;
   readonly initialPositionRad: readonly number[];
   readonly limits: SafetyLimits;

@@ -2,9 +2,10 @@ import { createRequire } from "node:module";
 import type { MathJsInstance } from "mathjs";
 import { InvalidArgumentError } from "../common/errors.js";
 import type { SafetyLimits } from "./config.js";
-import { FINGER_BASE_M, FINGER_YAWS_RAD, MIDDLE_ORIGIN_M } from "./geometry.js";
-import { LOWER_LENGTH_M, MIDDLE_LENGTH_M, PLANE_OFFSET_M, tipJacobians, tipPositions } from "./kinematics.js";
+import { tipJacobians, tipPositions } from "./kinematics.js";
+import type { RobotModel } from "./models/model.js";
 import { fingerCount, JOINTS_PER_FINGER } from "./observation.js";
+import { planarArm } from "./planar-arm.js";
 import { clamp } from "./safety.js";
 
 // mathjs's main entry is over a thousand modules. Its exported single-file build loads several times
@@ -30,6 +31,7 @@ const JOINTS = [0, 1, 2];
 
 /** One finger's task, turned about z so that it is the first finger's. */
 interface Reach {
+  readonly robot: RobotModel;
   readonly targetM: readonly number[];
   readonly lowerRad: readonly number[];
   readonly upperRad: readonly number[];
@@ -45,6 +47,7 @@ const hessian = new Float64Array(9);
  * Where several poses reach a target, the one nearest to the guess wins. Collisions are not considered.
  */
 export function inverseKinematics(
+  robot: RobotModel,
   tipsM: ArrayLike<number>,
   guessRad: ArrayLike<number>,
   limits: Pick<SafetyLimits, "softLowerRad" | "softUpperRad">,
@@ -59,7 +62,7 @@ export function inverseKinematics(
   const guess = checked("initial_guess", guessRad, jointCount, "one for each joint").map((angle) =>
     clamp(angle, -HORIZON_RAD, HORIZON_RAD),
   );
-  const fingers = FINGER_YAWS_RAD.slice(0, fingerCount(jointCount));
+  const fingers = robot.fingerYawsRad.slice(0, fingerCount(jointCount));
   const part = (values: ArrayLike<number>, finger: number): number[] =>
     JOINTS.map((j) => values[JOINTS_PER_FINGER * finger + j]);
 
@@ -67,10 +70,10 @@ export function inverseKinematics(
     const targetM = undoYaw(part(targets, finger), yawRad);
     const lowerRad = part(limits.softLowerRad, finger);
     const upperRad = part(limits.softUpperRad, finger);
-    return solveFinger({ targetM, lowerRad, upperRad }, part(guess, finger));
+    return solveFinger({ robot, targetM, lowerRad, upperRad }, part(guess, finger));
   });
   const reached = new Float64Array(jointCount);
-  tipPositions(jointPositions, reached);
+  tipPositions(robot, jointPositions, reached);
   const misses = targets.map((target, i) => target - reached[i]);
   return { jointPositions, errorsM: fingers.map((_, finger) => Math.hypot(...part(misses, finger))) };
 }
@@ -94,14 +97,14 @@ function undoYaw(pointM: readonly number[], yawRad: number): number[] {
 function solveFinger(reach: Reach, guessRad: readonly number[]): number[] {
   const limited = (pose: readonly number[]): number[] =>
     pose.map((angle, j) => limitAngle(reach, j, angle, guessRad[j]));
-  const poses = closedFormPoses(reach.targetM).map(limited);
+  const poses = closedFormPoses(reach).map(limited);
   const exact = poses.filter((pose) => missM(reach, pose) < REACHED_M);
   if (exact.length > 0) return least(exact, (pose) => Math.hypot(...pose.map((q, j) => q - guessRad[j])));
 
   // Out of reach. The limits give the distance several local minima, so start on their faces and corners too.
   const faces = [reach.lowerRad[0], reach.upperRad[0]]
     .filter(Number.isFinite)
-    .flatMap((upperRad) => planarPoses(reach.targetM, upperRad).map(limited));
+    .flatMap((upperRad) => planarPoses(reach, upperRad).map(limited));
   const corners = Array.from({ length: 8 }, (_, bits) =>
     JOINTS.map((j) => ((bits >> j) & 1 ? reach.upperRad[j] : reach.lowerRad[j])),
   ).filter((corner) => corner.every(Number.isFinite));
@@ -114,26 +117,28 @@ function solveFinger(reach: Reach, guessRad: readonly number[]): number[] {
 }
 
 /** The four poses that reach the target if there are no limits, or stretch towards it if it is too far. */
-function closedFormPoses(targetM: readonly number[]): number[][] {
-  const x = targetM[0] - FINGER_BASE_M[0];
-  const z = targetM[2] - FINGER_BASE_M[2];
+function closedFormPoses(reach: Reach): number[][] {
+  const { targetM } = reach;
+  const { baseM, planeOffsetM } = planarArm(reach.robot);
+  const x = targetM[0] - baseM[0];
+  const z = targetM[2] - baseM[2];
   // Turning about y keeps the distance from that axis, which fixes the depth in the arm's plane.
-  const depth = Math.sqrt(Math.max(0, x * x + z * z - PLANE_OFFSET_M ** 2));
+  const depth = Math.sqrt(Math.max(0, x * x + z * z - planeOffsetM ** 2));
   return [depth, -depth].flatMap((down) =>
-    planarPoses(targetM, Math.atan2(-z, x) - Math.atan2(down, PLANE_OFFSET_M)),
+    planarPoses(reach, Math.atan2(-z, x) - Math.atan2(down, planeOffsetM)),
   );
 }
 
 /** The two poses that come nearest to the target with the upper joint at a given angle. */
-function planarPoses(targetM: readonly number[], upperRad: number): number[][] {
-  const [x, baseY, z] = targetM.map((value, axis) => value - FINGER_BASE_M[axis]);
-  const y = baseY - MIDDLE_ORIGIN_M[1];
+function planarPoses({ robot, targetM }: Reach, upperRad: number): number[][] {
+  const { baseM, shoulderM, middleLengthM, lowerLengthM } = planarArm(robot);
+  const [x, baseY, z] = targetM.map((value, axis) => value - baseM[axis]);
+  const y = baseY - shoulderM;
   const down = -x * Math.sin(upperRad) - z * Math.cos(upperRad);
   const cosine =
-    (y * y + down * down - MIDDLE_LENGTH_M ** 2 - LOWER_LENGTH_M ** 2) /
-    (2 * MIDDLE_LENGTH_M * LOWER_LENGTH_M);
+    (y * y + down * down - middleLengthM ** 2 - lowerLengthM ** 2) / (2 * middleLengthM * lowerLengthM);
   const bend = Math.acos(clamp(cosine, -1, 1));
-  const lead = Math.atan2(LOWER_LENGTH_M * Math.sin(bend), MIDDLE_LENGTH_M + LOWER_LENGTH_M * Math.cos(bend));
+  const lead = Math.atan2(lowerLengthM * Math.sin(bend), middleLengthM + lowerLengthM * Math.cos(bend));
   return [-1, 1].map((sign) => [upperRad, Math.atan2(y, down) - sign * lead, sign * bend]);
 }
 
@@ -181,9 +186,9 @@ function polish(reach: Reach, start: number[]): number[] {
 }
 
 /** Sets `slope` and `hessian` to the derivatives of half the squared distance to the target. */
-function differentiate({ targetM }: Reach, pose: readonly number[]): void {
-  tipPositions(pose, tip);
-  tipJacobians(pose, jacobian);
+function differentiate({ robot, targetM }: Reach, pose: readonly number[]): void {
+  tipPositions(robot, pose, tip);
+  tipJacobians(robot, pose, jacobian);
   const ex = tip[0] - targetM[0];
   const ey = tip[1] - targetM[1];
   const ez = tip[2] - targetM[2];
@@ -203,8 +208,8 @@ function differentiate({ targetM }: Reach, pose: readonly number[]): void {
   }
 }
 
-function missM({ targetM }: Reach, pose: readonly number[]): number {
-  tipPositions(pose, tip);
+function missM({ robot, targetM }: Reach, pose: readonly number[]): number {
+  tipPositions(robot, pose, tip);
   return Math.hypot(tip[0] - targetM[0], tip[1] - targetM[1], tip[2] - targetM[2]);
 }
 

@@ -8,7 +8,9 @@ export interface CameraFrame {
   readonly objectPose: Pose;
   /** In [0, 1]; 0 when the object was not found. */
   confidence: number;
-  /** The scene when it was captured, from which its pixels can be drawn. Empty without `traits.scene`. */
+  /** The joints and objects at the capture, from which its pixels can be drawn. Empty without `traits.scene`. */
+  readonly snapshot: Float64Array;
+  /** @deprecated The same array as `snapshot`. */
   readonly scene: Float64Array;
 }
 
@@ -18,6 +20,6 @@ export interface Measurement {
   readonly timestampMs: number;
   readonly robot: Observation;
   readonly camera: CameraFrame;
-  /** Where the objects truly are now, as in a scene: position and orientation of each. Only a simulator knows. */
+  /** Where the objects truly are now, as in a snapshot: position and orientation of each. Only a simulator knows. */
   readonly objectPoses: Float64Array;
 }

@@ -29,3 +29,14 @@ export const OBJECT_LISTS = {
   dice: Array<SceneObject>(25).fill(DIE),
   none: [],
 } satisfies Record<string, readonly SceneObject[]>;
+
+/** Of a box, in its own frame. */
+// biome-ignore format: a table
+export const FACE_NORMALS: readonly Vector3[] = [[1, 0, 0], [-1, 0, 0], [0, 1, 0], [0, -1, 0], [0, 0, 1], [0, 0, -1]];
+
+/** In the order of `FACE_NORMALS`. */
+export const faceColors = ({ colors }: SceneObject): string[] =>
+  FACE_NORMALS.map((_, face) => colors[face % colors.length]);
+
+/** Its longest side. */
+export const widthOf = ({ sizeM }: SceneObject): number => Math.max(...sizeM);

@@ -29,6 +29,8 @@ export const TIP_SPAN_N = 5;
 export const tipReading = (forceN: number): number => Math.min(1, TIP_READING_AT_REST + forceN / TIP_SPAN_N);
 
 export const JOINTS_PER_FINGER = 3;
+/** Of the whole robot. A rig with fewer has no arena. */
+export const ROBOT_JOINTS = 3 * JOINTS_PER_FINGER;
 
 /** Rigs of one or two joints have no fingertip. */
 export function fingerCount(jointCount: number): number {

@@ -1,6 +1,8 @@
 // The physical values that are not published, and differ between robots. docs/simulation.md gives the reason for each.
 
-import { SCENE_JOINTS } from "./scene.js";
+import { ROBOT_JOINTS } from "./observation.js";
+
+export const GRAVITY_M_S2 = 9.81;
 
 /** A rotor of about 5e-6 kg·m², seen through the 9:1 belts. */
 export const ROTOR_INERTIA_KG_M2 = 4e-4;
@@ -32,7 +34,7 @@ export interface Physics {
   readonly beltNmPerRad?: readonly number[];
 }
 
-const everyJoint = (value: number): number[] => Array(SCENE_JOINTS).fill(value);
+const everyJoint = (value: number): number[] => Array(ROBOT_JOINTS).fill(value);
 
 export const NOMINAL_PHYSICS: Physics = {
   friction: {

@@ -1,4 +1,5 @@
 import type { RobotConfig } from "./config.js";
+import { PRO } from "./models/pro.js";
 
 const perFinger = (upper: number, middle: number, lower: number): number[] =>
   [0, 1, 2].flatMap(() => [upper, middle, lower]);
@@ -7,6 +8,8 @@ const INITIAL_POSITION_RAD = perFinger(0, 0.9, -1.7);
 
 /** The configuration in force when no file is given. */
 export const TRIFINGER_PRO: RobotConfig = {
+  robotModel: "pro",
+  baseHeightM: PRO.fingerBaseM[2],
   jointCount: 9,
   initialPositionRad: INITIAL_POSITION_RAD,
   limits: {

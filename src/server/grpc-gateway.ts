@@ -59,7 +59,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections(options.maxConnections ?? DEFAULT_MAX_CONNECTIONS);
   const { driver, taskPaths, workers, rig = DEFAULT_RIG } = options;
-  const cameras = new Cameras(rig, frontend.steps.published, report);
+  const cameras = new Cameras(rig, link.config, frontend.steps.published, report);
   const context: ServiceContext = {
     frontend,
     access: new Access(options.tokens),
@@ -69,8 +69,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     report,
     recordingStatus: () => recorder?.status,
   };
-  const tracking =
-    options.track && (await CubeTracking.start(frontend, { rig, colors: options.track }, report));
+  const tracking = options.track && (await CubeTracking.start(frontend, rig, options.track, report));
 
   const { physics, boardNoise } = options;
   const source = {

@@ -1,4 +1,4 @@
-import type { Driver, DriverTraits, Snapshots } from "../backend/driver.js";
+import type { Driver, DriverTraits, SavedWorlds } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
@@ -9,7 +9,7 @@ import type { Simulator } from "./simulator.js";
 /** Makes a robot of any simulator. */
 export class SimulatedDriver implements Driver {
   readonly traits: DriverTraits;
-  readonly snapshots?: Snapshots;
+  readonly snapshots?: SavedWorlds;
   readonly #simulator: Simulator;
   readonly #initialPositionRad: readonly number[];
   readonly #camera: SimulatedCamera;
@@ -28,8 +28,8 @@ export class SimulatedDriver implements Driver {
     if (save && simulator.restore) {
       this.snapshots = {
         save: () => this.#resumeFrom ?? [save(), ...this.#camera.save()],
-        resumeAtNextReset: (snapshot) => {
-          this.#resumeFrom = snapshot;
+        resumeAtNextReset: (saved) => {
+          this.#resumeFrom = saved;
         },
       };
     }

@@ -6,10 +6,11 @@ import type { Client } from "../backend/run-control.js";
 import type { StepRecord } from "../backend/step-record.js";
 import { CameraError, RunEndedError } from "../common/errors.js";
 import type { ActionInput } from "../robot/action.js";
-import { CUBE_WIDTH_M, type Vector3 } from "../robot/geometry.js";
 import { inverseKinematics } from "../robot/inverse-kinematics.js";
 import { tipPositions } from "../robot/kinematics.js";
+import type { Vector3 } from "../robot/models/model.js";
 import type { PlainPose } from "../robot/pose.js";
+import { type Scene, sceneFor } from "../robot/scene.js";
 import { gravityTorques } from "../sim/gravity.js";
 import { CONFIDENT } from "../tracking/estimate.js";
 import { CENTERED_M, planStroke, waitingTipsM } from "./sweep.js";
@@ -23,8 +24,8 @@ const GLANCE_S = 0.05;
 const TIP_SPEED_M_S = 0.25;
 /** Between points this near, a straight line of the joints is as good as one of the tip. */
 const KNOT_M = 0.01;
-/** The cube lies flat if its centre is below this. */
-const LYING_M = CUBE_WIDTH_M / 2 + 0.015;
+/** The cube lies flat if its centre is less than this above its resting height. */
+const LYING_M = 0.015;
 
 /** One run that looks for the cube and pushes it, in turns, until the cameras see it near the table's centre. */
 export class Recentering {
@@ -33,6 +34,7 @@ export class Recentering {
   readonly #batchSteps: number;
   readonly #cancellation: Cancellation | undefined;
   readonly #periodS: number;
+  readonly #scene: Scene;
   #jointsRad: readonly number[];
   #run = 0;
   #lastStep = 0;
@@ -45,6 +47,7 @@ export class Recentering {
     this.#client = client;
     this.#batchSteps = batchSteps;
     this.#cancellation = cancellation;
+    this.#scene = sceneFor(robot.link.config, "cube", "recenter");
     this.#periodS = robot.link.config.timing.periodUs / 1e6;
     this.#jointsRad = robot.link.config.initialPositionRad;
   }
@@ -54,10 +57,10 @@ export class Recentering {
     // The fingers stay at their start if the cube is in place, or if the cameras have stalled.
     await this.#moveJoints(this.#jointsRad, 1);
     let cube = (await this.#look()) ?? (await this.#find());
-    for (let strokes = 0; !isCentered(cube); strokes++) {
+    for (let strokes = 0; !isCentered(this.#scene, cube); strokes++) {
       if (strokes === MAX_STROKES) throw stuck(cube);
-      const { finger, pathM } = planStroke(cube);
-      const waitingM = waitingTipsM(this.#turn);
+      const { finger, pathM } = planStroke(this.#scene, cube);
+      const waitingM = waitingTipsM(this.#scene, this.#turn);
       await this.#moveTips(waitingM);
       for (const tipM of pathM) await this.#moveTips(waitingM.with(finger, tipM));
       cube = await this.#find();
@@ -66,7 +69,7 @@ export class Recentering {
 
   async #find(): Promise<PlainPose> {
     for (let looks = 0; looks < MAX_LOOKS; looks++, this.#turn++) {
-      await this.#moveTips(waitingTipsM(this.#turn));
+      await this.#moveTips(waitingTipsM(this.#scene, this.#turn));
       const cube = await this.#look();
       if (cube) return cube;
     }
@@ -108,13 +111,18 @@ export class Recentering {
   /** Along straight lines. */
   async #moveTips(tipsM: readonly Vector3[]): Promise<void> {
     const fromM = new Float64Array(this.#jointsRad.length);
-    tipPositions(this.#jointsRad, fromM);
+    tipPositions(this.#scene.robot, this.#jointsRad, fromM);
     const waysM = tipsM.map((tipM, finger) => tipM.map((toM, axis) => toM - fromM[3 * finger + axis]));
     const lengthM = Math.max(...waysM.map((wayM) => Math.hypot(...wayM)));
     const knots = Math.ceil(lengthM / KNOT_M);
     for (let knot = 1; knot <= knots; knot++) {
       const targetsM = waysM.flat().map((wayM, i) => fromM[i] + (wayM * knot) / knots);
-      const { jointPositions } = inverseKinematics(targetsM, this.#jointsRad, this.#robot.link.config.limits);
+      const { jointPositions } = inverseKinematics(
+        this.#scene.robot,
+        targetsM,
+        this.#jointsRad,
+        this.#robot.link.config.limits,
+      );
       await this.#moveJoints(jointPositions, Math.ceil(lengthM / knots / TIP_SPEED_M_S / this.#periodS));
     }
   }
@@ -122,7 +130,7 @@ export class Recentering {
   async #moveJoints(toRad: readonly number[], steps: number): Promise<void> {
     const fromRad = this.#jointsRad;
     const torque = new Float64Array(toRad.length);
-    gravityTorques(toRad, torque);
+    gravityTorques(this.#scene.robot, toRad, torque);
     const path = Array.from({ length: steps }, (_, i): ActionInput => {
       return { torque, position: fromRad.map((rad, j) => rad + ((toRad[j] - rad) * (i + 1)) / steps) };
     });
@@ -140,8 +148,8 @@ export class Recentering {
   }
 }
 
-const isCentered = ({ position: [x, y, z] }: PlainPose): boolean =>
-  Math.hypot(x, y) <= CENTERED_M && z < LYING_M;
+const isCentered = ({ objects: [cube] }: Scene, { position: [x, y, z] }: PlainPose): boolean =>
+  Math.hypot(x, y) <= CENTERED_M && z < cube.sizeM[2] / 2 + LYING_M;
 
 function stuck({ position }: PlainPose): RunEndedError {
   const place = position.map((m) => m.toFixed(3)).join(", ");

@@ -1,14 +1,10 @@
 /** Where a fingertip goes to push a lying cube towards the table's centre. Geometry alone. */
-import {
-  BARRIER_PROFILE,
-  CUBE_WIDTH_M,
-  FINGER_YAWS_RAD,
-  TIP_RADIUS_M,
-  type Vector3,
-} from "../robot/geometry.js";
+import { barrierAt, type Vector3 } from "../robot/models/model.js";
+import { widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
 import { clamp } from "../robot/safety.js";
+import type { Scene } from "../robot/scene.js";
 
 export interface Stroke {
   readonly finger: number;
@@ -19,8 +15,6 @@ export interface Stroke {
 /** How near to the table's centre the cube is brought. This leaves 1 cm of the promised 5 for the tracker's error. */
 export const CENTERED_M = 0.04;
 
-/** From the cube's centre to that of a tip which touches a face. */
-const TOUCHING_M = CUBE_WIDTH_M / 2 + TIP_RADIUS_M;
 /** Room for the tracker's error. */
 const CLEARANCE_M = 0.012;
 const TRAVEL_HEIGHT_M = 0.105;
@@ -30,37 +24,42 @@ const PUSH_HEIGHT_M = 0.025;
 const STROKE_M = { least: 0.02, most: 0.09 };
 
 /** The middle of the third of the arena that a finger reaches. */
-const headingOf = (finger: number): number => Math.PI / 2 + FINGER_YAWS_RAD[finger];
+const headingOf = (yawRad: number): number => Math.PI / 2 + yawRad;
 
 /** Where the tips wait: above any cube, and out of each other's way. Odd and even turns hide different places. */
-export function waitingTipsM(turn: number): Vector3[] {
+export function waitingTipsM({ robot }: Scene, turn: number): Vector3[] {
   const asideRad = [-0.5, 0.4][turn % 2];
-  return FINGER_YAWS_RAD.map((_, finger) => {
-    const heading = headingOf(finger) + asideRad;
+  return robot.fingerYawsRad.map((yawRad) => {
+    const heading = headingOf(yawRad) + asideRad;
     return [0.15 * Math.cos(heading), 0.15 * Math.sin(heading), 0.12];
   });
 }
 
 /** Pushes the middle of the face that looks most nearly outwards, until the cube is level with the table's centre. */
-export function planStroke({ position: [x, y], orientation }: PlainPose): Stroke {
+export function planStroke(scene: Scene, { position: [x, y], orientation }: PlainPose): Stroke {
   const [xAxis, yAxis] = axesOf(orientation);
   const side = Math.abs(xAxis[2]) < Math.abs(yAxis[2]) ? xAxis : yAxis;
   const sideRad = Math.atan2(side[1], side[0]);
   const faceRad = sideRad + (Math.PI / 2) * Math.round((Math.atan2(y, x) - sideRad) / (Math.PI / 2));
   const [outX, outY] = [Math.cos(faceRad), Math.sin(faceRad)];
   const at = (outM: number, heightM: number): Vector3 =>
-    insideBarrier([x + outM * outX, y + outM * outY, heightM]);
+    insideBarrier(scene, [x + outM * outX, y + outM * outY, heightM]);
 
-  const behindM = TOUCHING_M + CLEARANCE_M;
-  const endM = TOUCHING_M - clamp(x * outX + y * outY, STROKE_M.least, STROKE_M.most);
+  const widthM = widthOf(scene.objects[0]);
+  // From the cube's centre to that of a tip which touches a face.
+  const touchingM = widthM / 2 + scene.robot.tipRadiusM;
+  const behindM = touchingM + CLEARANCE_M;
+  const endM = touchingM - clamp(x * outX + y * outY, STROKE_M.least, STROKE_M.most);
   const start = at(behindM, TRAVEL_HEIGHT_M);
-  const nearness = FINGER_YAWS_RAD.map((_, f) => Math.cos(Math.atan2(start[1], start[0]) - headingOf(f)));
+  const nearness = scene.robot.fingerYawsRad.map((yawRad) =>
+    Math.cos(Math.atan2(start[1], start[0]) - headingOf(yawRad)),
+  );
   return {
     finger: nearness.indexOf(Math.max(...nearness)),
     pathM: [
       start,
       // Behind a cube that touches the barrier, the tip slides down the barrier's slope, and so wedges the cube off it.
-      at(behindM, CUBE_WIDTH_M),
+      at(behindM, widthM),
       at(behindM, PUSH_HEIGHT_M),
       at(endM, PUSH_HEIGHT_M),
       at(endM + CLEARANCE_M, PUSH_HEIGHT_M),
@@ -70,10 +69,8 @@ export function planStroke({ position: [x, y], orientation }: PlainPose): Stroke
 }
 
 /** Moves a tip's centre inwards, if it would press on the barrier. */
-function insideBarrier([x, y, z]: Vector3): Vector3 {
-  const [, low, high] = BARRIER_PROFILE;
-  const slope = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
-  const wallM = low.radiusM + slope * Math.max(0, z - low.heightM);
-  const scale = Math.min(1, (wallM - TIP_RADIUS_M * Math.hypot(1, slope)) / Math.hypot(x, y));
+function insideBarrier({ robot, arena }: Scene, [x, y, z]: Vector3): Vector3 {
+  const { radiusM, flare } = barrierAt(arena, z);
+  const scale = Math.min(1, (radiusM - robot.tipRadiusM * Math.hypot(1, flare)) / Math.hypot(x, y));
   return [scale * x, scale * y, z];
 }

@@ -1,7 +1,9 @@
 /** Learns a cube's colours from unlabelled frames: fit the pose, read each face's colour there, and repeat. */
+
 import { hueTurnDeg, type Paint } from "../camera/paints.js";
 import { fingerCapsules } from "../camera/shapes.js";
 import { median } from "../camera/white-balance.js";
+import type { Scene } from "../robot/scene.js";
 import { sampleFaces } from "./confidence.js";
 import type { CubeColors } from "./cube-colors.js";
 import { CONFIDENT, type Estimate } from "./estimate.js";
@@ -35,14 +37,17 @@ interface Trial {
   readonly frames: readonly { readonly views: readonly View[]; readonly fit?: Estimate }[];
 }
 
-export function adaptColors({ rig, colors }: TrackerSetup, sightings: readonly Sighting[]): Adaptation {
+export function adaptColors(
+  { rig, scene, colors }: TrackerSetup,
+  sightings: readonly Sighting[],
+): Adaptation {
   const lenses = rig.map((camera) => new Lens(camera));
   const attempt = (tried: CubeColors): Trial => ({
     colors: tried,
     frames: sightings.map(({ pictures, jointsRad }) => {
-      const fingers = jointsRad ? fingerCapsules(jointsRad) : [];
+      const fingers = jointsRad ? fingerCapsules(scene.robot, jointsRad) : [];
       const views = lenses.map((lens, i) => new View(lens, pictures[i], tried, fingers));
-      return { views, fit: locate(views) };
+      return { views, fit: locate(scene, views) };
     }),
   });
 
@@ -52,11 +57,11 @@ export function adaptColors({ rig, colors }: TrackerSetup, sightings: readonly S
     const start = colors.map((paint) => ({ ...paint, hueDeg: (paint.hueDeg + turnDeg + 360) % 360 }));
     let trial = attempt(start);
     for (let round = 0; round < ROUNDS; round++) {
-      trial = attempt(measure(trial).map((paint, face) => paint ?? start[face]));
+      trial = attempt(measure(scene, trial).map((paint, face) => paint ?? start[face]));
     }
     if (best && scoreOf(trial) <= scoreOf(best)) continue;
     best = trial;
-    measured = measure(trial);
+    measured = measure(scene, trial);
     if (scoreOf(trial) >= GOOD_SCORE) break;
   }
   const adapted = attempt(measured.map((paint, face) => paint ?? colors[face]));
@@ -75,13 +80,13 @@ const scoreOf = ({ frames }: Trial): number =>
 const foundIn = ({ frames }: Trial): number =>
   frames.filter(({ fit }) => fit && fit.confidence >= CONFIDENT).length;
 
-function measure({ colors, frames }: Trial): (Paint | undefined)[] {
+function measure({ objects: [object] }: Scene, { colors, frames }: Trial): (Paint | undefined)[] {
   const leastConfidence = LEARNING_SHARE * Math.max(...frames.map(({ fit }) => fit?.confidence ?? 0));
   const seen = colors.map((): Paint[] => []);
   for (const { views, fit } of frames) {
     if (!fit || fit.confidence < leastConfidence) continue;
     for (const view of views) {
-      for (const { face, color, hidden } of sampleFaces(view, fit)) {
+      for (const { face, color, hidden } of sampleFaces(object, view, fit)) {
         const paint = hidden ? undefined : view.paints.paintOf(color);
         if (paint) seen[face].push(paint);
       }

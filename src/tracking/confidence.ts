@@ -1,8 +1,9 @@
 /** How far a fitted pose can be believed. Each way of being wrong has a measure, and a value at which it halves that. */
+
 import { type Face, facesOf, facing } from "../camera/cube-faces.js";
 import { hueTurnDeg } from "../camera/paints.js";
 import { minus, plus, scaled, type Vector } from "../camera/vector.js";
-import { CUBE_WIDTH_M } from "../robot/geometry.js";
+import { type SceneObject, widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { restingHeightM } from "../robot/rotation.js";
 import { type EdgeFit, MIN_FACING } from "./fit-edges.js";
@@ -31,23 +32,28 @@ type Doubts = typeof HALVES_AT;
 const GRID = [0.15, 0.38, 0.62, 0.85];
 /** Calibrations of real cameras disagree by up to about this. */
 const SLACK_M = 0.003;
-const SURROUNDINGS_M = 1.2 * CUBE_WIDTH_M;
+/** In widths of the cube. */
+const SURROUNDINGS = 1.2;
 const CLASH_DEG = 90;
 /** Counted as right in each view, so that one which sees next to nothing cannot spoil the rest. */
 const FREE_SPOTS = 40;
 const FREE_EDGES = 10;
 
 /** From 0 to 1. */
-export function confidenceOf(views: readonly View[], { pose, offsetsM, looseness }: EdgeFit): number {
+export function confidenceOf(
+  object: SceneObject,
+  views: readonly View[],
+  { pose, offsetsM, looseness }: EdgeFit,
+): number {
   const misfits = offsetsM.map(
     (found) => found.filter((offsetM) => Math.abs(offsetM) > SLACK_M).length / (found.length + FREE_EDGES),
   );
   const doubts: Doubts = {
-    ...faceDoubts(views, pose),
-    ...spotDoubts(views, pose),
+    ...faceDoubts(object, views, pose),
+    ...spotDoubts(object, views, pose),
     misfit: Math.max(...misfits),
     looseness,
-    sunkM: Math.max(0, restingHeightM(pose.orientation, CUBE_WIDTH_M) - pose.position[2]),
+    sunkM: Math.max(0, restingHeightM(pose.orientation, Math.min(...object.sizeM)) - pose.position[2]),
   };
   const names = Object.keys(doubts) as (keyof Doubts)[];
   return names.reduce((rest, name) => rest / (1 + (doubts[name] / HALVES_AT[name]) ** 4), 1) || 0;
@@ -63,10 +69,10 @@ export interface FaceSample {
 }
 
 /** What a view shows at points spread over the cube, clear of its edges. */
-export function sampleFaces(view: View, pose: PlainPose): FaceSample[] {
-  const isHidden = view.coverNear(pose.position, CUBE_WIDTH_M);
+export function sampleFaces(object: SceneObject, view: View, pose: PlainPose): FaceSample[] {
+  const isHidden = view.coverNear(pose.position, widthOf(object));
   const samples: FaceSample[] = [];
-  for (const [index, face] of facesOf(pose).entries()) {
+  for (const [index, face] of facesOf(object, pose).entries()) {
     const cosine = facing(face, view.originM);
     if (cosine < MIN_FACING) continue;
     for (const pointM of pointsOn(face)) {
@@ -83,11 +89,15 @@ function pointsOn({ cornersM: [corner, next, , last] }: Face): Vector[] {
   return GRID.flatMap((a) => GRID.map((b) => plus(corner, plus(scaled(u, a), scaled(v, b)))));
 }
 
-function faceDoubts(views: readonly View[], pose: PlainPose): Pick<Doubts, "missing" | "oneSided"> {
+function faceDoubts(
+  object: SceneObject,
+  views: readonly View[],
+  pose: PlainPose,
+): Pick<Doubts, "missing" | "oneSided"> {
   const seenByAxis = [0, 0, 0];
   let missed = 0;
   for (const view of views) {
-    for (const { face, color, area, hidden } of sampleFaces(view, pose)) {
+    for (const { face, color, area, hidden } of sampleFaces(object, view, pose)) {
       if (view.paints.allows(face, color)) seenByAxis[face >> 1] += area;
       else if (!hidden) missed += area;
     }
@@ -96,12 +106,16 @@ function faceDoubts(views: readonly View[], pose: PlainPose): Pick<Doubts, "miss
   return { missing: missed / (seen + missed), oneSided: 1 / (seen - Math.max(...seenByAxis)) };
 }
 
-function spotDoubts(views: readonly View[], pose: PlainPose): Pick<Doubts, "stray" | "clashing"> {
-  const faces = facesOf(pose);
+function spotDoubts(
+  object: SceneObject,
+  views: readonly View[],
+  pose: PlainPose,
+): Pick<Doubts, "stray" | "clashing"> {
+  const faces = facesOf(object, pose);
   let [spotCount, strayCount] = [0, 0];
   const clashing = views.map((view) => {
     const planes = faces.map((face) => edgePlanes(view.originM, face));
-    const spots = view.spots.near(pose.position, SURROUNDINGS_M);
+    const spots = view.spots.near(pose.position, SURROUNDINGS * widthOf(object));
     const strays = spots.filter(
       ({ face, rival, ray }) => missM(planes[face], ray) > SLACK_M && missM(planes[rival], ray) > SLACK_M,
     );

@@ -1,9 +1,10 @@
 /** The fine fit: it finds where each face's paint ends, to a fraction of a pixel, and moves the edges there. */
+
 import { facesOf, facing } from "../camera/cube-faces.js";
 import { colorAt } from "../camera/picture.js";
 import { project } from "../camera/projection.js";
 import { dot, minus, plus, scaled, unit, type Vector } from "../camera/vector.js";
-import { CUBE_WIDTH_M } from "../robot/geometry.js";
+import { type SceneObject, widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { type EdgePlane, edgePlanes, PoseStep, robustWeight } from "./pose-step.js";
 import type { View } from "./view.js";
@@ -34,21 +35,28 @@ export interface EdgeFit {
   readonly looseness: number;
 }
 
-export function fitEdges(views: readonly View[], start: PlainPose): EdgeFit {
-  let step = new PoseStep(start, DAMPING);
+export function fitEdges(object: SceneObject, views: readonly View[], start: PlainPose): EdgeFit {
+  let step = new PoseStep(object, start, DAMPING);
   let offsetsM: number[][] = [];
   for (const { reach, scaleM } of ROUNDS) {
     const pose = step.take();
-    step = new PoseStep(pose, DAMPING);
-    offsetsM = views.map((view) => pullEdges(view, pose, step, reach, scaleM));
+    step = new PoseStep(object, pose, DAMPING);
+    offsetsM = views.map((view) => pullEdges(object, view, pose, step, reach, scaleM));
   }
   return { pose: step.take(), offsetsM, looseness: step.looseness() };
 }
 
-function pullEdges(view: View, pose: PlainPose, step: PoseStep, reach: number, scaleM: number): number[] {
-  const isHidden = view.coverNear(pose.position, CUBE_WIDTH_M);
+function pullEdges(
+  object: SceneObject,
+  view: View,
+  pose: PlainPose,
+  step: PoseStep,
+  reach: number,
+  scaleM: number,
+): number[] {
+  const isHidden = view.coverNear(pose.position, widthOf(object));
   const offsetsM: number[] = [];
-  for (const [index, face] of facesOf(pose).entries()) {
+  for (const [index, face] of facesOf(object, pose).entries()) {
     if (facing(face, view.originM) < MIN_FACING) continue;
     for (const plane of edgePlanes(view.originM, face)) {
       for (const station of STATIONS) {

@@ -2,7 +2,9 @@
  * The coarse fit: every spot of a paint must lie within that paint's face. It asks nothing of what is not seen, so
  * fingers do not disturb it, and it pulls a pose in from several centimetres away.
  */
+
 import { facesOf } from "../camera/cube-faces.js";
+import type { SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { edgePlanes, missM, PoseStep, robustWeight } from "./pose-step.js";
 import type { Spot } from "./spots.js";
@@ -17,12 +19,12 @@ const INSET_M = 0.003;
 const SCALES_M = [0.06, 0.04, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005];
 const DAMPING = 0.5;
 
-export function fitSpots(views: readonly View[], start: PlainPose): PlainPose {
+export function fitSpots(object: SceneObject, views: readonly View[], start: PlainPose): PlainPose {
   const chosen = views.map((view) => thinOut(view.spots.near(start.position, REACH_M)));
   let pose = start;
   for (const scaleM of SCALES_M) {
-    const step = new PoseStep(pose, DAMPING);
-    const faces = facesOf(pose);
+    const step = new PoseStep(object, pose, DAMPING);
+    const faces = facesOf(object, pose);
     for (const [i, view] of views.entries()) {
       const planes = faces.map((face) => edgePlanes(view.originM, face));
       for (const { face, rival, ray } of chosen[i]) {

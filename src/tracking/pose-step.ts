@@ -1,12 +1,10 @@
 import type { Face } from "../camera/cube-faces.js";
 import { cross, dot, minus, plus, scaled, unit, type Vector } from "../camera/vector.js";
-import { CUBE_WIDTH_M } from "../robot/geometry.js";
+import { type SceneObject, widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { fromRotationVector, multiply } from "../robot/rotation.js";
 import { within } from "./view.js";
 
-/** A turn is counted as the distance that it moves a point this far from the centre, so all six unknowns are in m. */
-const LEVER_M = CUBE_WIDTH_M / 2;
 const UNKNOWNS = 6;
 
 /** The plane through a camera and an edge of a face. Every fit asks how far rays pass from such planes. */
@@ -61,13 +59,16 @@ export function robustWeight(errorM: number, scaleM: number): number {
 /** One Gauss-Newton step: the small move of the cube that best meets many wishes for its edges. */
 export class PoseStep {
   readonly #pose: PlainPose;
+  /** A turn is counted as the distance that it moves a point this far from the centre, so all six unknowns are in m. */
+  readonly #leverM: number;
   /** The normal equations. Only the lower triangle is kept. */
   readonly #matrix = new Float64Array(UNKNOWNS * UNKNOWNS);
   readonly #vector = new Float64Array(UNKNOWNS);
   readonly #row = new Float64Array(UNKNOWNS);
 
   /** `damping` is the weight of the wish to stay, which settles what nothing else does. */
-  constructor(pose: PlainPose, damping: number) {
+  constructor(object: SceneObject, pose: PlainPose, damping: number) {
+    this.#leverM = widthOf(object) / 2;
     this.#pose = pose;
     for (let i = 0; i < UNKNOWNS; i++) this.#matrix[i * UNKNOWNS + i] = damping;
   }
@@ -78,7 +79,7 @@ export class PoseStep {
     const moment = cross(minus(plane.nearestTo(ray), this.#pose.position), plane.outward);
     for (let i = 0; i < 3; i++) {
       row[i] = plane.outward[i];
-      row[3 + i] = moment[i] / LEVER_M;
+      row[3 + i] = moment[i] / this.#leverM;
     }
     for (let i = 0; i < UNKNOWNS; i++) {
       this.#vector[i] += weight * row[i] * distanceM;
@@ -89,7 +90,11 @@ export class PoseStep {
   /** The pose after the step. */
   take(): PlainPose {
     const [x, y, z, ...turnM] = solve(this.#matrix, this.#vector);
-    const turn = fromRotationVector(turnM[0] / LEVER_M, turnM[1] / LEVER_M, turnM[2] / LEVER_M);
+    const turn = fromRotationVector(
+      turnM[0] / this.#leverM,
+      turnM[1] / this.#leverM,
+      turnM[2] / this.#leverM,
+    );
     const orientation = multiply(turn, this.#pose.orientation);
     const length = Math.hypot(...orientation);
     return {

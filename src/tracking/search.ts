@@ -1,25 +1,38 @@
 /** Guesses at the cube's pose from nothing: a place where the cameras agree on paint, then the turn that suits it. */
+
 import { project } from "../camera/projection.js";
 import { cross, dot, minus, plus, scaled, unit, type Vector } from "../camera/vector.js";
-import { ARENA_RADIUS_M, CUBE_FACES, CUBE_WIDTH_M } from "../robot/geometry.js";
+import { FACE_NORMALS, widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf, fromRotationVector, multiply } from "../robot/rotation.js";
+import type { Scene } from "../robot/scene.js";
 import { type View, within } from "./view.js";
 
 const PITCH_M = 0.02;
 const MAX_HEIGHT_M = 0.25;
-/** Of a ball that looks about as large as the cube. */
-const BALL_RADIUS_M = 0.65 * CUBE_WIDTH_M;
+/** Of a ball that looks about as large as the cube, in its widths. */
+const BALL_RADIUS = 0.65;
 const MAX_PLACES = 4;
 /** A place is tried only this far from a better one. */
 const PLACE_GAP_M = 0.035;
 
 const steps = (fromM: number, toM: number): number[] =>
   Array.from({ length: Math.floor((toM - fromM) / PITCH_M) + 1 }, (_, i) => fromM + i * PITCH_M);
-const ACROSS_M = steps(-ARENA_RADIUS_M, ARENA_RADIUS_M);
-const PLACES_M: readonly Vector[] = steps(CUBE_WIDTH_M / 2, MAX_HEIGHT_M).flatMap((z) =>
-  ACROSS_M.flatMap((x) => ACROSS_M.filter((y) => Math.hypot(x, y) <= ARENA_RADIUS_M).map((y) => [x, y, z])),
-);
+
+const placesByScene = new WeakMap<Scene, readonly Vector[]>();
+
+/** A grid of the places where the object's centre can be. */
+function placesIn(scene: Scene): readonly Vector[] {
+  const { radiusM } = scene.arena;
+  const acrossM = steps(-radiusM, radiusM);
+  const placesM =
+    placesByScene.get(scene) ??
+    steps(Math.min(...scene.objects[0].sizeM) / 2, MAX_HEIGHT_M).flatMap((z) =>
+      acrossM.flatMap((x) => acrossM.filter((y) => Math.hypot(x, y) <= radiusM).map((y) => [x, y, z])),
+    );
+  placesByScene.set(scene, placesM);
+  return placesM;
+}
 
 /** Each face on top, in each of four yaws. Any orientation is within 63° of one of these. */
 const UPRIGHT_TURNS = [
@@ -29,23 +42,24 @@ const UPRIGHT_TURNS = [
 const TURNS_PER_PLACE = 3;
 
 /** The likeliest first. */
-export function guessPoses(views: readonly View[]): PlainPose[] {
-  return likelyPlaces(views).flatMap((position) =>
-    likelyTurns(views, position).map((orientation) => ({ position, orientation })),
+export function guessPoses(scene: Scene, views: readonly View[]): PlainPose[] {
+  const widthM = widthOf(scene.objects[0]);
+  return likelyPlaces(views, placesIn(scene), widthM).flatMap((position) =>
+    likelyTurns(views, position, widthM).map((orientation) => ({ position, orientation })),
   );
 }
 
-function likelyPlaces(views: readonly View[]): Vector[] {
-  const shares = views.map(paintedShare);
+function likelyPlaces(views: readonly View[], placesM: readonly Vector[], widthM: number): Vector[] {
+  const shares = views.map((view) => paintedShare(view, BALL_RADIUS * widthM));
   // By square roots, so that some paint in every view beats much in one.
-  const votes = PLACES_M.map((placeM) => shares.reduce((sum, share) => sum + Math.sqrt(share(placeM)), 0));
+  const votes = placesM.map((placeM) => shares.reduce((sum, share) => sum + Math.sqrt(share(placeM)), 0));
   const places: Vector[] = [];
   while (places.length < MAX_PLACES) {
     const most = Math.max(...votes);
     if (most === 0) break;
-    const bestM = PLACES_M[votes.indexOf(most)];
+    const bestM = placesM[votes.indexOf(most)];
     places.push(bestM);
-    for (const [i, placeM] of PLACES_M.entries()) {
+    for (const [i, placeM] of placesM.entries()) {
       const gapM = minus(placeM, bestM);
       if (dot(gapM, gapM) < PLACE_GAP_M ** 2) votes[i] = 0;
     }
@@ -54,7 +68,10 @@ function likelyPlaces(views: readonly View[]): Vector[] {
 }
 
 /** Gives the share of spots in the square where a view would show a cube at some place. */
-function paintedShare({ lens: { cells }, originM, spots }: View): (placeM: Vector) => number {
+function paintedShare(
+  { lens: { cells }, originM, spots }: View,
+  ballRadiusM: number,
+): (placeM: Vector) => number {
   const { widthPx, heightPx } = cells;
   // Entry (row, column) counts the spots above and to the left.
   const stride = widthPx + 1;
@@ -69,7 +86,7 @@ function paintedShare({ lens: { cells }, originM, spots }: View): (placeM: Vecto
   return (placeM) => {
     const [x, y] = project(cells, placeM);
     const sightM = minus(placeM, originM);
-    const half = (cells.cameraMatrix[0] * BALL_RADIUS_M) / Math.sqrt(dot(sightM, sightM));
+    const half = (cells.cameraMatrix[0] * ballRadiusM) / Math.sqrt(dot(sightM, sightM));
     const at = (column: number, row: number): number =>
       counts[within(Math.round(row + 0.5), heightPx) * stride + within(Math.round(column + 0.5), widthPx)];
     const count =
@@ -79,13 +96,14 @@ function paintedShare({ lens: { cells }, originM, spots }: View): (placeM: Vecto
 }
 
 /** Where a paint's spots lie on a ball around the centre tells roughly which way its face looks. */
-function likelyTurns(views: readonly View[], centerM: Vector): number[][] {
-  const ways: Vector[] = CUBE_FACES.map(() => [0, 0, 0]);
+function likelyTurns(views: readonly View[], centerM: Vector, widthM: number): number[][] {
+  const ways: Vector[] = FACE_NORMALS.map(() => [0, 0, 0]);
   for (const view of views) {
     const sightM = minus(centerM, view.originM);
-    for (const { face, rival, ray } of view.spots.near(centerM, CUBE_WIDTH_M)) {
+    for (const { face, rival, ray } of view.spots.near(centerM, widthM)) {
       const missM = cross(ray, sightM);
-      const depthM = dot(ray, sightM) - Math.sqrt(Math.max(0, BALL_RADIUS_M ** 2 - dot(missM, missM)));
+      const depthM =
+        dot(ray, sightM) - Math.sqrt(Math.max(0, (BALL_RADIUS * widthM) ** 2 - dot(missM, missM)));
       const way = unit(minus(scaled(ray, depthM), sightM));
       for (const either of [face, rival]) ways[either] = plus(ways[either], way);
     }

@@ -1,9 +1,10 @@
 import type { Picture } from "../camera/picture.js";
 import type { CameraRig } from "../camera/rig.js";
 import { fingerCapsules } from "../camera/shapes.js";
-import { CUBE_WIDTH_M } from "../robot/geometry.js";
+import type { SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { angleBetweenRad } from "../robot/rotation.js";
+import type { Scene } from "../robot/scene.js";
 import type { Diagnostic } from "../robot/status.js";
 import { CameraCheck } from "./camera-check.js";
 import type { CubeColors } from "./cube-colors.js";
@@ -13,6 +14,8 @@ import { Lens, View } from "./view.js";
 
 export interface TrackerSetup {
   readonly rig: CameraRig;
+  /** Its first object is tracked, and its fingers may hide that. */
+  readonly scene: Scene;
   readonly colors: CubeColors;
 }
 
@@ -48,7 +51,6 @@ const LOST_FRAMES = 10;
 const OTHER_ORDERS = [[0, 2, 1], [1, 0, 2], [2, 1, 0], [1, 2, 0], [2, 0, 1]];
 /** Enough to find a cube that is in plain view. */
 const GUESSES_PER_ORDER = 2;
-const NEVER_SEEN: PlainPose = { position: [0, 0, CUBE_WIDTH_M / 2], orientation: [0, 0, 0, 1] };
 
 export const CUBE_LOST: Diagnostic = {
   level: "warn",
@@ -56,6 +58,12 @@ export const CUBE_LOST: Diagnostic = {
   message:
     "the cube is not found; check that it is in view, and that --cube, --colors and --camera-calibration are this robot's",
 };
+
+/** Lying in the middle of the table. */
+export const centered = ({ sizeM }: SceneObject): PlainPose => ({
+  position: [0, 0, sizeM[2] / 2],
+  orientation: [0, 0, 0, 1],
+});
 
 /** Follows the cube from frame to frame, and finds it again when it is lost. */
 export class CubeTracker {
@@ -81,13 +89,13 @@ export class CubeTracker {
 
   track({ pictures, jointsRad, drawn = false }: Sighting): Tracked {
     const health = this.#checks.map((check, i) => check.check(pictures[i], jointsRad ?? [], drawn));
-    const fingers = jointsRad ? fingerCapsules(jointsRad) : [];
+    const fingers = jointsRad ? fingerCapsules(this.#setup.scene.robot, jointsRad) : [];
     const viewsIn = (order: readonly number[]): View[] =>
       order.flatMap((i, camera) =>
         health[i].usable ? new View(this.#lenses[camera], pictures[i], this.#setup.colors, fingers) : [],
       );
 
-    const fit = locate(viewsIn([0, 1, 2]), this.#lastFound);
+    const fit = locate(this.#setup.scene, viewsIn([0, 1, 2]), this.#lastFound);
     const confidence = fit?.confidence ?? 0;
     if (confidence >= BEYOND_DOUBT) this.#swapped = undefined;
     else if (this.#doubtsOrder(fit)) this.#swapped = this.#findSwap(viewsIn, confidence);
@@ -105,7 +113,7 @@ export class CubeTracker {
 
   #accept(fit: Estimate | undefined): Estimate {
     this.#framesSinceFound++;
-    const last = this.#lastFound ?? NEVER_SEEN;
+    const last = this.#lastFound ?? centered(this.#setup.scene.objects[0]);
     if (!fit || fit.confidence < HOPELESS) return { ...last, confidence: 0 };
     // A quaternion and its negative are the same rotation, and nobody should see one jump to the other.
     const alignment = fit.orientation.reduce((sum, value, i) => sum + value * last.orientation[i], 0);
@@ -129,7 +137,7 @@ export class CubeTracker {
     if (rig.some(({ widthPx, heightPx }) => widthPx !== rig[0].widthPx || heightPx !== rig[0].heightPx))
       return;
     const scores = OTHER_ORDERS.map(
-      (order) => locate(viewsIn(order), undefined, GUESSES_PER_ORDER)?.confidence ?? 0,
+      (order) => locate(this.#setup.scene, viewsIn(order), undefined, GUESSES_PER_ORDER)?.confidence ?? 0,
     );
     const best = Math.max(...scores);
     if (best <= Math.max(CONFIDENT, confidence)) return undefined;

@@ -1,10 +1,12 @@
 /** What each action type means. An action is flat, and one with both parts has its positions first, as the keys sort. */
+
 import { positionBox, torqueBox } from "../../envs/common/robot-spaces.js";
 import { type Box, type Boxes, box } from "../../envs/common/spaces.js";
 import type { ActionType } from "../../envs/task.js";
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { tipJacobians } from "../robot/kinematics.js";
+import { PRO } from "../robot/models/pro.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
 import { clamp } from "../robot/safety.js";
 import { SCENE_JOINTS } from "../robot/scene.js";
@@ -48,8 +50,8 @@ const HUGE_N = 1e6;
 
 /** Jᵀ·force + gravity. */
 function toTorques(forcesN: readonly number[], jointsRad: readonly number[], out: Float64Array): void {
-  gravityTorques(jointsRad, out);
-  tipJacobians(jointsRad, jacobians);
+  gravityTorques(PRO, jointsRad, out);
+  tipJacobians(PRO, jointsRad, jacobians);
   for (let row = 0; row < forcesN.length; row++) {
     const forceN = clamp(forcesN[row], -HUGE_N, HUGE_N);
     for (let j = 0; j < JOINTS_PER_FINGER; j++) out[row - (row % 3) + j] += jacobians[3 * row + j] * forceN;

@@ -1,10 +1,10 @@
 import type { SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
-import { frameToken, type ImageSource, sceneOf } from "../camera/frame-token.js";
+import { frameToken, type ImageSource, snapshotOf } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import { drawFrame } from "../camera/variation.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
+import { SCENE_JOINTS, type Scene } from "../robot/scene.js";
 import { type EnvSpec, IMAGES_KEY } from "./spec/env-spec.js";
 
 /** Plain data. A private world has no publisher, and images can be drawn again. */
@@ -17,9 +17,9 @@ const NO_FRAME = Buffer.alloc(0);
 
 /** Draws frames on this thread. */
 export const drawnHere =
-  (rig: CameraRig): ImageSource =>
+  (rig: CameraRig, scene: Scene): ImageSource =>
   async (token, variationSeed) =>
-    drawFrame(rig, sceneOf(token), variationSeed);
+    drawFrame(rig, scene, snapshotOf(scene, token), variationSeed);
 
 /** The pictures of an environment's last observed step. None is drawn until it is needed. */
 export class Sight {
@@ -40,7 +40,7 @@ export class Sight {
 
   /** The token of what `render` shows: a simulated world as it is, or the newest published frame. */
   get view(): Uint8Array {
-    return frameToken({ publishedId: this.#publishedId, scene: this.#scene });
+    return frameToken({ publishedId: this.#publishedId, snapshot: this.#scene });
   }
 
   note({ robot, objectPoses, camera }: StepRecord, jointOffsetsRad?: readonly number[]): void {

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { frameToken, sceneOf } from "../../src/camera/frame-token.js";
+import { frameToken, snapshotOf } from "../../src/camera/frame-token.js";
 import { project } from "../../src/camera/projection.js";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
@@ -9,11 +9,13 @@ import { fillCube } from "../../src/camera/silhouette.js";
 import { TriFingerError } from "../../src/common/errors.js";
 import { convertImage, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
+import { CUBE_SCENE, EMPTY_SCENE } from "../support/scenes.js";
 
 const INITIAL = [0, 0.9, -1.7, 0, 0.9, -1.7, 0, 0.9, -1.7];
 /** The fingers point up, away from the arena. */
 const RAISED = [0, 3, 0, 0, 3, 0, 0, 3, 0];
-const draw = (scene) => splitFrame(renderFrame(DEFAULT_RIG, scene));
+const draw = (snapshot, scene = CUBE_SCENE) => splitFrame(renderFrame(DEFAULT_RIG, scene, snapshot));
 const between = (min, max) => fc.integer({ min: 1000 * min, max: 1000 * max }).map((value) => value / 1000);
 
 function colorAt(image, [column, row]) {
@@ -24,8 +26,8 @@ function colorAt(image, [column, row]) {
 test("the drawn fingertips are where kinematics puts them", () => {
   const property = fc.property(fc.array(between(-2, 2), { minLength: 9, maxLength: 9 }), (joints) => {
     const tips = new Float64Array(9);
-    tipPositions(joints, tips);
-    const spheres = fingerCapsules(joints).filter(({ fromM, toM }) => String(fromM) === String(toM));
+    tipPositions(PRO, joints, tips);
+    const spheres = fingerCapsules(PRO, joints).filter(({ fromM, toM }) => String(fromM) === String(toM));
     expect(spheres.flatMap(({ fromM }) => fromM)).toEqual(
       [...tips].map((value) => expect.closeTo(value, 12)),
     );
@@ -49,7 +51,7 @@ test("a cube covers the pixels of its projected outline, and no others", () => {
 
 test("a finger hides what is behind it, and is hidden by what is in front", () => {
   const tips = new Float64Array(9);
-  tipPositions(INITIAL, tips);
+  tipPositions(PRO, INITIAL, tips);
   const tip = [...tips.subarray(0, 3)];
   const toCamera = [0.25, 0.25, 0.39].map((value, axis) => value - tip[axis]);
   const colorWithCubeAt = (share) => {
@@ -83,22 +85,24 @@ test("convertImage gives each format, and refuses anything else", () => {
   expect(() => convertImage(convertImage(raw))).toThrow("not raw");
 });
 
-test("a token holds its scene, and any other bytes are refused or drawn", () => {
-  const scene = [...INITIAL, 0.1, 0, 0.05, 0, 0.6, 0, 0.8];
-  expect(sceneOf(frameToken({ publishedId: 0, scene }))).toEqual(scene.map(Math.fround));
-  expect(() => sceneOf(frameToken({ publishedId: 0, scene: scene.with(15, 0) }))).toThrow("name no frame");
-  expect(() => sceneOf(frameToken({ publishedId: 0, scene: scene.with(0, Number.NaN) }))).toThrow(
-    "name no frame",
-  );
+test("a token holds its snapshot, and any other bytes are refused or drawn", () => {
+  const snapshot = [...INITIAL, 0.1, 0, 0.05, 0, 0.6, 0, 0.8];
+  expect(snapshotOf(CUBE_SCENE, frameToken({ publishedId: 0, snapshot }))).toEqual(snapshot.map(Math.fround));
+  expect(() =>
+    snapshotOf(CUBE_SCENE, frameToken({ publishedId: 0, snapshot: snapshot.with(15, 0) })),
+  ).toThrow("name no frame");
+  expect(() =>
+    snapshotOf(CUBE_SCENE, frameToken({ publishedId: 0, snapshot: snapshot.with(0, Number.NaN) })),
+  ).toThrow("name no frame");
   const tokens = fc.oneof(fc.uint8Array({ maxLength: 70 }), fc.uint8Array({ minLength: 36, maxLength: 36 }));
   const property = fc.property(tokens, (token) => {
     let decoded;
     try {
-      decoded = sceneOf(token);
+      decoded = snapshotOf(EMPTY_SCENE, token);
     } catch (error) {
       return error instanceof TriFingerError;
     }
-    return draw(decoded).length === 3;
+    return draw(decoded, EMPTY_SCENE).length === 3;
   });
   fc.assert(property, { seed: 1, numRuns: 12 });
 });

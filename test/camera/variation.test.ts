@@ -2,12 +2,13 @@ import { expect, test } from "vitest";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { REAL_IMAGE_VARIATION, renderVariedFrame } from "../../src/camera/variation.js";
+import { CUBE_SCENE } from "../support/scenes.js";
 import { INITIAL } from "../support/server.js";
 
-const SCENE = [...INITIAL, 0, 0, 0.0325, 0, 0, 0, 1];
-const PLAIN = renderFrame(DEFAULT_RIG, SCENE);
-const render = (variation, seed = 1, scene = SCENE) =>
-  Buffer.from(renderVariedFrame(DEFAULT_RIG, scene, variation, seed));
+const SNAPSHOT = [...INITIAL, 0, 0, 0.0325, 0, 0, 0, 1];
+const PLAIN = renderFrame(DEFAULT_RIG, CUBE_SCENE, SNAPSHOT);
+const render = (variation, seed = 1, snapshot = SNAPSHOT) =>
+  Buffer.from(renderVariedFrame(DEFAULT_RIG, CUBE_SCENE, snapshot, variation, seed));
 const mean = (frame, of = (level) => level) =>
   frame.reduce((sum, level, i) => sum + of(level, i), 0) / frame.length;
 
@@ -33,14 +34,14 @@ test("each setting does what its name says", () => {
   expect(sharpness(blurred)).toBeLessThan(0.7 * sharpness(PLAIN));
   expect(mean(blurred) / mean(PLAIN)).toBeCloseTo(1, 2);
 
-  const empty = renderFrame(DEFAULT_RIG, INITIAL);
+  const empty = renderFrame(DEFAULT_RIG, CUBE_SCENE, INITIAL);
   const repainted = [...render({ realColors: true }).entries()].filter(([i, level]) => level !== PLAIN[i]);
   expect(repainted.length).toBeGreaterThan(2000);
   expect(repainted.filter(([i]) => PLAIN[i] === empty[i]).length).toBeLessThan(20);
 });
 
-test("the noise changes with the scene", () => {
-  const moved = SCENE.with(9, 1e-9);
+test("the noise changes with the snapshot", () => {
+  const moved = SNAPSHOT.with(9, 1e-9);
   expect(render({}, 1, moved).equals(PLAIN)).toBe(true);
   expect(render({ noise: [2, 2] }, 1, moved).equals(render({ noise: [2, 2] }))).toBe(false);
 });

@@ -12,9 +12,10 @@ import { calibrationKeys } from "../../src/config/calibration-file.js";
 import { CAMERA_NAMES, splitFrame } from "../../src/robot/image.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { expectFound, poseOf } from "../support/photographs.js";
+import { CUBE_SCENE } from "../support/scenes.js";
 import { INITIAL, scratchFile, trifinger } from "../support/server.js";
 
-const SCENE = [...INITIAL, 0.03, -0.05, 0.0325, ...fromRotationVector(0, 0, 0.4)];
+const SNAPSHOT = [...INITIAL, 0.03, -0.05, 0.0325, ...fromRotationVector(0, 0, 0.4)];
 
 function imageOf({ widthPx: width, heightPx: height, rgb }) {
   const data = Buffer.alloc(4 * width * height).map((_, i) =>
@@ -23,8 +24,8 @@ function imageOf({ widthPx: width, heightPx: height, rgb }) {
   return { width, height, data };
 }
 
-/** A folder with two calibrations, and a scene as a PNG file, a JPEG file and a raw image. */
-function lab(scene = SCENE) {
+/** A folder with two calibrations, and a snapshot as a PNG file, a JPEG file and a raw image. */
+function lab(snapshot = SNAPSHOT) {
   const folder = dirname(scratchFile("any"));
   const write = (name, content) => {
     writeFileSync(join(folder, name), content);
@@ -37,7 +38,7 @@ function lab(scene = SCENE) {
       JSON.stringify(calibrationKeys(shrinkCalibration(camera, 2))),
     );
   }
-  const frame = renderFrame(DEFAULT_RIG, scene);
+  const frame = renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshot);
   const pictures = picturesOf(frame);
   const grey = { colorType: 0, inputColorType: 0, inputHasAlpha: false };
   const images = [
@@ -57,7 +58,7 @@ test("track prints the pose, and draws it", async () => {
   const overlay = join(folder, "overlay.png");
   const { code, stdout, stderr } = await trifinger("track", ...flags, "--overlay", overlay, ...images);
   expect([code, stderr]).toEqual([0, ""]);
-  expectFound(JSON.parse(stdout), poseOf(SCENE));
+  expectFound(JSON.parse(stdout), poseOf(SNAPSHOT));
   const { widthPx, rgb } = readPicture(overlay);
   const white = rgb.filter((red, i) => i % 3 === 0 && red + rgb[i + 1] + rgb[i + 2] === 765);
   expect([widthPx, white.length > 500]).toEqual([810, true]);
@@ -86,7 +87,7 @@ test("adapt-colors writes a file that track and check read", async () => {
   expect(Math.abs(readColors(colors)[4].hueDeg - 240)).toBeLessThan(5);
   expectFound(
     JSON.parse((await trifinger("track", ...flags, "--colors", colors, ...images)).stdout),
-    poseOf(SCENE),
+    poseOf(SNAPSHOT),
   );
   expect(JSON.parse((await trifinger("check", colors)).stdout).kind).toBe("cube_colors");
   const wrong = write("wrong.yml", readFileSync(colors, "utf8").replace(/hue_deg: \d+/, "hue_deg: 400"));

@@ -6,6 +6,7 @@ import { outlineOf } from "../../src/camera/cube-faces.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../../src/client/index.js";
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
+import { CUBE } from "../../src/robot/objects.js";
 import { DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
 import { vector } from "../support/envs.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
@@ -196,7 +197,9 @@ test("the cameras' images show the outline of a tracked cube", async () => {
     }),
   );
   for (const [i, rows] of litRows.entries()) {
-    const wanted = outlineOf(DEFAULT_RIG[i], objectPose).flatMap((corners) => corners.map(([, row]) => row));
+    const wanted = outlineOf(DEFAULT_RIG[i], CUBE, objectPose).flatMap((corners) =>
+      corners.map(([, row]) => row),
+    );
     expect(Math.abs(rows[0] - Math.min(...wanted)) + Math.abs(rows[1] - Math.max(...wanted))).toBeLessThan(3);
   }
 });

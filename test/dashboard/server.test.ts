@@ -8,6 +8,7 @@ import { pathToFileURL } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { DEFAULT_DASHBOARD_PORT } from "../../src/common/address.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { DASHBOARD, messagesUntil, PATIENCE } from "../support/dashboard.js";
 import { single, vector } from "../support/envs.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
@@ -59,7 +60,7 @@ describe("a realtime server", () => {
   test("shows the goal of the environment that is running, and only then", async () => {
     const { server } = shared;
     const tips = new Float64Array(9);
-    tipPositions(INITIAL, tips);
+    tipPositions(PRO, INITIAL, tips);
     const goal = [0, 3, 6].map((at) => [...tips.subarray(at, at + 3)]);
     const env = await single("Reach", { address: server.address });
     await env.reset({ goal });

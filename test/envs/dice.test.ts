@@ -7,6 +7,7 @@ import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { Random } from "../../src/compute/random.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { single } from "../support/envs.js";
+import { CUBE_SCENE, proScene } from "../support/scenes.js";
 import { INITIAL } from "../support/server.js";
 
 const GOAL = sampleCells(Random.fromSeed(1));
@@ -70,14 +71,14 @@ test("sampled goals are valid, and nothing but dice has their colour", () => {
     const random = Random.fromSeed(seed);
     const goal = sampleCells(random);
     expect(parseRearrangeDiceGoal({ value: { goal } }).goal).toEqual(goal);
-    expect(count(diceMasks(renderFrame(DEFAULT_RIG, sweep(seed))))).toBe(0);
+    expect(count(diceMasks(renderFrame(DEFAULT_RIG, CUBE_SCENE, sweep(seed))))).toBe(0);
   }
 });
 
 test("dice at rest fall asleep, and the densest pile fits in the model's memory", async () => {
   const world = await createMujocoSimulator({
     jointCount: 9,
-    object: "dice",
+    scene: proScene("dice"),
     periodS: 0.001,
     weightless: true,
   });

@@ -4,6 +4,7 @@ import { parseMoveCubeGoal } from "../../envs/goals/move-cube.js";
 import { Random } from "../../src/compute/random.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { axesOf, fromRotationVector } from "../../src/robot/rotation.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { nine, rollOut, single } from "../support/envs.js";
@@ -85,7 +86,12 @@ test("Reach's goals can be reached", async () => {
   const env = await single("Reach");
   for (let seed = 0; seed < 5; seed++) {
     const { observation } = await env.reset({ seed });
-    const { jointPositions } = inverseKinematics(observation.desired_goal, INITIAL, TRIFINGER_PRO.limits);
+    const { jointPositions } = inverseKinematics(
+      PRO,
+      observation.desired_goal,
+      INITIAL,
+      TRIFINGER_PRO.limits,
+    );
     let last;
     for (let step = 0; step < 50; step++) last = await env.step(jointPositions);
     expect(last).toMatchObject({ truncated: true, terminated: false, info: { isSuccess: true } });
@@ -161,6 +167,7 @@ describe("the benchmark tasks", () => {
     const tipsAfter = (seconds) => {
       const tips = new Float64Array(9);
       tipPositions(
+        PRO,
         [...robot.position].map((q, j) => q + seconds * robot.velocity[j]),
         tips,
       );

@@ -8,6 +8,7 @@ import { excite } from "../../src/fitting/excite.js";
 import { CUBE_WIDTH_M } from "../../src/robot/geometry.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { nine } from "../support/envs.js";
+import { EMPTY_SCENE, proScene } from "../support/scenes.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
 
 const RANGES = nine(0).map((_, j) => SWEEPS[j % 3]);
@@ -15,13 +16,13 @@ const poses = (rangeOf) =>
   fc.tuple(...RANGES.map((range, j) => fc.integer({ min: 0, max: 8 }).map((i) => rangeOf(range, i / 8, j))));
 
 test("clearances are negative just when MuJoCo finds a contact", async () => {
-  const simulator = await createMujocoSimulator({ jointCount: 9, object: "none", periodS: 0.001 });
+  const simulator = await createMujocoSimulator({ jointCount: 9, scene: proScene("none"), periodS: 0.001 });
   onTestFinished(() => simulator.close());
   const soft = poses((_, share, j) => [-0.33, 0, -2.7][j % 3] + share * [1.33, 1.57, 2.7][j % 3]);
   const outcomes = fc.sample(soft, { seed: 1, numRuns: 300, unbiased: true }).map((pose) => {
     simulator.reset(pose);
     simulator.engine.mj_forward(simulator.model, simulator.data);
-    const overlaps = (key) => clearances(pose).some((finger) => finger[key] < 0);
+    const overlaps = (key) => clearances(EMPTY_SCENE, pose).some((finger) => finger[key] < 0);
     return {
       touches: simulator.data.ncon > 0,
       overlaps: ["tableM", "otherFingersM", "barrierM"].filter(overlaps),
@@ -39,7 +40,9 @@ test("any angles within the sweeps keep the fingers 3 cm from a cube, the barrie
     RANGES.map(({ lowRad, highRad }, j) => ((bits >> j) & 1 ? highRad : lowRad)),
   );
   const inside = poses(({ lowRad, highRad }, share) => lowRad + share * (highRad - lowRad));
-  const fingers = [...corners, ...fc.sample(inside, { seed: 1, numRuns: 500 })].flatMap(clearances);
+  const fingers = [...corners, ...fc.sample(inside, { seed: 1, numRuns: 500 })].flatMap((pose) =>
+    clearances(EMPTY_SCENE, pose),
+  );
   const least = (key) => Math.min(...fingers.map((finger) => finger[key]));
   expect(least("tableM")).toBeGreaterThan(CUBE_WIDTH_M + 0.03);
   expect(least("barrierM")).toBeGreaterThan(0.03);
@@ -49,7 +52,9 @@ test("any angles within the sweeps keep the fingers 3 cm from a cube, the barrie
 test("the motion rises from the start, stays within the sweeps, has no jump, and ends at rest", () => {
   const path = [...excitation(INITIAL, 20, 0.001)];
   expect(path[0]).toEqual(INITIAL);
-  const heightsM = path.filter((_, t) => t < 1500 && t % 50 === 0).map((pose) => clearances(pose)[0].tableM);
+  const heightsM = path
+    .filter((_, t) => t < 1500 && t % 50 === 0)
+    .map((pose) => clearances(EMPTY_SCENE, pose)[0].tableM);
   expect(Math.min(...heightsM.slice(1))).toBeGreaterThan(heightsM[0]);
   for (const [j, { lowRad, highRad }] of RANGES.entries()) {
     const angles = path.map((pose) => pose[j]);

@@ -1,11 +1,12 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { tipJacobians, tipPositions } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
 
 function tips(joints) {
   const out = new Float64Array(joints.length);
-  tipPositions(joints, out);
+  tipPositions(PRO, joints, out);
   return out;
 }
 
@@ -29,7 +30,7 @@ test.each([3, 9])("Jacobians of %i joints match finite differences", (length) =>
   });
   const property = fc.property(angles, (joints) => {
     const jacobians = new Float64Array(3 * length).fill(Number.NaN);
-    tipJacobians(joints, jacobians);
+    tipJacobians(PRO, joints, jacobians);
     for (const j of joints.keys()) {
       const [before, after] = [-1e-6, 1e-6].map((step) => tips(joints.with(j, joints[j] + step)));
       for (const row of [0, 1, 2].map((axis) => j - (j % 3) + axis)) {

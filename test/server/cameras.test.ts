@@ -7,6 +7,7 @@ import { Connection } from "../../src/client/connection.js";
 import { CameraError, TriFingerPlatformWithObjectFrontend } from "../../src/client/index.js";
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { FRAME_PIXELS } from "../../src/robot/image.js";
+import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { nine, single } from "../support/envs.js";
 import { connect, INITIAL, ownServer } from "../support/server.js";
 import { stillHardware } from "../support/still-hardware.js";
@@ -83,9 +84,9 @@ test("hardware has no frames until they are published, and its environments end 
 test("a crashed render thread fails its calls and is replaced, and the queue has a limit", async () => {
   const rig = [null];
   const reports = [];
-  const cameras = new Cameras(rig, undefined, (diagnostic) => reports.push(diagnostic));
+  const cameras = new Cameras(rig, TRIFINGER_PRO, undefined, (diagnostic) => reports.push(diagnostic));
   onTestFinished(() => cameras.close());
-  const token = frameToken({ publishedId: 0, scene: INITIAL });
+  const token = frameToken({ publishedId: 0, snapshot: INITIAL });
   const results = await Promise.allSettled(Array.from({ length: 65 }, () => cameras.images(token)));
   expect(results[63].reason.message).toMatch("the thread that draws images crashed");
   expect(results[64].reason.name).toBe("LimitExceededError");

@@ -11,11 +11,12 @@ import { fromRotationVector } from "../../src/robot/rotation.js";
 import { CUBE_COLORS } from "../../src/tracking/cube-colors.js";
 import { nine, single } from "../support/envs.js";
 import { expectFound, poseOf } from "../support/photographs.js";
+import { CUBE_SCENE } from "../support/scenes.js";
 import { connect, INITIAL, ownServer, scratchFile, trifinger } from "../support/server.js";
 import { stillHardware } from "../support/still-hardware.js";
 
 const PATIENCE = { timeout: 20_000 };
-const sceneAt = (x) => [...INITIAL, x, 0.05, 0.0325, ...fromRotationVector(0, 0, 0.3)];
+const snapshotAt = (x) => [...INITIAL, x, 0.05, 0.0325, ...fromRotationVector(0, 0, 0.3)];
 const CENTERED = { position: [0, 0, 0.0325], orientation: [0, 0, 0, 1] };
 
 function seenIn({ observation: { camera_observation: seen } }) {
@@ -29,7 +30,7 @@ test.each(["realtime", "lockstep"])(
     const { address } = await ownServer("--mode", mode, "--track", "cube");
     const env = await single("CubePush", { address });
     for (const x of [0.1, -0.1]) {
-      const objectPose = poseOf(sceneAt(x));
+      const objectPose = poseOf(snapshotAt(x));
       const first = seenIn(await env.reset({ objectPose }));
       expectFound(first, objectPose);
       expect(first.confidence).toBeLessThan(1);
@@ -83,9 +84,9 @@ test("on hardware, frames without a pose get the tracker's, and one with a pose 
   };
   await expect(newest()).rejects.toThrow("start a publisher");
 
-  const images = renderFrame(DEFAULT_RIG, sceneAt(0.08));
+  const images = renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshotAt(0.08));
   const found = await seenAfter({ images }, ({ confidence }) => confidence > 0);
-  expectFound(found.objectPose, poseOf(sceneAt(0.08)));
+  expectFound(found.objectPose, poseOf(snapshotAt(0.08)));
   await expect(publish({ images, timestampMs: 1 })).rejects.toThrow("publish in order");
 
   const dark = await seenAfter(
@@ -120,12 +121,12 @@ test("an environment shows the filtered pose in place of a doubtful one", async 
 
 test("a busy tracker skips to the newest frame and says so, and a crashed one is replaced", async () => {
   const reports = [];
-  const setup = { rig: DEFAULT_RIG, colors: CUBE_COLORS.v2 };
+  const setup = { rig: DEFAULT_RIG, scene: CUBE_SCENE, colors: CUBE_COLORS.v2 };
   const thread = await TrackerThread.start(setup, ({ code }) => reports.push(code));
   onTestFinished(() => thread.close());
   const delivered = [];
   const submit = (cm) =>
-    thread.submit({ source: sceneAt(cm / 100) }, ({ pose }) =>
+    thread.submit({ source: snapshotAt(cm / 100) }, ({ pose }) =>
       delivered.push(Math.round(100 * pose.position[0])),
     );
   [1, 2, 3, 4].forEach(submit);

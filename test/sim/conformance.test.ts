@@ -3,9 +3,10 @@ import { createFastSimulator } from "../../dist/src/sim/fast/fast-simulator.js";
 import examplePlugin from "../../examples/plugin.js";
 import { conformanceChecks } from "../../src/sim/index.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
+import { proScene } from "../support/scenes.js";
 
 const mujoco = ({ config, object, periodS }) =>
-  createMujocoSimulator({ jointCount: config.jointCount, object, periodS });
+  createMujocoSimulator({ jointCount: config.jointCount, scene: proScene(object), periodS });
 
 describe.each([
   ["MuJoCo", mujoco, { object: "cube" }],

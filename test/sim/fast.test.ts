@@ -17,6 +17,7 @@ import { angleBetweenRad, fromRotationVector, restingHeightM } from "../../src/r
 import { applySafety } from "../../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
+import { proScene } from "../support/scenes.js";
 
 const { initialPositionRad: START, limits } = TRIFINGER_PRO;
 const HALF_M = CUBE_WIDTH_M / 2;
@@ -30,7 +31,7 @@ const jointsFor = (tips) => [...inverseKinematics(tips.flat(), START, limits).jo
 
 /** The same world on the fast simulator and on MuJoCo. */
 async function both(position, objectPose, object = "cube") {
-  const mujoco = await createMujocoSimulator({ jointCount: 9, object, periodS: 0.001 });
+  const mujoco = await createMujocoSimulator({ jointCount: 9, scene: proScene(object), periodS: 0.001 });
   onTestFinished(() => mujoco.close());
   return [createFastSimulator({ config: TRIFINGER_PRO, object }), mujoco].map((sim) => {
     const [seen, pose, desired, applied] = [

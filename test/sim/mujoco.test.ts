@@ -7,6 +7,7 @@ import { createPose } from "../../src/robot/pose.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
+import { proScene } from "../support/scenes.js";
 
 const START = TRIFINGER_PRO.initialPositionRad;
 const { maxTorqueNm, safetyKd } = TRIFINGER_PRO.limits;
@@ -14,7 +15,7 @@ const HALF_CUBE_M = CUBE_WIDTH_M / 2;
 const thrice = (finger) => [...finger, ...finger, ...finger];
 
 async function createWorld(jointCount = 9, object = jointCount === 9 ? "cube" : "none") {
-  const sim = await createMujocoSimulator({ jointCount, object, periodS: 0.001 });
+  const sim = await createMujocoSimulator({ jointCount, scene: proScene(object), periodS: 0.001 });
   onTestFinished(() => sim.close());
   sim.reset(START.slice(-jointCount));
   const seen = createObservation(jointCount);
@@ -259,9 +260,9 @@ describe("a world", () => {
 
   test("refuses what it cannot simulate, by name", async () => {
     const create = (options) =>
-      createMujocoSimulator({ jointCount: 9, object: "cube", periodS: 0.001, ...options });
+      createMujocoSimulator({ jointCount: 9, scene: proScene("cube"), periodS: 0.001, ...options });
     await expect(create({ jointCount: 6 })).rejects.toThrow(/no rig of 6 joints; use 1, 2, 3 or 9/);
-    await expect(create({ jointCount: 3 })).rejects.toThrow(/no table for a cube/);
+    await expect(create({ jointCount: 3 })).rejects.toThrow(/no table for objects/);
     await expect(create({ periodS: 0 })).rejects.toThrow(/periodS is 0/);
     const { sim } = await createWorld(2);
     expect(() => sim.reset(START)).toThrow(/position has 9 values/);

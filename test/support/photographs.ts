@@ -20,7 +20,7 @@ export function rawOf(picture, factor = 1) {
   return raw.map((_, i) => rgb[3 * i + bayerChannel(Math.floor(i / widthPx), i % widthPx)]);
 }
 
-export const poseOf = (scene) => ({ position: scene.slice(9, 12), orientation: scene.slice(12) });
+export const poseOf = (snapshot) => ({ position: snapshot.slice(9, 12), orientation: snapshot.slice(12) });
 
 export function expectFound(pose, truth, withinM = 0.003, withinRad = 0.06) {
   expect(pose.confidence).toBeGreaterThanOrEqual(0.75);

@@ -9,6 +9,7 @@ import { CUBE_COLORS } from "../../src/tracking/cube-colors.js";
 import { CubeTracker } from "../../src/tracking/tracker.js";
 import { expectFound, maskOf, photograph, rawOf } from "../support/photographs.js";
 import { referenceJson, referencePath, referenceTest } from "../support/reference.js";
+import { CUBE_SCENE } from "../support/scenes.js";
 
 const FACES = {
   v1: ["red", "yellow", "green", "magenta", "blue", "cyan"],
@@ -20,7 +21,7 @@ function realScene() {
   return { pictures, rig: loadCameraRig(referencePath("real-images/pose-v1"), pictures[0]).rig };
 }
 const track = (rig, pictures, version = "v1") =>
-  new CubeTracker({ rig, colors: CUBE_COLORS[version] }).track({ pictures });
+  new CubeTracker({ rig, scene: CUBE_SCENE, colors: CUBE_COLORS[version] }).track({ pictures });
 
 referenceTest("a real cube is found at both sizes, and at other exposures", () => {
   const { rig, pictures } = realScene();

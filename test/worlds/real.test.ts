@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Random } from "../../src/compute/random.js";
 import { tipJacobians } from "../../src/robot/kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { drawWorld } from "../../src/worlds/spec/randomization.js";
 import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
@@ -99,7 +100,7 @@ describe.each(SIMULATORS)("on %s", (simulator) => {
     await quick.reset({ jointPositions: start });
     const forces = [0.5, -0.3, 0.2, 0, 0.4, -0.5, -0.2, 0.1, 0.6];
     const jacobians = new Float64Array(27);
-    tipJacobians(start, jacobians);
+    tipJacobians(PRO, start, jacobians);
     const pushed = start.map((_, j) => {
       const first = j - (j % 3);
       return [0, 1, 2].reduce(

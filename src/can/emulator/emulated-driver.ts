@@ -2,6 +2,7 @@ import type { DriverTraits, Procedure } from "../../backend/driver.js";
 import type { RobotConfig } from "../../robot/config.js";
 import type { Measurement } from "../../robot/measurement.js";
 import type { Observation } from "../../robot/observation.js";
+import { sceneFor } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../sim/mujoco/mujoco.js";
@@ -32,7 +33,7 @@ export function createMechanism({
   }
   return createMujocoSimulator({
     jointCount: config.jointCount,
-    object,
+    scene: sceneFor(config, object),
     periodS,
     realtime,
     physics,

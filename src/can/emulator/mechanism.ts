@@ -1,8 +1,9 @@
 /** The build of the machine that a configuration describes, worked out from how it says to home. */
+
 import type { RobotConfig } from "../../robot/config.js";
-import { END_STOPS_RAD, TIP_RADIUS_M } from "../../robot/geometry.js";
 import { tipPositions } from "../../robot/kinematics.js";
 import { JOINTS_PER_FINGER } from "../../robot/observation.js";
+import { robotFor } from "../../robot/scene.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { homesOnEndStops, isUncalibrated, searchDirections } from "../homing-plan.js";
 import { JOINT_RAD_PER_MOTOR_REV } from "../wiring.js";
@@ -39,8 +40,9 @@ export function fitsProLinks(config: RobotConfig): boolean {
   if (homesOnEndStops(config) && !homesLikePro) return false;
   if (jointCount !== TRIFINGER_PRO.jointCount) return true;
   const tipsM = new Float64Array(jointCount);
-  tipPositions(initialPositionRad, tipsM);
-  return tipsM.every((coordinateM, i) => i % 3 !== 2 || coordinateM >= TIP_RADIUS_M);
+  const robot = robotFor(config);
+  tipPositions(robot, initialPositionRad, tipsM);
+  return tipsM.every((coordinateM, i) => i % 3 !== 2 || coordinateM >= robot.tipRadiusM);
 }
 
 /** A rig that homes with less torque than the TriFingerPro could not lift its links, and its own masses are unknown. */
@@ -75,6 +77,8 @@ function indexGapRad({ hardware }: RobotConfig): number {
 }
 
 /** A rig of one or two joints has a finger's last ones. */
-function proStopRad(joint: number, { jointCount }: RobotConfig): number {
-  return END_STOPS_RAD[(joint + Math.max(0, JOINTS_PER_FINGER - jointCount)) % JOINTS_PER_FINGER];
+function proStopRad(joint: number, config: RobotConfig): number {
+  return robotFor(config).endStopsRad[
+    (joint + Math.max(0, JOINTS_PER_FINGER - config.jointCount)) % JOINTS_PER_FINGER
+  ];
 }

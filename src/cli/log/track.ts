@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import type { Recording } from "../../recording/index.js";
+import { sceneFor } from "../../robot/scene.js";
 import { ProblemLog } from "../../tracking/problem-log.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "../track/flags.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";
@@ -28,7 +29,8 @@ async function track(recording: Recording, options: TrackOptions): Promise<void>
   const { recordedFrames, rigOf } = await import("../track/recorded-sightings.js");
   const { CubeTracker } = await import("../../tracking/tracker.js");
   const rig = rigOf(recording, options.cameraCalibration);
-  const tracker = new CubeTracker({ rig, colors: await loadColors(options) });
+  const scene = sceneFor(recording.header.robot, "cube", "tracking");
+  const tracker = new CubeTracker({ rig, scene, colors: await loadColors(options) });
   let place = { run: 0, t: 0 };
   const log = new ProblemLog(({ level, message }) =>
     console.error(`${level === "warn" ? "warning: " : ""}run ${place.run}, step ${place.t}: ${message}`),

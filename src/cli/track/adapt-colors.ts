@@ -5,6 +5,8 @@ import { InvalidArgumentError } from "../../common/errors.js";
 import type { Recording } from "../../recording/index.js";
 import { createNewFile } from "../../recording/new-file.js";
 import { CAMERA_NAMES } from "../../robot/image.js";
+import { type RobotBuild, sceneFor } from "../../robot/scene.js";
+import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import type { Sighting } from "../../tracking/tracker.js";
 import { withRecording } from "../log/with-recording.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
@@ -55,6 +57,7 @@ async function fromImages(paths: readonly string[], options: AdaptOptions): Prom
   const { rig, frames } = (await import("./image-files.js")).loadFrames(paths, options.cameraCalibration);
   await adapt(
     rig,
+    TRIFINGER_PRO,
     frames.map((pictures) => ({ pictures })),
     options,
   );
@@ -73,16 +76,22 @@ async function fromRecording(recording: Recording, options: AdaptOptions): Promi
   }
   await adapt(
     rig,
+    recording.header.robot,
     kept.map((frame) => frame.sighting()),
     options,
   );
 }
 
-async function adapt(rig: CameraRig, sightings: readonly Sighting[], options: AdaptOptions): Promise<void> {
+async function adapt(
+  rig: CameraRig,
+  robot: RobotBuild,
+  sightings: readonly Sighting[],
+  options: AdaptOptions,
+): Promise<void> {
   const { adaptColors } = await import("../../tracking/adapt-colors.js");
   const { formatColors } = await import("./colors-file.js");
   const { FACE_NAMES } = await import("../../config/colors-file.js");
-  const setup = { rig, colors: await loadColors(options) };
+  const setup = { rig, scene: sceneFor(robot, "cube", "tracking"), colors: await loadColors(options) };
   const { colors, unseenFaces, foundBefore, foundAfter } = adaptColors(setup, sightings);
   const tally = `the cube is found in ${foundAfter} of ${sightings.length} frames with the new colours, and in ${foundBefore} with the old`;
   if (foundAfter < Math.max(1, foundBefore)) {

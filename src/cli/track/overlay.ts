@@ -6,6 +6,7 @@ import type { Picture } from "../../camera/picture.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { messageOf } from "../../common/errors.js";
 import { refusal } from "../../config/user-file.js";
+import { CUBE } from "../../robot/objects.js";
 import { CONFIDENT, type Estimate } from "../../tracking/estimate.js";
 
 const JPEG_QUALITY = 95;
@@ -25,7 +26,7 @@ export function writeOverlay(
   let leftPx = 0;
   for (const [camera, { widthPx, heightPx, rgb }] of pictures.entries()) {
     const outlined = { widthPx, heightPx, rgb: rgb.slice() };
-    for (const corners of pose.confidence > 0 ? outlineOf(rig[camera], pose) : []) {
+    for (const corners of pose.confidence > 0 ? outlineOf(rig[camera], CUBE, pose) : []) {
       for (const [i, corner] of corners.entries()) {
         drawLine(outlined, corner, corners[(i + 1) % corners.length], pose.confidence < CONFIDENT);
       }

@@ -4,7 +4,7 @@ import { refusal } from "../../config/user-file.js";
 import type { CameraImages } from "../../gen/trifinger/v1/recording.js";
 import type { RecordedRun, Recording } from "../../recording/index.js";
 import { FRAME_PIXELS } from "../../robot/image.js";
-import { SCENE_JOINTS } from "../../robot/scene.js";
+import { ROBOT_JOINTS } from "../../robot/observation.js";
 import { JointHistory } from "../../tracking/joint-history.js";
 import type { Sighting } from "../../tracking/tracker.js";
 import { loadCameraRig } from "../calibration-folder.js";
@@ -30,7 +30,7 @@ export async function* recordedFrames(
     const joints = new JointHistory();
     let frameMs: number | undefined;
     for await (const { t, timestampMs, observation, camera } of recording.steps(run)) {
-      if (observation.position.length === SCENE_JOINTS) joints.add(timestampMs, observation.position);
+      if (observation.position.length === ROBOT_JOINTS) joints.add(timestampMs, observation.position);
       if (!camera || camera.timestampMs === frameMs) continue;
       frameMs = camera.timestampMs;
       const kept = await recording.imagesAt(run, t);

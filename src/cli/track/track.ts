@@ -1,4 +1,6 @@
 import { Command } from "commander";
+import { sceneFor } from "../../robot/scene.js";
+import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
 
@@ -36,7 +38,11 @@ async function track(paths: readonly string[], options: TrackOptions): Promise<v
   const { CUBE_LOST, CubeTracker } = await import("../../tracking/tracker.js");
   const { rig, frames } = loadFrames(paths, options.cameraCalibration);
   const [pictures] = frames;
-  const { pose, problems } = new CubeTracker({ rig, colors: await loadColors(options) }).track({ pictures });
+  const { pose, problems } = new CubeTracker({
+    rig,
+    scene: sceneFor(TRIFINGER_PRO, "cube"),
+    colors: await loadColors(options),
+  }).track({ pictures });
   if (options.overlay !== undefined) {
     const { checkOverlayPath, writeOverlay } = await import("./overlay.js");
     checkOverlayPath(options.overlay, paths);

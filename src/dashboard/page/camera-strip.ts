@@ -1,6 +1,7 @@
 import { outlineOf } from "../../camera/cube-faces.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { CAMERA_NAMES, convertImage, IMAGE_PIXELS, IMAGE_WIDTH_PX, splitFrame } from "../../robot/image.js";
+import { CUBE } from "../../robot/objects.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
 import type { Moment, Setup } from "../messages.js";
 import { call, causeOf } from "./api.js";
@@ -79,7 +80,7 @@ export class CameraStrip {
       context.lineWidth = 2;
       context.lineJoin = "round";
       context.setLineDash(pose.confidence >= CONFIDENT ? [] : [3, 5]);
-      for (const corners of outlineOf(camera, pose)) {
+      for (const corners of outlineOf(camera, CUBE, pose)) {
         context.beginPath();
         // On a canvas, a pixel's centre is at a half.
         for (const [x, y] of corners) context.lineTo(x + 0.5, y + 0.5);

@@ -1,12 +1,13 @@
 import { basename } from "node:path";
 import type * as foxglove from "@foxglove/schemas";
-import { publishedIdOf, sceneOf } from "../../camera/frame-token.js";
+import { publishedIdOf, snapshotOf } from "../../camera/frame-token.js";
 import { renderFrame } from "../../camera/renderer.js";
 import { unpackFloat32 } from "../../common/packed.js";
 import { DiagnosticLevel } from "../../gen/trifinger/v1/diagnostics.js";
 import type { CameraObservation, Step } from "../../gen/trifinger/v1/step.js";
 import { IMAGE_WIDTH_PX, splitFrame } from "../../robot/image.js";
-import { POSE_LENGTH } from "../../robot/scene.js";
+import { CUBE } from "../../robot/objects.js";
+import { hasGeometry, type Scene, sceneFor } from "../../robot/scene.js";
 import type { RecordedRun } from "../contents.js";
 import { describeGap } from "../describe.js";
 import { TOPICS } from "../format.js";
@@ -56,6 +57,8 @@ class Translator {
   readonly #file: FoxgloveFile;
   readonly #recording: Recording;
   readonly #header: Header;
+  /** Absent if the robot's geometry is not known. */
+  readonly #scene: Scene | undefined;
   readonly #withImages: boolean;
   readonly #every: number;
   #lastT = 0;
@@ -70,6 +73,8 @@ class Translator {
     this.#file = file;
     this.#recording = recording;
     this.#header = recording.header;
+    const { robot, scene: object = "none" } = recording.header;
+    this.#scene = hasGeometry(robot) ? sceneFor(robot, object) : undefined;
     this.#withImages = withImages;
     this.#every = Math.max(1, Math.round(POSE_PERIOD_S / recording.header.robot.periodS));
   }
@@ -114,7 +119,7 @@ class Translator {
       : [];
     const poses = this.#truePoses.length > 0 ? this.#truePoses : seen;
     const transforms = [
-      ...fingerTransforms(position),
+      ...(this.#scene ? fingerTransforms(this.#scene.robot, position) : []),
       ...objectTransforms(poses),
       ...cameraTransforms(cameras),
     ];
@@ -122,10 +127,11 @@ class Translator {
       transforms: transforms.map((one) => ({ timestamp, ...one })),
     });
 
-    const objects = poses.length / POSE_LENGTH;
-    if (objects > (this.#sceneObjects ?? -1)) {
-      this.#sceneObjects = objects;
-      const entities = sceneEntities(position.length, objects, timestamp);
+    // What cameras track is the cube.
+    const objects = this.#truePoses.length > 0 ? (this.#scene?.objects ?? []) : seen.length > 0 ? [CUBE] : [];
+    if (this.#scene && objects.length > (this.#sceneObjects ?? -1)) {
+      this.#sceneObjects = objects.length;
+      const entities = sceneEntities({ ...this.#scene, objects }, position.length, timestamp);
       this.#file.add("/scene", "SceneUpdate", { deletions: [], entities });
     }
     const known = (value: number): number | undefined => (Number.isFinite(value) ? value : undefined);
@@ -173,9 +179,10 @@ class Translator {
 
   /** A simulated frame can be drawn again from its token, unless the simulation had blown up. */
   #draw(token: Uint8Array): Uint8Array | undefined {
-    if (token.length === 0 || publishedIdOf(token) !== undefined) return undefined;
+    const scene = this.#scene;
+    if (!scene || token.length === 0 || publishedIdOf(token) !== undefined) return undefined;
     const finite = unpackFloat32(token).every(Number.isFinite);
-    return finite ? renderFrame(this.#header.cameras, sceneOf(token)) : undefined;
+    return finite ? renderFrame(this.#header.cameras, scene, snapshotOf(scene, token)) : undefined;
   }
 
   #log(level: foxglove.LogLevel, name: string, message: string): void {

@@ -1,10 +1,10 @@
 /** The tree of coordinate frames: `world`, each finger's links, the objects and the cameras. */
 import type * as foxglove from "@foxglove/schemas";
 import type { CameraCalibration } from "../../robot/calibration.js";
-import { FINGER_BASE_M, FINGER_LINKS, FINGER_YAWS_RAD, type Link } from "../../robot/geometry.js";
-import { JOINTS_PER_FINGER } from "../../robot/observation.js";
+import type { Link, RobotModel } from "../../robot/models/model.js";
+import { fingerCount, JOINTS_PER_FINGER } from "../../robot/observation.js";
 import { fromRotationVector, multiply } from "../../robot/rotation.js";
-import { POSE_LENGTH } from "../../robot/scene.js";
+import { posesIn } from "../../robot/snapshot.js";
 
 export type Transform = Omit<foxglove.FrameTransform, "timestamp">;
 
@@ -20,14 +20,18 @@ export function poseOf(position: readonly number[], [x, y, z, w]: readonly numbe
 }
 
 /** A rig with fewer joints than a finger has no shape that we know. */
-export const wholeFingers = (jointCount: number): number[] =>
-  [...FINGER_YAWS_RAD.keys()].slice(0, Math.floor(jointCount / JOINTS_PER_FINGER));
+export const wholeFingers = (jointCount: number): number[] => [...Array(fingerCount(jointCount)).keys()];
 
-export function fingerTransforms(jointsRad: readonly number[]): Transform[] {
+export function fingerTransforms(robot: RobotModel, jointsRad: readonly number[]): Transform[] {
   return wholeFingers(jointsRad.length).flatMap((finger) => {
     let parent = `finger${120 * finger}_base`;
-    const base = transform(WORLD, parent, FINGER_BASE_M, fromRotationVector(0, 0, FINGER_YAWS_RAD[finger]));
-    const links = FINGER_LINKS.flatMap((link, j) => {
+    const base = transform(
+      WORLD,
+      parent,
+      robot.fingerBaseM,
+      fromRotationVector(0, 0, robot.fingerYawsRad[finger]),
+    );
+    const links = robot.links.flatMap((link, j) => {
       const [x, y, z] = link.axis?.map((part) => part * jointsRad[JOINTS_PER_FINGER * finger + j]) ?? [
         0, 0, 0,
       ];
@@ -39,12 +43,11 @@ export function fingerTransforms(jointsRad: readonly number[]): Transform[] {
   });
 }
 
-/** `poses` is as in a scene. */
+/** `poses` is as in a snapshot. */
 export function objectTransforms(poses: readonly number[]): Transform[] {
-  return Array.from({ length: poses.length / POSE_LENGTH }, (_, i) => {
-    const pose = poses.slice(i * POSE_LENGTH, (i + 1) * POSE_LENGTH);
-    return transform(WORLD, objectFrame(i), pose.slice(0, 3), pose.slice(3));
-  }).flat();
+  return posesIn(poses).flatMap(({ position, orientation }, i) =>
+    transform(WORLD, objectFrame(i), position, orientation),
+  );
 }
 
 /** Foxglove's cameras have the same axes as OpenCV's. */

@@ -1,7 +1,8 @@
 /** The arena, the fingers and the objects as Foxglove's primitives. Each is fixed to a frame, and moves with it. */
 import type * as foxglove from "@foxglove/schemas";
-import * as geometry from "../../robot/geometry.js";
-import { DIE_COLOR, DIE_WIDTH_M } from "../../robot/scene.js";
+import { type Arena, type Capsule, drawnShapes, type Link } from "../../robot/models/model.js";
+import { FACE_NORMALS, type SceneObject } from "../../robot/objects.js";
+import type { Scene } from "../../robot/scene.js";
 import { linkFrame, NO_TURN, objectFrame, poseOf, turnZTo, vectorOf, WORLD, wholeFingers } from "./frames.js";
 
 type Primitives = Partial<Pick<foxglove.SceneEntity, "cubes" | "spheres" | "cylinders" | "lines">>;
@@ -11,10 +12,9 @@ const FACE_THICKNESS_M = 0.0005;
 const RIM_SEGMENTS = 48;
 const LINE_LOOP: foxglove.LineType = 1;
 
-/** One object is the cube, and more are dice. */
 export function sceneEntities(
+  scene: Scene,
   jointCount: number,
-  objectCount: number,
   timestamp: foxglove.Time,
 ): foxglove.SceneEntity[] {
   const entity = (frame: string, primitives: Primitives): foxglove.SceneEntity => ({
@@ -28,20 +28,17 @@ export function sceneEntities(
     ...primitives,
   });
   return [
-    entity(WORLD, arena()),
+    entity(WORLD, arena(scene.arena)),
     ...wholeFingers(jointCount).flatMap((finger) =>
-      geometry.FINGER_LINKS.map((link) => entity(linkFrame(finger, link), capsules(link))),
+      scene.robot.links.map((link) => entity(linkFrame(finger, link), capsules(link))),
     ),
-    ...Array.from({ length: objectCount }, (_, i) =>
-      entity(objectFrame(i), objectCount === 1 ? cube() : die()),
-    ),
+    ...scene.objects.map((object, i) => entity(objectFrame(i), box(object))),
   ];
 }
 
 /** The barrier is only its rims, so that it never hides the fingers. */
-function arena(): Primitives {
-  const { ARENA_RADIUS_M, BARRIER_COLOR, BARRIER_PROFILE, TABLE_COLOR } = geometry;
-  const lines = BARRIER_PROFILE.map(({ radiusM, heightM }) => ({
+function arena({ radiusM: tableRadiusM, barrierColor, barrierProfile, tableColor }: Arena): Primitives {
+  const lines = barrierProfile.map(({ radiusM, heightM }) => ({
     type: LINE_LOOP,
     pose: poseOf([0, 0, heightM], NO_TURN),
     thickness: 0.002,
@@ -50,17 +47,17 @@ function arena(): Primitives {
       const angleRad = (2 * Math.PI * i) / RIM_SEGMENTS;
       return vectorOf([radiusM * Math.cos(angleRad), radiusM * Math.sin(angleRad), 0]);
     }),
-    color: colorOf(BARRIER_COLOR),
+    color: colorOf(barrierColor),
     colors: [],
     indices: [],
   }));
-  const table = { fromM: [0, 0, -TABLE_THICKNESS_M], toM: [0, 0, 0], radiusM: ARENA_RADIUS_M } as const;
-  return { cylinders: [cylinder(table, TABLE_COLOR)], lines };
+  const table = { fromM: [0, 0, -TABLE_THICKNESS_M], toM: [0, 0, 0], radiusM: tableRadiusM } as const;
+  return { cylinders: [cylinder(table, tableColor)], lines };
 }
 
 /** Foxglove has no capsule, so each is a cylinder and two spheres. */
-function capsules(link: geometry.Link): Primitives {
-  const shapes = geometry.drawnShapes(link);
+function capsules(link: Link): Primitives {
+  const shapes = drawnShapes(link);
   const spheres = shapes.flatMap(({ fromM, toM, radiusM }) =>
     [fromM, toM].map((centerM) => solid(centerM, Array(3).fill(2 * radiusM), link.color)),
   );
@@ -70,27 +67,25 @@ function capsules(link: geometry.Link): Primitives {
   };
 }
 
-function cylinder({ fromM, toM, radiusM }: geometry.Capsule, color: string): foxglove.CylinderPrimitive {
+function cylinder({ fromM, toM, radiusM }: Capsule, color: string): foxglove.CylinderPrimitive {
   const along = toM.map((to, i) => to - fromM[i]);
   const centerM = toM.map((to, i) => (to + fromM[i]) / 2);
   const sizeM = [2 * radiusM, 2 * radiusM, Math.hypot(...along)];
   return { ...solid(centerM, sizeM, color, turnZTo(along)), bottom_scale: 1, top_scale: 1 };
 }
 
-/** A primitive has one colour, so each face is a thin plate. */
-function cube(): Primitives {
-  const { CUBE_FACES, CUBE_WIDTH_M } = geometry;
-  const cubes = CUBE_FACES.map(({ normal, color }) =>
+/** A primitive has one colour, so faces of several are a thin plate each. */
+function box({ sizeM, colors }: SceneObject): Primitives {
+  if (colors.length === 1) return { cubes: [solid([0, 0, 0], [...sizeM], colors[0])] };
+  const cubes = FACE_NORMALS.map((normal, face) =>
     solid(
-      normal.map((part) => (part * CUBE_WIDTH_M) / 2),
-      normal.map((part) => (part === 0 ? CUBE_WIDTH_M : FACE_THICKNESS_M)),
-      color,
+      normal.map((part, axis) => (part * sizeM[axis]) / 2),
+      normal.map((part, axis) => (part === 0 ? sizeM[axis] : FACE_THICKNESS_M)),
+      colors[face],
     ),
   );
   return { cubes };
 }
-
-const die = (): Primitives => ({ cubes: [solid([0, 0, 0], Array(3).fill(DIE_WIDTH_M), DIE_COLOR)] });
 
 function solid(
   centerM: readonly number[],

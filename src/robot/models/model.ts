@@ -58,3 +58,10 @@ export const tipSensorRadiusM = ({ tipRadiusM }: RobotModel): number => 1.1 * ti
 
 export const drawnShapes = ({ shapes, axle }: Link): readonly Capsule[] =>
   axle ? [...shapes, axle] : shapes;
+
+/** The barrier's inner radius at a height, and how much that grows with each metre. Its top band is taken to go on upwards. */
+export function barrierAt({ barrierProfile }: Arena, heightM: number): { radiusM: number; flare: number } {
+  const [low, high] = barrierProfile.slice(-2);
+  const flare = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
+  return { radiusM: low.radiusM + flare * Math.max(heightM - low.heightM, 0), flare };
+}

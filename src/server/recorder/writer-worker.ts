@@ -1,4 +1,5 @@
 /** The entry point of the thread that encodes and writes a recording. It alone waits for the disk. */
+
 import { closeSync, fsyncSync, unlinkSync, writeSync } from "node:fs";
 import { parentPort, workerData } from "node:worker_threads";
 import { sharedWords } from "../../backend/shared-memory.js";
@@ -10,6 +11,7 @@ import type { Step } from "../../gen/trifinger/v1/step.js";
 import { createHeader } from "../../recording/header.js";
 import { createNewFile } from "../../recording/new-file.js";
 import { RecordingWriter } from "../../recording/writer.js";
+import { sceneFor } from "../../robot/scene.js";
 import { ErrorStatus } from "../../robot/status.js";
 import { recordToWire, rigToWire, toArray } from "../services/wire.js";
 import type { RawSteps, WriterCommand, WriterReply, WriterSetup } from "./batch.js";
@@ -19,6 +21,7 @@ const RETRY_MS = 100;
 const setup: WriterSetup = workerData;
 const reply = (message: WriterReply): void => parentPort?.postMessage(message);
 const record = new StepRecord(setup);
+const scene = setup.traits.scene && sceneFor(setup.config, setup.traits.scene);
 const descriptor = createNewFile(setup.path);
 let started = false;
 let lastFrame = "";
@@ -55,14 +58,14 @@ function addSteps({ run, records, published, images, errorMessage }: RawSteps): 
 
 /** The pixels of a step's frame, unless the step before had them too. */
 function newImages({ run, camera }: Step, published: RawSteps["images"]): Uint8Array | undefined {
-  const { publishedId, scene } = record.camera;
+  const { publishedId, snapshot } = record.camera;
   const frame = `${run} ${publishedId} ${camera?.timestampMs}`;
   if (!camera || frame === lastFrame) return undefined;
   lastFrame = frame;
   if (publishedId !== 0) return published.get(publishedId);
   // From the token, which is rounded, so that they are the very pixels that a client gets.
-  const drawable = scene.length > 0 && scene.every(Number.isFinite);
-  return drawable ? renderFrame(setup.rig, Array.from(unpackFloat32(camera.frame))) : undefined;
+  if (!scene || !snapshot.every(Number.isFinite)) return undefined;
+  return renderFrame(setup.rig, scene, Array.from(unpackFloat32(camera.frame)));
 }
 
 const writer = new RecordingWriter(

@@ -12,6 +12,7 @@ import {
 } from "../../common/errors.js";
 import { unpackFloat64 } from "../../common/packed.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
+import { CUBE } from "../../robot/objects.js";
 import type { Peek } from "../../worlds/group.js";
 import { type Catalogue, infoToWire } from "../../worlds/spec/catalogue.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
@@ -150,7 +151,7 @@ export class EnvironmentHost {
     client: Client,
   ): Promise<wire.RenderEnvironmentResponse> {
     const { token, goal = {} } = await this.#use(handle, client, (environment) => environment.view(index));
-    return { images: withGoal(this.#cameras.rig, await this.#cameras.images(token), goal) };
+    return { images: withGoal(this.#cameras.rig, await this.#cameras.images(token), goal, CUBE) };
   }
 
   async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {

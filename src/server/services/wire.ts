@@ -64,6 +64,8 @@ export function descriptionToWire({ link, steps }: Frontend): DescribeRobotRespo
     driver: traits.name,
     mode: mode === "realtime" ? LoopMode.REALTIME : LoopMode.LOCKSTEP,
     hardware: traits.hardware,
+    robotModel: config.robotModel,
+    baseHeightM: config.baseHeightM,
     tracksObject: steps.published.tracksObject,
     jointNames: jointNames(config.jointCount),
     periodS: config.timing.periodUs / 1e6,

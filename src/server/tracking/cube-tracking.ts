@@ -2,13 +2,15 @@ import { unixNowMs } from "../../backend/clock.js";
 import type { Frontend } from "../../backend/frontend.js";
 import type { Publication } from "../../backend/published-frames.js";
 import { StepRecord } from "../../backend/step-record.js";
+import type { CameraRig } from "../../camera/rig.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { SCENE_JOINTS } from "../../robot/scene.js";
+import { ROBOT_JOINTS } from "../../robot/observation.js";
+import { sceneFor } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
+import type { CubeColors } from "../../tracking/cube-colors.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
 import { JointHistory } from "../../tracking/joint-history.js";
 import { ProblemLog } from "../../tracking/problem-log.js";
-import type { TrackerSetup } from "../../tracking/tracker.js";
 import { type Job, type Reply, TrackerThread } from "./tracker-thread.js";
 
 /** How often a realtime robot is looked at, for its joint angles and for a new simulated frame. */
@@ -36,13 +38,21 @@ export class CubeTracking {
   #frameMs = Number.NaN;
   #takenAtMs = -Infinity;
 
-  static async start(frontend: Frontend, setup: TrackerSetup, report: Report): Promise<CubeTracking> {
-    const { jointCount } = frontend.link.config;
-    if (jointCount !== SCENE_JOINTS) {
+  static async start(
+    frontend: Frontend,
+    rig: CameraRig,
+    colors: CubeColors,
+    report: Report,
+  ): Promise<CubeTracking> {
+    const { config, traits } = frontend.link;
+    const { jointCount } = config;
+    if (jointCount !== ROBOT_JOINTS) {
       throw new UnsupportedError(
-        `--track needs the whole robot with its ${SCENE_JOINTS} joints, and this one has ${jointCount}; leave it out`,
+        `--track needs the whole robot with its ${ROBOT_JOINTS} joints, and this one has ${jointCount}; leave it out`,
       );
     }
+    const scene = sceneFor(config, "cube", "--track");
+    const setup = { rig, scene, colors, simulated: traits.scene && sceneFor(config, traits.scene) };
     return new CubeTracking(frontend, await TrackerThread.start(setup, report), report);
   }
 
@@ -120,12 +130,12 @@ export class CubeTracking {
 
   /** The simulated frame in `#record`, if it is new. */
   #takeFrame(): Job | undefined {
-    const { timestampMs, scene } = this.#record.camera;
+    const { timestampMs, snapshot } = this.#record.camera;
     // A simulation that has blown up cannot be drawn.
-    if (timestampMs === this.#frameMs || !scene.every(Number.isFinite)) return undefined;
+    if (timestampMs === this.#frameMs || !snapshot.every(Number.isFinite)) return undefined;
     this.#frameMs = timestampMs;
     this.#takenAtMs = this.#record.timestampMs;
-    return { source: [...scene], jointsRad: [...scene.subarray(0, SCENE_JOINTS)] };
+    return { source: [...snapshot], jointsRad: [...snapshot.subarray(0, ROBOT_JOINTS)] };
   }
 
   #add(reply: Reply | undefined, timestampMs: number, firstStep?: number): void {

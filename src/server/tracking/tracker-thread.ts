@@ -1,11 +1,12 @@
 import { once } from "node:events";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { sharedWords } from "../../backend/shared-memory.js";
+import type { Scene } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
 import type { Tracked, TrackerSetup } from "../../tracking/tracker.js";
 
 export interface Job {
-  /** A frame's raw images, or a scene to draw them from. */
+  /** A frame's raw images, or a snapshot to draw them from. */
   readonly source: Uint8Array | readonly number[];
   readonly jointsRad?: readonly number[];
   /** Whether the world has begun anew since the last job. */
@@ -17,8 +18,13 @@ export interface Reply extends Tracked {
   readonly images: Uint8Array;
 }
 
+export interface ThreadSetup extends TrackerSetup {
+  /** What snapshots are of, which may not hold the tracked object. Default: the tracker's scene. */
+  readonly simulated?: Scene;
+}
+
 export interface WorkerSetup {
-  readonly setup: TrackerSetup;
+  readonly setup: ThreadSetup;
   readonly port: MessagePort;
   /** Counted up after each reply, for a thread that blocks until then. */
   readonly replies: Int32Array;
@@ -36,7 +42,7 @@ const RESTART_DELAY_MS = 1000;
 
 /** The tracker, on a thread of its own. One frame may wait for it, and a newer one takes that frame's place. */
 export class TrackerThread {
-  readonly #setup: TrackerSetup;
+  readonly #setup: ThreadSetup;
   readonly #report: Report;
   readonly #replies = sharedWords(1);
   #thread: { readonly worker: Worker; readonly port: MessagePort } | undefined;
@@ -48,7 +54,7 @@ export class TrackerThread {
   #skipped = 0;
   #skipsReportedAtMs = -Infinity;
 
-  static async start(setup: TrackerSetup, report: Report): Promise<TrackerThread> {
+  static async start(setup: ThreadSetup, report: Report): Promise<TrackerThread> {
     const thread = new TrackerThread(setup, report);
     const { worker, port } = thread.#spawn();
     // The first rejects if the worker fails.
@@ -59,7 +65,7 @@ export class TrackerThread {
     return thread;
   }
 
-  private constructor(setup: TrackerSetup, report: Report) {
+  private constructor(setup: ThreadSetup, report: Report) {
     this.#setup = setup;
     this.#report = report;
   }

@@ -1,31 +1,24 @@
 // The MuJoCo model (MJCF) of the robot. docs/simulation.md gives the reason for each value that is not published.
 
 import { InvalidArgumentError } from "../../common/errors.js";
+import type { Arena, Capsule, Link } from "../../robot/models/model.js";
+import { tipSensorRadiusM } from "../../robot/models/model.js";
+import { fingerCount, JOINTS_PER_FINGER, ROBOT_JOINTS } from "../../robot/observation.js";
 import {
-  BARRIER_PROFILE,
-  BARRIER_THICKNESS_M,
-  type Capsule,
-  CUBE_WIDTH_M,
-  END_STOPS_RAD,
-  FINGER_BASE_M,
-  FINGER_LINKS,
-  FINGER_YAWS_RAD,
-  type Link,
-  TIP_SENSOR_RADIUS_M,
-} from "../../robot/geometry.js";
-import { fingerCount, JOINTS_PER_FINGER } from "../../robot/observation.js";
-import { FRICTION, JOINT_DAMPING_NM_S_PER_RAD, ROTOR_INERTIA_KG_M2 } from "../../robot/physics.js";
-import type { ObjectKind } from "../../robot/scene.js";
-import { CUBE_MASS_KG, GRAVITY_M_S2, INERTIALS } from "../masses.js";
-import { diceXml } from "./dice-model.js";
+  FRICTION,
+  GRAVITY_M_S2,
+  JOINT_DAMPING_NM_S_PER_RAD,
+  ROTOR_INERTIA_KG_M2,
+} from "../../robot/physics.js";
+import type { Scene } from "../../robot/scene.js";
 
 export interface ModelOptions {
   /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
   readonly jointCount: number;
-  /** An object needs the arena. */
-  readonly object: ObjectKind;
+  /** Objects need the arena. */
+  readonly scene: Scene;
   readonly periodS: number;
-  /** Each joint's lower and upper end stop, which are infinite if it turns freely. Default: the TriFingerPro's. */
+  /** Each joint's lower and upper end stop, which are infinite if it turns freely. Default: the model's. */
   readonly endStopsRad?: readonly (readonly [number, number])[];
   /** Whether the fingers pass through everything. Default: no. */
   readonly intangible?: boolean;
@@ -37,7 +30,6 @@ export interface ModelOptions {
 
 const CONTACT_TIME_CONSTANT_S = 0.005;
 
-const FULL_ROBOT_JOINTS = FINGER_YAWS_RAD.length * JOINTS_PER_FINGER;
 const BARRIER_SEGMENTS = 24;
 
 // Two shapes collide if the `contype` of one shares a bit with the `conaffinity` of the other.
@@ -58,41 +50,40 @@ export const FRICTION_GROUPS = [
 ] as const;
 const group = (pair: (typeof FRICTION_GROUPS)[number]): string => `group="${FRICTION_GROUPS.indexOf(pair)}"`;
 
-/** Joints come first in `qpos` and `qvel`, in the robot's order, then the cube. Sensors are the fingertips'. */
+/** Joints come first in `qpos` and `qvel`, in the robot's order, then the objects. Sensors are the fingertips'. */
 export function buildModelXml(options: ModelOptions): string {
   checkOptions(options);
-  const { jointCount, object, periodS, twoArenas } = options;
+  const { jointCount, scene, periodS, twoArenas } = options;
   const objectMask = `contype="${OBJECT_BIT}" conaffinity="${(twoArenas ? OBJECT_ARENA_BIT : ARENA_BIT) | OBJECT_BIT}"`;
-  const inArena = jointCount === FULL_ROBOT_JOINTS;
-  const yawsRad = inArena ? FINGER_YAWS_RAD : FINGER_YAWS_RAD.slice(0, 1);
+  const inArena = jointCount === ROBOT_JOINTS;
+  const yawsRad = scene.robot.fingerYawsRad.slice(0, inArena ? undefined : 1);
   const firstJoint = Math.max(0, JOINTS_PER_FINGER - jointCount);
   const sensors = Array.from({ length: fingerCount(jointCount) }, (_, f) => `<touch site="tip${f}"/>`);
   // `memory` holds one step's contacts and constraints. A grasp needs a tenth of it, and a tight pile of dice 2 MB.
   return `<mujoco model="trifinger">
 <compiler angle="radian" eulerseq="XYZ" fusestatic="true"/>
-<size memory="${object === "dice" ? "3M" : "256K"}"/>
+<size memory="${isCrowded(scene) ? "3M" : "256K"}"/>
 ${settings(periodS)}
 ${materials()}
 <worldbody>
-${inArena ? arena("finger", ARENA_BIT) : ""}
-${inArena && twoArenas ? arena("cube", OBJECT_ARENA_BIT) : ""}
+${inArena ? arena(scene.arena, "finger", ARENA_BIT) : ""}
+${inArena && twoArenas ? arena(scene.arena, "cube", OBJECT_ARENA_BIT) : ""}
 ${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint, options)).join("\n")}
-${object === "cube" ? cube(objectMask) : ""}
-${object === "dice" ? diceXml(objectMask) : ""}
+${objects(scene, objectMask)}
 </worldbody>
 <sensor>${sensors.join("")}</sensor>
 </mujoco>`;
 }
 
-function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
-  if (![1, 2, 3, FULL_ROBOT_JOINTS].includes(jointCount)) {
+function checkOptions({ jointCount, scene, periodS }: ModelOptions): void {
+  if (![1, 2, 3, ROBOT_JOINTS].includes(jointCount)) {
     throw new InvalidArgumentError(
       `the simulator has no rig of ${jointCount} joints; use 1, 2, 3 or 9, or load a simulator of your own`,
     );
   }
-  if (object !== "none" && jointCount !== FULL_ROBOT_JOINTS) {
+  if (scene.objects.length > 0 && jointCount !== ROBOT_JOINTS) {
     throw new InvalidArgumentError(
-      `a rig of ${jointCount} joints has no table for ${object === "cube" ? "a cube" : "dice"}; use object "none", or the robot of 9 joints`,
+      `a rig of ${jointCount} joints has no table for objects; use object "none", or the robot of 9 joints`,
     );
   }
   if (!(periodS > 0 && Number.isFinite(periodS))) {
@@ -101,7 +92,7 @@ function checkOptions({ jointCount, object, periodS }: ModelOptions): void {
 }
 
 /**
- * Only dice may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
+ * Only crowded objects may sleep, but with the flag on MuJoCo stops placing the barrier's boxes anew on every step.
  * `impratio` makes friction stiffer than contact, so that a held cube does not creep out of its grasp.
  * The damping is too light to need implicit integration, and there are no springs or actuators.
  */
@@ -129,16 +120,16 @@ function finger(
   f: number,
   yawRad: number,
   firstJoint: number,
-  { endStopsRad, weightless, intangible }: ModelOptions,
+  { scene: { robot }, endStopsRad, weightless, intangible }: ModelOptions,
 ): string {
-  const chain = FINGER_LINKS.reduceRight((child, link, j) => {
+  const chain = robot.links.reduceRight((child, link, j) => {
     const name = `${link.name}${f}`;
-    const { massKg, centerM, inertia } = INERTIALS[link.name];
+    const { massKg, centerM, inertia } = link.inertial;
     const isTip = link.name === "tip";
     const mask = intangible ? 'contype="0" conaffinity="0"' : collisionMask(f, link);
     const stops = endStopsRad?.[f * JOINTS_PER_FINGER + j - firstJoint] ?? [
-      -END_STOPS_RAD[j],
-      END_STOPS_RAD[j],
+      -robot.endStopsRad[j],
+      robot.endStopsRad[j],
     ];
     const range = stops[1] === Infinity ? "" : ` range="${list(stops)}"`;
     const joint =
@@ -146,10 +137,10 @@ function finger(
     return `<body name="${name}" pos="${list(link.originM)}" gravcomp="${weightless ? 1 : 0}"${j === firstJoint ? ' sleep="never"' : ""}>${joint}
 <inertial mass="${massKg}" pos="${list(centerM)}" fullinertia="${inertia.map((i) => `${i}e-6`).join(" ")}"/>
 ${link.shapes.map((shape) => `<geom class="${isTip ? "tip" : "link"}" ${solid(shape)} ${mask}/>`).join("\n")}
-${isTip ? `<site name="${name}" size="${TIP_SENSOR_RADIUS_M}"/>` : child}
+${isTip ? `<site name="${name}" size="${tipSensorRadiusM(robot)}"/>` : child}
 </body>`;
   }, "");
-  return `<frame pos="${list(FINGER_BASE_M)}" euler="0 0 ${yawRad}">${chain}</frame>`;
+  return `<frame pos="${list(robot.fingerBaseM)}" euler="0 0 ${yawRad}">${chain}</frame>`;
 }
 
 /** A finger meets the other fingers and the object. Only its lower link and tip can reach the arena. */
@@ -166,13 +157,13 @@ function solid({ fromM, toM, radiusM }: Capsule): string {
 }
 
 /** MuJoCo's shapes are convex, so each band of the barrier is a ring of boxes, tangent to the true surface. */
-function arena(meets: "finger" | "cube", bit: number): string {
+function arena({ barrierProfile, barrierThicknessM }: Arena, meets: "finger" | "cube", bit: number): string {
   const geoms = [
     `<geom class="table" contype="${bit}" ${group(`${meets}Table`)} type="plane" size="0.35 0.35 0.01"/>`,
   ];
-  const halfThicknessM = BARRIER_THICKNESS_M / 2;
-  for (let band = 1; band < BARRIER_PROFILE.length; band++) {
-    const [low, high] = [BARRIER_PROFILE[band - 1], BARRIER_PROFILE[band]];
+  const halfThicknessM = barrierThicknessM / 2;
+  for (let band = 1; band < barrierProfile.length; band++) {
+    const [low, high] = [barrierProfile[band - 1], barrierProfile[band]];
     const [flareM, riseM] = [high.radiusM - low.radiusM, high.heightM - low.heightM];
     const leanRad = Math.atan2(flareM, riseM);
     const radiusM = low.radiusM + flareM / 2 + halfThicknessM * Math.cos(leanRad);
@@ -190,11 +181,21 @@ function arena(meets: "finger" | "cube", bit: number): string {
   return geoms.join("\n");
 }
 
-function cube(mask: string): string {
-  const halfM = CUBE_WIDTH_M / 2;
-  return `<body name="cube" pos="0 0 ${halfM}" sleep="never"><freejoint/>
-<geom name="cube" type="box" size="${list([halfM, halfM, halfM])}" mass="${CUBE_MASS_KG}" ${mask}/>
+/** Several objects fall asleep at rest, and then cost next to nothing. */
+export const isCrowded = (scene: Scene): boolean => scene.objects.length > 1;
+
+/** They start in a square, with room for a fingertip between them. */
+function objects(scene: Scene, mask: string): string {
+  const side = Math.ceil(Math.sqrt(scene.objects.length));
+  const pitchM = 2 * Math.max(...scene.objects.flatMap(({ sizeM }) => sizeM.slice(0, 2)));
+  const placeM = (line: number): number => (line - (side - 1) / 2) * pitchM;
+  const bodies = scene.objects.map(({ sizeM, massKg }, i) => {
+    const pos = list([placeM(i % side), placeM(Math.floor(i / side)), sizeM[2] / 2]);
+    return `<body name="object${i}" pos="${pos}"${isCrowded(scene) ? "" : ' sleep="never"'}><freejoint/>
+<geom name="object${i}" type="box" size="${list(sizeM.map((m) => m / 2))}" mass="${massKg}" ${mask}/>
 </body>`;
+  });
+  return bodies.join("\n");
 }
 
 function list(values: readonly number[]): string {

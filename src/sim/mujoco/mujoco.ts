@@ -1,15 +1,15 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import { InvalidArgumentError } from "../../common/errors.js";
-import { type Observation, tipReading } from "../../robot/observation.js";
+import { type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import type { Physics } from "../../robot/physics.js";
 import type { PlainPose, Pose } from "../../robot/pose.js";
-import { OBJECT_COUNTS, POSE_LENGTH, SCENE_JOINTS } from "../../robot/scene.js";
+import { POSE_LENGTH } from "../../robot/snapshot.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector, findDivergence } from "../checks.js";
 import type { Simulator } from "../simulator.js";
 import { Drives } from "./drives.js";
-import { buildModelXml, type ModelOptions } from "./model.js";
+import { buildModelXml, isCrowded, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
 import { varyModel } from "./vary-model.js";
@@ -68,9 +68,9 @@ export class MujocoSimulator implements Simulator {
   #closed = false;
 
   constructor(engine: MainModule, options: MujocoOptions) {
-    if (options.physics && options.jointCount !== SCENE_JOINTS) {
+    if (options.physics && options.jointCount !== ROBOT_JOINTS) {
       throw new InvalidArgumentError(
-        `a physics file describes ${SCENE_JOINTS} joints, and this rig has ${options.jointCount}; leave it out`,
+        `a physics file describes ${ROBOT_JOINTS} joints, and this rig has ${options.jointCount}; leave it out`,
       );
     }
     this.engine = engine;
@@ -81,8 +81,8 @@ export class MujocoSimulator implements Simulator {
     this.#model = this.#nominal;
     this.#data = new engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
-    if (options.object === "cube") this.observeObject = (out) => this.#observeCube(out);
-    if (options.object === "dice") this.observeDice = (out) => this.#observeDice(out);
+    if (options.scene.objects.length === 1) this.observeObject = (out) => this.#observeOne(out);
+    if (isCrowded(options.scene)) this.observeDice = (out) => this.#observeAll(out);
     this.setPhysics(undefined);
   }
 
@@ -105,7 +105,7 @@ export class MujocoSimulator implements Simulator {
     varyModel(
       this.#nominal,
       { ...(scales ?? UNSCALED), base },
-      OBJECT_COUNTS[this.#options.object],
+      this.#options.scene.objects.length,
       this.#model,
     );
     this.engine.mj_setConst(this.#model, this.#data);
@@ -180,7 +180,7 @@ export class MujocoSimulator implements Simulator {
     this.#views = viewsOf(this.#data);
   }
 
-  #observeCube(out: Pose): void {
+  #observeOne(out: Pose): void {
     const { qpos } = this.#liveViews();
     const start = this.#jointCount;
     // MuJoCo stores x, y, z, then the quaternion with w first.
@@ -191,7 +191,7 @@ export class MujocoSimulator implements Simulator {
     out.orientation[3] = qpos[start + 3];
   }
 
-  #observeDice(out: Float64Array): void {
+  #observeAll(out: Float64Array): void {
     const { qpos } = this.#liveViews();
     for (let at = 0, from = this.#jointCount; at < out.length; at += POSE_LENGTH, from += POSE_LENGTH) {
       for (let i = 0; i < 3; i++) {

@@ -1,5 +1,6 @@
 import { StepRecord } from "../../backend/step-record.js";
 import { UnsupportedError } from "../../common/errors.js";
+import { sceneFor } from "../../robot/scene.js";
 import { LANES } from "../../sim/fast/fields.js";
 import { ALL_LANES, Kernel } from "../../sim/fast/kernel.js";
 import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "../group.js";
@@ -35,7 +36,14 @@ export class FastGroup extends LocalGroup<FastWorld> {
       scene: task.object,
     };
     const record = new StepRecord({ config, traits });
-    const batch: Batch = { spec, table, kernel, traits, record, images: drawnHere(rig) };
+    const batch: Batch = {
+      spec,
+      table,
+      kernel,
+      traits,
+      record,
+      images: drawnHere(rig, sceneFor(spec.config, task.object)),
+    };
     super(Array.from({ length: count }, (_, row) => new FastWorld(batch, row)));
     this.#kernel = kernel;
     this.#usesImages = spec.usesImages;

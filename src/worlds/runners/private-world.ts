@@ -1,12 +1,13 @@
 import { Backend } from "../../backend/backend.js";
 import type { Cancellation } from "../../backend/cancellation.js";
-import type { Driver, Snapshots } from "../../backend/driver.js";
+import type { Driver, SavedWorlds } from "../../backend/driver.js";
 import { createFrontend, type Frontend } from "../../backend/frontend.js";
 import type { Lifecycle } from "../../backend/lifecycle.js";
 import { Link } from "../../backend/link.js";
 import { LockstepEngine } from "../../backend/lockstep.js";
 import type { Client } from "../../backend/run-control.js";
 import { RobotError } from "../../common/errors.js";
+import { sceneFor } from "../../robot/scene.js";
 import { Phase } from "../../robot/status.js";
 import type { ResetOrder, WorldState } from "../group.js";
 import { drawnHere } from "../sight.js";
@@ -39,7 +40,12 @@ export class PrivateWorld extends RobotWorld {
   }
 
   private constructor(seat: Seat, driver: Driver, robot: Frontend, lifecycle: Lifecycle) {
-    super(seat, robot, OWNER, drawnHere(seat.spec.rig));
+    super(
+      seat,
+      robot,
+      OWNER,
+      drawnHere(seat.spec.rig, sceneFor(seat.spec.config, robot.link.traits.scene ?? "none")),
+    );
     this.#driver = driver;
     this.#robot = robot;
     this.#lifecycle = lifecycle;
@@ -65,7 +71,7 @@ export class PrivateWorld extends RobotWorld {
     this.#driver.close();
   }
 
-  get #snapshots(): Snapshots {
+  get #snapshots(): SavedWorlds {
     const { snapshots, traits } = this.#driver;
     return snapshots ?? cannotSave(`the ${traits.name} driver has no save and restore`);
   }

@@ -91,6 +91,10 @@ export interface DescribeRobotResponse {
   safetyKd: number[];
   /** Differs each time a server starts. */
   serverId: string;
+  /** Which TriFinger this is: "pro", "edu", or "other" if its geometry is not known. Empty from release 0.1, which means "pro". */
+  robotModel: string;
+  /** m: how far the upper joints' axes are above the table. 0 if that is not known, or from release 0.1. */
+  baseHeightM: number;
 }
 
 export interface GetRobotStateRequest {
@@ -349,6 +353,8 @@ function createBaseDescribeRobotResponse(): DescribeRobotResponse {
     defaultKd: [],
     safetyKd: [],
     serverId: "",
+    robotModel: "",
+    baseHeightM: 0,
   };
 }
 
@@ -439,6 +445,12 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
     }
     if (message.serverId !== "") {
       writer.uint32(146).string(message.serverId);
+    }
+    if (message.robotModel !== "") {
+      writer.uint32(154).string(message.robotModel);
+    }
+    if (message.baseHeightM !== 0) {
+      writer.uint32(161).double(message.baseHeightM);
     }
     return writer;
   },
@@ -678,6 +690,22 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
             }
 
             message.serverId = reader.string();
+            continue;
+          }
+          case 19: {
+            if (tag !== 154) {
+              break;
+            }
+
+            message.robotModel = reader.string();
+            continue;
+          }
+          case 20: {
+            if (tag !== 161) {
+              break;
+            }
+
+            message.baseHeightM = reader.double();
             continue;
           }
         }
