@@ -49,8 +49,8 @@ test("of two poses that reach a target, the one nearer the guess wins", () => {
 
 test("no pose on a fine grid is nearer to an unreachable target", () => {
   const limits = {
-    softLowerRad: LIMITS.softLowerRad.slice(0, 3),
-    softUpperRad: LIMITS.softUpperRad.slice(0, 3),
+    softLowerRad: PRO_LIMITS.softLowerRad.slice(0, 3),
+    softUpperRad: PRO_LIMITS.softUpperRad.slice(0, 3),
   };
   const [upper, middle, lower] = limits.softLowerRad.map((min, j) =>
     Array.from({ length: 31 }, (_, n) => min + ((limits.softUpperRad[j] - min) * n) / 30),
@@ -78,8 +78,8 @@ test.each(LIMITS)("any finite input gives finite angles within %s limits", (_, l
 });
 
 test.each([
-  [[0, 0, 0], INITIAL, LIMITS, "tip_positions has 3 values; it needs 9"],
-  [INITIAL, INITIAL.with(4, Number.NaN), LIMITS, "initial_guess[4] is NaN"],
+  [[0, 0, 0], INITIAL, PRO_LIMITS, "tip_positions has 3 values; it needs 9"],
+  [INITIAL, INITIAL.with(4, Number.NaN), PRO_LIMITS, "initial_guess[4] is NaN"],
   [[0], [0], { softLowerRad: [-1], softUpperRad: [1] }, "has no fingertip"],
 ])("bad input is refused (%#)", (target, guess, limits, message) => {
   expect(() => inverseKinematics(PRO, target, guess, limits)).toThrow(InvalidArgumentError);

@@ -13,7 +13,7 @@ import { JointHistory } from "../../src/tracking/joint-history.js";
 import { ProblemLog } from "../../src/tracking/problem-log.js";
 import { CubeTracker } from "../../src/tracking/tracker.js";
 import { expectFound, poseOf } from "../support/photographs.js";
-import { CUBE_SCENE } from "../support/scenes.js";
+import { CUBE_SCENE, proScene } from "../support/scenes.js";
 import { INITIAL } from "../support/server.js";
 
 const SETUP = { rig: DEFAULT_RIG, scene: CUBE_SCENE, colors: CUBE_COLORS.v2 };
@@ -24,8 +24,8 @@ function snapshotFor(seed) {
   const turn = fromRotationVector(around(3), around(3), around(3));
   return [...INITIAL.map((q) => q + around(0.3)), around(0.1), around(0.1), 0.08 + around(0.02), ...turn];
 }
-const varied = (snapshot, seed = 0) =>
-  picturesOf(renderVariedFrame(DEFAULT_RIG, CUBE_SCENE, snapshot, REAL_IMAGE_VARIATION, seed));
+const varied = (snapshot, seed = 0, scene = CUBE_SCENE) =>
+  picturesOf(renderVariedFrame(DEFAULT_RIG, scene, snapshot, REAL_IMAGE_VARIATION, seed));
 const filled = (picture, level) => ({ ...picture, rgb: picture.rgb.map(() => level) });
 const codesOf = ({ problems }) => problems.map(({ code, source }) => (source ? `${code} ${source}` : code));
 
@@ -60,7 +60,7 @@ test("dice, a cube that one camera alone sees, and one picture for all three are
   ]);
   const [empty, cube] = [varied(INITIAL), varied(snapshotFor(3))];
   for (const pictures of [
-    varied([...INITIAL, ...dice]),
+    varied([...INITIAL, ...dice], 0, proScene("dice")),
     empty.with(0, cube[0]),
     [cube[0], cube[0], cube[0]],
   ]) {
