@@ -33,6 +33,22 @@ const MAY_IMPORT = {
   "src/cli": ["src", "envs"],
 };
 
+test("files are written through save, but for a live recording and the log that is appended to", () => {
+  const writers = readdirSync("src", { recursive: true })
+    .filter((name) => name.endsWith(".ts"))
+    .filter((name) =>
+      /\b((write|append|copy)File(Sync)?|createWriteStream|createNewFile)\(/.test(
+        readFileSync(join("src", name), "utf8"),
+      ),
+    );
+  expect(writers.sort()).toEqual([
+    "can/can-driver.ts",
+    "cli/save.ts",
+    "recording/new-file.ts",
+    "server/recorder/writer-worker.ts",
+  ]);
+});
+
 test("imports point one way", () => {
   const files = ["src", "envs"].flatMap((root) =>
     readdirSync(root, { recursive: true }).map((name) => join(root, name)),

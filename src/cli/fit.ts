@@ -1,11 +1,9 @@
-import { closeSync, rmSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import { Command } from "commander";
-import { messageOf } from "../common/errors.js";
-import { createNewFile } from "../recording/new-file.js";
 import { withProgress } from "./log/progress.js";
 import { withRecording } from "./log/with-recording.js";
+import { checkCanSave, save } from "./save.js";
 
 const HELP = `
 Example:
@@ -28,11 +26,7 @@ async function fitAndPrint(
   path: string,
   { output, json }: { output?: string; json?: boolean },
 ): Promise<void> {
-  // Tried now, to fail before the work, and removed again, so that a refusal or Ctrl-C leaves no empty file.
-  if (output !== undefined) {
-    closeSync(createNewFile(output));
-    rmSync(output);
-  }
+  if (output !== undefined) checkCanSave(output);
   // Left alone, V8 lets garbage reach four times what is in use, and a long recording meets the top of that.
   setFlagsFromString("--heap-growing-percent=20");
   await withRecording(path, async (recording) => {
@@ -45,18 +39,6 @@ async function fitAndPrint(
       console.error(`warning: ${path} has gaps, which lack ${lost} steps; fitting what lies between`);
     const result = await withProgress("fitting", (onProgress) => fitRecording(recording, onProgress));
     console.log(json ? JSON.stringify(result, null, 2) : fitTable(result));
-    if (output !== undefined) writeNewFile(output, physicsYaml(result, basename(path)));
+    if (output !== undefined) await save([physicsYaml(result, basename(path))], output);
   });
-}
-
-function writeNewFile(path: string, text: string): void {
-  const descriptor = createNewFile(path);
-  try {
-    writeFileSync(descriptor, text);
-  } catch (error) {
-    rmSync(path);
-    throw new Error(`${path} cannot be written: ${messageOf(error)}`);
-  } finally {
-    closeSync(descriptor);
-  }
 }

@@ -2,8 +2,8 @@ import { pipeline } from "node:stream/promises";
 import { Command, Option } from "commander";
 import { InvalidArgumentError } from "../../common/errors.js";
 import { toCsv } from "../../recording/csv.js";
+import { save } from "../save.js";
 import { withProgress } from "./progress.js";
-import { save } from "./save.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";
 
 const FORMATS = ["csv", "foxglove"] as const;

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { countOf } from "../../recording/describe.js";
+import { save } from "../save.js";
 import { withProgress } from "./progress.js";
-import { save } from "./save.js";
 import { withRecording } from "./with-recording.js";
 
 export function repairCommand(): Command {

@@ -1,14 +1,13 @@
-import { closeSync, writeFileSync } from "node:fs";
 import { Command } from "commander";
 import type { CameraRig } from "../../camera/rig.js";
 import { InvalidArgumentError } from "../../common/errors.js";
 import type { Recording } from "../../recording/index.js";
-import { createNewFile } from "../../recording/new-file.js";
 import { CAMERA_NAMES } from "../../robot/image.js";
 import { type RobotBuild, sceneFor } from "../../robot/scene.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import type { Sighting } from "../../tracking/tracker.js";
 import { withRecording } from "../log/with-recording.js";
+import { checkCanSave, save } from "../save.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
 import type { RecordedFrame } from "./recorded-sightings.js";
 
@@ -37,11 +36,12 @@ export function adaptColorsCommand(): Command {
       "the three cameras' calibration files (default: the recording's)",
     )
     .addHelpText("after", HELP)
-    .action((paths: string[], options: AdaptOptions) =>
-      paths.length === 1
+    .action((paths: string[], options: AdaptOptions) => {
+      checkCanSave(options.output);
+      return paths.length === 1
         ? withRecording(paths[0], (recording) => fromRecording(recording, options))
-        : fromImages(paths, options),
-    );
+        : fromImages(paths, options);
+    });
   return addCubeFlags(command);
 }
 
@@ -99,9 +99,7 @@ async function adapt(
       `${tally}, so nothing was written; check the calibration, the cameras' order and --cube, or start from a --colors file with rough hues`,
     );
   }
-  const descriptor = createNewFile(options.output);
-  writeFileSync(descriptor, formatColors(colors));
-  closeSync(descriptor);
+  await save([formatColors(colors)], options.output);
   if (unseenFaces.length > 0) {
     const names = unseenFaces.map((face) => FACE_NAMES[face]).join(", ");
     console.error(

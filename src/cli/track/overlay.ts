@@ -1,13 +1,13 @@
-import { existsSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { encode as encodeJpeg } from "jpeg-js";
 import { PNG } from "pngjs";
 import { outlineOf } from "../../camera/cube-faces.js";
 import type { Picture } from "../../camera/picture.js";
 import type { CameraRig } from "../../camera/rig.js";
-import { messageOf } from "../../common/errors.js";
 import { refusal } from "../../config/user-file.js";
 import { CUBE } from "../../robot/objects.js";
 import { CONFIDENT, type Estimate } from "../../tracking/estimate.js";
+import { save } from "../save.js";
 
 const JPEG_QUALITY = 95;
 const DASH_PX = 4;
@@ -18,7 +18,7 @@ export function writeOverlay(
   rig: CameraRig,
   pictures: readonly Picture[],
   pose: Estimate,
-): void {
+): Promise<void> {
   const image = new PNG({
     width: pictures.reduce((sum, { widthPx }) => sum + widthPx, 0),
     height: Math.max(...pictures.map(({ heightPx }) => heightPx)),
@@ -39,14 +39,7 @@ export function writeOverlay(
     leftPx += widthPx;
   }
   const bytes = /\.jpe?g$/i.test(path) ? encodeJpeg(image, JPEG_QUALITY).data : PNG.sync.write(image);
-  try {
-    writeFileSync(path, bytes);
-  } catch (error) {
-    throw refusal(
-      path,
-      `cannot be written (${messageOf(error)}); name a file in a folder that you may write to`,
-    );
-  }
+  return save([bytes], path, { replace: true });
 }
 
 /** An earlier overlay is replaced, but a photograph must not be. */

@@ -46,7 +46,7 @@ async function track(paths: readonly string[], options: TrackOptions): Promise<v
   if (options.overlay !== undefined) {
     const { checkOverlayPath, writeOverlay } = await import("./overlay.js");
     checkOverlayPath(options.overlay, paths);
-    writeOverlay(options.overlay, rig, pictures, pose);
+    await writeOverlay(options.overlay, rig, pictures, pose);
   }
   const unexplained = problems.length === 0 && pose.confidence < CONFIDENT;
   for (const { message } of unexplained ? [CUBE_LOST] : problems) console.error(`warning: ${message}`);
