@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { crc32, deflateSync } from "node:zlib";
 import { encode as encodeJpeg } from "jpeg-js";
 import { PNG } from "pngjs";
 import { expect, test } from "vitest";
@@ -103,6 +104,39 @@ test("a released colours file still finds the cube", async () => {
   expectFound(JSON.parse(stdout), poseOf(SCENE));
 });
 
+/** A black image of 16-bit RGBA, whose data inflate to `bytes`. */
+function interlacedPng(bytes, laterChunks = []) {
+  const word = (value) => Buffer.from(value.toString(16).padStart(8, "0"), "hex");
+  const header = Buffer.concat([word(270), word(270), Buffer.of(16, 6, 0, 0, 1)]);
+  const chunks = [
+    ["IHDR", header],
+    ...laterChunks,
+    ["IDAT", deflateSync(Buffer.alloc(bytes))],
+    ["IEND", Buffer.of()],
+  ];
+  const packed = chunks.flatMap(([type, data]) => {
+    const body = Buffer.concat([Buffer.from(type), data]);
+    return [word(data.length), body, word(crc32(body))];
+  });
+  return Buffer.concat([Buffer.from("89504e470d0a1a0a", "hex"), ...packed]);
+}
+
+test("an interlaced image is read", () => {
+  // Each row of the seven passes starts with a byte of its own.
+  const rows = 34 + 34 + 34 + 68 + 67 + 135 + 135;
+  const { rgb } = readPicture(scratchFile("a.png", interlacedPng(8 * 270 * 270 + rows)));
+  expect([rgb.length, rgb.some(Boolean)]).toEqual([3 * 270 * 270, false]);
+});
+
+test("every image's size is checked before any is decoded", () => {
+  const { folder, write, images } = lab();
+  const undecodable = write("cut.png", readFileSync(images[0]).subarray(0, 2000));
+  const small = write("small.jpg", encodeJpeg(new PNG({ width: 64, height: 48 })).data);
+  expect(() => loadFrames([undecodable, ...images.slice(1), ...images.with(2, small)], folder)).toThrow(
+    `${small}: is 64×48 px`,
+  );
+});
+
 test("a bad image is refused by its name", () => {
   const { folder, write, images } = lab();
   const png = readFileSync(images[0]);
@@ -115,6 +149,14 @@ test("a bad image is refused by its name", () => {
     [write("cut.png", png.subarray(0, 2000)), "is damaged or cut short"],
     [write("stub.png", png.subarray(0, 10)), "is damaged or cut short"],
     [write("cut.jpg", readFileSync(images[1]).subarray(0, 2000)), "is damaged or cut short"],
+    [
+      write("bomb.png", interlacedPng(2 ** 22)),
+      "is damaged or cut short (it holds more data than its pixels",
+    ],
+    [
+      write("twice.png", interlacedPng(9, [["IHDR", huge.subarray(16, 29)]])),
+      "is damaged or cut short (it has a second",
+    ],
     [write("huge.png", huge), "has over 25 million pixels"],
     [
       write("small.png", PNG.sync.write(new PNG({ width: 64, height: 48 }))),
