@@ -13,6 +13,9 @@ const trifinger = "node_modules/.bin/trifinger";
 assert.equal(process.versions.node.split(".")[0], major);
 
 assert.match(execFileSync(trifinger, ["demo"], { encoding: "utf8" }), /Lifted the cube/);
+// Node 20 and later versions start themselves again in different ways.
+const limited = ["-c", `ulimit -v ${16 * 2 ** 20} && exec ${trifinger} demo`];
+assert.match(execFileSync("sh", limited, { encoding: "utf8" }), /Lifted the cube/);
 
 const server = spawn(trifinger, ["serve", "--port", "0", "--until-stdin-closes"], {
   stdio: ["pipe", "pipe", "ignore"],

@@ -112,3 +112,17 @@ def test_an_old_node_is_named_as_such(monkeypatch, tmp_path):
 def test_the_trifinger_command(lockstep_server):
     command = [Path(sys.executable).with_name("trifinger"), "status", "--address", lockstep_server.address]
     assert "sim, lockstep" in subprocess.check_output(command, text=True, timeout=PATIENCE_S)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+def test_both_simulators_run_under_a_limit_on_address_space():
+    code = """
+import resource, gymnasium, trifinger_rpc
+resource.setrlimit(resource.RLIMIT_AS, (16 * 2**30, 16 * 2**30))
+for simulator in ("fast", "mujoco"):
+    envs = gymnasium.make_vec("TriFinger/CubePush-v0", 8, simulator=simulator)
+    envs.reset(seed=0)
+    print(len(envs.step(envs.action_space.sample())[1]))
+    envs.close()
+"""
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["8", "8"]
