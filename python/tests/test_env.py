@@ -125,7 +125,8 @@ def test_trajectory_goal_files(make):
     observation, _ = env.reset(options={"goal_file": reference("goals/trajectory-good.json")})
     assert_allclose(observation["desired_goal"], [0, 0, 0.05])
     assert_allclose([env.step(HOLD.position) for _ in range(3)][-1][0]["desired_goal"], [0.1, 0, 0.1])
-    sampled = env.reset(seed=1, options={"goal_file": reference("goals/trajectory-no.json")})
+    with pytest.warns(UserWarning, match="one is sampled"):
+        sampled = env.reset(seed=1, options={"goal_file": reference("goals/trajectory-no.json")})
     assert data_equivalence(sampled, env.reset(seed=1), exact=True)
     with pytest.raises(InvalidArgumentError, match="goal"):
         env.reset(options={"goal_file": reference("goals/trajectory-bad.json")})

@@ -41,10 +41,12 @@ def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
     model = (PRETRAINED / "Reach-v0.onnx").read_bytes()
     newer = json.dumps({"format": 2}).encode()
     entry = field_header(1, 13) + b"trifinger_rpc" + field_header(2, len(newer)) + newer
+    deep = field_header(1, 13) + b"trifinger_rpc" + field_header(2, 100_000) + b"[" * 100_000
     unnamed = model.replace(b"trifinger_rpc\x12", b"somebody_else\x12")
     for content, message in [
         (b"", "not a policy"),
         (model[:1000], "cannot load it"),
+        (unnamed + field_header(14, len(deep)) + deep, "nested more than 64"),
         (unnamed, "lacks the metadata"),
         (unnamed + field_header(14, len(entry)) + entry, "has format 2"),
         (model.replace(b'"step_size"', b'"address"  ', 1), "its options hold 'address'"),

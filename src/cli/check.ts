@@ -8,6 +8,7 @@ export function checkCommand(): Command {
       // Loaded here so that the other commands and --help do not pay for the parsers.
       const { readUserFile } = await import("./read-file.js");
       const { describeFile } = await import("./describe-file.js");
-      process.stdout.write(`${describeFile(readUserFile(path))}\n`);
+      const warn = (message: string): void => console.error(`warning: ${message}`);
+      process.stdout.write(`${describeFile(readUserFile(path), warn)}\n`);
     });
 }

@@ -1,17 +1,9 @@
-import {
-  type Document,
-  isAlias,
-  isMap,
-  isNode,
-  isScalar,
-  isSeq,
-  LineCounter,
-  parseDocument,
-  visit,
-} from "yaml";
+import { type Document, isAlias, isMap, isNode, isScalar, isSeq, LineCounter, visit } from "yaml";
 import { decodeText } from "../common/decode-text.js";
 import { InvalidArgumentError, messageOf } from "../common/errors.js";
+import { checkDepth, TOO_DEEP } from "../common/nesting.js";
 import { printable } from "../common/printable.js";
+import { parseYamlDocument } from "./yaml-document.js";
 
 /** Keys and list indices, from the top of a file down to one value. */
 export type KeyPath = readonly PropertyKey[];
@@ -47,8 +39,9 @@ export function parseUserFile(content: Uint8Array | string, fileName: string): U
   };
 
   try {
-    const options = { lineCounter, merge: true, uniqueKeys: false, prettyErrors: false };
-    const document = parseDocument(text, { ...options, logLevel: "error" });
+    const document = parseYamlDocument(text, lineCounter, (offset) =>
+      refuse(offset, `this is ${TOO_DEEP}; check that it is the right file`),
+    );
     for (const { code, message, pos } of document.errors) {
       for (const [pattern, fix] of PASTE_FIXES) {
         const match = pattern.exec(text);
@@ -76,14 +69,17 @@ export function parseUserFile(content: Uint8Array | string, fileName: string): U
         offsets.set(name, startOf(key));
       }
     });
+    const value = { ...document.toJS() };
+    // Aliases add depth that the text does not show.
+    checkDepth(printable(`${fileName}: a value`), value);
     return {
-      value: { ...document.toJS() },
+      value,
       braced: root.flow === true,
       locate: (path) => `${fileName}:${lineAt(offsetOf(document, path))}`,
     };
   } catch (error) {
     if (error instanceof InvalidArgumentError) throw error;
-    // The library throws on runaway aliases, bad merge keys and nesting deeper than the stack.
+    // The library throws on runaway aliases and bad merge keys.
     throw refusal(fileName, `not valid YAML or JSON: ${messageOf(error)}`);
   }
 }

@@ -5,6 +5,7 @@ import { Link } from "../backend/link.js";
 import { LockstepEngine } from "../backend/lockstep.js";
 import type { Client } from "../backend/run-control.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
+import { parseShallowJson } from "../common/nesting.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { ObjectKind } from "../robot/scene.js";
 import { posesIn } from "../robot/snapshot.js";
@@ -59,13 +60,14 @@ export async function replay(recording: Recording, options: ReplayOptions): Prom
     const own = new Departure(recorded.jointNames);
     let stopped: string | undefined;
     for await (const batch of batchesBeforeGap(recording.steps(run.run))) {
-      const start =
+      let start =
         own.steps > 0
           ? undefined
           : recorded.hardware
             ? startAt(batch[0], scene)
-            : JSON.parse(run.worldStartJson);
-      if (options.replacesPhysics && start?.physics) start.physics.base = undefined;
+            : (parseShallowJson("the recording's start", run.worldStartJson) as WorldStart);
+      if (options.replacesPhysics && start?.physics)
+        start = { ...start, physics: { ...start.physics, base: undefined } };
       const failure = await simulate(robot, batch, start);
       for (const step of batch.slice(0, robot.link.series.completed - own.steps)) {
         const simulated = robot.steps.read(step.t);

@@ -43,8 +43,27 @@ test.each([
   [`${FINGER_CONFIG}goal: 1`, "goal is not a known key"],
   [CALIBRATION.replace("camera_matrix", "camera_matrx"), "camera_matrix is missing"],
   ['{"goal": [[0, 0, 0.05]]}', "dice need 25, and a cube trajectory needs"],
+  ['{"position": [0, 0, 0.06], "orientation": [0, 0, 0, 1]}', "file:1: position is outside goal"],
+  ["difficulty: 3\nposition: [0, 0, 0.06]", "file:2: position is outside goal"],
+  ['{"goal": null, "orientation": [0, 0, 0, 1]}', "orientation is outside goal"],
 ])("a faulty file is not taken for another kind (%#)", (content, message) => {
   expect(refusalOf(() => understand(content))).toContain(message);
+});
+
+test.each([
+  ['{"Goal": [[0, [0, 0, 0.05]]]}', "ignoring Goal; it has no goal, so one is sampled"],
+  ['{"difficulty": 3, "target": "centre"}', "ignoring target; it has no goal"],
+  [
+    '{"difficulty": 3, "goal": {"position": [0, 0, 0.06]}, "orientation": [0, 0, 1, 0]}',
+    "ignoring orientation",
+  ],
+  ['{"by": "Zoë", "goal": [[0, [0, 0, 0.05]]]}', undefined],
+  ['{"difficulty": 3}', undefined],
+  [`${CALIBRATION}projection: [1]`, undefined],
+])("what a goal file holds in vain gets a warning (%#)", (content, warning) => {
+  const warnings = [];
+  describeFile(parseUserFile(content, "file"), (message) => warnings.push(message));
+  expect(warnings).toEqual(warning ? [expect.stringContaining(warning)] : []);
 });
 
 test("the command prints JSON on standard output", async () => {

@@ -45,7 +45,20 @@ test.each([
 
 test("runaway nesting and aliases are refused", () => {
   const levels = Array.from({ length: 30 }, (_, i) => `k${i + 1}: &k${i + 1} [*k${i}, *k${i}]`);
-  for (const content of [`a: ${"[".repeat(20_000)}`, `k0: &k0 [1]\n${levels.join("\n")}`]) {
-    expect(refusalOf(() => parseUserFile(content, "a.yml"))).toContain("not valid YAML or JSON");
+  const refusal = (content) => refusalOf(() => parseUserFile(content, "a.yml"));
+  expect(refusal(`k0: &k0 [1]\n${levels.join("\n")}`)).toContain("not valid YAML or JSON");
+  for (const level of ["[", "{a: ", "- ", "? "]) {
+    expect(refusal(`a:\n  ${level.repeat(200_000)}`)).toContain(
+      "a.yml:2: this is nested more than 64 levels",
+    );
+  }
+  const lists = (count, inside) => `${"[".repeat(count)}${inside}${"]".repeat(count)}`;
+  expect(parseUserFile(`a: ${lists(63, 1)}`, "a.yml").value.a.flat(Infinity)).toEqual([1]);
+  for (const content of [
+    `a: ${lists(64, 1)}`,
+    "a: &a [*a]",
+    `a: &a ${lists(40, 1)}\nb: ${lists(40, "*a")}`,
+  ]) {
+    expect(refusal(content)).toContain("nested more than 64 levels");
   }
 });

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import FloatArray
-from ._environments.options import read_object
+from ._json import read_object
 from ._policies.loading import existing_file, load_callable
 from .errors import InvalidArgumentError
 from .policy_file import OnnxPolicy, pretrained

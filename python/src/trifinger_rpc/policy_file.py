@@ -1,6 +1,5 @@
 """A trained policy as one ONNX file: from flat observations to actions, with its task and options as metadata."""
 
-import json
 import os
 from importlib import resources
 from pathlib import Path
@@ -10,6 +9,7 @@ import numpy as np
 from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
+from ._json import parse_json
 from .errors import InvalidArgumentError
 from .needs import INTERFACE_OPTIONS, Needs
 from .players import Player
@@ -81,7 +81,8 @@ class OnnxPolicy(Player):
 
     def _read_metadata(self) -> dict[str, Any]:
         try:
-            metadata = dict(json.loads(self._session.get_modelmeta().custom_metadata_map[METADATA_KEY]))
+            text = self._session.get_modelmeta().custom_metadata_map[METADATA_KEY]
+            metadata = dict(parse_json(f"the metadata of {self._path}", text))
             if metadata["format"] > FORMAT:
                 raise InvalidArgumentError(
                     f"{self._path} has format {metadata['format']}, and this release reads {FORMAT}; upgrade it"

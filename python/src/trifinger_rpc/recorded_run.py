@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from array import array
 from collections import defaultdict
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 
 from ._arguments import FloatArray
 from ._gen import recording_pb2, step_pb2
+from ._json import parse_json
 from .images import CAMERA_COUNT, IMAGE_SHAPE, Image
 
 _ACTION_FIELDS = ("torque", "position", "position_kp", "position_kd")
@@ -133,7 +133,7 @@ class RunBuilder:
         return RecordedRun(
             run=self.start.run,
             controller=self.start.controller,
-            world_start=json.loads(self.start.world_start_json),
+            world_start=parse_json("the recording's start", self.start.world_start_json),
             commands=self.start.commands,
             end_reason=None if self.end is None else self.end.reason,
             failed=self.end is not None and self.end.failed,

@@ -1,4 +1,4 @@
-"""Options on their way to the server, and the JSON files that users bring."""
+"""Options on their way to the server."""
 
 import base64
 import json
@@ -9,7 +9,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from .._json import MAX_DEPTH, TOO_DEEP
 from ..errors import InvalidArgumentError
+from .goal_file import read_goal
 
 _MAX_PHYSICS_BYTES = 2**20
 
@@ -46,39 +48,19 @@ def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:
     if path is not None:
         if rest.get("goal") is not None:
             raise InvalidArgumentError("both goal and goal_file are given; leave out one")
-        content = read_object("goal_file", path)
-        if difficulty is not None and content.get("difficulty", difficulty) != difficulty:
-            raise InvalidArgumentError(
-                f"{path} has difficulty {content['difficulty']!r}, but the environment has {difficulty}; "
-                "make the environment with the file's difficulty"
-            )
-        rest["goal"] = content.get("goal")
+        rest["goal"] = read_goal(path, difficulty)
     return encode_options(rest)
 
 
-def read_object(name: str, path: object) -> dict[str, Any]:
-    if not isinstance(path, str | os.PathLike):
-        raise InvalidArgumentError(f"{name} is {reprlib.repr(path)}; it must be the path of a JSON file")
-    try:
-        data = Path(path).expanduser().read_bytes()
-        # Bytes of a legacy code page can only be in text, such as a note, that nothing reads.
-        content = json.loads(data.decode(json.detect_encoding(data), errors="replace").lstrip("\ufeff"))
-    except OSError as error:
-        raise InvalidArgumentError(f"cannot read {name} {path}: {error.strerror}") from None
-    except (ValueError, RecursionError) as error:
-        raise InvalidArgumentError(f"{name} {path} is not valid JSON: {error}") from None
-    if not isinstance(content, dict):
-        raise InvalidArgumentError(f"{name} {path} holds {reprlib.repr(content)}; it must hold an object, {{...}}")
-    return content
-
-
-def _plain(name: str, value: object) -> object:
+def _plain(name: str, value: object, depth: int = 2) -> object:
     if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and tensors.
         value = value.tolist()
+    if depth > MAX_DEPTH and isinstance(value, Mapping | list | tuple):
+        raise InvalidArgumentError(f"{name[:40]}... is {TOO_DEEP}, or contains itself; flatten it")
     if isinstance(value, Mapping):
-        return {str(key): _plain(f"{name}.{key}", item) for key, item in value.items()}
+        return {str(key): _plain(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(f"{name}[{i}]", item) for i, item in enumerate(value)]
+        return [_plain(f"{name}[{i}]", item, depth + 1) for i, item in enumerate(value)]
     if isinstance(value, float) and not math.isfinite(value):
         raise InvalidArgumentError(f"{name} is {'NaN' if math.isnan(value) else value}; it must be a finite number")
     if value is None or isinstance(value, str | int | float):

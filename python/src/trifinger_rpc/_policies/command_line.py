@@ -1,8 +1,10 @@
 """What the commands ``train`` and ``evaluate`` share."""
 
 import argparse
-import json
 from collections.abc import Collection
+
+from .._json import parse_json
+from ..errors import InvalidArgumentError
 
 
 def add_option_flag(parser: argparse.ArgumentParser, reserved: Collection[str]) -> None:
@@ -15,7 +17,9 @@ def add_option_flag(parser: argparse.ArgumentParser, reserved: Collection[str]) 
         if name in reserved:
             raise argparse.ArgumentTypeError(f"{name} is not an environment's option that can be given; see --help")
         try:
-            return name, json.loads({"True": "true", "False": "false"}.get(value, value))
+            return name, parse_json(name, {"True": "true", "False": "false"}.get(value, value))
+        except InvalidArgumentError as error:
+            raise argparse.ArgumentTypeError(str(error)) from None
         except ValueError:
             return name, value  # A bare word, as in action_type=torque.
 
