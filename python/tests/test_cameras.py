@@ -14,9 +14,9 @@ from trifinger_rpc import (
     CameraPublisher,
     InvalidArgumentError,
     ObjectPose,
-    _connection,
     convert_image,
 )
+from trifinger_rpc._transport.connection import Connection
 
 HALF_CUBE_M = 0.0325
 POSE = ObjectPose(np.array([0.1, 0, 0.03]), np.array([0, 0, 0, 1.0]), 0.5)
@@ -75,8 +75,8 @@ def test_opencv_finds_the_cube_where_it_projects_it_and_in_its_colours():
 
 
 def test_images_are_fetched_once_per_frame_and_only_on_use(server, monkeypatch):
-    calls, call = [], _connection.Connection.call
-    monkeypatch.setattr(_connection.Connection, "call", lambda *args: calls.append(args[1]) or call(*args))
+    calls, call = [], Connection.call
+    monkeypatch.setattr(Connection, "call", lambda *args: calls.append(args[1]) or call(*args))
     with server.connect() as robot:
         robot.append_desired_actions([robot.Action()] * 200)
         first, second, later = (robot.get_camera_observation(t) for t in (0, 189, 190))
