@@ -33,8 +33,13 @@ def reset(make, tmp_path):
         ('{"goal": {"position": [0, 0, 0.05]}, "goal": null}', "gives 'goal' twice"),
         ('{"note": ' + "[" * 64 + "]" * 64 + "}", "nested more than 64"),
         ("[" * 100_000, "nested more than 64"),
+        ("", "the file is empty"),
+        ("```json\n{}\n```", "line 1: this is a Markdown fence"),
+        ('{\n  // near the wall\n  "difficulty": 3\n}', "line 2: JSON has no comments"),
+        ('{\n  "difficulty": 3,\n}', "line 2: nothing follows this comma"),
+        ("difficulty: 3", "this is YAML"),
     ],
-    ids=range(6),
+    ids=lambda value: str(value)[:30],
 )
 def test_a_goal_file_that_would_be_misread_is_refused(reset, content, message):
     with pytest.raises(InvalidArgumentError, match=message):

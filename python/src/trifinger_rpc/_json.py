@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import reprlib
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,14 @@ MAX_DEPTH = 64
 """Far more than any file or option needs. The server has the same limit."""
 TOO_DEEP = f"nested more than {MAX_DEPTH} levels deep"
 _MAX_FILE_MIB = 32
+_SLIPS = {
+    r"\A\s*\Z": "the file is empty",
+    r"^```": "this is a Markdown fence; remove the ``` lines",
+    r"^[ \t]*(//|/\*|#)": "JSON has no comments; remove this one",
+    r",(?=\s*[]}])": "nothing follows this comma; remove it",
+    r"\A(---|\w+:)": "this is YAML; write it as JSON, in braces and with quoted keys",
+}
+"""What people type or paste, and the parser would report by its side effects."""
 
 
 def parse_json(name: str, text: str) -> Any:  # noqa: ANN401
@@ -51,10 +60,18 @@ def read_object(name: str, path: object) -> dict[str, Any]:
     except InvalidArgumentError:
         raise
     except ValueError as error:
-        raise InvalidArgumentError(f"{name} {path} is not valid JSON: {error}") from None
+        raise InvalidArgumentError(f"{name} {path} is not valid JSON: {_slip_in(text) or error}") from None
     if not isinstance(content, dict):
         raise InvalidArgumentError(f"{name} {path} holds {reprlib.repr(content)}; it must hold an object, {{...}}")
     return content
+
+
+def _slip_in(text: str) -> str | None:
+    for pattern, problem in _SLIPS.items():
+        if match := re.search(pattern, text, re.MULTILINE):
+            line = text.count("\n", 0, match.start()) + 1
+            return f"line {line}: {problem}"
+    return None
 
 
 def _fits(value: object, levels: int) -> bool:

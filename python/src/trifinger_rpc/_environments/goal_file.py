@@ -28,5 +28,6 @@ def read_goal(path: object, difficulty: object) -> object:
             fix = "it has no goal, so one is sampled; to fix one, put it under the key goal"
         else:
             fix = "only goal counts in this task" if difficulty is None else "only goal and difficulty count"
-        warnings.warn(f"{path}: ignoring {reprlib.repr(lost)[1:-1]}; {fix}", stacklevel=2)
+        names = ", ".join(repr(key[:60]) for key in lost[:5])
+        warnings.warn(f"{path}: ignoring {names}; {fix}", stacklevel=2)
     return goal
