@@ -1,31 +1,32 @@
 import type { CameraCalibration } from "../robot/calibration.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../robot/image.js";
+import { PRO_ARENA } from "../robot/models/pro.js";
+import { hasGeometry, type RobotBuild, sceneFor } from "../robot/scene.js";
 import { cross, dot, scaled, unit, type Vector } from "./vector.js";
 
 /** The calibrations of camera60, camera180 and camera300. */
 export type CameraRig = readonly CameraCalibration[];
 
-// Rounded from the calibrations of real TriFingerPro robots.
+// Rounded from the calibrations of real TriFingerPro robots. The TriFingerEdu is taken to have the same lenses.
 const FOCAL_LENGTH_PX = 294;
 const DISTORTION = [-0.24, 0.11, 0, 0, 0];
-const POSITIONS_M = [
-  [0.25, 0.25, 0.39],
-  [0, -0.27, 0.46],
-  [-0.25, 0.25, 0.39],
-];
 
-/** Upright cameras that look at the table's centre. */
-export const DEFAULT_RIG: CameraRig = CAMERA_NAMES.map((name, i) => {
+/** Upright cameras that look at the table's centre. A robot of no known model gets the TriFingerPro's. */
+export function defaultRig(build: RobotBuild): CameraRig {
+  const { cameraPositionsM } = hasGeometry(build) ? sceneFor(build, "none").arena : PRO_ARENA;
   const centerPx = (IMAGE_WIDTH_PX - 1) / 2;
-  return {
+  return CAMERA_NAMES.map((name, i) => ({
     name,
     widthPx: IMAGE_WIDTH_PX,
     heightPx: IMAGE_WIDTH_PX,
     cameraMatrix: [FOCAL_LENGTH_PX, 0, centerPx, 0, FOCAL_LENGTH_PX, centerPx, 0, 0, 1],
     distortion: DISTORTION,
-    worldToCamera: lookAtOrigin(POSITIONS_M[i]),
-  };
-});
+    worldToCamera: lookAtOrigin(cameraPositionsM[i]),
+  }));
+}
+
+/** The TriFingerPro's. */
+export const DEFAULT_RIG = defaultRig({ robotModel: "pro" });
 
 /** A camera's x points right, y down and z forward. */
 function lookAtOrigin(positionM: Vector): number[] {

@@ -1,7 +1,10 @@
 import { InvalidArgumentError, Option } from "commander";
 import { DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
 import type { RobotConfig } from "../robot/config.js";
+import { MODEL_NAMES, type ModelName } from "../robot/config.js";
+import { DEFAULT_CONFIGS } from "../robot/default-configs.js";
 import { OBJECTS } from "../robot/scene.js";
+import type { Diagnostic } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 
 export function configOption(): Option {
@@ -11,6 +14,21 @@ export function configOption(): Option {
 /** The parser is slow to load, so it is loaded only when there is a file. */
 export async function loadConfig(path: string | undefined): Promise<RobotConfig> {
   return path === undefined ? TRIFINGER_PRO : (await import("./read-file.js")).loadRobotConfig(path);
+}
+
+export function robotOption(fallback = "what --config describes, or pro"): Option {
+  return new Option("--robot <model>", `which TriFinger it is (default: ${fallback})`).choices(MODEL_NAMES);
+}
+
+export interface RobotFlags {
+  readonly config?: string;
+  readonly robot?: ModelName;
+}
+
+/** The configuration that `--config` and `--robot` give together, and what to say of its model if a file had a part in that. */
+export async function loadRobot({ config, robot }: RobotFlags): Promise<[RobotConfig, Diagnostic?]> {
+  if (config === undefined) return [DEFAULT_CONFIGS[robot ?? "pro"]];
+  return (await import("./read-file.js")).loadDescribedConfig(config, robot);
 }
 
 export function objectOption(): Option {

@@ -1,15 +1,29 @@
 import { parseRobotConfig } from "../config/config-file.js";
 import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
+import { describeModel } from "../config/robot-model.js";
 import { parseUserFile, type UserFile } from "../config/user-file.js";
-import type { RobotConfig } from "../robot/config.js";
+import type { ModelName, RobotConfig } from "../robot/config.js";
+import { isDefault } from "../robot/default-configs.js";
+import type { RobotBuild } from "../robot/scene.js";
+import type { Diagnostic } from "../robot/status.js";
 import { readBytes } from "./read-bytes.js";
 
 export function loadRobotConfig(path: string): RobotConfig {
   return parseRobotConfig(readUserFile(path));
 }
 
-export function loadPhysicsFile(path: string): PhysicsKeys {
-  return parsePhysics(readUserFile(path));
+/** The same, with what start-up says of its model. */
+export function loadDescribedConfig(path: string, asked?: ModelName): [RobotConfig, Diagnostic] {
+  const file = readUserFile(path);
+  const config = parseRobotConfig(file, asked);
+  return [
+    config,
+    describeModel(config, asked !== undefined || "robot_model" in file.value || isDefault(config)),
+  ];
+}
+
+export function loadPhysicsFile(path: string, robot?: RobotBuild): PhysicsKeys {
+  return parsePhysics(readUserFile(path), robot);
 }
 
 /** Reads a configuration, calibration, physics or goal file. */

@@ -9,15 +9,23 @@ import type { DashboardOptions } from "../server/dashboard-hook.js";
 import { RobotServer } from "../server/robot-server.js";
 import { pluginContext } from "../sim/plugin.js";
 import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
-import { configOption, loadConfig, objectOption, parseCount, parseHost, parsePort } from "./options.js";
+import {
+  configOption,
+  loadRobot,
+  objectOption,
+  parseCount,
+  parseHost,
+  parsePort,
+  type RobotFlags,
+  robotOption,
+} from "./options.js";
 import { onStopRequest } from "./signals.js";
 import { addSimulationFlags, boardNoiseOf, loadPhysics, type SimulationFlags } from "./simulation-flags.js";
 import { addTrackingFlags, type TrackingFlags, trackedColors } from "./track/flags.js";
 
-interface ServeOptions extends NetworkFlags, SimulationFlags, TrackingFlags {
+interface ServeOptions extends NetworkFlags, RobotFlags, SimulationFlags, TrackingFlags {
   readonly driver: string;
   readonly mode: LoopMode;
-  readonly config?: string;
   readonly object: ObjectKind;
   readonly cameraCalibration?: string;
   readonly port: number;
@@ -38,6 +46,7 @@ Ctrl-C parks the robot and exits. A second Ctrl-C cuts the torque at once.
 Examples:
   trifinger serve                              the simulator, at 1 kHz
   trifinger serve --mode lockstep --port 0     as fast as the client goes, on a free port
+  trifinger serve --robot edu                  a simulated TriFingerEdu
   trifinger serve --driver can-emulated        the real CAN driver on emulated boards
   trifinger serve --driver can --config r.yml  the real robot
   trifinger serve --driver ./my-simulator.js   your own simulator`;
@@ -52,6 +61,7 @@ export function serveCommand(): Command {
         .default("realtime"),
     )
     .addOption(configOption())
+    .addOption(robotOption())
     .addOption(objectOption())
     .option(
       "--camera-calibration <folder>",
@@ -86,8 +96,8 @@ async function serve(options: ServeOptions): Promise<void> {
   const { record: path, recordImages: images = false } = options;
   if (images && path === undefined) throw new InvalidArgumentError("--record-images needs --record FILE");
   const record = path === undefined ? undefined : { path, images };
-  const config = await loadConfig(options.config);
-  const physics = await loadPhysics(options.physics);
+  const [config, model] = await loadRobot(options);
+  const physics = await loadPhysics(options.physics, config);
   const boardNoise = boardNoiseOf(options);
   if (boardNoise && driver !== "can-emulated")
     throw new InvalidArgumentError("--encoder-noise and --velocity-noise need --driver can-emulated");
@@ -114,6 +124,7 @@ async function serve(options: ServeOptions): Promise<void> {
     },
     (report) => {
       if (warning) report({ level: "warn", code: "exposure", message: warning });
+      if (model) report(model);
       if (cameras)
         report({
           level: "info",

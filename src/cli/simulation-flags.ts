@@ -1,6 +1,8 @@
 /** The flags that make a simulated robot more like one real robot. */
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { PhysicsKeys } from "../config/physics-file.js";
+import type { RobotBuild } from "../robot/scene.js";
 import type { BoardNoise } from "../sim/plugin.js";
 
 export interface SimulationFlags {
@@ -21,8 +23,11 @@ export function addSimulationFlags(command: Command): Command {
 }
 
 /** The parser is slow to load, so it is loaded only when there is a file. */
-export async function loadPhysics(path: string | undefined): Promise<PhysicsKeys | undefined> {
-  return path === undefined ? undefined : (await import("./read-file.js")).loadPhysicsFile(path);
+export async function loadPhysics(
+  path: string | undefined,
+  robot: RobotBuild,
+): Promise<PhysicsKeys | undefined> {
+  return path === undefined ? undefined : (await import("./read-file.js")).loadPhysicsFile(path, robot);
 }
 
 export function boardNoiseOf({ encoderNoise, velocityNoise }: SimulationFlags): BoardNoise | undefined {

@@ -30,6 +30,7 @@ function format(address: string, info: RobotInfo, state: RobotState): string {
   const rows: Row[] = [
     ["server", `${address}, version ${info.serverVersion}`],
     ["robot", `${info.driver}, ${info.mode}, ${info.jointCount} joints`],
+    ["model", info.robotModel],
     ["phase", state.phase],
     ["run", describeRun(state)],
     ["controller", state.controller],

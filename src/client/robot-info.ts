@@ -5,6 +5,7 @@ import {
   RobotPhase,
   LoopMode as WireMode,
 } from "../gen/trifinger/v1/robot.js";
+import { withBuild } from "../robot/scene.js";
 import type { LoopMode, Phase, Diagnostic as Reported } from "../robot/status.js";
 import { type Observation, required, Status } from "./step.js";
 
@@ -35,7 +36,7 @@ export function diagnosticFromWire(diagnostic: WireDiagnostic): Diagnostic {
 
 export function infoFromWire(description: DescribeRobotResponse): RobotInfo {
   const mode = description.mode === WireMode.LOCKSTEP ? "lockstep" : "realtime";
-  return { ...description, mode, jointCount: description.jointNames.length };
+  return { ...withBuild(description), mode, jointCount: description.jointNames.length };
 }
 
 export function stateFromWire(state: GetRobotStateResponse): RobotState {

@@ -1,35 +1,42 @@
 import { GEAR_RATIO, MOTOR_TORQUE_NM_PER_A, type RobotConfig } from "../robot/config.js";
-import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
+import { DEFAULT_CONFIGS } from "../robot/default-configs.js";
 import { checkConsistency, countJoints } from "./config-checks.js";
 import { CONFIG_FILE, ROBOT_KEYS, type RobotKeys, SETTINGS_FILE } from "./config-schema.js";
+import { type Build, buildFrom, type ModelKeys, namedModel, recognize } from "./robot-model.js";
 import { refuse, validate } from "./schema.js";
 import { type SettingKeys, type Settings, settingKeysOf, settingsFrom } from "./settings.js";
 import type { UserFile } from "./user-file.js";
 
-/** The robot that a file describes. A file with settings alone applies them to the TriFingerPro. */
-export function parseRobotConfig(file: UserFile): RobotConfig {
+/** The robot that a file describes. A file with settings alone applies them to its model's defaults. `asked` is `--robot`. */
+export function parseRobotConfig(file: UserFile, asked?: Build["robotModel"]): RobotConfig {
   if ("homing_with_index" in file.value) {
     const fix =
       "use homing_method: for true, endstop_index or next_index; for false, endstop or current_position";
     refuse(file, ["homing_with_index"], `is obsolete; ${fix}`);
   }
   if (!Object.keys(ROBOT_KEYS).some((key) => key in file.value)) {
-    return {
-      ...TRIFINGER_PRO,
-      ...settingsFrom(validate(SETTINGS_FILE, file), TRIFINGER_PRO.jointCount, file),
-    };
+    const keys = validate(SETTINGS_FILE, file);
+    const model = namedModel(keys, file, asked) ?? "pro";
+    if (model === "other")
+      refuse(
+        file,
+        ["robot_model"],
+        `is other, which has no defaults; add can_ports and the rest of the robot's keys`,
+      );
+    const defaults = DEFAULT_CONFIGS[model];
+    return { ...defaults, ...buildFrom(model, keys, file), ...settingsFrom(keys, defaults.jointCount, file) };
   }
   const keys = validate(CONFIG_FILE, file);
   const jointCount = countJoints(keys, file);
-  const config = { ...robotFrom(keys, jointCount), ...settingsFrom(keys, jointCount, file) };
+  const joints = robotFrom(keys, jointCount);
+  const build = buildFrom(namedModel(keys, file, asked) ?? recognize(joints).model, keys, file);
+  const config = { ...build, ...joints, ...settingsFrom(keys, jointCount, file) };
   checkConsistency(config, file);
   return config;
 }
 
-function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof Settings> {
+function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof Settings | keyof Build> {
   return {
-    robotModel: TRIFINGER_PRO.robotModel,
-    baseHeightM: TRIFINGER_PRO.baseHeightM,
     jointCount,
     initialPositionRad: keys.initial_position_rad,
     limits: {
@@ -62,9 +69,13 @@ function robotFrom(keys: RobotKeys, jointCount: number): Omit<RobotConfig, keyof
 }
 
 /** The inverse of `parseRobotConfig`: every key of a file, with the defaults written out. */
-export function robotConfigKeys(config: RobotConfig): Record<keyof RobotKeys | keyof SettingKeys, unknown> {
+export function robotConfigKeys(
+  config: RobotConfig,
+): Record<keyof ModelKeys | keyof RobotKeys | keyof SettingKeys, unknown> {
   const { hardware, limits } = config;
   return {
+    robot_model: config.robotModel,
+    base_height_m: config.baseHeightM || undefined,
     can_ports: hardware.canPorts,
     max_current_A: hardware.maxCurrentA,
     has_endstop: hardware.hasEndstop,

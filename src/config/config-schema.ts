@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { HOMING_METHODS } from "../robot/config.js";
+import { MODEL_KEYS } from "./robot-model.js";
 import { count, finite, flag, number, oneOf, positive, section, text } from "./schema.js";
 import { SETTING_KEYS } from "./settings.js";
 
@@ -34,8 +35,12 @@ export const ROBOT_KEYS = {
   run_duration_logfiles: z.array(text("a file's path"), "a list of paths").nullish(),
 };
 
-export const CONFIG_FILE = section({ ...ROBOT_KEYS, ...SETTING_KEYS });
+export const CONFIG_FILE = section({ ...ROBOT_KEYS, ...MODEL_KEYS, ...SETTING_KEYS });
 /** Robot keys are listed only so that a misspelt one gets its suggestion. */
-export const SETTINGS_FILE = section({ ...z.object(ROBOT_KEYS).partial().shape, ...SETTING_KEYS });
+export const SETTINGS_FILE = section({
+  ...z.object(ROBOT_KEYS).partial().shape,
+  ...MODEL_KEYS,
+  ...SETTING_KEYS,
+});
 
 export type RobotKeys = z.output<z.ZodObject<typeof ROBOT_KEYS>>;

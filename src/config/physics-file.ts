@@ -1,9 +1,11 @@
 /** One robot's own physical values. What a file leaves out, or gives as null, keeps the simulator's value. */
 
 import { z } from "zod";
+import { MODEL_NAMES } from "../robot/config.js";
 import { ROBOT_JOINTS } from "../robot/observation.js";
 import { NOMINAL_PHYSICS, type PairFriction, type Physics } from "../robot/physics.js";
-import { type Input, number, refuse, section, validate } from "./schema.js";
+import { type RobotBuild, robotFor } from "../robot/scene.js";
+import { type Input, number, oneOf, refuse, section, validate } from "./schema.js";
 
 export const PHYSICS_FORMAT = 1;
 
@@ -54,6 +56,7 @@ const perJoint = (value: z.ZodType<number>): z.ZodType<(number | null)[] | null 
 
 export const PHYSICS_FILE = section({
   physics_format: number(`${PHYSICS_FORMAT}`, (value) => value === PHYSICS_FORMAT),
+  robot_model: oneOf(MODEL_NAMES).optional(),
   joint_friction_nm: perJoint(PHYSICS_VALUES.joint_friction_nm),
   joint_damping_nm_s: perJoint(PHYSICS_VALUES.joint_damping_nm_s),
   rotor_inertia_kg_m2: perJoint(PHYSICS_VALUES.rotor_inertia_kg_m2),
@@ -66,9 +69,10 @@ export const PHYSICS_FILE = section({
   finger_barrier_friction: coefficient.nullish(),
 });
 export type PhysicsKeys = z.output<typeof PHYSICS_FILE>;
-export type PhysicsKey = Exclude<keyof PhysicsKeys, "physics_format">;
+export type PhysicsKey = Exclude<keyof PhysicsKeys, "physics_format" | "robot_model">;
 
-export function parsePhysics(input: Input): PhysicsKeys {
+/** Refuses a file that is not for `robot`, if that is given. A file that names no model is a TriFingerPro's. */
+export function parsePhysics(input: Input, robot?: RobotBuild): PhysicsKeys {
   // First, because a later format may have keys that this one lacks.
   const { physics_format: format } = Object(input.value);
   if (typeof format === "number" && format > PHYSICS_FORMAT) {
@@ -78,7 +82,15 @@ export function parsePhysics(input: Input): PhysicsKeys {
       `is ${format}, and this release reads ${PHYSICS_FORMAT}; upgrade trifinger-rpc`,
     );
   }
-  return validate(PHYSICS_FILE, input);
+  const keys = validate(PHYSICS_FILE, input);
+  const wanted = robot && robotFor(robot, "a physics file").name;
+  if (!wanted || wanted === (keys.robot_model ?? "pro")) return keys;
+  const found = keys.robot_model ?? "missing, which means pro";
+  return refuse(
+    input,
+    ["robot_model"],
+    `is ${found}, and this robot is ${wanted}; fit this robot, or write robot_model: ${wanted} if the values are its own`,
+  );
 }
 
 /** `choose` gets each of the file's values, or undefined, and may give another. */

@@ -4,8 +4,8 @@ import type { Driver } from "../backend/driver.js";
 import type { CanDriver } from "../can/can-driver.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import { importDefault } from "../config/import-default.js";
+import { isDefault } from "../robot/default-configs.js";
 import { sceneFor } from "../robot/scene.js";
-import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
@@ -28,7 +28,7 @@ const BUILT_IN = new Map<string, Plugin>([
 
 export async function openCanDriver({ config, report, physics }: PluginContext): Promise<CanDriver> {
   if (physics) throw new InvalidArgumentError("a real robot has physics of its own; leave --physics out");
-  if (config.hardware === TRIFINGER_PRO.hardware) {
+  if (isDefault(config)) {
     throw new InvalidArgumentError(
       "a real robot needs its own calibration; pass --config with can_ports, home_offset_rad and the rest",
     );

@@ -1,13 +1,13 @@
 /** Identifies one robot's joints from its recording. docs/fitting.md explains the method. */
 
-import { fitsProLinks } from "../can/emulator/mechanism.js";
+import { fitsLinks } from "../can/emulator/mechanism.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import { PHYSICS_FORMAT, type PhysicsKeys, physicsFrom } from "../config/physics-file.js";
 import { countOf } from "../recording/describe.js";
 import { configOf, type Progress, type Recording } from "../recording/index.js";
 import { ROBOT_JOINTS } from "../robot/observation.js";
 import { NOMINAL_PHYSICS, type Physics } from "../robot/physics.js";
-import { type Scene, sceneFor } from "../robot/scene.js";
+import { hasGeometry, modelNameOf, type Scene, sceneFor } from "../robot/scene.js";
 import { ContactWatch } from "./contact.js";
 import { addEquations, EQUATION_S, JointEquations } from "./equations.js";
 import { estimateJoint, type JointEstimates, KEYS, type Reason } from "./estimates.js";
@@ -44,7 +44,7 @@ const NOTHING_DETERMINED: Readonly<Record<Reason, string>> = {
   contact: `has motion only where the fingers may have touched something; ${RECORD_AGAIN}`,
   vague: `determines no value, as its motion is too brief, too uniform or too disturbed; ${RECORD_AGAIN}`,
   misfit:
-    "seems to be from another rig: its torques are not those that move a TriFingerPro's links; if it is one, check home_offset_rad and polarity",
+    "seems to be from another rig: its torques are not those that move its model's links; check robot_model, home_offset_rad and polarity",
 };
 
 /** Throws an `InvalidArgumentError` that names the cause, if the recording determines nothing. */
@@ -61,7 +61,11 @@ export async function fitRecording(recording: Recording, onProgress?: Progress):
   checkOutcome(recording, joints);
 
   const lists = KEYS.map((key) => [key, joints.map(({ estimates }) => estimates[key].value)]);
-  const physics: PhysicsKeys = { physics_format: PHYSICS_FORMAT, ...Object.fromEntries(lists) };
+  const physics: PhysicsKeys = {
+    physics_format: PHYSICS_FORMAT,
+    robot_model: modelNameOf(recording.header.robot),
+    ...Object.fromEntries(lists),
+  };
   const [before, after] = await predictionErrors(
     recording,
     scene,
@@ -116,11 +120,13 @@ async function predictionErrors(
 
 function checkRig(recording: Recording): void {
   const { jointNames, hardware, periodS } = recording.header.robot;
-  const only = "fit knows only the TriFingerPro's links";
+  const only = "fit knows only the links of the TriFingerPro and the TriFingerEdu";
+  if (!hasGeometry(recording.header.robot))
+    refuse(recording, `is from a robot whose robot_model is ${recording.header.robot.robotModel}; ${only}`);
   if (jointNames.length !== ROBOT_JOINTS)
     refuse(recording, `is from another rig, with ${countOf(jointNames.length, "joint")}; ${only}`);
-  if (hardware && !fitsProLinks(configOf(recording.header)))
-    refuse(recording, `is from another rig, which homes or stands as no TriFingerPro can; ${only}`);
+  if (hardware && !fitsLinks(configOf(recording.header)))
+    refuse(recording, `is from another rig, which homes or stands as its model cannot; ${only}`);
   if (!(periodS > 0 && periodS <= MOST_PERIOD_S))
     refuse(
       recording,

@@ -48,6 +48,7 @@ export function physicsYaml(fit: Fit, recordingName: string): string {
   return [
     ...comments.map((line) => `# ${printable(line)}`),
     `physics_format: ${fit.physics.physics_format}`,
+    `robot_model: ${fit.physics.robot_model}`,
     ...KEYS.map((key) => `${key}: [${fit.physics[key]?.map(String).join(", ")}]`),
     "",
   ].join("\n");

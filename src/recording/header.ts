@@ -7,7 +7,7 @@ import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
 import type { RobotConfig } from "../robot/config.js";
-import { OBJECTS, type ObjectKind } from "../robot/scene.js";
+import { modelNameOf, OBJECTS, type ObjectKind, withBuild } from "../robot/scene.js";
 
 /** What holds for a whole recording. */
 export interface Header {
@@ -37,12 +37,13 @@ export function createHeader(
 export function headerFrom(header: RecordingHeader): Header {
   const { robot, scene, timestampMs } = header;
   if (!robot || Number.isNaN(new Date(timestampMs).getTime())) throw new Error("the header is incomplete");
-  return { ...header, robot, scene: OBJECTS.find((object) => object === scene) };
+  return { ...header, robot: withBuild(robot), scene: OBJECTS.find((object) => object === scene) };
 }
 
 /** Not done on opening, so that a key from a later release does not keep anyone from the steps. */
-export function configOf({ configYaml }: Header): RobotConfig {
-  return parseRobotConfig(parseUserFile(configYaml, "the recording's configuration"));
+export function configOf({ configYaml, robot }: Header): RobotConfig {
+  // Release 0.1 wrote no model into the file, and took every robot for a TriFingerPro.
+  return parseRobotConfig(parseUserFile(configYaml, "the recording's configuration"), modelNameOf(robot));
 }
 
 export function physicsOf({ physicsJson }: Header): PhysicsKeys | undefined {

@@ -115,7 +115,7 @@ export interface TimingConfig {
 }
 
 /** The TriFingers whose geometry is known. */
-export const MODEL_NAMES = ["pro"] as const;
+export const MODEL_NAMES = ["pro", "edu"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];
 
 /** A checked robot configuration. Plain data, so that it can cross threads. */

@@ -1,7 +1,7 @@
 import type { RobotConfig } from "./config.js";
 import { PRO } from "./models/pro.js";
 
-const perFinger = (upper: number, middle: number, lower: number): number[] =>
+export const perFinger = (upper: number, middle: number, lower: number): number[] =>
   [0, 1, 2].flatMap(() => [upper, middle, lower]);
 
 const INITIAL_POSITION_RAD = perFinger(0, 0.9, -1.7);

@@ -6,7 +6,7 @@ import { createFrontend } from "../backend/frontend.js";
 import type { Link } from "../backend/link.js";
 import type { Engine } from "../backend/waiters.js";
 import { Cameras } from "../camera/cameras.js";
-import { DEFAULT_RIG } from "../camera/rig.js";
+import { defaultRig } from "../camera/rig.js";
 import { CameraServiceService } from "../gen/trifinger/v1/camera.js";
 import { KinematicsServiceService } from "../gen/trifinger/v1/kinematics.js";
 import { MotionServiceService } from "../gen/trifinger/v1/motion.js";
@@ -58,7 +58,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const { report } = diagnostics;
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections(options.maxConnections ?? DEFAULT_MAX_CONNECTIONS);
-  const { driver, taskPaths, workers, rig = DEFAULT_RIG } = options;
+  const { driver, taskPaths, workers, rig = defaultRig(link.config) } = options;
   const cameras = new Cameras(rig, link.config, frontend.steps.published, report);
   const context: ServiceContext = {
     frontend,

@@ -8,6 +8,7 @@ export type { PairFriction, Physics } from "../robot/physics.js";
 export type { PlainPose, Pose } from "../robot/pose.js";
 export type { ObjectKind } from "../robot/scene.js";
 export type { Diagnostic, Report } from "../robot/status.js";
+export { TRIFINGER_EDU } from "../robot/trifinger-edu.js";
 export { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 export type { PhysicsScales, WorldStart } from "../robot/world-start.js";
 export { type ConformanceCheck, conformanceChecks } from "./conformance.js";

@@ -3,8 +3,8 @@ import { InvalidArgumentError } from "../common/errors.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Physics } from "../robot/physics.js";
 import type { ObjectKind } from "../robot/scene.js";
+import { hasArena } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";
-import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { SimulatedDriver } from "./simulated-driver.js";
 import type { Simulator } from "./simulator.js";
 
@@ -35,11 +35,9 @@ export function pluginContext(
   report: Report,
   realtime = false,
 ): PluginContext {
-  // Smaller rigs have no arena.
-  const hasArena = config.jointCount === TRIFINGER_PRO.jointCount;
   return {
     config,
-    object: hasArena ? object : "none",
+    object: hasArena(config) ? object : "none",
     periodS: config.timing.periodUs / 1e6,
     realtime,
     report,

@@ -1,8 +1,11 @@
 import type { DriverTraits } from "../backend/driver.js";
+import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
-import { createObservation, type Observation } from "../robot/observation.js";
+import { OBJECT_LISTS } from "../robot/objects.js";
+import { createObservation, type Observation, ROBOT_JOINTS } from "../robot/observation.js";
 import { createPose } from "../robot/pose.js";
-import { SCENE_JOINTS, sceneLength } from "../robot/scene.js";
+import { hasArena } from "../robot/scene.js";
+import { snapshotLength } from "../robot/snapshot.js";
 import { type CameraTiming, FrameQueue } from "./frame-queue.js";
 import type { Simulator } from "./simulator.js";
 
@@ -12,18 +15,17 @@ export class SimulatedCamera {
   readonly #simulator: Simulator;
   readonly #pose = createPose();
   /** What the joints really do, which their sensors may not tell. */
-  readonly #truth: Observation = createObservation(SCENE_JOINTS);
+  readonly #truth: Observation = createObservation(ROBOT_JOINTS);
   readonly #frames: FrameQueue;
   #step = 0;
   #nowMs = 0;
 
-  /** Only the whole robot stands in an arena with cameras. */
-  constructor(simulator: Simulator, jointCount: number) {
+  constructor(simulator: Simulator, config: RobotConfig) {
     const object = simulator.observeObject ? "cube" : simulator.observeDice ? "dice" : "none";
-    const scene = jointCount === SCENE_JOINTS ? object : undefined;
+    const scene = hasArena(config) ? object : undefined;
     this.traits = { tracksObject: scene === "cube", scene };
     this.#simulator = simulator;
-    this.#frames = new FrameQueue(sceneLength(object));
+    this.#frames = new FrameQueue(snapshotLength(OBJECT_LISTS[object]));
   }
 
   reset(timing: CameraTiming = {}): void {

@@ -19,7 +19,7 @@ export class SimulatedDriver implements Driver {
   #resumeFrom: readonly number[][] | undefined;
 
   constructor(name: string, simulator: Simulator, config: RobotConfig) {
-    this.#camera = new SimulatedCamera(simulator, config.jointCount);
+    this.#camera = new SimulatedCamera(simulator, config);
     this.traits = { name, hardware: false, lockstep: true, ...this.#camera.traits };
     this.#simulator = simulator;
     this.#initialPositionRad = config.initialPositionRad;

@@ -52,6 +52,10 @@ class RobotInfo:
     """Velocity damping in N·m·s/rad, always applied."""
     server_id: str = ""
     """Differs each time a server starts."""
+    robot_model: str = "pro"
+    """One of "pro", "edu", or "other" for a robot whose geometry is not known."""
+    base_height_m: float = 0.29
+    """How far the upper joints' axes are above the table. 0 if that is not known."""
 
 
 @dataclass(frozen=True)
@@ -110,6 +114,9 @@ def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
         default_kd=decode_vector(message.default_kd),
         safety_kd=decode_vector(message.safety_kd),
         server_id=message.server_id,
+        # Release 0.1 sends neither.
+        robot_model=message.robot_model or RobotInfo.robot_model,
+        base_height_m=message.base_height_m if message.robot_model else RobotInfo.base_height_m,
     )
 
 

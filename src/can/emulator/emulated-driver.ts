@@ -2,9 +2,9 @@ import type { DriverTraits, Procedure } from "../../backend/driver.js";
 import type { RobotConfig } from "../../robot/config.js";
 import type { Measurement } from "../../robot/measurement.js";
 import type { Observation } from "../../robot/observation.js";
-import { sceneFor } from "../../robot/scene.js";
+import { ROBOT_JOINTS } from "../../robot/observation.js";
+import { hasGeometry, sceneFor } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
-import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../sim/mujoco/mujoco.js";
 import type { BoardNoise, PluginContext } from "../../sim/plugin.js";
 import { SimulatedCamera } from "../../sim/simulated-camera.js";
@@ -12,7 +12,7 @@ import type { Simulator } from "../../sim/simulator.js";
 import { CanDriver } from "../can-driver.js";
 import { busNames } from "../wiring.js";
 import { EmulatedRobot } from "./emulated-robot.js";
-import { endStopsRad, fitsProLinks, isWeightless } from "./mechanism.js";
+import { endStopsRad, fitsLinks, isWeightless, modelOf } from "./mechanism.js";
 import { VirtualCable } from "./virtual-cable.js";
 
 /** The simulator for the machine that a configuration describes. */
@@ -24,16 +24,18 @@ export function createMechanism({
   physics,
   report,
 }: PluginContext): Promise<Simulator> {
-  const intangible = config.jointCount === TRIFINGER_PRO.jointCount && !fitsProLinks(config);
+  const scene = sceneFor(hasGeometry(config) ? config : modelOf(config), object);
+  const intangible = config.jointCount === ROBOT_JOINTS && !fitsLinks(config);
   if (intangible) {
-    const message =
-      "the emulator has only the TriFingerPro's links, which cannot home or stand as this file asks, " +
-      "so its fingers weigh nothing and touch nothing";
+    const cause = hasGeometry(config)
+      ? `a ${scene.robot.title} cannot home or stand as this file asks`
+      : "this robot's links are not known";
+    const message = `${cause}, so the emulator's fingers weigh nothing and touch nothing`;
     report({ level: "warn", code: "emulator", message });
   }
   return createMujocoSimulator({
     jointCount: config.jointCount,
-    scene: sceneFor(config, object),
+    scene,
     periodS,
     realtime,
     physics,
@@ -67,7 +69,7 @@ export class EmulatedCanDriver extends CanDriver {
     const names = busNames(config);
     const cables = names.map((name) => new VirtualCable(name));
     super(config, (name) => cables[names.indexOf(name)].host, report);
-    this.#camera = new SimulatedCamera(simulator, config.jointCount);
+    this.#camera = new SimulatedCamera(simulator, config);
     this.traits = { name: "can-emulated", hardware: true, lockstep: true, ...this.#camera.traits };
     this.emulator = new EmulatedRobot(
       config,

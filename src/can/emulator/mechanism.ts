@@ -1,24 +1,28 @@
 /** The build of the machine that a configuration describes, worked out from how it says to home. */
 
 import type { RobotConfig } from "../../robot/config.js";
+import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
 import { tipPositions } from "../../robot/kinematics.js";
-import { JOINTS_PER_FINGER } from "../../robot/observation.js";
-import { robotFor } from "../../robot/scene.js";
-import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
+import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../../robot/observation.js";
+import { hasGeometry, modelNameOf, robotFor } from "../../robot/scene.js";
 import { homesOnEndStops, isUncalibrated, searchDirections } from "../homing-plan.js";
 import { JOINT_RAD_PER_MOTOR_REV } from "../wiring.js";
 
 /** An index lies this far from the end stop, or from the power-on pose: half way to the next one. */
 const INDEX_GAP_RAD = JOINT_RAD_PER_MOTOR_REV / 2;
-const PRO_TORQUES_NM = TRIFINGER_PRO.hardware.endstopSearchTorquesNm;
+/** An index any nearer to the end stop might be passed while the joint leans on that. */
+const LEAST_GAP_RAD = 0.03;
+
+/** What the machine is built from. One of no known model borrows the TriFingerPro's parts. */
+export const modelOf = (config: RobotConfig): RobotConfig => DEFAULT_CONFIGS[modelNameOf(config) ?? "pro"];
 
 /**
- * The true angle of home, and so of an encoder index. A robot that is not calibrated yet has the TriFingerPro's
+ * The true angle of home, and so of an encoder index. A robot that is not calibrated yet has its model's
  * end stops, and so is the same machine before and after its offsets are put in its file.
  */
 export function homeRad(config: RobotConfig): number[] {
   if (!isUncalibrated(config)) return config.hardware.homeOffsetRad.map((offset) => -offset);
-  return searchDirections(config).map((side, j) => side * (proStopRad(j, config) - indexGapRad(config)));
+  return searchDirections(config).map((side, j) => side * (modelStopRad(j, config) - indexGapRad(config)));
 }
 
 /** Each joint's lower and upper stop. Undefined if homing says nothing about them. */
@@ -27,30 +31,34 @@ export function endStopsRad(config: RobotConfig): [number, number][] | undefined
   if (!homesOnEndStops(config)) return undefined;
   const sides = searchDirections(config);
   return searchStartRad(config).map((near, j) => {
-    // The file does not tell where the other stop is, so it leaves at least a TriFingerPro's travel.
-    const far = near - 2 * sides[j] * Math.max(Math.abs(near), proStopRad(j, config));
+    // The file does not tell where the other stop is, so it leaves at least the model's travel.
+    const far = near - 2 * sides[j] * Math.max(Math.abs(near), modelStopRad(j, config));
     return [Math.min(near, far), Math.max(near, far)];
   });
 }
 
-/** Whether the TriFingerPro's links, which are all that the simulator has, could move as the file asks. */
-export function fitsProLinks(config: RobotConfig): boolean {
+/** Whether the model's links could move as the file asks. */
+export function fitsLinks(config: RobotConfig): boolean {
   const { jointCount, initialPositionRad } = config;
-  const homesLikePro = searchDirections(config).every((side, j) => side === Math.sign(PRO_TORQUES_NM[j]));
-  if (homesOnEndStops(config) && !homesLikePro) return false;
-  if (jointCount !== TRIFINGER_PRO.jointCount) return true;
+  if (!hasGeometry(config)) return false;
+  const { endstopSearchTorquesNm: ownNm } = modelOf(config).hardware;
+  const homesLikeModel = searchDirections(config).every((side, j) => side === Math.sign(ownNm[j]));
+  if (homesOnEndStops(config) && !homesLikeModel) return false;
+  if (jointCount !== ROBOT_JOINTS) return true;
   const tipsM = new Float64Array(jointCount);
   const robot = robotFor(config);
   tipPositions(robot, initialPositionRad, tipsM);
   return tipsM.every((coordinateM, i) => i % 3 !== 2 || coordinateM >= robot.tipRadiusM);
 }
 
-/** A rig that homes with less torque than the TriFingerPro could not lift its links, and its own masses are unknown. */
+/** A rig that homes with less torque than its model could not lift those links, and its own masses are unknown. */
 export function isWeightless(config: RobotConfig): boolean {
   return (
     config.jointCount < JOINTS_PER_FINGER ||
-    !fitsProLinks(config) ||
-    config.hardware.endstopSearchTorquesNm.some((torque, j) => Math.abs(torque) < Math.abs(PRO_TORQUES_NM[j]))
+    !fitsLinks(config) ||
+    config.hardware.endstopSearchTorquesNm.some(
+      (torque, j) => Math.abs(torque) < Math.abs(modelOf(config).hardware.endstopSearchTorquesNm[j]),
+    )
   );
 }
 
@@ -69,7 +77,14 @@ export function powerOnPoseRad(config: RobotConfig): readonly number[] {
 /** Where the search for an index begins, or home itself if there is no such search. */
 function searchStartRad(config: RobotConfig): number[] {
   const sides = searchDirections(config);
-  return homeRad(config).map((angle, j) => angle + sides[j] * indexGapRad(config));
+  return homeRad(config).map((angle, j) => {
+    // The model's own stop, if this is the first index from there.
+    const gapRad = modelStopRad(j, config) - sides[j] * angle;
+    const fits =
+      config.hardware.homingMethod === "endstop_index" &&
+      Math.abs(gapRad - INDEX_GAP_RAD) < INDEX_GAP_RAD - LEAST_GAP_RAD;
+    return angle + sides[j] * (fits ? gapRad : indexGapRad(config));
+  });
 }
 
 function indexGapRad({ hardware }: RobotConfig): number {
@@ -77,8 +92,8 @@ function indexGapRad({ hardware }: RobotConfig): number {
 }
 
 /** A rig of one or two joints has a finger's last ones. */
-function proStopRad(joint: number, config: RobotConfig): number {
-  return robotFor(config).endStopsRad[
+function modelStopRad(joint: number, config: RobotConfig): number {
+  return robotFor(modelOf(config)).endStopsRad[
     (joint + Math.max(0, JOINTS_PER_FINGER - config.jointCount)) % JOINTS_PER_FINGER
   ];
 }

@@ -10,7 +10,7 @@ import { InvalidArgumentError, messageOf, RobotBusyError } from "../../common/er
 import { physicsFrom } from "../../config/physics-file.js";
 import type { ObjectKind } from "../../robot/scene.js";
 import { pluginContext } from "../../sim/plugin.js";
-import { configOption, loadConfig, objectOption } from "../options.js";
+import { configOption, loadRobot, objectOption, type RobotFlags, robotOption } from "../options.js";
 import { onStopRequest } from "../signals.js";
 import { addSimulationFlags, boardNoiseOf, loadPhysics, type SimulationFlags } from "../simulation-flags.js";
 
@@ -25,14 +25,16 @@ export function emulateCommand(): Command {
   return addSimulationFlags(new Command("emulate"))
     .description("play the robot's boards and sensors on virtual CAN interfaces")
     .addOption(configOption())
+    .addOption(robotOption())
     .addOption(objectOption())
     .addHelpText("after", HELP)
     .action(emulate);
 }
 
-async function emulate(options: { config?: string; object: ObjectKind } & SimulationFlags): Promise<void> {
-  const physics = await loadPhysics(options.physics);
-  const config = await loadConfig(options.config);
+async function emulate(options: { object: ObjectKind } & RobotFlags & SimulationFlags): Promise<void> {
+  const [config, model] = await loadRobot(options);
+  if (model) log(model.message);
+  const physics = await loadPhysics(options.physics, config);
   const names = busNames(config);
   requireInterfaces(names);
   const stop = new AbortController();

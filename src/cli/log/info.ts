@@ -63,6 +63,7 @@ function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
       "robot",
       `${robot.driver}, ${MODES[robot.mode]}, ${countOf(robot.jointNames.length, "joint")}${objects}`,
     ],
+    ["model", robot.robotModel],
     ["steps", `${steps}, in ${countOf(runs.length, "run")}`],
     ["images", frames > 0 ? `of ${countOf(frames, "frame")}` : "none"],
     ["diagnostics", `${info} info, ${countOf(warn, "warning")}, ${countOf(error, "error")}`],

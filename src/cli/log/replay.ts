@@ -62,7 +62,7 @@ async function replayAndPrint(recording: Recording, options: ReplayOptions): Pro
   const physics =
     options.physics === false
       ? undefined
-      : ((await loadPhysics(options.physics)) ?? physicsOf(recording.header));
+      : ((await loadPhysics(options.physics, config)) ?? physicsOf(recording.header));
   const driver = await openDriver(options.driver, { ...context, physics: physics && physicsFrom(physics) });
   const report = await withProgress("replaying", (onProgress) =>
     replay(recording, { runs, config, driver, replacesPhysics, onProgress }),

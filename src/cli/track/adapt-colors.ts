@@ -2,17 +2,19 @@ import { Command } from "commander";
 import type { CameraRig } from "../../camera/rig.js";
 import { InvalidArgumentError } from "../../common/errors.js";
 import type { Recording } from "../../recording/index.js";
+import type { ModelName } from "../../robot/config.js";
 import { CAMERA_NAMES } from "../../robot/image.js";
 import { type RobotBuild, sceneFor } from "../../robot/scene.js";
-import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import type { Sighting } from "../../tracking/tracker.js";
 import { withRecording } from "../log/with-recording.js";
+import { robotOption } from "../options.js";
 import { checkCanSave, save } from "../save.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
 import type { RecordedFrame } from "./recorded-sightings.js";
 
 interface AdaptOptions extends CubeFlags {
   readonly cameraCalibration?: string;
+  readonly robot?: ModelName;
   readonly output: string;
 }
 
@@ -35,6 +37,7 @@ export function adaptColorsCommand(): Command {
       "--camera-calibration <folder>",
       "the three cameras' calibration files (default: the recording's)",
     )
+    .addOption(robotOption("pro; a recording names its own"))
     .addHelpText("after", HELP)
     .action((paths: string[], options: AdaptOptions) => {
       checkCanSave(options.output);
@@ -57,7 +60,7 @@ async function fromImages(paths: readonly string[], options: AdaptOptions): Prom
   const { rig, frames } = (await import("./image-files.js")).loadFrames(paths, options.cameraCalibration);
   await adapt(
     rig,
-    TRIFINGER_PRO,
+    { robotModel: options.robot },
     frames.map((pictures) => ({ pictures })),
     options,
   );

@@ -1,11 +1,13 @@
 import { Command } from "commander";
+import type { ModelName } from "../../robot/config.js";
 import { sceneFor } from "../../robot/scene.js";
-import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
+import { robotOption } from "../options.js";
 import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
 
 interface TrackOptions extends CubeFlags {
   readonly cameraCalibration: string;
+  readonly robot?: ModelName;
   readonly overlay?: string;
 }
 
@@ -28,6 +30,7 @@ export function trackCommand(): Command {
       "--overlay <file>",
       "draw the cube's outline on the images, and write them to this PNG or JPEG file",
     )
+    .addOption(robotOption("pro"))
     .addHelpText("after", HELP)
     .action(() => track(command.args, command.opts()));
   return addCubeFlags(command);
@@ -40,7 +43,7 @@ async function track(paths: readonly string[], options: TrackOptions): Promise<v
   const [pictures] = frames;
   const { pose, problems } = new CubeTracker({
     rig,
-    scene: sceneFor(TRIFINGER_PRO, "cube"),
+    scene: sceneFor({ robotModel: options.robot }, "cube"),
     colors: await loadColors(options),
   }).track({ pictures });
   if (options.overlay !== undefined) {

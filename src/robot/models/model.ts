@@ -33,6 +33,8 @@ export interface Link {
 
 export interface RobotModel {
   readonly name: string;
+  /** What people call it. */
+  readonly title: string;
   /** Where all three fingers start. The table is z = 0. */
   readonly fingerBaseM: Vector3;
   /** How far each finger is turned about z. */
@@ -46,11 +48,13 @@ export interface RobotModel {
 
 export interface Arena {
   readonly radiusM: number;
-  /** The barrier's inner face is this line turned about z: an upright ring, then a cone. */
+  /** The barrier's inner face is this line turned about z: an upright ring, and above it perhaps a cone. */
   readonly barrierProfile: readonly { readonly radiusM: number; readonly heightM: number }[];
   readonly barrierThicknessM: number;
   readonly tableColor: string;
   readonly barrierColor: string;
+  /** Of camera60, camera180 and camera300, unless a calibration says otherwise. */
+  readonly cameraPositionsM: readonly Vector3[];
 }
 
 /** A simulated fingertip sensor feels the contacts within this distance of the tip's centre. */

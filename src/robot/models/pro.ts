@@ -7,6 +7,7 @@ const ARENA_RADIUS_M = 0.195;
 
 export const PRO: RobotModel = {
   name: "pro",
+  title: "TriFingerPro",
   fingerBaseM: [0, 0, 0.29],
   fingerYawsRad: [0, (-2 * Math.PI) / 3, (-4 * Math.PI) / 3],
   links: [
@@ -81,4 +82,10 @@ export const PRO_ARENA: Arena = {
   barrierThicknessM: 0.02,
   tableColor: "#353a32",
   barrierColor: "#8f8d95",
+  // Rounded from the calibrations of real robots.
+  cameraPositionsM: [
+    [0.25, 0.25, 0.39],
+    [0, -0.27, 0.46],
+    [-0.25, 0.25, 0.39],
+  ],
 };

@@ -94,7 +94,8 @@ export function parseOptions(
   const later = {
     simulator: simulator ?? defaults.simulator,
     max_episode_steps: limit ?? ownLimit(task, given.step_size),
-    physics: physics === undefined || physics === null ? defaults.physics : parsePhysicsOption(physics),
+    physics:
+      physics === undefined || physics === null ? defaults.physics : parsePhysicsOption(physics, config),
     true_state,
   };
 
@@ -123,8 +124,11 @@ const sortedAs = (shape: object, values: Record<string, unknown>): Record<string
   Object.fromEntries(Object.keys(shape).map((name) => [name, values[name]]));
 
 /** Takes a file that a client sent, or the file's keys themselves. */
-function parsePhysicsOption(value: unknown): PhysicsKeys {
+function parsePhysicsOption(value: unknown, config: RobotConfig): PhysicsKeys {
   const sent = SENT_FILE.safeParse(value).data;
   if (sent && "problem" in sent) throw new InvalidArgumentError(sent.problem);
-  return parsePhysics(sent ? parseSentFile(sent.base64, sent.file) : { value, locate: () => "physics" });
+  return parsePhysics(
+    sent ? parseSentFile(sent.base64, sent.file) : { value, locate: () => "physics" },
+    config,
+  );
 }
