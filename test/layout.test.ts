@@ -29,6 +29,7 @@ const MAY_IMPORT = {
   "src/client": [...BASE, "src/gen"],
   "src/gym": [...RUNNING, "src/gen", "src/client", "src/server/services"],
   "src/fitting": [...DOMAIN, "src/gen", "src/recording", "src/client"],
+  "src/self-test": [...DOMAIN, "src/client", "src/fitting"],
   "src/dashboard": ["src", "envs"],
   "src/cli": ["src", "envs"],
 };

@@ -58,3 +58,13 @@ def test_an_emergency_stop_stays_latched(emulated_server):
             robot.append_desired_action(Action())
         robot.reset()
         assert robot.append_desired_action(Action()) == 0
+
+
+def test_end_stops_are_tested_between_runs_on_hardware_alone(server, emulated_server):
+    with server.connect() as robot:
+        assert robot.test_end_stops() == ([], [])
+    with emulated_server.connect() as robot:
+        robot.append_desired_action(Action())
+        shift_rad, slip_rad = robot.test_end_stops()
+        np.testing.assert_allclose([shift_rad, slip_rad], np.zeros((2, 9)), atol=0.002)
+        assert robot.append_desired_action(Action()) == 0

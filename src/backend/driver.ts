@@ -30,6 +30,14 @@ export interface SavedWorlds {
   resumeAtNextReset(saved: readonly number[][] | undefined): void;
 }
 
+/** Each list has a value per joint. */
+export interface EndStopTest {
+  /** What the joint reads at its end stop, less what it read there when it homed. */
+  readonly shiftRad: readonly number[];
+  /** How far a push with full torque then moved that reading for good. */
+  readonly slipRad: readonly number[];
+}
+
 /**
  * The whole boundary between the control loop and a robot. Every method runs on the loop's thread and must not
  * block. Anything thrown ends the run with a driver error, and zero torque is applied.
@@ -47,6 +55,8 @@ export interface Driver {
   observe(out: Measurement): void;
   /** Applies joint torques, already made safe, for one period. */
   apply(torqueNm: Float64Array): void;
+  /** From the initial position to the end stops and back. It gives nothing if the robot did not home on them. */
+  testEndStops?(measured: Observation): Generator<Action, EndStopTest | undefined, void>;
   /** Parks the robot. Skipped after a fault or an emergency stop. */
   stop?(measured: Observation): Procedure;
   /** Leaves the motors off and frees everything. Always called, and last. */

@@ -105,7 +105,7 @@ export class Lifecycle {
     if (resets !== this.#resetsSeen && this.#phaseAfterError === undefined) {
       this.#resetsSeen = resets;
       this.#waitingSinceMs = Number.NaN;
-      this.#reset({});
+      this.#reset({}, resets === mailbox.endStopReset.get());
     }
     // Last, so that it wins over whatever was asked in the same cycle.
     const stops = mailbox.stopsAsked.get();
@@ -195,14 +195,25 @@ export class Lifecycle {
     else this.#reset(JSON.parse(this.#mailbox.start.get()));
   }
 
-  #reset(start: WorldStart): void {
+  #reset(start: WorldStart, testEndStops = false): void {
     if (this.#phase === Phase.RESETTING || this.#phase === Phase.STOPPING) return;
     this.#driveBeforeLimit = undefined;
     this.#record.t = 0;
     this.#record.actionRepetitions = 0;
     this.#record.errorStatus = ErrorStatus.NO_ERROR;
     this.#mailbox.errorStatus.set(ErrorStatus.NO_ERROR);
-    this.#begin(Phase.RESETTING, () => this.#driver.reset(this.#record.robot, start));
+    this.#begin(Phase.RESETTING, () =>
+      testEndStops && this.#driver.testEndStops
+        ? this.#testEndStops()
+        : this.#driver.reset(this.#record.robot, start),
+    );
+  }
+
+  *#testEndStops(): Procedure {
+    const { robot } = this.#record;
+    yield* this.#driver.reset(robot, {}) ?? [];
+    const test = yield* this.#driver.testEndStops?.(robot) ?? [];
+    this.#mailbox.endStopTest.set(JSON.stringify(test ?? null));
   }
 
   #begin(phase: Phase, create: () => Procedure | undefined): void {

@@ -28,6 +28,8 @@ export class Mailbox {
   readonly abortRun: SharedWord;
   readonly abortReason: SharedText;
   readonly resetsAsked: SharedWord;
+  /** This reset goes on to test the end stops. */
+  readonly endStopReset: SharedWord;
   readonly stopsAsked: SharedWord;
   readonly stopReason: SharedText;
 
@@ -42,14 +44,16 @@ export class Mailbox {
   readonly errorStatus: SharedWord<ErrorStatus>;
   readonly errorMessage: SharedText;
   readonly resetsDone: SharedWord;
+  /** The latest `EndStopTest` as JSON, or null. */
+  readonly endStopTest: SharedText;
   readonly stopsDone: SharedWord;
 
   readonly #words: Int32Array<SharedArrayBuffer>;
 
   static allocate(): MailboxMemory {
     const memory = {
-      words: sharedWords(13),
-      texts: new SharedArrayBuffer(4 * SharedText.BYTES + START_BYTES),
+      words: sharedWords(14),
+      texts: new SharedArrayBuffer(5 * SharedText.BYTES + START_BYTES),
     };
     new Mailbox(memory).phase.set(Phase.STARTING);
     return memory;
@@ -69,11 +73,13 @@ export class Mailbox {
     this.resetsDone = new SharedWord(words, 10);
     this.stopsDone = new SharedWord(words, 11);
     this.commandRun = new SharedWord(words, 12);
+    this.endStopReset = new SharedWord(words, 13);
     this.abortReason = new SharedText(texts, 0);
     this.stopReason = new SharedText(texts, 1);
     this.endReason = new SharedText(texts, 2);
     this.errorMessage = new SharedText(texts, 3);
-    this.start = new SharedText(texts, 4, START_BYTES);
+    this.endStopTest = new SharedText(texts, 4);
+    this.start = new SharedText(texts, 5, START_BYTES);
   }
 
   get runActive(): boolean {

@@ -12,6 +12,7 @@ import { checkAction, MAX_BATCH, tooManyActions } from "../robot/validation.js";
 import type { WorldStart } from "../robot/world-start.js";
 import type { Cancellation } from "./cancellation.js";
 import { type Client, labelOf, oneLine, shareProcess } from "./client.js";
+import type { EndStopTest } from "./driver.js";
 import type { Link } from "./link.js";
 import type { Mailbox } from "./mailbox.js";
 import type { StepReader } from "./step-reader.js";
@@ -174,7 +175,17 @@ export class RunControl {
     this.#engine.kick();
   }
 
-  async reset(client: Client, cancellation?: Cancellation): Promise<void> {
+  reset(client: Client, cancellation?: Cancellation): Promise<void> {
+    return this.#reset(client, false, cancellation);
+  }
+
+  /** Undefined if the robot did not home on end stops. Unlike a reset, it clears no error. */
+  async testEndStops(client: Client, cancellation?: Cancellation): Promise<EndStopTest | undefined> {
+    await this.#reset(client, true, cancellation);
+    return JSON.parse(this.#mailbox.endStopTest.get()) ?? undefined;
+  }
+
+  async #reset(client: Client, testEndStops: boolean, cancellation?: Cancellation): Promise<void> {
     const mailbox = this.#mailbox;
     this.drop(client, "its controller reset the robot");
     const stops = mailbox.stopsAsked.get();
@@ -183,6 +194,11 @@ export class RunControl {
     while (!free()) await this.#waiters.until(free, cancellation);
     if (mailbox.failedRun.get() !== failedRun) throw this.#steps.endOf(mailbox.failedRun.get());
 
+    if (testEndStops) {
+      this.#steps.checkRobotAvailable();
+      mailbox.endStopTest.set("null");
+      mailbox.endStopReset.set(mailbox.resetsAsked.get() + 1);
+    }
     this.#steps.turnOver(0);
     this.#controller = undefined;
     const request = mailbox.resetsAsked.increment();
@@ -191,7 +207,9 @@ export class RunControl {
       this.#checkServing();
       if (mailbox.resetsDone.get() < request) return undefined;
       if (mailbox.errorStatus.get() === ErrorStatus.NO_ERROR) return true;
-      throw new RobotError(`the reset failed: ${mailbox.errorMessage.get()}`);
+      throw new RobotError(
+        `the ${testEndStops ? "test of the end stops" : "reset"} failed: ${mailbox.errorMessage.get()}`,
+      );
     }, cancellation);
   }
 

@@ -1,17 +1,19 @@
 import { appendFileSync } from "node:fs";
-import type { Driver, DriverTraits, Procedure } from "../backend/driver.js";
+import type { Driver, DriverTraits, EndStopTest, Procedure } from "../backend/driver.js";
 import { messageOf } from "../common/errors.js";
 import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
+import { describeJoint } from "../robot/joints.js";
 import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
 import type { Report } from "../robot/status.js";
 import type { CanBus } from "./bus.js";
 import { CanRobot } from "./can-robot.js";
+import { loadEndStops } from "./end-stops.js";
 import { checkInitialPosition, home } from "./homing.js";
-import { isUncalibrated } from "./homing-plan.js";
+import { isUncalibrated, searchDirections } from "./homing-plan.js";
 import type { MotorBoard } from "./motor-board.js";
-import { leaveHome, move, returnToStart } from "./moves.js";
+import { approachHome, leaveHome, move, returnToStart, WEAK_MOTOR_ADVICE } from "./moves.js";
 
 /** A program that drives a board sends it a target every cycle. */
 const LISTEN_FIRST_MS = 50;
@@ -19,6 +21,8 @@ const LISTEN_FIRST_MS = 50;
 const ANSWER_TIMEOUT_MS = 2500;
 const START_TIMEOUT_MS = 15_000;
 const RECOVERY_TIMEOUT_MS = 3500;
+/** The last of the way to an end stop is made with the search torques alone. */
+const APPROACH_GAP_RAD = 0.15;
 
 const sendTargets = (board: MotorBoard): void => board.sendTargets();
 const pause = (board: MotorBoard): void => board.pause();
@@ -34,6 +38,8 @@ export class CanDriver implements Driver {
   #started = false;
   #cycles = 0;
   #homingTravelRad: readonly number[] | undefined;
+  /** What the joints read at their end stops, if they homed on them. */
+  #endStopsRad: readonly number[] | undefined;
 
   constructor(config: RobotConfig, openBus: (name: string) => CanBus, report: Report) {
     this.#config = config;
@@ -55,7 +61,19 @@ export class CanDriver implements Driver {
     }
     if (endStopsRad) checkInitialPosition(endStopsRad, this.#config);
     this.#progress("moving to the initial position");
-    yield* leaveHome(measured, this.#config);
+    this.#endStopsRad = endStopsRad;
+    yield* this.#leaveHome(measured);
+  }
+
+  *testEndStops(measured: Observation): Generator<Action, EndStopTest | undefined, void> {
+    const stopsRad = this.#endStopsRad;
+    if (!stopsRad) return undefined;
+    this.#progress("testing the end stops");
+    const nearRad = searchDirections(this.#config).map((side, j) => stopsRad[j] - side * APPROACH_GAP_RAD);
+    yield* approachHome(measured, this.#config, nearRad);
+    const test = yield* loadEndStops(this.#robot.joints, this.#config, stopsRad);
+    yield* this.#leaveHome(measured);
+    return test;
   }
 
   /**
@@ -134,6 +152,14 @@ export class CanDriver implements Driver {
     }
     this.#robot.closeBuses();
     if (this.#cycles > 0) this.#logRunDuration();
+  }
+
+  *#leaveHome(measured: Observation): Procedure {
+    const stalled = yield* leaveHome(measured, this.#config);
+    if (stalled.length === 0) return;
+    const names = [...new Set(stalled)].map((j) => describeJoint(j, this.#config.jointCount)).join(", ");
+    const message = `${names} reached the initial position only at the second try; ${WEAK_MOTOR_ADVICE}`;
+    this.#report({ level: "warn", code: "weak_motor", message });
   }
 
   /** The buses' locks keep out only our own programs, and the start-up frames would switch off another's watchdog. */

@@ -1,5 +1,5 @@
-import type { Procedure } from "../backend/driver.js";
-import { createAction } from "../robot/action.js";
+import type { EndStopTest, Procedure } from "../backend/driver.js";
+import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
@@ -7,7 +7,7 @@ import { clamp } from "../robot/safety.js";
 import { Headway } from "./headway.js";
 import { searchDirections } from "./homing-plan.js";
 import type { Joint } from "./joint.js";
-import { minimumJerk } from "./moves.js";
+import { minimumJerk, WEAK_MOTOR_ADVICE } from "./moves.js";
 
 /** After `patient` steps, the push goes on only for joints that still advance. */
 const PUSH_STEPS = { least: 1000, patient: 10_000 };
@@ -19,6 +19,14 @@ const MOST_TRAVEL_RAD = 4 * Math.PI;
 const BACK_OFF = { rad: 0.3, steps: 250 };
 /** More than a belt should give as the load on it shifts, and less than an error that matters. */
 const OVERRUN_RAD = 0.015;
+
+const RELEASE_STEPS = 1000;
+/** The real robots' belts give up to 0.02 rad under the search torques. The rest is for a soft stop. */
+const SPRING_BACK_RAD = 0.05;
+
+const SLIP_TEST_STEPS = 500;
+/** A joint that gets this far beyond its stop is slipping, and is spared the rest of the push. */
+const SLIPPED_RAD = 0.1;
 
 /**
  * Pushes with the search torques until every joint stands still. Speed is taken from the mean angles of two windows,
@@ -117,10 +125,49 @@ export function* checkEndStops(joints: readonly Joint[], config: RobotConfig): P
   if (moved >= 0) throw falseHome(moved, "it stopped in another place the second time", config);
 }
 
+/** Lets go of the end stops. Where the joints then rest is home, so none may be pulled away from its stop. */
+export function* releaseEndStops(joints: readonly Joint[], config: RobotConfig): Procedure {
+  const pushedRad = joints.map((joint) => joint.angleRad);
+  const limp = createAction(joints.length);
+  for (let step = 0; step < RELEASE_STEPS; step++) yield limp;
+  const movedRad = joints.map((joint, j) => Math.abs(joint.angleRad - pushedRad[j]));
+  const worstRad = Math.max(...movedRad);
+  if (!config.motors.checkHome || worstRad <= SPRING_BACK_RAD) return;
+  throw new Error(
+    `${describeJoint(movedRad.indexOf(worstRad), joints.length)} left its end stop by ${worstRad.toFixed(2)} rad ` +
+      "when it was released, so its zero would be wrong; free the cable that pulls on it. If its own weight does, " +
+      "calibrate with homing_method: endstop. If its stop springs back that far, set check_home: false",
+  );
+}
+
+/** Finds the end stops again, from near them, and pushes on them with all the torque that there is. */
+export function* loadEndStops(
+  joints: readonly Joint[],
+  config: RobotConfig,
+  homedRad: readonly number[],
+): Generator<Action, EndStopTest, void> {
+  yield* pushToEndStops(joints, config);
+  const foundRad = joints.map((joint) => joint.angleRad);
+  const beyondRad = (j: number): number => Math.abs(joints[j].angleRad - foundRad[j]);
+  const push = createAction(joints.length);
+  push.torque.set(searchDirections(config).map((side) => side * config.limits.maxTorqueNm));
+  for (let step = 0; step < SLIP_TEST_STEPS; step++) {
+    for (let j = 0; j < joints.length; j++)
+      if (beyondRad(j) > SLIPPED_RAD) push.torque[j] = config.hardware.endstopSearchTorquesNm[j];
+    yield push;
+  }
+  // With the same load as before, a belt that has only stretched is back where it was.
+  yield* pushToEndStops(joints, config, 0);
+  return {
+    shiftRad: foundRad.map((angleRad, j) => angleRad - homedRad[j]),
+    slipRad: joints.map((_, j) => beyondRad(j)),
+  };
+}
+
 function falseHome(joint: number, sign: string, { jointCount }: RobotConfig): Error {
   return new Error(
     `${describeJoint(joint, jointCount)} did not reach its end stop: ${sign}; ` +
-      "clear the arena, put the fingers in their rest pose, and start again. " +
+      `clear the arena, put the fingers in their rest pose, and start again; ${WEAK_MOTOR_ADVICE}. ` +
       "If you can see that they do reach their stops, set check_home: false",
   );
 }

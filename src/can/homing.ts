@@ -1,7 +1,7 @@
 import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
-import { checkEndStops, pushToEndStops } from "./end-stops.js";
+import { checkEndStops, pushToEndStops, releaseEndStops } from "./end-stops.js";
 import { Headway } from "./headway.js";
 import { homesOnEndStops, searchDirections } from "./homing-plan.js";
 import type { Joint } from "./joint.js";
@@ -14,7 +14,6 @@ export interface Homed {
   readonly endStopsRad?: readonly number[];
 }
 
-const RELEASE_STEPS = 1000;
 const INDEX_SEARCH_RAD_PER_STEP = 0.0003;
 const INDEX_SEARCH_REVS = 1.5;
 
@@ -42,8 +41,7 @@ export function* home(
   }
   if (method === "endstop_release") {
     progress("releasing the end stops");
-    const limp = createAction(joints.length);
-    for (let step = 0; step < RELEASE_STEPS; step++) yield limp;
+    yield* releaseEndStops(joints, config);
   }
   let homeRad = here();
   if (method.endsWith("index")) {

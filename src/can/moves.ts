@@ -1,5 +1,5 @@
 import type { Procedure } from "../backend/driver.js";
-import { createAction } from "../robot/action.js";
+import { type Action, createAction } from "../robot/action.js";
 import type { RobotConfig, Waypoint } from "../robot/config.js";
 import { describeJoint } from "../robot/joints.js";
 import { JOINTS_PER_FINGER, type Observation } from "../robot/observation.js";
@@ -15,7 +15,20 @@ const SETTLE_STEPS = 800;
 /** Several times the position loop's own response time, so that the two do not oscillate. */
 const INTEGRAL_STEPS = 80;
 
-class BlockedError extends Error {}
+export const WEAK_MOTOR_ADVICE =
+  "a motor that aligned under load stays weak until its board is switched off and on";
+
+class BlockedError extends Error {
+  readonly joint: number;
+
+  constructor(joint: number, angleRad: number, goalRad: number, { jointCount, hardware }: RobotConfig) {
+    super(
+      `${describeJoint(joint, jointCount)} is blocked, or weak: its move ended at ${angleRad.toFixed(3)} rad, not ` +
+        `${goalRad.toFixed(3)} ± ${hardware.moveToleranceRad}; clear its way, or check home_offset_rad; ${WEAK_MOTOR_ADVICE}`,
+    );
+    this.joint = joint;
+  }
+}
 
 /** Goes from 0 to 1 with no velocity or acceleration at either end. */
 export function minimumJerk(s: number): number {
@@ -45,26 +58,53 @@ export function* move(
     headway.hasStopped(leftRad(j)) && isFar(headway, j);
   while (goal.some(isFar)) {
     const blocked = headways.findIndex(isBlocked);
-    if (blocked >= 0) throw blockedError(blocked, measured.position[blocked], goal[blocked], config);
+    if (blocked >= 0) throw new BlockedError(blocked, measured.position[blocked], goal[blocked], config);
     yield action;
   }
 }
 
-function blockedError(joint: number, angleRad: number, goalRad: number, config: RobotConfig): Error {
-  return new BlockedError(
-    `${describeJoint(joint, config.jointCount)} is blocked: its move ended at ${angleRad.toFixed(3)} rad, not ` +
-      `${goalRad.toFixed(3)} ± ${config.hardware.moveToleranceRad}; clear its way, or check home_offset_rad`,
-  );
+/** Moves the listed joints in turn, and returns those that stalled. They stay where they are, and push no more. */
+function* moveInTurn(
+  measured: Observation,
+  config: RobotConfig,
+  order: readonly number[],
+  goalRad: readonly number[],
+): Generator<Action, number[], void> {
+  const stalled: number[] = [];
+  let fromRad = [...measured.position];
+  for (const j of order) {
+    const targetPositionRad = fromRad.with(j, goalRad[j]);
+    try {
+      yield* move(measured, config, { targetPositionRad, moveSteps: config.hardware.moveSteps }, fromRad);
+      fromRad = targetPositionRad;
+    } catch (error) {
+      if (!(error instanceof BlockedError)) throw error;
+      stalled.push(error.joint);
+      fromRad = targetPositionRad.with(error.joint, measured.position[error.joint]);
+    }
+  }
+  return stalled;
 }
 
-/** From home to the initial position, one joint at a time, so that the fingers keep out of each other's way. */
-export function* leaveHome(measured: Observation, config: RobotConfig): Procedure {
-  let from = [...measured.position];
-  for (const [j, initial] of config.initialPositionRad.entries()) {
-    const targetPositionRad = from.with(j, initial);
-    yield* move(measured, config, { targetPositionRad, moveSteps: config.hardware.moveSteps }, from);
-    from = targetPositionRad;
-  }
+/**
+ * From home to the initial position, one joint at a time, so that the fingers keep out of each other's way.
+ * Turning a folded finger takes most of a motor's torque. So a joint that stalls gets a second try when the rest
+ * have moved, and only the final pose counts. Returns the joints that needed it.
+ */
+export function* leaveHome(measured: Observation, config: RobotConfig): Generator<Action, number[], void> {
+  const { initialPositionRad } = config;
+  const stalled = yield* moveInTurn(measured, config, [...initialPositionRad.keys()], initialPositionRad);
+  if (stalled.length > 0) yield* travel(measured, config, initialPositionRad);
+  return stalled;
+}
+
+/** The way of `leaveHome` backwards, which folds each finger before it turns. It ends wherever the joints stall. */
+export function* approachHome(
+  measured: Observation,
+  config: RobotConfig,
+  nearRad: readonly number[],
+): Procedure {
+  yield* moveInTurn(measured, config, [...nearRad.keys()].reverse(), nearRad);
 }
 
 /** From wherever a run left the joints to rest at the initial position. */

@@ -10,6 +10,7 @@ import { exciteCommand } from "./excite.js";
 import { fitCommand } from "./fit.js";
 import { logCommand } from "./log/index.js";
 import { followRelauncher, relaunch } from "./relaunch.js";
+import { selfTestCommand } from "./self-test.js";
 import { serveCommand } from "./serve.js";
 import { statusCommand } from "./status.js";
 import { adaptColorsCommand } from "./track/adapt-colors.js";
@@ -21,6 +22,7 @@ const program = new Command("trifinger")
   .addCommand(serveCommand())
   .addCommand(demoCommand())
   .addCommand(statusCommand())
+  .addCommand(selfTestCommand())
   .addCommand(trackCommand())
   .addCommand(adaptColorsCommand())
   .addCommand(logCommand())

@@ -227,6 +227,12 @@ export class TriFingerPlatformFrontend {
     return this.source.reset(options);
   }
 
+  /** Ends this client's run, and visits the end stops. Both lists are empty if the robot did not home on them. */
+  async testEndStops(options?: CallOptions): Promise<{ shiftRad: number[]; slipRad: number[] }> {
+    await this.endRun({ ...options, dropQueued: true });
+    return this.connection.call(Robot.testEndStops, {}, options);
+  }
+
   /** Drops this client's queued actions or commands. Its run goes on. */
   dropQueued(options?: CallOptions): Promise<void> {
     return this.source.dropQueued(options);

@@ -62,9 +62,9 @@ export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOp
 }
 
 /** The motion is safe only on the robot that it was made for. */
-function checkRig(info: RobotInfo): void {
+export function checkRig(info: RobotInfo, purpose = "excite"): void {
   const { jointCount, jointNames, initialPositionRad, softLowerRad, softUpperRad } = info;
-  const scene = sceneFor(info, "none", "excite");
+  const scene = sceneFor(info, "none", purpose);
   const refuse = (reason: string): never => {
     throw new UnsupportedError(`this motion is made for a TriFingerPro, and ${reason}; nothing was moved`);
   };

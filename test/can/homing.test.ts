@@ -7,14 +7,19 @@ import {
   createMechanism,
   EmulatedCanDriver,
 } from "../../src/can/emulator/emulated-driver.js";
+import { runFaultCommand } from "../../src/can/emulator/fault-commands.js";
+import { endStopsRad } from "../../src/can/emulator/mechanism.js";
 import { minimumJerk } from "../../src/can/moves.js";
 import { loadRobotConfig } from "../../src/cli/read-file.js";
+import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { conformanceChecks } from "../../src/sim/index.js";
+import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { pluginContext } from "../../src/sim/plugin.js";
 import { TestRig } from "../../src/sim/test-rig.js";
 import { emulatedRig, rigConfig } from "../support/emulated.js";
 import { referencePath, referenceTest } from "../support/reference.js";
-import { scratchFile } from "../support/server.js";
+import { EMPTY_SCENE } from "../support/scenes.js";
+import { INITIAL, scratchFile } from "../support/server.js";
 
 const ENCODER_COUNT_RAD = (2 * Math.PI) / 9 / 20_000;
 
@@ -175,6 +180,76 @@ describe("a false home", () => {
     expect(refusal).not.toMatch(FALSE_HOME);
     expect(zeroErrorRad).toBeGreaterThan(1);
   });
+});
+
+/** The TriFingerPro on the emulator, with these fault commands from power-on. */
+const harmed = (config, ...commands) =>
+  emulatedRig(config, ({ emulator }) => commands.map((command) => runFaultCommand(emulator, command)));
+
+describe("weak motors", () => {
+  const weak = (percent) => [0, 1, 2, 3, 4, 5, 6, 7, 8].map((j) => `weak ${j} ${percent}`);
+
+  test("that stall on the way from home still start, with a warning", async () => {
+    const { rig, emulator, reports } = await harmed(rigConfig(9), ...weak(70));
+    await rig.ready();
+    expect([...emulator.truth.position]).toEqual(INITIAL.map((rad) => expect.closeTo(rad, 0.6)));
+    expect(reports.find(({ code }) => code === "weak_motor").message).toMatch(
+      /finger0_upper.*finger240_upper.*aligned under load/,
+    );
+  });
+
+  test("that cannot hold the initial position are refused, with alignment named as a cause", async () => {
+    const { rig } = await harmed(rigConfig(3), "weak 0 45");
+    await expect(rig.ready()).rejects.toThrow(/joint 0 \(upper\).*aligned under load/);
+  });
+});
+
+test("a joint that is blocked on its way from home stops pushing while the others move, and is refused", async () => {
+  const config = rigConfig(9);
+  const context = pluginContext(config, "none", () => {});
+  const stops = endStopsRad(config).with(2, [-2.71, -2.2]);
+  const simulator = await createMujocoSimulator({
+    jointCount: 9,
+    scene: EMPTY_SCENE,
+    periodS: 0.001,
+    endStopsRad: stops,
+  });
+  const driver = new EmulatedCanDriver(config, simulator, context.report);
+  const step = simulator.step.bind(simulator);
+  let strainedSteps = 0;
+  simulator.step = (torqueNm) => {
+    if (torqueNm[2] > 0.35) strainedSteps++;
+    step(torqueNm);
+  };
+  const rig = new TestRig(driver, config);
+  await expect(rig.ready()).rejects.toThrow("joint 2 (finger0_lower) is blocked");
+  await rig.close();
+  // Two tries, of a move and the wait after it. The other fingers take 3,000 steps between them.
+  expect(strainedSteps).toBeGreaterThan(2000);
+  expect(strainedSteps).toBeLessThan(3000);
+});
+
+describe("a joint that a cable pulls off its end stop", () => {
+  test("is refused under endstop_release", async () => {
+    const { rig } = await harmed(rigConfig(3), "pull 2 60");
+    await expect(rig.ready()).rejects.toThrow(/joint 2 \(lower\) left its end stop by \d\.\d\d rad.*cable/);
+  });
+
+  test("gets its true zero under endstop", async () => {
+    const { rig, emulator } = await harmed(
+      rigConfig(3, { hardware: { homingMethod: "endstop" } }),
+      "pull 2 60",
+    );
+    await rig.ready();
+    const [{ robot }] = await rig.play(rig.hold, 1);
+    expect(robot.position[2]).toBeCloseTo(emulator.truth.position[2], 2);
+  });
+});
+
+test("the TriFingerPro's example has the built-in robot's hardware and limits", () => {
+  const { hardware, limits } = loadRobotConfig("examples/trifinger-pro.yml");
+  expect(hardware).toEqual(TRIFINGER_PRO.hardware);
+  expect(limits).toEqual({ ...TRIFINGER_PRO.limits, maxTorqueNm: expect.closeTo(0.396, 9) });
 });
 
 test("three fingers that home the other way start, on links that touch nothing", async () => {

@@ -68,14 +68,17 @@ test("calibrate prints a line to paste, and leaves the file alone", async () => 
   expect(readFileSync(config, "utf8")).toBe(FINGER);
 });
 
-const EXAMPLE = readFileSync("examples/robot.yml", "utf8");
-const STRAIGHT_DOWN = EXAMPLE.replace("endstop_release", "endstop_index").replace(
+const PRO = readFileSync("examples/trifinger-pro.yml", "utf8").replace(
+  /^home_offset_rad: .*/m,
+  "home_offset_rad: [0, 0, 0, 0, 0, 0, 0, 0, 0]",
+);
+const STRAIGHT_DOWN = PRO.replace("endstop_release", "endstop_index").replace(
   /&initial .*/,
   "&initial [0, 0, 0, 0, 0, 0, 0, 0, 0]",
 );
 
 test.each([
-  ["the example", EXAMPLE, [-2.136, -2.442, 2.71], [0, 0.9, -1.7]],
+  ["a TriFingerPro", PRO, [-2.136, -2.442, 2.71], [0, 0.9, -1.7]],
   // Its indices are 0.349 rad from the end stops, and a TriFingerPro's table would be in its way.
   ["a robot that starts straight down", STRAIGHT_DOWN, [-1.787, -2.093, 2.361], [0, 0, 0]],
 ])("%s goes from zero offsets through calibrate to serve", async (_name, content, trueOffsets, initial) => {

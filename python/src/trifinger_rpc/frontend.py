@@ -209,6 +209,14 @@ class TriFingerPlatformFrontend:
         """Ends this frontend's run, clears any error, and waits until the robot is at its initial position."""
         self._run.reset(timeout)
 
+    def test_end_stops(self, *, timeout: float | None = None) -> tuple[list[float], list[float]]:
+        """Ends this frontend's run, visits the end stops, and returns each joint's shift and slip in rad.
+
+        Both lists are empty if the robot did not home on end stops.
+        """
+        result = self._run.test_end_stops(timeout)
+        return list(result.shift_rad), list(result.slip_rad)
+
     def emergency_stop(self, reason: str = "", *, timeout: float | None = None) -> None:
         """Ends any client's run with zero torque. It works on a closed frontend too."""
         emergency_stop(self._connection, reason, timeout)

@@ -1,5 +1,6 @@
 import { StepRecord } from "../../backend/step-record.js";
 import { messageOf } from "../../common/errors.js";
+import { type Finding, fine, problem } from "../../common/finding.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { describeJoint } from "../../robot/joints.js";
 import { type Observation, WRENCH_CHANNELS } from "../../robot/observation.js";
@@ -21,7 +22,6 @@ import { MotorBoard } from "../motor-board.js";
 import type { Sensor } from "../sensor.js";
 import { StrainSensor } from "../strain-sensor.js";
 import { MOTOR_CONTROL_TRAFFIC, TemperatureSensor } from "../temperature-sensor.js";
-import { type Finding, fine, problem } from "./finding.js";
 
 const STREAM_SWITCHES = {
   current: Command.SEND_CURRENT,

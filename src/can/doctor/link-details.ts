@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
+import { type Finding, fine, problem, warning } from "../../common/finding.js";
 import { queueCommand } from "../bus.js";
 import { BIT_RATE, upCommand } from "../socketcan-bus.js";
-import { type Finding, fine, problem, warning } from "./finding.js";
 
 /** What we use of `ip -details -statistics -json link`. Drivers differ in what they fill in. */
 export interface LinkDetails {

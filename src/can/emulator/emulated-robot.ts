@@ -19,6 +19,7 @@ import {
 } from "../wiring.js";
 import { createNoise } from "./board-noise.js";
 import { EmulatedBoard } from "./emulated-board.js";
+import { EmulatedDrive } from "./emulated-drive.js";
 import type { EmulatedMotor } from "./emulated-motor.js";
 import { EmulatedStrain, EmulatedThermometer } from "./emulated-sensors.js";
 import { homeRad, powerOnPoseRad } from "./mechanism.js";
@@ -37,6 +38,10 @@ export class EmulatedRobot {
   /** Sensor `i` feels finger `i`'s tip force along z, if there is such a finger. */
   readonly strainSensors: readonly EmulatedStrain[];
   readonly thermometers: readonly EmulatedThermometer[];
+  /** By joint. */
+  readonly drives: readonly EmulatedDrive[];
+  /** By finger: the share of the force that its tip's sensor shows. */
+  readonly tipGains: number[];
   /** The mechanism's true state. */
   readonly truth: Observation;
   readonly #simulator: Simulator;
@@ -70,6 +75,8 @@ export class EmulatedRobot {
       (sensor) => new EmulatedThermometer(sensor, this.motors[sensor.joint], busOf(sensor.bus)),
     );
     this.truth = createObservation(jointCount);
+    this.drives = this.motors.map(() => new EmulatedDrive());
+    this.tipGains = Array.from(this.truth.tipForce, () => 1);
     this.#simulator = simulator;
     this.#noise = noise;
     this.#tipInputs = Array.from(this.truth.tipForce, (_, finger) => {
@@ -100,8 +107,9 @@ export class EmulatedRobot {
   /** Runs one period. */
   advance(): void {
     for (let j = 0; j < this.motors.length; j++) {
-      this.#torqueNm[j] = this.#polarity[j] * this.motors[j].currentA * JOINT_NM_PER_A;
-      this.#held &&= this.#torqueNm[j] === 0;
+      const motorNm = this.#polarity[j] * this.motors[j].currentA * JOINT_NM_PER_A;
+      this.#torqueNm[j] = this.drives[j].transmit(motorNm, this.#periodMs);
+      this.#held &&= motorNm === 0;
     }
     if (!this.#held) this.#simulator.step(this.#torqueNm);
     this.#sense();
@@ -115,13 +123,15 @@ export class EmulatedRobot {
     this.#simulator.observe(this.truth);
     for (let j = 0; j < this.motors.length; j++) {
       this.motors[j].shaftRev =
-        (this.#polarity[j] * (position[j] - this.#indexRad[j])) / JOINT_RAD_PER_MOTOR_REV;
+        (this.#polarity[j] * (position[j] + this.drives[j].slippedRad - this.#indexRad[j])) /
+        JOINT_RAD_PER_MOTOR_REV;
       this.motors[j].encoderErrorRev = this.#draw(this.#noise.positionRad) / JOINT_RAD_PER_MOTOR_REV;
       this.motors[j].velocityKrpm =
         (this.#polarity[j] * velocity[j] + this.#draw(this.#noise.velocityRadS)) / JOINT_RAD_S_PER_KRPM;
     }
     for (let f = 0; f < tipForce.length; f++) {
-      this.#tipInputs[f].analog = tipForce[f];
+      this.#tipInputs[f].analog =
+        TIP_READING_AT_REST + this.tipGains[f] * (tipForce[f] - TIP_READING_AT_REST);
       if (f < this.strainSensors.length) {
         this.strainSensors[f].wrench[FORCE_Z] = (tipForce[f] - TIP_READING_AT_REST) * TIP_SPAN_N;
       }

@@ -8,15 +8,20 @@ export const FAULT_HELP = `  hold POSE              holds the limp joints at "ze
   heat JOINT CELSIUS     sets the motor's temperature
   no-align JOINT         the motor is never ready
   no-index JOINT         the encoder's index is not seen
+  weak JOINT PERCENT     the motor gives this share of its torque, as after aligning under load
+  pull JOINT MILLI_NM    a cable pulls on the joint with this torque
+  jump JOINT MILLI_RAD   the belt jumps, so that the joint reads this much more
+  loose JOINT MILLI_NM   the pulley slips on its shaft above this torque
+  numb FINGER            the fingertip's sensor feels nothing
   fail-sensor SENSOR     an entry of motor_temperature_sensors gives no reading
   no-master SENSOR       its iCub master stops, so that it sends nothing
-  repair                 ends silence, no-align, no-index, fail-sensor and no-master
+  repair                 ends every fault but an error and a zero that was lost
   state                  prints the joints' true angles and the motors' currents`;
 
 /** Carries out one line of `FAULT_HELP`, and returns the answer. A line that it refuses changes nothing. */
 export function runFaultCommand(robot: EmulatedRobot, line: string): string {
   const [name, ...words] = line.trim().split(/\s+/);
-  const { boards, motors, thermometers } = robot;
+  const { boards, motors, drives, tipGains, thermometers } = robot;
   const usage = FAULT_HELP.split("\n")
     .map((row) => row.trim().split(/ {2}/)[0].split(" "))
     .find(([command]) => command === name);
@@ -43,6 +48,11 @@ export function runFaultCommand(robot: EmulatedRobot, line: string): string {
   else if (name === "heat") pick(motors).temperatureC = whole(1, -40, 400);
   else if (name === "no-align") pick(motors).neverAligns = true;
   else if (name === "no-index") pick(motors).hasIndex = false;
+  else if (name === "weak") pick(drives).strength = whole(1, 0, 100) / 100;
+  else if (name === "pull") pick(drives).pullNm = whole(1, -400, 400) / 1000;
+  else if (name === "jump") pick(drives).slippedRad += whole(1, -1000, 1000) / 1000;
+  else if (name === "loose") pick(drives).gripNm = whole(1, 0, 1000) / 1000;
+  else if (name === "numb") tipGains[pick([...tipGains.keys()])] = 0;
   else if (name === "fail-sensor") pick(thermometers).failed = true;
   else if (name === "no-master") pick(thermometers).hasMaster = false;
   else if (name === "repair") repair(robot);
@@ -53,7 +63,9 @@ export function runFaultCommand(robot: EmulatedRobot, line: string): string {
   return `done: ${[name, ...words].join(" ")}`;
 }
 
-function repair({ boards, motors, thermometers }: EmulatedRobot): void {
+function repair({ boards, motors, drives, tipGains, thermometers }: EmulatedRobot): void {
+  for (const drive of drives) drive.repair();
+  tipGains.fill(1);
   for (const board of boards) board.silent = false;
   for (const thermometer of thermometers) {
     thermometer.failed = false;

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { Command, InvalidArgumentError } from "commander";
 import { type SurveyedBus, surveyBuses } from "../../can/doctor/bus-survey.js";
-import { type Finding, problem } from "../../can/doctor/finding.js";
 import { checkLink } from "../../can/doctor/link-details.js";
 import { findInterfaceProblem, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
 import { RobotBusyError } from "../../common/errors.js";
+import { describeFindings, describeProblemCount, type Finding, problem } from "../../common/finding.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { configOption, loadConfig } from "../options.js";
 import { onStopRequest } from "../signals.js";
@@ -44,11 +44,9 @@ async function doctor(options: { config?: string; seconds: number }): Promise<vo
   const heard = buses.length > 0 ? await listenTo(config, buses, options.seconds) : [];
   for (const [b, { bus }] of buses.entries()) findings.get(bus.name)?.push(...heard[b]);
 
-  for (const [name, list] of findings) {
-    console.log([name, ...list.map(describeFinding)].join("\n"));
-  }
+  for (const [name, list] of findings) console.log(describeFindings(name, list));
   const problems = [...findings.values()].flat().filter(({ ok }) => !ok).length;
-  console.log(problems === 1 ? "1 problem" : `${problems || "no"} problems`);
+  console.log(describeProblemCount(problems));
   if (problems > 0) process.exitCode = 1;
 }
 
@@ -60,10 +58,6 @@ async function tryToLock(bus: SocketCanBus): Promise<string | undefined> {
     if (error instanceof RobotBusyError) return error.message;
     throw error;
   }
-}
-
-function describeFinding({ ok, warning, text }: Finding): string {
-  return `  ${warning ? "warning" : ok ? "ok     " : "PROBLEM"}  ${text}`;
 }
 
 async function listenTo(

@@ -38,6 +38,10 @@ export function robotService(context: ServiceContext): RobotServiceServer {
       await control.reset(caller.client, caller);
       return {};
     }),
+    testEndStops: unary(context, async (_request, caller) => {
+      const { shiftRad = [], slipRad = [] } = (await control.testEndStops(caller.client, caller)) ?? {};
+      return { shiftRad: [...shiftRad], slipRad: [...slipRad] };
+    }),
     emergencyStop: unary(context, async ({ reason }, caller) => {
       await control.emergencyStop(caller.client, reason, caller);
       return {};

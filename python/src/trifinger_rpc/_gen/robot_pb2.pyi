@@ -221,6 +221,18 @@ class ResetResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
 
+class TestEndStopsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class TestEndStopsResponse(_message.Message):
+    __slots__ = ("shift_rad", "slip_rad")
+    SHIFT_RAD_FIELD_NUMBER: _ClassVar[int]
+    SLIP_RAD_FIELD_NUMBER: _ClassVar[int]
+    shift_rad: _containers.RepeatedScalarFieldContainer[float]
+    slip_rad: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, shift_rad: _Optional[_Iterable[float]] = ..., slip_rad: _Optional[_Iterable[float]] = ...) -> None: ...
+
 class EmergencyStopRequest(_message.Message):
     __slots__ = ("reason",)
     REASON_FIELD_NUMBER: _ClassVar[int]

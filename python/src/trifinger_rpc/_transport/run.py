@@ -159,6 +159,12 @@ class Run:
         self._connection.call("RobotService/Reset", robot_pb2.ResetRequest(), robot_pb2.ResetResponse, timeout)
         self._become_reader()
 
+    def test_end_stops(self, timeout: float | None) -> robot_pb2.TestEndStopsResponse:
+        request = robot_pb2.TestEndStopsRequest()
+        result = self._connection.call("RobotService/TestEndStops", request, robot_pb2.TestEndStopsResponse, timeout)
+        self._become_reader()
+        return result
+
     def close(self, drop_queued: bool, timeout: float | None) -> None:
         if self._connection.inherited:
             return

@@ -232,6 +232,17 @@ export interface ResetRequest {
 export interface ResetResponse {
 }
 
+export interface TestEndStopsRequest {
+}
+
+/** Each list has a value per joint. Both are empty if the robot did not home on end stops, as no simulator does. */
+export interface TestEndStopsResponse {
+  /** rad: what the joint reads at its end stop, less what it read there when it homed. */
+  shiftRad: number[];
+  /** rad: how far the push with full torque moved that reading for good. */
+  slipRad: number[];
+}
+
 export interface EmergencyStopRequest {
   /** Shown in the status and the log. */
   reason: string;
@@ -1729,6 +1740,126 @@ export const ResetResponse: MessageFns<ResetResponse> = {
   },
 };
 
+function createBaseTestEndStopsRequest(): TestEndStopsRequest {
+  return {};
+}
+
+export const TestEndStopsRequest: MessageFns<TestEndStopsRequest> = {
+  encode(_: TestEndStopsRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): TestEndStopsRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseTestEndStopsRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseTestEndStopsResponse(): TestEndStopsResponse {
+  return { shiftRad: [], slipRad: [] };
+}
+
+export const TestEndStopsResponse: MessageFns<TestEndStopsResponse> = {
+  encode(message: TestEndStopsResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.shiftRad.length !== 0) {
+      writer.uint32(10).fork();
+      for (const v of message.shiftRad) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.slipRad.length !== 0) {
+      writer.uint32(18).fork();
+      for (const v of message.slipRad) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): TestEndStopsResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseTestEndStopsResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag === 9) {
+              message.shiftRad.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 10) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.shiftRad.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 2: {
+            if (tag === 17) {
+              message.slipRad.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 18) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.slipRad.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
 function createBaseEmergencyStopRequest(): EmergencyStopRequest {
   return { reason: "" };
 }
@@ -2289,6 +2420,21 @@ export const RobotServiceService = {
     responseSerialize: (value: ResetResponse): Buffer => Buffer.from(ResetResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): ResetResponse => ResetResponse.decode(value),
   },
+  /**
+   * Ends the caller's run, takes the joints to the end stops that they homed on, pushes on them with full torque for
+   * 500 steps, and answers once the robot is back at its initial position. Actions cannot do that, because the stops lie
+   * beyond the position limits. Refused during another client's run, and while an error is latched.
+   */
+  testEndStops: {
+    path: "/trifinger.v1.RobotService/TestEndStops" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: TestEndStopsRequest): Buffer => Buffer.from(TestEndStopsRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): TestEndStopsRequest => TestEndStopsRequest.decode(value),
+    responseSerialize: (value: TestEndStopsResponse): Buffer =>
+      Buffer.from(TestEndStopsResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): TestEndStopsResponse => TestEndStopsResponse.decode(value),
+  },
   /** Ends any run with zero torque, and answers once that is applied. Anyone may call it. */
   emergencyStop: {
     path: "/trifinger.v1.RobotService/EmergencyStop" as const,
@@ -2365,6 +2511,12 @@ export interface RobotServiceServer extends UntypedServiceImplementation {
    * Refused during another client's run.
    */
   reset: handleUnaryCall<ResetRequest, ResetResponse>;
+  /**
+   * Ends the caller's run, takes the joints to the end stops that they homed on, pushes on them with full torque for
+   * 500 steps, and answers once the robot is back at its initial position. Actions cannot do that, because the stops lie
+   * beyond the position limits. Refused during another client's run, and while an error is latched.
+   */
+  testEndStops: handleUnaryCall<TestEndStopsRequest, TestEndStopsResponse>;
   /** Ends any run with zero torque, and answers once that is applied. Anyone may call it. */
   emergencyStop: handleUnaryCall<EmergencyStopRequest, EmergencyStopResponse>;
   /**
@@ -2531,6 +2683,26 @@ export interface RobotServiceClient extends Client {
     metadata: Metadata,
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: ResetResponse) => void,
+  ): ClientUnaryCall;
+  /**
+   * Ends the caller's run, takes the joints to the end stops that they homed on, pushes on them with full torque for
+   * 500 steps, and answers once the robot is back at its initial position. Actions cannot do that, because the stops lie
+   * beyond the position limits. Refused during another client's run, and while an error is latched.
+   */
+  testEndStops(
+    request: TestEndStopsRequest,
+    callback: (error: ServiceError | null, response: TestEndStopsResponse) => void,
+  ): ClientUnaryCall;
+  testEndStops(
+    request: TestEndStopsRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: TestEndStopsResponse) => void,
+  ): ClientUnaryCall;
+  testEndStops(
+    request: TestEndStopsRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: TestEndStopsResponse) => void,
   ): ClientUnaryCall;
   /** Ends any run with zero torque, and answers once that is applied. Anyone may call it. */
   emergencyStop(

@@ -1,12 +1,12 @@
-# A TriFingerPro that has not been calibrated yet. docs/hardware.md takes it from here to a running server, and
+# A TriFingerPro, ready to serve once can_ports is right. docs/hardware.md takes it from here to a running policy, and
 # docs/configuration.md explains each key. Lists have the upper, middle and lower joint of each finger in turn.
 can_ports: [can0, can1, can2, can3, can4, can5]
 max_current_A: 2.2
 
 has_endstop: true
 homing_method: endstop_release
-# Replace this line with the one that "trifinger can calibrate" prints.
-home_offset_rad: [0, 0, 0, 0, 0, 0, 0, 0, 0]
+# The end stops are the same on every TriFingerPro, so these need no calibration.
+home_offset_rad: [-2.136, -2.442, 2.71, -2.136, -2.442, 2.71, -2.136, -2.442, 2.71]
 calibration:
   endstop_search_torques_Nm: [0.3, 0.3, -0.2, 0.3, 0.3, -0.2, 0.3, 0.3, -0.2]
   move_steps: 500
