@@ -159,12 +159,16 @@ export class MotorBoard implements CanDevice {
 
   /** Marks the end of a cycle. */
   tick(): void {
-    const { periodMs } = this.#options;
+    const { periodMs, maxStaleMs } = this.#options;
     let late = false;
+    let fellSilent = false;
     for (let s = 0; s < STREAMS.length; s++) {
       late ||= this.#silentMs[s] >= 1 && this.#silentMs[s] < Infinity;
+      fellSilent ||= this.#silentMs[s] <= maxStaleMs && this.#silentMs[s] + periodMs > maxStaleMs;
       this.#silentMs[s] += periodMs;
     }
+    // Or its last report, that it is ready, would stand.
+    if (fellSilent) this.#reportState("silent", { error: this.#status?.error ?? 0, silent: 1 });
     if (late) this.#lateCycles++;
     this.#statusSilentMs += periodMs;
   }
@@ -227,15 +231,19 @@ export class MotorBoard implements CanDevice {
     this.#wasAligned ||= status.motors[0].ready;
     this.#status = status;
     this.#statusSilentMs = 0;
+    this.#reportState(describeStatus(status), { error });
+    return true;
+  }
+
+  #reportState(message: string, values: Record<string, number>): void {
     this.#options.report({
       level: "state",
       code: "board",
       source: this.name,
       bus: this.#bus.name,
-      message: describeStatus(status),
-      values: { error, late_cycles: this.#lateCycles },
+      message,
+      values: { ...values, late_cycles: this.#lateCycles },
     });
-    return true;
   }
 
   /** The position that a word means, taking the short way round the board's range. */
