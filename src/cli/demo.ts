@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import type { ConnectOptions } from "../client/index.js";
 import { RobotError } from "../common/errors.js";
+import { PUT_IT_BACK } from "./fingers.js";
 import { startPrivateServer } from "./private-server.js";
 
 const REQUIRED_HEIGHT_M = 0.04;
@@ -25,7 +26,9 @@ async function demonstrate(address: string, options?: ConnectOptions): Promise<v
     const hold = await liftCube(robot, (stage) => console.log(`${stage} ...`));
     const centimetres = (100 * hold.lowestHeightM).toFixed(1);
     if (hold.lowestHeightM < REQUIRED_HEIGHT_M) {
-      throw new RobotError(`the cube was not lifted: it was ${centimetres} cm above the table`);
+      throw new RobotError(
+        `the cube was not lifted: it was ${centimetres} cm above the table; ${PUT_IT_BACK}`,
+      );
     }
     console.log(
       `Lifted the cube: at least ${centimetres} cm above the table for ${hold.durationS.toFixed(1)} s.`,

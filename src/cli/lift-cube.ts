@@ -2,10 +2,11 @@ import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../c
 import { UnsupportedError } from "../common/errors.js";
 import { CUBE } from "../robot/objects.js";
 import { axesOf, restingHeightM } from "../robot/rotation.js";
-import { robotFor } from "../robot/scene.js";
+import { sceneFor } from "../robot/scene.js";
+import { centerCube, isCentered } from "./center-cube.js";
+import { Fingers, type Point } from "./fingers.js";
 
 type Robot = TriFingerPlatformWithObjectFrontend;
-type Point = readonly number[];
 
 /** What was measured while the cube was held up. */
 export interface Hold {
@@ -35,23 +36,15 @@ const GRASP = [
 /** Grasps the cube where the cameras see it, lifts it, and puts it back. An ordinary client throughout. */
 export async function liftCube(robot: Robot, announce: (stage: string) => void): Promise<Hold> {
   if (robot.info.jointCount !== 9) throw new UnsupportedError("lifting the cube takes three fingers");
-  const { tipRadiusM } = robotFor(robot.info, "lifting the cube");
-  let joints = robot.info.initialPositionRad;
-  let t = await robot.appendDesiredAction({ position: joints });
-  const { objectPose: cube } = await robot.getCameraObservation(t);
-
-  const moveTips = async (gapM: number, heightM: number, steps: number): Promise<void> => {
-    const from = joints;
-    const tips = graspPoints(cube, tipRadiusM + gapM, heightM);
-    const { jointPositions: to } = await robot.inverseKinematics(tips, { initialGuess: from });
-    const actions = Array.from({ length: steps }, (_, i) => {
-      const blend = (1 - Math.cos((Math.PI * (i + 1)) / steps)) / 2;
-      return { position: from.map((start, j) => start + blend * (to[j] - start)) };
-    });
-    t = (await robot.appendDesiredActions(actions))[steps - 1];
-    joints = to;
-    await robot.waitUntilTimeindex(t);
-  };
+  const scene = sceneFor(robot.info, "cube", "lifting the cube");
+  const fingers = new Fingers(robot);
+  let cube = await fingers.findCube();
+  if (!isCentered(cube)) {
+    announce("Pushing the cube to the centre");
+    cube = await centerCube(fingers, scene, cube);
+  }
+  const moveTips = (gapM: number, heightM: number, steps: number): Promise<void> =>
+    fingers.moveTips(graspPoints(cube, scene.robot.tipRadiusM + gapM, heightM), steps);
 
   announce("Reaching");
   await moveTips(CLEARANCE_M, CUBE_WIDTH_M + CLEARANCE_M, 400);
@@ -66,7 +59,7 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
   // In halves, so that a slow client still reads each step before it expires.
   for (const steps of [HOLD_STEPS / 2, HOLD_STEPS / 2]) {
     await moveTips(-SQUEEZE_M, HALF_WIDTH_M + LIFT_M, steps);
-    held.push(...(await robot.getSteps(t - steps + 1, steps)));
+    held.push(...(await robot.getSteps(fingers.t - steps + 1, steps)));
   }
   announce("Putting it back");
   await moveTips(-SQUEEZE_M, HALF_WIDTH_M, 800);

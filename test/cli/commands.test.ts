@@ -22,7 +22,8 @@ test("the demo fails if the cube stays down", async () => {
   );
   const { address } = await ownServer("--driver", plugin, "--mode", "lockstep");
   const { code, stderr } = await trifinger("demo", "--address", address);
-  expect([code, stderr]).toEqual([1, "error: the cube was not lifted: it was 0.0 cm above the table\n"]);
+  expect(code).toBe(1);
+  expect(stderr).toMatch(/^error: the cube was not lifted: it was 0.0 cm above the table; lay it flat .*\n$/);
 });
 
 describe("with a server", () => {
