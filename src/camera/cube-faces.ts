@@ -14,7 +14,7 @@ export interface Face {
 }
 
 /** In the order of `FACE_NORMALS`. */
-export function facesOf({ sizeM }: SceneObject, { position, orientation }: PlainPose): Face[] {
+export function facesOf({ sizeM }: Pick<SceneObject, "sizeM">, { position, orientation }: PlainPose): Face[] {
   const axes = axesOf(orientation);
   return [0, 1, 2, 3, 4, 5].map((face) => {
     const [axis, side] = [face >> 1, face & 1 ? -1 : 1];
@@ -35,7 +35,7 @@ export function facing({ normal, centerM }: Face, cameraM: Vector): number {
 /** The corners, in pixels, of each face that is turned to a camera. */
 export function outlineOf(
   camera: CameraCalibration,
-  object: SceneObject,
+  object: Pick<SceneObject, "sizeM">,
   pose: PlainPose,
 ): [number, number][][] {
   const cameraM = cameraOrigin(camera);

@@ -4,7 +4,7 @@ import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { DashboardContext } from "../server/dashboard-hook.js";
 import type { DemoRunner } from "./demo-runner.js";
 import { streamEvents } from "./event-stream.js";
-import { type FrameSource, RobotFrames, worldFrames } from "./frame-sources.js";
+import { type FrameSource, RobotFrames, robotStateOf, worldFrames } from "./frame-sources.js";
 import {
   type Frame,
   HEARTBEAT_MS,
@@ -87,7 +87,9 @@ function openSource(context: DashboardContext, world: string | null): FrameSourc
 
 function serverStateOf(context: DashboardContext, demo: DemoRunner): ServerState {
   const { link } = context.frontend;
+  const { phase, controller, error } = robotStateOf(context);
   return {
+    robot: { phase, controller, error },
     clients: context.connections.size,
     timing: link.mode === "realtime" ? link.timing.summary() : undefined,
     devices: context.diagnostics.devices,

@@ -33,7 +33,8 @@ export type DrawnScene = Omit<Scene, "objects"> & { readonly objects: readonly D
 export interface Setup {
   /** The driver and its mode, or a recording's name. */
   readonly title: string;
-  readonly scene: DrawnScene;
+  /** Absent for a robot whose geometry is unknown. */
+  readonly scene?: DrawnScene;
   readonly jointCount: number;
   readonly periodUs: number;
   readonly maxTorqueNm: number;
@@ -89,6 +90,8 @@ export interface Moment extends Sample {
 
 export interface RunState {
   readonly phase: Phase;
+  /** In lockstep mode: it has a run, but has not been given an action for a while. */
+  readonly waiting?: boolean;
   /** 0 if there is none. */
   readonly run: number;
   readonly t: number;
@@ -100,6 +103,8 @@ export interface RunState {
 
 /** How an environment's last step went in one world. */
 export interface Score {
+  /** Of the environment, counted from its episode's reset. */
+  readonly step: number;
   readonly reward: number;
   readonly success: boolean;
 }
@@ -108,7 +113,7 @@ export interface Score {
 export interface Worlds {
   readonly count: number;
   readonly watched: number;
-  readonly listed: readonly (Score & { readonly index: number; readonly t: number })[];
+  readonly listed: readonly (Score & { readonly index: number })[];
 }
 
 export interface Frame {
@@ -126,6 +131,8 @@ export interface Frame {
 }
 
 export interface ServerState {
+  /** The server's own, whichever is being watched. Absent for a recording. */
+  readonly robot?: Pick<RunState, "phase" | "controller" | "error">;
   readonly clients: number;
   readonly timing?: LoopTiming;
   readonly devices: readonly Diagnostic[];

@@ -4,7 +4,6 @@ import { DEFAULT_HOST } from "../common/address.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import { configOf, type Recording } from "../recording/index.js";
-import { sceneFor } from "../robot/scene.js";
 import { Access } from "../server/access/access.js";
 import type { Dashboard } from "../server/dashboard-hook.js";
 import { createLog } from "../server/log.js";
@@ -13,7 +12,7 @@ import { imagesRoute } from "./images-route.js";
 import { HEARTBEAT_MS, LOG_LENGTH, type Message } from "./messages.js";
 import { marksOf, recordedFrame } from "./recorded-frames.js";
 import { recordedImages } from "./recorded-images.js";
-import { setupOf } from "./samples.js";
+import { setupOf, shownScene } from "./samples.js";
 import { type Route, send, WebServer } from "./web-server.js";
 
 const HEARTBEAT: Message = { server: { clients: 0, devices: [], environments: [], demoRunning: false } };
@@ -25,8 +24,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   if (recordedSteps === 0)
     throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
-  // With no simulated arena, the only object that can have a pose is a tracked cube.
-  const scene = sceneFor(config, header.scene ?? "cube");
+  const scene = shownScene(config, header.scene);
   const setup = {
     ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, scene, header.cameras),
     recordedSteps,

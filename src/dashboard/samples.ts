@@ -6,7 +6,7 @@ import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Observation } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
-import type { Scene } from "../robot/scene.js";
+import { hasGeometry, type ObjectKind, type Scene, sceneFor } from "../robot/scene.js";
 import type { Moment, Sample, Setup } from "./messages.js";
 
 type Arrays<Source> = { readonly [Field in keyof Source]: ArrayLike<number> };
@@ -24,7 +24,17 @@ export interface Shown {
 /** Finer than a screen shows, at a third of the bytes. */
 const SCALE = 1e4;
 
-export function setupOf(title: string, config: RobotConfig, scene: Scene, cameras: CameraRig): Setup {
+/** Where no object is simulated, the cameras may still report a cube. */
+export function shownScene(config: RobotConfig, object: ObjectKind = "none"): Scene | undefined {
+  return hasGeometry(config) ? sceneFor(config, object === "none" ? "cube" : object) : undefined;
+}
+
+export function setupOf(
+  title: string,
+  config: RobotConfig,
+  scene: Scene | undefined,
+  cameras: CameraRig,
+): Setup {
   const { jointCount, timing, limits, sensors } = config;
   const { maxTorqueNm, softLowerRad, softUpperRad } = limits;
   return {

@@ -25,6 +25,13 @@ const bluePixels = (page, selector) =>
       return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 80).length;
     });
 
+async function view(file, options) {
+  const viewer = spawn(process.execPath, [CLI, "log", "view", file]);
+  onTestFinished(() => viewer.kill("SIGKILL"));
+  const [line] = await once(createInterface(viewer.stdout), "line");
+  return { viewer, page: await open(/^dashboard on (\S+)$/.exec(line)[1], options) };
+}
+
 test("the page follows the demo, and its emergency stop ends the run with zero torque", async () => {
   const server = await ownServer(...DASHBOARD);
   const page = await open(server.dashboardUrl, { webgl: true });
@@ -96,6 +103,7 @@ test("on a phone, with one joint: it asks for a token, keeps text as text, and o
   await ownServer(...LIGHT, "--dashboard-port", new URL(server.dashboardUrl).port);
   await textOf(page, "#link").toBe("connected");
   expect([await page.isHidden("#stale"), await page.locator(".chart").count()]).toEqual([true, 21]);
+  await textOf(page, "#refusal").toBe("");
   expect(urls.join() + server.log).not.toContain(read);
 }, 120_000);
 
@@ -112,7 +120,7 @@ test("the page opens on the first world, and any other can be chosen, until it i
   await expect.poll(upper, PATIENCE).toBeGreaterThan(0.01);
   expect(await numberIn(runRow("reward"))).toBeCloseTo(results[0].reward, 3);
   expect(results[1].info.isSuccess).toBe(true);
-  expect(await page.locator("#worlds tr:nth-child(3) td").allTextContents()).toEqual(["20", "0.000", "yes"]);
+  expect(await page.locator("#worlds tr:nth-child(3) td").allTextContents()).toEqual(["1", "0.000", "yes"]);
 
   await page.fill("#world", "10");
   await page.press("#world", "Enter");
@@ -120,13 +128,80 @@ test("the page opens on the first world, and any other can be chosen, until it i
   await textOf(page, runRow("success")).toBe("yes");
   await page.click("#worlds tr:last-child");
   await expect.poll(upper, PATIENCE).toBeLessThan(-0.01);
+  await page.reload();
+  await textOf(page, "#worlds tr:last-child th").toBe("11 ◂");
+  await expect.poll(() => page.inputValue("#environment"), PATIENCE).toBe("1");
+  expect(await page.inputValue("#world")).toBe("11");
   await page.selectOption("#environment", { label: "The server's robot" });
+  await page.reload();
+  await textOf(page, "#environment").toContain("Reach");
   await textOf(page, ".chart output").toBe("0.000");
   expect([await page.isHidden("#worlds"), await page.inputValue("#environment")]).toEqual([true, ""]);
   await page.selectOption("#environment", { label: "1: TriFinger/Reach-v0 × 12" });
   await expect.poll(upper, PATIENCE).toBeGreaterThan(0.01);
   await worlds.close();
   await textOf(page, ".chart output").toBe("0.000");
+  await page.goto(`${server.dashboardUrl}/?again#world=1.3`);
+  await textOf(page, "#phase").toBe("Idle");
+  expect(new URL(page.url()).hash).toBe("");
+});
+
+test("a world is running only while it is stepped, and a stop does not claim to have stopped it", async () => {
+  const server = await ownServer(...LIGHT, "--workers", "1", ...DASHBOARD);
+  const worlds = await vector("Reach", 1, { address: server.address, stepSize: 1 });
+  await worlds.reset();
+  const page = await open(server.dashboardUrl);
+  await textOf(page, "#phase").toBe("Waiting");
+  const phaseAfterStep = () => worlds.step([INITIAL]).then(() => page.textContent("#phase"));
+  await expect.poll(phaseAfterStep, PATIENCE).toBe("Running");
+
+  await page.click("#stop");
+  await textOf(page, "#unstopped").toContain("private worlds are not");
+  await expect.poll(phaseAfterStep, PATIENCE).toBe("Running");
+  await page.click("#reset");
+  await textOf(page, "#unstopped").toBe("");
+
+  await page.selectOption("#environment", { label: "The server's robot" });
+  const robot = await connect(server);
+  await robot.appendDesiredAction({});
+  await textOf(page, runRow("controller")).toContain(`pid ${process.pid}`);
+  await textOf(page, "#phase").toBe("Waiting");
+});
+
+test("a refusal's banner stays as long as its cause, and no longer", async () => {
+  const server = await ownServer("--driver", "examples/plugin.js", ...DASHBOARD);
+  const robot = await connect(server);
+  await robot.appendDesiredAction({});
+  const page = await open(server.dashboardUrl);
+  await textOf(page, "#phase").toBe("Running");
+  const staysFor = async (text) => {
+    for (let beats = 0; beats < 3; beats++) {
+      await textOf(page, "#loop td").not.toBe(await page.textContent("#loop td"));
+    }
+    expect(await page.textContent("#refusal")).toContain(text);
+  };
+  await page.click("#reset");
+  await textOf(page, "#refusal").toContain("is controlled by");
+  await staysFor("is controlled by");
+  await robot.endRun();
+  await textOf(page, "#refusal").toBe("");
+
+  // The server answers again at once, but the robot that should have stopped is still running.
+  await robot.appendDesiredAction({});
+  await textOf(page, "#phase").toBe("Running");
+  await page.route("**/api/stop", (route) => route.abort());
+  await page.click("#stop");
+  await textOf(page, "#refusal").toContain("The emergency stop failed");
+  await staysFor("The emergency stop failed");
+  await robot.emergencyStop("by another way");
+  await textOf(page, "#refusal").toBe("");
+
+  await robot.reset();
+  await robot.appendDesiredAction({});
+  await textOf(page, "#phase").toBe("Running");
+  await server.stop();
+  await textOf(page, "#phase").toBe("No data");
+  expect(await page.title()).toBe("No data · TriFinger");
 });
 
 test("log view scrubs and plays through a recording's runs", async () => {
@@ -143,10 +218,7 @@ test("log view scrubs and plays through a recording's runs", async () => {
   await robot.emergencyStop("enough");
   await server.stop();
 
-  const viewer = spawn(process.execPath, [CLI, "log", "view", file]);
-  onTestFinished(() => viewer.kill("SIGKILL"));
-  const [line] = await once(createInterface(viewer.stdout), "line");
-  const page = await open(/^dashboard on (\S+)$/.exec(line)[1]);
+  const { viewer, page } = await view(file);
   await textOf(page, runRow("step")).toBe("0");
   expect(await page.isHidden("#stop")).toBe(true);
   await page.fill("#scrubber", "400");
@@ -171,11 +243,44 @@ test("log view scrubs and plays through a recording's runs", async () => {
   await page.click('#marks [title^="Run 2, by"]');
   await textOf(page, runRow("step")).toBe("0");
   await textOf(page, runRow("run")).toBe("2");
-  await page.click('#marks .fault[title$="enough"]', { position: { x: 10, y: 11 } });
+  await page.click('#marks .fault[title$="enough"]');
   await textOf(page, "#phase").toBe("Stopped");
 
   viewer.kill("SIGINT");
   expect(await once(viewer, "close")).toEqual([0, null]);
+});
+
+test("close marks can each be reached, and playing ends with the viewer", async () => {
+  const file = scratchFile("short-runs.mcap");
+  const server = await ownServer(...LIGHT, "--record", file);
+  const robot = await connect(server);
+  for (const run of [1, 2, 3]) {
+    await robot.appendDesiredActions(Array(5).fill({}));
+    await robot.emergencyStop(`stop ${run}`);
+    await robot.reset();
+  }
+  for (let i = 0; i < 10; i++) await robot.appendDesiredActions(Array(500).fill({}));
+  await robot.endRun();
+  await server.stop();
+
+  const { viewer, page } = await view(file);
+  await expect.poll(() => page.locator("#marks button").allTextContents(), PATIENCE).toEqual(["4", "3"]);
+  // A click fails if another element covers its target.
+  for (const run of ["2", "3", "4", "1"]) {
+    await page.click("#marks .run");
+    await textOf(page, runRow("run")).toBe(run);
+  }
+  for (const run of [1, 2, 3]) {
+    await page.click("#marks .fault");
+    await textOf(page, "#reason").toContain(`stop ${run}`);
+  }
+
+  await page.fill("#scrubber", "100");
+  await textOf(page, "#phase").toBe("Paused");
+  await page.click("#play");
+  viewer.kill("SIGKILL");
+  await textOf(page, "#phase").toBe("No data");
+  expect(await page.textContent("#play")).toBe("Play");
 });
 
 test("the cameras' images show the outline of a tracked cube", async () => {

@@ -228,10 +228,10 @@ test("the page hears from the server while its world's thread is busy", async ()
   const worlds = await vector("Reach", 2, { address: server.address, stepSize: 50 });
   await worlds.reset();
   const stepped = worlds.step([INITIAL, INITIAL]);
-  const messages = await messagesUntil(server, ({ frame }) => frame?.state.t === 50, "?world=1.1");
+  const messages = await messagesUntil(server, ({ frame }) => frame?.score.step === 1, "?world=1.1");
   expect(messages.some(({ frame, server }) => server && !frame)).toBe(true);
   const { reward } = (await stepped)[1];
-  expect(messages.at(-1).frame.score).toEqual({ reward, success: false });
+  expect(messages.at(-1).frame.score).toEqual({ step: 1, reward, success: false });
 });
 
 test("an environment's reward shows while it has a realtime robot", async () => {
@@ -240,5 +240,24 @@ test("an environment's reward shows while it has a realtime robot", async () => 
   await env.reset({ seed: 0 });
   const { reward } = await env.step(INITIAL);
   const messages = await messagesUntil(server, ({ frame }) => frame);
-  expect(messages.at(-1).frame.score).toEqual({ reward, success: false });
+  expect(messages.at(-1).frame.score).toEqual({ step: expect.any(Number), reward, success: false });
+});
+
+test("a world counts its episode's own steps, however they lie on the robot's", async () => {
+  const server = await ownServer(...PLUGIN, "--mode", "lockstep", "--workers", "1", ...DASHBOARD);
+  const cases = [
+    ["Reach", { stepSize: 7 }],
+    ["Reach", { stepSize: 1, observeNextStep: true }],
+    ["CubePush", { simulator: "fast", actionType: "position" }],
+    ["CubePush", { simulator: "fast", actionType: "position", observeNextStep: true }],
+  ];
+  for (const [i, [name, options]] of cases.entries()) {
+    const env = await single(name, { address: server.address, ...options });
+    const step = async () =>
+      (await messagesUntil(server, ({ frame }) => frame, `?world=${i + 1}.0`)).at(-1).frame.score.step;
+    await env.reset();
+    expect(await step()).toBe(0);
+    for (let steps = 0; steps < 3; steps++) await env.step(INITIAL);
+    expect(await step()).toBe(3);
+  }
 });

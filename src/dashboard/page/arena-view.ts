@@ -44,10 +44,16 @@ export class ArenaView {
     this.#staged = staged;
     this.#shown = "";
     this.#stage?.remove();
+    this.#stage = undefined;
+    this.#repaint();
+    setText(
+      byId("view-note"),
+      scene ? "drag to turn, scroll to zoom" : "to draw this robot, set its robot_model",
+    );
+    if (!scene) return;
     this.#stage = new Stage(scene, jointCount);
     this.#scene.add(this.#stage.model);
     this.#aimAt(scene.robot.fingerBaseM[2]);
-    this.#repaint();
   }
 
   show({ now, goal }: Frame): void {

@@ -1,9 +1,8 @@
 import { outlineOf } from "../../camera/cube-faces.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { CAMERA_NAMES, convertImage, IMAGE_PIXELS, IMAGE_WIDTH_PX, splitFrame } from "../../robot/image.js";
-import { CUBE } from "../../robot/objects.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
-import type { Moment, Setup } from "../messages.js";
+import type { DrawnObject, Moment, Setup } from "../messages.js";
 import { call, causeOf } from "./api.js";
 import { byId, create, setText } from "./dom.js";
 
@@ -16,6 +15,7 @@ export class CameraStrip {
     Object.assign(create("canvas", ""), { width: IMAGE_WIDTH_PX, height: IMAGE_WIDTH_PX, title: name }),
   );
   #rig: CameraRig = [];
+  #object: DrawnObject | undefined;
   #wanted: Pick<Moment, "cameraFrame" | "tracked"> = { cameraFrame: "" };
   #drawnConfidence: number | undefined;
   #fetched = "";
@@ -28,7 +28,8 @@ export class CameraStrip {
   }
 
   /** What failed with the last stream may work now. */
-  configure({ cameras }: Setup): void {
+  configure({ cameras, scene }: Setup): void {
+    this.#object = scene?.objects[0];
     this.#rig = cameras;
     this.#fetched = "";
   }
@@ -75,12 +76,12 @@ export class CameraStrip {
   #outline(pose: NonNullable<Moment["tracked"]>): void {
     for (const [i, camera] of this.#rig.entries()) {
       const context = this.#canvases[i].getContext("2d");
-      if (!context) continue;
+      if (!context || !this.#object) continue;
       context.strokeStyle = "#fff";
       context.lineWidth = 2;
       context.lineJoin = "round";
       context.setLineDash(pose.confidence >= CONFIDENT ? [] : [3, 5]);
-      for (const corners of outlineOf(camera, CUBE, pose)) {
+      for (const corners of outlineOf(camera, this.#object, pose)) {
         context.beginPath();
         // On a canvas, a pixel's centre is at a half.
         for (const [x, y] of corners) context.lineTo(x + 0.5, y + 0.5);

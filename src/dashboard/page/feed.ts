@@ -11,7 +11,9 @@ const SILENCE_MS = 6000;
 /** The stream from the server. It reconnects by itself, asks for a token, and says when its data is old. */
 export class Feed {
   readonly #onMessage: (message: Message) => void;
-  #world = "";
+  readonly #world: () => string;
+  readonly #onFreshOrStale: () => void;
+  #fresh = false;
   #stream = new AbortController();
   #heardAtMs = performance.now();
   #freshAtMs: number | undefined;
@@ -20,7 +22,10 @@ export class Feed {
   /** Undefined while there is no need to. */
   #reconnectAtMs: number | undefined;
 
-  constructor(onMessage: (message: Message) => void) {
+  /** `world` gives `HANDLE.INDEX`, or nothing for the server's own robot. */
+  constructor(world: () => string, onMessage: (message: Message) => void, onFreshOrStale: () => void) {
+    this.#world = world;
+    this.#onFreshOrStale = onFreshOrStale;
     this.#onMessage = onMessage;
     byId("sign-in").addEventListener("submit", (event) => {
       event.preventDefault();
@@ -35,10 +40,9 @@ export class Feed {
     this.reconnect();
   }
 
-  /** `HANDLE.INDEX`, or empty for the server's own robot. */
-  watch(world: string): void {
-    this.#world = world;
-    this.reconnect();
+  /** Whether the server and its control loop have been heard from lately. */
+  get fresh(): boolean {
+    return this.#fresh;
   }
 
   reconnect(): void {
@@ -52,7 +56,7 @@ export class Feed {
     this.#heardAtMs = performance.now();
     this.#reconnectAtMs = this.#heardAtMs + SILENCE_MS;
     try {
-      for await (const message of events(`stream?world=${this.#world}`, signal)) this.#receive(message);
+      for await (const message of events(`stream?world=${this.#world()}`, signal)) this.#receive(message);
       this.#problem = "the server has gone";
     } catch (error) {
       if (signal.aborted) return;
@@ -73,6 +77,7 @@ export class Feed {
       this.#cycles = cycles;
       this.#problem = loopStands ? "the control loop is not running" : "";
       if (!loopStands) this.#freshAtMs = this.#heardAtMs;
+      this.#check();
     }
     this.#onMessage(message);
   }
@@ -90,6 +95,10 @@ export class Feed {
     if (nowMs > (this.#reconnectAtMs ?? Infinity)) this.reconnect();
     const ageMs = nowMs - (this.#freshAtMs ?? -Infinity);
     const stale = ageMs > STALE_MS;
+    if (stale === this.#fresh) {
+      this.#fresh = !stale;
+      this.#onFreshOrStale();
+    }
     const seen = Number.isFinite(ageMs);
     document.body.classList.toggle("stale", stale);
     setText(byId("link"), stale ? (seen ? "stale" : "connecting") : "connected", stale ? "warn" : "good");

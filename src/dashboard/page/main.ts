@@ -6,27 +6,31 @@ import { byId, setText } from "./dom.js";
 import { Feed } from "./feed.js";
 import { Player } from "./player.js";
 import { Plots } from "./plots.js";
-import { addToLog, clearLog, showRun, showServer } from "./readouts.js";
+import { addToLog, clearLog, showPhase, showRun, showServer } from "./readouts.js";
+import { WorldChoice } from "./world-choice.js";
 import { WorldList } from "./world-list.js";
 
-const feed = new Feed(receive);
+const choice: WorldChoice = new WorldChoice(() => feed.reconnect());
+const feed = new Feed(() => choice.world, receive, showLatestRun);
 const controls = new Controls(feed);
 const plots = new Plots();
 const view = new ArenaView();
 const cameras = new CameraStrip();
-const worlds = new WorldList((index) => controls.watchWorld(index));
+const worlds = new WorldList((index) => choice.watchWorld(index));
 const player = new Player(show, () => plots.clear(), showLatestRun);
 let setup: Setup | undefined;
 let latest: Frame | undefined;
 
 function receive(message: Message): void {
   if (message.setup) configure(message.setup);
-  if (message.worldClosed) controls.watchOwnRobot();
+  if (message.worldClosed) choice.forget();
   if (message.frame) show(message.frame);
   if (message.server && setup) {
     showServer(message.server, setup);
-    controls.show(message.server);
-    if (latest?.state.run === 0 && !latest.state.error) controls.offerFirstWorld();
+    controls.show(message.server, choice.world !== "");
+    choice.show(message.server);
+    // A lockstep server whose own robot has not run, such as a private one, is there for its environments.
+    if (setup.live?.lockstep && latest?.state.run === 0) choice.offerFirstWorld();
   }
   addToLog(message.diagnostics ?? []);
 }
@@ -50,5 +54,7 @@ function show(frame: Frame): void {
 }
 
 function showLatestRun(): void {
-  if (setup && latest) showRun(latest, setup, player.playing);
+  if (!feed.fresh && player.playing) player.pause();
+  if (setup && latest) showRun(latest, setup);
+  showPhase(feed.fresh ? latest?.state : undefined, setup?.live ? undefined : player.playing);
 }

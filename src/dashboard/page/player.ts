@@ -1,6 +1,7 @@
-import type { Frame, Mark, Setup } from "../messages.js";
-import { call, causeOf } from "./api.js";
-import { byId, create, figure, setBanner, setText } from "./dom.js";
+import type { Frame, Setup } from "../messages.js";
+import { call, causeOf, Refusal } from "./api.js";
+import { byId, figure, setBanner, setText } from "./dom.js";
+import { Marks } from "./marks.js";
 
 const INTERVAL_MS = 50;
 /** No frame is shown, or none that the plots can go on from. */
@@ -12,6 +13,7 @@ export class Player {
   readonly #onPlayOrPause: () => void;
   readonly #rewind: () => void;
   readonly #scrubber = byId<HTMLInputElement>("scrubber");
+  readonly #marks = new Marks(this.#scrubber, (place) => this.#goTo(place));
   #periodMs = 1;
   #shown = NOWHERE;
   #loading = false;
@@ -35,17 +37,13 @@ export class Player {
     if (recordedSteps === undefined) return;
     this.#periodMs = periodUs / 1000;
     this.#scrubber.max = String(recordedSteps - 1);
-    byId("marks").replaceChildren();
-    for (const mark of marks) byId("marks").append(this.#buttonFor(mark, recordedSteps - 1));
+    this.#marks.show(marks);
     this.#shown = NOWHERE;
     void this.#load();
   }
 
-  #buttonFor({ kind, place, label }: Mark, lastPlace: number): HTMLElement {
-    const button = Object.assign(create("button", kind), { type: "button", title: label, ariaLabel: label });
-    button.style.setProperty("--place", `${(100 * place) / Math.max(lastPlace, 1)}%`);
-    button.addEventListener("click", () => this.#goTo(place));
-    return button;
+  pause(): void {
+    this.#setPlaying(false);
   }
 
   #goTo(place: number): void {
@@ -88,6 +86,8 @@ export class Player {
       this.#shown = place;
       setBanner("refusal", "");
     } catch (error) {
+      // A place that the server refuses is a gap, which playing will pass.
+      if (!(error instanceof Refusal)) this.pause();
       setBanner("refusal", `This place cannot be shown: ${causeOf(error)}.`);
     }
     this.#loading = false;

@@ -8,6 +8,7 @@ import {
   type Frame,
   LOG_LENGTH,
   type Moment,
+  type RunState,
   type Score,
   type ServerState,
   type Setup,
@@ -31,21 +32,34 @@ const SENSOR_CODES = ["force_torque", "motor_temperature"];
 const READY_BOARD = /^system on, motor 1 ready, motor 2 (ready|off)$/;
 const BINS_PER_PERIOD = 4;
 
-export function showRun({ state, now, score }: Frame, setup: Setup, playing: boolean): void {
-  const { phase, run, t, controller, queuedActions, error, endReason } = state;
-  // A recording's robot is not running, whatever it did then.
-  const [moving, doing] = setup.live
-    ? [phase === Phase.RUNNING, PHASES[phase]]
-    : [playing, playing ? "Playing" : "Paused"];
-  const tone = error ? "error" : moving ? "good" : "";
-  const name = error ? PHASES[Phase.FAULT] : doing;
+/** With no state, it says that nothing is known. `playing` is for a recording, whose robot is never running. */
+export function showPhase(state: RunState | undefined, playing: boolean | undefined): void {
+  const [name, tone] = phaseOf(state, playing);
   setText(byId("phase"), name, tone);
-  setText(byId("reason"), error || (endReason && `Run ${run} ended: ${endReason}`), error ? "error" : "");
+  setText(byId("reason"), state ? reasonOf(state) : "", state?.error ? "error" : "");
   document.title = `${name} · TriFinger`;
+}
+
+function phaseOf(state: RunState | undefined, playing: boolean | undefined): [string, Tone] {
+  if (!state) return ["No data", "warn"];
+  if (state.error) return [PHASES[Phase.FAULT], "error"];
+  if (playing !== undefined) return playing ? ["Playing", "good"] : ["Paused", ""];
+  if (state.waiting) return ["Waiting", ""];
+  return [PHASES[state.phase], state.phase === Phase.RUNNING ? "good" : ""];
+}
+
+function reasonOf({ run, waiting, error, endReason }: RunState): string {
+  if (waiting) return "Nothing moves until its program sends the next action.";
+  return error || (endReason && `Run ${run} ended: ${endReason}`);
+}
+
+export function showRun({ state, now, score }: Frame, setup: Setup): void {
+  const { run, t, controller, queuedActions } = state;
   const peakNm = Math.max(...now.appliedTorque.map((torque) => Math.abs(torque ?? 0)));
   fillTable("run", [
     { name: "run", cells: [run ? figure(run) : "–"] },
-    { name: "step", cells: [run && t >= 0 ? figure(t) : "–"] },
+    ...(score ? [{ name: "step", cells: [figure(score.step)] }] : []),
+    { name: score ? "robot step" : "step", cells: [run && t >= 0 ? figure(t) : "–"] },
     { name: "controller", cells: [controller || "–"] },
     { name: "queued actions", cells: [figure(queuedActions)] },
     {
@@ -98,7 +112,11 @@ export function showServer({ timing, devices }: ServerState, setup: Setup): void
 
 function deviceRow({ source, code, message, values }: Diagnostic): Row {
   if (READY_BOARD.test(message)) return { name: source, cells: ["ready"] };
-  return { name: source, cells: [message], tone: values.error ? "error" : code === "board" ? "warn" : "" };
+  return {
+    name: source,
+    cells: [message],
+    tone: values.error || values.silent ? "error" : code === "board" ? "warn" : "",
+  };
 }
 
 function showTiming(timing: LoopTiming, periodUs: number): void {

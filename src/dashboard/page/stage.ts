@@ -1,7 +1,7 @@
 import * as THREE from "three";
 import type { GoalMarks } from "../../../envs/task.js";
 import { JOINTS_PER_FINGER } from "../../robot/observation.js";
-import { POSE_LENGTH } from "../../robot/scene.js";
+import { POSE_LENGTH } from "../../robot/snapshot.js";
 import type { DrawnScene, Moment } from "../messages.js";
 import { createGoalMarks, createOutline } from "./goal-marks.js";
 import { createArena, createFingers, createObject, dispose, type Fingers } from "./models.js";

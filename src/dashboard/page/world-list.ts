@@ -21,9 +21,9 @@ export class WorldList {
     setText(byId("worlds-note"), `${range} of ${figure(count)}`);
     fillTable("worlds", [
       { name: "", cells: ["step", "reward", "success"] },
-      ...listed.map(({ index, t, reward, success }) => ({
+      ...listed.map(({ index, step, reward, success }) => ({
         name: `${figure(index)}${index === watched ? " ◂" : ""}`,
-        cells: [figure(t), figure(reward, 3), success ? "yes" : "no"],
+        cells: [figure(step), figure(reward, 3), success ? "yes" : "no"],
         tone: success ? ("good" as const) : undefined,
       })),
     ]);
