@@ -1,7 +1,9 @@
 import { Command } from "commander";
 import type { ConnectOptions } from "../client/index.js";
 import { RobotError } from "../common/errors.js";
+import type { ModelName } from "../robot/config.js";
 import { PUT_IT_BACK } from "./fingers.js";
+import { robotOption } from "./options.js";
 import { startPrivateServer } from "./private-server.js";
 
 const REQUIRED_HEIGHT_M = 0.04;
@@ -10,9 +12,10 @@ export function demoCommand(): Command {
   return new Command("demo")
     .description("grasp the cube, lift it and put it back; exits 0 only if it was lifted")
     .option("--address <host:port>", "use this server instead of starting a simulator")
-    .action(async ({ address }: { address?: string }) => {
+    .addOption(robotOption("pro").conflicts("address"))
+    .action(async ({ address, robot = "pro" }: { address?: string; robot?: ModelName }) => {
       if (address !== undefined) return demonstrate(address);
-      const server = await startPrivateServer([]);
+      const server = await startPrivateServer(["--robot", robot]);
       await demonstrate(server.address, { tls: false }).finally(() => server.stop());
     });
 }

@@ -1,6 +1,8 @@
 import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
 import { UnsupportedError } from "../common/errors.js";
+import type { RobotModel } from "../robot/models/model.js";
 import { CUBE } from "../robot/objects.js";
+import { planarArm } from "../robot/planar-arm.js";
 import { axesOf, restingHeightM } from "../robot/rotation.js";
 import { sceneFor } from "../robot/scene.js";
 import { centerCube, isCentered } from "./center-cube.js";
@@ -44,7 +46,7 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
     cube = await centerCube(fingers, scene, cube);
   }
   const moveTips = (gapM: number, heightM: number, steps: number): Promise<void> =>
-    fingers.moveTips(graspPoints(cube, scene.robot.tipRadiusM + gapM, heightM), steps);
+    fingers.moveTips(graspPoints(scene.robot, cube, gapM, heightM), steps);
 
   announce("Reaching");
   await moveTips(CLEARANCE_M, CUBE_WIDTH_M + CLEARANCE_M, 400);
@@ -68,14 +70,16 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
   return summarize(held, robot.info.periodS);
 }
 
-/** Fingertip centres for a cube that lies flat, with `gapM` between each centre and its face. */
-function graspPoints(cube: ObjectPose, gapM: number, heightM: number): Point[] {
+/** Fingertip centres for a cube that lies flat, with `gapM` between each tip and its face. */
+function graspPoints(model: RobotModel, cube: ObjectPose, gapM: number, heightM: number): Point[] {
   const [xAxis, yAxis] = axesOf(cube.orientation);
   const side = Math.abs(xAxis[2]) < 0.5 ? xAxis : yAxis;
   const heading = Math.atan2(side[1], side[0]);
   const yaw = heading - (Math.PI / 2) * Math.round(heading / (Math.PI / 2));
-  return GRASP.map(({ point, normal }) => {
-    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * gapM);
+  // The Edu's tips hang on the other side of their upper joints, where each faces another finger's point.
+  const grasp = planarArm(model).planeOffsetM > 0 ? GRASP : [GRASP[2], GRASP[0], GRASP[1]];
+  return grasp.map(({ point, normal }) => {
+    const [x, y] = point.map((value, i) => value * HALF_WIDTH_M + normal[i] * (model.tipRadiusM + gapM));
     return [
       cube.position[0] + x * Math.cos(yaw) - y * Math.sin(yaw),
       cube.position[1] + x * Math.sin(yaw) + y * Math.cos(yaw),

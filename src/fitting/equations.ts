@@ -10,7 +10,7 @@ import { Random } from "../compute/random.js";
 import { outOf, plus } from "../compute/vector.js";
 import type { RobotModel } from "../robot/models/model.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
-import { fingerDynamics } from "../sim/fast/physics/finger-dynamics.js";
+import { fingerDynamics, type Segment, segmentsOf } from "../sim/fast/physics/finger-dynamics.js";
 import { gravityTorques } from "../sim/gravity.js";
 import { KNOT_S, type Knot } from "./knots.js";
 
@@ -69,9 +69,10 @@ export function addEquations(
   block: number,
   joints: readonly JointEquations[],
 ): void {
+  const segments = segmentsOf(robot);
   const loaded = knots.map((knot) => ({
     ...knot,
-    linksNm: linkTorques(knot),
+    linksNm: linkTorques(segments, knot),
     gravityNm: weightTorques(robot, knot),
   }));
   for (let from = 0; from + WINDOW.length <= knots.length; from += WINDOW_STRIDE) {
@@ -106,14 +107,17 @@ export function addEquations(
   }
 }
 
-function linkTorques({ positionRad, velocityRadS, accelerationRadS2, direction, mayTouch }: Knot): number[] {
+function linkTorques(
+  segments: readonly Segment[],
+  { positionRad, velocityRadS, accelerationRadS2, direction, mayTouch }: Knot,
+): number[] {
   return mayTouch.flatMap((touches, f) => {
     const own = (values: readonly number[]): number[] =>
       values.slice(JOINTS_PER_FINGER * f, JOINTS_PER_FINGER * (f + 1));
     // No equation has such a knot.
     if (touches || own(direction).every((sign) => sign === 0)) return [0, 0, 0];
     const turns = own(positionRad).map((angle) => [Math.cos(angle), Math.sin(angle)] as const);
-    const { mass, bias } = fingerDynamics(turns, own(velocityRadS));
+    const { mass, bias } = fingerDynamics(segments, turns, own(velocityRadS));
     // Numbers in, numbers out.
     return plus(outOf(mass, own(accelerationRadS2)), bias) as number[];
   });

@@ -2,16 +2,31 @@
  * The motion that `fit` learns most from. Each joint sweeps to and fro at changing speeds, which tells dry friction from
  * damping. A ripple on the speed shows inertia, and never turns the joint round, where friction is hard to model.
  */
+import type { ModelName } from "../robot/config.js";
+
+export interface Sweep {
+  readonly lowRad: number;
+  readonly highRad: number;
+  readonly slowRadS: number;
+  readonly fastRadS: number;
+}
 
 /**
  * For the upper, middle and lower joint. Whatever angles the nine joints have within these ranges, the fingers are clear of
  * each other, of the barrier and of a cube anywhere on the table. So safety does not depend on their keeping time.
  */
-export const SWEEPS = [
-  { lowRad: -0.15, highRad: 0.2, slowRadS: 0.45, fastRadS: 0.9 },
-  { lowRad: 0.55, highRad: 0.95, slowRadS: 0.45, fastRadS: 1 },
-  { lowRad: -2.5, highRad: -2.05, slowRadS: 0.7, fastRadS: 2 },
-] as const;
+export const SWEEPS: Readonly<Record<ModelName, readonly Sweep[]>> = {
+  pro: [
+    { lowRad: -0.15, highRad: 0.2, slowRadS: 0.45, fastRadS: 0.9 },
+    { lowRad: 0.55, highRad: 0.95, slowRadS: 0.45, fastRadS: 1 },
+    { lowRad: -2.5, highRad: -2.05, slowRadS: 0.7, fastRadS: 2 },
+  ],
+  edu: [
+    { lowRad: 0, highRad: 0.35, slowRadS: 0.45, fastRadS: 0.9 },
+    { lowRad: 0.8, highRad: 1.2, slowRadS: 0.45, fastRadS: 1 },
+    { lowRad: -2.6, highRad: -2.15, slowRadS: 0.7, fastRadS: 2 },
+  ],
+};
 
 /** As a share of a sweep's speed. The position controller makes it about half as large again. */
 const RIPPLE = 0.35;
@@ -24,13 +39,14 @@ const IRRATIONALS = [0.754_877_666, 0.569_840_291];
 
 /** Each step's joint angles: from `startRad` to the sweeps, and through `durationS` of them. */
 export function* excitation(
+  ranges: readonly Sweep[],
   startRad: readonly number[],
   durationS: number,
   periodS: number,
 ): Generator<number[]> {
   const steps = Math.round(durationS / periodS);
-  const joints = startRad.map((_, j) => sweeps(j));
-  yield* approach(startRad, periodS);
+  const joints = startRad.map((_, j) => sweeps(ranges[j % ranges.length], j));
+  yield* approach(ranges, startRad, periodS);
   for (let step = 0, timeS = 0; step < steps; step++) {
     // The sweeps' own clock slows to a halt, so that they end at rest wherever they are.
     timeS += periodS * Math.min(1, ((steps - step) * periodS) / (4 * RAMP_S));
@@ -39,23 +55,24 @@ export function* excitation(
 }
 
 /** To the middle of each range. From the initial position, that way leads upwards. */
-export function* approach(startRad: readonly number[], periodS: number): Generator<number[]> {
+export function* approach(
+  ranges: readonly Sweep[],
+  startRad: readonly number[],
+  periodS: number,
+): Generator<number[]> {
   const steps = Math.round(APPROACH_S / periodS);
   for (let step = 0; step < steps; step++) {
     const blend = (1 - Math.cos((Math.PI * step) / steps)) / 2;
-    yield startRad.map((fromRad, j) => fromRad + blend * (middleRad(j) - fromRad));
+    yield startRad.map((fromRad, j) => fromRad + blend * (middleRad(ranges[j % ranges.length]) - fromRad));
   }
 }
 
-function middleRad(joint: number): number {
-  const { lowRad, highRad } = SWEEPS[joint % SWEEPS.length];
-  return (lowRad + highRad) / 2;
-}
+const middleRad = ({ lowRad, highRad }: Sweep): number => (lowRad + highRad) / 2;
 
 /** A joint's angle as a function of time, which must not go back. */
-function sweeps(joint: number): (timeS: number) => number {
-  const { lowRad, highRad, slowRadS, fastRadS } = SWEEPS[joint % SWEEPS.length];
-  let sweep = { count: 0, fromRad: 0, toRad: middleRad(joint), startS: 0, lengthS: 0, cycles: 0 };
+function sweeps(range: Sweep, joint: number): (timeS: number) => number {
+  const { lowRad, highRad, slowRadS, fastRadS } = range;
+  let sweep = { count: 0, fromRad: 0, toRad: middleRad(range), startS: 0, lengthS: 0, cycles: 0 };
   return (timeS) => {
     if (timeS >= sweep.startS + sweep.lengthS) {
       const { count, toRad: fromRad } = sweep;

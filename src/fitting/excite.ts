@@ -1,9 +1,10 @@
 import type { CallOptions, RobotInfo, TriFingerPlatformFrontend } from "../client/index.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
+import { CUBE, widthOf } from "../robot/objects.js";
 import { ROBOT_JOINTS } from "../robot/observation.js";
 import { sceneFor } from "../robot/scene.js";
 import { clearances } from "./clearance.js";
-import { approach, excitation, SWEEPS } from "./excitation.js";
+import { approach, excitation, SWEEPS, type Sweep } from "./excitation.js";
 
 const BATCH_S = 0.05;
 /** How many batches are queued ahead, so that a busy client leaves no pause in the motion. */
@@ -25,7 +26,7 @@ export interface ExciteOptions extends CallOptions {
 export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOptions): Promise<void> {
   const { durationS, onProgress, signal } = options;
   const { initialPositionRad, periodS, jointNames, maxTorqueNm } = robot.info;
-  checkRig(robot.info);
+  const sweeps = checkRig(robot.info);
 
   let lastRad = initialPositionRad;
   let stillLooks = jointNames.map(() => 0);
@@ -48,7 +49,7 @@ export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOp
 
   const batchEnds: number[] = [];
   for (const batch of inBatches(
-    excitation(initialPositionRad, durationS, periodS),
+    excitation(sweeps, initialPositionRad, durationS, periodS),
     Math.ceil(BATCH_S / periodS),
   )) {
     const steps = await robot.appendDesiredActions(
@@ -61,25 +62,41 @@ export async function excite(robot: TriFingerPlatformFrontend, options: ExciteOp
   for (const t of batchEnds) await checkStep(t);
 }
 
-/** The motion is safe only on the robot that it was made for. */
-export function checkRig(info: RobotInfo, purpose = "excite"): void {
+/** The motion is safe only on the robot that it was made for. Returns that robot's sweeps. */
+export function checkRig(info: RobotInfo, purpose = "excite"): readonly Sweep[] {
   const { jointCount, jointNames, initialPositionRad, softLowerRad, softUpperRad } = info;
   const scene = sceneFor(info, "none", purpose);
+  const sweeps = SWEEPS[scene.robot.name];
   const refuse = (reason: string): never => {
-    throw new UnsupportedError(`this motion is made for a TriFingerPro, and ${reason}; nothing was moved`);
+    throw new UnsupportedError(
+      `this motion is made for a ${scene.robot.title}, and ${reason}; nothing was moved`,
+    );
   };
   if (jointCount !== ROBOT_JOINTS) refuse(`this rig has ${jointCount} joint(s), not ${ROBOT_JOINTS}`);
   for (const [j, name] of jointNames.entries()) {
-    const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
+    const { lowRad, highRad } = sweeps[j % sweeps.length];
     if (lowRad < softLowerRad[j] || highRad > softUpperRad[j])
       refuse(`the soft limits of ${name} leave out some of ${lowRad} to ${highRad} rad`);
   }
-  const way = [...approach(initialPositionRad, BATCH_S)];
+  const way = [...approach(sweeps, initialPositionRad, BATCH_S)];
   const gapsM = way
     .flatMap((jointsRad) => clearances(scene, jointsRad))
     .flatMap((finger) => [finger.tableM, finger.barrierM, finger.otherFingersM]);
   if (Math.min(...gapsM) <= 0) refuse("from this initial_position_rad its fingers would collide");
+  const lowestM = Math.min(...cornersOf(sweeps).map((jointsRad) => clearances(scene, jointsRad)[0].tableM));
+  if (lowestM < widthOf(CUBE))
+    refuse(`with a base_height_m of ${info.baseHeightM} its fingers would hit a cube`);
+  return sweeps;
 }
+
+/** Each way of putting a finger's joints at the ends of their ranges, for all fingers alike. */
+const cornersOf = (sweeps: readonly Sweep[]): number[][] =>
+  Array.from({ length: 2 ** sweeps.length }, (_, bits) =>
+    Array.from(
+      { length: ROBOT_JOINTS },
+      (_, j) => sweeps[j % sweeps.length][(bits >> (j % sweeps.length)) & 1 ? "highRad" : "lowRad"],
+    ),
+  );
 
 function* inBatches<Item>(items: Iterable<Item>, size: number): Generator<Item[]> {
   const batch: Item[] = [];

@@ -1,7 +1,9 @@
 /** The checks of the end stops, of slipping and of friction. */
+
 import type { RobotInfo } from "../client/index.js";
 import { type Finding, fine, problem, warning } from "../common/finding.js";
 import { SWEEPS } from "../fitting/excitation.js";
+import { robotFor } from "../robot/scene.js";
 import { type Motion, meanOf } from "./motion.js";
 
 /** It moves a fingertip by about 1 cm. */
@@ -49,9 +51,10 @@ export async function checkFriction(motion: Motion): Promise<Finding[]> {
 }
 
 /** A pose from 0 to 1 of the way through the ranges in which the fingers touch nothing. */
-export function sweptPose({ jointNames }: RobotInfo, share: number): number[] {
-  return jointNames.map((_, j) => {
-    const { lowRad, highRad } = SWEEPS[j % SWEEPS.length];
+export function sweptPose(info: RobotInfo, share: number): number[] {
+  const sweeps = SWEEPS[robotFor(info).name];
+  return info.jointNames.map((_, j) => {
+    const { lowRad, highRad } = sweeps[j % sweeps.length];
     return lowRad + share * (highRad - lowRad);
   });
 }

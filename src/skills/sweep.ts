@@ -1,6 +1,8 @@
 /** Where a fingertip goes to push a lying cube towards the table's centre. Geometry alone. */
+
 import { barrierAt, type Vector3 } from "../robot/models/model.js";
 import { widthOf } from "../robot/objects.js";
+import { planarArm } from "../robot/planar-arm.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
 import { clamp } from "../robot/safety.js";
@@ -22,6 +24,10 @@ const TRAVEL_HEIGHT_M = 0.105;
 const PUSH_HEIGHT_M = 0.025;
 /** A cube that one point pushes turns away sooner or later, so a long way takes several strokes. */
 const STROKE_M = { least: 0.02, most: 0.09 };
+/** How far below the cube's top a tip aims to drag it, and how far it then goes. */
+const DRAG_M = { pressed: 0.012, way: 0.07 };
+/** A straighter finger has little force, and its elbow may flip. */
+const MOST_STRETCH = 0.95;
 
 /** The middle of the third of the arena that a finger reaches. */
 const headingOf = (yawRad: number): number => Math.PI / 2 + yawRad;
@@ -51,11 +57,13 @@ export function planStroke(scene: Scene, { position: [x, y], orientation }: Plai
   const behindM = touchingM + CLEARANCE_M;
   const endM = touchingM - clamp(x * outX + y * outY, STROKE_M.least, STROKE_M.most);
   const start = at(behindM, TRAVEL_HEIGHT_M);
-  const nearness = scene.robot.fingerYawsRad.map((yawRad) =>
-    Math.cos(Math.atan2(start[1], start[0]) - headingOf(yawRad)),
-  );
+  const finger = nearestFinger(scene, start);
+  // No tip can wedge the cube off an upright wall.
+  const isWalled = barrierAt(scene.arena, widthM).flare === 0;
+  if (isWalled && !canReach(scene, finger, [x + behindM * outX, y + behindM * outY, PUSH_HEIGHT_M]))
+    return planDrag(scene, x, y);
   return {
-    finger: nearness.indexOf(Math.max(...nearness)),
+    finger,
     pathM: [
       start,
       // Behind a cube that touches the barrier, the tip slides down the barrier's slope, and so wedges the cube off it.
@@ -66,6 +74,39 @@ export function planStroke(scene: Scene, { position: [x, y], orientation }: Plai
       at(endM + CLEARANCE_M, TRAVEL_HEIGHT_M),
     ],
   };
+}
+
+/** Presses on the cube's top, and draws it inwards. On a table that grips more than the tip, the cube rolls that way. */
+function planDrag(scene: Scene, x: number, y: number): Stroke {
+  const at = (inM: number, heightM: number): Vector3 => {
+    const scale = 1 - inM / Math.hypot(x, y);
+    return [scale * x, scale * y, heightM];
+  };
+  const pressedM = scene.objects[0].sizeM[2] + scene.robot.tipRadiusM - DRAG_M.pressed;
+  const [fromM, toM] = [CLEARANCE_M, CLEARANCE_M + DRAG_M.way];
+  return {
+    finger: nearestFinger(scene, at(0, 0)),
+    pathM: [at(fromM, TRAVEL_HEIGHT_M), at(fromM, pressedM), at(toM, pressedM), at(toM, TRAVEL_HEIGHT_M)],
+  };
+}
+
+function nearestFinger({ robot }: Scene, [x, y]: Vector3): number {
+  const nearness = robot.fingerYawsRad.map((yawRad) => Math.cos(Math.atan2(y, x) - headingOf(yawRad)));
+  return nearness.indexOf(Math.max(...nearness));
+}
+
+function canReach({ robot, arena }: Scene, finger: number, [x, y, z]: Vector3): boolean {
+  const { baseM, shoulderM, planeOffsetM, middleLengthM, lowerLengthM } = planarArm(robot);
+  const heading = headingOf(robot.fingerYawsRad[finger]);
+  const fromShoulderM = Math.hypot(
+    x - shoulderM * Math.cos(heading),
+    y - shoulderM * Math.sin(heading),
+    z - baseM[2],
+  );
+  return (
+    fromShoulderM < Math.hypot(MOST_STRETCH * (middleLengthM + lowerLengthM), planeOffsetM) &&
+    Math.hypot(x, y) + robot.tipRadiusM + CLEARANCE_M < arena.radiusM
+  );
 }
 
 /** Moves a tip's centre inwards, if it would press on the barrier. */

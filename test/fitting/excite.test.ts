@@ -5,13 +5,14 @@ import { expect, onTestFinished, test } from "vitest";
 import { clearances } from "../../src/fitting/clearance.js";
 import { excitation, SWEEPS } from "../../src/fitting/excitation.js";
 import { excite } from "../../src/fitting/excite.js";
-import { CUBE_WIDTH_M } from "../../src/robot/geometry.js";
+import { CUBE } from "../../src/robot/objects.js";
+import { sceneFor } from "../../src/robot/scene.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { nine } from "../support/envs.js";
 import { EMPTY_SCENE, proScene } from "../support/scenes.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile, sharedServer, trifinger } from "../support/server.js";
 
-const RANGES = nine(0).map((_, j) => SWEEPS[j % 3]);
+const RANGES = nine(0).map((_, j) => SWEEPS.pro[j % 3]);
 const poses = (rangeOf) =>
   fc.tuple(...RANGES.map((range, j) => fc.integer({ min: 0, max: 8 }).map((i) => rangeOf(range, i / 8, j))));
 
@@ -44,13 +45,30 @@ test("any angles within the sweeps keep the fingers 3 cm from a cube, the barrie
     clearances(EMPTY_SCENE, pose),
   );
   const least = (key) => Math.min(...fingers.map((finger) => finger[key]));
-  expect(least("tableM")).toBeGreaterThan(CUBE_WIDTH_M + 0.03);
+  expect(least("tableM")).toBeGreaterThan(CUBE.sizeM[2] + 0.03);
   expect(least("barrierM")).toBeGreaterThan(0.03);
   expect(least("otherFingersM")).toBeGreaterThan(0.03);
 });
 
+test.each([0.23, 0.283, 0.35])(
+  "so do the Edu's, by less, with its joints %f m above the table",
+  (baseHeightM) => {
+    const scene = sceneFor({ robotModel: "edu", baseHeightM }, "none");
+    const within = poses((_, share, j) => {
+      const { lowRad, highRad } = SWEEPS.edu[j % 3];
+      return lowRad + share * (highRad - lowRad);
+    });
+    const fingers = fc.sample(within, { seed: 1, numRuns: 500 }).flatMap((pose) => clearances(scene, pose));
+    const least = (key) => Math.min(...fingers.map((finger) => finger[key]));
+    expect(least("tableM") - (baseHeightM - 0.23)).toBeGreaterThan(CUBE.sizeM[2] + 0.003);
+    // Its upper links end this near to the wall, and to each other, in any pose.
+    expect(least("barrierM")).toBeGreaterThan(0.015);
+    expect(least("otherFingersM")).toBeGreaterThan(0.025);
+  },
+);
+
 test("the motion rises from the start, stays within the sweeps, has no jump, and ends at rest", () => {
-  const path = [...excitation(INITIAL, 20, 0.001)];
+  const path = [...excitation(SWEEPS.pro, INITIAL, 20, 0.001)];
   expect(path[0]).toEqual(INITIAL);
   const heightsM = path
     .filter((_, t) => t < 1500 && t % 50 === 0)
@@ -86,6 +104,8 @@ test("Ctrl-C drops the queued motion, and the robot is left with no error", asyn
 test.each([
   [{ jointCount: 3 }, "this rig has 3 joint(s), not 9"],
   [{ softLowerRad: nine(-2) }, "the soft limits of finger0_lower leave out some of -2.5 to -2.05 rad"],
+  [{ baseHeightM: 0.25 }, "with a base_height_m of 0.25 its fingers would hit a cube"],
+  [{ robotModel: "other" }, "excite needs the robot's geometry"],
   [{ initialPositionRad: nine(0) }, "from this initial_position_rad its fingers would collide"],
 ])("another rig is refused before anything moves: %j", async (change, message) => {
   const robot = await connect(server);

@@ -1,5 +1,7 @@
 /** What tells one kind of TriFinger from another. Kinematics, physics and drawing all read this. Plain data. */
 
+import type { ModelName } from "../config.js";
+
 export type Vector3 = readonly [number, number, number];
 
 /** All points within `radiusM` of a line segment. A sphere if the two ends are the same. */
@@ -32,7 +34,7 @@ export interface Link {
 }
 
 export interface RobotModel {
-  readonly name: string;
+  readonly name: ModelName;
   /** What people call it. */
   readonly title: string;
   /** Where all three fingers start. The table is z = 0. */

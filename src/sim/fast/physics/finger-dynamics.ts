@@ -2,8 +2,8 @@
 
 import { add, mul, type Real, sub } from "../../../compute/real.js";
 import { type Axes, cross, plus, scale, UNTURNED, type Vector, ZERO } from "../../../compute/vector.js";
-import { FINGER_LINKS } from "../../../robot/geometry.js";
-import { GRAVITY_M_S2, INERTIALS } from "../../masses.js";
+import type { RobotModel } from "../../../robot/models/model.js";
+import { GRAVITY_M_S2 } from "../../../robot/physics.js";
 
 /** A joint, and all that it carries up to the next. Moments are about the joint. */
 export interface Segment {
@@ -14,34 +14,35 @@ export interface Segment {
   readonly inertia: Axes;
 }
 
-export const SEGMENTS: readonly Segment[] = FINGER_LINKS.flatMap(({ name, originM, axis }, j) => {
-  if (!axis) return [];
-  const next = FINGER_LINKS[j + 1];
-  const parts = [
-    { ...INERTIALS[name], offsetM: ZERO },
-    ...(next.axis ? [] : [{ ...INERTIALS[next.name], offsetM: next.originM }]),
-  ].map(({ massKg, centerM, offsetM, inertia: [xx, yy, zz, xy, xz, yz] }) => {
-    const center = plus(centerM, offsetM);
-    const own = [
-      [xx, xy, xz],
-      [xy, yy, yz],
-      [xz, yz, zz],
-    ];
-    const inertia = shifted(
-      own.map((column) => scale(column, 1e-6)),
-      massKg,
-      center,
-    );
-    return { massKg, firstMoment: scale(center, massKg), inertia };
+export const segmentsOf = ({ links }: RobotModel): readonly Segment[] =>
+  links.flatMap(({ inertial, originM, axis }, j) => {
+    if (!axis) return [];
+    const next = links[j + 1];
+    const parts = [
+      { ...inertial, offsetM: ZERO },
+      ...(next.axis ? [] : [{ ...next.inertial, offsetM: next.originM }]),
+    ].map(({ massKg, centerM, offsetM, inertia: [xx, yy, zz, xy, xz, yz] }) => {
+      const center = plus(centerM, offsetM);
+      const own = [
+        [xx, xy, xz],
+        [xy, yy, yz],
+        [xz, yz, zz],
+      ];
+      const inertia = shifted(
+        own.map((column) => scale(column, 1e-6)),
+        massKg,
+        center,
+      );
+      return { massKg, firstMoment: scale(center, massKg), inertia };
+    });
+    return {
+      originM,
+      axis,
+      massKg: add(...parts.map((part) => part.massKg)),
+      firstMoment: plus(...parts.map((part) => part.firstMoment)),
+      inertia: UNTURNED.map((_, i) => plus(...parts.map((part) => part.inertia[i]))),
+    };
   });
-  return {
-    originM,
-    axis,
-    massKg: add(...parts.map((part) => part.massKg)),
-    firstMoment: plus(...parts.map((part) => part.firstMoment)),
-    inertia: UNTURNED.map((_, i) => plus(...parts.map((part) => part.inertia[i]))),
-  };
-});
 
 /** An angle's cosine and sine. */
 export type Turn = readonly [Real, Real];
@@ -53,15 +54,6 @@ export interface Dynamics {
   readonly bias: Vector;
 }
 
-const [UPPER, MIDDLE_ALONE, LOWER] = SEGMENTS;
-/** The middle link, with the lower link's mass at the joint between them. */
-const MIDDLE: Segment = {
-  ...MIDDLE_ALONE,
-  massKg: add(MIDDLE_ALONE.massKg, LOWER.massKg),
-  firstMoment: plus(MIDDLE_ALONE.firstMoment, scale(LOWER.originM, LOWER.massKg)),
-  inertia: shifted(MIDDLE_ALONE.inertia, LOWER.massKg, LOWER.originM),
-};
-
 /**
  * Lagrange's equations, in the upper link's frame. That link turns about y by q. The middle and lower links both turn
  * about x, by the angles a and b from the upper link, so their kinetic energy is
@@ -70,7 +62,18 @@ const MIDDLE: Segment = {
  *
  * with Ma and Mb constant. A name that ends in "ByA" or "ByB" is a derivative by that angle.
  */
-export function fingerDynamics(turns: readonly Turn[], velocity: Vector): Dynamics {
+export function fingerDynamics(
+  [UPPER, MIDDLE_ALONE, LOWER]: readonly Segment[],
+  turns: readonly Turn[],
+  velocity: Vector,
+): Dynamics {
+  // The middle link, with the lower link's mass at the joint between them.
+  const MIDDLE: Segment = {
+    ...MIDDLE_ALONE,
+    massKg: add(MIDDLE_ALONE.massKg, LOWER.massKg),
+    firstMoment: plus(MIDDLE_ALONE.firstMoment, scale(LOWER.originM, LOWER.massKg)),
+    inertia: shifted(MIDDLE_ALONE.inertia, LOWER.massKg, LOWER.originM),
+  };
   const [[cos, sin], a, [lowerCos, lowerSin]] = turns;
   const b: Turn = [
     sub(mul(a[0], lowerCos), mul(a[1], lowerSin)),

@@ -23,9 +23,10 @@ import {
   TIP_RADIUS_M,
   TIP_SENSOR_RADIUS_M,
 } from "../../../robot/geometry.js";
+import { PRO } from "../../../robot/models/pro.js";
 import type { Body } from "./contact.js";
 import { driveJoint, stretchBelt } from "./drive.js";
-import { cosAndSin, fingerDynamics, SEGMENTS } from "./finger-dynamics.js";
+import { cosAndSin, fingerDynamics, segmentsOf } from "./finger-dynamics.js";
 import { flush, type Memory } from "./memory.js";
 import type { Limb, Sphere } from "./shapes.js";
 
@@ -42,6 +43,8 @@ export interface Finger {
 const CREEP_RAD_S = 0.01;
 const END_STOP_NM_PER_RAD = 1000;
 const END_STOP_NM_S_PER_RAD = 2;
+
+const SEGMENTS = segmentsOf(PRO);
 
 /** A link's outline in its own frame: the hull of its capsules. */
 const OUTLINES: readonly Limb[] = SEGMENTS.map((_, j) => {
@@ -109,7 +112,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
   function move(): void {
     const driveInertias = velocity.map((v, j) => driveJoint(memory, 3 * f + j, v, periodS));
     const linkMass = memory.linkMass[0].get();
-    const links = fingerDynamics(turns, velocity);
+    const links = fingerDynamics(SEGMENTS, turns, velocity);
     const mass = links.mass.map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
     const torques = links.bias.map((bias, j) => {
       const get = (cells: readonly Cell[]): Real => own(cells)[j].get();
