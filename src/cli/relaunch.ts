@@ -15,6 +15,8 @@ export async function relaunch(flags: readonly string[]): Promise<never> {
   execve?.(process.execPath, [process.execPath, ...nodeArguments], process.env);
 
   const child = spawn(process.execPath, nodeArguments, {
+    // Or a terminal's Ctrl-C would reach it twice, and a second one cuts the torque.
+    detached: true,
     stdio: ["inherit", "inherit", "inherit", "ipc"],
     env: { ...process.env, [RELAUNCHED]: "1" },
   });

@@ -79,7 +79,11 @@ export function serveCommand(): Command {
       ...(paths ?? []),
       path,
     ])
-    .option("--workers <count>", "threads for environments' worlds (default: one per core)", parseCount)
+    .option(
+      "--workers <count>",
+      "threads for environments' worlds (default: one per core, if ulimit -v allows)",
+      parseCount,
+    )
     .option("--record <file>", "record every step to a new MCAP file")
     .option("--record-images", "record the cameras' images too, which triples the file's size")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
