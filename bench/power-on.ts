@@ -1,4 +1,4 @@
-/** Starts the emulated TriFingerPro from seeded poses, and holds the zero that it serves against the true one. */
+/** Starts each emulated model from seeded poses, and holds the zero that it serves against the true one. */
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plus } from "pure-rand/generator/xoroshiro128plus";
 import { Backend } from "../src/backend/backend.js";
@@ -7,9 +7,10 @@ import { StepRecord } from "../src/backend/step-record.js";
 import { createMechanism, EmulatedCanDriver } from "../src/can/emulator/emulated-driver.js";
 import { powerOnPoseRad } from "../src/can/emulator/mechanism.js";
 import type { RobotConfig } from "../src/robot/config.js";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M, END_STOPS_RAD } from "../src/robot/geometry.js";
+import { DEFAULT_CONFIGS } from "../src/robot/default-configs.js";
 import { createObservation, JOINTS_PER_FINGER } from "../src/robot/observation.js";
 import type { PlainPose } from "../src/robot/pose.js";
+import { type Scene, sceneFor } from "../src/robot/scene.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { pluginContext } from "../src/sim/plugin.js";
 import type { Simulator } from "../src/sim/simulator.js";
@@ -17,12 +18,15 @@ import { atLeast, atMost, type Figure } from "./support.js";
 
 const ZERO_TOLERANCE_RAD = 0.02;
 const FIRST_SEED = 10_000;
-const TRIALS = { random: 200, rest: 50 };
+const TRIALS = { random: 100, initial: 25, rest: 25 };
 /** Gravity gives a joint less than this in one step. A finger that starts inside something gets more. */
 const FREE_FALL_RAD_S = 0.15;
 const STILL_RAD_S = 0.1;
 
-/** `random` is within the soft limits for an even seed, as after a fault, and within the end stops for an odd one. */
+/**
+ * `random` is within the soft limits for an even seed, as after a fault, and within the end stops for an odd one.
+ * `initial` is where a robot with no shutdown trajectory drops its fingers from.
+ */
 export type Start = keyof typeof TRIALS;
 
 export interface Outcome {
@@ -71,12 +75,14 @@ function drawWorld(
   generator.jump();
   const uniform: Uniform = (low, high) => low + (high - low) * uniformFloat64(generator);
   const { softLowerRad, softUpperRad } = config.limits;
+  const scene = sceneFor(config, "cube");
   const drawAngle = (_: number, j: number): number => {
-    const stopRad = END_STOPS_RAD[j % JOINTS_PER_FINGER];
+    const stopRad = scene.robot.endStopsRad[j % JOINTS_PER_FINGER];
     return seed % 2 === 0 ? uniform(softLowerRad[j], softUpperRad[j]) : uniform(-stopRad, stopRad);
   };
-  const cube = drawCube(uniform);
+  const cube = drawCube(scene, uniform);
   if (start === "rest") return [powerOnPoseRad(config), cube];
+  if (start === "initial") return [config.initialPositionRad, cube];
 
   const measured = createObservation(config.jointCount);
   for (;;) {
@@ -88,37 +94,42 @@ function drawWorld(
   }
 }
 
-function drawCube(uniform: Uniform): PlainPose {
-  const radiusM = (ARENA_RADIUS_M - CUBE_WIDTH_M / Math.SQRT2) * Math.sqrt(uniform(0, 1));
+function drawCube({ arena, objects }: Scene, uniform: Uniform): PlainPose {
+  const [widthM] = objects[0].sizeM;
+  const radiusM = (arena.radiusM - widthM / Math.SQRT2) * Math.sqrt(uniform(0, 1));
   const [bearing, yaw] = [uniform(0, 2 * Math.PI), uniform(0, 2 * Math.PI)];
   return {
-    position: [radiusM * Math.cos(bearing), radiusM * Math.sin(bearing), CUBE_WIDTH_M / 2],
+    position: [radiusM * Math.cos(bearing), radiusM * Math.sin(bearing), widthM / 2],
     orientation: [0, 0, Math.sin(yaw / 2), Math.cos(yaw / 2)],
   };
 }
 
 export async function powerOnSweep(): Promise<Figure[]> {
   const figures: Figure[] = [];
-  for (const start of ["random", "rest"] as const) {
-    const count = TRIALS[start];
-    const errorsRad: number[] = [];
-    for (let trial = 0; trial < count; trial++) {
-      const { refusal, zeroErrorRad } = await powerOn(start, FIRST_SEED + trial);
-      if (refusal === undefined) errorsRad.push(zeroErrorRad);
-    }
-    const worstRad = Math.max(0, ...errorsRad);
-    figures.push(
-      {
-        name: `${start} pose: served`,
-        value: `${errorsRad.length} of ${count}`,
-        target: start === "rest" ? atLeast(errorsRad.length, count, "all") : undefined,
-      },
-      {
-        name: `${start} pose: worst zero served`,
-        value: `${worstRad.toFixed(4)} rad`,
-        target: atMost(worstRad, ZERO_TOLERANCE_RAD, `${ZERO_TOLERANCE_RAD} rad`),
-      },
-    );
+  for (const config of Object.values(DEFAULT_CONFIGS)) {
+    for (const start of ["random", "initial", "rest"] as const) figures.push(...(await sweep(config, start)));
   }
   return figures;
+}
+
+async function sweep(config: RobotConfig, start: Start): Promise<Figure[]> {
+  const count = TRIALS[start];
+  const errorsRad: number[] = [];
+  for (let trial = 0; trial < count; trial++) {
+    const { refusal, zeroErrorRad } = await powerOn(start, FIRST_SEED + trial, config);
+    if (refusal === undefined) errorsRad.push(zeroErrorRad);
+  }
+  const worstRad = Math.max(0, ...errorsRad);
+  return [
+    {
+      name: `${config.robotModel}, ${start} pose: served`,
+      value: `${errorsRad.length} of ${count}`,
+      target: start === "rest" ? atLeast(errorsRad.length, count, "all") : undefined,
+    },
+    {
+      name: `${config.robotModel}, ${start} pose: worst zero served`,
+      value: `${worstRad.toFixed(4)} rad`,
+      target: atMost(worstRad, ZERO_TOLERANCE_RAD, `${ZERO_TOLERANCE_RAD} rad`),
+    },
+  ];
 }

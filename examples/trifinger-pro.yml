@@ -1,5 +1,6 @@
 # A TriFingerPro, ready to serve once can_ports is right. docs/hardware.md takes it from here to a running policy, and
 # docs/configuration.md explains each key. Lists have the upper, middle and lower joint of each finger in turn.
+robot_model: pro
 can_ports: [can0, can1, can2, can3, can4, can5]
 max_current_A: 2.2
 

@@ -10,7 +10,7 @@ import type { Report } from "../robot/status.js";
 import type { CanBus } from "./bus.js";
 import { CanRobot } from "./can-robot.js";
 import { loadEndStops } from "./end-stops.js";
-import { checkInitialPosition, home } from "./homing.js";
+import { checkInitialPosition, findDoubtfulIndices, home } from "./homing.js";
 import { isUncalibrated, searchDirections } from "./homing-plan.js";
 import type { MotorBoard } from "./motor-board.js";
 import { approachHome, leaveHome, move, returnToStart, WEAK_MOTOR_ADVICE } from "./moves.js";
@@ -101,6 +101,8 @@ export class CanDriver implements Driver {
     const { travelRad, endStopsRad } = yield* home(joints, this.#config, (stage) => this.#progress(stage));
     this.#homingTravelRad = travelRad;
     this.#progress(`homed, after travelling ${travelRad.map((rad) => rad.toFixed(4)).join(", ")} rad`);
+    for (const message of findDoubtfulIndices(endStopsRad ?? [], this.#config))
+      this.#report({ level: "warn", code: "doubtful_index", message });
     return endStopsRad;
   }
 

@@ -16,6 +16,8 @@ export interface Homed {
 
 const INDEX_SEARCH_RAD_PER_STEP = 0.0003;
 const INDEX_SEARCH_REVS = 1.5;
+/** A belt stretches by up to 0.02 rad while its joint leans on the end stop. */
+export const LEAST_INDEX_GAP_RAD = 0.03;
 
 /** Finds home, and sets each joint's zero from it. */
 export function* home(
@@ -57,6 +59,21 @@ export function* home(
     travelRad: homeRad.map((angleRad, j) => angleRad - startRad[j]),
     endStopsRad: stopRad?.map((angleRad, j) => angleRad - zeroRad[j]),
   };
+}
+
+/** Names each joint whose index is so near its end stop that another start may find the next one instead. */
+export function findDoubtfulIndices(endStopsRad: readonly number[], config: RobotConfig): string[] {
+  const { homingMethod, homeOffsetRad } = config.hardware;
+  if (homingMethod !== "endstop_index") return [];
+  return endStopsRad.flatMap((stopRad, j) => {
+    const gapRad = Math.abs(stopRad + homeOffsetRad[j]);
+    const nearestRad = Math.min(gapRad, Math.abs(JOINT_RAD_PER_MOTOR_REV - gapRad));
+    if (nearestRad >= LEAST_INDEX_GAP_RAD) return [];
+    return (
+      `${describeJoint(j, config.jointCount)} has an encoder index ${nearestRad.toFixed(3)} rad from its end stop, so its zero ` +
+      `may be ${JOINT_RAD_PER_MOTOR_REV.toFixed(2)} rad off at any start; move its belt on by a few teeth, and calibrate again`
+    );
+  });
 }
 
 /** Throws if the move to the initial position could only force a joint against its end stop. */

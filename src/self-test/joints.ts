@@ -12,6 +12,8 @@ const MOST_SLIP_RAD = 0.02;
 /** Joints that were fitted to the real robots show up to about 0.05 N·m at this speed. */
 const MOST_FRICTION_NM = 0.07;
 
+const HOME_AGAIN = "calibrate again if it homes on an index, and restart the server";
+
 export async function checkEndStops({ robot, signal }: Motion): Promise<Finding[]> {
   const { shiftRad, slipRad } = await robot.testEndStops({ signal });
   if (shiftRad.length === 0) return [warning("not tested, because this robot did not home on end stops")];
@@ -19,12 +21,12 @@ export async function checkEndStops({ robot, signal }: Motion): Promise<Finding[
     ...judge(robot.info, shiftRad.map(Math.abs), MOST_SHIFT_RAD, {
       fine: (worst) => `every end stop is within ${worst} rad of where homing found it`,
       problem: (value) =>
-        `meets its end stop ${value} rad from where homing found it; clear its way, or if its belt has jumped, tighten that and restart the server`,
+        `meets its end stop ${value} rad from where homing found it; clear its way, or if its belt has jumped, tighten that, ${HOME_AGAIN}`,
     }),
     ...judge(robot.info, slipRad, MOST_SLIP_RAD, {
       fine: (worst) => `no joint slips by more than ${worst} rad under full torque`,
       problem: (value) =>
-        `slipped by ${value} rad under full torque; tighten its belts and pulleys, and restart the server`,
+        `slipped by ${value} rad under full torque; tighten its belts and pulleys, ${HOME_AGAIN}`,
     }),
   ];
 }

@@ -8,10 +8,10 @@ import {
   EmulatedCanDriver,
 } from "../../src/can/emulator/emulated-driver.js";
 import { runFaultCommand } from "../../src/can/emulator/fault-commands.js";
-import { endStopsRad } from "../../src/can/emulator/mechanism.js";
+import { endStopsRad, isWeightless } from "../../src/can/emulator/mechanism.js";
 import { minimumJerk } from "../../src/can/moves.js";
 import { loadRobotConfig } from "../../src/cli/read-file.js";
-import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
+import { DEFAULT_CONFIGS } from "../../src/robot/default-configs.js";
 import { conformanceChecks } from "../../src/sim/index.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { pluginContext } from "../../src/sim/plugin.js";
@@ -246,11 +246,46 @@ describe("a joint that a cable pulls off its end stop", () => {
   });
 });
 
-test("the TriFingerPro's example has the built-in robot's hardware and limits", () => {
-  const { hardware, limits } = loadRobotConfig("examples/trifinger-pro.yml");
-  expect(hardware).toEqual(TRIFINGER_PRO.hardware);
-  expect(limits).toEqual({ ...TRIFINGER_PRO.limits, maxTorqueNm: expect.closeTo(0.396, 9) });
-});
+test.each([
+  [0, false],
+  [335, true],
+  [365, true],
+])(
+  "an index that a belt has shifted by %i mrad towards its end stop gets a warning: %s",
+  async (shift, warned) => {
+    const config = rigConfig(1, { hardware: { homingMethod: "endstop_index", homeOffsetRad: [2.361] } });
+    const { rig, reports } = await harmed(config, `jump 0 ${shift}`);
+    await rig.ready();
+    expect(reports.some(({ code }) => code === "doubtful_index")).toBe(warned);
+  },
+);
+
+test.each([
+  ["pro", DEFAULT_CONFIGS.pro.hardware.homeOffsetRad],
+  ["edu", Array(9).fill(0)],
+])(
+  "the example of the %s is the built-in one, with offsets only if they hold for all",
+  (model, homeOffsetRad) => {
+    const { hardware, limits, ...rest } = DEFAULT_CONFIGS[model];
+    expect(loadRobotConfig(`examples/trifinger-${model}.yml`)).toEqual({
+      ...rest,
+      hardware: { ...hardware, homeOffsetRad },
+      limits: { ...limits, maxTorqueNm: expect.closeTo(limits.maxTorqueNm, 9) },
+    });
+  },
+);
+
+referenceTest(
+  "trifingeredu.yml homes with an Edu's weight, from where its fingers drop onto the cube",
+  async () => {
+    const config = loadRobotConfig(referencePath("robot-configs/trifingeredu.yml"));
+    expect([config.robotModel, isWeightless(config)]).toEqual(["edu", false]);
+    expect(await powerOn("initial", 0, config)).toMatchObject({
+      refusal: undefined,
+      zeroErrorRad: expect.closeTo(0, 3),
+    });
+  },
+);
 
 test("three fingers that home the other way start, on links that touch nothing", async () => {
   const each = (...finger) => [...finger, ...finger, ...finger];

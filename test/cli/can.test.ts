@@ -79,6 +79,13 @@ const STRAIGHT_DOWN = PRO.replace("endstop_release", "endstop_index").replace(
 
 test.each([
   ["a TriFingerPro", PRO, [-2.136, -2.442, 2.71], [0, 0.9, -1.7]],
+  // Its indices are 0.349 rad from the model's end stops.
+  [
+    "a TriFingerEdu",
+    readFileSync("examples/trifinger-edu.yml", "utf8"),
+    [-1.551, -1.281, 2.951],
+    [0, 0.9, -1.7],
+  ],
   // Its indices are 0.349 rad from the end stops, and a TriFingerPro's table would be in its way.
   ["a robot that starts straight down", STRAIGHT_DOWN, [-1.787, -2.093, 2.361], [0, 0, 0]],
 ])("%s goes from zero offsets through calibrate to serve", async (_name, content, trueOffsets, initial) => {

@@ -41,19 +41,22 @@ async function selfTest({ address }, ...flags) {
 
 const matching = (...patterns) => patterns.map((pattern) => expect.stringMatching(pattern));
 
-test("a healthy robot with the real ones' friction and belts passes every check, and can run afterwards", async () => {
-  const worn = physics(
-    `joint_friction_nm: [${Array(9).fill(0.026)}]\njoint_damping_nm_s: [${Array(9).fill(0.027)}]`,
-  );
-  const server = await harmed([], ...worn);
-  const { code, stdout } = await selfTest(server);
-  expect(stdout.match(/^\S+$/gm)).toEqual(CHECKS);
-  expect(stdout).not.toMatch(/warning|PROBLEM/);
-  expect(code).toBe(0);
-  const robot = await connect(server);
-  const { position } = await robot.getObservation(await robot.appendDesiredAction({}));
-  expect(position).toEqual(INITIAL.map((rad) => expect.closeTo(rad, 1)));
-});
+test.each(["pro", "edu"])(
+  "a healthy %s with real friction and belts passes every check, and runs afterwards",
+  async (model) => {
+    const worn = physics(
+      `robot_model: ${model}\njoint_friction_nm: [${Array(9).fill(0.026)}]\njoint_damping_nm_s: [${Array(9).fill(0.027)}]`,
+    );
+    const server = await harmed([], "--robot", model, ...worn);
+    const { code, stdout } = await selfTest(server);
+    expect(stdout.match(/^\S+$/gm)).toEqual(CHECKS);
+    expect(stdout).not.toMatch(/warning|PROBLEM/);
+    expect(code).toBe(0);
+    const robot = await connect(server);
+    const { position } = await robot.getObservation(await robot.appendDesiredAction({}));
+    expect(position).toEqual(INITIAL.map((rad) => expect.closeTo(rad, 1)));
+  },
+);
 
 test("a belt that has jumped and a pulley that slips are told apart, and nothing else moves", async () => {
   const server = await harmed(["jump 4 -120", "loose 8 380"]);

@@ -5,13 +5,12 @@ import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
 import { tipPositions } from "../../robot/kinematics.js";
 import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../../robot/observation.js";
 import { hasGeometry, modelNameOf, robotFor } from "../../robot/scene.js";
+import { LEAST_INDEX_GAP_RAD } from "../homing.js";
 import { homesOnEndStops, isUncalibrated, searchDirections } from "../homing-plan.js";
 import { JOINT_RAD_PER_MOTOR_REV } from "../wiring.js";
 
 /** An index lies this far from the end stop, or from the power-on pose: half way to the next one. */
 const INDEX_GAP_RAD = JOINT_RAD_PER_MOTOR_REV / 2;
-/** An index any nearer to the end stop might be passed while the joint leans on that. */
-const LEAST_GAP_RAD = 0.03;
 
 /** What the machine is built from. One of no known model borrows the TriFingerPro's parts. */
 export const modelOf = (config: RobotConfig): RobotConfig => DEFAULT_CONFIGS[modelNameOf(config) ?? "pro"];
@@ -82,7 +81,7 @@ function searchStartRad(config: RobotConfig): number[] {
     const gapRad = modelStopRad(j, config) - sides[j] * angle;
     const fits =
       config.hardware.homingMethod === "endstop_index" &&
-      Math.abs(gapRad - INDEX_GAP_RAD) < INDEX_GAP_RAD - LEAST_GAP_RAD;
+      Math.abs(gapRad - INDEX_GAP_RAD) < INDEX_GAP_RAD - LEAST_INDEX_GAP_RAD;
     return angle + sides[j] * (fits ? gapRad : indexGapRad(config));
   });
 }
