@@ -9,8 +9,8 @@ const LIMITS_FILE = "/proc/self/limits";
 
 /** From `VmSize` on Node 20, 22 and 24. A thread of worlds takes 0.6 GiB, and its MuJoCo up to 2 GiB. */
 const THREAD_GIB = 2.7;
-/** For a server's other threads, its own simulator, and the heaps' growth. */
-const SERVER_GIB = 7;
+/** For a server's other threads, its own simulator, the 4 GiB more that Node 22 takes, and the heaps' growth. */
+const SERVER_GIB = 9;
 
 /** Infinite if there is none. Only Linux enforces one. */
 function limitGib(): number {
