@@ -2,6 +2,7 @@ import contextlib
 import os
 import socket
 import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,3 +64,8 @@ def reference(name):
     if not (folder := os.environ.get("TRIFINGER_REFERENCE_DIR")):
         pytest.skip("TRIFINGER_REFERENCE_DIR is not set")
     return Path(folder, name)
+
+
+def run_module(name, *arguments, **options):
+    command = [sys.executable, "-m", name, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=3 * PATIENCE_S, **options)

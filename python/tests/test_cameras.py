@@ -1,13 +1,12 @@
 import pickle
-import subprocess
-import sys
 
 import cv2
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
 from numpy.testing import assert_allclose, assert_array_equal
-from support import DICE, HOLD, MOVE_CUBE, PATIENCE_S, REACH, reference, serve
+from photographs import bayer
+from support import DICE, HOLD, MOVE_CUBE, REACH, reference, run_module, serve
 
 from trifinger_rpc import (
     CameraError,
@@ -29,8 +28,7 @@ def project(camera, points):
 
 
 def publish(*arguments):
-    command = [sys.executable, "-m", "trifinger_rpc.publish", *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S)
+    return run_module("trifinger_rpc.publish", *arguments)
 
 
 def test_convert_image_agrees_with_opencv():
@@ -126,6 +124,24 @@ def test_published_frames_take_over_and_change_no_past_step(tmp_path):
         with pytest.raises(CameraError, match="the cameras have stalled"):
             robot.get_camera_observation(t)
         assert robot.get_step(t).camera_observation is None
+
+
+def test_raw_images_of_540_px_are_halved_by_upstreams_steps():
+    raw = np.random.default_rng(0).integers(0, 256, (3, 540, 540), np.uint8)
+    with serve("--mode", "lockstep") as server, server.connect() as robot, CameraPublisher(server.address) as publisher:
+        robot.append_desired_action(HOLD)
+        publisher.publish(raw)
+        frame = robot.get_camera_observation(robot.append_desired_actions([HOLD] * 2)[-1])
+        for image, camera in zip(raw, frame.cameras, strict=True):
+            smooth = cv2.medianBlur(cv2.cvtColor(image, cv2.COLOR_BayerBG2BGR), 3)
+            assert_array_equal(camera.image, bayer(cv2.resize(smooth, None, fx=0.5, fy=0.5)))
+
+
+def test_a_picture_of_720_px_is_cut_where_upstreams_calibrations_cut_it(tmp_path):
+    wide = np.random.default_rng(0).integers(0, 256, (540, 720, 3), np.uint8)
+    cv2.imwrite(str(tmp_path / "wide.png"), wide)
+    assert publish(tmp_path / "wide.png", "--stills", tmp_path).returncode == 0
+    assert_array_equal(cv2.imread(str(tmp_path / "camera180.png")), wide[:, 88:628])
 
 
 def test_a_source_that_cannot_be_opened_is_named(tmp_path):

@@ -33,7 +33,41 @@ test("a folder's one set is read, whatever else is there", () => {
   expect(JSON.stringify(loadCameraRig(folder).rig)).toBe(JSON.stringify(DEFAULT_RIG));
 });
 
+test.each(["camera_calib_*.yml", "Cam-*.YAML", "*.yml", "robot180_cam*.yml"])(
+  "files named %s are read",
+  (set) => {
+    const folder = folderWith([set], DEFAULT_RIG, ["60", "180", "300"]);
+    expect(JSON.stringify(loadCameraRig(folder).rig)).toBe(JSON.stringify(DEFAULT_RIG));
+  },
+);
+
+test("files with no number go by the camera that they name", () => {
+  const folder = folderWith(["*.yml"], DEFAULT_RIG, ["right", "front", "left"]);
+  writeFileSync(join(folder, "robot.yml"), "can_ports: [can0]");
+  writeFileSync(join(folder, "broken.yml"), "a: [");
+  expect(loadCameraRig(folder).paths.map((path) => basename(path))).toEqual([
+    "right.yml",
+    "front.yml",
+    "left.yml",
+  ]);
+});
+
+test("a set with the cameras' whole names is preferred", () => {
+  const folder = folderWith(["*.yml"]);
+  for (const number of [60, 180, 300]) writeFileSync(join(folder, `notes_${number}.yml`), "");
+  expect(basename(loadCameraRig(folder).paths[0])).toBe("camera60.yml");
+});
+
+test("a calibration serves both the cameras' 540 px images and the frames", () => {
+  const doubled = loadCameraRig(folderWith(["*.yml"]), { widthPx: 540, heightPx: 540 }).rig;
+  expect(doubled[0]).toMatchObject({ widthPx: 540, cameraMatrix: [588, 0, 269.5, 0, 588, 269.5, 0, 0, 1] });
+  expect(JSON.stringify(loadCameraRig(folderWith(["*.yml"], doubled)).rig)).toBe(JSON.stringify(DEFAULT_RIG));
+});
+
 test.each([
+  [() => folderWith(["calib_*.yml"], DEFAULT_RIG.slice(1), ["180", "300"]), "lacks calib_60.yml;"],
+  [() => folderWith(["*.yml"], DEFAULT_RIG, ["a", "b"]), "lacks a file with camera_name: camera300;"],
+  [() => folderWith(["*.yml", "old_*.yml"], DEFAULT_RIG, ["a", "b", "c"]), "of camera60 (a.yml, old_a.yml)"],
   [() => folderWith(["r1_*.yml", "r2_*.yml"]), "several calibrations (r1_camera*.yml, r2_camera*.yml)"],
   [() => folderWith(["r1_*.yml"], DEFAULT_RIG.slice(1)), "lacks r1_camera60.yml;"],
   [() => folderWith([]), "lacks camera60_cropped_and_downsampled.yml, camera180"],

@@ -9,8 +9,11 @@ from .errors import InvalidArgumentError
 
 Image = NDArray[np.uint8]
 
-CAMERA_COUNT = 3
+CAMERA_NAMES = ("camera60", "camera180", "camera300")
+CAMERA_COUNT = len(CAMERA_NAMES)
 IMAGE_SHAPE = (270, 270)
+SENSOR_SHAPE = (540, 540)
+"""What the robot's cameras capture, before it is halved."""
 
 _LUMA = np.array([299, 587, 114])  # ITU-R BT.601, in thousandths.
 
@@ -58,6 +61,27 @@ def mosaic(bgr: Image) -> Image:
     raw[::2, ::2] = bgr[::2, ::2, 2]
     raw[1::2, 1::2] = bgr[1::2, 1::2, 0]
     return raw
+
+
+def halve(image: Image) -> Image:
+    """From a raw or BGR image to a raw one of half the size, by the real robot's steps: a 3×3 median, then a mean."""
+    bgr = convert_image(image) if image.ndim == 2 else image
+    smooth = _median_3x3(bgr).astype(np.uint16)
+    rows = smooth[::2] + smooth[1::2]
+    return mosaic(((rows[:, ::2] + rows[:, 1::2] + 2) >> 2).astype(np.uint8))
+
+
+def _median_3x3(image: Image) -> Image:
+    """With each column of three sorted, it is the median of the highest low, middle middle and lowest high."""
+    padded = np.pad(image, ((1, 1), (1, 1), (0, 0)), mode="edge")
+    columns = _sorted(padded[:-2], padded[1:-1], padded[2:])
+    lows, middles, highs = (_sorted(rank[:, :-2], rank[:, 1:-1], rank[:, 2:]) for rank in columns)
+    return _sorted(lows[2], middles[1], highs[0])[1]
+
+
+def _sorted(a: Image, b: Image, c: Image) -> tuple[Image, Image, Image]:
+    low, high = np.minimum(a, b), np.maximum(a, b)
+    return np.minimum(low, c), np.maximum(low, np.minimum(high, c)), np.maximum(high, c)
 
 
 def decode_images(data: bytes) -> Image:

@@ -1,88 +1,60 @@
-"""Publishes what OpenCV can read, such as cameras or video files, as the robot's camera frames.
+"""Publishes the pictures of Basler cameras, other cameras or video files as the robot's camera frames.
 
-Each picture is cut to its central square, and scaled to 270×270. No object pose is published.
+Each picture is cut to a square, and scaled to 270×270. No object pose is published.
 """
 
 import argparse
 import contextlib
 import itertools
-import math
 import sys
 import time
-from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
-from .errors import CameraError, TriFingerError
-from .images import CAMERA_COUNT, IMAGE_SHAPE, Image
+from ._cameras.cameras import SOURCE_HELP, Cameras, add_basler_flags, open_cameras
+from ._cameras.pictures import save_picture
+from .errors import TriFingerError
+from .images import CAMERA_COUNT, CAMERA_NAMES, IMAGE_SHAPE
 from .publisher import CameraPublisher
-
-try:
-    import cv2
-except ImportError as missing:
-    sys.exit(f"error: this needs OpenCV; run pip install 'trifinger-rpc[opencv]' ({missing})")
 
 _CAMERA_RATE_HZ = 10.0
 
 
-class _Source:
-    def __init__(self, name: str) -> None:
-        self.name = name
-        self.is_file = Path(name).is_file()
-        self.capture = cv2.VideoCapture(int(name) if name.isdecimal() and not self.is_file else name)
-        if not self.capture.isOpened():
-            raise CameraError(f"{name} cannot be opened; give a camera's number, a device or a video file")
-
-    def grab(self, loop: bool) -> bool:
-        """Takes the next picture. False at the end of a file."""
-        if self.capture.grab():
-            return True
-        if not self.is_file:
-            raise CameraError(f"{self.name} gives no more pictures; check its cable")
-        return loop and self.capture.open(self.name) and self.capture.grab()
-
-    def retrieve(self) -> Image:
-        decoded, picture = self.capture.retrieve()
-        if not decoded:
-            raise CameraError(f"a picture from {self.name} cannot be decoded; check its format")
-        side = min(picture.shape[:2])
-        top, left = ((extent - side) // 2 for extent in picture.shape[:2])
-        square = picture[top : top + side, left : left + side]
-        return np.asarray(cv2.resize(square, IMAGE_SHAPE, interpolation=cv2.INTER_AREA))
-
-
-def _stream(sources: Sequence[_Source], publisher: CameraPublisher, rate_hz: float, loop: bool) -> int:
+def _stream(cameras: Cameras, publisher: CameraPublisher, rate_hz: float) -> int:
     """Returns how many frames it published."""
     # Devices keep their own time. Every picture is grabbed, or old ones would pile up in their buffers.
-    file_hz = sources[0].capture.get(cv2.CAP_PROP_FPS) if all(source.is_file for source in sources) else math.inf
-    period_s = 1 / (file_hz if file_hz > 0 else rate_hz)
+    file_rates_hz = [source.file_hz for source in cameras.sources]
+    period_s = 0 if None in file_rates_hz else 1 / (file_rates_hz[0] or rate_hz)
     start_s = time.monotonic()
     published, last_slot = 0, -1
     for index in itertools.count():
         time.sleep(max(0, start_s + index * period_s - time.monotonic()))
-        if not all(source.grab(loop) for source in sources):
+        if not cameras.grab():
             break
         timestamp = time.time()
         slot = round(rate_hz * (index * period_s if period_s else time.monotonic() - start_s))
         if slot > last_slot:
-            images = [source.retrieve() for source in sources]
-            publisher.publish(images * (CAMERA_COUNT // len(images)), timestamp=timestamp)
+            publisher.publish(cameras.retrieve(IMAGE_SHAPE[0]), timestamp=timestamp)
             published, last_slot = published + 1, slot
     return published
 
 
+def _save_stills(cameras: Cameras, folder: Path) -> None:
+    cameras.grab_settled()
+    for name, still in zip(CAMERA_NAMES, cameras.stills(), strict=True):
+        save_picture(folder / f"{name}.png", still)
+        print(f"wrote {folder / name}.png")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m trifinger_rpc.publish", description=__doc__)
-    parser.add_argument(
-        "sources",
-        nargs="+",
-        metavar="SOURCE",
-        help="a camera's number, a device or a file, for each of camera60, camera180 and camera300, or one for all",
-    )
+    parser.add_argument("sources", nargs="+", metavar="SOURCE", help=SOURCE_HELP)
     parser.add_argument("--address", help="the server (default: TRIFINGER_ADDRESS, else 127.0.0.1:50051)")
     parser.add_argument("--rate", type=float, default=_CAMERA_RATE_HZ, help="frames per second at most (default: 10)")
     parser.add_argument("--loop", action="store_true", help="start a file again at its end")
+    parser.add_argument(
+        "--stills", type=Path, metavar="FOLDER", help="only save camera60.png and its siblings there, with no server"
+    )
+    add_basler_flags(parser)
     arguments = parser.parse_args()
     if len(arguments.sources) not in (1, CAMERA_COUNT):
         parser.error(f"there are {len(arguments.sources)} sources; give {CAMERA_COUNT}, or 1 for all cameras")
@@ -92,11 +64,17 @@ def main() -> None:
         )
 
     try:
-        sources = [_Source(name) for name in arguments.sources]
-        with CameraPublisher(arguments.address) as publisher, contextlib.suppress(KeyboardInterrupt):
-            print(f"publishing to {publisher.address}; Ctrl-C stops", flush=True)
-            print(f"the video has ended after {_stream(sources, publisher, arguments.rate, arguments.loop)} frames")
-    except TriFingerError as error:
+        with (
+            contextlib.suppress(KeyboardInterrupt),
+            open_cameras(arguments.sources, arguments, loop=arguments.loop) as cameras,
+        ):
+            if arguments.stills is not None:
+                _save_stills(cameras, arguments.stills)
+                return
+            with CameraPublisher(arguments.address) as publisher:
+                print(f"publishing to {publisher.address}; Ctrl-C stops", flush=True)
+                print(f"the video has ended after {_stream(cameras, publisher, arguments.rate)} frames")
+    except (TriFingerError, OSError) as error:
         sys.exit(f"error: {error}")
 
 

@@ -16,7 +16,7 @@ from ._transport.credentials import Tls
 from ._transport.greeting import greet
 from .camera import ObjectPose
 from .errors import InvalidArgumentError
-from .images import CAMERA_COUNT, IMAGE_SHAPE, Image, mosaic
+from .images import CAMERA_COUNT, IMAGE_SHAPE, SENSOR_SHAPE, Image, halve, mosaic
 
 
 class _PublisherConnection(Connection):
@@ -53,7 +53,8 @@ class CameraPublisher:
         """Publishes a frame of images, a pose, or both.
 
         ``images`` are those of camera60, camera180 and camera300, in uint8: raw of shape (270, 270), or BGR of shape
-        (270, 270, 3). ``timestamp`` is the time of capture, as from ``time.time()``, and by default that of arrival.
+        (270, 270, 3). Images of 540×540 are halved, as on the real robot.
+        ``timestamp`` is the time of capture, as from ``time.time()``, and by default that of arrival.
         """
         request = camera_pb2.PublishFrameRequest(
             timestamp_ms=None if timestamp is None else 1000 * _as_number("timestamp", timestamp),
@@ -81,11 +82,14 @@ def _encode_images(images: Iterable[ArrayLike]) -> bytes:
 
 
 def _as_raw(name: str, image: Image) -> Image:
-    if image.dtype != np.uint8 or image.shape not in (IMAGE_SHAPE, (*IMAGE_SHAPE, 3)):
+    size, channels = image.shape[:2], image.shape[2:]
+    if image.dtype != np.uint8 or size not in (IMAGE_SHAPE, SENSOR_SHAPE) or channels not in ((), (3,)):
         raise InvalidArgumentError(
             f"{name} is {image.dtype} of shape {image.shape}; "
-            f"it must be uint8, raw of shape {IMAGE_SHAPE} or BGR of shape {(*IMAGE_SHAPE, 3)}"
+            f"it must be uint8, raw of shape {IMAGE_SHAPE} or {SENSOR_SHAPE}, or BGR with a third axis of 3"
         )
+    if size == SENSOR_SHAPE:
+        return halve(image)
     return image if image.ndim == 2 else mosaic(image)
 
 
