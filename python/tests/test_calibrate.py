@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import subprocess
 from types import SimpleNamespace
 
 import cv2
@@ -9,11 +10,12 @@ import pytest
 from numpy.testing import assert_allclose
 from photographs import HALF_CUBE_M, NAMES, PLACES_M, held_poses, pose, rig, write_views
 from PIL import Image
-from support import reference, run_module
+from support import ROOT, reference, run_module
 
 from trifinger_rpc import calibrate as command
 from trifinger_rpc._calibration.board import DICTIONARY, Board, Pattern
 from trifinger_rpc._calibration.capture import capture
+from trifinger_rpc._calibration.overlay import WALLS_M
 
 PRO = rig("pro")
 BLANK = np.full((540, 540, 3), 90, np.uint8)
@@ -117,6 +119,17 @@ def test_markers_are_where_opencv_draws_them(size, legacy):
     pattern = Pattern(size[0], starts_white=legacy and size[1] % 2 == 0)
     squares = [tuple(np.reshape(corners, (4, 3))[0, :2].astype(int)) for corners in board.getObjPoints()]
     assert [pattern.square_of(number) for number in range(len(squares))] == squares
+
+
+@pytest.mark.parametrize("robot", WALLS_M)
+def test_the_drawn_walls_are_the_servers(robot):
+    module = (ROOT / "dist/src/robot/scene.js").as_uri()
+    script = f"""
+        const {{ sceneFor }} = await import("{module}");
+        console.log(JSON.stringify(sceneFor({{ robotModel: "{robot}" }}, "none").arena.barrierProfile));
+    """
+    profile = json.loads(subprocess.check_output(["node", "--input-type=module", "-e", script]))
+    assert tuple((ring["radiusM"], ring["heightM"]) for ring in profile) == WALLS_M[robot]
 
 
 def one_pose(views):

@@ -54,7 +54,8 @@ def _calibrate(folder: Path, output: Path, board: Board | None, square_m: float,
         (output / file_name(camera.name)).write_bytes(text.encode())
     print(setup, *summaries, sep="\n")
     print(f"wrote {output / file_name('camera*')}" + (", but mind the warnings" if warnings else ""))
-    print(f"look at {output / 'camera*_arena.png'}: the magenta ring must lie where the table meets the wall")
+    print(f"look at {output / 'camera*_arena.png'}, which show the arena of --robot {robot}:")
+    print("the magenta ring must lie where the table meets the wall, and y must point along finger 0's upper link")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -1,5 +1,6 @@
 """Between the cameras' raw images and colour."""
 
+from functools import reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -75,8 +76,8 @@ def _median_3x3(image: Image) -> Image:
     """With each column of three sorted, it is the median of the highest low, middle middle and lowest high."""
     padded = np.pad(image, ((1, 1), (1, 1), (0, 0)), mode="edge")
     columns = _sorted(padded[:-2], padded[1:-1], padded[2:])
-    lows, middles, highs = (_sorted(rank[:, :-2], rank[:, 1:-1], rank[:, 2:]) for rank in columns)
-    return _sorted(lows[2], middles[1], highs[0])[1]
+    lows, middles, highs = ((rank[:, :-2], rank[:, 1:-1], rank[:, 2:]) for rank in columns)
+    return _sorted(reduce(np.maximum, lows), _sorted(*middles)[1], reduce(np.minimum, highs))[1]
 
 
 def _sorted(a: Image, b: Image, c: Image) -> tuple[Image, Image, Image]:

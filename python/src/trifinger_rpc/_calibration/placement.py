@@ -86,6 +86,7 @@ def _board_turn_rad(views: Sequence[View], placements: Sequence[Placement], warn
         followed = "cameras" if skew_deg > _UNALIGNED_DEG else "board"
         warn(
             f"{files}: judged by the cameras' places, the board lies {skew_deg:.0f}° askew, and the axes follow the "
-            f"{followed}; lay its edges along and across finger 0's upper link"
+            f"{followed}; lay its edges along and across finger 0's upper link, "
+            "and check that camera180 stands opposite that link"
         )
     return by_cameras_rad if skew_deg > _UNALIGNED_DEG else by_board_rad
