@@ -166,6 +166,11 @@ test("a world is running only while it is stepped, and a stop does not claim to 
   await robot.appendDesiredAction({});
   await textOf(page, runRow("controller")).toContain(`pid ${process.pid}`);
   await textOf(page, "#phase").toBe("Waiting");
+
+  await page.click("#stop");
+  await textOf(page, "#unstopped").toContain("private worlds are not");
+  await server.stop();
+  await textOf(page, "#unstopped").toBe("");
 });
 
 test("a refusal's banner stays as long as its cause, and no longer", async () => {

@@ -56,6 +56,12 @@ export class Controls {
     if (this.#feed.fresh && this.#isOver?.(server)) this.#say("");
   }
 
+  /** Takes down what only a server that answers can vouch for. */
+  forgetServer(): void {
+    setBanner("unstopped", "");
+    byId("welcome").hidden = true;
+  }
+
   async #stop(): Promise<void> {
     const overdue = setTimeout(() => {
       this.#say(`The emergency stop is not confirmed yet. ${USE_HARDWARE_STOP}`);

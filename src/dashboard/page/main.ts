@@ -11,7 +11,7 @@ import { WorldChoice } from "./world-choice.js";
 import { WorldList } from "./world-list.js";
 
 const choice: WorldChoice = new WorldChoice(() => feed.reconnect());
-const feed = new Feed(() => choice.world, receive, showLatestRun);
+const feed = new Feed(() => choice.world, receive, onFreshOrStale);
 const controls = new Controls(feed);
 const plots = new Plots();
 const view = new ArenaView();
@@ -53,8 +53,15 @@ function show(frame: Frame): void {
   cameras.show(frame.now);
 }
 
+function onFreshOrStale(): void {
+  if (!feed.fresh) {
+    player.pause();
+    controls.forgetServer();
+  }
+  showLatestRun();
+}
+
 function showLatestRun(): void {
-  if (!feed.fresh && player.playing) player.pause();
   if (setup && latest) showRun(latest, setup);
   showPhase(feed.fresh ? latest?.state : undefined, setup?.live ? undefined : player.playing);
 }
