@@ -1,36 +1,16 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
-import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
 import { outlineOf } from "../../src/camera/cube-faces.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
 import { TriFingerPlatformFrontend } from "../../src/client/index.js";
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { CUBE } from "../../src/robot/objects.js";
-import { DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
+import { bluePixels, DASHBOARD, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
 import { vector } from "../support/envs.js";
-import { CLI, connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
+import { connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
 import { ONE_JOINT_RIG } from "../support/user-files.js";
 
 const open = sharedBrowser();
 const LIGHT = ["--mode", "lockstep", "--driver", "examples/plugin.js"];
-
-/** How many of a 2D canvas's pixels are mostly blue, as a plot's line and the cube's top are. */
-const bluePixels = (page, selector) =>
-  page
-    .locator(selector)
-    .first()
-    .evaluate((canvas) => {
-      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-      return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 80).length;
-    });
-
-async function view(file, options) {
-  const viewer = spawn(process.execPath, [CLI, "log", "view", file]);
-  onTestFinished(() => viewer.kill("SIGKILL"));
-  const [line] = await once(createInterface(viewer.stdout), "line");
-  return { viewer, page: await open(/^dashboard on (\S+)$/.exec(line)[1], options) };
-}
 
 test("the page follows the demo, and its emergency stop ends the run with zero torque", async () => {
   const server = await ownServer(...DASHBOARD);
@@ -207,85 +187,6 @@ test("a refusal's banner stays as long as its cause, and no longer", async () =>
   await server.stop();
   await textOf(page, "#phase").toBe("No data");
   expect(await page.title()).toBe("No data · TriFinger");
-});
-
-test("log view scrubs and plays through a recording's runs", async () => {
-  const file = scratchFile("runs.mcap");
-  const server = await ownServer(...LIGHT, "--record", file, "--record-images");
-  const robot = await connect(server);
-  // Raw images in which only the blue pixels are lit.
-  const images = Buffer.alloc(3 * 270 * 270).map((_, i) => (i % 2 && Math.floor(i / 270) % 2 ? 255 : 0));
-  await robot.connection.call(CameraServiceService.publishFrame, { images });
-  await robot.appendDesiredActions(Array(500).fill({ position: INITIAL.with(0, 0.5) }));
-  const upper = (await robot.getRobotObservation(400)).position[0];
-  await robot.endRun();
-  await robot.appendDesiredActions(Array(200).fill({}));
-  await robot.emergencyStop("enough");
-  await server.stop();
-
-  const { viewer, page } = await view(file);
-  await textOf(page, runRow("step")).toBe("0");
-  expect(await page.isHidden("#stop")).toBe(true);
-  await page.fill("#scrubber", "400");
-  await textOf(page, runRow("step")).toBe("400");
-  await expect
-    .poll(async () => Number(await page.textContent(".chart output")), PATIENCE)
-    .toBeCloseTo(upper, 2);
-  await expect.poll(() => bluePixels(page, ".chart canvas"), PATIENCE).toBeGreaterThan(3);
-  await expect.poll(() => bluePixels(page, "#cameras canvas"), PATIENCE).toBe(270 * 270);
-  await textOf(page, "#phase").toBe("Paused");
-  const whilePlaying = await page.evaluate(() => {
-    document.querySelector("#play").click();
-    return document.querySelector("#phase").textContent;
-  });
-  expect(whilePlaying).toBe("Playing");
-  await textOf(page, "#reason").toContain("enough");
-  await textOf(page, runRow("run")).toBe("2");
-  await page.fill("#scrubber", "10");
-  await textOf(page, "#phase").toBe("Paused");
-  await textOf(page, runRow("run")).toBe("1");
-  expect(await page.locator("#marks .run").count()).toBe(2);
-  await page.click('#marks [title^="Run 2, by"]');
-  await textOf(page, runRow("step")).toBe("0");
-  await textOf(page, runRow("run")).toBe("2");
-  await page.click('#marks .fault[title$="enough"]');
-  await textOf(page, "#phase").toBe("Stopped");
-
-  viewer.kill("SIGINT");
-  expect(await once(viewer, "close")).toEqual([0, null]);
-});
-
-test("close marks can each be reached, and playing ends with the viewer", async () => {
-  const file = scratchFile("short-runs.mcap");
-  const server = await ownServer(...LIGHT, "--record", file);
-  const robot = await connect(server);
-  for (const run of [1, 2, 3]) {
-    await robot.appendDesiredActions(Array(5).fill({}));
-    await robot.emergencyStop(`stop ${run}`);
-    await robot.reset();
-  }
-  for (let i = 0; i < 10; i++) await robot.appendDesiredActions(Array(500).fill({}));
-  await robot.endRun();
-  await server.stop();
-
-  const { viewer, page } = await view(file);
-  await expect.poll(() => page.locator("#marks button").allTextContents(), PATIENCE).toEqual(["4", "3"]);
-  // A click fails if another element covers its target.
-  for (const run of ["2", "3", "4", "1"]) {
-    await page.click("#marks .run");
-    await textOf(page, runRow("run")).toBe(run);
-  }
-  for (const run of [1, 2, 3]) {
-    await page.click("#marks .fault");
-    await textOf(page, "#reason").toContain(`stop ${run}`);
-  }
-
-  await page.fill("#scrubber", "100");
-  await textOf(page, "#phase").toBe("Paused");
-  await page.click("#play");
-  viewer.kill("SIGKILL");
-  await textOf(page, "#phase").toBe("No data");
-  expect(await page.textContent("#play")).toBe("Play");
 });
 
 test("the cameras' images show the outline of a tracked cube", async () => {

@@ -74,3 +74,13 @@ export async function messagesUntil({ dashboardUrl }, wanted, query = "") {
   }
   throw new Error("the stream ended");
 }
+
+/** How many of a 2D canvas's pixels are mostly blue, as a plot's line and the cube's top are. */
+export const bluePixels = (page, selector) =>
+  page
+    .locator(selector)
+    .first()
+    .evaluate((canvas) => {
+      const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+      return data.filter((red, i) => i % 4 === 0 && data[i + 2] > red + 80).length;
+    });
