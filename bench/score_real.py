@@ -13,6 +13,8 @@ import numpy as np
 from expert_rollouts import TASKS, Rollouts, roll_out
 from real_statistics import JOINT_KEYS, Real, distance, read_real
 
+from trifinger_rpc.files import whole_file
+
 FIRST_SEED = 3_000_000  # Far above those of the fit.
 EPISODES = {"fast": 1000, "mujoco": 96}
 SETTINGS = {"default": False, "fitted": "real"}
@@ -59,7 +61,8 @@ def plot(results: dict[tuple[str, str, str], Rollouts], path: str) -> None:
             axes.set_xticks(range(9), "UML" * 3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
     figure.supxlabel("Mean ± standard deviation of each finger's upper, middle and lower joint", fontsize=10)
-    figure.savefig(path, dpi=85)
+    with whole_file(path) as file:
+        figure.savefig(file, format=os.path.splitext(path)[1][1:], dpi=85)
 
 
 if __name__ == "__main__":

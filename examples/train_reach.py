@@ -1,7 +1,6 @@
 """Trains PPO on Reach, and saves the policy and its learning curve. Needs `pip install 'trifinger-rpc[sb3]'`."""
 
 import argparse
-import csv
 import time
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from stable_baselines3.common.callbacks import BaseCallback
 from stable_baselines3.common.torch_layers import BaseFeaturesExtractor
 from stable_baselines3.common.vec_env import VecNormalize
 
+from trifinger_rpc.files import whole_file
 from trifinger_rpc.sb3 import TriFingerVecEnv
 
 TASK = "TriFinger/Reach-v0"
@@ -106,8 +106,8 @@ def make_model(env: TriFingerVecEnv, seed: int) -> PPO:
 
 
 def save_curve(points: list[tuple[int, float, float]], stem: Path) -> None:
-    with open(f"{stem}.csv", "w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([("steps", "elapsed_s", "error_mm"), *points])
+    with whole_file(f"{stem}.csv") as file:
+        np.savetxt(file, points, fmt="%.10g", delimiter=",", header="steps,elapsed_s,error_mm", comments="")
     steps, _, errors_mm = np.transpose(points)
     figure = Figure(figsize=(7, 3.5), layout="constrained")
     axes = figure.subplots()
@@ -115,7 +115,8 @@ def save_curve(points: list[tuple[int, float, float]], stem: Path) -> None:
     axes.axhline(20, color="grey", linestyle="--", label="2 cm")
     axes.set(xlabel="thousands of steps", ylabel="final fingertip error (mm)", ylim=0, title=TASK)
     axes.legend()
-    figure.savefig(f"{stem}.png", dpi=110)
+    with whole_file(f"{stem}.png") as file:
+        figure.savefig(file, format="png", dpi=110)
 
 
 def main() -> None:
@@ -131,7 +132,8 @@ def main() -> None:
     curve = LearningCurve(TriFingerVecEnv(TASK, WORLDS, env.env.address))  # On the same private server.
     model = make_model(env, arguments.seed).learn(arguments.steps, callback=[FadingNoise(arguments.steps), curve])
     env.close()
-    model.save(f"{arguments.out}.zip")
+    with whole_file(f"{arguments.out}.zip") as file:
+        model.save(file)
     save_curve(curve.points, arguments.out)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from tensorboard.backend.event_processing.event_accumulator import EventAccumulator
 
+from trifinger_rpc.files import whole_file
 from trifinger_rpc.policy_file import OnnxPolicy
 
 
@@ -29,7 +30,8 @@ def main() -> None:
         panels[task].set(title=task.split("/")[1], xlabel="Minutes", ylim=(0, 102))
         panels[task].grid(alpha=0.3)
     panels[names[0]].set_ylabel("Successes in training, %")
-    figure.savefig(sys.argv[1])
+    with whole_file(sys.argv[1]) as file:
+        figure.savefig(file, format=Path(sys.argv[1]).suffix[1:])
 
 
 if __name__ == "__main__":

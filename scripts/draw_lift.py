@@ -9,6 +9,7 @@ import gymnasium
 import numpy as np
 from PIL import Image
 
+from trifinger_rpc.files import whole_file
 from trifinger_rpc.policy_file import pretrained
 
 LIFT = "TriFinger/CubeLift-v0"
@@ -32,7 +33,8 @@ def main() -> None:
     sample = Image.fromarray(np.vstack([np.asarray(frame) for frame in frames[::10]]))
     palette = sample.quantize(64, Image.Quantize.FASTOCTREE)
     first, *others = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame in frames)
-    first.save(sys.argv[1], save_all=True, append_images=others, duration=STEP_MS * STEPS_PER_FRAME, loop=0)
+    with whole_file(sys.argv[1]) as file:
+        first.save(file, "GIF", save_all=True, append_images=others, duration=STEP_MS * STEPS_PER_FRAME, loop=0)
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ import json
 import os
 import re
 import reprlib
-from pathlib import Path
 from typing import Any
 
 from .errors import InvalidArgumentError
+from .files import read_at_most
 
 MAX_DEPTH = 64
 """Far more than any file or option needs. The server has the same limit."""
@@ -46,13 +46,7 @@ def parse_json(name: str, text: str) -> Any:  # noqa: ANN401
 def read_object(name: str, path: object) -> dict[str, Any]:
     if not isinstance(path, str | os.PathLike):
         raise InvalidArgumentError(f"{name} is {reprlib.repr(path)}; it must be the path of a JSON file")
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            data = file.read(_MAX_FILE_MIB * 2**20 + 1)
-    except OSError as error:
-        raise InvalidArgumentError(f"cannot read {name} {path}: {error.strerror}") from None
-    if len(data) > _MAX_FILE_MIB * 2**20:
-        raise InvalidArgumentError(f"{name} {path} is larger than {_MAX_FILE_MIB} MiB; check that it is the right file")
+    data = read_at_most(_MAX_FILE_MIB, name, path)
     # Bytes of a legacy code page can only be in text, such as a note, that nothing reads.
     text = data.decode(json.detect_encoding(data), errors="replace").lstrip("\ufeff")
     try:

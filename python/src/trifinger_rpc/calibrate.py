@@ -19,6 +19,7 @@ from ._calibration.views import choose_board, read_picture, read_views
 from ._cameras.cameras import add_basler_flags, open_cameras
 from ._cameras.pictures import save_picture
 from .errors import TriFingerError
+from .files import write_whole
 from .images import CAMERA_COUNT, CAMERA_NAMES
 
 
@@ -48,10 +49,11 @@ def _calibrate(folder: Path, output: Path, board: Board | None, square_m: float,
         )
         overlay = draw_arena(read_picture(camera.table.path), fit.lens, placement.world_to_camera, robot)
         save_picture(output / f"{camera.name}_arena.png", overlay)
-    # Last, so that a failure above leaves no mixture of an old calibration and a new one.
+    contents = {}
     for camera, lens, placement, summary in zip(cameras, lenses, placements, summaries, strict=True):
         text = calibration_text(camera.name, lens, placement.world_to_camera, [setup, summary, *warnings])
-        (output / file_name(camera.name)).write_bytes(text.encode())
+        contents[output / file_name(camera.name)] = text.encode()
+    write_whole(contents)  # Last and together, so that a failure leaves no mixture of an old calibration and a new one.
     print(setup, *summaries, sep="\n")
     print(f"wrote {output / file_name('camera*')}" + (", but mind the warnings" if warnings else ""))
     print(f"look at {output / 'camera*_arena.png'}, which show the arena of --robot {robot}:")

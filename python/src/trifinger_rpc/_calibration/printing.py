@@ -1,12 +1,12 @@
 """The board as a page that prints at its true size."""
 
-import io
 from pathlib import Path
 
 import cv2
 import numpy as np
 
 from ..errors import InvalidArgumentError
+from ..files import whole_file
 from .board import DICTIONARY, DICTIONARY_NAME, MARKER_SHARE, Board
 
 _SQUARE_PX = 480  # Whole pixels for a marker's six cells and for its margin.
@@ -44,7 +44,6 @@ def print_board(path: Path, board: Board, square_m: float) -> str:
     caption = f"{board}, {DICTIONARY_NAME}, squares of {1000 * square_m:g} mm"
     pen.text((left, height - top + gap), caption, 0, font_size=2.5 * px_per_mm)
 
-    data = io.BytesIO()
-    page.save(data, path.suffix[1:], dpi=(25.4 * px_per_mm,) * 2)
-    path.write_bytes(data.getvalue())
+    with whole_file(path) as file:
+        page.save(file, path.suffix[1:], dpi=(25.4 * px_per_mm,) * 2)
     return paper

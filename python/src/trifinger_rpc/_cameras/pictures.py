@@ -5,6 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from ..files import write_whole
 from ..images import Image
 
 # The robots' cameras can also give 720×540. Upstream's square starts two columns left of the central one.
@@ -28,4 +29,4 @@ def cut_square(picture: Image, side_px: int) -> Image:
 
 def save_picture(path: Path, bgr: Image) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_bytes(cv2.imencode(".png", bgr)[1].tobytes())
+    write_whole({path: cv2.imencode(".png", bgr)[1].tobytes()})

@@ -6,14 +6,14 @@ import math
 import os
 import reprlib
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 from .._json import MAX_DEPTH, TOO_DEEP
 from ..errors import InvalidArgumentError
+from ..files import read_at_most
 from .goal_file import read_goal
 
-_MAX_PHYSICS_BYTES = 2**20
+_MAX_PHYSICS_MIB = 1
 
 
 def encode_options(options: Mapping[str, Any]) -> str:
@@ -32,12 +32,9 @@ def encode_env_options(options: Mapping[str, Any]) -> str:
 def _physics_content(path: str | os.PathLike[str]) -> dict[str, str]:
     """A problem is the server's to report, because a task may have an option of this name that is no path."""
     try:
-        with Path(path).expanduser().open("rb") as file:
-            data = file.read(_MAX_PHYSICS_BYTES + 1)
-    except OSError as error:
-        return {"problem": f"cannot read physics {path}: {error.strerror}"}
-    if len(data) > _MAX_PHYSICS_BYTES:
-        return {"problem": f"physics {path} is larger than 1 MiB; check that it is the right file"}
+        data = read_at_most(_MAX_PHYSICS_MIB, "physics", path)
+    except InvalidArgumentError as error:
+        return {"problem": str(error)}
     return {"base64": base64.b64encode(data).decode()}
 
 
