@@ -1,12 +1,15 @@
 import json
 import subprocess
 import sys
+import tracemalloc
 
 import numpy as np
 import pytest
+from hatchling.metadata.core import ProjectMetadata
+from packaging.requirements import Requirement
 from support import ROOT
 
-from trifinger_rpc import InvalidArgumentError
+from trifinger_rpc import InvalidArgumentError, UnsupportedError
 from trifinger_rpc._transport.wire import field_header
 from trifinger_rpc.policies import load_policy
 from trifinger_rpc.scoring import score_policy
@@ -59,6 +62,52 @@ def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
         load_policy("pretrained", "TriFinger/MoveCube-v0")
 
 
+@pytest.mark.parametrize(("name", "limit"), [("huge.onnx", "256 MiB"), ("huge.json", "32 MiB")])
+def test_a_huge_file_is_refused_unread(tmp_path, name, limit):
+    with open(tmp_path / name, "wb") as file:
+        file.truncate(2**30)
+    tracemalloc.start()
+    with pytest.raises(InvalidArgumentError, match=f"larger than {limit}"):
+        load_policy(tmp_path / name)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 2**24
+
+
+def test_repr_names_the_file_and_the_task():
+    path = PRETRAINED / "Reach-v0.onnx"
+    assert repr(load_policy(path)) == f"<OnnxPolicy '{path}' for {REACH}>"
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "python", "has_a_build"),
+    [
+        ("darwin", "x86_64", "3.13", True),
+        ("darwin", "x86_64", "3.14", False),
+        ("darwin", "arm64", "3.14", True),
+        ("linux", "x86_64", "3.14", True),
+        ("linux", "aarch64", "3.10", True),
+        ("linux", "armv7l", "3.11", False),
+        ("win32", "AMD64", "3.10", True),
+        ("win32", "ARM64", "3.10", False),
+        ("win32", "ARM64", "3.11", True),
+        ("win32", "x86", "3.11", False),
+    ],
+)
+def test_onnx_runtime_is_required_only_where_it_can_be_installed(system, machine, python, has_a_build):
+    required = map(Requirement, ProjectMetadata(str(ROOT / "python"), None).core.dependencies)
+    (marker,) = (one.marker for one in required if one.name == "onnxruntime")
+    assert (
+        marker.evaluate({"sys_platform": system, "platform_machine": machine, "python_version": python}) == has_a_build
+    )
+
+
+def test_without_onnx_runtime_a_policy_says_what_it_needs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "onnxruntime", None)
+    with pytest.raises(UnsupportedError, match="pip install onnxruntime"):
+        load_policy("pretrained", REACH)
+
+
 def test_nan_ends_its_own_episode_before_any_motion(lockstep_server):
     calls = iter(range(1000))
 
@@ -106,7 +155,7 @@ def test_training_refuses_a_bad_output_at_once(tmp_path):
         ("taken.onnx", [], "exists; use another name"),
         ("nowhere/new.onnx", [], "cannot write"),
         ("new.pt", [], "must end in .onnx"),
-        ("new.onnx", ["--resume"], "to resume"),
+        ("taken.onnx", ["--resume"], "to resume"),
     ]:
         result = command("train", REACH, "--out", tmp_path / name, *flags)
         assert (result.returncode, message in result.stderr) == (1, True)

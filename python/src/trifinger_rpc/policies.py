@@ -52,6 +52,7 @@ class ExpertPolicy:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.env_options = {"flatten_obs": True, "action_type": "torque"}
+        self._path = os.fspath(path)
         content = read_object("policy", path)
         try:
             self._size = int(content["observation_size"])
@@ -66,6 +67,9 @@ class ExpertPolicy:
             raise InvalidArgumentError(f"{path} is not an expert policy: {error}") from None
         if not error_nm <= _CHECK_TOLERANCE_NM:
             raise InvalidArgumentError(f"{path} misses its own checks by {error_nm:.2g} N·m, so the file is damaged")
+
+    def __repr__(self) -> str:
+        return f"<ExpertPolicy {self._path!r}>"
 
     def __call__(self, observation: ArrayLike) -> FloatArray:
         values = np.asarray(observation)

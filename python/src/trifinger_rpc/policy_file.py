@@ -1,8 +1,9 @@
 """A trained policy as one ONNX file: from flat observations to actions, with its task and options as metadata."""
 
+import importlib
 import os
 from importlib import resources
-from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,8 @@ from gymnasium import spaces
 from numpy.typing import ArrayLike, NDArray
 
 from ._json import parse_json
-from .errors import InvalidArgumentError
+from .errors import InvalidArgumentError, UnsupportedError
+from .files import read_at_most
 from .needs import INTERFACE_OPTIONS, Needs
 from .players import Player
 from .vector_env import TriFingerVectorEnv
@@ -19,21 +21,22 @@ FORMAT = 1
 METADATA_KEY = "trifinger_rpc"
 """Its value is a JSON object with ``format``, ``env_id``, ``options``, and notes on how the policy was made."""
 
+_MAX_MIB = 256
+
+# ONNX Runtime reads this as it is imported, which Torch's exporter may do too. Without it, it contacts Microsoft and
+# writes an identifier into the home folder.
+os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
+
 
 class OnnxPolicy(Player):
     """Call it with one flat observation or a batch. Make the environment with ``env_options``."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        import onnxruntime  # Here, because it is slow to import.
-
+        content = read_at_most(_MAX_MIB, "the policy", path)  # As bytes, the file cannot name others to be read.
+        onnxruntime = _import_onnxruntime()
         self._path = os.fspath(path)
         settings = onnxruntime.SessionOptions()
         settings.intra_op_num_threads = 1  # More would spin while the worlds need the cores.
-        try:
-            # As bytes, so that the file cannot name others to be read.
-            content = Path(path).read_bytes()
-        except OSError as error:
-            raise InvalidArgumentError(f"cannot read the policy {path}: {error.strerror}") from None
         try:
             self._session = onnxruntime.InferenceSession(content, settings, providers=["CPUExecutionProvider"])
         except Exception as error:  # ONNX Runtime's errors have no base class of their own.
@@ -58,6 +61,9 @@ class OnnxPolicy(Player):
             raise self._not_a_policy(f"it must run on a batch of any size ({str(error)[:200]})") from None
         unbounded = (spaces.Box(-np.inf, np.inf, (one.shape[1],)) for one in (*inputs, *outputs))
         self.needs = Needs(self.env_options, *unbounded)
+
+    def __repr__(self) -> str:
+        return f"<OnnxPolicy {self._path!r} for {self.env_id}>"
 
     def start(self, env: TriFingerVectorEnv) -> None:
         self.check_task(env.info.id)
@@ -109,3 +115,14 @@ def pretrained(env_id: str) -> OnnxPolicy:
         raise InvalidArgumentError(f"{env_id} has no pretrained policy; these have: {', '.join(sorted(files))}")
     with resources.as_file(files[env_id]) as path:
         return OnnxPolicy(path)
+
+
+def _import_onnxruntime() -> ModuleType:
+    """Only on demand, because it is slow to import, and some machines have no build of it."""
+    try:
+        return importlib.import_module("onnxruntime")
+    except ModuleNotFoundError as error:
+        raise UnsupportedError(
+            f"a policy file needs ONNX Runtime ({error}); run `pip install onnxruntime`, "
+            "which on an Intel Mac needs Python 3.13 or older"
+        ) from None

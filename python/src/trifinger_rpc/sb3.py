@@ -41,6 +41,9 @@ class TriFingerVecEnv(VecEnv):
         setattr(action_space, _OPTIONS_ATTRIBUTE, {name: self.env.info.options[name] for name in INTERFACE_OPTIONS})
         super().__init__(self.env.num_envs, shallow_space(self.env.single_observation_space), action_space)
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.env!r}>"
+
     def reset(self) -> VecEnvObs:
         first = self._options[0]
         observations, infos = self.env.reset(seed=self._seeds, options=first)
@@ -137,7 +140,8 @@ class SavedPolicy:
     """The deterministic policy in a model's zip file, of any algorithm. Loading runs code, as with any pickle."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        data, parameters, _ = load_from_zip_file(os.fspath(path), device="cpu")
+        self._path = os.fspath(path)
+        data, parameters, _ = load_from_zip_file(self._path, device="cpu")
         if not data or "policy" not in parameters:
             raise ValueError("it holds no Stable-Baselines3 model")
         keywords = dict(data["policy_kwargs"])
@@ -153,6 +157,9 @@ class SavedPolicy:
         self.needs = Needs(self.env_options, observation_space, action_space)
         boxes = observation_space.values() if isinstance(observation_space, spaces.Dict) else ()
         self._takes_images = any(len(box.shape or ()) > 1 for box in boxes)
+
+    def __repr__(self) -> str:
+        return f"<SavedPolicy {self._path!r}>"
 
     def __call__(self, observation: Nested) -> Nested:
         return self._policy.predict(shallow(observation, keep_images=self._takes_images), deterministic=True)[0]
