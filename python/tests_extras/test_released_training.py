@@ -1,5 +1,6 @@
 import dataclasses
 import shutil
+from pathlib import Path
 
 import pytest
 from support import REACH, RELEASE
@@ -18,9 +19,17 @@ def released(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("again", [{}, {"seed": 3, "physics": "physics.yml"}])
-def test_a_released_checkpoint_resumes(released, again):
-    train(REACH, "reach.onnx", minutes=0.2, recipe=RECIPE, resume=True, progress=False, **again)
+def test_a_released_checkpoint_resumes(released, again, capsys):
+    train(REACH, "reach.onnx", minutes=0.25, recipe=RECIPE, resume=True, progress=False, **again)
     resumed = OnnxPolicy("reach.onnx").metadata
     assert resumed["steps"] > released["steps"]
     assert resumed["run"] == released["run"]
+    assert "warning" not in capsys.readouterr().err
     assert resumed["training"]["physics"].items() >= released["training"]["physics"].items()
+
+
+def test_it_keeps_its_physics_when_the_file_has_changed(released, capsys):
+    Path("physics.yml").write_text("physics_format: 1\n", encoding="utf-8")
+    train(REACH, "reach.onnx", minutes=0.25, recipe=RECIPE, resume=True, progress=False)
+    assert OnnxPolicy("reach.onnx").metadata["training"]["physics"].items() >= released["training"]["physics"].items()
+    assert "physics.yml has changed" in capsys.readouterr().err

@@ -63,7 +63,9 @@ def test_a_failed_start_leaves_nothing_and_a_resumed_training_stays_what_it_was(
     train(REACH, out, minutes=0.001, recipe=recipe, progress=False, step_size=np.int64(10))
     assert OnnxPolicy(out).env_options["step_size"] == 10
     with pytest.raises(InvalidArgumentError, match="give more than that"):
-        train(REACH, out, recipe=recipe, resume=True)
+        train(REACH, out, minutes=0.002, recipe=recipe, resume=True)
+    with pytest.raises(InvalidArgumentError, match="has the seed 0, not 5"):
+        train(REACH, out, minutes=5, seed=5, recipe=recipe, resume=True)
     with pytest.raises(InvalidArgumentError, match="another recipe"):
         train(REACH, out, minutes=5, recipe=broken, resume=True)
     checkpoint = tmp_path / "reach.training/checkpoint.pt"

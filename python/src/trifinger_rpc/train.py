@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import shlex
+import signal
 import sys
 import time
 
@@ -11,9 +12,9 @@ from ._policies.command_line import add_option_flag
 from ._policies.training_files import TrainingFiles
 from .errors import TriFingerError
 
-_MINUTES = {"TriFinger/Reach-v0": 1, "TriFinger/CubePush-v0": 3, "TriFinger/CubeLift-v0": 30}
-_EXAMPLES = """Ctrl-C ends the training, and keeps its best policy. Checkpoints and TensorBoard's events go into
-FILE.training/.
+_TASKS = ("TriFinger/Reach-v0", "TriFinger/CubePush-v0", "TriFinger/CubeLift-v0")
+_EXAMPLES = """Ctrl-C or SIGTERM ends the training, and keeps its best policy. Checkpoints and TensorBoard's
+events go into FILE.training/. With --resume, one command line serves for the first start and for every restart.
 
 examples:
   %(prog)s TriFinger/CubePush-v0 --minutes 3 --out push.onnx
@@ -25,7 +26,7 @@ def main() -> None:
     started_s = time.monotonic()
     arguments = _parser().parse_args()
     env_id, out, seed = arguments.env_id, arguments.out, arguments.seed
-    minutes = arguments.minutes or (None if arguments.resume else _MINUTES[env_id])
+    signal.signal(signal.SIGTERM, _exit_unfinished)
     try:
         files = TrainingFiles(out, arguments.resume)
         from .training import train  # Torch takes seconds to import.
@@ -33,7 +34,7 @@ def main() -> None:
         train(
             env_id,
             out,
-            minutes=minutes,
+            minutes=arguments.minutes,
             seed=seed,
             resume=arguments.resume,
             bfloat16=arguments.bfloat16,
@@ -51,6 +52,12 @@ def main() -> None:
     print(f"Wrote {files.policy}. To score it:\n  python -m trifinger_rpc.evaluate {env_id} {files.policy}")
 
 
+def _exit_unfinished(number: int, _frame: object) -> None:
+    """Not with 0, which would tell a scheduler that the job is done. In a container, the default would do nothing."""
+    print("Terminated. If a checkpoint was written, --resume goes on from it.", file=sys.stderr)
+    sys.exit(128 + number)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="python -m trifinger_rpc.train",
@@ -59,11 +66,11 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("env_id", choices=list(_MINUTES), metavar="ENV_ID", help=", ".join(_MINUTES))
+    add("env_id", choices=_TASKS, metavar="ENV_ID", help=", ".join(_TASKS))
     add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
     add("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
-    add("--seed", type=_seed, default=0, metavar="S", help="default: 0")
-    add("--resume", action="store_true", help="go on from the last checkpoint, with the same seed and options")
+    add("--seed", type=_seed, metavar="S", help="default: 0")
+    add("--resume", action="store_true", help="go on from the checkpoint, if any, with the same seed and options")
     add("--dashboard", action="store_true", help="watch the worlds in a browser")
     add("--bfloat16", action=argparse.BooleanOptionalAction, help="default: where the processor has it")
     own = ("env_id", "out", "minutes", "seed", "recipe", "resume", "bfloat16", "progress", "command", "started_s")

@@ -40,6 +40,9 @@ class RslRlEnv(VecEnv):
             self.columns = _columns(env.single_observation_space)
         self._seen = self._tensors(*self.env.reset(seed=seed))
 
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of {self.env!r}>"
+
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         return {"policy": observations} | ({} if true_state is None else {"true_state": true_state})
 

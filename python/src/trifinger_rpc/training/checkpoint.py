@@ -1,15 +1,23 @@
 """What a training keeps so that it can be resumed."""
 
+import os
 import pickle
 import secrets
-from dataclasses import dataclass, field
+import sys
+from contextlib import closing
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import torch
+from rsl_rl.runners import OnPolicyRunner
 
 from .._policies.training_files import TrainingFiles
 from ..errors import InvalidArgumentError
+from ..files import whole_file
 from ..policy_file import OnnxPolicy
+from ..vector_env import TriFingerVectorEnv
+
+_EXPORT_S = 3  # Left at the end, for writing the file.
 
 
 @dataclass
@@ -29,10 +37,26 @@ class Progress:
     steps: int = 0
     best_reward: float = -float("inf")
     best_actor: dict[str, torch.Tensor] = field(default_factory=dict)
+    physics: dict[str, Any] | None = None
+    """The values, since the file that ``options`` names may change."""
+
+    @property
+    def budget_s(self) -> float:
+        return max(60 * self.minutes - _EXPORT_S, 1)
+
+    @property
+    def is_finished(self) -> bool:
+        return self.seconds >= self.budget_s
 
 
-def read_checkpoint(files: TrainingFiles, wanted: Progress) -> tuple[dict[str, Any], Progress]:
-    """Gives RSL-RL's state too. Refuses a checkpoint of another kind of training than ``wanted``."""
+def write_checkpoint(files: TrainingFiles, runner: OnPolicyRunner, done: Progress) -> None:
+    """In the layout of RSL-RL's own."""
+    with whole_file(files.checkpoint) as file:
+        torch.save({**runner.alg.save(), "iter": runner.current_learning_iteration, "infos": asdict(done)}, file)
+
+
+def read_checkpoint(files: TrainingFiles, wanted: Progress, seed: int | None) -> tuple[dict[str, Any], Progress]:
+    """Gives RSL-RL's state too. Refuses a checkpoint of another kind of training than ``wanted``, or another seed."""
     path = files.checkpoint
     try:
         saved = torch.load(path, map_location="cpu", weights_only=True)
@@ -43,6 +67,24 @@ def read_checkpoint(files: TrainingFiles, wanted: Progress) -> tuple[dict[str, A
         raise InvalidArgumentError(f"{path} is of {done.env_id} with options {done.options}; give the same")
     if done.recipe != wanted.recipe:
         raise InvalidArgumentError(f"{path} is of another recipe, with {done.recipe}; give the same")
-    if files.policy.exists() and OnnxPolicy(files.policy).metadata.get("run") != done.run:
-        raise InvalidArgumentError(f"{files.policy} is not from this training, which would replace it; move it away")
+    if seed not in (None, done.seed):
+        raise InvalidArgumentError(f"{path} has the seed {done.seed}, not {seed}; give the same, or another output")
+    if files.policy.exists():
+        metadata = OnnxPolicy(files.policy).metadata
+        if metadata.get("run") != done.run:
+            raise InvalidArgumentError(f"{files.policy} is not from this training, which would replace it; move it")
+        done.physics = done.physics or metadata["training"].get("physics")  # Checkpoints of 0.1.0 lack the values.
     return saved, done
+
+
+def warn_of_other_physics(path: object, env: TriFingerVectorEnv) -> None:
+    """Tells if the file no longer gives the values that ``env`` has from the checkpoint."""
+    if not isinstance(path, str | os.PathLike):
+        return
+    try:
+        with closing(TriFingerVectorEnv(env.info.id, 1, env.address, **{**env.info.options, "physics": path})) as now:
+            problem = None if now.info.options["physics"] == env.info.options["physics"] else f"{path} has changed"
+    except InvalidArgumentError as error:
+        problem = str(error)
+    if problem:
+        print(f"warning: {problem}; the training keeps the physics of its first run", file=sys.stderr)

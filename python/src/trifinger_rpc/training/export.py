@@ -4,15 +4,19 @@ import contextlib
 import io
 import json
 import logging
+import tempfile
 import warnings
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import onnx
 import torch
 from torch import Tensor
 
-from ..policy_file import FORMAT, METADATA_KEY
+from ..errors import InvalidArgumentError, UnsupportedError
+from ..files import whole_file
+from ..policy_file import FORMAT, METADATA_KEY, OnnxPolicy
 from .networks import Policy
 
 
@@ -21,6 +25,7 @@ def export(policy: Policy, example: Tensor) -> onnx.ModelProto:
     logging.getLogger("torch.onnx").setLevel(logging.ERROR)  # It lists the optional packages that it lacks.
     with warnings.catch_warnings(), contextlib.redirect_stdout(io.StringIO()):
         warnings.simplefilter("ignore", FutureWarning)
+        warnings.filterwarnings("ignore", module=r"torch\.fx\.graph")  # Torch 2.7 warns of each constant.
         program = torch.onnx.export(
             policy.eval(),
             (example,),
@@ -44,3 +49,18 @@ def with_metadata(model: onnx.ModelProto, metadata: Mapping[str, Any]) -> bytes:
     onnx.helper.set_model_props(model, {METADATA_KEY: json.dumps({"format": FORMAT, **metadata})})
     content: bytes = model.SerializeToString()
     return content
+
+
+def check_export(policy: Policy, example: Tensor) -> None:
+    """Exports and loads it, so that an old Torch, or features that ONNX cannot express, fail before any training."""
+    content = with_metadata(export(policy, example), {"env_id": "", "options": {}})
+    with tempfile.TemporaryDirectory() as folder:
+        with whole_file(path := Path(folder, "trial.onnx")) as file:
+            file.write(content)
+        try:
+            OnnxPolicy(path)
+        except InvalidArgumentError as error:
+            raise UnsupportedError(
+                f"Torch {torch.__version__} exports a policy that would not load; use Torch 2.7 or later, "
+                f"and features that take a batch of any size. The trial gave: {' '.join(str(error).split())}"
+            ) from None

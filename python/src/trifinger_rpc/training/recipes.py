@@ -55,6 +55,8 @@ class Recipe:
     """Of the training environment."""
     run_step_size: int | None = None
     """The ``step_size`` at which the policy is to run, if not that of ``options``."""
+    minutes: float = 3
+    """How long to train, unless `train` is told."""
 
     @property
     def outline(self) -> str:
@@ -73,9 +75,9 @@ def _with_cube(action_delay_steps: int) -> dict[str, Any]:
 
 
 RECIPES = {
-    "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64)),
+    "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), minutes=1),
     "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), **_with_cube(10)),
     "TriFinger/CubeLift-v0": Recipe(
-        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), **_with_cube(2)
+        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), minutes=30, **_with_cube(2)
     ),
 }
