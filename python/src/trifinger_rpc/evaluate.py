@@ -11,7 +11,7 @@ from .policies import load_policy
 from .scoring import Score, score_policy
 
 _EXAMPLES = """examples:
-  %(prog)s TriFinger/CubeLift-v0 pretrained --watch
+  %(prog)s TriFinger/CubeLift-v0 pretrained --watch --episodes 1
   %(prog)s TriFinger/CubePush-v0 push.json --episodes 200
   %(prog)s TriFinger/Reach-v0 ppo_reach.zip --address 127.0.0.1:50051
   %(prog)s TriFinger/MoveCube-v0 agent.py:act --option difficulty=4 --option step_size=20"""
