@@ -16,6 +16,7 @@ import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recenter } from "./recenter.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
+import { stop } from "./stop.js";
 import { stress } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
 import { tracking, trackingLifts } from "./tracking.js";
@@ -41,6 +42,7 @@ const LONG = {
   "contact-pairs": contactPairs,
   fit: fitting,
   "fit-memory": fittingMemory,
+  stop,
   stress,
   "real-robots": realRobots,
   "power-on": powerOnSweep,

@@ -4,6 +4,7 @@ import { type Clock, systemClock } from "./clock.js";
 import type { Link } from "./link.js";
 import { TimingMonitor } from "./timing-monitor.js";
 import { CycleTimes, WHOLE_CYCLE } from "./timing-stats.js";
+import { turns } from "./turns.js";
 import type { Engine } from "./waiters.js";
 
 /** A sleep ends this long before its deadline, to absorb the time the kernel takes to wake a thread. */
@@ -83,6 +84,7 @@ export function runRealtime(backend: Backend, link: Link, options: RealtimeOptio
 export function realtimeEngine(link: Link): Engine {
   return {
     kick(): void {},
+    turns,
     onProgress: (callback) => void link.mailbox.nextRing().then(callback),
   };
 }

@@ -1,4 +1,5 @@
 import type { Cancellation } from "./cancellation.js";
+import type { Turns } from "./turns.js";
 
 /** How the frontend gets the backend's attention, and hears back. */
 export interface Engine {
@@ -8,6 +9,8 @@ export interface Engine {
   onProgress(callback: () => void): void;
   /** While held, queued actions wait. Absent if time cannot stand still. */
   hold?(held: boolean): void;
+  /** Present if the robot moves on while the frontend works. Waiting calls are then answered in turns. */
+  readonly turns?: Turns;
 }
 
 /** Calls that wait for the backend. Costs nothing while there are none. */
@@ -15,9 +18,16 @@ export class Waiters {
   readonly #engine: Engine;
   readonly #checks = new Set<() => void>();
   #listening = false;
+  /** Whether some checks wait for a turn, and whether the backend has moved since the first of them ran. */
+  #behind = false;
+  #movedMeanwhile = false;
 
   constructor(engine: Engine) {
     this.#engine = engine;
+  }
+
+  get turns(): Turns | undefined {
+    return this.#engine.turns;
   }
 
   get size(): number {
@@ -70,7 +80,25 @@ export class Waiters {
 
   readonly #onProgress = (): void => {
     this.#listening = false;
-    this.poll();
-    if (this.#checks.size > 0 && this.#listen()) this.poll();
+    this.#pollInTurns();
+    if (this.#checks.size > 0 && this.#listen()) this.#pollInTurns();
   };
+
+  #pollInTurns(): void {
+    this.#movedMeanwhile = this.#behind;
+    if (!this.#behind) this.#goThrough(this.#checks.values());
+  }
+
+  #goThrough(checks: IterableIterator<() => void>): void {
+    const { turns } = this.#engine;
+    for (const retry of checks) {
+      retry();
+      if (!turns?.isOver) continue;
+      this.#behind = true;
+      turns.take(this, () => this.#goThrough(checks));
+      return;
+    }
+    this.#behind = false;
+    if (this.#movedMeanwhile) this.#pollInTurns();
+  }
 }

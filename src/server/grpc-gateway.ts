@@ -17,6 +17,7 @@ import { PrivateWorlds, robotWorlds } from "../worlds/world-factory.js";
 import { Access, type TlsFiles } from "./access/access.js";
 import { Connections } from "./access/connections.js";
 import { Gatekeeper } from "./access/gatekeeper.js";
+import { turnTaking } from "./access/turn-taking.js";
 import { loadDashboard } from "./dashboard-hook.js";
 import { Diagnostics } from "./diagnostics.js";
 import { DEFAULT_MAX_CONNECTIONS, type Gateway, type GatewayOptions } from "./gateway.js";
@@ -90,7 +91,9 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     cameras,
   );
 
-  const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0 });
+  // In lockstep mode the robot stands still whenever this thread is busy, so a stop has nothing to overtake.
+  const interceptors = link.mode === "realtime" ? [turnTaking(context)] : [];
+  const server = new Server({ ...CHANNEL_OPTIONS[link.mode], "grpc.enable_channelz": 0, interceptors });
   const gate = new Gatekeeper(server, context);
   gate.addService(RobotServiceService, robotService(context));
   gate.addService(CameraServiceService, cameraService(context, tracking));

@@ -19,9 +19,9 @@ const MAX_CALLS_PER_CONNECTION = 1024;
 
 /** Says only whether the server is up, and those who ask that rarely hold a token. */
 const PUBLIC = "/grpc.health.v1.Health/Check";
-const EMERGENCY_STOP = "/trifinger.v1.RobotService/EmergencyStop";
+export const EMERGENCY_STOP = "/trifinger.v1.RobotService/EmergencyStop";
 /** What a client asks on connecting, and so before an emergency stop. */
-const GREETING = "/trifinger.v1.RobotService/DescribeRobot";
+export const GREETING = "/trifinger.v1.RobotService/DescribeRobot";
 /**
  * What the read-only token may call. Anything else, new calls included, takes the control token.
  * `Control` checks its appends itself.
@@ -84,7 +84,10 @@ export class Gatekeeper implements Pick<Server, "addService"> {
       };
       return [name, guard];
     });
-    this.#server.addService(withGuardedDecoding(service), Object.fromEntries(guarded));
+    this.#server.addService(
+      withGuardedDecoding(service, this.#context.frontend.link.mode),
+      Object.fromEntries(guarded),
+    );
   }
 
   #admitConnection(call: Call, path: string): void {

@@ -1,8 +1,10 @@
 import { BinaryReader, WireType } from "@bufbuild/protobuf/wire";
 import type { ServiceDefinition } from "@grpc/grpc-js";
 import { InvalidArgumentError, LimitExceededError, messageOf } from "../../common/errors.js";
+import type { LoopMode } from "../../robot/status.js";
 import { MAX_BATCH } from "../../robot/validation.js";
 import { MAX_WORLDS } from "../../worlds/world-factory.js";
+import { decodeInPieces } from "./decoding-in-pieces.js";
 
 /** Stands in for a request that was not decoded. gRPC would call that an internal error, and end a stream for it. */
 export class Undecoded {
@@ -20,6 +22,13 @@ export function checkDecoded(request: unknown): void {
   if (request instanceof Undecoded) throw request.error;
 }
 
+/** What gRPC holds for a realtime server's request, until `turnTaking` has it decoded. */
+export interface Encoded {
+  readonly byteLength: number;
+  /** Yields between pieces of work, and returns the request or an `Undecoded`. */
+  decode(): Generator<void, unknown>;
+}
+
 /** Room for a request's other fields, beside its longest list. */
 const SPARE_FIELDS = 16;
 /** These hold an entry per world. */
@@ -27,22 +36,40 @@ const PER_WORLD = ["resetEnvironment", "restoreState"];
 const CONTROL = { id: 1, appendActions: 2 };
 
 /** Refuses a request with millions of empty entries before building them, which would stall every other call. */
-export function withGuardedDecoding<Service extends ServiceDefinition>(service: Service): Service {
+export function withGuardedDecoding<Service extends ServiceDefinition>(
+  service: Service,
+  mode: LoopMode,
+): Service {
   const guarded = Object.entries(service).map(([name, method]) => {
     const isControl = name === "control";
-    const requestDeserialize = (bytes: Buffer): unknown => {
+    const most = PER_WORLD.includes(name) && mode === "lockstep" ? MAX_WORLDS : MAX_BATCH;
+    const refuse = (error: unknown, bytes: Buffer): Undecoded => {
+      const refusal =
+        error instanceof LimitExceededError
+          ? error
+          : new InvalidArgumentError(`the request is malformed: ${messageOf(error)}`);
+      return new Undecoded(refusal, isControl ? leadingId(bytes) : 0);
+    };
+    const atOnce = (bytes: Buffer): unknown => {
       try {
-        countFields(bytes, isControl, PER_WORLD.includes(name) ? MAX_WORLDS : MAX_BATCH);
+        countFields(bytes, isControl, most);
         return method.requestDeserialize(bytes);
       } catch (error) {
-        const refusal =
-          error instanceof LimitExceededError
-            ? error
-            : new InvalidArgumentError(`the request is malformed: ${messageOf(error)}`);
-        return new Undecoded(refusal, isControl ? leadingId(bytes) : 0);
+        return refuse(error, bytes);
       }
     };
-    return [name, { ...method, requestDeserialize }];
+    const later = (bytes: Buffer): Encoded => ({
+      byteLength: bytes.length,
+      *decode(): Generator<void, unknown> {
+        try {
+          countFields(bytes, isControl, most);
+          return yield* decodeInPieces(name, bytes, method.requestDeserialize);
+        } catch (error) {
+          return refuse(error, bytes);
+        }
+      },
+    });
+    return [name, { ...method, requestDeserialize: mode === "realtime" ? later : atOnce }];
   });
   return Object.fromEntries(guarded);
 }
@@ -62,6 +89,9 @@ function countFields(bytes: Uint8Array, isControl: boolean, most: number, counte
     } else if (type === WireType.Varint) {
       // `skip` takes a number of any length, and the decoder would then obey whatever follows it.
       reader.uint64();
+    } else if (type === WireType.StartGroup) {
+      // `skip` would go through all its fields, uncounted.
+      throw new Error("it has a group, which proto3 lacks");
     } else reader.skip(type, field);
   }
   return count;

@@ -47,7 +47,7 @@ export function robotService(context: ServiceContext): RobotServiceServer {
       return {};
     }),
     control: (call) => void new ControlStream(context, call),
-    watchSteps: (call) => watchSteps(frontend, call),
+    watchSteps: (call) => watchSteps(frontend, call, context.connections.clientOf(call)),
     watchDiagnostics: (call) => context.diagnostics.watch(call),
   };
 }

@@ -1,0 +1,215 @@
+/** The costliest requests that we know of, legal and not. Each is encoded once, so that sending it costs little. */
+import { BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
+import type { MethodDefinition } from "@grpc/grpc-js";
+import type { Connection } from "../src/client/connection.js";
+import { CameraServiceService as Camera } from "../src/gen/trifinger/v1/camera.js";
+import { EnvironmentServiceService as Environment } from "../src/gen/trifinger/v1/environment.js";
+import { KinematicsServiceService as Kinematics } from "../src/gen/trifinger/v1/kinematics.js";
+import { MotionServiceService as Motion } from "../src/gen/trifinger/v1/motion.js";
+import { RobotServiceService as Robot } from "../src/gen/trifinger/v1/robot.js";
+import { FRAME_PIXELS } from "../src/robot/image.js";
+import { MAX_BATCH } from "../src/robot/validation.js";
+
+export type Send = () => Promise<unknown>;
+
+export interface Load {
+  /** What a refusal must say, which shows that the request got as far as it was meant to. Absent if it is answered. */
+  readonly refusal?: RegExp;
+  /** How many each connection keeps under way. Default: 4. */
+  readonly atOnce?: number;
+  prepare(connection: Connection, dashboardUrl: string): Send | Promise<Send>;
+}
+
+/** Just under gRPC's limit, and under that of a request with no list. */
+const MOST_BYTES = 4 * 2 ** 20 - 1000;
+const PIECE_BYTES = 255 * 1024;
+const PUSH = "TriFinger/CubePush-v0";
+const nine = (value: number): number[] => Array(9).fill(value);
+const FULL_ACTION = { torque: nine(0), position: nine(0), positionKp: nine(1), positionKd: nine(0) };
+const BATCH = { actions: Array(MAX_BATCH).fill(FULL_ACTION), run: 0, controllerName: "" };
+const NO_STEP = { returnStep: false, returnNextObservation: false };
+const same = (bytes: Buffer): Buffer => bytes;
+
+/** The response is not decoded either. */
+function sendBytes(connection: Connection, { path }: { path: string }, bytes: Uint8Array): Send {
+  const codec = {
+    requestSerialize: same,
+    requestDeserialize: same,
+    responseSerialize: same,
+    responseDeserialize: same,
+  };
+  const method = { path, requestStream: false, responseStream: false, ...codec };
+  const request = Buffer.from(bytes);
+  return () => connection.call(method, request);
+}
+
+function send<Request>(
+  connection: Connection,
+  method: Pick<MethodDefinition<Request, unknown>, "path" | "requestSerialize">,
+  request: Request,
+): Send {
+  return sendBytes(connection, method, method.requestSerialize(request));
+}
+
+const field = (number: number, bytes: Uint8Array): Uint8Array =>
+  new BinaryWriter().tag(number, WireType.LengthDelimited).bytes(bytes).finish();
+/** Fields of two bytes that no message has, which the decoder must skip one by one. */
+const unknownFields = (length: number): Buffer => Buffer.alloc(length, Buffer.of(15 << 3, 0));
+
+const describe = (connection: Connection, options: object): Send =>
+  send(connection, Environment.describeEnvironment, { id: PUSH, optionsJson: JSON.stringify(options) });
+
+function physicsFile(values: number): object {
+  const text = `physics_format: 1\nmotor_strength: [${"1,".repeat(values)}]`;
+  return { physics: { file: "physics.yml", base64: Buffer.from(text).toString("base64") } };
+}
+
+export async function create(connection: Connection, id: string, options = {}, count = 1): Promise<number> {
+  const request = { id, optionsJson: JSON.stringify(options), count, autoreset: 0, packed: true };
+  return (await connection.call(Environment.createEnvironment, request)).handle;
+}
+
+export const REALTIME_LOADS: Record<string, Load> = {
+  "batches of 10,000 actions": {
+    refusal: /controlled by/,
+    prepare: (connection) => send(connection, Robot.appendActions, { ...BATCH, ...NO_STEP }),
+  },
+  "the same on a Control stream": {
+    prepare(connection): Send {
+      const bytes = Robot.control.requestSerialize({
+        id: 1,
+        appendActions: { ...BATCH, ...NO_STEP },
+        keepRun: true,
+      });
+      return sendBytes(connection, Robot.control, bytes);
+    },
+  },
+  "pulses of 10,000 commands": {
+    refusal: /controlled by/,
+    prepare(connection): Send {
+      const commands = BATCH.actions.map((_, id) => ({
+        id,
+        joint: id % 9,
+        position: 0,
+        durationS: 1,
+        overwrite: false,
+      }));
+      return send(connection, Motion.pulse, { commands, purge: false, run: 0, controllerName: "" });
+    },
+  },
+  "reads of 1000 steps": {
+    atOnce: 32,
+    prepare: (connection) => send(connection, Robot.getSteps, { t: 0, count: 1000, run: 0 }),
+  },
+  "512 streams of every step": {
+    atOnce: 128,
+    prepare: (connection) => () =>
+      new Promise((resolve, reject) => {
+        const { path, requestSerialize } = Robot.watchSteps;
+        const { client, metadata } = connection;
+        const stream = client.makeServerStreamRequest(path, requestSerialize, same, { every: 1 }, metadata);
+        let responses = 0;
+        stream.on("error", reject).on("data", () => {
+          if (++responses < 10) return;
+          resolve(undefined);
+          stream.cancel();
+        });
+      }),
+  },
+  "inverse kinematics out of reach": {
+    atOnce: 32,
+    prepare: (connection) =>
+      send(connection, Kinematics.inverseKinematics, { tipPositions: nine(5), initialGuess: [] }),
+  },
+  "published frames": {
+    prepare: (connection) =>
+      send(connection, Camera.publishFrame, {
+        images: new Uint8Array(FRAME_PIXELS),
+        objectPose: { position: [0, 0, 0.0325], orientation: [0, 0, 0, 1], confidence: 1 },
+        filteredObjectPose: undefined,
+      }),
+  },
+  "4 MiB of goals to reward": {
+    async prepare(connection): Promise<Send> {
+      const handle = await create(connection, "TriFinger/Reach-v0", { step_size: 500 });
+      const goals = Buffer.alloc(72 * Math.floor(MOST_BYTES / 144));
+      return send(connection, Environment.computeReward, {
+        handle,
+        achievedGoals: goals,
+        desiredGoals: goals,
+      });
+    },
+  },
+  "lists of all environments": {
+    prepare: (connection) => send(connection, Environment.listEnvironments, {}),
+  },
+  "environments made and closed": {
+    prepare: (connection) => async () =>
+      connection.call(Environment.closeEnvironment, {
+        handle: await create(connection, PUSH, { image_obs: true }),
+      }),
+  },
+  "the dashboard's metrics": {
+    atOnce: 16,
+    prepare: (_connection, url) => async () => {
+      const response = await fetch(`${url}/metrics`);
+      if (!response.ok) throw new Error(await response.text());
+      return response.text();
+    },
+  },
+  "physics files of 800 kB": {
+    refusal: /in one piece/,
+    prepare: (connection) => describe(connection, physicsFile(400_000)),
+  },
+  "the longest physics files that are parsed": {
+    refusal: /motor_strength/,
+    prepare: (connection) => describe(connection, physicsFile(650)),
+  },
+  "the most options that are checked, all wrong": {
+    refusal: /motor_strength/,
+    prepare: (connection) =>
+      describe(connection, { physics: { physics_format: 1, motor_strength: Array(3990).fill("") } }),
+  },
+  "4 MiB of empty actions": {
+    refusal: /too many actions/,
+    prepare: (connection) =>
+      sendBytes(connection, Robot.appendActions, Buffer.alloc(MOST_BYTES, field(1, Buffer.of()))),
+  },
+  "4 MiB of unknown fields inside actions": {
+    refusal: /controlled by/,
+    prepare: (connection) =>
+      sendBytes(
+        connection,
+        Robot.appendActions,
+        Buffer.concat(Array(16).fill(field(1, unknownFields(PIECE_BYTES)))),
+      ),
+  },
+  "4 MiB of unknown fields in one group": {
+    refusal: /malformed/,
+    prepare(connection): Send {
+      const group = [Buffer.of((14 << 3) | WireType.StartGroup), unknownFields(MOST_BYTES)];
+      return sendBytes(
+        connection,
+        Robot.appendActions,
+        Buffer.concat([...group, Buffer.of((14 << 3) | WireType.EndGroup)]),
+      );
+    },
+  },
+};
+
+/** Worlds of their own, which only a lockstep server has. */
+export const LOCKSTEP_LOADS: Record<string, Load> = {
+  "16,384 worlds made, reset, saved and restored": {
+    atOnce: 1,
+    prepare: (connection) => async () => {
+      const handle = await create(connection, PUSH, {}, 4096);
+      try {
+        await connection.call(Environment.resetEnvironment, { handle, worlds: [] });
+        const { states } = await connection.call(Environment.saveState, { handle });
+        await connection.call(Environment.restoreState, { handle, states });
+      } finally {
+        await connection.call(Environment.closeEnvironment, { handle });
+      }
+    },
+  },
+};
