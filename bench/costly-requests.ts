@@ -17,6 +17,8 @@ export interface Load {
   readonly refusal?: RegExp;
   /** How many each connection keeps under way. Default: 4. */
   readonly atOnce?: number;
+  /** Whether the call stays open after its first response, and so is not repeated. */
+  readonly lasts?: boolean;
   prepare(connection: Connection, dashboardUrl: string): Send | Promise<Send>;
 }
 
@@ -97,23 +99,37 @@ export const REALTIME_LOADS: Record<string, Load> = {
       return send(connection, Motion.pulse, { commands, purge: false, run: 0, controllerName: "" });
     },
   },
+  "1024 calls at once on each connection": {
+    atOnce: 1024,
+    prepare: (connection) => send(connection, Robot.getRobotState, {}),
+  },
+  "10,000 requests per stream for one step": {
+    atOnce: 1,
+    prepare: (connection) => () =>
+      new Promise((resolve, reject) => {
+        const { path, requestSerialize } = Robot.control;
+        const request = requestSerialize({
+          id: 1,
+          getStep: { t: 500, run: 0, observationOnly: false },
+          keepRun: true,
+        });
+        const stream = connection.client.makeBidiStreamRequest(path, same, same, connection.metadata);
+        for (let i = 0; i < 10_000; i++) stream.write(request);
+        stream.on("error", reject).on("end", resolve).resume().end();
+      }),
+  },
   "reads of 1000 steps": {
-    atOnce: 32,
     prepare: (connection) => send(connection, Robot.getSteps, { t: 0, count: 1000, run: 0 }),
   },
   "512 streams of every step": {
     atOnce: 128,
+    lasts: true,
     prepare: (connection) => () =>
       new Promise((resolve, reject) => {
         const { path, requestSerialize } = Robot.watchSteps;
         const { client, metadata } = connection;
         const stream = client.makeServerStreamRequest(path, requestSerialize, same, { every: 1 }, metadata);
-        let responses = 0;
-        stream.on("error", reject).on("data", () => {
-          if (++responses < 10) return;
-          resolve(undefined);
-          stream.cancel();
-        });
+        stream.on("error", reject).on("data", resolve);
       }),
   },
   "inverse kinematics out of reach": {

@@ -6,16 +6,16 @@ import { LOCKSTEP_LOADS, REALTIME_LOADS, type Send } from "./costly-requests.js"
 
 const CONNECTIONS = 4;
 const [address, dashboardUrl, name] = process.argv.slice(2);
-const { prepare, atOnce = 4 } = { ...REALTIME_LOADS, ...LOCKSTEP_LOADS }[name];
+const { prepare, atOnce = 4, lasts } = { ...REALTIME_LOADS, ...LOCKSTEP_LOADS }[name];
 const outcomes = new Set<string>();
 
-async function repeat(send: Send): Promise<never> {
-  for (;;) {
+async function repeat(send: Send): Promise<void> {
+  do {
     const outcome = await send().then(() => "answered", messageOf);
     if (!outcomes.has(outcome)) console.log(outcome);
     outcomes.add(outcome);
     await sleep(0);
-  }
+  } while (!lasts);
 }
 
 process.stdin.resume().on("end", () => process.exit());

@@ -16,6 +16,7 @@ const TARGET_MS = 50;
 const STOPS_PER_LOAD = 12;
 /** How long each run lasts before its stop. The longer ones let reads of 1000 steps finish. */
 const RUN_MS = [100, 1400] as const;
+const PATIENCE_MS = 60_000;
 const FLAGS = ["--driver", "fast", "--dashboard-port", "0"];
 const PUSHING = { torque: Array(9).fill(0.05), position: [], positionKp: [], positionKd: [] };
 
@@ -70,12 +71,26 @@ async function underLoad(
   lines.on("line", (line) => outcomes.push(line));
   try {
     await Promise.race([once(lines, "line"), once(clients, "exit")]);
+    const bites = (): boolean => outcomes.some((outcome) => refusal.test(outcome));
+    await keepRunning(server, bites);
+    if (!bites())
+      throw new Error(`${name} did not load the server as they should: ${outcomes.slice(0, 5).join("; ")}`);
     const delaysMs = await measure(server);
-    if (clients.exitCode === null && outcomes.some((outcome) => refusal.test(outcome))) return delaysMs;
-    throw new Error(`${name} did not load the server as they should: ${outcomes.slice(0, 5).join("; ")}`);
+    if (clients.exitCode !== null) throw new Error(`the clients that send ${name} have failed`);
+    return delaysMs;
   } finally {
     clients.kill();
   }
+}
+
+async function keepRunning(server: PrivateServer, isEnough: () => boolean): Promise<void> {
+  const connection = new Connection(server.address);
+  for (let waitedMs = 0; waitedMs < PATIENCE_MS && !isEnough(); waitedMs += 100) {
+    if (waitedMs % 5000 === 0) await startRun(connection);
+    await sleep(100);
+  }
+  await WAYS[0](server, connection);
+  connection.close();
 }
 
 /** From the call to the timestamp of the step that got zero torque. Both clocks are this machine's. */
@@ -83,17 +98,18 @@ async function timeStops(server: PrivateServer): Promise<number[]> {
   const connection = new Connection(server.address);
   const random = Random.fromSeed(0);
   const delaysMs: number[] = [];
-  // The first of each way loads this process's own code, and does not count.
-  for (let i = -WAYS.length; i < STOPS_PER_LOAD; i++) {
+  // This process loads its own code first.
+  for (const way of WAYS.toReversed()) await way(server, connection);
+  for (let i = 0; i < STOPS_PER_LOAD; i++) {
     await startRun(connection);
-    await sleep(i < 0 ? 0 : random.uniform(...RUN_MS));
+    await sleep(random.uniform(...RUN_MS));
     const askedMs = unixNowMs();
-    await WAYS[(i + WAYS.length) % WAYS.length](server, connection);
+    await WAYS[i % WAYS.length](server, connection);
     const { t, run } = await connection.call(Robot.getRobotState, {});
     const { step } = await connection.call(Robot.getStep, { t: t ?? 0, run, observationOnly: false });
     if (!step?.status?.errorMessage.includes("emergency stop") || step.appliedAction?.torque.some(Boolean))
       throw new RobotError(`the run did not end with the stop: ${step?.status?.errorMessage}`);
-    if (i >= 0) delaysMs.push(step.timestampMs - askedMs);
+    delaysMs.push(step.timestampMs - askedMs);
   }
   connection.close();
   return delaysMs;

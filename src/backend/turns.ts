@@ -1,7 +1,9 @@
+import { performance } from "node:perf_hooks";
+
 /** After this much work for clients, the thread reads its sockets again. */
 const TURN_MS = 2;
-/** A stop needs several rounds of the event loop to arrive, and all of them fit in this. */
-const REST_MS = 1;
+/** A turn that overran is followed by as long a rest, up to this. A stop on a new connection needs several exchanges. */
+const MAX_REST_MS = 5;
 
 /**
  * Shares the serving thread among clients. Their work waits here, and an emergency stop does not, so a stop is behind
@@ -35,7 +37,8 @@ export class Turns {
     const endMs = performance.now() + TURN_MS;
     this.#endMs = endMs;
     setImmediate(() => {
-      if (performance.now() > endMs && this.#waiting.size > 0) setTimeout(() => this.#pass(), REST_MS);
+      const restMs = Math.min(performance.now() - endMs, MAX_REST_MS);
+      if (restMs > 0 && this.#waiting.size > 0) setTimeout(() => this.#pass(), Math.ceil(restMs));
       else this.#pass();
     });
   }

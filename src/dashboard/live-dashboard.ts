@@ -34,6 +34,14 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
       call.response.writeHead(204).end();
     },
   });
+  /** For what costs work, which a stop must be able to overtake. */
+  const inTurn = ({ needs, handle }: Route): Route => ({
+    needs,
+    async handle(call): Promise<void> {
+      await context.frontend.waiters.turns?.next(context);
+      await handle(call);
+    },
+  });
   return {
     "GET /api/stream": {
       needs: "read",
@@ -43,7 +51,7 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
         await serveLiveStream(context, demo, call).finally(() => streams--);
       },
     },
-    "GET /api/images": imagesRoute(context.cameras.images),
+    "GET /api/images": inTurn(imagesRoute(context.cameras.images)),
     "POST /api/stop": button("read", (call) => {
       // A demo that is still loading has no run for the stop to end, and would start one afterwards.
       demo.stop();
@@ -51,13 +59,13 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
     }),
     "POST /api/reset": button("control", (call) => control.reset(clientOf(call))),
     "POST /api/demo": button("control", ({ token }) => demo.start(token)),
-    "GET /metrics": {
+    "GET /metrics": inTurn({
       needs: "read",
       async handle({ response }): Promise<void> {
         const registry = (await import("./metrics.js")).collectMetrics(context);
         send(response, registry.contentType, await registry.metrics());
       },
-    },
+    }),
   };
 }
 

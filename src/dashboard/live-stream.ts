@@ -59,6 +59,7 @@ export async function serveLiveStream(
   };
 
   const next = async (): Promise<Message | undefined> => {
+    await context.frontend.waiters.turns?.next(call);
     const frame = await nextFrame();
     if (frame === "closed") return { worldClosed: true };
     const due = performance.now() - serverStateAtMs >= HEARTBEAT_MS;

@@ -13,6 +13,7 @@ import type { PlainPose } from "../robot/pose.js";
 import { type Scene, sceneFor } from "../robot/scene.js";
 import { gravityTorques } from "../sim/gravity.js";
 import { CONFIDENT } from "../tracking/estimate.js";
+import { BlockWatch } from "./block-watch.js";
 import { CENTERED_M, planStroke, waitingTipsM } from "./sweep.js";
 
 const MAX_STROKES = 12;
@@ -24,6 +25,8 @@ const GLANCE_S = 0.05;
 const TIP_SPEED_M_S = 0.25;
 /** Between points this near, a straight line of the joints is as good as one of the tip. */
 const KNOT_M = 0.01;
+/** In realtime, actions are queued this far ahead of the last step that was checked for a blocked finger. */
+const LEAD_S = 0.1;
 /** The cube lies flat if its centre is less than this above its resting height. */
 const LYING_M = 0.015;
 
@@ -35,6 +38,8 @@ export class Recentering {
   readonly #cancellation: Cancellation | undefined;
   readonly #periodS: number;
   readonly #scene: Scene;
+  readonly #blocks: BlockWatch;
+  readonly #leadSteps: number;
   #jointsRad: readonly number[];
   #run = 0;
   #lastStep = 0;
@@ -49,6 +54,8 @@ export class Recentering {
     this.#cancellation = cancellation;
     this.#scene = sceneFor(robot.link.config, "cube", "recenter");
     this.#periodS = robot.link.config.timing.periodUs / 1e6;
+    this.#blocks = new BlockWatch(this.#scene.robot);
+    this.#leadSteps = robot.link.mode === "realtime" ? Math.ceil(LEAD_S / this.#periodS) : 0;
     this.#jointsRad = robot.link.config.initialPositionRad;
   }
 
@@ -56,12 +63,14 @@ export class Recentering {
   async run(): Promise<void> {
     // The fingers stay at their start if the cube is in place, or if the cameras have stalled.
     await this.#moveJoints(this.#jointsRad, 1);
-    let cube = (await this.#look()) ?? (await this.#find());
+    const first = await this.#look();
+    if (first && isCentered(this.#scene, first)) return;
+    // No stroke follows that look: a camera that has just frozen shows it only when the fingers move.
+    let cube = await this.#find();
     for (let strokes = 0; !isCentered(this.#scene, cube); strokes++) {
       if (strokes === MAX_STROKES) throw stuck(cube);
       const { finger, pathM } = planStroke(this.#scene, cube);
       const waitingM = waitingTipsM(this.#scene, this.#turn);
-      await this.#moveTips(waitingM);
       for (const tipM of pathM) await this.#moveTips(waitingM.with(finger, tipM));
       cube = await this.#find();
     }
@@ -73,9 +82,9 @@ export class Recentering {
       const cube = await this.#look();
       if (cube) return cube;
     }
-    throw new CameraError(
-      `recenter cannot see the cube: its confidence stays under ${CONFIDENT}; check that it is in the arena, and look at the dashboard's images`,
-    );
+    const problems = this.#robot.steps.published.frameOf(await this.#latest())?.problems?.join("; ");
+    const advice = problems || "check that it is in the arena, and look at the dashboard's images";
+    throw new CameraError(`recenter cannot see the cube: its confidence stays under ${CONFIDENT}; ${advice}`);
   }
 
   /** Holds still until a frame that was captured meanwhile shows the cube. */
@@ -101,10 +110,10 @@ export class Recentering {
     return undefined;
   }
 
-  /** Waits for the last action that was given. */
-  #latest(): Promise<StepRecord> {
+  /** Waits for the last action that was given, or for one that many steps before it. */
+  #latest(stepsBefore = 0): Promise<StepRecord> {
     const { steps } = this.#robot;
-    const t = this.#lastStep;
+    const t = Math.max(0, this.#lastStep - stepsBefore);
     return steps.when({ t, run: this.#run }, () => steps.read(t), this.#cancellation);
   }
 
@@ -143,6 +152,7 @@ export class Recentering {
       const { t, run } = await this.#robot.control.append(this.#client, request, this.#cancellation);
       this.#run = run;
       this.#lastStep = t + actions.length - 1;
+      this.#blocks.check(await this.#latest(this.#leadSteps));
     }
     this.#jointsRad = toRad;
   }

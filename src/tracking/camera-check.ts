@@ -45,8 +45,8 @@ export class CameraCheck {
       (q, j) => Math.abs(q - this.#jointsAtChangeRad[j]) > VISIBLE_TURN_RAD,
     );
     if (++this.#repeats < FROZEN_FRAMES && !this.#missedMotion) return { usable: true };
-    const advice = "has stopped changing, and is left out once the robot moves; restart the camera";
-    return { usable: !this.#missedMotion, problem: this.#problem("camera_frozen", advice) };
+    const advice = "is frozen, and is left out; restart the camera";
+    return { usable: false, problem: this.#problem("camera_frozen", advice) };
   }
 
   #problem(code: string, advice: string): Diagnostic {

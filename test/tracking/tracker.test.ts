@@ -89,12 +89,13 @@ test.each([0, 255])("a picture that is all %i is left out", (level) => {
   expect([all.pose.confidence, all.problems.length]).toEqual([0, 3]);
 });
 
-test("frozen pictures are told of after a second, and left out as soon as the robot moves", () => {
+test("frozen pictures are left out after a second, or as soon as the robot moves", () => {
   const snapshot = snapshotFor(5);
   const [pictures, jointsRad] = [varied(snapshot), snapshot.slice(0, 9)];
   const still = new CubeTracker(SETUP);
   const repeated = Array.from({ length: 11 }, () => still.track({ pictures, jointsRad }));
   expect(repeated.slice(-2).map(({ problems }) => problems.length)).toEqual([0, 3]);
+  expect(repeated.slice(-2).map(({ pose }) => pose.confidence > 0)).toEqual([true, false]);
 
   const moving = new CubeTracker(SETUP);
   moving.track({ pictures });
