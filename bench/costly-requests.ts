@@ -1,4 +1,6 @@
 /** The costliest requests that we know of, legal and not. Each is encoded once, so that sending it costs little. */
+import { once } from "node:events";
+import { connect } from "node:http2";
 import { BinaryWriter, WireType } from "@bufbuild/protobuf/wire";
 import type { MethodDefinition } from "@grpc/grpc-js";
 import type { Connection } from "../src/client/connection.js";
@@ -99,9 +101,20 @@ export const REALTIME_LOADS: Record<string, Load> = {
       return send(connection, Motion.pulse, { commands, purge: false, run: 0, controllerName: "" });
     },
   },
-  "1024 calls at once on each connection": {
-    atOnce: 1024,
-    prepare: (connection) => send(connection, Robot.getRobotState, {}),
+  "bursts of 1000 calls": {
+    atOnce: 1,
+    // Plain HTTP/2, since a gRPC client is slower at making calls than the server is at taking them.
+    prepare({ address }): Send {
+      const session = connect(`http://${address}`);
+      const headers = {
+        ":method": "POST",
+        ":path": Robot.getRobotState.path,
+        "content-type": "application/grpc",
+      };
+      const call = (): Promise<unknown> =>
+        once(session.request(headers).end(Buffer.alloc(5)).resume(), "trailers");
+      return () => Promise.all(Array.from({ length: 1000 }, call));
+    },
   },
   "10,000 requests per stream for one step": {
     atOnce: 1,

@@ -5,6 +5,7 @@ import type { Dashboard, DashboardContext } from "../server/dashboard-hook.js";
 import { DemoRunner } from "./demo-runner.js";
 import { imagesRoute } from "./images-route.js";
 import { serveLiveStream } from "./live-stream.js";
+import { collectMetrics } from "./metrics.js";
 import { type Call, type Route, send, WebServer } from "./web-server.js";
 
 const MAX_STREAMS = 16;
@@ -62,7 +63,7 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
     "GET /metrics": inTurn({
       needs: "read",
       async handle({ response }): Promise<void> {
-        const registry = (await import("./metrics.js")).collectMetrics(context);
+        const registry = collectMetrics(context);
         send(response, registry.contentType, await registry.metrics());
       },
     }),
