@@ -119,6 +119,52 @@ test("an environment shows the filtered pose in place of a doubtful one", async 
   }
 });
 
+const GOAL = { goal: CENTERED.position };
+const BLACK = { images: new Uint8Array(FRAME_PIXELS) };
+const PICTURE = { images: renderFrame(DEFAULT_RIG, CUBE_SCENE, [...INITIAL, 0, 0, 0.0325, 0, 0, 0, 1]) };
+const POSE = { ...BLACK, objectPose: { ...CENTERED, confidence: 0.1 } };
+
+test.each([
+  ["the lights go out", ["--track", "cube"], PICTURE, BLACK, "camera60 is blank", 11],
+  ["the cameras freeze", ["--track", "cube"], PICTURE, PICTURE, "camera60 is frozen", 20],
+  ["a user's tracker sends only images", [], POSE, BLACK, "check that your tracker runs", 11],
+])(
+  "when %s, a cube at its goal succeeds for a second more",
+  async (_name, flags, good, bad, cause, steps) => {
+    // A lockstep server without a tracker gives environments private worlds, which see no published frame.
+    const lockstep = flags.length > 0;
+    const server = await ownServer("--driver", "fast", ...flags, ...(lockstep ? ["--mode", "lockstep"] : []));
+    const connection = new Connection(server.address);
+    onTestFinished(() => connection.close());
+    const publish = (frame) => connection.call(CameraServiceService.publishFrame, frame);
+    const env = await single("CubePush", { address: server.address, stepSize: 100, actionType: "position" });
+    await publish(BLACK);
+    await expect(env.reset(GOAL)).rejects.toThrow("the cube has not been seen yet");
+
+    await publish(good);
+    const first = await env.reset(GOAL);
+    const transitions = [];
+    while (!transitions.at(-1)?.terminated && transitions.length < 40) {
+      await publish(bad);
+      transitions.push(await env.step(INITIAL));
+    }
+    expect(transitions[0].info.isSuccess).toBe(true);
+    expect(transitions.at(-1).info).toMatchObject({
+      isSuccess: false,
+      error: expect.stringContaining(cause),
+    });
+    if (lockstep) expect(Math.abs(transitions.length - steps)).toBeLessThanOrEqual(1);
+    await publish(bad);
+    await expect(env.reset(GOAL)).rejects.toMatchObject({
+      name: "CameraError",
+      message: expect.stringContaining("the cube is lost"),
+    });
+
+    await publish(lockstep ? { images: renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshotAt(0.08)) } : good);
+    expect((await env.reset(GOAL)).info.timeIndex).toBe(first.info.timeIndex);
+  },
+);
+
 test("a busy tracker skips to the newest frame and says so, and a crashed one is replaced", async () => {
   const reports = [];
   const setup = { rig: DEFAULT_RIG, scene: CUBE_SCENE, colors: CUBE_COLORS.v2 };

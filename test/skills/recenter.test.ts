@@ -1,8 +1,15 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { fitsInArena } from "../../envs/common/cube.js";
+import { renderFrame } from "../../src/camera/renderer.js";
+import { DEFAULT_RIG } from "../../src/camera/rig.js";
+import { Connection } from "../../src/client/connection.js";
+import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
+import { KinematicsServiceService } from "../../src/gen/trifinger/v1/kinematics.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { nine, single, vector } from "../support/envs.js";
-import { ownServer, scratchFile } from "../support/server.js";
+import { CUBE_SCENE } from "../support/scenes.js";
+import { connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
 
 const RECENTER = { recenter: true };
 const offCentreM = ({ observation }) =>
@@ -79,23 +86,87 @@ test.each([
   expect((await env.step(nine(0))).terminated).toBe(false);
 });
 
-test.each(["realtime", "lockstep"])("in %s mode an aborted reset stops the sweep", async (mode) => {
-  // Its cube never moves, so a sweep that went on would push twelve times, for some 30,000 steps.
-  const driver = scratchFile(
-    "stuck.mjs",
+/** A driver whose cube never moves, and whose joints go as fast as `radPerNm` a step says. */
+const rigWith = (radPerNm) =>
+  scratchFile(
+    "rig.mjs",
     `let steps = 0;
-     export default ({ config }) => ({
-       traits: { name: "rig", hardware: true, lockstep: true, tracksObject: true },
-       reset() { console.error("steps between resets: " + steps); steps = 0; },
-       apply(torque) { if (++steps % 100 === 0 && torque.some((nm) => Math.abs(nm) > 0.39)) console.error("pushing"); },
-       observe({ robot, camera, timestampMs }) {
-         robot.position.set(config.initialPositionRad);
-         Object.assign(camera, { timestampMs, confidence: 1 }).objectPose.position.set([0.1, 0, 0.0325]);
-       },
-       close() {},
-     });`,
+     export default ({ config }) => {
+       const position = [...config.initialPositionRad];
+       return {
+         traits: { name: "rig", hardware: true, lockstep: true, tracksObject: true },
+         reset() { console.error("steps between resets: " + steps); steps = 0; },
+         apply(torque) {
+           for (let j = 0; j < 9; j++) position[j] += ${radPerNm} * torque[j];
+           if (++steps % 100 === 0 && Math.abs(position[1] - config.initialPositionRad[1]) > 0.1) console.error("pushing");
+         },
+         observe({ robot, camera, timestampMs }) {
+           robot.position.set(position);
+           Object.assign(camera, { timestampMs, confidence: 1 }).objectPose.position.set([0.1, 0, 0.0325]);
+         },
+         close() {},
+       };
+     };`,
   );
-  const server = await ownServer("--driver", driver, "--mode", mode);
+
+test.each(["realtime", "lockstep"])("in %s mode a finger that cannot move ends the sweep", async (mode) => {
+  const server = await ownServer("--driver", rigWith("(j < 6 ? 0.05 : 0)"), "--mode", mode);
+  const env = await single("CubePush", { address: server.address });
+  await expect(env.reset(RECENTER)).rejects.toThrow("finger240 is blocked");
+  const state = await (await connect(server)).getState();
+  expect(state.controller).toBe("");
+  // Nothing is left in the queue, and the finger is held where it is.
+  const pushNm = async () =>
+    Math.max(...(await (await connect(server)).getState()).appliedTorque.map(Math.abs));
+  if (mode === "realtime") await expect.poll(pushNm).toBeLessThan(0.01);
+});
+
+test("a cube that does not give way ends the sweep at the first stroke", async () => {
+  // The cube becomes heavy only after homing, which it would otherwise block.
+  const heavy = `apply(torque) {
+    if (poses.length === 0 && !this.heavy) {
+      this.heavy = true;
+      simulator.setPhysics({ linkMass: 1, objectMass: 100, friction: 1 });
+    }
+    super.apply(torque);
+  }`;
+  const driver = emulatorWith([{ position: [0.12, 0.03, 0.0325], orientation: [0, 0, 0, 1] }], heavy);
+  const server = await ownServer("--driver", driver, "--mode", "lockstep");
+  const env = await single("CubePush", { address: server.address });
+  await env.reset();
+  await expect(env.reset(RECENTER)).rejects.toThrow("is blocked");
+  expect((await (await connect(server)).getState()).t).toBeLessThan(2500);
+});
+
+test("frozen cameras get no stroke, and are named", async () => {
+  const server = await ownServer("--driver", rigWith(0.05), "--track", "cube");
+  const [robot, connection] = [await connect(server), new Connection(server.address)];
+  const images = renderFrame(DEFAULT_RIG, CUBE_SCENE, [...INITIAL, 0.12, 0.03, 0.0325, 0, 0, 0, 1]);
+  const env = await single("CubePush", { address: server.address });
+  const publish = () => connection.call(CameraServiceService.publishFrame, { images });
+  while (!server.log.includes("is frozen")) await Promise.all([publish(), sleep(50)]);
+  let settled = false;
+  const reset = env.reset(RECENTER).finally(() => (settled = true));
+  const refused = expect(reset).rejects.toMatchObject({
+    name: "CameraError",
+    message: expect.stringContaining("the picture of camera60 is frozen"),
+  });
+  let lowestM = Infinity;
+  while (!settled) {
+    await Promise.all([publish(), sleep(100)]);
+    const { tipPositions } = await connection.call(KinematicsServiceService.forwardKinematics, {
+      jointPositions: [...(await robot.getState()).observation.position],
+    });
+    lowestM = Math.min(lowestM, tipPositions[2], tipPositions[5], tipPositions[8]);
+  }
+  connection.close();
+  await refused;
+  expect(lowestM).toBeGreaterThan(0.06);
+});
+
+test.each(["realtime", "lockstep"])("in %s mode an aborted reset stops the sweep", async (mode) => {
+  // A sweep that went on would push twelve times, for some 30,000 steps.
+  const server = await ownServer("--driver", rigWith(0.05), "--mode", mode);
   const env = await single("CubePush", { address: server.address });
   const abort = new AbortController();
   const reset = env.reset({ ...RECENTER, signal: abort.signal });
