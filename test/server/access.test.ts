@@ -104,6 +104,7 @@ test("waiting calls are limited per connection, freed when given up, and never b
   const last = expect(robot.getSteps(5000, 1)).rejects.toThrow("emergency stop");
   await robot.emergencyStop();
   await Promise.all([waiting, last]);
+  await robot.reset();
 });
 
 test("streams are limited, and the limit does not keep a controller out", async () => {

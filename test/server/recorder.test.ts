@@ -54,6 +54,7 @@ onLinux("a full disk holds a lockstep robot, which can still be stopped, and no 
   expect((await other.getState()).t).toBeLessThan(1000);
   await Promise.allSettled([appended, other.emergencyStop()]);
   const stoppedAt = (await other.getState()).t;
+  await other.reset();
   const next = other.appendDesiredActions(sway(1500));
   limitFiles(server, "unlimited");
   await next;

@@ -33,9 +33,9 @@ test("a stalled gRPC thread cuts the torque", async () => {
 test("a log that nobody reads does not stop the server", async () => {
   const robot = await connect(await serve([], ["--mode", "lockstep"]));
   for (let run = 0; run < 1000; run++) {
+    await robot.reset();
     await robot.appendDesiredAction({});
     await robot.emergencyStop("x".repeat(200));
-    await robot.reset();
   }
   expect((await robot.getState()).run).toBe(1000);
 });
