@@ -217,7 +217,7 @@ export class TriFingerPlatformFrontend {
     return this.connection.call(Kinematics.inverseKinematics, request, options);
   }
 
-  /** Ends any run, whoever controls it, with zero torque. It works on a closed frontend too. */
+  /** Ends any run with zero torque, which holds until `reset`. It works on a closed frontend too. */
   emergencyStop(reason = "", options?: CallOptions): Promise<void> {
     return emergencyStop(this.connection, reason, options);
   }

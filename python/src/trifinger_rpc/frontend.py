@@ -218,7 +218,7 @@ class TriFingerPlatformFrontend:
         return list(result.shift_rad), list(result.slip_rad)
 
     def emergency_stop(self, reason: str = "", *, timeout: float | None = None) -> None:
-        """Ends any client's run with zero torque. It works on a closed frontend too."""
+        """Ends any client's run with zero torque, which holds until `reset`. It works on a closed frontend too."""
         emergency_stop(self._connection, reason, timeout)
 
     def close(self, *, drop_queued: bool = False, timeout: float | None = None) -> None:
