@@ -2,7 +2,7 @@ import { InvalidArgumentError } from "../../common/errors.js";
 import { type EmulatedRobot, HELD_POSES } from "./emulated-robot.js";
 
 export const FAULT_HELP = `  hold POSE              holds the limp joints at "zero" or "rest", until a motor pushes
-  error BOARD CODE       the board raises error 1 to 7, and disables itself
+  error BOARD CODE       the board raises error 1 to 7, and disables itself; 1 lasts until power-cycle
   silence BOARD          the board works on, but sends nothing
   power-cycle BOARD      the board forgets its settings and its zero
   heat JOINT CELSIUS     sets the motor's temperature
