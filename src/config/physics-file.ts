@@ -89,7 +89,7 @@ export function parsePhysics(input: Input, robot?: RobotBuild): PhysicsKeys {
   return refuse(
     input,
     ["robot_model"],
-    `is ${found}, and this robot is ${wanted}; fit this robot, or write robot_model: ${wanted} if the values are its own`,
+    `is ${found}, and this robot is ${wanted}; use the file with the model that it is for, or write robot_model: ${wanted} if the values are its own`,
   );
 }
 

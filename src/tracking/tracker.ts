@@ -1,6 +1,8 @@
 import type { Picture } from "../camera/picture.js";
+import { cameraOrigin } from "../camera/projection.js";
 import type { CameraRig } from "../camera/rig.js";
 import { fingerCapsules } from "../camera/shapes.js";
+import { minus } from "../camera/vector.js";
 import type { SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { angleBetweenRad } from "../robot/rotation.js";
@@ -49,6 +51,8 @@ const JUMP_RAD = 1;
 const LOST_FRAMES = 10;
 // biome-ignore format: a table
 const OTHER_ORDERS = [[0, 2, 1], [1, 0, 2], [2, 1, 0], [1, 2, 0], [2, 0, 1]];
+/** Cameras whose places differ by less than this see much the same. */
+const ALIKE_M = 0.01;
 /** Enough to find a cube that is in plain view. */
 const GUESSES_PER_ORDER = 2;
 
@@ -64,6 +68,20 @@ export const centered = ({ sizeM }: SceneObject): PlainPose => ({
   position: [0, 0, sizeM[2] / 2],
   orientation: [0, 0, 0, 1],
 });
+
+/** Whether an order shows the same as a turn of the whole arena would, as with three cameras that stand alike. It fits as well as the true one. */
+function isMereTurn(rig: CameraRig, order: readonly number[]): boolean {
+  const placesM = rig.map(cameraOrigin);
+  const apartM = (a: number, b: number): number => Math.hypot(...minus(placesM[a], placesM[b]));
+  return order.every((other, i) => {
+    const next = (i + 1) % order.length;
+    return (
+      order[next] === (other + 1) % order.length &&
+      Math.abs(placesM[other][2] - placesM[i][2]) < ALIKE_M &&
+      Math.abs(apartM(other, order[next]) - apartM(i, next)) < ALIKE_M
+    );
+  });
+}
 
 /** Follows the cube from frame to frame, and finds it again when it is lost. */
 export class CubeTracker {
@@ -136,12 +154,13 @@ export class CubeTracker {
     // Pictures of different sizes cannot have been mixed up.
     if (rig.some(({ widthPx, heightPx }) => widthPx !== rig[0].widthPx || heightPx !== rig[0].heightPx))
       return;
-    const scores = OTHER_ORDERS.map(
+    const orders = OTHER_ORDERS.filter((order) => !isMereTurn(rig, order));
+    const scores = orders.map(
       (order) => locate(this.#setup.scene, viewsIn(order), undefined, GUESSES_PER_ORDER)?.confidence ?? 0,
     );
     const best = Math.max(...scores);
     if (best <= Math.max(CONFIDENT, confidence)) return undefined;
-    const order = OTHER_ORDERS[scores.indexOf(best)];
+    const order = orders[scores.indexOf(best)];
     const names = rig.map((_, i) => rig[order.indexOf(i)].name).join(", ");
     const message = `the cameras seem to be swapped: the images fit as those of ${names}; give them as ${rig.map(({ name }) => name).join(", ")}`;
     return { level: "warn", code: "cameras_swapped", message };

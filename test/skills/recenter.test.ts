@@ -58,6 +58,23 @@ test("the fingers fetch the cube from the barrier, within and between their thir
   }
 });
 
+test("on an Edu they drag it off the upright wall, where no tip fits behind it", async () => {
+  const poses = [Math.PI / 2, Math.PI / 6].flatMap((heading) =>
+    [
+      [0.207, 0],
+      [0.1955, Math.PI / 4],
+    ].map(([radiusM, yaw]) => ({
+      position: [radiusM * Math.cos(heading), radiusM * Math.sin(heading), 0.0325],
+      orientation: fromRotationVector(0, 0, heading + yaw),
+    })),
+  );
+  const env = await pushOn(emulatorWith(poses), "--robot", "edu");
+  for (const _ of poses) {
+    expect(offCentreM(await env.reset())).toBeGreaterThan(0.19);
+    expect(offCentreM(await env.reset(RECENTER))).toBeLessThan(0.05);
+  }
+});
+
 test("pixels alone are enough, and the episode then starts as any other", async () => {
   const env = await pushOn(emulatorWith([againstBarrier(2, 0.3)]), "--track", "cube");
   const plain = await env.reset({ seed: 3 });
