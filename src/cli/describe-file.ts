@@ -4,19 +4,20 @@ import { parseRearrangeDiceGoal } from "../../envs/goals/rearrange-dice.js";
 import { printable } from "../common/printable.js";
 import { CALIBRATION_FILE, calibrationKeys, parseCalibration } from "../config/calibration-file.js";
 import { COLORS_FILE, parseColorsFile } from "../config/colors-file.js";
-import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
+import { robotConfigKeys } from "../config/config-file.js";
 import { CONFIG_FILE } from "../config/config-schema.js";
 import { nearestName } from "../config/nearest-name.js";
 import { PHYSICS_FILE, parsePhysics } from "../config/physics-file.js";
 import { refuse } from "../config/schema.js";
 import type { UserFile } from "../config/user-file.js";
 import { OBJECT_LISTS } from "../robot/objects.js";
+import { describedConfig } from "./read-file.js";
 
 const POSE_KEYS = ["position", "orientation"];
 
 /** What a file of any kind means, as JSON under the file's own key names. */
 export function describeFile(file: UserFile, warn?: (message: string) => void): string {
-  const understood = understand(file);
+  const understood = understand(file, warn);
   const ignored = Object.keys(file.value).filter((key) => !Object.hasOwn(understood, key));
   if ("goal" in understood) warnOfIgnored(file, ignored, warn);
   const description = ignored.length > 0 ? { ...understood, ignored_keys: ignored } : understood;
@@ -49,7 +50,7 @@ function spellInfinity(_key: string, value: unknown): unknown {
   return value === -Infinity ? "-.inf" : value;
 }
 
-function understand(file: UserFile): object {
+function understand(file: UserFile, warn?: (message: string) => void): object {
   const keys = Object.keys(file.value);
   const resembling = (shape: object): number =>
     keys.filter((key) => nearestName(key, Object.keys(shape)) !== undefined).length;
@@ -64,7 +65,8 @@ function understand(file: UserFile): object {
   }
   // A goal file needs no key at all, so only its being JSON tells it from a misspelt configuration.
   if (file.braced && robotKeys === 0) return understandGoal(file);
-  const config = parseRobotConfig(file);
+  const [config, model] = describedConfig(file);
+  if (model.level === "warn") warn?.(model.message);
   return {
     kind: "robot_config",
     joint_count: config.jointCount,

@@ -14,7 +14,10 @@ export function loadRobotConfig(path: string): RobotConfig {
 
 /** The same, with what start-up says of its model. */
 export function loadDescribedConfig(path: string, asked?: ModelName): [RobotConfig, Diagnostic] {
-  const file = readUserFile(path);
+  return describedConfig(readUserFile(path), asked);
+}
+
+export function describedConfig(file: UserFile, asked?: ModelName): [RobotConfig, Diagnostic] {
   const config = parseRobotConfig(file, asked);
   return [
     config,

@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { stringify } from "yaml";
+import { describeFile } from "../../src/cli/describe-file.js";
 import { loadDescribedConfig } from "../../src/cli/read-file.js";
 import { parseRobotConfig, robotConfigKeys } from "../../src/config/config-file.js";
 import { parsePhysics } from "../../src/config/physics-file.js";
@@ -72,6 +73,19 @@ test("a name wins over the looks, with a warning", () => {
   const config = parse(unnamed(TRIFINGER_EDU), "pro");
   expect([config.robotModel, config.baseHeightM]).toEqual(["pro", 0.29]);
   expect(describeModel(config, true).message).toContain("are a TriFingerEdu's; check robot_model");
+});
+
+test("check warns of a doubtful model as start-up does", () => {
+  const warningsOf = (changes) => {
+    const warnings = [];
+    describeFile(fileOf(unnamed(TRIFINGER_EDU, changes)), (message) => warnings.push(message));
+    return warnings;
+  };
+  expect(warningsOf({})).toEqual([]);
+  expect(warningsOf({ hard_position_limits_upper: perFinger(1, 1, 1) })).toEqual([
+    expect.stringContaining("only as a guess"),
+  ]);
+  expect(warningsOf({ robot_model: "pro" })).toEqual([expect.stringContaining("are a TriFingerEdu's")]);
 });
 
 test("settings alone apply to the model that is named or asked for", () => {
