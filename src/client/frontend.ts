@@ -2,6 +2,7 @@ import { CameraError, NoRunError, UnsupportedError } from "../common/errors.js";
 import { type CameraCalibration, CameraServiceService as Cameras } from "../gen/trifinger/v1/camera.js";
 import { KinematicsServiceService as Kinematics } from "../gen/trifinger/v1/kinematics.js";
 import { RobotServiceService as Robot } from "../gen/trifinger/v1/robot.js";
+import { robotFor } from "../robot/scene.js";
 import { type Action, toVector } from "./action.js";
 import { CameraDecoder, type CameraObservation, type ObjectCameraObservation } from "./camera.js";
 import { type CallOptions, Connection, defaultAddress } from "./connection.js";
@@ -265,8 +266,10 @@ export class TriFingerPlatformWithObjectFrontend extends TriFingerPlatformFronte
   constructor(connection: Connection, info: RobotInfo) {
     super(connection, info);
     if (info.tracksObject) return;
+    // Throws for a robot that no flag could help.
+    robotFor(info, "tracking an object");
     throw new UnsupportedError(
-      `the robot at ${connection.address} tracks no object; serve it with --object cube, publish poses, or use TriFingerPlatformFrontend`,
+      `the robot at ${connection.address} tracks no object; serve it with --track cube, or a simulator with --object cube, publish poses, or use TriFingerPlatformFrontend`,
     );
   }
 

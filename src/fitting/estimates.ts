@@ -8,7 +8,7 @@ export const REASONS = {
   still: "the joint hardly moved",
   contact: "the joint moved only while its finger may have touched something",
   vague: "the motion was too brief, too uniform or too disturbed to tell",
-  misfit: "the joint did not move as a TriFingerPro's can",
+  misfit: "the joint did not move as one of its robot_model can",
 } as const;
 export type Reason = keyof typeof REASONS;
 

@@ -87,7 +87,11 @@ test("a recording of release 0.1 is a Pro's, even with an Edu's configuration", 
 
 test("robot_model: other serves its joints, and refuses what needs geometry", async () => {
   const file = scratchFile("other.yml", yamlOf({ robot_model: "other", base_height_m: undefined }));
-  const robot = await connect(await ownServer(...EMULATED, "--config", file));
+  const server = await ownServer(...EMULATED, "--config", file);
+  expect((await trifinger("demo", "--address", server.address)).stderr).toContain(
+    "needs the robot's geometry",
+  );
+  const robot = await connect(server);
   const steps = await robot.appendDesiredActions(Array(500).fill({ position: INITIAL.with(0, 0.2) }));
   expect((await robot.getRobotObservation(steps.at(-1))).position[0]).toBeCloseTo(0.2, 2);
   await expect(robot.forwardKinematics(INITIAL)).rejects.toMatchObject({

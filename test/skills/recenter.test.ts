@@ -8,6 +8,7 @@ import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { KinematicsServiceService } from "../../src/gen/trifinger/v1/kinematics.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { nine, single, vector } from "../support/envs.js";
+import { referencePath, referenceTest } from "../support/reference.js";
 import { CUBE_SCENE } from "../support/scenes.js";
 import { connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
 
@@ -73,6 +74,19 @@ test("on an Edu they drag it off the upright wall, where no tip fits behind it",
     expect(offCentreM(await env.reset())).toBeGreaterThan(0.19);
     expect(offCentreM(await env.reset(RECENTER))).toBeLessThan(0.05);
   }
+});
+
+referenceTest("the Edu's published file recenters a cube that only the cameras find", async () => {
+  const driver = emulatorWith([{ position: [0, -0.207, 0.0325], orientation: [0, 0, 0, 1] }]);
+  const env = await pushOn(
+    driver,
+    "--config",
+    referencePath("robot-configs/trifingeredu.yml"),
+    "--track",
+    "cube",
+  );
+  expect(offCentreM(await env.reset())).toBeGreaterThan(0.2);
+  expect(offCentreM(await env.reset(RECENTER))).toBeLessThan(0.05);
 });
 
 test("pixels alone are enough, and the episode then starts as any other", async () => {

@@ -245,7 +245,8 @@ class TriFingerPlatformWithObjectFrontend(TriFingerPlatformFrontend):
             self.close()
             raise UnsupportedError(
                 f"the robot at {self.address} tracks no object; "
-                "start the server with --object cube, publish poses, or use TriFingerPlatformFrontend"
+                "serve it with --track cube, or a simulator with --object cube, publish poses, "
+                "or use TriFingerPlatformFrontend"
             )
 
     def get_camera_observation(self, t: SupportsIndex, *, timeout: float | None = None) -> ObjectCameraObservation:
