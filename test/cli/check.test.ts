@@ -87,6 +87,7 @@ test("the manual's examples load", () => {
     "robot_config",
     "robot_config",
     "robot_config",
+    "robot_config",
     "camera_calibration",
     "move_cube_goal",
     "cube_trajectory_goal",
