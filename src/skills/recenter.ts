@@ -14,7 +14,7 @@ import { type Scene, sceneFor } from "../robot/scene.js";
 import { gravityTorques } from "../sim/gravity.js";
 import { CONFIDENT } from "../tracking/estimate.js";
 import { BlockWatch } from "./block-watch.js";
-import { CENTERED_M, planStroke, waitingTipsM } from "./sweep.js";
+import { CENTERED_M, lookingTipsM, planStroke, waitingTipsM } from "./sweep.js";
 
 const MAX_STROKES = 12;
 const MAX_LOOKS = 4;
@@ -78,7 +78,7 @@ export class Recentering {
 
   async #find(): Promise<PlainPose> {
     for (let looks = 0; looks < MAX_LOOKS; looks++, this.#turn++) {
-      await this.#moveTips(waitingTipsM(this.#scene, this.#turn));
+      await this.#moveTips(lookingTipsM(this.#scene, this.#turn));
       const cube = await this.#look();
       if (cube) return cube;
     }

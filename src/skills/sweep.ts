@@ -1,5 +1,6 @@
 /** Where a fingertip goes to push a lying cube towards the table's centre. Geometry alone. */
 
+import type { ModelName } from "../robot/config.js";
 import { barrierAt, type Vector3 } from "../robot/models/model.js";
 import { widthOf } from "../robot/objects.js";
 import { planarArm } from "../robot/planar-arm.js";
@@ -32,14 +33,35 @@ const MOST_STRETCH = 0.95;
 /** The middle of the third of the arena that a finger reaches. */
 const headingOf = (yawRad: number): number => Math.PI / 2 + yawRad;
 
-/** Where the tips wait: above any cube, and out of each other's way. Odd and even turns hide different places. */
-export function waitingTipsM({ robot }: Scene, turn: number): Vector3[] {
-  const asideRad = [-0.5, 0.4][turn % 2];
+/** Above any cube, and aside from the middle of a finger's third. */
+interface Perch {
+  readonly asideRad: number;
+  readonly radiusM: number;
+  readonly heightM: number;
+}
+
+/** These keep the fingers out of each other's way, and each hides other places. */
+const WAITING: readonly Perch[] = [-0.5, 0.4].map((asideRad) => ({ asideRad, radiusM: 0.15, heightM: 0.12 }));
+const LOOKING: Readonly<Record<ModelName, readonly Perch[]>> = {
+  pro: WAITING,
+  // Waiting fingers hide a cube at the wall below one camera from the other two. This one is in a neighbour's way.
+  edu: [...WAITING, { asideRad: 1.2, radiusM: 0.12, heightM: TRAVEL_HEIGHT_M }],
+};
+
+function tipsOn({ robot }: Scene, perches: readonly Perch[], turn: number): Vector3[] {
+  const { asideRad, radiusM, heightM } = perches[turn % perches.length];
   return robot.fingerYawsRad.map((yawRad) => {
     const heading = headingOf(yawRad) + asideRad;
-    return [0.15 * Math.cos(heading), 0.15 * Math.sin(heading), 0.12];
+    return [radiusM * Math.cos(heading), radiusM * Math.sin(heading), heightM];
   });
 }
+
+/** Where the tips wait while one of them pushes. */
+export const waitingTipsM = (scene: Scene, turn: number): Vector3[] => tipsOn(scene, WAITING, turn);
+
+/** Where they stay while the cameras look. */
+export const lookingTipsM = (scene: Scene, turn: number): Vector3[] =>
+  tipsOn(scene, LOOKING[scene.robot.name], turn);
 
 /** Pushes the middle of the face that looks most nearly outwards, until the cube is level with the table's centre. */
 export function planStroke(scene: Scene, { position: [x, y], orientation }: PlainPose): Stroke {
