@@ -11,7 +11,6 @@ const code = join(root, "dist/cli");
 
 const ASSETS = {
   "dist/src/dashboard/public": "dist/cli/public",
-  "dist/src/sim/fast/kernel.wasm": "dist/cli/kernel.wasm",
   "node_modules/@mujoco/mujoco/mujoco.wasm": "dist/cli/mujoco.wasm",
   "node_modules/@grpc/reflection/build/proto": "proto",
   "node_modules/grpc-health-check/proto": "proto",

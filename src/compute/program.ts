@@ -1,85 +1,83 @@
-/** Memory and branches for recorded arithmetic. A program is written for one world, and runs on several at once. */
+import type { InstructionSet } from "./back-ends/c.js";
+import { type PlainRoutine, type Precision, toPlain } from "./back-ends/plain.js";
+import type { Routines } from "./back-ends/translate.js";
+import { toWasm } from "./back-ends/wasm.js";
+import { type NativeRoutines, nativeRoutines } from "./native/native.js";
+import { instructionSets } from "./native/toolchain.js";
+import { recordRoutine } from "./statements.js";
 
-import { add, and, type Condition, type Expression, nextId, type Real, select } from "./real.js";
+/** TypeScript declares this only together with a browser's globals. */
+declare const WebAssembly: { Module: new (bytes: Uint8Array) => object };
 
-export interface Field {
-  /** In values from the record's start. */
-  readonly offset: number;
-  readonly length: number;
+/** The values of `TRIFINGER_KERNEL`. With any of them, worlds wait for the compiler instead of starting without it. */
+export const KERNEL_CHOICES = ["wasm", "avx2", "avx512", "native"] as const;
+export type KernelChoice = (typeof KERNEL_CHOICES)[number];
+
+/** What runs a program in float32. All give the same bits. Plain data. */
+export interface KernelStatus {
+  readonly name: "wasm" | InstructionSet;
+  /** Whether native code is on its way, and will take over. */
+  readonly compiling: boolean;
+  /** Why it is not native code, or empty. */
+  readonly reason: string;
 }
 
-export type Statement = { readonly id: number } & (
-  | { readonly kind: "load"; readonly cell: Cell; readonly into: Expression }
-  | { readonly kind: "store"; readonly cell: Cell; readonly value: Real }
-  | { readonly kind: "branch"; readonly condition: Condition; readonly body: readonly Statement[] }
-);
+/** Routines that were recorded together. Each back end translates them when it is first needed. */
+export class Program<Name extends string = string> {
+  readonly #routines: Routines;
+  readonly #plain: Record<Precision, Partial<Record<Name, PlainRoutine>>> = { float32: {}, float64: {} };
+  #module: object | undefined;
+  #native: NativeRoutines | undefined;
+  #status: KernelStatus = { name: "wasm", compiling: false, reason: "" };
+  #compiled: Promise<void> | undefined;
 
-/** Where statements go, and in which worlds they count. */
-let scope: { readonly statements: Statement[]; readonly condition?: Condition } = { statements: [] };
-
-/** One number in memory. */
-export class Cell {
-  readonly record: "world" | "shared";
-  readonly offset: number;
-
-  constructor(record: Cell["record"], offset: number) {
-    this.record = record;
-    this.offset = offset;
+  constructor(routines: Record<Name, () => void>) {
+    const named = Object.entries<() => void>(routines);
+    this.#routines = Object.fromEntries(named.map(([name, body]) => [name, recordRoutine(body)]));
   }
 
-  get(): Real {
-    const into: Expression = { id: nextId(), operator: "load", operands: [] };
-    scope.statements.push({ kind: "load", id: into.id, cell: this, into });
-    return into;
+  plain(name: Name, precision: Precision): PlainRoutine {
+    const known = this.#plain[precision];
+    known[name] ??= toPlain(this.#routines[name], precision);
+    return known[name];
   }
 
-  set(given: Real): void {
-    const value = scope.condition ? select(scope.condition, given, this.get()) : given;
-    scope.statements.push({ kind: "store", id: nextId(), cell: this, value });
+  get module(): object {
+    this.#module ??= new WebAssembly.Module(toWasm(this.#routines));
+    return this.#module;
   }
 
-  add(given: Real): void {
-    if (given === 0) return;
-    const value = add(this.get(), scope.condition ? select(scope.condition, given, 0) : given);
-    scope.statements.push({ kind: "store", id: nextId(), cell: this, value });
+  /** Undefined until `goNative` has succeeded. */
+  get native(): NativeRoutines | undefined {
+    return this.#native;
+  }
+
+  get status(): KernelStatus {
+    return this.#status;
+  }
+
+  /** Loads native code, or starts to compile it. It waits only for a `choice`, and a failure only changes `status`. */
+  async goNative(choice?: KernelChoice): Promise<void> {
+    this.#compiled ??= this.#compile(choice).catch((error: Error) => {
+      this.#status = { name: "wasm", compiling: false, reason: error.message };
+    });
+    await (choice && this.#compiled);
+  }
+
+  async #compile(choice?: KernelChoice): Promise<void> {
+    if (choice === "wasm") throw new Error("TRIFINGER_KERNEL is wasm");
+    const forced = choice === "native" ? undefined : choice;
+    const set = instructionSets().find((name) => name === (forced ?? name));
+    if (!set) throw new Error(`native code needs Linux, and a processor with ${forced ?? "avx2"}`);
+    this.#status = { name: "wasm", compiling: true, reason: "native code is being compiled" };
+    const found = nativeRoutines(this.#routines, set, choice !== undefined);
+    this.#native = found instanceof Promise ? await found : found;
+    this.#status = { name: set, compiling: false, reason: "" };
   }
 }
 
-export type Cells<Fields> = { readonly [Name in keyof Fields]: readonly Cell[] };
-
-export function cellsOf<Fields extends Record<string, Field>>(
-  record: Cell["record"],
-  fields: Fields,
-): Cells<Fields> {
-  const entries = Object.entries(fields).map(([name, { offset, length }]) => [
-    name,
-    Array.from({ length }, (_, i) => new Cell(record, offset + i)),
-  ]);
-  return Object.fromEntries(entries);
-}
-
-export const getAll = (cells: readonly Cell[]): Real[] => cells.map((cell) => cell.get());
-
-export function setAll(cells: readonly Cell[], values: readonly Real[]): void {
-  for (const [i, cell] of cells.entries()) cell.set(values[i]);
-}
-
-/**
- * An `if`. The body is skipped unless some world of the block needs it, and its writes reach only the worlds that do.
- * So no world can tell which others share its block.
- */
-export function when(given: Condition, body: () => void): void {
-  const condition = scope.condition ? and(scope.condition, given) : given;
-  const id = nextId();
-  const statements = recordProgram(body, condition);
-  scope.statements.push({ kind: "branch", id, condition, body: statements });
-}
-
-export function recordProgram(body: () => void, condition?: Condition): Statement[] {
-  const outer = scope;
-  const statements: Statement[] = [];
-  scope = { statements, condition };
-  body();
-  scope = outer;
-  return statements;
+/** That of programs which run together: native only if all are. */
+export function jointStatus(statuses: readonly KernelStatus[]): KernelStatus {
+  const portable = statuses.filter(({ name }) => name === "wasm");
+  return portable.find(({ compiling }) => compiling) ?? portable[0] ?? statuses[0];
 }

@@ -17,6 +17,7 @@ export const minus = (a: Vector, b: Vector): Vector => a.map((value, i) => sub(v
 export const scale = (a: Vector, factor: Real): Vector => a.map((value) => mul(value, factor));
 export const dot = (a: Vector, b: Vector): Real => add(...a.map((value, i) => mul(value, b[i])));
 export const norm = (a: Vector): Real => sqrt(dot(a, a));
+export const distance = (a: Vector, b: Vector): Real => norm(minus(a, b));
 export const unit = (a: Vector): Vector => scale(a, div(1, max(norm(a), TINY)));
 /** The part of `a` at right angles to a unit vector. */
 export const across = (a: Vector, direction: Vector): Vector => minus(a, scale(direction, dot(a, direction)));
