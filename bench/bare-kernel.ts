@@ -1,32 +1,31 @@
 /** The fast simulator's kernel with nothing around it. As a worker's entry point, it posts its rate. */
 import { isMainThread, parentPort, workerData } from "node:worker_threads";
 import { sampleCubeOnTable } from "../envs/common/cube.js";
+import type { KernelChoice } from "../src/compute/program.js";
 import { Random } from "../src/compute/random.js";
-import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
-import { LANES, WORLD } from "../src/sim/fast/fields.js";
-import { Kernel } from "../src/sim/fast/kernel.js";
-import { Lane } from "../src/sim/fast/lane.js";
+import { ROBOT_JOINTS } from "../src/robot/observation.js";
+import { BareWorlds } from "./bare-worlds.js";
 
 const ROBOT_STEPS = 20;
 const MAX_TORQUE_NM = 0.3; // As in bare-step.ts, which would load MuJoCo.
 const WARM_UP_MS = 1000;
 
 /** Environment steps per second, under random torques. Only the kernel's calls are timed. */
-export function bareKernelRate(count: number, seconds: number): number {
+export async function bareKernelRate(choice: KernelChoice, count: number, seconds: number): Promise<number> {
   const random = Random.fromSeed(0);
-  const kernel = new Kernel(count, TRIFINGER_PRO);
-  const lanes = Array.from({ length: count }, (_, world) => new Lane(kernel, world, true));
-  for (const lane of lanes) lane.reset(TRIFINGER_PRO.initialPositionRad, sampleCubeOnTable(random));
-  const torque = new Float64Array(TRIFINGER_PRO.jointCount);
+  const worlds = new BareWorlds(count);
+  await worlds.program.goNative(choice);
+  for (let world = 0; world < count; world++) worlds.reset(world, [sampleCubeOnTable(random)]);
+  const torque = new Float64Array(ROBOT_JOINTS);
   const rateOver = (durationMs: number): number => {
     let [rounds, spentMs] = [0, 0];
     for (; spentMs < durationMs; rounds++) {
-      for (const lane of lanes) {
+      for (let world = 0; world < count; world++) {
         for (let j = 0; j < torque.length; j++) torque[j] = random.uniform(-MAX_TORQUE_NM, MAX_TORQUE_NM);
-        lane.write(WORLD.desiredTorque, torque);
+        worlds.kernel.write(world, worlds.memory.desired.torque, torque);
       }
       const startMs = performance.now();
-      for (let block = 0; block < count / LANES; block++) kernel.advance(block, ROBOT_STEPS);
+      worlds.advance(ROBOT_STEPS);
       spentMs += performance.now() - startMs;
     }
     return (1000 * rounds * count) / spentMs;
@@ -35,4 +34,5 @@ export function bareKernelRate(count: number, seconds: number): number {
   return rateOver(1000 * seconds);
 }
 
-if (!isMainThread) parentPort?.postMessage(bareKernelRate(workerData.count, workerData.seconds));
+if (!isMainThread)
+  parentPort?.postMessage(await bareKernelRate(workerData.kernel, workerData.count, workerData.seconds));

@@ -2,15 +2,13 @@
 import { sampleCubeOnTable } from "../envs/common/cube.js";
 import { Random } from "../src/compute/random.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
-import { LANES, WORLD } from "../src/sim/fast/fields.js";
-import { Kernel } from "../src/sim/fast/kernel.js";
-import { Lane } from "../src/sim/fast/lane.js";
 import { createMujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
+import { BareWorlds } from "./bare-worlds.js";
 import { deepestOverlaps } from "./contact-pairs.js";
 import { atMost, type Figure } from "./support.js";
 
-const { initialPositionRad, limits } = TRIFINGER_PRO;
+const { limits } = TRIFINGER_PRO;
 const WORLDS = 64;
 const EPISODE_STEPS = 5000;
 const STEPS_PER_ACTION = 20;
@@ -28,33 +26,38 @@ export interface Stress {
 export async function stressKernel(episodes: number, lookEvery: number): Promise<Stress> {
   const random = Random.fromSeed(0);
   const judge = await createMujocoSimulator(MODEL_OPTIONS);
-  const kernel = new Kernel(WORLDS, TRIFINGER_PRO);
-  const lanes = Array.from({ length: WORLDS }, (_, world) => new Lane(kernel, world, true));
+  const worlds = new BareWorlds(WORLDS);
+  const { kernel, memory, bodies } = worlds;
   const [position, pose] = [new Float64Array(9), new Float64Array(7)];
   const [faults, overlapsM] = [[] as string[], new Map<string, number>()];
   let looks = 0;
 
   for (let episode = 0; episode < episodes; episode++) {
-    for (const lane of lanes) {
-      const factor = (): number => random.uniform(0.7, 1.3);
-      lane.setPhysics({ linkMass: factor(), objectMass: factor(), friction: factor() }, factor());
-      lane.reset(initialPositionRad, sampleCubeOnTable(random));
+    for (let world = 0; world < WORLDS; world++) {
+      const factor = (): number[] => [random.uniform(0.7, 1.3)];
+      const parameters = {
+        link_mass: factor(),
+        object_mass: factor(),
+        friction: factor(),
+        motor_strength: factor(),
+      };
+      worlds.reset(world, [sampleCubeOnTable(random)], parameters);
     }
     for (let action = 0; action < EPISODE_STEPS / STEPS_PER_ACTION; action++) {
-      for (const [world, lane] of lanes.entries()) act(lane, world % 4, action === 0, random);
-      for (let block = 0; block < WORLDS / LANES; block++) kernel.advance(block, STEPS_PER_ACTION);
+      for (let world = 0; world < WORLDS; world++) act(worlds, world, action === 0, random);
+      worlds.advance(STEPS_PER_ACTION);
       for (let world = action % lookEvery; world < WORLDS; world += lookEvery, looks++) {
-        lanes[world].read(WORLD.position, position);
-        lanes[world].read(WORLD.cubePose, pose);
+        kernel.read(world, memory.position, position);
+        kernel.read(world, memory.objectPoses, pose);
         judge.reset(position, { position: [...pose.subarray(0, 3)], orientation: [...pose.subarray(3)] });
         for (const [pair, depthM] of deepestOverlaps(judge))
           overlapsM.set(pair, Math.max(depthM, overlapsM.get(pair) ?? 0));
       }
     }
-    for (const lane of lanes) {
+    for (let world = 0; world < WORLDS; world++) {
       // A hard limit stops a real robot too. It is no fault of the physics, and the world has gone on regardless.
-      const fault = lane.findDivergence() ?? lane.findFault(limits);
-      if (fault?.includes("diverged")) faults.push(fault);
+      const fault = bodies.findDivergence(world);
+      if (fault) faults.push(fault);
     }
   }
   judge.close();
@@ -62,14 +65,20 @@ export async function stressKernel(episodes: number, lookEvery: number): Promise
 }
 
 /** Style 0 jitters, 1 jitters at full torque, 2 holds full torque for long, and 3 lunges at far targets. */
-function act(lane: Lane, style: number, isFirst: boolean, random: Random): void {
+function act(
+  { kernel, memory: { desired } }: BareWorlds,
+  world: number,
+  isFirst: boolean,
+  random: Random,
+): void {
+  const style = world % 4;
   if (style >= 2 && !isFirst && random.uniform() > 0.08) return;
   const most = limits.maxTorqueNm;
   const targets = limits.softLowerRad.map((lower, j) => random.uniform(lower, limits.softUpperRad[j]));
   const torques = targets.map(() =>
     style === 0 ? random.uniform(-most, most) : Math.sign(random.uniform(-1, 1)) * most,
   );
-  lane.write(style === 3 ? WORLD.desiredPosition : WORLD.desiredTorque, style === 3 ? targets : torques);
+  kernel.write(world, style === 3 ? desired.position : desired.torque, style === 3 ? targets : torques);
 }
 
 export async function stress(): Promise<Figure[]> {

@@ -1,75 +1,50 @@
 /** One robot's own physical values. What a file leaves out, or gives as null, keeps the simulator's value. */
-
 import { z } from "zod";
-import { MODEL_NAMES } from "../robot/config.js";
-import { ROBOT_JOINTS } from "../robot/observation.js";
-import { NOMINAL_PHYSICS, type PairFriction, type Physics } from "../robot/physics.js";
+import { MODEL_NAMES, type ModelName } from "../robot/config.js";
+import { PARAMETER_ROWS, type PARAMETERS, type Parameter, type ParameterName } from "../robot/parameters.js";
+import type { Physics } from "../robot/physics.js";
 import { type RobotBuild, robotFor } from "../robot/scene.js";
+import { physicsOf } from "../robot/start-parameters.js";
 import { type Input, number, oneOf, refuse, section, validate } from "./schema.js";
 
 export const PHYSICS_FORMAT = 1;
 
-const between = (low: number, high: number, unit = ""): z.ZodType<number> =>
-  number(`from ${low} to ${high}${unit}`, (value) => value >= low && value <= high);
-const coefficient = between(0.01, 3);
+type FileRow = Extract<(typeof PARAMETERS)[ParameterName], { fileKey: string }>;
+type FrictionKey = Extract<FileRow, { width: 1 }>["fileKey"];
+export type JointKey = Exclude<FileRow["fileKey"], FrictionKey>;
 
-/** Both simulators are stable within these bounds, and no TriFinger is outside them. */
-export const JOINT_BOUNDS = {
-  joint_friction_nm: [0, 0.2],
-  joint_damping_nm_s: [0, 0.1],
-  rotor_inertia_kg_m2: [0.00005, 0.005],
-  motor_strength: [0.3, 2],
-} satisfies Record<string, [number, number]>;
-export type JointKey = keyof typeof JOINT_BOUNDS;
-
-export const PHYSICS_VALUES = {
-  joint_friction_nm: between(...JOINT_BOUNDS.joint_friction_nm, " N·m"),
-  joint_damping_nm_s: between(...JOINT_BOUNDS.joint_damping_nm_s, " N·m·s/rad"),
-  rotor_inertia_kg_m2: between(...JOINT_BOUNDS.rotor_inertia_kg_m2, " kg·m²"),
-  tip_cube_friction: coefficient,
-  link_cube_friction: coefficient,
-  cube_table_friction: coefficient,
-  finger_table_friction: coefficient,
-  cube_barrier_friction: coefficient,
-  finger_barrier_friction: coefficient,
+export type PhysicsKeys = { physics_format: number; robot_model?: ModelName } & {
+  [Key in JointKey]?: (number | null)[] | null;
+} & {
+  [Key in FrictionKey]?: number | null;
 };
 
-const JOINT_KEYS = {
-  dryFrictionNm: "joint_friction_nm",
-  dampingNmSPerRad: "joint_damping_nm_s",
-  rotorInertiaKgM2: "rotor_inertia_kg_m2",
-  motorStrength: "motor_strength",
-} as const;
+/** The joints' lists come first. */
+const FILE_ROWS = PARAMETER_ROWS.filter(([, { fileKey }]) => fileKey).toSorted(
+  ([, a], [, b]) => b.width - a.width,
+);
 
-const FRICTION_KEYS = {
-  tipCube: "tip_cube_friction",
-  linkCube: "link_cube_friction",
-  cubeTable: "cube_table_friction",
-  fingerTable: "finger_table_friction",
-  cubeBarrier: "cube_barrier_friction",
-  fingerBarrier: "finger_barrier_friction",
-} as const satisfies Record<keyof PairFriction, string>;
+export const JOINT_BOUNDS = Object.fromEntries(
+  FILE_ROWS.filter(([, { width }]) => width > 1).map(([, { fileKey, bounds }]) => [fileKey, bounds]),
+) as Record<JointKey, Parameter["bounds"]>;
 
-const LIST = `a list of ${ROBOT_JOINTS} values, one for each joint`;
-const perJoint = (value: z.ZodType<number>): z.ZodType<(number | null)[] | null | undefined> =>
-  z.array(value.nullable(), LIST).length(ROBOT_JOINTS, LIST).nullish();
+/** One number that a user writes for a parameter. */
+export function withinBounds({ bounds: [low, high], unit }: Parameter): z.ZodType<number> {
+  return number(`from ${low} to ${high} ${unit}`.trim(), (value) => value >= low && value <= high);
+}
+
+function schemaOf(row: Parameter): z.ZodType {
+  const list = `a list of ${row.width} values, one for each joint`;
+  return row.width === 1
+    ? withinBounds(row)
+    : z.array(withinBounds(row).nullable(), list).length(row.width, list);
+}
 
 export const PHYSICS_FILE = section({
   physics_format: number(`${PHYSICS_FORMAT}`, (value) => value === PHYSICS_FORMAT),
   robot_model: oneOf(MODEL_NAMES).optional(),
-  joint_friction_nm: perJoint(PHYSICS_VALUES.joint_friction_nm),
-  joint_damping_nm_s: perJoint(PHYSICS_VALUES.joint_damping_nm_s),
-  rotor_inertia_kg_m2: perJoint(PHYSICS_VALUES.rotor_inertia_kg_m2),
-  motor_strength: perJoint(between(...JOINT_BOUNDS.motor_strength)),
-  tip_cube_friction: coefficient.nullish(),
-  link_cube_friction: coefficient.nullish(),
-  cube_table_friction: coefficient.nullish(),
-  finger_table_friction: coefficient.nullish(),
-  cube_barrier_friction: coefficient.nullish(),
-  finger_barrier_friction: coefficient.nullish(),
+  ...Object.fromEntries(FILE_ROWS.map(([, row]) => [row.fileKey, schemaOf(row).nullish()])),
 });
-export type PhysicsKeys = z.output<typeof PHYSICS_FILE>;
-export type PhysicsKey = Exclude<keyof PhysicsKeys, "physics_format" | "robot_model">;
 
 /** Refuses a file that is not for `robot`, if that is given. A file that names no model is a TriFingerPro's. */
 export function parsePhysics(input: Input, robot?: RobotBuild): PhysicsKeys {
@@ -82,7 +57,7 @@ export function parsePhysics(input: Input, robot?: RobotBuild): PhysicsKeys {
       `is ${format}, and this release reads ${PHYSICS_FORMAT}; upgrade trifinger-rpc`,
     );
   }
-  const keys = validate(PHYSICS_FILE, input);
+  const keys = validate(PHYSICS_FILE, input) as PhysicsKeys;
   const wanted = robot && robotFor(robot, "a physics file").name;
   if (!wanted || wanted === (keys.robot_model ?? "pro")) return keys;
   const found = keys.robot_model ?? "missing, which means pro";
@@ -93,24 +68,20 @@ export function parsePhysics(input: Input, robot?: RobotBuild): PhysicsKeys {
   );
 }
 
-/** `choose` gets each of the file's values, or undefined, and may give another. */
-export function physicsFrom(
-  keys: Partial<PhysicsKeys>,
-  choose: (key: PhysicsKey, given: number | undefined) => number | undefined = (_key, given) => given,
-): Physics {
-  const joints = (name: keyof typeof JOINT_KEYS): number[] =>
-    NOMINAL_PHYSICS[name].map(
-      (nominal, j) => choose(JOINT_KEYS[name], keys[JOINT_KEYS[name]]?.[j] ?? undefined) ?? nominal,
-    );
-  const friction = Object.entries(FRICTION_KEYS).map(([pair, key]) => [
-    pair,
-    choose(key, keys[key] ?? undefined) ?? NOMINAL_PHYSICS.friction[pair as keyof PairFriction],
+/** What a file says of one of a parameter's values, if anything. */
+export function fileValue(
+  file: Partial<PhysicsKeys> | undefined,
+  { fileKey }: Parameter,
+  i: number,
+): number | undefined {
+  const given = fileKey === undefined ? undefined : file?.[fileKey as FileRow["fileKey"]];
+  return (Array.isArray(given) ? given[i] : given) ?? undefined;
+}
+
+export function physicsFrom(file: Partial<PhysicsKeys>): Physics {
+  const values = FILE_ROWS.map(([name, row]) => [
+    name,
+    Array.from({ length: row.width }, (_, i) => fileValue(file, row, i) ?? row.nominal),
   ]);
-  return {
-    friction: Object.fromEntries(friction),
-    dryFrictionNm: joints("dryFrictionNm"),
-    dampingNmSPerRad: joints("dampingNmSPerRad"),
-    rotorInertiaKgM2: joints("rotorInertiaKgM2"),
-    motorStrength: joints("motorStrength"),
-  };
+  return physicsOf(Object.fromEntries(values));
 }

@@ -5,7 +5,7 @@ import type { CanDriver } from "../can/can-driver.js";
 import { InvalidArgumentError } from "../common/errors.js";
 import { importDefault } from "../config/import-default.js";
 import { isDefault } from "../robot/default-configs.js";
-import { robotFor, sceneFor } from "../robot/scene.js";
+import { sceneFor } from "../robot/scene.js";
 import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js";
 
 /** Each is loaded on demand, so that a driver's dependencies matter only to its users. */
@@ -18,13 +18,7 @@ const BUILT_IN = new Map<string, Plugin>([
       return createMujocoSimulator({ jointCount: config.jointCount, scene, periodS, realtime, physics });
     },
   ],
-  [
-    "fast",
-    async (context) => {
-      robotFor(context.config, "the fast simulator");
-      return (await import("../sim/fast/fast-simulator.js")).createFastSimulator(context);
-    },
-  ],
+  ["fast", async (context) => (await import("../sim/fast/fast-simulator.js")).createFastSimulator(context)],
   ["can", openCanDriver],
   [
     "can-emulated",

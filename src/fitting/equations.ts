@@ -8,10 +8,10 @@
 
 import { Random } from "../compute/random.js";
 import { outOf, plus } from "../compute/vector.js";
+import { holdingTorques } from "../robot/chain.js";
 import type { RobotModel } from "../robot/models/model.js";
 import { JOINTS_PER_FINGER } from "../robot/observation.js";
 import { fingerDynamics, type Segment, segmentsOf } from "../sim/fast/physics/finger-dynamics.js";
-import { gravityTorques } from "../sim/gravity.js";
 import { KNOT_S, type Knot } from "./knots.js";
 
 /** The last allows for a torque that is measured a little earlier or later than the angles, which would pass for damping. */
@@ -73,7 +73,7 @@ export function addEquations(
   const loaded = knots.map((knot) => ({
     ...knot,
     linksNm: linkTorques(segments, knot),
-    gravityNm: weightTorques(robot, knot),
+    gravityNm: holdingTorques(robot, knot.positionRad),
   }));
   for (let from = 0; from + WINDOW.length <= knots.length; from += WINDOW_STRIDE) {
     const window = loaded.slice(from, from + WINDOW.length);
@@ -121,10 +121,4 @@ function linkTorques(
     // Numbers in, numbers out.
     return plus(outOf(mass, own(accelerationRadS2)), bias) as number[];
   });
-}
-
-function weightTorques(robot: RobotModel, { positionRad }: Knot): Float64Array {
-  const torquesNm = new Float64Array(positionRad.length);
-  gravityTorques(robot, positionRad, torquesNm);
-  return torquesNm;
 }

@@ -1,3 +1,5 @@
+import { add, div, min, type Real } from "../compute/real.js";
+
 /** What the robot's own sensors measure at the start of a step. */
 export interface Observation {
   /** rad, per joint. */
@@ -26,7 +28,8 @@ export type Saturation = (typeof Saturation)[keyof typeof Saturation];
 export const TIP_READING_AT_REST = 0.05;
 export const TIP_SPAN_N = 5;
 
-export const tipReading = (forceN: number): number => Math.min(1, TIP_READING_AT_REST + forceN / TIP_SPAN_N);
+export const tipReading = <Value extends Real>(forceN: Value): Value extends number ? number : Real =>
+  min(1, add(TIP_READING_AT_REST, div(forceN, TIP_SPAN_N))) as never;
 
 export const JOINTS_PER_FINGER = 3;
 /** Of the whole robot. A rig with fewer has no arena. */

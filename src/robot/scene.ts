@@ -4,9 +4,8 @@ import { MODEL_NAMES, type ModelName } from "./config.js";
 import { EDU, EDU_ARENA } from "./models/edu.js";
 import type { Arena, RobotModel } from "./models/model.js";
 import { PRO, PRO_ARENA } from "./models/pro.js";
-import { DIE, OBJECT_LISTS, type SceneObject } from "./objects.js";
+import { OBJECT_LISTS, type SceneObject } from "./objects.js";
 import { ROBOT_JOINTS } from "./observation.js";
-import { snapshotLength } from "./snapshot.js";
 
 /** All that a world is made of. The simulators, the renderer, the tracker and the dashboard read this. Plain data. */
 export interface Scene {
@@ -70,14 +69,3 @@ function atHeight(robot: RobotModel, heightM: number | undefined): RobotModel {
 
 export const robotFor = (build: RobotBuild, purpose?: string): RobotModel =>
   sceneFor(build, "none", purpose).robot;
-
-// For the environments and the dashboard, which do not read a `Scene` yet.
-export { ROBOT_JOINTS as SCENE_JOINTS } from "./observation.js";
-export { POSE_LENGTH } from "./snapshot.js";
-export const DICE_COUNT = OBJECT_LISTS.dice.length;
-export const DIE_WIDTH_M = DIE.sizeM[0];
-export const DIE_COLOR = DIE.colors[0];
-export const OBJECT_COUNTS: Readonly<Record<ObjectKind, number>> = { cube: 1, dice: DICE_COUNT, none: 0 };
-export const sceneLength = (object: ObjectKind): number => snapshotLength(OBJECT_LISTS[object]);
-export const objectOfScene = (length: number): ObjectKind | undefined =>
-  OBJECTS.find((object) => sceneLength(object) === length);

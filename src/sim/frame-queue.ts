@@ -1,113 +1,126 @@
-import type { CameraFrame } from "../robot/measurement.js";
-import { POSE_LENGTH, SCENE_JOINTS } from "../robot/scene.js";
-import type { WorldStart } from "../robot/world-start.js";
+/** Frames between their capture and their arrival, at the real cameras' rate and delay. Step 0's is there at once. */
+import { log, round } from "../compute/elementary.js";
+import type { Fields } from "../compute/fields.js";
+import type { Machine } from "../compute/machine.js";
+import { uniformOf } from "../compute/noise.js";
+import { add, less, min, mul, neg, not, or, type Real, select, sub } from "../compute/real.js";
+import { type Cell, getAll, setAll, when } from "../compute/statements.js";
+import { choose, type Vector } from "../compute/vector.js";
+import { type Word, word, wordAdd, wordLess } from "../compute/word.js";
+import { parameterReader, type ReadParameter } from "../robot/parameter-cells.js";
+import { PARAMETERS, type ParameterValues, seedOf } from "../robot/parameters.js";
 
-// Both as measured on the real system.
+/** As measured on the real system. */
 const FRAME_INTERVAL_STEPS = 100;
-const FRAME_DELAY_STEPS = 90;
-export const MAX_FRAME_DELAY_STEPS = 199;
+const [, MAX_DELAY_STEPS] = PARAMETERS.camera_delay_steps.bounds;
 /** The frame on show, and those on their way. */
 const KEPT_FRAMES = 3;
 
-export type CameraTiming = Pick<WorldStart, "cameraDelaySteps" | "cameraJitter">;
-
-const phaseOf = ({ cameraJitter }: CameraTiming): number => (cameraJitter?.seed ?? 0) % FRAME_INTERVAL_STEPS;
+/** How many steps early every capture but the first is. */
+const phaseOf = (parameters: ParameterValues): number =>
+  seedOf(parameters, "camera_seed") % FRAME_INTERVAL_STEPS;
 
 /** Counts from 0. A realtime robot's `captureStep` may be a few steps off. */
-export function frameNumber(captureStep: number, timing: CameraTiming): number {
-  return Math.abs(captureStep) < 0.5 ? 0 : Math.round((captureStep + phaseOf(timing)) / FRAME_INTERVAL_STEPS);
+export function frameNumber(captureStep: number, parameters: ParameterValues): number {
+  return Math.abs(captureStep) < 0.5
+    ? 0
+    : Math.round((captureStep + phaseOf(parameters)) / FRAME_INTERVAL_STEPS);
 }
 
-/** Frames between their capture and their arrival, at the real cameras' rate and delay. Step 0's is there at once. */
+export interface Frame {
+  readonly number: Word;
+  /** Since its capture. */
+  readonly ageSteps: Real;
+  readonly content: Vector;
+}
+
+/** `tick`, `capture` and `show` are recorded. The other methods work on a machine that runs them. */
 export class FrameQueue {
-  /** For each frame, its timestamp and its scene. */
-  readonly #frames: Float64Array;
-  readonly #width: number;
-  /** The step at which each kept frame arrives. */
-  readonly #arrivals = Array<number>(KEPT_FRAMES).fill(0);
-  #timing: CameraTiming = {};
-  /** How many steps early every capture but the first is. */
-  #phase = 0;
+  readonly #parameter: ReadParameter;
+  /** The newest first. */
+  readonly #frames: readonly (readonly Cell[])[];
+  readonly #newest: Cell;
+  /** Steps since the newest frame's place on the cameras' grid. */
+  readonly #since: Cell;
+  readonly #phase: Cell;
 
-  constructor(sceneLength: number) {
-    this.#width = 1 + sceneLength;
-    this.#frames = new Float64Array(KEPT_FRAMES * this.#width);
+  /** A frame holds `length` numbers. */
+  constructor(fields: Fields, length: number) {
+    this.#parameter = parameterReader(fields);
+    this.#frames = Array.from({ length: KEPT_FRAMES }, (_, age) => fields.cells(`frame${age}`, length));
+    this.#newest = fields.word("newestFrame");
+    this.#since = fields.cell("sinceFrame");
+    this.#phase = fields.cell("framePhase");
   }
 
-  reset(timing: CameraTiming): void {
-    this.#timing = timing;
-    this.#phase = phaseOf(timing);
-  }
-
-  capturesAt(step: number): boolean {
-    return step === 0 || (step + this.#phase) % FRAME_INTERVAL_STEPS === 0;
-  }
-
-  /** From `step` to the capture after it. */
-  stepsToCapture(step: number): number {
-    return FRAME_INTERVAL_STEPS - ((step + this.#phase) % FRAME_INTERVAL_STEPS);
-  }
-
-  capture(step: number, timestampMs: number, jointsRad: Float64Array, objectPoses: Float64Array): void {
-    const at = this.#admit(this.#newestAt(step));
-    this.#frames[at] = timestampMs;
-    this.#frames.set(jointsRad, at + 1);
-    this.#frames.set(objectPoses, at + 1 + SCENE_JOINTS);
-  }
-
-  /** Writes the newest frame that has arrived. One of a scene with a single object carries its pose. */
-  show(step: number, out: CameraFrame): void {
-    const frames = this.#frames;
-    const { scene, objectPose } = out;
-    let frame = this.#newestAt(step);
-    while (frame > 0 && this.#arrivals[frame % KEPT_FRAMES] > step) frame--;
-    const at = this.#placeOf(frame);
-    out.timestampMs = frames[at];
-    for (let i = 0; i < scene.length; i++) scene[i] = frames[at + 1 + i];
-    if (scene.length !== SCENE_JOINTS + POSE_LENGTH) return;
-    out.confidence = 1;
-    for (let i = 0; i < 3; i++) objectPose.position[i] = frames[at + 1 + SCENE_JOINTS + i];
-    for (let i = 0; i < 4; i++) objectPose.orientation[i] = frames[at + 4 + SCENE_JOINTS + i];
-  }
-
-  /** The newest first, with timestamps that count from `nowMs`. */
-  save(step: number, nowMs: number): number[][] {
-    const newest = this.#newestAt(step);
-    return Array.from({ length: Math.min(KEPT_FRAMES, newest + 1) }, (_, age) => {
-      const at = this.#placeOf(newest - age);
-      return [this.#frames[at] - nowMs, ...this.#frames.subarray(at + 1, at + this.#width)];
+  /** One robot step has passed. */
+  tick(): void {
+    this.#since.add(1);
+    when(not(less(this.#since.get(), FRAME_INTERVAL_STEPS)), () => {
+      this.#since.set(0);
+      this.#newest.set(wordAdd(this.#newest.get(), 1));
+      for (let age = KEPT_FRAMES - 1; age > 0; age--)
+        setAll(this.#frames[age], getAll(this.#frames[age - 1]));
     });
   }
 
-  restore(step: number, nowMs: number, saved: readonly number[][]): void {
-    const newest = this.#newestAt(step);
-    for (const [age, [timestampMs, ...scene]] of saved.slice(0, newest + 1).entries()) {
-      this.#frames.set([nowMs + timestampMs, ...scene], this.#admit(newest - age));
-    }
+  /** Takes a frame, if this step has one. */
+  capture(content: () => Vector): void {
+    when(less(this.#frameAt(0).ageSteps, 1), () => setAll(this.#frames[0], content()));
   }
 
-  /** Frames count from 0. */
-  #newestAt(step: number): number {
-    return Math.floor((step + this.#phase) / FRAME_INTERVAL_STEPS);
+  /** The newest frame that has arrived. The oldest always has. */
+  show(): Frame {
+    const kept = this.#frames.map((cells, age): Frame => ({ ...this.#frameAt(age), content: getAll(cells) }));
+    return kept.reduceRight((older, frame) => {
+      const hasArrived = or(
+        wordLess(frame.number, 1),
+        not(less(frame.ageSteps, this.#delayOf(frame.number))),
+      );
+      return {
+        number: select(hasArrived, word(frame.number), word(older.number)),
+        ageSteps: select(hasArrived, frame.ageSteps, older.ageSteps),
+        content: choose(hasArrived, frame.content, older.content),
+      };
+    });
   }
 
-  /** Notes when a frame arrives, and returns its place. */
-  #admit(frame: number): number {
-    const { cameraDelaySteps = FRAME_DELAY_STEPS, cameraJitter: jitter } = this.#timing;
-    const lateSteps = jitter ? Math.round(-jitter.meanSteps * Math.log(hashed(jitter.seed + frame))) : 0;
-    const delaySteps = Math.min(cameraDelaySteps + lateSteps, MAX_FRAME_DELAY_STEPS);
-    this.#arrivals[frame % KEPT_FRAMES] = frame * FRAME_INTERVAL_STEPS - this.#phase + delaySteps;
-    return this.#placeOf(frame);
+  /** Puts the cameras at a step of an episode, with the frames that `save` gave there. The parameters are written apart. */
+  place(
+    machine: Machine,
+    world: number,
+    parameters: ParameterValues,
+    step = 0,
+    saved: readonly number[][] = [],
+  ): void {
+    const phase = phaseOf(parameters);
+    machine.set(world, this.#phase, phase);
+    machine.set(world, this.#since, (step + phase) % FRAME_INTERVAL_STEPS);
+    machine.set(world, this.#newest, Math.floor((step + phase) / FRAME_INTERVAL_STEPS));
+    for (const [age, content] of saved.entries()) machine.write(world, this.#frames[age], content);
   }
 
-  #placeOf(frame: number): number {
-    return (frame % KEPT_FRAMES) * this.#width;
+  /** Whether this step has a frame. The first step has one too. */
+  isOnGrid(machine: Machine, world: number): boolean {
+    return machine.get(world, this.#since) === 0;
   }
-}
 
-/** Uniform between 0 and 1, by MurmurHash3's finalizer. It keeps no state, so there is none to save. */
-function hashed(key: number): number {
-  let bits = Math.imul(key ^ (key >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return (((bits ^ (bits >>> 16)) >>> 0) + 0.5) / 2 ** 32;
+  /** The frames' contents, the newest first. */
+  save(machine: Machine, world: number): number[][] {
+    const taken = this.#frames.slice(0, machine.get(world, this.#newest) + 1);
+    return taken.map((cells) => machine.read(world, cells, [] as number[]));
+  }
+
+  #frameAt(age: number): Omit<Frame, "content"> {
+    const number = wordAdd(this.#newest.get(), -age);
+    const early = select(wordLess(number, 1), this.#phase.get(), 0);
+    return { number, ageSteps: sub(add(this.#since.get(), age * FRAME_INTERVAL_STEPS), early) };
+  }
+
+  #delayOf(frame: Word): Real {
+    const parameter = this.#parameter;
+    const exponential = neg(log(uniformOf(wordAdd(parameter("camera_seed"), frame))));
+    const lateSteps = round(mul(parameter("camera_jitter_steps"), exponential));
+    return min(add(parameter("camera_delay_steps"), lateSteps), MAX_DELAY_STEPS);
+  }
 }

@@ -1,13 +1,39 @@
 import type { DriverTraits } from "../backend/driver.js";
+import { Fields } from "../compute/fields.js";
+import { PlainMachine } from "../compute/machine.js";
+import { oncePer } from "../compute/once.js";
+import { Program } from "../compute/program.js";
+import { getAll, setAll } from "../compute/statements.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
 import { OBJECT_LISTS } from "../robot/objects.js";
 import { createObservation, type Observation, ROBOT_JOINTS } from "../robot/observation.js";
+import { writeParameters } from "../robot/parameter-cells.js";
+import type { ParameterValues } from "../robot/parameters.js";
 import { createPose } from "../robot/pose.js";
 import { hasArena } from "../robot/scene.js";
 import { snapshotLength } from "../robot/snapshot.js";
-import { type CameraTiming, FrameQueue } from "./frame-queue.js";
+import { parametersOf } from "../robot/start-parameters.js";
+import type { WorldStart } from "../robot/world-start.js";
+import { FrameQueue } from "./frame-queue.js";
 import type { Simulator } from "./simulator.js";
+
+/** A frame is its timestamp, then its snapshot. `look` takes the present from `passed`, and leaves the frame on show there. */
+const recordCamera = oncePer((length: number) => {
+  const fields = new Fields();
+  const [frames, passed] = [new FrameQueue(fields, 1 + length), fields.cells("passed", 1 + length)];
+  function look(): void {
+    frames.capture(() => getAll(passed));
+    setAll(passed, frames.show().content);
+  }
+  const parts = {
+    time: passed[0],
+    snapshot: passed.slice(1),
+    joints: passed.slice(1, 1 + ROBOT_JOINTS),
+    poses: passed.slice(1 + ROBOT_JOINTS),
+  };
+  return { fields, frames, ...parts, program: new Program({ tick: () => frames.tick(), look }) };
+});
 
 /** Points the cameras at a simulator. */
 export class SimulatedCamera {
@@ -16,7 +42,9 @@ export class SimulatedCamera {
   readonly #pose = createPose();
   /** What the joints really do, which their sensors may not tell. */
   readonly #truth: Observation = createObservation(ROBOT_JOINTS);
-  readonly #frames: FrameQueue;
+  readonly #camera: ReturnType<typeof recordCamera>;
+  readonly #machine: PlainMachine;
+  #parameters: ParameterValues = {};
   #step = 0;
   #nowMs = 0;
 
@@ -25,37 +53,58 @@ export class SimulatedCamera {
     const scene = hasArena(config) ? object : undefined;
     this.traits = { tracksObject: scene === "cube", scene };
     this.#simulator = simulator;
-    this.#frames = new FrameQueue(snapshotLength(OBJECT_LISTS[object]));
+    this.#camera = recordCamera(snapshotLength(OBJECT_LISTS[object]));
+    this.#machine = new PlainMachine(this.#camera.fields, 1);
+    // A routine is compiled as it first runs, which a realtime loop has no time for.
+    for (const routine of ["tick", "look"] as const) this.#machine.run(this.#camera.program, routine, 0, 1);
+    this.reset();
   }
 
-  reset(timing: CameraTiming = {}): void {
-    this.#frames.reset(timing);
-    this.#step = 0;
+  reset({ cameraDelaySteps, cameraJitter }: WorldStart = {}): void {
+    this.#parameters = parametersOf({ cameraDelaySteps, cameraJitter });
+    writeParameters(this.#machine, 0, this.#parameters);
+    this.restore([[0]]);
   }
 
   advance(): void {
     this.#step++;
+    this.#machine.run(this.#camera.program, "tick", 0, 1);
   }
 
   observe({ timestampMs, camera, objectPoses }: Measurement): void {
     if (!this.traits.scene) return;
+    const machine = this.#machine;
+    const { frames, time, snapshot, joints, poses, program } = this.#camera;
     this.#nowMs = timestampMs;
     this.#observeObjects(objectPoses);
-    if (this.#frames.capturesAt(this.#step)) {
+    if (this.#step === 0 || frames.isOnGrid(machine, 0)) {
       this.#simulator.observe(this.#truth);
-      this.#frames.capture(this.#step, timestampMs, this.#truth.position, objectPoses);
+      machine.set(0, time, timestampMs);
+      machine.write(0, joints, this.#truth.position);
+      machine.write(0, poses, objectPoses);
     }
-    this.#frames.show(this.#step, camera);
+    machine.run(program, "look", 0, 1);
+    camera.timestampMs = machine.get(0, time);
+    machine.read(0, snapshot, camera.snapshot);
+    if (!this.traits.tracksObject) return;
+    camera.confidence = 1;
+    for (let i = 0; i < 3; i++) camera.objectPose.position[i] = camera.snapshot[ROBOT_JOINTS + i];
+    for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = camera.snapshot[ROBOT_JOINTS + 3 + i];
   }
 
+  /** With timestamps that count from now. */
   save(): number[][] {
-    return [[this.#step], ...this.#frames.save(this.#step, this.#nowMs)];
+    const frames = this.#camera.frames.save(this.#machine, 0);
+    return [
+      [this.#step],
+      ...frames.map(([timestampMs, ...snapshot]) => [timestampMs - this.#nowMs, ...snapshot]),
+    ];
   }
 
   /** The run that follows starts at time 0. */
   restore([[step], ...frames]: readonly number[][]): void {
     this.#step = step;
-    this.#frames.restore(step, 0, frames);
+    this.#camera.frames.place(this.#machine, 0, this.#parameters, step, frames);
   }
 
   #observeObjects(out: Float64Array): void {

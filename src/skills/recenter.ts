@@ -6,12 +6,12 @@ import type { Client } from "../backend/run-control.js";
 import type { StepRecord } from "../backend/step-record.js";
 import { CameraError, RunEndedError } from "../common/errors.js";
 import type { ActionInput } from "../robot/action.js";
+import { holdingTorques } from "../robot/chain.js";
 import { inverseKinematics } from "../robot/inverse-kinematics.js";
 import { tipPositions } from "../robot/kinematics.js";
 import type { Vector3 } from "../robot/models/model.js";
 import type { PlainPose } from "../robot/pose.js";
 import { type Scene, sceneFor } from "../robot/scene.js";
-import { gravityTorques } from "../sim/gravity.js";
 import { CONFIDENT } from "../tracking/estimate.js";
 import { BlockWatch } from "./block-watch.js";
 import { CENTERED_M, lookingTipsM, planStroke, waitingTipsM } from "./sweep.js";
@@ -138,8 +138,7 @@ export class Recentering {
 
   async #moveJoints(toRad: readonly number[], steps: number): Promise<void> {
     const fromRad = this.#jointsRad;
-    const torque = new Float64Array(toRad.length);
-    gravityTorques(this.#scene.robot, toRad, torque);
+    const torque = holdingTorques(this.#scene.robot, toRad);
     const path = Array.from({ length: steps }, (_, i): ActionInput => {
       return { torque, position: fromRad.map((rad, j) => rad + ((toRad[j] - rad) * (i + 1)) / steps) };
     });

@@ -12,8 +12,8 @@ import { loadPhysicsFile } from "../../src/cli/read-file.js";
 import { Random } from "../../src/compute/random.js";
 import { robotConfigKeys } from "../../src/config/config-file.js";
 import { JointEquations } from "../../src/fitting/equations.js";
+import { holdingTorques } from "../../src/robot/chain.js";
 import { PRO } from "../../src/robot/models/pro.js";
-import { gravityTorques } from "../../src/sim/gravity.js";
 import { rigConfig } from "../support/emulated.js";
 import { nine } from "../support/envs.js";
 import { FIXTURE, opened, toArray } from "../support/recordings.js";
@@ -160,7 +160,7 @@ test("a steady sweep shows strength, but neither inertia nor how much of its dra
     const position = steps[1500].observation.position.map(
       (q) => q - 0.1 + 0.0004 * (500 - Math.abs((step.t % 1000) - 500)),
     );
-    gravityTorques(PRO, position, torqueNm);
+    torqueNm.set(holdingTorques(PRO, [...position]));
     return observing(step, {
       position,
       velocity: nine(0.4 * direction),
@@ -176,8 +176,7 @@ test("a steady sweep shows strength, but neither inertia nor how much of its dra
 const first = (step) => (step.t < 11_000 ? step : null);
 const mirrored = rigConfig(9, { hardware: { endstopSearchTorquesNm: nine(0.2) } });
 const weightless = (step) => {
-  const heldNm = new Float64Array(9);
-  gravityTorques(PRO, step.observation.position, heldNm);
+  const heldNm = holdingTorques(PRO, [...step.observation.position]);
   return first(observing(step, { torque: step.observation.torque.map((torque, j) => torque - heldNm[j]) }));
 };
 

@@ -1,15 +1,13 @@
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test } from "vitest";
-// From the build, which has the compiled kernel.
+import { BareWorlds } from "../../dist/bench/bare-worlds.js";
 import { MAX_OVERLAP_M, stressKernel } from "../../dist/bench/stress.js";
 import { createFastSimulator } from "../../dist/src/sim/fast/fast-simulator.js";
-import { WORLD } from "../../dist/src/sim/fast/fields.js";
-import { Kernel } from "../../dist/src/sim/fast/kernel.js";
-import { Lane } from "../../dist/src/sim/fast/lane.js";
 import { createMujocoSimulator } from "../../dist/src/sim/mujoco/mujoco.js";
+import { CUBE_WIDTH_M } from "../../envs/goals/cube.js";
 import { createAction, setAction } from "../../src/robot/action.js";
-import { CUBE_WIDTH_M, END_STOPS_RAD, TIP_RADIUS_M } from "../../src/robot/geometry.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { createObservation } from "../../src/robot/observation.js";
 import { FRICTION } from "../../src/robot/physics.js";
 import { createPose } from "../../src/robot/pose.js";
@@ -27,7 +25,7 @@ const thrice = (finger) => [...finger, ...finger, ...finger];
 const RAISED = thrice([0, 1.3, -2.4]);
 const near = (values, tolerance) =>
   [...values].map((value) => expect.closeTo(value, -Math.log10(2 * tolerance)));
-const jointsFor = (tips) => [...inverseKinematics(tips.flat(), START, limits).jointPositions];
+const jointsFor = (tips) => [...inverseKinematics(PRO, tips.flat(), START, limits).jointPositions];
 
 /** The same world on the fast simulator and on MuJoCo. */
 async function both(position, objectPose, object = "cube") {
@@ -91,7 +89,7 @@ describe("fingers", () => {
         (v, j) => [0, 0.396, -0.3][j % 3] - 0.05 * v - (j % 3 ? 0 : 2 * seen.position[j]),
       ),
     );
-    expect(seen.position[2]).toBeCloseTo(-END_STOPS_RAD[2], 3);
+    expect(seen.position[2]).toBeCloseTo(-PRO.endStopsRad[2], 3);
   });
 
   test.each([1, 3])("a tip that presses the table with %d N reads as in MuJoCo", async (forceN) => {
@@ -152,18 +150,18 @@ describe("the cube", () => {
   test("slides v² / 2μg, as in MuJoCo", async () => {
     const start = { position: [-0.05, 0, HALF_M], orientation: UPRIGHT };
     const expectedM = 0.6 ** 2 / (2 * FRICTION.table * G);
-    const kernel = new Kernel(1, TRIFINGER_PRO);
-    const lane = new Lane(kernel, 0, true);
-    lane.reset(RAISED, start);
-    lane.write(WORLD.desiredPosition, RAISED);
-    kernel.advance(0, 100);
-    lane.write(WORLD.cubeVelocity, [0.6, 0, 0, 0, 0, 0]);
-    kernel.advance(0, 500);
+    const worlds = new BareWorlds(1);
+    const { kernel, memory } = worlds;
+    worlds.reset(0, [start], {}, RAISED);
+    kernel.write(0, memory.desired.position, RAISED);
+    worlds.advance(100);
+    kernel.write(0, memory.objectVelocities, [0.6, 0, 0, 0, 0, 0]);
+    worlds.advance(500);
     const [, { sim, pose, act }] = await both(RAISED, start);
     act(100, hold);
     sim.data.qvel[9] = 0.6;
     act(500, hold);
-    expect([lane.get(WORLD.cubePose) + 0.05, pose.position[0] + 0.05]).toEqual(
+    expect([kernel.get(0, memory.objectPoses[0]) + 0.05, pose.position[0] + 0.05]).toEqual(
       near([expectedM, expectedM], 0.001),
     );
   });
@@ -195,7 +193,7 @@ describe("the cube", () => {
         [0.012, -outM, heightM],
         [-outM, 0, heightM],
       ]);
-    const reach = HALF_M + TIP_RADIUS_M;
+    const reach = HALF_M + PRO.tipRadiusM;
     const path = [tipsAt(reach + 0.003, HALF_M), tipsAt(reach - 0.008, HALF_M), tipsAt(reach - 0.008, 0.07)];
     const worlds = await both(path[0], { position: [0, 0, HALF_M], orientation: UPRIGHT });
     for (const { act } of worlds) {
@@ -221,36 +219,38 @@ test("under random and worst-case actions nothing diverges or passes through any
 });
 
 test("the extremes of randomization are stable, and so is a start inside the table", () => {
-  const kernel = new Kernel(1, TRIFINGER_PRO);
-  const lane = new Lane(kernel, 0, true);
+  const worlds = new BareWorlds(1);
   for (let corner = 0; corner < 16; corner++) {
-    const [linkMass, objectMass, friction, strength] = [1, 2, 4, 8].map((bit) => (corner & bit ? 10 : 0.1));
-    lane.setPhysics({ linkMass, objectMass, friction }, strength);
-    lane.reset(corner % 3 ? START : thrice([0, 0, 0]));
+    const [link_mass, object_mass, friction, motor_strength] = [1, 2, 4, 8].map((bit) => [
+      corner & bit ? 10 : 0.1,
+    ]);
+    worlds.reset(
+      0,
+      [],
+      { link_mass, object_mass, friction, motor_strength },
+      corner % 3 ? START : thrice([0, 0, 0]),
+    );
     for (let action = 0; action < 200; action++) {
-      lane.write(
-        WORLD.desiredTorque,
+      worlds.kernel.write(
+        0,
+        worlds.memory.desired.torque,
         START.map((_, j) => 0.4 * Math.sin(action * (0.2 + j) + corner)),
       );
-      kernel.advance(0, 20);
+      worlds.advance(20);
     }
-    expect(lane.findDivergence()).toBeUndefined();
+    expect(worlds.bodies.findDivergence(0)).toBeUndefined();
   }
 });
 
 describe("the kernel's safety", () => {
   function kernelTorque(desired, position, velocity, config = TRIFINGER_PRO) {
-    const kernel = new Kernel(1, config);
-    const lane = new Lane(kernel, 0, true);
-    lane.write(WORLD.position, position);
-    lane.write(WORLD.rotorVelocity, velocity);
-    lane.fill(WORLD.stretch, 0);
-    lane.write(WORLD.desiredTorque, desired.torque);
-    lane.write(WORLD.desiredPosition, desired.position);
-    lane.write(WORLD.desiredKp, desired.positionKp);
-    lane.write(WORLD.desiredKd, desired.positionKd);
-    kernel.control(0);
-    return START.map((_, j) => lane.get(WORLD.torque, j));
+    const worlds = new BareWorlds(1, config);
+    const { kernel, memory } = worlds;
+    worlds.reset(0, [], {}, position);
+    kernel.write(0, memory.rotorVelocity, velocity);
+    for (const [name, cells] of Object.entries(memory.desired)) kernel.write(0, cells, desired[name]);
+    worlds.advance(1);
+    return kernel.read(0, memory.torque, []);
   }
 
   referenceTest("matches the real robot's code", () => {
@@ -302,12 +302,11 @@ describe("the kernel's safety", () => {
 
 test("a world that diverges says so, and leaves the other lanes as they would be", () => {
   const outcomes = [false, true].map((poisoned) => {
-    const kernel = new Kernel(4, TRIFINGER_PRO);
-    const lanes = [0, 1, 2, 3].map((world) => new Lane(kernel, world, true));
-    for (const lane of lanes) lane.reset(START);
-    if (poisoned) lanes[1].fill(WORLD.cubeVelocity, Number.NaN);
-    kernel.advance(0, 500);
-    return lanes.map((lane) => lane.findFault(limits) ?? lane.save());
+    const worlds = new BareWorlds(4);
+    for (const world of [0, 1, 2, 3]) worlds.reset(world, []);
+    if (poisoned) worlds.kernel.fill(1, worlds.memory.objectVelocities, Number.NaN);
+    worlds.advance(500);
+    return [0, 1, 2, 3].map((world) => worlds.bodies.findFault(world) ?? worlds.bodies.save(world));
   });
   expect(outcomes[1]).toEqual(
     outcomes[0].with(1, expect.stringMatching("diverged: the speed of the object is NaN")),

@@ -1,7 +1,8 @@
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M, END_STOPS_RAD, TIP_RADIUS_M } from "../../src/robot/geometry.js";
+import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../envs/goals/cube.js";
+import { PRO } from "../../src/robot/models/pro.js";
 import { createObservation } from "../../src/robot/observation.js";
 import { createPose } from "../../src/robot/pose.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
@@ -82,10 +83,10 @@ describe("fingers", () => {
     const toCentre = thrice([0.43, 0.68, -1.88]);
     const gapM = () => Math.hypot(...tips()[0].map((x, i) => x - tips()[1][i]));
     sim.reset(toCentre);
-    expect(gapM()).toBeLessThan(TIP_RADIUS_M);
+    expect(gapM()).toBeLessThan(PRO.tipRadiusM);
     sim.reset(START);
     run(1000, (j) => 3 * (toCentre[j] - seen.position[j]));
-    expect(gapM()).toBeGreaterThan(1.8 * TIP_RADIUS_M);
+    expect(gapM()).toBeGreaterThan(1.8 * PRO.tipRadiusM);
   });
 
   test.each([
@@ -124,7 +125,7 @@ describe.each([1, 2, 3])("a rig of %d joints", (jointCount) => {
     const { sim, seen, run } = await createWorld(jointCount);
     run(4000, () => side * maxTorqueNm);
     expect([...seen.position]).toEqual(
-      END_STOPS_RAD.slice(-jointCount).map((q) => expect.closeTo(side * q, 3)),
+      PRO.endStopsRad.slice(-jointCount).map((q) => expect.closeTo(side * q, 3)),
     );
     expect([...seen.tipForce]).toEqual(jointCount === 3 ? [0.05] : []);
     expect(sim.observeObject).toBeUndefined();
@@ -208,7 +209,7 @@ describe("a world", () => {
   test("stays stable and within half of its working memory under any torques from any pose", async () => {
     const { sim, run } = await createWorld();
     const within = (limit) => fc.integer({ min: -100, max: 100 }).map((percent) => (limit * percent) / 100);
-    const poses = fc.tuple(...END_STOPS_RAD.map(within)).map(thrice);
+    const poses = fc.tuple(...PRO.endStopsRad.map(within)).map(thrice);
     const torques = fc.array(fc.tuple(...Array(9).fill(within(maxTorqueNm))), { minLength: 4, maxLength: 4 });
     const thrash = (position, pushes) => {
       sim.reset(position);

@@ -1,12 +1,23 @@
-import { UnsupportedError } from "../../common/errors.js";
+import { Fields } from "../../compute/fields.js";
+import { Kernel } from "../../compute/machine.js";
+import { oncePer } from "../../compute/once.js";
+import { Program } from "../../compute/program.js";
+import { writeParameters } from "../../robot/parameter-cells.js";
 import type { Pose } from "../../robot/pose.js";
-import { UNSCALED } from "../../robot/world-start.js";
+import { type Scene, sceneFor } from "../../robot/scene.js";
+import { parametersOf } from "../../robot/start-parameters.js";
+import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector } from "../checks.js";
 import type { PluginContext } from "../plugin.js";
 import type { Simulator } from "../simulator.js";
-import { WORLD } from "./fields.js";
-import { Kernel } from "./kernel.js";
-import { Lane } from "./lane.js";
+import { Bodies, checkFits } from "./bodies.js";
+import { memoryOf } from "./physics/memory.js";
+import { step } from "./physics/step.js";
+
+const recordPhysics = oncePer((scene: Scene) => {
+  const memory = memoryOf(new Fields(), scene);
+  return { memory, program: new Program({ step: () => step(memory) }) };
+});
 
 /** One lane of the kernel as an ordinary simulator. The control loop's own safety function serves it. */
 export function createFastSimulator({
@@ -14,36 +25,42 @@ export function createFastSimulator({
   object,
   physics,
 }: Pick<PluginContext, "config" | "object" | "physics">): Simulator {
-  if (object === "dice")
-    throw new UnsupportedError("the fast simulator has no dice; use MuJoCo, with --driver sim");
-  const kernel = new Kernel(1, config);
-  const lane = new Lane(kernel, 0, object === "cube");
-  lane.setPhysics({ ...UNSCALED, base: physics });
+  const scene = sceneFor(config, object, "the fast simulator");
+  checkFits(config, scene);
+  const { memory, program } = recordPhysics(scene);
+  const kernel = new Kernel(memory.fields, 1);
+  const bodies = new Bodies(kernel, memory, config);
+  const setPhysics = (scales: PhysicsScales = UNSCALED): void =>
+    writeParameters(kernel, 0, parametersOf({ physics: { ...scales, base: scales.base ?? physics } }));
+  setPhysics();
+  // The other lanes run too. As NaN, they take no branch.
+  for (const lane of [1, 2, 3]) kernel.fill(lane, memory.fields.find("clearance"), Number.NaN);
   // WebAssembly is compiled as it first runs, which a realtime loop has no time for.
-  kernel.step(0);
+  kernel.run(program, "step", 0, 1);
 
+  const [positionCells, orientationCells] = [memory.objectPoses.slice(0, 3), memory.objectPoses.slice(3)];
   function observeObject({ position, orientation }: Pose): void {
-    for (let i = 0; i < 3; i++) position[i] = lane.get(WORLD.cubePose, i);
-    for (let i = 0; i < 4; i++) orientation[i] = lane.get(WORLD.cubePose, 3 + i);
+    kernel.read(0, positionCells, position);
+    kernel.read(0, orientationCells, orientation);
   }
 
   return {
     reset(positionRad, objectPose): void {
       checkJointVector("position", positionRad, config.jointCount);
-      lane.reset(positionRad, objectPose);
+      bodies.reset(0, positionRad, [objectPose]);
     },
     step(torqueNm): void {
       checkJointVector("torque", torqueNm, config.jointCount);
-      lane.write(WORLD.torque, torqueNm);
-      kernel.step(0);
-      const divergence = lane.findDivergence();
+      kernel.write(0, memory.torque, torqueNm);
+      kernel.run(program, "step", 0, 1);
+      const divergence = bodies.findDivergence(0);
       if (divergence) throw new Error(divergence);
     },
-    observe: (out) => lane.observe(out),
+    observe: (out) => bodies.observe(0, out),
     observeObject: object === "cube" ? observeObject : undefined,
-    setPhysics: (scales = UNSCALED) => lane.setPhysics({ ...scales, base: scales.base ?? physics }),
+    setPhysics,
     takesBasePhysics: true,
-    save: () => lane.save(),
-    restore: (state) => lane.restore(state),
+    save: () => bodies.save(0),
+    restore: (state) => bodies.restore(0, state),
   };
 }

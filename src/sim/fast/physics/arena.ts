@@ -16,7 +16,7 @@ import {
   unit,
   type Vector,
 } from "../../../compute/vector.js";
-import { BARRIER_PROFILE, BARRIER_THICKNESS_M } from "../../../robot/geometry.js";
+import type { Arena } from "../../../robot/models/model.js";
 import {
   type Box,
   type Contact,
@@ -29,24 +29,32 @@ import {
   spineAt,
 } from "./shapes.js";
 
-// A point of the cut is [radius, 0, height].
-const PROFILE: readonly Vector[] = BARRIER_PROFILE.map(({ radiusM, heightM }) => [radiusM, 0, heightM]);
 const AROUND: Vector = [0, 1, 0];
 
-/** The upright ring and the cone. Each has its outward direction as its first axis. */
-const BANDS: readonly Box[] = PROFILE.slice(1).map((top, i) => {
-  const rise = minus(top, PROFILE[i]);
-  const outwards = cross(AROUND, unit(rise));
-  return {
-    center: plus(PROFILE[i], scale(rise, 0.5), scale(outwards, BARRIER_THICKNESS_M / 2)),
-    axes: [outwards, AROUND, unit(rise)],
-    halfM: [BARRIER_THICKNESS_M / 2, 1, mul(norm(rise), 0.5)],
-  };
-});
+/** A cut through the barrier. A point of it is [radius, 0, height]. */
+export interface Barrier {
+  /** The upright ring, and any cone above it. Each has its outward direction as its first axis. */
+  readonly bands: readonly Box[];
+  /** The ring's top. */
+  readonly kink: Vector;
+  /** The circles that stand out: any kink, and the two edges of the top. */
+  readonly rims: readonly Vector[];
+}
 
-const [, KINK, TOP] = PROFILE;
-/** The circles that stand out of the barrier: where it starts to flare, and the two edges of its top. */
-export const RIMS: readonly Vector[] = [KINK, TOP, plus(TOP, scale(BANDS[1].axes[0], BARRIER_THICKNESS_M))];
+export function barrierOf({ barrierProfile, barrierThicknessM: thicknessM }: Arena): Barrier {
+  const profile: Vector[] = barrierProfile.map(({ radiusM, heightM }) => [radiusM, 0, heightM]);
+  const bands = profile.slice(1).map((top, i): Box => {
+    const rise = minus(top, profile[i]);
+    const outwards = cross(AROUND, unit(rise));
+    return {
+      center: plus(profile[i], scale(rise, 0.5), scale(outwards, thicknessM / 2)),
+      axes: [outwards, AROUND, unit(rise)],
+      halfM: [thicknessM / 2, 1, mul(norm(rise), 0.5)],
+    };
+  });
+  const outerEdge = plus(profile[bands.length], scale(bands[bands.length - 1].axes[0], thicknessM));
+  return { bands, kink: profile[1], rims: [...profile.slice(1), outerEdge] };
+}
 
 const flat = ([x, y]: Vector): Vector => [x, y, 0];
 const inCut = (point: Vector): Vector => [norm(flat(point)), 0, point[2]];
@@ -54,8 +62,10 @@ const inCut = (point: Vector): Vector => [norm(flat(point)), 0, point[2]];
 const outOfCut = (point: Vector, [radial, , height]: Vector): Vector =>
   plus(scale(unit(flat(point)), radial), scale(UP, height));
 
-export function sphereBarrier(sphere: Sphere): Contact {
-  const [ring, cone] = BANDS.map((band) => sphereBox({ center: inCut(sphere.center), radiusM: 0 }, band));
+export function sphereBarrier(sphere: Sphere, { bands }: Barrier): Contact {
+  const [ring, cone = ring] = bands.map((band) =>
+    sphereBox({ center: inCut(sphere.center), radiusM: 0 }, band),
+  );
   const normal = choose(less(ring.distanceM, cone.distanceM), ring.normal, cone.normal);
   return onSphere(sphere, min(ring.distanceM, cone.distanceM), outOfCut(sphere.center, normal));
 }
@@ -75,22 +85,23 @@ export function boxTable(box: Box): Contact[] {
   return cornersToward(box, scale(UP, -1)).map((center) => sphereTable({ center, radiusM: 0 }));
 }
 
-/** Four corners, and four edges against the kink. To a box the cone has no top, so the cube cannot leave the arena. */
-export function boxBarrier(box: Box): Contact[] {
+/** Four corners, and four edges against any kink. To a box the barrier has no top, so it cannot leave the arena. */
+export function boxBarrier(box: Box, { bands, kink }: Barrier): Contact[] {
   const corners = cornersToward(box, flat(box.center)).map((point): Contact => {
-    const [ring, cone] = BANDS.map(({ axes: [outwards] }) => dot(minus(KINK, inCut(point)), outwards));
-    const outwards = choose(less(cone, ring), BANDS[0].axes[0], BANDS[1].axes[0]);
+    const [ring, cone = ring] = bands.map(({ axes: [outwards] }) => dot(minus(kink, inCut(point)), outwards));
+    const outwards = choose(less(cone, ring), bands[0].axes[0], bands[bands.length - 1].axes[0]);
     return { distanceM: max(ring, cone), point, normal: outOfCut(point, scale(outwards, -1)) };
   });
+  if (bands.length === 1) return corners;
 
   const [upright, ...level] = mostUprightFirst(box);
   const edges = SIGNS.map((signs): Contact => {
     const middle = plus(box.center, outOf(level, signs));
-    const share = div(sub(KINK[2], middle[2]), upright[2]);
+    const share = div(sub(kink[2], middle[2]), upright[2]);
     const point = plus(middle, scale(upright, share));
     const inwards = scale(unit(flat(point)), -1);
     const normal = unit(cross(upright, cross(UP, inwards)));
-    const distanceM = mul(sub(KINK[0], inCut(point)[0]), abs(dot(normal, inwards)));
+    const distanceM = mul(sub(kink[0], inCut(point)[0]), abs(dot(normal, inwards)));
     // An edge that ends short of the kink's height is at least this far from the kink.
     const shortM = mul(sub(abs(share), 1), abs(upright[2]));
     return {

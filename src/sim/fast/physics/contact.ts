@@ -1,6 +1,7 @@
 /** The force of a contact. It needs no solver, because forces here are a few newtons and a step is 1 ms. */
-import { type Cell, getAll, setAll, when } from "../../../compute/program.js";
+
 import { add, div, less, max, min, mul, neg, type Real, sub } from "../../../compute/real.js";
+import { type Cell, getAll, setAll, when } from "../../../compute/statements.js";
 import { across, dot, minus, norm, plus, scale, TINY, type Vector, ZERO } from "../../../compute/vector.js";
 import { flush } from "./memory.js";
 import type { Contact } from "./shapes.js";

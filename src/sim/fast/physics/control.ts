@@ -1,5 +1,5 @@
 /** The one twin of `applySafety`. Tests hold the two equal. */
-import { when } from "../../../compute/program.js";
+
 import {
   add,
   and,
@@ -14,6 +14,7 @@ import {
   select,
   sub,
 } from "../../../compute/real.js";
+import { when } from "../../../compute/statements.js";
 import { type Memory, measuredPositions } from "./memory.js";
 
 /** Turns the desired action into the torque that the motors get. */
@@ -22,9 +23,10 @@ export function control(memory: Memory): void {
 }
 
 function applySafety(memory: Memory, j: number, q: Real): void {
+  const { limits } = memory;
   const v = memory.rotorVelocity[j].get();
-  const [lower, upper] = [memory.softLowerRad[j].get(), memory.softUpperRad[j].get()];
-  const [desired, wanted] = [memory.desiredTorque[j].get(), memory.desiredPosition[j].get()];
+  const [lower, upper] = [limits.softLowerRad[j].get(), limits.softUpperRad[j].get()];
+  const [desired, wanted] = [memory.desired.torque[j].get(), memory.desired.position[j].get()];
   const [below, above] = [less(q, lower), less(upper, q)];
   const outside = or(below, above);
 
@@ -34,13 +36,13 @@ function applySafety(memory: Memory, j: number, q: Real): void {
   when(or(outside, isNumber(wanted)), () => {
     const gain = (given: Real, fallback: Real): Real =>
       select(and(not(outside), isNumber(given)), given, fallback);
-    const kp = gain(memory.desiredKp[j].get(), memory.defaultKp[j].get());
-    const kd = gain(memory.desiredKd[j].get(), memory.defaultKd[j].get());
+    const kp = gain(memory.desired.positionKp[j].get(), limits.defaultKp[j].get());
+    const kd = gain(memory.desired.positionKd[j].get(), limits.defaultKd[j].get());
     const torque = add(select(outwards, 0, desired), sub(mul(kp, sub(target, q)), mul(kd, v)));
     memory.torque[j].set(select(isNumber(torque), torque, 0));
   });
 
-  const most = memory.maxTorqueNm[0].get();
+  const most = memory.maxTorqueNm.get();
   const limit = (torque: Real): Real => clamp(torque, neg(most), most);
-  memory.torque[j].set(limit(sub(limit(memory.torque[j].get()), mul(memory.safetyKd[j].get(), v))));
+  memory.torque[j].set(limit(sub(limit(memory.torque[j].get()), mul(limits.safetyKd[j].get(), v))));
 }

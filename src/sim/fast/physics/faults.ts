@@ -1,22 +1,15 @@
-import { getAll, setAll, when } from "../../../compute/program.js";
-import { abs, and, less, not, or } from "../../../compute/real.js";
+import { abs, and, indicator, less, max, not, or } from "../../../compute/real.js";
+import { getAll } from "../../../compute/statements.js";
 import { DIVERGED_SPEED } from "../../checks.js";
 import { type Memory, measuredPositions } from "./memory.js";
 
-/** Keeps the first state that is outside the hard limits or has diverged, for the usual checks to put into words. */
+/** Marks a world that is outside the hard limits or has diverged. The usual checks put it into words. */
 export function latchFault(memory: Memory): void {
-  const [faulted] = memory.faulted;
-  const [position, speeds] = [
-    measuredPositions(memory),
-    getAll([...memory.velocity, ...memory.cubeVelocity]),
-  ];
-  const outside = position.map((q, j) =>
-    or(less(q, memory.hardLowerRad[j].get()), less(memory.hardUpperRad[j].get(), q)),
+  const { faulted, limits } = memory;
+  const outside = measuredPositions(memory).map((q, j) =>
+    or(less(q, limits.hardLowerRad[j].get()), less(limits.hardUpperRad[j].get(), q)),
   );
+  const speeds = getAll([...memory.velocity, ...memory.objectVelocities]);
   const stable = and(...speeds.map((speed) => less(abs(speed), DIVERGED_SPEED)));
-  when(and(or(...outside, not(stable)), less(faulted.get(), 1)), () => {
-    faulted.set(1);
-    setAll(memory.faultPosition, position);
-    setAll(memory.faultSpeeds, speeds);
-  });
+  faulted.set(max(faulted.get(), indicator(or(...outside, not(stable)))));
 }

@@ -1,5 +1,6 @@
 /** A finger's equations of motion, in closed form. Tests hold them equal to MuJoCo's. */
 
+import type { Turn } from "../../../compute/elementary.js";
 import { add, mul, type Real, sub } from "../../../compute/real.js";
 import { type Axes, cross, plus, scale, UNTURNED, type Vector, ZERO } from "../../../compute/vector.js";
 import type { RobotModel } from "../../../robot/models/model.js";
@@ -14,7 +15,7 @@ export interface Segment {
   readonly inertia: Axes;
 }
 
-export const segmentsOf = ({ links }: RobotModel): readonly Segment[] =>
+export const segmentsOf = ({ links }: RobotModel): Segment[] =>
   links.flatMap(({ inertial, originM, axis }, j) => {
     if (!axis) return [];
     const next = links[j + 1];
@@ -44,15 +45,20 @@ export const segmentsOf = ({ links }: RobotModel): readonly Segment[] =>
     };
   });
 
-/** An angle's cosine and sine. */
-export type Turn = readonly [Real, Real];
-
 export interface Dynamics {
   /** Of the links alone. */
   readonly mass: Axes;
   /** The torques that gravity and the joints' speeds take. */
   readonly bias: Vector;
 }
+
+/** The middle link, with the lower link's mass at the joint between them. */
+const carrying = (middle: Segment, lower: Segment): Segment => ({
+  ...middle,
+  massKg: add(middle.massKg, lower.massKg),
+  firstMoment: plus(middle.firstMoment, scale(lower.originM, lower.massKg)),
+  inertia: shifted(middle.inertia, lower.massKg, lower.originM),
+});
 
 /**
  * Lagrange's equations, in the upper link's frame. That link turns about y by q. The middle and lower links both turn
@@ -63,30 +69,24 @@ export interface Dynamics {
  * with Ma and Mb constant. A name that ends in "ByA" or "ByB" is a derivative by that angle.
  */
 export function fingerDynamics(
-  [UPPER, MIDDLE_ALONE, LOWER]: readonly Segment[],
+  segments: readonly Segment[],
   turns: readonly Turn[],
   velocity: Vector,
 ): Dynamics {
-  // The middle link, with the lower link's mass at the joint between them.
-  const MIDDLE: Segment = {
-    ...MIDDLE_ALONE,
-    massKg: add(MIDDLE_ALONE.massKg, LOWER.massKg),
-    firstMoment: plus(MIDDLE_ALONE.firstMoment, scale(LOWER.originM, LOWER.massKg)),
-    inertia: shifted(MIDDLE_ALONE.inertia, LOWER.massKg, LOWER.originM),
-  };
+  const [first, second, third] = [segments[0], carrying(segments[1], segments[2]), segments[2]];
   const [[cos, sin], a, [lowerCos, lowerSin]] = turns;
   const b: Turn = [
     sub(mul(a[0], lowerCos), mul(a[1], lowerSin)),
     add(mul(a[1], lowerCos), mul(a[0], lowerSin)),
   ];
-  const [middle, lower] = [turned(MIDDLE, a), turned(LOWER, b)];
-  const [, elbowY, elbowZ] = aboutX(LOWER.originM, a);
+  const [middle, lower] = [turned(second, a), turned(third, b)];
+  const [, elbowY, elbowZ] = aboutX(third.originM, a);
   // How far the middle and the lower joint are from the upper joint's axis, along x.
-  const [middleX, lowerX] = [MIDDLE.originM[0], add(MIDDLE.originM[0], LOWER.originM[0])];
+  const [middleX, lowerX] = [second.originM[0], add(second.originM[0], third.originM[0])];
 
   const fixedA = add(
-    UPPER.inertia[1][1],
-    mul(MIDDLE.massKg, middleX, middleX),
+    first.inertia[1][1],
+    mul(second.massKg, middleX, middleX),
     mul(2, middleX, middle.x),
     mul(2, lowerX, lower.x),
   );
@@ -94,7 +94,7 @@ export function fingerDynamics(
   const Ba = sub(middle.xy, add(mul(middleX, middle.y), mul(elbowY, lower.x)));
   const Bb = sub(lower.xy, mul(lowerX, lower.y));
   const C = add(mul(elbowY, lower.y), mul(elbowZ, lower.z));
-  const [Ma, Mb] = [MIDDLE.inertia[0][0], LOWER.inertia[0][0]];
+  const [Ma, Mb] = [second.inertia[0][0], third.inertia[0][0]];
 
   const halfAByA = sub(mul(elbowY, lower.z), middle.yz);
   const halfAByB = sub(mul(elbowZ, lower.y), lower.yz);
@@ -104,8 +104,8 @@ export function fingerDynamics(
 
   const rates = [velocity[0], velocity[1], add(velocity[1], velocity[2])];
   const [qq, aa, bb] = rates.map((rate) => mul(rate, rate));
-  const momentX = add(UPPER.firstMoment[0], mul(MIDDLE.massKg, middleX), middle.x, lower.x);
-  const momentZ = add(UPPER.firstMoment[2], middle.z, lower.z);
+  const momentX = add(first.firstMoment[0], mul(second.massKg, middleX), middle.x, lower.x);
+  const momentZ = add(first.firstMoment[2], middle.z, lower.z);
   const onQ = sub(
     add(
       mul(2, rates[0], add(mul(halfAByA, rates[1]), mul(halfAByB, rates[2]))),
@@ -152,18 +152,3 @@ function turned(
 function shifted(inertia: Axes, massKg: Real, pointM: Vector): Axes {
   return UNTURNED.map((base, i) => plus(inertia[i], scale(cross(pointM, cross(base, pointM)), massKg)));
 }
-
-/** Within 2e-6 between the end stops. From Taylor series of the half angle, because WebAssembly has no sine. */
-export function cosAndSin(angleRad: Real): Turn {
-  const square = mul(angleRad, angleRad);
-  const series = (powers: readonly number[]): Real =>
-    powers.reduceRight<Real>(
-      (higher, power, i) => add(mul(higher, square), (-1) ** i / 2 ** power / factorial(power)),
-      0,
-    );
-  const [cos, sin] = [series([0, 2, 4, 6, 8, 10]), mul(angleRad, series([1, 3, 5, 7, 9]))];
-  const twiceSin = add(sin, sin);
-  return [add(1, mul(-1, twiceSin, sin)), mul(twiceSin, cos)];
-}
-
-const factorial = (n: number): number => (n === 0 ? 1 : n * factorial(n - 1));

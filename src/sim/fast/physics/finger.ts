@@ -1,5 +1,6 @@
-import { type Cell, getAll, setAll } from "../../../compute/program.js";
+import { nearCosAndSin } from "../../../compute/elementary.js";
 import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../../../compute/real.js";
+import { type Cell, getAll, setAll } from "../../../compute/statements.js";
 import {
   type Axes,
   cross,
@@ -10,23 +11,14 @@ import {
   plus,
   scale,
   solve,
-  turnAbout,
-  UP,
+  unit,
   type Vector,
 } from "../../../compute/vector.js";
-import {
-  END_STOPS_RAD,
-  FINGER_BASE_M,
-  FINGER_LINKS,
-  FINGER_YAWS_RAD,
-  TIP_ORIGIN_M,
-  TIP_RADIUS_M,
-  TIP_SENSOR_RADIUS_M,
-} from "../../../robot/geometry.js";
-import { PRO } from "../../../robot/models/pro.js";
+import { jacobianAt, linkFrames, ofFinger } from "../../../robot/chain.js";
+import { type RobotModel, tipSensorRadiusM } from "../../../robot/models/model.js";
 import type { Body } from "./contact.js";
 import { driveJoint, stretchBelt } from "./drive.js";
-import { cosAndSin, fingerDynamics, segmentsOf } from "./finger-dynamics.js";
+import { fingerDynamics, type Segment, segmentsOf } from "./finger-dynamics.js";
 import { flush, type Memory } from "./memory.js";
 import type { Limb, Sphere } from "./shapes.js";
 
@@ -41,18 +33,18 @@ export interface Finger {
 
 /** Below this speed, dry friction falls linearly to zero. MuJoCo's lets a joint creep about as fast. */
 const CREEP_RAD_S = 0.01;
+/** Enough for a sine within 2e-6 between the end stops. */
+const SINE_TERMS = 5;
 const END_STOP_NM_PER_RAD = 1000;
 const END_STOP_NM_S_PER_RAD = 2;
 
-const SEGMENTS = segmentsOf(PRO);
-
 /** A link's outline in its own frame: the hull of its capsules. */
-const OUTLINES: readonly Limb[] = SEGMENTS.map((_, j) => {
-  const { name, shapes } = FINGER_LINKS[j];
-  const [left, right] = shapes.slice(-2);
+function outlineOf({ links, tipRadiusM }: RobotModel, link: number): Limb {
+  const { name, shapes } = links[link];
+  const [left, right = left] = shapes.slice(-2);
   const from = scale(plus(left.fromM, right.fromM), 0.5);
   const sidesEnd = scale(plus(left.toM, right.toM), 0.5);
-  const to = name === "lower" ? TIP_ORIGIN_M : sidesEnd;
+  const to = name === "lower" ? links[link + 1].originM : sidesEnd;
   const lengthM = norm(minus(to, from));
   const halfWidthM = norm(minus(right.fromM, from));
   const narrowingM = sub(halfWidthM, norm(minus(right.toM, sidesEnd)));
@@ -60,50 +52,48 @@ const OUTLINES: readonly Limb[] = SEGMENTS.map((_, j) => {
     from,
     along: minus(to, from),
     lengthM,
-    side: scale(minus(right.fromM, from), div(1, halfWidthM)),
+    side: unit(minus(right.fromM, from)),
     halfWidthM,
     taperM: div(mul(narrowingM, lengthM), norm(minus(sidesEnd, from))),
     radiusM: shapes[0].radiusM,
-    endRadiusM: name === "lower" ? TIP_RADIUS_M : shapes[0].radiusM,
+    endRadiusM: name === "lower" ? tipRadiusM : shapes[0].radiusM,
     rubberFrom: name === "lower" ? div(norm(minus(shapes[0].toM, from)), lengthM) : Infinity,
   };
-});
+}
 
 /** Where finger `f` is now, in the table's frame. */
 export function placeFinger(memory: Memory, f: number): Finger {
-  const own = (cells: readonly Cell[]): Cell[] => cells.slice(3 * f, 3 * f + 3);
-  const periodS = memory.periodS[0].get();
+  const { robot } = memory.scene;
+  const segments = segmentsOf(robot);
+  const own = (cells: readonly Cell[]): Cell[] => ofFinger(cells, f);
+  const periodS = memory.periodS.get();
   const [position, velocity] = [getAll(own(memory.position)), getAll(own(memory.velocity))];
   const loads = own(memory.jointLoad);
-  const turns = position.map(cosAndSin);
+  const turns = position.map((angle) => nearCosAndSin(angle, SINE_TERMS));
   setAll([...loads, memory.tipForce[f]], [0, 0, 0, 0]);
 
-  let axes = turnAbout(UP, Math.cos(FINGER_YAWS_RAD[f]), Math.sin(FINGER_YAWS_RAD[f]));
-  let origin: Vector = FINGER_BASE_M;
-  const joints = SEGMENTS.map(({ originM, axis }, j) => {
-    const parent = axes;
-    origin = plus(origin, outOf(parent, originM));
-    axes = turnAbout(axis, ...turns[j]).map((turned) => outOf(parent, turned));
-    return { origin, axes, axis: outOf(axes, axis) };
-  });
+  const frames = linkFrames(robot, f, turns);
 
-  const [upper, middle, lower] = OUTLINES.map((outline, j): Limb & Body => {
-    const { origin, axes } = joints[j];
+  const [upper, middle, lower] = segments.map((_, j): Limb & Body => {
+    const outline = outlineOf(robot, j);
+    const { origin, axes } = frames[j];
     const [from, along] = [plus(origin, outOf(axes, outline.from)), outOf(axes, outline.along)];
-    const jacobian = (point: Vector): Axes =>
-      joints.slice(0, j + 1).map((joint) => cross(joint.axis, minus(point, joint.origin)));
+    const jacobian = (point: Vector): Axes => jacobianAt(frames.slice(0, j + 1), point);
     return {
       ...outline,
       from,
       along,
       side: outOf(axes, outline.side),
-      travelM: mul(periodS, add(...reachesM(j).map((reachM, i) => mul(abs(velocity[i]), reachM)))),
+      travelM: mul(
+        periodS,
+        add(...reachesM(segments.slice(0, j + 1), outline).map((reachM, i) => mul(abs(velocity[i]), reachM))),
+      ),
       velocityAt: (point) => outOf(jacobian(point), velocity),
       push(point, force, normalN): void {
         for (const [i, column] of jacobian(point).entries()) loads[i].add(dot(column, force));
-        if (j < OUTLINES.length - 1) return;
+        if (j < segments.length - 1) return;
         const offset = minus(point, plus(from, along));
-        memory.tipForce[f].add(select(less(dot(offset, offset), TIP_SENSOR_RADIUS_M ** 2), normalN, 0));
+        memory.tipForce[f].add(select(less(dot(offset, offset), tipSensorRadiusM(robot) ** 2), normalN, 0));
       },
     };
   });
@@ -111,18 +101,23 @@ export function placeFinger(memory: Memory, f: number): Finger {
   /** Semi-implicit Euler. Dry friction and the end stops are implicit, so they are stable however stiff. */
   function move(): void {
     const driveInertias = velocity.map((v, j) => driveJoint(memory, 3 * f + j, v, periodS));
-    const linkMass = memory.linkMass[0].get();
-    const links = fingerDynamics(SEGMENTS, turns, velocity);
+    const linkMass = memory.parameter("link_mass");
+    const links = fingerDynamics(segments, turns, velocity);
     const mass = links.mass.map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
     const torques = links.bias.map((bias, j) => {
-      const get = (cells: readonly Cell[]): Real => own(cells)[j].get();
-      const stop = endStop(position[j], velocity[j], END_STOPS_RAD[j], periodS);
-      const drag = add(div(get(memory.dryFrictionNm), max(abs(velocity[j]), CREEP_RAD_S)), stop.damping);
+      const stop = endStop(position[j], velocity[j], robot.endStopsRad[j], periodS);
+      const drag = add(
+        div(memory.parameter("joint_friction_nm", 3 * f + j), max(abs(velocity[j]), CREEP_RAD_S)),
+        stop.damping,
+      );
       mass[j][j] = add(mass[j][j], driveInertias[j], mul(drag, periodS));
       const driving = add(loads[j].get(), stop.torque);
       return sub(
         driving,
-        add(mul(bias, linkMass), mul(add(get(memory.dampingNmSPerRad), drag), velocity[j])),
+        add(
+          mul(bias, linkMass),
+          mul(add(memory.parameter("joint_damping_nm_s", 3 * f + j), drag), velocity[j]),
+        ),
       );
     });
     const next = plus(velocity, scale(solve(mass, torques), periodS)).map(flush);
@@ -131,7 +126,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
     for (const [j, v] of next.entries()) stretchBelt(memory, 3 * f + j, v, periodS);
   }
 
-  const tip = { ...lower, center: plus(lower.from, lower.along), radiusM: TIP_RADIUS_M };
+  const tip = { ...lower, center: plus(lower.from, lower.along), radiusM: robot.tipRadiusM };
   return { upper, middle, lower, tip, move };
 }
 
@@ -145,10 +140,9 @@ function endStop(q: Real, v: Real, stopRad: number, periodS: Real): { torque: Re
 }
 
 /** For each joint up to a link's own, the farthest that a point of the link can be from that joint's axis. */
-function reachesM(link: number): Real[] {
-  const { from, along, halfWidthM } = OUTLINES[link];
-  const offsets = [...SEGMENTS.slice(1, link + 1).map(({ originM }) => originM), plus(from, along)];
+function reachesM(chain: readonly Segment[], { from, along, halfWidthM }: Limb): Real[] {
+  const offsets = [...chain.slice(1).map(({ originM }) => originM), plus(from, along)];
   return offsets.map((_, j) =>
-    add(halfWidthM, ...offsets.slice(j).map((offset) => norm(cross(SEGMENTS[j].axis, offset)))),
+    add(halfWidthM, ...offsets.slice(j).map((offset) => norm(cross(chain[j].axis, offset)))),
   );
 }

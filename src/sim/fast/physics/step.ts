@@ -1,10 +1,11 @@
 /** One period of one world. `npm run bench -- contact-pairs` shows which parts touch in MuJoCo; all of those are here. */
-import { FINGER_YAWS_RAD } from "../../../robot/geometry.js";
-import { boxBarrier, boxTable, limbRim, RIMS, sphereBarrier } from "./arena.js";
+import { type Barrier, barrierOf, boxBarrier, boxTable, limbRim, sphereBarrier } from "./arena.js";
 import { ARENA, type Springs, type Surface } from "./contact.js";
-import { type Cube, placeCube } from "./cube.js";
+import { control } from "./control.js";
+import { latchFault } from "./faults.js";
 import { type Finger, placeFinger } from "./finger.js";
 import type { Memory } from "./memory.js";
+import { type FreeBody, placeObject } from "./object.js";
 import { Pairs } from "./pairs.js";
 import { limbBox, limbLimb, sphereBox, sphereTable } from "./shapes.js";
 
@@ -12,45 +13,47 @@ import { limbBox, limbLimb, sphereBox, sphereTable } from "./shapes.js";
 const CORNER: Springs = { stiffness: 3000, damping: 8, shearStiffness: 2000, shearDamping: 1.5 };
 const FINGER: Springs = { stiffness: 5000, damping: 10, shearStiffness: 4000, shearDamping: 4 };
 
-export function step(memory: Memory): void {
-  const pairs = new Pairs(memory);
-  const cube = placeCube(memory);
-  const fingers = FINGER_YAWS_RAD.map((_, f) => placeFinger(memory, f));
+/** As the control loop's step: the desired action passes the safety checks, and the result is held to the hard limits. */
+export function safeStep(memory: Memory): void {
+  control(memory);
+  step(memory);
+  latchFault(memory);
+}
 
-  // These come first, because a world with no cube switches them off.
-  for (const finger of fingers) fingerMeetsCube(pairs, finger, cube);
+/** Under the torques in `memory.torque`. */
+export function step(memory: Memory): void {
+  const { robot, arena } = memory.scene;
+  const [pairs, barrier] = [new Pairs(memory), barrierOf(arena)];
+  const objects = memory.scene.objects.map((_, i) => placeObject(memory, i));
+  const fingers = robot.fingerYawsRad.map((_, f) => placeFinger(memory, f));
+
+  for (const object of objects) for (const finger of fingers) fingerMeetsObject(pairs, finger, object);
   for (const [f, finger] of fingers.entries()) {
-    fingerMeetsArena(pairs, finger);
+    fingerMeetsArena(pairs, finger, barrier);
     fingerMeetsFinger(pairs, finger, fingers[(f + 1) % fingers.length]);
   }
-  cubeMeetsArena(pairs, cube);
-  pairs.checkAllUsed();
+  for (const object of objects) objectMeetsArena(pairs, object, barrier);
 
-  for (const body of [cube, ...fingers]) body.move();
+  for (const body of [...objects, ...fingers]) body.move();
 }
 
-function fingerMeetsCube(pairs: Pairs, { tip, lower, middle, upper }: Finger, cube: Cube): void {
-  const { tipCube, linkCube } = pairs.memory;
-  const onTip = (): Surface => pairs.onCube(FINGER, tipCube[0].get());
-  pairs.watch([tip, cube], [sphereBox(tip, cube)], onTip, "sticks");
-  const shaft = limbBox(lower, cube);
-  pairs.watch([lower, cube], [shaft], () => pairs.onCube(FINGER, pairs.frictionAt(shaft)), "sticks");
-  for (const limb of [middle, upper]) {
-    pairs.watch([limb, cube], [limbBox(limb, cube)], () => pairs.onCube(FINGER, linkCube[0].get()));
-  }
+function fingerMeetsObject(pairs: Pairs, { tip, lower, middle, upper }: Finger, object: FreeBody): void {
+  const { parameter } = pairs.memory;
+  const onTip = (): Surface => pairs.onObject(FINGER, parameter("tip_cube_friction"));
+  const onLink = (): Surface => pairs.onObject(FINGER, parameter("link_cube_friction"));
+  pairs.watch([tip, object], [sphereBox(tip, object)], onTip, "sticks");
+  const shaft = limbBox(lower, object);
+  pairs.watch([lower, object], [shaft], () => pairs.onObject(FINGER, pairs.frictionAt(shaft)), "sticks");
+  for (const limb of [middle, upper]) pairs.watch([limb, object], [limbBox(limb, object)], onLink);
 }
 
-function fingerMeetsArena(pairs: Pairs, { tip, lower }: Finger): void {
-  const { fingerTable, fingerBarrier } = pairs.memory;
-  const onBarrier = (): Surface => ({ ...FINGER, friction: fingerBarrier[0].get() });
-  pairs.watch(
-    [tip, ARENA],
-    [sphereTable(tip)],
-    () => ({ ...FINGER, friction: fingerTable[0].get() }),
-    "sticks",
-  );
-  pairs.watch([tip, ARENA], [sphereBarrier(tip)], onBarrier);
-  for (const rim of RIMS) pairs.watch([lower, ARENA], [limbRim(lower, rim)], onBarrier);
+function fingerMeetsArena(pairs: Pairs, { tip, lower }: Finger, barrier: Barrier): void {
+  const { parameter } = pairs.memory;
+  const onTable = (): Surface => ({ ...FINGER, friction: parameter("finger_table_friction") });
+  const onBarrier = (): Surface => ({ ...FINGER, friction: parameter("finger_barrier_friction") });
+  pairs.watch([tip, ARENA], [sphereTable(tip)], onTable, "sticks");
+  pairs.watch([tip, ARENA], [sphereBarrier(tip, barrier)], onBarrier);
+  for (const rim of barrier.rims) pairs.watch([lower, ARENA], [limbRim(lower, rim)], onBarrier);
 }
 
 function fingerMeetsFinger(pairs: Pairs, a: Finger, b: Finger): void {
@@ -69,8 +72,10 @@ function fingerMeetsFinger(pairs: Pairs, a: Finger, b: Finger): void {
   }
 }
 
-function cubeMeetsArena(pairs: Pairs, cube: Cube): void {
-  const { cubeTable, cubeBarrier } = pairs.memory;
-  pairs.watch([cube, ARENA], boxTable(cube), () => pairs.onCube(CORNER, cubeTable[0].get()), "sticks");
-  pairs.watch([cube, ARENA], boxBarrier(cube), () => pairs.onCube(CORNER, cubeBarrier[0].get()));
+function objectMeetsArena(pairs: Pairs, object: FreeBody, barrier: Barrier): void {
+  const { parameter } = pairs.memory;
+  const onTable = (): Surface => pairs.onObject(CORNER, parameter("cube_table_friction"));
+  const onBarrier = (): Surface => pairs.onObject(CORNER, parameter("cube_barrier_friction"));
+  pairs.watch([object, ARENA], boxTable(object), onTable, "sticks");
+  pairs.watch([object, ARENA], boxBarrier(object, barrier), onBarrier);
 }
