@@ -1,8 +1,7 @@
-import { KEYPOINT_COUNT, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M } from "./common/cube.js";
+import { add, and, div, less } from "../src/compute/real.js";
+import { distance, dot, minus, plus, scale, unit, type Vector } from "../src/compute/vector.js";
+import { isNear, KEYPOINT_COUNT, pointsIn, SUCCESS_ANGLE_RAD } from "./common/cube.js";
 import { datasetTask, logisticKernel } from "./common/dataset-task.js";
-import { distanceM } from "./common/robot-spaces.js";
-
-type Corners = ArrayLike<number>;
 
 export const cubeLift = datasetTask({
   id: "TriFinger/CubeLift-v0",
@@ -11,36 +10,23 @@ export const cubeLift = datasetTask({
   actionDelaySteps: 2,
   difficulty: 4,
   goalKey: "object_keypoints",
-  denseReward(achieved, desired) {
-    let sum = 0;
-    for (let i = 0; i < KEYPOINT_COUNT; i++) sum += logisticKernel(distanceM(achieved, desired, 3 * i));
-    return sum / KEYPOINT_COUNT;
+  reward(achieved, desired) {
+    const [corners, goals] = [pointsIn(achieved), pointsIn(desired)];
+    return div(
+      add(...corners.map((corner, i) => logisticKernel(distance(corner, goals[i])))),
+      KEYPOINT_COUNT,
+    );
   },
-  isSuccess: (achieved, desired) =>
-    centresApartM(achieved, desired) < SUCCESS_DISTANCE_M && angleRad(achieved, desired) < SUCCESS_ANGLE_RAD,
+  isReached(achieved, desired) {
+    const [cube, goal] = [frameOf(pointsIn(achieved)), frameOf(pointsIn(desired))];
+    // The cosines between the two cubes' axes add up to the trace of the rotation between them, 1 + 2 cos(angle).
+    const trace = add(...cube.axes.map((axis, i) => dot(axis, goal.axes[i])));
+    return and(isNear(cube.center, goal.center), less(1 + 2 * Math.cos(SUCCESS_ANGLE_RAD), trace));
+  },
 });
 
-/** A centre is half way between the first corner and the last, which is opposite. */
-function centresApartM(a: Corners, b: Corners): number {
-  const last = 3 * (KEYPOINT_COUNT - 1);
-  let square = 0;
-  for (let c = 0; c < 3; c++) square += ((a[c] + a[last + c] - b[c] - b[last + c]) / 2) ** 2;
-  return Math.sqrt(square);
-}
-
-/** The cosines between the two cubes' axes add up to the trace of the rotation between them, 1 + 2 cos(angle). */
-function angleRad(a: Corners, b: Corners): number {
-  let trace = 0;
-  // Corners 1, 2 and 4 are the first one's neighbours.
-  for (let at = 3; at <= 12; at *= 2) {
-    trace += edgeProduct(a, b, at) / Math.sqrt(edgeProduct(a, a, at) * edgeProduct(b, b, at));
-  }
-  return Math.acos(Math.min((trace - 1) / 2, 1));
-}
-
-/** The dot product of two cubes' edges from the corner that starts at `at` to the first. */
-function edgeProduct(a: Corners, b: Corners, at: number): number {
-  let sum = 0;
-  for (let c = 0; c < 3; c++) sum += (a[c] - a[at + c]) * (b[c] - b[at + c]);
-  return sum;
-}
+/** The last corner is opposite the first, and corners 1, 2 and 4 are its neighbours. */
+const frameOf = (corners: readonly Vector[]): { center: Vector; axes: Vector[] } => ({
+  center: scale(plus(corners[0], corners[KEYPOINT_COUNT - 1]), 0.5),
+  axes: [1, 2, 4].map((i) => unit(minus(corners[0], corners[i]))),
+});

@@ -1,6 +1,6 @@
-import { SUCCESS_DISTANCE_M } from "./common/cube.js";
+import { distance } from "../src/compute/vector.js";
+import { isNear } from "./common/cube.js";
 import { datasetTask, logisticKernel } from "./common/dataset-task.js";
-import { distanceM } from "./common/robot-spaces.js";
 
 export const cubePush = datasetTask({
   id: "TriFinger/CubePush-v0",
@@ -9,6 +9,6 @@ export const cubePush = datasetTask({
   actionDelaySteps: 10,
   difficulty: 1,
   goalKey: "object_position",
-  denseReward: (achieved, desired) => logisticKernel(distanceM(achieved, desired)),
-  isSuccess: (achieved, desired) => distanceM(achieved, desired) < SUCCESS_DISTANCE_M,
+  reward: (achieved, desired) => logisticKernel(distance(achieved, desired)),
+  isReached: isNear,
 });

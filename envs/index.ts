@@ -4,9 +4,9 @@ import { cubeTrajectory } from "./cube-trajectory.js";
 import { moveCube } from "./move-cube.js";
 import { reach } from "./reach.js";
 import { rearrangeDice } from "./rearrange-dice.js";
-import type { Task } from "./task.js";
+import type { AnyTask } from "./task.js";
 
-export const BUILT_IN_TASKS: readonly Task[] = [
+export const BUILT_IN_TASKS: readonly AnyTask[] = [
   reach,
   moveCube,
   cubeTrajectory,

@@ -1,15 +1,18 @@
+import { angleBetweenRad } from "../src/compute/quaternion.js";
+import { add, and, div, less, neg, type Real } from "../src/compute/real.js";
+import type { Vector } from "../src/compute/vector.js";
 import type { PlainPose } from "../src/robot/pose.js";
-import { angleBetweenRad } from "../src/robot/rotation.js";
-import { positionCost, SUCCESS_ANGLE_RAD, SUCCESS_DISTANCE_M, sampleCubeGoal } from "./common/cube.js";
-import { distanceM, jointBoxes, OBJECT_POSE, observeJoints, observeObject } from "./common/robot-spaces.js";
-import { under } from "./common/spaces.js";
+import { isNear, positionCost, SUCCESS_ANGLE_RAD, sampleCubeGoal } from "./common/cube.js";
+import { jointTerms, OBJECT_POSE, OBJECT_TERMS } from "./common/robot-spaces.js";
 import { parseCubePose, parseMoveCubeGoal } from "./goals/move-cube.js";
-import type { Task } from "./task.js";
+import type { AnyTask, SeenPose } from "./task.js";
 
-/** A flat goal is its orientation, then its position. */
-const POSITION_AT = 4;
+/** A flat goal is its orientation, then its position, as their keys sort. */
+const flat = ({ orientation, position }: SeenPose): Vector => [...orientation, ...position];
+const positionIn = (goal: Vector): Vector => goal.slice(4);
+const angleRad = (a: Vector, b: Vector): Real => angleBetweenRad(a.slice(0, 4), b.slice(0, 4));
 
-export const moveCube: Task<PlainPose> = {
+export const moveCube: AnyTask<PlainPose> = {
   id: "TriFinger/MoveCube-v0",
   description: "Move the cube to a pose, and keep it there.",
   object: "cube",
@@ -24,25 +27,23 @@ export const moveCube: Task<PlainPose> = {
     const turns = difficulty === 4;
     return {
       goalSpace: OBJECT_POSE,
-      observationSpace: { ...jointBoxes(config), ...under("object_observation", OBJECT_POSE) },
+      observed: { ...jointTerms(config), ...OBJECT_TERMS },
+      scored: {
+        achieved: ({ objects }) => flat(objects[0]),
+        desired: flat,
+        reward(achieved, desired) {
+          const cost = positionCost(positionIn(achieved), positionIn(desired));
+          return neg(turns ? div(add(cost, div(angleRad(achieved, desired), Math.PI)), 2) : cost);
+        },
+        isReached: (achieved, desired) =>
+          and(
+            isNear(positionIn(achieved), positionIn(desired)),
+            !turns || less(angleRad(achieved, desired), SUCCESS_ANGLE_RAD),
+          ),
+      },
       sampleGoal: (random) => sampleCubeGoal(random, difficulty),
       parseGoal: (value) => parseCubePose(value, difficulty),
-      observe({ robot, camera: { objectPose } }, goal, _timeIndex, set) {
-        observeJoints(robot, set);
-        observeObject(objectPose, set);
-        set("achieved_goal.position", objectPose.position);
-        set("achieved_goal.orientation", objectPose.orientation);
-        set("desired_goal.position", goal.position);
-        set("desired_goal.orientation", goal.orientation);
-      },
       markGoal: (goal) => (turns ? { cube: goal } : { pointsM: [goal.position] }),
-      reward(achieved, desired) {
-        const cost = positionCost(achieved, desired, POSITION_AT);
-        return turns ? -(cost + angleBetweenRad(achieved, desired) / Math.PI) / 2 : -cost;
-      },
-      isSuccess: (achieved, desired) =>
-        distanceM(achieved, desired, POSITION_AT) < SUCCESS_DISTANCE_M &&
-        (!turns || angleBetweenRad(achieved, desired) < SUCCESS_ANGLE_RAD),
     };
   },
 };

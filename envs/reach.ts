@@ -1,14 +1,18 @@
 import { z } from "zod";
 import type { Random } from "../src/compute/random.js";
+import { add, and, div } from "../src/compute/real.js";
+import { distance, type Vector } from "../src/compute/vector.js";
 import { refuse, validate, vector } from "../src/config/schema.js";
+import { poseFingers } from "../src/robot/chain.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import { inverseKinematics } from "../src/robot/inverse-kinematics.js";
 import { tipPositions } from "../src/robot/kinematics.js";
 import type { RobotModel } from "../src/robot/models/model.js";
 import { clamp } from "../src/robot/safety.js";
 import { robotFor } from "../src/robot/scene.js";
-import { distanceM, jointBoxes, observeJoints, TIP_POSITIONS } from "./common/robot-spaces.js";
-import type { Task } from "./task.js";
+import { isNear, pointsIn } from "./common/cube.js";
+import { jointTerms, TIP_POSITIONS } from "./common/robot-spaces.js";
+import type { AnyTask } from "./task.js";
 
 const TIP_OFFSETS = [0, 3, 6];
 /** How far each joint of a goal may be from the initial position. */
@@ -16,13 +20,12 @@ const SPREAD_RAD = [0.3, 0.4, 0.5];
 /** A sampled goal keeps this clear of the table, the barrier and the other fingers. */
 const CLEAR = { heightM: 0.03, radiusM: 0.17, apartM: 0.08 };
 const SAMPLE_ATTEMPTS = 1000;
-const SUCCESS_DISTANCE_M = 0.02;
 const REACHABLE_M = 0.001;
 
 const WANTED = "three points, one [x, y, z] in m for each fingertip";
 const GOAL = z.object({ goal: z.array(vector(3, "[x, y, z] in m"), WANTED).length(3, WANTED) });
 
-export const reach: Task<number[]> = {
+export const reach: AnyTask<number[]> = {
   id: "TriFinger/Reach-v0",
   description: "Bring each fingertip to a point of its own.",
   object: "none",
@@ -32,26 +35,30 @@ export const reach: Task<number[]> = {
 
   rules(_options, config) {
     const model = robotFor(config);
-    const tips = new Float64Array(9);
     return {
       goalSpace: TIP_POSITIONS,
-      observationSpace: jointBoxes(config),
+      observed: jointTerms(config),
+      scored: {
+        achieved: ({ position }) => poseFingers(model, position).flatMap(({ tip }) => tip),
+        desired: (goal) => goal,
+        reward: (achieved, desired) => div(add(...perTip(achieved, desired, distance)), -3),
+        isReached: (achieved, desired) => and(...perTip(achieved, desired, isNear)),
+      },
       sampleGoal: (random) => sampleTips(random, model, config),
       parseGoal: (value) => parseTips(value, model, config),
-      observe({ robot }, goal, _timeIndex, set) {
-        tipPositions(model, robot.position, tips);
-        observeJoints(robot, set);
-        set("achieved_goal", tips);
-        set("desired_goal", goal);
-      },
       markGoal: (goal) => ({ pointsM: TIP_OFFSETS.map((at) => goal.slice(at, at + 3)) }),
-      reward: (achieved, desired) =>
-        -TIP_OFFSETS.reduce((sum, at) => sum + distanceM(achieved, desired, at), 0) / 3,
-      isSuccess: (achieved, desired) =>
-        TIP_OFFSETS.every((at) => distanceM(achieved, desired, at) < SUCCESS_DISTANCE_M),
     };
   },
 };
+
+/** What a function gives for each fingertip and its goal. */
+function perTip<Result>(
+  achieved: Vector,
+  desired: Vector,
+  of: (tip: Vector, goal: Vector) => Result,
+): Result[] {
+  return pointsIn(achieved).map((tip, f) => of(tip, pointsIn(desired)[f]));
+}
 
 /** Drawn as joint angles, and so reachable. */
 function sampleTips(
@@ -63,7 +70,7 @@ function sampleTips(
   const isClear = (at: number): boolean =>
     tips[at + 2] > CLEAR.heightM &&
     Math.hypot(tips[at], tips[at + 1]) < CLEAR.radiusM &&
-    distanceM(tips.subarray(at), tips.subarray((at + 3) % 9)) > CLEAR.apartM;
+    Math.hypot(...[0, 1, 2].map((i) => tips[at + i] - tips[(at + 3 + i) % 9])) > CLEAR.apartM;
   for (let attempt = 0; attempt < SAMPLE_ATTEMPTS; attempt++) {
     const joints = initialPositionRad.map((initial, j) =>
       clamp(

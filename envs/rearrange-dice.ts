@@ -1,14 +1,14 @@
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../src/robot/image.js";
 import { diceMasks, goalMasks, type Positions, sampleCells, scatterDice } from "./common/dice.js";
-import { jointBoxes, observeJoints } from "./common/robot-spaces.js";
+import { jointTerms } from "./common/robot-spaces.js";
 import { byteBox } from "./common/spaces.js";
 import { parseRearrangeDiceGoal } from "./goals/rearrange-dice.js";
-import type { Task } from "./task.js";
+import type { AnyTask } from "./task.js";
 
 /** Half of one die's share of the pixels. */
 const SUCCESS_SHARE_OUTSIDE = 0.02;
 
-export const rearrangeDice: Task<Positions> = {
+export const rearrangeDice: AnyTask<Positions> = {
   id: "TriFinger/RearrangeDice-v0",
   description: "Arrange 25 dice in a pattern, seeing them only in the camera images.",
   object: "dice",
@@ -18,11 +18,10 @@ export const rearrangeDice: Task<Positions> = {
 
   rules: (_options, config, rig) => ({
     goalSpace: byteBox([CAMERA_NAMES.length, IMAGE_WIDTH_PX, IMAGE_WIDTH_PX]),
-    observationSpace: jointBoxes(config),
+    observed: jointTerms(config),
     sampleGoal: sampleCells,
     parseGoal: (goal) => parseRearrangeDiceGoal({ value: { goal } }).goal ?? [],
     sampleDicePoses: scatterDice,
-    observe: ({ robot }, _goal, _timeIndex, set) => observeJoints(robot, set),
     observeImages(images, goal, set) {
       set("achieved_goal", diceMasks(images));
       set("desired_goal", goalMasks(rig, goal));

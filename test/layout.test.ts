@@ -23,7 +23,7 @@ const MAY_IMPORT = {
   envs: [...BASE, "src/config", "src/camera"],
   "src/drivers": DOMAIN,
   "src/skills": DOMAIN,
-  "src/worlds": [...RUNNING, "src/gen"],
+  "src/worlds": RUNNING,
   "src/recording": [...RUNNING, "src/gen"],
   "src/server": [...RUNNING, "src/gen", "src/recording"],
   "src/client": [...BASE, "src/gen"],
@@ -34,7 +34,7 @@ const MAY_IMPORT = {
   "src/cli": ["src", "envs"],
 };
 
-test("files are written through save, but for a live recording and the log that is appended to", () => {
+test("files are written through save, but for a live recording, the log that is appended to, and the kernels' cache", () => {
   const writers = readdirSync("src", { recursive: true })
     .filter((name) => name.endsWith(".ts"))
     .filter((name) =>
@@ -45,6 +45,7 @@ test("files are written through save, but for a live recording and the log that 
   expect(writers.sort()).toEqual([
     "can/can-driver.ts",
     "cli/save.ts",
+    "compute/native/compiler-entry.ts",
     "recording/new-file.ts",
     "server/recorder/writer-worker.ts",
   ]);

@@ -1,19 +1,22 @@
 /** What the cube tasks share: goals, starts, cost and success. */
 
+import { axesOf } from "../../src/compute/quaternion.js";
 import type { Random } from "../../src/compute/random.js";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
-import { createPose, type PlainPose, type Pose } from "../../src/robot/pose.js";
-import { fromRotationVector, multiply, writeAxes } from "../../src/robot/rotation.js";
+import { abs, add, type Condition, div, less, type Real, sub } from "../../src/compute/real.js";
+import { distance, minus, plus, scale, type Vector } from "../../src/compute/vector.js";
+import type { PlainPose } from "../../src/robot/pose.js";
+import { fromRotationVector, multiply } from "../../src/robot/rotation.js";
 import {
+  ARENA_RADIUS_M,
   CUBE_BOUNDING_RADIUS_M,
+  CUBE_WIDTH_M,
   GOAL_RADIUS_M,
   MAX_GOAL_HEIGHT_M,
   MIN_GOAL_HEIGHT_M,
 } from "../goals/cube.js";
+import type { SeenPose } from "../task.js";
 
-type Values = ArrayLike<number>;
-
-export const SUCCESS_DISTANCE_M = 0.02;
+const SUCCESS_DISTANCE_M = 0.02;
 export const SUCCESS_ANGLE_RAD = (22 * Math.PI) / 180;
 export const KEYPOINT_COUNT = 8;
 
@@ -25,10 +28,6 @@ const FACES_UP = [
   ...[0, 1, 2, 3].map((turns) => fromRotationVector(turns * QUARTER_TURN, 0, 0)),
   ...[1, -1].map((turns) => fromRotationVector(0, turns * QUARTER_TURN, 0)),
 ];
-
-const placed = createPose();
-const axes = new Float64Array(9);
-const corners = new Float64Array(3 * KEYPOINT_COUNT);
 
 export function sampleCubeGoal(random: Random, difficulty: number): PlainPose {
   if (difficulty === 2) return { position: [0, 0, FIXED_GOAL_HEIGHT_M], orientation: UPRIGHT };
@@ -58,37 +57,30 @@ export function sampleCubeOnTable(random: Random): PlainPose {
   }
 }
 
-export function fitsInArena(pose: PlainPose): boolean {
-  placed.position.set(pose.position);
-  placed.orientation.set(pose.orientation);
-  keypoints(placed, corners);
-  for (let at = 0; at < corners.length; at += 3) {
-    if (Math.hypot(corners[at], corners[at + 1]) > ARENA_RADIUS_M) return false;
-  }
-  return true;
-}
+export const fitsInArena = (pose: PlainPose): boolean =>
+  (keypoints(pose) as number[][]).every(([x, y]) => Math.hypot(x, y) <= ARENA_RADIUS_M);
 
 /** The corners. Corner `i` is on the negative side in x if bit 0 of `i` is set, in y if bit 1, and in z if bit 2. */
-export function keypoints(pose: Pose, out: Float64Array): Float64Array {
-  writeAxes(pose.orientation, axes);
-  for (let c = 0; c < 3; c++) {
-    const centreM = pose.position[c];
-    const x = axes[c];
-    const y = axes[3 + c];
-    const z = axes[6 + c];
-    for (let i = 0; i < KEYPOINT_COUNT; i++) {
-      out[3 * i + c] =
-        centreM + (((i & 1 ? -x : x) + (i & 2 ? -y : y) + (i & 4 ? -z : z)) * CUBE_WIDTH_M) / 2;
-    }
+export function keypoints({ position, orientation }: SeenPose): Vector[] {
+  let corners = [position];
+  for (const axis of axesOf(orientation)) {
+    const half = scale(axis, CUBE_WIDTH_M / 2);
+    corners = [...corners.map((point) => plus(point, half)), ...corners.map((point) => minus(point, half))];
   }
-  return out;
+  return corners;
 }
 
-/** Between the positions that start at `at`: each direction's distance as a share of its range, averaged. */
-export function positionCost(a: Values, b: Values, at = 0): number {
-  const acrossM = Math.hypot(a[at] - b[at], a[at + 1] - b[at + 1]);
-  return (acrossM / (2 * ARENA_RADIUS_M) + Math.abs(a[at + 2] - b[at + 2]) / MAX_GOAL_HEIGHT_M) / 2;
+/** Each direction's distance as a share of its range, averaged. */
+export function positionCost(a: Vector, b: Vector): Real {
+  const across = div(distance(a.slice(0, 2), b.slice(0, 2)), 2 * ARENA_RADIUS_M);
+  return div(add(across, div(abs(sub(a[2], b[2])), MAX_GOAL_HEIGHT_M)), 2);
 }
+
+export const isNear = (a: Vector, b: Vector): Condition => less(distance(a, b), SUCCESS_DISTANCE_M);
+
+/** A flat list of points, as a list of those points. */
+export const pointsIn = (flat: Vector): Vector[] =>
+  Array.from({ length: flat.length / 3 }, (_, i) => flat.slice(3 * i, 3 * i + 3));
 
 function sampleDisc(random: Random, radiusM: number): number[] {
   const distanceM = radiusM * Math.sqrt(random.uniform());

@@ -7,8 +7,7 @@ import type { Random } from "../../src/compute/random.js";
 import { FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../../src/robot/image.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
-import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
-import { CELL_WIDTH_M, cellFits, GRID_RADIUS_M } from "../goals/rearrange-dice.js";
+import { CELL_WIDTH_M, cellFits, DICE_COUNT, GRID_RADIUS_M } from "../goals/rearrange-dice.js";
 
 export type Positions = readonly (readonly number[])[];
 
@@ -17,7 +16,7 @@ export const DIE_PAINT: Paint = { hueDeg: 204, saturation: 0.9, brightness: 0.8 
 /** A little wider than a die, as a tolerance. */
 const GOAL_WIDTH_M = 0.026;
 const LINES = Array.from({ length: 17 }, (_, i) => (i - 8) * CELL_WIDTH_M);
-const CELLS = LINES.flatMap((x) => LINES.filter((y) => cellFits(x, y)).map((y) => [x, y, DIE_WIDTH_M / 2]));
+const CELLS = LINES.flatMap((x) => LINES.filter((y) => cellFits(x, y)).map((y) => [x, y, CELL_WIDTH_M / 2]));
 
 export function sampleCells(random: Random): Positions {
   const free = [...CELLS];
@@ -26,7 +25,7 @@ export function sampleCells(random: Random): Positions {
 
 /** Anywhere on the table, with any yaw, and no two touching. */
 export function scatterDice(random: Random): PlainPose[] {
-  const diagonalM = Math.SQRT2 * DIE_WIDTH_M;
+  const diagonalM = Math.SQRT2 * CELL_WIDTH_M;
   const radiusM = GRID_RADIUS_M - diagonalM / 2;
   const poses: PlainPose[] = [];
   while (poses.length < DICE_COUNT) {
@@ -35,7 +34,7 @@ export function scatterDice(random: Random): PlainPose[] {
       Math.hypot(position[0] - x, position[1] - y) > diagonalM;
     if (Math.hypot(x, y) > radiusM || !poses.every(isClear)) continue;
     const orientation = fromRotationVector(0, 0, random.uniform(0, 2 * Math.PI));
-    poses.push({ position: [x, y, DIE_WIDTH_M / 2], orientation });
+    poses.push({ position: [x, y, CELL_WIDTH_M / 2], orientation });
   }
   return poses;
 }

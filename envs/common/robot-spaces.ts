@@ -1,8 +1,9 @@
-/** The boxes that tasks share, and what fills them. */
+/** The boxes and terms that tasks share. */
+import { outOf } from "../../src/compute/vector.js";
+import { ofFinger, poseFingers } from "../../src/robot/chain.js";
 import type { RobotConfig } from "../../src/robot/config.js";
-import type { Observation } from "../../src/robot/observation.js";
-import type { Pose } from "../../src/robot/pose.js";
-import type { SetBox } from "../task.js";
+import { robotFor } from "../../src/robot/scene.js";
+import type { Term, Terms } from "../task.js";
 import { type Box, type Boxes, box, under } from "./spaces.js";
 
 /** The published benchmarks' bound lies this far beyond the torque limit. */
@@ -13,6 +14,8 @@ export const OBJECT_ORIENTATION = box(-1, 1, [4]);
 export const OBJECT_POSE: Boxes = { position: OBJECT_POSITION, orientation: OBJECT_ORIENTATION };
 export const TIP_POSITIONS = box([-0.6, -0.6, 0], 0.6, [3, 3]);
 
+export const term = (space: Box, of: Term["of"]): Term => ({ ...space, of });
+
 export function torqueBox({ jointCount, limits }: RobotConfig): Box {
   const boundNm = limits.maxTorqueNm + TORQUE_MARGIN_NM;
   return box(-boundNm, boundNm, [jointCount]);
@@ -22,24 +25,28 @@ export function positionBox({ jointCount, limits }: RobotConfig): Box {
   return box(limits.softLowerRad, limits.softUpperRad, [jointCount]);
 }
 
-export function jointBoxes(config: RobotConfig): Boxes {
-  const velocity = box(-10, 10, [config.jointCount]);
-  return under("robot_observation", { position: positionBox(config), velocity, torque: torqueBox(config) });
+export const jointTerms = (config: RobotConfig): Terms =>
+  under("robot_observation", {
+    position: term(positionBox(config), (seen) => seen.position),
+    velocity: term(box(-10, 10, [config.jointCount]), (seen) => seen.velocity),
+    torque: term(torqueBox(config), (seen) => seen.torque),
+  });
+
+export function fingertipTerms(config: RobotConfig): Terms {
+  const robot = robotFor(config);
+  return under("robot_observation", {
+    fingertip_force: term(box(0, 1, [3]), (seen) => seen.tipForce),
+    fingertip_position: term(TIP_POSITIONS, (seen) =>
+      poseFingers(robot, seen.position).flatMap(({ tip }) => tip),
+    ),
+    fingertip_velocity: term(box(-5, 5, [3, 3]), ({ position, velocity }) =>
+      poseFingers(robot, position).flatMap(({ jacobian }, f) => outOf(jacobian, ofFinger(velocity, f))),
+    ),
+  });
 }
 
-export function observeJoints(robot: Observation, set: SetBox): void {
-  set("robot_observation.position", robot.position);
-  set("robot_observation.velocity", robot.velocity);
-  set("robot_observation.torque", robot.torque);
-}
-
-export function observeObject(pose: Pose, set: SetBox): void {
-  set("object_observation.position", pose.position);
-  set("object_observation.orientation", pose.orientation);
-}
-
-/** Between the points that start at `at` in each array. */
-export function distanceM(a: ArrayLike<number>, b: ArrayLike<number>, at = 0): number {
-  // `Math.hypot` is ten times slower.
-  return Math.sqrt((a[at] - b[at]) ** 2 + (a[at + 1] - b[at + 1]) ** 2 + (a[at + 2] - b[at + 2]) ** 2);
-}
+/** Of a task with one object. */
+export const OBJECT_TERMS: Terms = under("object_observation", {
+  position: term(OBJECT_POSITION, ({ objects }) => objects[0].position),
+  orientation: term(OBJECT_ORIENTATION, ({ objects }) => objects[0].orientation),
+});

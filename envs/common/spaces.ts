@@ -37,17 +37,18 @@ function place(key: string, { low, high, shape, dtype }: Box): PlacedBox {
 }
 
 /** Puts a box, or a dictionary of them, under a key. */
-export function under(key: string, space: Box | Boxes): Boxes {
-  if (isBox(space)) return { [key]: space };
+export function under<One extends Box>(
+  key: string,
+  space: One | Readonly<Record<string, One>>,
+): Record<string, One> {
+  if (isBox(space)) return { [key]: space as One };
   return Object.fromEntries(Object.entries(space).map(([name, inner]) => [`${key}.${name}`, inner]));
 }
 
 const isBox = (space: Box | Boxes): space is Box => Array.isArray(space.shape);
 
-export interface Place {
+interface Place {
   readonly isBytes: boolean;
-  /** Whether it is part of `achieved_goal` or `desired_goal`. */
-  readonly isGoal: boolean;
   readonly offset: number;
   readonly length: number;
   readonly low: Float32Array;
@@ -72,7 +73,6 @@ export class Layout {
       const length = lengthOf(box.shape);
       this.#places.set(box.path.join("."), {
         isBytes: box.dtype !== undefined,
-        isGoal: box.path[0] === "achieved_goal" || box.path[0] === "desired_goal",
         offset: box.dtype ? this.byteSize : this.size,
         length,
         low: Float32Array.from(box.low),
@@ -102,7 +102,7 @@ export class Layout {
   }
 
   /** Writes one box's values, clipped to its bounds, into a row of the array of its type. */
-  write(floats: Float32Array, bytes: Uint8Array, row: number, key: string, values: ArrayLike<number>): Place {
+  write(floats: Float32Array, bytes: Uint8Array, row: number, key: string, values: ArrayLike<number>): void {
     const found = this.#places.get(key);
     if (found?.length !== values.length) {
       throw new Error(
@@ -112,7 +112,7 @@ export class Layout {
     const { isBytes, offset, length, low, high } = found;
     if (isBytes) {
       bytes.set(values, row * this.byteSize + offset);
-      return found;
+      return;
     }
     const start = row * this.size + offset;
     for (let i = 0; i < length; i++) {
@@ -121,6 +121,5 @@ export class Layout {
       else if (value > high[i]) value = high[i];
       floats[start + i] = value;
     }
-    return found;
   }
 }

@@ -1,7 +1,11 @@
 import { type Input, refuse, vector } from "../../src/config/schema.js";
 import type { KeyPath } from "../../src/config/user-file.js";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../src/robot/geometry.js";
+import { PRO_ARENA } from "../../src/robot/models/pro.js";
+import { CUBE, widthOf } from "../../src/robot/objects.js";
 
+/** The tasks are defined in the TriFingerPro's arena, and stay the same in a larger one. */
+export const ARENA_RADIUS_M = PRO_ARENA.radiusM;
+export const CUBE_WIDTH_M = widthOf(CUBE);
 export const CUBE_BOUNDING_RADIUS_M = (CUBE_WIDTH_M * Math.sqrt(3)) / 2;
 /** Within this distance of the centre the cube clears the barrier however it is turned. */
 export const GOAL_RADIUS_M = ARENA_RADIUS_M - CUBE_BOUNDING_RADIUS_M;

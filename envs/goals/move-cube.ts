@@ -1,8 +1,7 @@
 import { type Input, number, openSection, refuse, section, validate } from "../../src/config/schema.js";
-import { CUBE_WIDTH_M } from "../../src/robot/geometry.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { restingHeightM } from "../../src/robot/rotation.js";
-import { checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
+import { CUBE_WIDTH_M, checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
 
 export interface MoveCubeGoal {
   /** 1 to 4. Orientation counts only at 4. */

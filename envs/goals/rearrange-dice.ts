@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { type Input, openSection, refuse, validate } from "../../src/config/schema.js";
-import { DICE_COUNT, DIE_WIDTH_M } from "../../src/robot/scene.js";
+import { DIE, OBJECT_LISTS, widthOf } from "../../src/robot/objects.js";
 import { POSITION } from "./cube.js";
 
 export interface RearrangeDiceGoal {
@@ -8,8 +8,9 @@ export interface RearrangeDiceGoal {
   readonly goal?: readonly (readonly number[])[];
 }
 
+export const DICE_COUNT = OBJECT_LISTS.dice.length;
 /** The width of a die, and the pitch of the grid, which has a cell on the table's centre. */
-export const CELL_WIDTH_M = DIE_WIDTH_M;
+export const CELL_WIDTH_M = widthOf(DIE);
 /** All four corners of a goal cell lie within this distance of the centre. */
 export const GRID_RADIUS_M = 0.19;
 /** Existing goal files cut positions to whole millimetres. */

@@ -12,6 +12,9 @@ from support import PATIENCE_S, serve
 
 from trifinger_rpc import TriFingerPlatformWithObjectFrontend
 
+# Or a compiler would run beside the tests. CI runs those of the fast simulator again with native code.
+os.environ.setdefault("TRIFINGER_KERNEL", "wasm")
+
 
 @pytest.fixture(scope="session")
 def lockstep_server():

@@ -33,6 +33,7 @@ interface ServeOptions extends NetworkFlags, RobotFlags, SimulationFlags, Tracki
   readonly dashboardPort?: number;
   readonly env?: string[];
   readonly workers?: number;
+  readonly sharedMemory?: string;
   readonly record?: string;
   readonly recordImages?: boolean;
   readonly untilStdinCloses?: boolean;
@@ -87,6 +88,7 @@ export function serveCommand(): Command {
     .option("--record <file>", "record every step to a new MCAP file")
     .option("--record-images", "record the cameras' images too, which triples the file's size")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
+    .addOption(new Option("--shared-memory <file>", "a parent process's memory for steps").hideHelp())
     .addHelpText("after", HELP)
     .action(serve);
   return addNetworkFlags(addTrackingFlags(addSimulationFlags(command)));
@@ -119,6 +121,7 @@ async function serve(options: ServeOptions): Promise<void> {
       boardNoise,
       taskPaths,
       workers,
+      sharedMemory: mode === "lockstep" ? options.sharedMemory : undefined,
       record,
       dashboard,
       rig: cameras?.rig,

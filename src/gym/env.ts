@@ -1,7 +1,7 @@
 import { inspect } from "node:util";
 import type { CallOptions } from "../client/connection.js";
 import type { Space, ValueInput } from "./values.js";
-import type { ResetOptions, Transition, VectorEnv } from "./vector-env.js";
+import type { EnvInfo, ResetOptions, Transition, VectorEnv } from "./vector-env.js";
 
 /** One world. Once its episode is over it must be reset. */
 export class Env {
@@ -20,6 +20,10 @@ export class Env {
     this.goalSpace = worlds.goalSpace;
     this.maxEpisodeSteps = worlds.maxEpisodeSteps;
     this.#worlds = worlds;
+  }
+
+  get info(): EnvInfo {
+    return this.#worlds.info;
   }
 
   /** Without the spaces, which would fill a screen. */

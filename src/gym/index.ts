@@ -6,4 +6,4 @@ export type { Random } from "../compute/random.js";
 export type { Env } from "./env.js";
 export { type EnvOptions, listEnvs, makeEnv, makeVecEnv } from "./make.js";
 export type { Space, Value, ValueInput } from "./values.js";
-export type { ResetOptions, Transition, VectorEnv } from "./vector-env.js";
+export type { EnvInfo, ResetOptions, Transition, VectorEnv } from "./vector-env.js";

@@ -2,6 +2,7 @@ import type { ActionType } from "../../envs/task.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import type { SimulatorName } from "../drivers/open-driver.js";
 import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
+import type { ModelName } from "../robot/config.js";
 import { Env } from "./env.js";
 import { physicsToSend } from "./physics-option.js";
 import { openTransport, type Place } from "./transport.js";
@@ -22,6 +23,8 @@ export interface EnvOptions extends Place {
     | "real"
     | Readonly<Record<string, number | readonly [number, number] | "real" | true | null>>;
   readonly trueState?: boolean;
+  /** Default: the TriFingerPro, or the robot of the server at `address`. */
+  readonly robot?: ModelName;
   /** `"fast"` is for training with many worlds. Default: MuJoCo, or the driver of the server at `address`. */
   readonly simulator?: SimulatorName;
   /** The path of a physics file, or its keys. Default: the `--physics` of the server at `address`, if any. */

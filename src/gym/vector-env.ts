@@ -4,7 +4,7 @@ import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import { InvalidArgumentError, UnsupportedError } from "../common/errors.js";
 import { pack, unpackFloat32 } from "../common/packed.js";
-import type { CreateEnvironmentResponse, Outcomes } from "../gen/trifinger/v1/environment.js";
+import type { CreateEnvironmentResponse, Kernel, Outcomes } from "../gen/trifinger/v1/environment.js";
 import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
 import type { Transport } from "./transport.js";
 import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
@@ -42,6 +42,20 @@ export interface Transition {
   };
 }
 
+/** A task under some options. */
+export interface EnvInfo {
+  readonly id: string;
+  /** Every option, with the defaults filled in, in snake_case. */
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly stepPeriodS: number;
+  /** What runs the fast simulator's worlds: "avx512", "avx2" or "wasm". Native code may take over after some steps. */
+  readonly kernel?: string;
+  /** Why that is not native code. */
+  readonly kernelNote?: string;
+}
+
+const KERNEL_POLL_MS = 250;
+
 /** Worlds that one call steps together. One whose episode is over is reset by the next step, which ignores its action. */
 export class VectorEnv {
   readonly id: string;
@@ -54,6 +68,9 @@ export class VectorEnv {
   readonly #handle: number;
   /** 0 from a server of release 0.1.0. */
   readonly #lastTimeIndex: number;
+  readonly #info: EnvInfo;
+  #kernel: Kernel | undefined;
+  #kernelAskedMs = 0;
   #closed: Promise<void> | undefined;
 
   /** Use `makeVecEnv`. */
@@ -65,9 +82,16 @@ export class VectorEnv {
     this.actionSpace = required(actionSpace).boxes;
     this.goalSpace = required(goalSpace).boxes;
     this.maxEpisodeSteps = maxEpisodeSteps;
+    const { optionsJson, stepPeriodS, kernel } = required(info);
+    this.#info = { id, options: JSON.parse(optionsJson), stepPeriodS };
+    this.#kernel = kernel;
     this.#transport = transport;
     this.#handle = handle;
     this.#lastTimeIndex = lastTimeIndex;
+  }
+
+  get info(): EnvInfo {
+    return { ...this.#info, kernel: this.#kernel?.name, kernelNote: this.#kernel?.reason || undefined };
   }
 
   /** Without the spaces, which would fill a screen. */
@@ -101,6 +125,10 @@ export class VectorEnv {
       );
     }
     const request = { handle: this.#handle, actions: pack(flatten("action", this.actionSpace, actions)) };
+    if (this.#kernel?.compiling && performance.now() > this.#kernelAskedMs + KERNEL_POLL_MS) {
+      this.#kernelAskedMs = performance.now();
+      this.#kernel = (await this.#transport.call("getKernel", { handle: this.#handle }, signal)).kernel;
+    }
     return this.#transitions(await this.#transport.call("stepEnvironment", request, signal));
   }
 

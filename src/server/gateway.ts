@@ -41,6 +41,8 @@ export interface GatewayOptions {
   readonly track?: CubeColors;
   /** Threads for private worlds. Default: one per core. */
   readonly workers?: number;
+  /** A file through which the parent process may pass environments' steps. */
+  readonly sharedMemory?: string;
   /** Where to record the robot, if anywhere. */
   readonly record?: RecordOptions;
 }

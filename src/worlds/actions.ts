@@ -3,57 +3,75 @@
 import { positionBox, torqueBox } from "../../envs/common/robot-spaces.js";
 import { type Box, type Boxes, box } from "../../envs/common/spaces.js";
 import type { ActionType } from "../../envs/task.js";
-import type { Action } from "../robot/action.js";
+import { clamp } from "../compute/real.js";
+import { into, plus, type Vector } from "../compute/vector.js";
+import { holdingTorques, jointsForTip, ofFinger, poseFingers } from "../robot/chain.js";
 import type { RobotConfig } from "../robot/config.js";
-import { tipJacobians } from "../robot/kinematics.js";
-import { PRO } from "../robot/models/pro.js";
-import { JOINTS_PER_FINGER } from "../robot/observation.js";
-import { clamp } from "../robot/safety.js";
-import { SCENE_JOINTS } from "../robot/scene.js";
-import { gravityTorques } from "../sim/gravity.js";
+import type { RobotModel } from "../robot/models/model.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
+
+interface Meaning {
+  space(config: RobotConfig): Box | Boxes;
+  /** The action that a reset applies. */
+  resting(robot: RobotModel, startRad: readonly number[]): Vector;
+  /** `seenRad` are the joint positions that the agent saw when it chose the action. */
+  command(robot: RobotModel, action: Vector, seenRad: Vector): { torque: Vector; position: Vector };
+}
 
 /** Per axis. The motors can give about this much throughout the arena. */
 const MAX_TIP_FORCE_N = 2;
+const MAX_TIP_MOVE_M = 0.02;
+const ZEROS = Array<number>(ROBOT_JOINTS).fill(0);
+const NO_TARGETS = ZEROS.map(() => Number.NaN);
 
-export function actionSpace(type: ActionType, config: RobotConfig): Box | Boxes {
-  if (type === "fingertip_force") return box(-MAX_TIP_FORCE_N, MAX_TIP_FORCE_N, [config.jointCount]);
-  const boxes = { torque: torqueBox(config), position: positionBox(config) };
-  return type === "torque_and_position" ? boxes : boxes[type];
+const tipsAt = (robot: RobotModel, jointsRad: Vector): Vector =>
+  poseFingers(robot, jointsRad).flatMap(({ tip }) => tip);
+
+/** Holds the fingers' weight too, which the position controller alone would let sag by some millimetres. */
+function reachFor(robot: RobotModel, tipsM: Vector, seenRad: Vector): ReturnType<Meaning["command"]> {
+  const position = robot.fingerYawsRad.flatMap((_, f) => jointsForTip(robot, f, ofFinger(tipsM, f)));
+  return { torque: holdingTorques(robot, seenRad), position };
 }
 
-/** What a reset applies. */
-export function restingAction(type: ActionType, positionRad: readonly number[]): number[] {
-  if (type === "fingertip_force") return positionRad.map(() => 0);
-  return [
-    ...(type === "torque" ? [] : positionRad),
-    ...(type === "position" ? [] : positionRad.map(() => 0)),
-  ];
-}
+export const ACTIONS: Readonly<Record<ActionType, Meaning>> = {
+  torque: {
+    space: torqueBox,
+    resting: () => ZEROS,
+    command: (_, torque) => ({ torque, position: NO_TARGETS }),
+  },
+  position: {
+    space: positionBox,
+    resting: (_, startRad) => startRad,
+    command: (_, position) => ({ torque: ZEROS, position }),
+  },
+  torque_and_position: {
+    space: (config) => ({ torque: torqueBox(config), position: positionBox(config) }),
+    resting: (_, startRad) => [...startRad, ...ZEROS],
+    command: (_, action) => ({ position: action.slice(0, ROBOT_JOINTS), torque: action.slice(ROBOT_JOINTS) }),
+  },
+  fingertip_force: {
+    space: () => box(-MAX_TIP_FORCE_N, MAX_TIP_FORCE_N, [ROBOT_JOINTS]),
+    resting: () => ZEROS,
+    command(robot, forcesN, seenRad) {
+      const pushing = poseFingers(robot, seenRad).flatMap(({ jacobian }, f) =>
+        into(jacobian, ofFinger(forcesN, f)),
+      );
+      return { torque: plus(holdingTorques(robot, seenRad), pushing), position: NO_TARGETS };
+    },
+  },
+  fingertip_position: {
+    space: () => box([-0.2, -0.2, 0], 0.2, [ROBOT_JOINTS]),
+    resting: tipsAt,
+    command: reachFor,
+  },
+  relative_fingertip_position: {
+    space: () => box(-MAX_TIP_MOVE_M, MAX_TIP_MOVE_M, [ROBOT_JOINTS]),
+    resting: () => ZEROS,
+    command: (robot, movesM, seenRad) => reachFor(robot, plus(tipsAt(robot, seenRad), movesM), seenRad),
+  },
+};
 
-/** Writes the torques and targets that an action stands for. Forces need the joint positions that they were chosen at. */
-export function toRobotAction(
-  type: ActionType,
-  { action, chosenAtRad }: { readonly action: readonly number[]; readonly chosenAtRad?: readonly number[] },
-  { torque, position }: Action,
-): void {
-  const torquesAt = action.length - torque.length;
-  for (let j = 0; j < torque.length; j++) {
-    torque[j] = type === "position" ? 0 : action[torquesAt + j];
-    position[j] = type === "torque" || type === "fingertip_force" ? Number.NaN : action[j];
-  }
-  if (chosenAtRad) toTorques(action, chosenAtRad, torque);
-}
+/** No limit comes near this, and all that is worked out from such an action is finite in float32. */
+const HUGE = 1e6;
 
-const jacobians = new Float64Array(JOINTS_PER_FINGER * SCENE_JOINTS);
-/** No motor comes near this, and any sum of such forces is finite. */
-const HUGE_N = 1e6;
-
-/** Jᵀ·force + gravity. */
-function toTorques(forcesN: readonly number[], jointsRad: readonly number[], out: Float64Array): void {
-  gravityTorques(PRO, jointsRad, out);
-  tipJacobians(PRO, jointsRad, jacobians);
-  for (let row = 0; row < forcesN.length; row++) {
-    const forceN = clamp(forcesN[row], -HUGE_N, HUGE_N);
-    for (let j = 0; j < JOINTS_PER_FINGER; j++) out[row - (row % 3) + j] += jacobians[3 * row + j] * forceN;
-  }
-}
+export const tamed = (action: Vector): Vector => action.map((value) => clamp(value, -HUGE, HUGE));

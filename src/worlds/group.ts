@@ -1,11 +1,13 @@
 import type { GoalMarks } from "../../envs/task.js";
 import type { Cancellation } from "../backend/cancellation.js";
 import type { DriverTraits } from "../backend/driver.js";
+import type { Precision } from "../compute/back-ends/plain.js";
+import type { KernelStatus } from "../compute/program.js";
 import type { Seed } from "../compute/random.js";
-import type { Episode, EpisodeState } from "./episode.js";
-import type { Outcome } from "./row.js";
+import type { Scene } from "../robot/scene.js";
+import type { EpisodeState } from "./episodes.js";
 import type { ResetOptions } from "./spec/reset-options.js";
-import type { Table } from "./table.js";
+import type { Outcome, Table } from "./table.js";
 
 export interface ResetOrder {
   readonly seed?: Seed;
@@ -15,9 +17,11 @@ export interface ResetOrder {
 /** An automatic reset: the world's random numbers go on, and nothing is fixed. */
 export const NEXT_EPISODE: ResetOrder = { options: {} };
 
-export interface WorldState {
-  readonly environment: EpisodeState;
+export interface WorldState extends EpisodeState {
+  /** The simulator's own state, the step, and the frames on their way. */
   readonly driver: readonly number[][];
+  /** What `render` shows and the camera frame, as the bytes of their tokens, if `driver` does not tell those. */
+  readonly pictures?: readonly (readonly number[])[];
 }
 
 /** A world as an onlooker sees it. Plain data. */
@@ -36,6 +40,8 @@ export interface Peek {
 export interface View {
   /** Names the pixels. */
   readonly token: Uint8Array;
+  /** Absent for the server's own robot. */
+  readonly scene?: Scene;
   readonly goal?: GoalMarks;
 }
 
@@ -52,6 +58,8 @@ export interface Group {
   save(): Promise<WorldState[]>;
   restore(states: WorldState[]): Promise<Errors>;
   peek(world: number): Promise<Peek>;
+  /** Undefined unless the worlds run in a kernel. */
+  kernel(): Promise<KernelStatus | undefined>;
   close(): Promise<void>;
 }
 
@@ -66,52 +74,5 @@ export interface Share {
 export interface Worlds {
   readonly table: Table;
   readonly shares: readonly Share[];
-}
-
-export interface World {
-  readonly episode: Episode;
-  peek(): Peek;
-  save(): WorldState;
-  restore(state: WorldState): Promise<void>;
-}
-
-/** What groups on this thread have in common, however their worlds move. */
-export abstract class LocalGroup<Member extends World> implements Group {
-  protected readonly worlds: readonly Member[];
-
-  constructor(worlds: readonly Member[]) {
-    this.worlds = worlds;
-  }
-
-  abstract reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors>;
-  abstract step(): Promise<Errors>;
-  abstract close(): Promise<void>;
-
-  async view(world: number): Promise<View> {
-    const { sight, goalMarks } = this.worlds[world].episode;
-    // A copy, or all of the pool that holds it would cross to the other thread.
-    return { token: new Uint8Array(sight.view), goal: goalMarks };
-  }
-
-  async save(): Promise<WorldState[]> {
-    return this.worlds.map((world) => world.save());
-  }
-
-  async restore(states: WorldState[]): Promise<Errors> {
-    for (const [i, state] of states.entries()) await this.worlds[i].restore(state);
-    return this.errors();
-  }
-
-  async peek(world: number): Promise<Peek> {
-    return this.worlds[world].peek();
-  }
-
-  protected errors(): Errors {
-    const errors: Errors = new Map();
-    for (let i = 0; i < this.worlds.length; i++) {
-      const { terminated, error } = this.worlds[i].episode.outcome;
-      if (terminated) errors.set(i, error);
-    }
-    return errors;
-  }
+  readonly precision: Precision;
 }

@@ -1,19 +1,12 @@
-import type { SetBox } from "../../envs/task.js";
-import type { StepRecord } from "../backend/step-record.js";
-import { frameToken, type ImageSource, snapshotOf } from "../camera/frame-token.js";
+import { type ImageSource, snapshotOf } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import { drawFrame } from "../camera/variation.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
-import { SCENE_JOINTS, type Scene } from "../robot/scene.js";
-import { type EnvSpec, IMAGES_KEY } from "./spec/env-spec.js";
-
-/** Plain data. A private world has no publisher, and images can be drawn again. */
-export interface SightState {
-  readonly scene: number[];
-  readonly frame: number[];
-}
-
-const NO_FRAME = Buffer.alloc(0);
+import { parameterOf } from "../robot/parameters.js";
+import type { Scene } from "../robot/scene.js";
+import type { Episodes } from "./episodes.js";
+import type { Episode } from "./spec/draw.js";
+import { IMAGES_KEY } from "./spec/env-spec.js";
 
 /** Draws frames on this thread. */
 export const drawnHere =
@@ -21,66 +14,29 @@ export const drawnHere =
   async (token, variationSeed) =>
     drawFrame(rig, scene, snapshotOf(scene, token), variationSeed);
 
-/** The pictures of an environment's last observed step. None is drawn until it is needed. */
+/** The parts of observations that come from images. A frame is drawn once, however many steps show it. */
 export class Sight {
-  readonly #spec: EnvSpec;
+  readonly #episodes: Episodes;
   readonly #source: ImageSource;
-  /** The step itself, without the cameras' rate and delay. */
-  readonly #scene: Float64Array;
-  #publishedId = 0;
-  /** The tokens of the step's camera frame, and of the one that is in the observation. */
-  #frame: Buffer = NO_FRAME;
-  #shown: Buffer | undefined;
+  readonly #shown: { readonly episode: Episode; readonly token: Buffer }[] = [];
 
-  constructor(spec: EnvSpec, source: ImageSource, sceneLength: number) {
-    this.#spec = spec;
+  constructor(episodes: Episodes, source: ImageSource) {
+    this.#episodes = episodes;
     this.#source = source;
-    this.#scene = new Float64Array(sceneLength);
   }
 
-  /** The token of what `render` shows: a simulated world as it is, or the newest published frame. */
-  get view(): Uint8Array {
-    return frameToken({ publishedId: this.#publishedId, snapshot: this.#scene });
-  }
-
-  note({ robot, objectPoses, camera }: StepRecord, jointOffsetsRad?: readonly number[]): void {
-    this.#publishedId = camera.publishedId;
-    if (this.#spec.usesImages) this.#frame = frameToken(camera);
-    if (this.#scene.length === 0) return;
-    // For so few values, loops are several times faster than `set`.
-    for (let j = 0; j < SCENE_JOINTS; j++) this.#scene[j] = robot.position[j] - (jointOffsetsRad?.[j] ?? 0);
-    for (let i = 0; i < objectPoses.length; i++) this.#scene[SCENE_JOINTS + i] = objectPoses[i];
-  }
-
-  /** Makes the next `observe` do its work even for the same frame, as a new goal needs. */
-  forget(): void {
-    this.#shown = undefined;
-  }
-
-  /** Sets the boxes that come from images, if the frame is new. */
-  async observe(
-    { goal, frameSeed }: { readonly goal: unknown; readonly frameSeed: number },
-    set: SetBox,
-  ): Promise<void> {
-    if (this.#shown?.equals(this.#frame)) return;
-    const { options, rules } = this.#spec;
-    const images = await this.#source(
-      this.#frame,
-      options.randomization.image_variation ? frameSeed : undefined,
-    );
-    if (options.image_obs) set(IMAGES_KEY, toColorPlanes(images));
-    rules.observeImages?.(images, goal, set);
-    this.#shown = this.#frame;
-  }
-
-  save(): SightState {
-    return { scene: [...this.#scene], frame: [...this.#frame] };
-  }
-
-  restore({ scene, frame }: SightState): void {
-    this.#scene.set(scene);
-    this.#frame = Buffer.from(frame);
-    this.forget();
+  async observe(world: number, token: Buffer): Promise<void> {
+    const { spec, callbacks } = this.#episodes;
+    const [episode, shown] = [this.#episodes.of(world), this.#shown[world]];
+    if (shown?.episode === episode && shown.token.equals(token)) return;
+    const seed = spec.options.randomization.image_variation
+      ? parameterOf(episode.parameters, "noise_seed")
+      : undefined;
+    const images = await this.#source(token, seed);
+    const set = callbacks.setterOf(world);
+    if (spec.options.image_obs) set(IMAGES_KEY, toColorPlanes(images));
+    spec.rules.observeImages?.(images, episode.goal, set);
+    this.#shown[world] = { episode, token };
   }
 }
 

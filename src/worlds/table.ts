@@ -2,6 +2,17 @@
 import type { EnvSpec } from "./spec/env-spec.js";
 import { TRUE_STATE_LENGTH } from "./true-state.js";
 
+/** What a reset or a step gives, beside the observation. */
+export interface Outcome {
+  readonly reward: number;
+  readonly terminated: boolean;
+  readonly truncated: boolean;
+  readonly success: boolean;
+  readonly timeIndex: number;
+  readonly actionRepetitions: number;
+  readonly error: string;
+}
+
 export interface Table {
   readonly actions: Float64Array;
   /** The observations' boxes of float32, and those of uint8. */
@@ -42,6 +53,22 @@ export function createTable({ action, observation, options }: EnvSpec, count: nu
 }
 
 export const rowCount = (table: Table): number => table.rewards.length;
+
+export const outcomeOf = (table: Table, row: number, error = ""): Outcome => ({
+  reward: table.rewards[row],
+  terminated: table.terminated[row] > 0,
+  truncated: table.truncated[row] > 0,
+  success: table.success[row] > 0,
+  timeIndex: table.timeIndex[row],
+  actionRepetitions: table.actionRepetitions[row],
+  error,
+});
+
+export function writeOutcome(table: Table, row: number, outcome: Outcome): void {
+  table.rewards[row] = outcome.reward;
+  for (const column of ["terminated", "truncated", "success", "timeIndex", "actionRepetitions"] as const)
+    table[column][row] = Number(outcome[column]);
+}
 
 /** A view of some rows. */
 export function rowsOf(table: Table, from: number, to: number): Table {

@@ -1,5 +1,5 @@
 import { multiply } from "../robot/rotation.js";
-import { POSE_LENGTH } from "../robot/scene.js";
+import { POSE_LENGTH } from "../robot/snapshot.js";
 
 /** The cube's position and orientation, then its linear and angular velocity in the table's frame. */
 export const TRUE_STATE_LENGTH = POSE_LENGTH + 6;

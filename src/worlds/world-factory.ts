@@ -3,12 +3,13 @@ import type { Client } from "../backend/run-control.js";
 import type { ImageSource } from "../camera/frame-token.js";
 import { defaultThreadCount } from "../common/address-space.js";
 import { LimitExceededError, UnsupportedError } from "../common/errors.js";
+import { BLOCK_WORLDS } from "../compute/back-ends/translate.js";
 import { DRIVER_OF, simulatorOf } from "../drivers/open-driver.js";
+import type { RobotConfig } from "../robot/config.js";
 import type { Report } from "../robot/status.js";
-import { LANES } from "../sim/fast/fields.js";
+import { checkFits } from "../sim/fast/bodies.js";
 import type { Worlds } from "./group.js";
 import { WorkerPool } from "./pool/worker-pool.js";
-import { noDice } from "./runners/fast-group.js";
 import { createPrivateGroup } from "./runners/private-group.js";
 import { checkScene, RobotGroup } from "./runners/robot-group.js";
 import { RobotWorld } from "./runners/robot-world.js";
@@ -38,6 +39,7 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
     hardware: traits.hardware,
     async create(spec, count, client): Promise<Worlds> {
       checkSimulator(spec, driver);
+      checkRobot(spec, robot.link.config);
       if (count > 1)
         throw new UnsupportedError(
           `this server has one robot, not ${count}; use --mode lockstep, without --track`,
@@ -57,8 +59,12 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
         },
       };
       const table = createTable(spec, count);
-      const world = new RobotWorld({ spec, table, row: 0 }, robot, controller, images);
-      return { table, shares: [{ group: new RobotGroup([world]), from: 0, to: count }] };
+      const world = new RobotWorld(spec, table, robot, controller, images);
+      return {
+        table,
+        shares: [{ group: new RobotGroup([world]), from: 0, to: count }],
+        precision: "float64",
+      };
     },
     close: async () => {},
   };
@@ -81,9 +87,14 @@ export class PrivateWorlds implements WorldFactory {
 
   async create(spec: EnvSpec, count: number): Promise<Worlds> {
     if (this.hardware) checkSimulator(spec, this.#source.driver);
+    if (this.hardware) checkRobot(spec, this.#source.config);
     const fast = spec.options.simulator === "fast";
     const dice = spec.task.object === "dice";
-    if (fast && dice) throw noDice(spec);
+    if (fast && dice)
+      throw new UnsupportedError(
+        `${spec.task.id} needs dice, which the fast simulator lacks; use simulator "mujoco"`,
+      );
+    if (fast) checkFits(spec.config, spec.scene);
     const places = PLACES[spec.usesImages || dice ? "large" : fast ? "fast" : "robot"];
     const room = Math.floor((MAX_WORLDS - this.#total) / places);
     if (count > room) {
@@ -91,14 +102,14 @@ export class PrivateWorlds implements WorldFactory {
         `${count} more worlds are too many: a server holds ${MAX_WORLDS / places} of this kind, and has room for ${room}; ask for fewer, close some, or start another server`,
       );
     }
-    // One lone world stays on this thread, which saves its agent two hand-offs per step. Not if it draws images.
-    const local = count === 1 && !spec.usesImages && !this.#hasLocalWorld;
+    // So few worlds take less time than two hand-offs per step, and stay on this thread. Not if they draw images.
+    const local = count <= (fast ? 2 * BLOCK_WORLDS : 1) && !spec.usesImages && !this.#hasLocalWorld;
     const account = (worlds: number): void => {
       this.#total += places * worlds;
       if (local) this.#hasLocalWorld = worlds > 0;
     };
     const table = createTable(spec, count);
-    const ranges = split(count, this.#pool.size, fast && !spec.usesImages ? LANES : 1);
+    const ranges = split(count, local ? 1 : this.#pool.size, fast && !spec.usesImages ? BLOCK_WORLDS : 1);
     const tables = ranges.map(({ from, to }) => rowsOf(table, from, to));
     account(count);
     const creations = local
@@ -117,7 +128,7 @@ export class PrivateWorlds implements WorldFactory {
       to,
       onClosed: () => account(from - to),
     }));
-    return { table, shares };
+    return { table, shares, precision: fast ? "float32" : "float64" };
   }
 
   close(): Promise<void> {
@@ -138,5 +149,12 @@ function checkSimulator({ options: { simulator } }: EnvSpec, driver: string): vo
   if (simulator === undefined || simulator === simulatorOf(driver)) return;
   throw new UnsupportedError(
     `this server's worlds run on --driver ${driver}; leave the option simulator out, or serve --driver ${DRIVER_OF[simulator]}`,
+  );
+}
+
+function checkRobot({ config }: EnvSpec, own: RobotConfig): void {
+  if (config.robotModel === own.robotModel) return;
+  throw new UnsupportedError(
+    `the option robot is ${config.robotModel}, and this server's robot is ${own.robotModel}; leave the option out, or use another server`,
   );
 }

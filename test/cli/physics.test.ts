@@ -1,7 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { Random } from "../../src/compute/random.js";
-import { drawWorld } from "../../src/worlds/spec/randomization.js";
+import { parameterDrawer } from "../../src/worlds/spec/draw.js";
 import { nine, rollOut, single } from "../support/envs.js";
 import { recordingServer, replayed, sway } from "../support/recordings.js";
 import { connect, ownServer, scratchFile, trifinger } from "../support/server.js";
@@ -65,14 +65,13 @@ test("the option names a file that is missing, too large or wrong", async () => 
 
 test("randomization varies around a file's values", () => {
   const random = Random.fromSeed(1);
-  const draws = Array.from(
-    { length: 200 },
-    () => drawWorld({ joint_friction_nm: [0.005, 0.015] }, KEYS, random).physics.base,
+  const draws = Array.from({ length: 200 }, () =>
+    parameterDrawer({ joint_friction_nm: [0.005, 0.015] }, KEYS)(random),
   );
-  const frictionsNm = draws.flatMap(({ dryFrictionNm }) => dryFrictionNm);
+  const frictionsNm = draws.flatMap((drawn) => drawn.joint_friction_nm);
   expect(Math.min(...frictionsNm)).toBeCloseTo(0.015, 3);
   expect(Math.max(...frictionsNm)).toBeCloseTo(0.045, 3);
-  expect(draws[0].motorStrength).toEqual(nine(0.9).with(0, 1));
+  expect(draws[0].joint_motor_strength).toEqual(nine(0.9).with(0, 1));
 });
 
 test.each([

@@ -184,12 +184,12 @@ describe("the benchmark tasks", () => {
 
   test("lift succeeds within 2 cm and 22°, and its reward falls with each corner's distance", async () => {
     const corners = (x, degrees) => ({
-      object_keypoints: keypoints(
-        { position: [x, 0, 0.08], orientation: fromRotationVector(0, (degrees * Math.PI) / 180, 0) },
-        new Float64Array(24),
-      ),
+      object_keypoints: keypoints({
+        position: [x, 0, 0.08],
+        orientation: fromRotationVector(0, (degrees * Math.PI) / 180, 0),
+      }).flat(),
     });
-    expect([...corners(0, 0).object_keypoints.subarray(15, 18)]).toEqual(near([-0.0325, 0.0325, 0.0475]));
+    expect(corners(0, 0).object_keypoints.slice(15, 18)).toEqual(near([-0.0325, 0.0325, 0.0475]));
     const achieved = [corners(0, 0), corners(0.019, 21), corners(0.021, 0), corners(0, 23)];
     const desired = achieved.map(() => corners(0, 0));
     expect(

@@ -4,11 +4,22 @@
  */
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { parameterOf } from "../../src/robot/parameters.js";
+import { drawnParameters } from "../../src/worlds/saved-state-2.js";
 import { single } from "../support/envs.js";
 import { commandNames, typescriptNames } from "./names.js";
 
 const fixtures = (...names) =>
   names.flatMap((name) => JSON.parse(readFileSync(`test/release/${name}.json`, "utf8")));
+const opened = async (env) => JSON.parse(Buffer.from(await env.saveState()).subarray(32));
+async function trueSnapshot(env) {
+  const { pictures, driver } = await opened(env);
+  if (pictures) return [...new Float32Array(Uint8Array.from(pictures[0]).buffer)];
+  const cells = [...new Float32Array(Int32Array.from(driver[0]).buffer)];
+  return [...cells.slice(0, 9).map((angle, j) => angle + cells[18 + j]), ...cells.slice(48, 55)];
+}
+/** The sensors' noise is another stream now. So for states whose observations are noisy, these are what truly followed. */
+const [TRUE_SNAPSHOTS] = fixtures("edefbd1/true-snapshots");
 const missing = (released, present) => released.filter((name) => !present.includes(name));
 
 test("the TypeScript client keeps its released names", async () => {
@@ -26,17 +37,18 @@ test.each(fixtures("saved-states", "later-states", "edefbd1/saved-states"))(
     const env = await single(saved.task, saved.options);
     const joints = ({ observation }) => [...(observation.robot_observation?.position ?? observation)];
     const near = (values) => values.map((value) => expect.closeTo(value, 5));
-    const expectSame = (transition, expected) => {
+    const expectSame = async (transition, when) => {
+      const [expected, truth] = [saved[when], TRUE_SNAPSHOTS[saved.state.slice(0, 8)]?.[when]];
       expect(transition.info.timeIndex).toBe(expected.timeIndex);
-      expect(joints(transition)).toEqual(near(expected.values));
+      expect(truth ? await trueSnapshot(env) : joints(transition)).toEqual(near(truth ?? expected.values));
       if (expected.trueState) expect([...transition.info.trueState]).toEqual(near(expected.trueState));
     };
 
-    expectSame(await env.restoreState(Buffer.from(saved.state, "base64")), saved.shown);
+    await expectSame(await env.restoreState(Buffer.from(saved.state, "base64")), "shown");
     let last;
     for (let step = 0; step < saved.steps; step++) last = await env.step(saved.action);
-    expectSame(last, saved.later);
-    expectSame(await env.reset(), saved.nextEpisode);
+    await expectSame(last, "later");
+    await expectSame(await env.reset(), "nextEpisode");
   },
 );
 
@@ -46,8 +58,17 @@ test.each(fixtures("edefbd1/draws"))(
     const env = await single(task, { ...options, simulator: "fast" });
     for (const [i, drawn] of episodes.entries()) {
       await env.reset(i === 0 ? { seed } : {});
-      const state = JSON.parse(Buffer.from(await env.saveState()).subarray(32));
-      expect(state.environment.episode).toMatchObject(drawn);
+      const { goal, start, parameters } = (await opened(env)).episode;
+      expect([goal, start.objectPose]).toEqual([drawn.goal, drawn.start.objectPose]);
+      const { noise_seed, object_height_bias_m, ...released } = drawnParameters(drawn);
+      for (const [name, values = []] of Object.entries(released)) {
+        const height = (j) =>
+          name === "object_position_bias_m" && j === 2 ? parameterOf(parameters, "object_height_bias_m") : 0;
+        // A seed is kept as a share of 2³¹.
+        const digits = name === "camera_seed" ? 9 : 14;
+        const now = values.map((_, j) => parameterOf(parameters, name, j) + height(j));
+        expect([name, now]).toEqual([name, values.map((value) => expect.closeTo(value, digits))]);
+      }
     }
   },
 );

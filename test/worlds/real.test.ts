@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { Random } from "../../src/compute/random.js";
 import { tipJacobians } from "../../src/robot/kinematics.js";
 import { PRO } from "../../src/robot/models/pro.js";
-import { drawWorld } from "../../src/worlds/spec/randomization.js";
+import { parameterDrawer } from "../../src/worlds/spec/draw.js";
 import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
 import { INITIAL, sharedServer } from "../support/server.js";
@@ -211,20 +211,43 @@ test("randomization varies around a physics file's own values", () => {
     joint_friction_nm: nine(0.05).with(0, null),
     rotor_inertia_kg_m2: nine(1e-4),
   };
-  const starts = Array.from({ length: 400 }, (_, seed) =>
-    drawWorld(REAL_ROBOTS, file, Random.fromSeed(seed)),
+  const draws = Array.from({ length: 400 }, (_, seed) =>
+    parameterDrawer(REAL_ROBOTS, file)(Random.fromSeed(seed)),
   );
-  const meanOf = (pick) =>
-    mean(starts.map(({ physics, motorStrength }) => pick(physics.base, motorStrength)));
-  expect(meanOf((base, factor) => base.motorStrength[4] * factor)).toBeCloseTo(0.8, 2);
-  expect([0, 1].map((j) => meanOf((base) => base.dryFrictionNm[j]))).toEqual(near([0.02, 0.05], 2.7));
-  expect(starts[0].physics.base.beltNmPerRad).toBeUndefined();
+  expect(mean(draws.map((drawn) => drawn.joint_motor_strength[4] * drawn.motor_strength[0]))).toBeCloseTo(
+    0.8,
+    2,
+  );
+  expect([0, 1].map((j) => mean(draws.map((drawn) => drawn.joint_friction_nm[j])))).toEqual(
+    near([0.02, 0.05], 2.7),
+  );
+  expect(draws[0].belt_stiffness_nm_per_rad).toBeUndefined();
+});
+
+test("a physics file that gives no rotor's inertia leaves the belts elastic, and needs no format as a dictionary", async () => {
+  const endOf = async (physics) => {
+    const env = await single("Reach", {
+      simulator: "fast",
+      actionType: "torque",
+      randomization: "real",
+      physics,
+    });
+    await env.reset({ seed: 1 });
+    return (await rollOut(env, 5)).at(-1).observation;
+  };
+  expect(await endOf({ rotor_inertia_kg_m2: nine(null) })).toEqual(await endOf(undefined));
+});
+
+test("one number stands for a range that has only that value", async () => {
+  const optionsWith = async (objectMass) =>
+    (await single("CubePush", { randomization: { objectMass } })).info.options;
+  expect(await optionsWith(2)).toEqual(await optionsWith([2, 2]));
 });
 
 test("no draw around a physics file leaves the bounds within which the simulators are stable", () => {
   const file = { physics_format: 1, joint_damping_nm_s: nine(0.1) };
-  const { base } = drawWorld({ joint_damping_nm_s: [0.002, 0.027] }, file, Random.fromSeed(0)).physics;
-  expect(Math.max(...base.dampingNmSPerRad)).toBe(0.1);
+  const drawn = parameterDrawer({ joint_damping_nm_s: [0.002, 0.027] }, file)(Random.fromSeed(0));
+  expect(Math.max(...drawn.joint_damping_nm_s)).toBe(0.1);
 });
 
 describe("bad input", () => {

@@ -23,6 +23,10 @@ class EnvironmentInfo:
     max_episode_steps: int
     success_keys: tuple[str, ...]
     """The keys under which a step's ``info`` reports success."""
+    kernel: str | None = None
+    """What runs the fast simulator's worlds now: "avx512", "avx2" or "wasm". None for any other worlds."""
+    kernel_note: str = ""
+    """Why that is not native code."""
 
 
 def list_environments(address: str | None = None, *, env_module: EnvModule = None) -> list[EnvironmentInfo]:
@@ -54,6 +58,8 @@ def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
         step_period_s=info.step_period_s,
         max_episode_steps=info.max_episode_steps,
         success_keys=tuple(info.success_keys),
+        kernel=info.kernel.name or None,
+        kernel_note=info.kernel.reason,
     )
 
 

@@ -130,7 +130,7 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             everyone[mask] = values[mask] if worlds is None else values
             return everyone
 
-        names = dict.fromkeys(self.info.success_keys, "success")
+        names = dict.fromkeys(self._worlds.info.success_keys, "success")
         names |= {"time_index": "time_index", "action_repetitions": "action_repetitions"}
         infos: dict[str, Any] = {}
         for key, name in names.items():

@@ -14,8 +14,9 @@ import { unpackFloat64 } from "../../common/packed.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
 import { CUBE } from "../../robot/objects.js";
 import type { Peek } from "../../worlds/group.js";
-import { type Catalogue, infoToWire } from "../../worlds/spec/catalogue.js";
+import type { Catalogue } from "../../worlds/spec/catalogue.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
+import { infoToWire } from "./environment-info.js";
 import { keep } from "./outcomes.js";
 import { VectorEnvironment } from "./vector-environment.js";
 
@@ -83,11 +84,10 @@ export class EnvironmentHost {
     }
     const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
-    this.#open.set(handle, {
-      owner,
-      environment: new VectorEnvironment(spec, worlds, request, hardware),
-    });
-    if (owner.connected) return { handle, info: infoToWire(spec), realtime };
+    const environment = new VectorEnvironment(spec, worlds, request, hardware);
+    const kernel = await environment.kernel();
+    this.#open.set(handle, { owner, environment });
+    if (owner.connected) return { handle, info: { ...infoToWire(spec), kernel }, realtime };
     await this.closeEnvironment({ handle }, owner);
     throw new ServerUnavailableError("the connection is closed");
   }
@@ -127,7 +127,8 @@ export class EnvironmentHost {
     request: wire.ComputeRewardRequest,
     client: Client,
   ): Promise<wire.ComputeRewardResponse> {
-    const { rules, goal, rewardScale } = this.#find(request.handle, client).spec;
+    const { spec, judge } = this.#find(request.handle, client);
+    const { goal, rewardScale } = spec;
     const size = goal.size + goal.byteSize;
     const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
     const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
@@ -141,7 +142,7 @@ export class EnvironmentHost {
     const rewards: number[] = [];
     for (let i = 0; i < achieved.length / size; i++) {
       if (turns.isOver) await turns.next(client);
-      rewards.push(sumOf(rewardScale, rules.reward(slice(achieved, i), slice(desired, i))));
+      rewards.push(sumOf(rewardScale, judge.reward(slice(achieved, i), slice(desired, i))));
     }
     return { rewards };
   }
@@ -150,8 +151,18 @@ export class EnvironmentHost {
     { handle, index }: wire.RenderEnvironmentRequest,
     client: Client,
   ): Promise<wire.RenderEnvironmentResponse> {
-    const { token, goal = {} } = await this.#use(handle, client, (environment) => environment.view(index));
-    return { images: withGoal(this.#cameras.rig, await this.#cameras.images(token), goal, CUBE) };
+    const { rig } = this.#find(handle, client).spec;
+    const {
+      token,
+      scene,
+      goal = {},
+    } = await this.#use(handle, client, (environment) => environment.view(index));
+    const images = await (scene ? this.#cameras.imagesIn(scene, rig) : this.#cameras.images)(token);
+    return { images: withGoal(rig, images, goal, CUBE) };
+  }
+
+  async getKernel({ handle }: wire.GetKernelRequest, client: Client): Promise<wire.GetKernelResponse> {
+    return { kernel: await this.#find(handle, client).kernel() };
   }
 
   async saveState({ handle }: wire.SaveStateRequest, client: Client): Promise<wire.SaveStateResponse> {

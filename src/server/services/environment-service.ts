@@ -3,15 +3,23 @@ import { InvalidArgumentError, messageOf } from "../../common/errors.js";
 import {
   type EnvironmentServiceServer,
   EnvironmentServiceService,
+  type StepEnvironmentResponse,
   type StreamStepsRequest,
+  StreamStepsResponse,
 } from "../../gen/trifinger/v1/environment.js";
 import { checkDecoded } from "../access/guarded-decoding.js";
 import { type ServiceContext, unary } from "./calls.js";
 import type { EnvironmentHost } from "./environment-host.js";
 import { toRefusal } from "./refusals.js";
+import { SharedSteps } from "./shared-steps.js";
 import { StepEncoder } from "./step-encoder.js";
 
 type UnaryCall = Exclude<keyof typeof EnvironmentServiceService, "streamSteps">;
+
+const NOTHING = new Uint8Array(0);
+
+const encode = (response: Partial<StreamStepsResponse>): Buffer =>
+  Buffer.from(StreamStepsResponse.encode({ shared: false, ...response }).finish());
 
 /** `streamSteps` encodes its own responses. */
 export const ENVIRONMENT_SERVICE = {
@@ -25,6 +33,7 @@ export const ENVIRONMENT_SERVICE = {
 export function environmentService(
   context: ServiceContext,
   host: EnvironmentHost,
+  sharedMemory?: string,
 ): UntypedServiceImplementation {
   const { connections, report } = context;
   connections.on("lost", (client) =>
@@ -36,18 +45,27 @@ export function environmentService(
   function streamSteps(call: ServerDuplexStream<StreamStepsRequest, Buffer>): void {
     const client = connections.clientOf(call);
     const encoder = new StepEncoder();
+    const memory = new SharedSteps(sharedMemory, report);
     let answered: Promise<void> = Promise.resolve();
     const answer = async (request: StreamStepsRequest): Promise<void> => {
       let response: Buffer;
       try {
         checkDecoded(request);
-        const { step } = request;
+        const { step, shared } = request;
         if (!step) throw new InvalidArgumentError("the request is empty; set step");
-        response = await host.stepAndLend(step, client, (lent) => encoder.encode(lent));
+        const actions = shared ? memory.readActions(shared) : step.actions;
+        const respond = (lent: StepEnvironmentResponse): Buffer => {
+          const { outcomes } = lent;
+          if (!(shared && outcomes && memory.writeObservations(shared, outcomes)))
+            return encoder.encode(lent);
+          return encode({
+            step: { ...lent, outcomes: { ...outcomes, observations: NOTHING, byteObservations: NOTHING } },
+            shared: true,
+          });
+        };
+        response = actions ? await host.stepAndLend({ ...step, actions }, client, respond) : encode({});
       } catch (error) {
-        response = EnvironmentServiceService.streamSteps.responseSerialize({
-          refusal: toRefusal(error, report),
-        });
+        response = encode({ refusal: toRefusal(error, report) });
       }
       call.write(response, () => call.resume());
     };
@@ -56,6 +74,7 @@ export function environmentService(
       call.pause();
       answered = answer(request);
     });
+    call.on("close", () => answered.then(() => memory.close()));
     call.on("end", () => answered.then(() => call.end()));
   }
 
@@ -69,6 +88,7 @@ export function environmentService(
     stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
     renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),
+    getKernel: unary(context, (request, { client }) => host.getKernel(request, client)),
     saveState: unary(context, (request, { client }) => host.saveState(request, client)),
     restoreState: unary(context, (request, { client }) => host.restoreState(request, client)),
     closeEnvironment: unary(context, (request, { client }) => host.closeEnvironment(request, client)),

@@ -8,9 +8,13 @@ import type { Table } from "../../worlds/table.js";
 const copy = (column: Table[keyof Table]): Uint8Array => Buffer.from(pack(column));
 
 /** Outcomes that stay as they are when the worlds move on. */
-export const keep = (lent: Outcomes): Outcomes => ({ ...lent, observations: copy(lent.observations) });
+export const keep = (lent: Outcomes): Outcomes => ({
+  ...lent,
+  observations: copy(lent.observations),
+  byteObservations: copy(lent.byteObservations),
+});
 
-/** `observations` is a view of the table. */
+/** Both kinds of observations are views of the table. */
 export function outcomesToWire(table: Table, errors: Errors, packed: boolean): Outcomes {
   const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
   const list = <Item>(column: ArrayLike<number>, map: (value: number, row: number) => Item): Item[] => {
@@ -20,7 +24,7 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean): O
   };
   return {
     observations: pack(table.observations),
-    byteObservations: copy(table.bytes),
+    byteObservations: table.bytes,
     trueStates: copy(table.trueStates),
     rewards: list(rewards, Number),
     terminated: list(terminated, Boolean),

@@ -2,6 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Cancellation } from "../../backend/cancellation.js";
 import { InvalidArgumentError, NoRunError, UnsupportedError } from "../../common/errors.js";
 import { float64Count, pack } from "../../common/packed.js";
+import { jointStatus, type KernelStatus } from "../../compute/program.js";
 import {
   Autoreset,
   type CreateEnvironmentRequest,
@@ -18,6 +19,7 @@ import {
   type View,
   type Worlds,
 } from "../../worlds/group.js";
+import { type Judge, judgeOf } from "../../worlds/judge.js";
 import { decodeState, encodeState } from "../../worlds/saved-state.js";
 import { parseJson } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
@@ -29,6 +31,7 @@ import { outcomesToWire } from "./outcomes.js";
 export class VectorEnvironment {
   readonly spec: EnvSpec;
   readonly count: number;
+  readonly judge: Judge;
   readonly #table: Table;
   readonly #shares: readonly Share[];
   readonly #autoreset: Autoreset;
@@ -42,12 +45,13 @@ export class VectorEnvironment {
 
   constructor(
     spec: EnvSpec,
-    { table, shares }: Worlds,
+    { table, shares, precision }: Worlds,
     request: CreateEnvironmentRequest,
     hardware: boolean,
   ) {
     this.spec = spec;
     this.count = rowCount(table);
+    this.judge = judgeOf(spec, precision);
     this.#table = table;
     this.#shares = shares;
     this.#autoreset = request.autoreset;
@@ -147,6 +151,12 @@ export class VectorEnvironment {
   async peek(world: number): Promise<Peek | undefined> {
     const share = this.#shareOf(world);
     return share?.group.peek(world - share.from);
+  }
+
+  /** Needs no turn. */
+  async kernel(): Promise<KernelStatus | undefined> {
+    const statuses = await Promise.all(this.#shares.map(({ group }) => group.kernel()));
+    return jointStatus(statuses.filter((status) => status !== undefined));
   }
 
   async close(): Promise<void> {

@@ -102,6 +102,7 @@ class WorldThread {
       save: forward("save"),
       restore: forward("restore"),
       peek: forward("peek"),
+      kernel: forward("kernel"),
       close: async () => {
         this.worlds -= count;
         if (this.alive) await forward("close")();

@@ -1,115 +1,279 @@
+import { actionLimitMessage } from "../../backend/backend.js";
 import { StepRecord } from "../../backend/step-record.js";
-import { UnsupportedError } from "../../common/errors.js";
-import { sceneFor } from "../../robot/scene.js";
-import { LANES } from "../../sim/fast/fields.js";
-import { ALL_LANES, Kernel } from "../../sim/fast/kernel.js";
-import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "../group.js";
-import { drawnHere } from "../sight.js";
+import { frameToken } from "../../camera/frame-token.js";
+import { RobotError } from "../../common/errors.js";
+import { BLOCK_WORLDS } from "../../compute/back-ends/translate.js";
+import { Kernel } from "../../compute/machine.js";
+import { jointStatus, type KernelStatus } from "../../compute/program.js";
+import { ROBOT_JOINTS } from "../../robot/observation.js";
+import { trueStartRad } from "../../robot/world-start.js";
+import { Bodies } from "../../sim/fast/bodies.js";
+import { Episodes } from "../episodes.js";
+import {
+  type Errors,
+  type Group,
+  NEXT_EPISODE,
+  type Peek,
+  type ResetOrder,
+  type View,
+  type WorldState,
+} from "../group.js";
+import { stepOf } from "../recorded-step.js";
+import { drawnHere, Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, type Table } from "../table.js";
-import { type Batch, FastWorld } from "./fast-world.js";
+import { TRUE_STATE_LENGTH } from "../true-state.js";
+import { type FastRobot, recordFastRobot } from "./fast-robot.js";
 
-/**
- * So many worlds do each stage of a step together. Their data stays in the processor's cache from one stage to the next,
- * and so does each stage's code, which the kernel's would push out.
- */
-const CHUNK_WORLDS = 16 * LANES;
+/** So many worlds do each stage of a step together, so that their cells stay in the processor's cache between stages. */
+const CHUNK_WORLDS = 4 * BLOCK_WORLDS;
 
-/** Worlds in one kernel of the fast simulator. */
-export class FastGroup extends LocalGroup<FastWorld> {
+/** What a world is in the middle of. */
+const [IDLE, RESETTING, STEPPING] = [0, 1, 2];
+
+/** Worlds in one kernel of the fast simulator, with the timing of a `RobotWorld`. */
+export class FastGroup implements Group {
+  readonly #spec: EnvSpec;
+  readonly #robot: FastRobot;
   readonly #kernel: Kernel;
-  readonly #usesImages: boolean;
-  /** For each block of a chunk, how far it runs next, and with which lanes. */
-  readonly #steps = new Int32Array(CHUNK_WORLDS / LANES);
-  readonly #lanes = new Int32Array(CHUNK_WORLDS / LANES);
+  readonly #bodies: Bodies;
+  readonly #episodes: Episodes;
+  readonly #sight: Sight;
+  readonly #record: StepRecord;
+  readonly #runs: Uint32Array;
+  readonly #doing: Uint8Array;
+  /** The robot step at which each world stands, and the one at which it is to stop. */
+  readonly #now: Float64Array;
+  readonly #until: Float64Array;
+  readonly #rewards: Float64Array;
+  /** The worlds of a chunk that are on their way. */
+  readonly #moving = new Int32Array(CHUNK_WORLDS);
 
   constructor(spec: EnvSpec, table: Table) {
-    const { task, config, rig } = spec;
-    if (task.object === "dice") throw noDice(spec);
     const count = rowCount(table);
-    const kernel = new Kernel(count, config);
-    const traits = {
-      name: "fast",
-      hardware: false,
-      lockstep: true,
-      tracksObject: task.object === "cube",
-      scene: task.object,
-    };
-    const record = new StepRecord({ config, traits });
-    const batch: Batch = {
-      spec,
-      table,
-      kernel,
-      traits,
-      record,
-      images: drawnHere(rig, sceneFor(spec.config, task.object)),
-    };
-    super(Array.from({ length: count }, (_, row) => new FastWorld(batch, row)));
-    this.#kernel = kernel;
-    this.#usesImages = spec.usesImages;
+    this.#spec = spec;
+    this.#robot = recordFastRobot(spec.scene);
+    const step = stepOf(spec, this.#robot.memory.fields);
+    this.#kernel = new Kernel(step.memory.fields, count);
+    this.#bodies = new Bodies(this.#kernel, this.#robot.memory, spec.config);
+    this.#episodes = new Episodes(spec, table, step, this.#kernel, "float32");
+    this.#sight = new Sight(this.#episodes, drawnHere(spec.rig, spec.scene));
+    this.#record = new StepRecord({ config: spec.config, traits: this.#traits });
+    this.#runs = new Uint32Array(count);
+    this.#doing = new Uint8Array(count);
+    [this.#now, this.#until, this.#rewards] = [0, 1, 2].map(() => new Float64Array(count));
+  }
+
+  /** The programs that these worlds run. */
+  get programs(): readonly [FastRobot["program"], Episodes["program"]] {
+    return [this.#robot.program, this.#episodes.program];
   }
 
   reset(orders: ReadonlyMap<number, ResetOrder>): Promise<Errors> {
-    for (const [i, order] of orders) this.worlds[i].beginReset(order);
-    for (const i of orders.keys())
-      this.#run(i - (i % LANES), Math.min(i - (i % LANES) + LANES, this.worlds.length));
-    return this.#finish();
+    return this.#inChunks((world) => {
+      const order = orders.get(world);
+      if (order) this.#beginReset(world, order);
+    });
   }
 
   step(): Promise<Errors> {
-    const { worlds } = this;
-    for (let from = 0; from < worlds.length; from += CHUNK_WORLDS) {
-      const to = Math.min(from + CHUNK_WORLDS, worlds.length);
-      for (let i = from; i < to; i++) {
-        if (worlds[i].episode.isOver) worlds[i].beginReset(NEXT_EPISODE);
-        else worlds[i].beginStep();
-      }
-      this.#run(from, to);
+    return this.#inChunks((world) =>
+      this.#episodes.isOver(world) ? this.#beginReset(world, NEXT_EPISODE) : this.#beginStep(world),
+    );
+  }
+
+  async view(world: number): Promise<View> {
+    const snapshot = this.#bodies.snapshot(world);
+    // A copy, or all of the pool that holds it would cross to the other thread.
+    const token = new Uint8Array(frameToken({ publishedId: 0, snapshot }));
+    return { token, scene: this.#spec.scene, goal: this.#episodes.goalMarks(world) };
+  }
+
+  async peek(world: number): Promise<Peek> {
+    const [kernel, { memory }, record] = [this.#kernel, this.#robot, this.#recordOf(world)];
+    kernel.read(world, memory.desired.torque, record.desired.torque);
+    kernel.read(world, memory.desired.position, record.desired.position);
+    kernel.read(world, memory.torque, record.applied.torque);
+    const [run, outcome, goal] = [
+      this.#runs[world],
+      this.#episodes.outcome(world),
+      this.#episodes.goalMarks(world),
+    ];
+    return { traits: this.#traits, latestCycle: record.data.slice(), run, running: run > 0, outcome, goal };
+  }
+
+  async save(): Promise<WorldState[]> {
+    return Array.from(this.#now, (now, world) => ({
+      ...this.#episodes.save(world),
+      driver: [this.#bodies.save(world), [now], ...this.#robot.frames.save(this.#kernel, world)],
+    }));
+  }
+
+  async restore(states: WorldState[]): Promise<Errors> {
+    const [kernel, robot] = [this.#kernel, this.#robot];
+    for (const [world, state] of states.entries()) {
+      const [bodies, [now], ...frames] = state.driver;
+      this.#episodes.restore(world, state);
+      this.#bodies.restore(world, bodies);
+      robot.frames.place(kernel, world, state.episode.parameters, now, frames);
+      kernel.fill(world, [robot.steps, robot.wait], 0);
+      this.#now[world] = now;
+      this.#runs[world]++;
     }
-    return this.#finish();
+    // With no steps to take, this only hands over the command, and measures.
+    kernel.run(robot.program, "advance", 0, kernel.count);
+    for (let world = 0; this.#spec.usesImages && world < kernel.count; world++)
+      await this.#observeImages(world);
+    return this.#episodes.errors;
+  }
+
+  async kernel(): Promise<KernelStatus> {
+    return jointStatus(this.programs.map(({ status }) => status));
   }
 
   /** The kernel's memory is collected with the group. */
   async close(): Promise<void> {}
 
-  /** Brings each world of a chunk to where it is going. */
-  #run(from: number, to: number): void {
-    const { worlds } = this;
-    const [steps, lanes] = [this.#steps, this.#lanes];
-    while (this.#plan(from, to)) {
-      for (let b = 0; b < steps.length; b++)
-        if (steps[b] > 0) this.#kernel.advance(from / LANES + b, steps[b], lanes[b]);
-      for (let i = from; i < to; i++) {
-        const b = Math.floor((i - from) / LANES);
-        if (lanes[b] & (1 << (i % LANES))) worlds[i].advanced(steps[b]);
+  async #inChunks(begin: (world: number) => void): Promise<Errors> {
+    const { count } = this.#kernel;
+    this.#doing.fill(IDLE);
+    for (let from = 0; from < count; from += CHUNK_WORLDS) {
+      const to = Math.min(from + CHUNK_WORLDS, count);
+      for (let world = from; world < to; world++) begin(world);
+      this.#move(from, to);
+      for (let world = from; world < to; world++) {
+        if (this.#doing[world] === IDLE) continue;
+        if (this.#spec.usesImages) await this.#observeImages(world);
+        this.#conclude(world);
       }
     }
-    if (!this.#usesImages) for (let i = from; i < to; i++) worlds[i].conclude();
+    return this.#episodes.errors;
   }
 
-  /** Each block may run until one of its worlds needs attention. Returns whether any has still to run. */
-  #plan(from: number, to: number): boolean {
-    const steps = this.#steps.fill(0);
-    const lanes = this.#lanes.fill(ALL_LANES);
-    let moving = false;
-    for (let i = from; i < to; i++) {
-      const b = Math.floor((i - from) / LANES);
-      const free = this.worlds[i].stepsToEvent;
-      if (free === 0) lanes[b] &= ~(1 << (i % LANES));
-      else if (steps[b] === 0 || free < steps[b]) steps[b] = free;
-      moving ||= free > 0;
-    }
-    return moving;
+  #beginReset(world: number, order: ResetOrder): void {
+    const { config, firstStep } = this.#spec;
+    const { start, parameters } = this.#episodes.begin(world, order);
+    const startRad = trueStartRad(
+      { ...start, jointOffsetsRad: parameters.joint_offset_rad },
+      config.initialPositionRad,
+    );
+    this.#bodies.reset(world, startRad, [start.objectPose]);
+    this.#robot.frames.place(this.#kernel, world, parameters);
+    this.#runs[world]++;
+    this.#now[world] = 0;
+    this.#aim(world, RESETTING, 0, firstStep);
   }
 
-  async #finish(): Promise<Errors> {
-    for (const world of this.#usesImages ? this.worlds : []) {
-      await world.observeImages();
-      world.conclude();
+  #beginStep(world: number): void {
+    const episodes = this.#episodes;
+    const reached = episodes.reached(world);
+    const landing = reached + episodes.delaySteps(world) + 1;
+    episodes.takeAction(world);
+    this.#aim(world, STEPPING, landing, this.#spec.targetOf(reached, landing));
+  }
+
+  /** `landing` is the first robot step to get the new action, and `target` the last. */
+  #aim(world: number, doing: number, landing: number, target: number): void {
+    this.#doing[world] = doing;
+    this.#until[world] = target + this.#spec.ahead;
+    this.#rewards[world] = 0;
+    this.#kernel.set(world, this.#robot.wait, landing - this.#now[world]);
+  }
+
+  /** Brings the worlds of a chunk to where they are going. A task that sums its rewards is observed at each robot step. */
+  #move(from: number, to: number): void {
+    const [episodes, kernel, moving, now, until] = [
+      this.#episodes,
+      this.#kernel,
+      this.#moving,
+      this.#now,
+      this.#until,
+    ];
+    const stride = this.#spec.task.sumsRewards ? 1 : Infinity;
+    let count = 0;
+    for (let world = from; world < to; world++) if (this.#doing[world] !== IDLE) moving[count++] = world;
+    if (count > 0) episodes.run("act", from, to);
+    while (count > 0) {
+      for (let i = 0; i < count; i++) {
+        const world = moving[i];
+        const steps = Math.min(
+          until[world] - now[world],
+          this.#doing[world] === STEPPING ? stride : Infinity,
+        );
+        kernel.set(world, this.#robot.steps, steps);
+        now[world] += steps;
+        episodes.expect(world, now[world]);
+      }
+      kernel.run(this.#robot.program, "advance", from, to);
+      for (let i = 0; i < count; i++) this.#checkFault(moving[i]);
+      episodes.run("observe", from, to);
+      const moved = count;
+      count = 0;
+      for (let i = 0; i < moved; i++) {
+        const world = moving[i];
+        if (this.#doing[world] === IDLE) continue;
+        this.#rewards[world] += episodes.rewardOf(world, this.#recordOf);
+        if (now[world] < until[world]) moving[count++] = world;
+      }
     }
-    return this.errors();
+  }
+
+  #checkFault(world: number): void {
+    const { maxActions } = this.#spec.config.run;
+    const fault =
+      this.#bodies.findFault(world) ??
+      (this.#now[world] >= maxActions ? actionLimitMessage(maxActions) : undefined);
+    if (fault === undefined) return;
+    if (this.#doing[world] === RESETTING)
+      throw new RobotError(`the episode stopped before its first observation: ${fault}`);
+    this.#episodes.fail(world, fault);
+    this.#doing[world] = IDLE;
+  }
+
+  #conclude(world: number): void {
+    const { table } = this.#episodes;
+    this.#episodes.conclude(world, this.#doing[world] === STEPPING ? this.#rewards[world] : undefined, 0);
+    if (!this.#spec.options.true_state) return;
+    const { objectPoses, objectVelocities } = this.#robot.memory;
+    this.#kernel.read(world, objectPoses, table.trueStates, world * TRUE_STATE_LENGTH);
+    this.#kernel.read(
+      world,
+      objectVelocities,
+      table.trueStates,
+      world * TRUE_STATE_LENGTH + objectPoses.length,
+    );
+  }
+
+  #observeImages(world: number): Promise<void> {
+    return this.#sight.observe(world, frameToken(this.#recordOf(world).camera));
+  }
+
+  /** The step at which a world stands, as a control loop would have recorded it. Good until the next call. */
+  readonly #recordOf = (world: number): StepRecord => {
+    const [kernel, { memory, frame }, record] = [this.#kernel, this.#robot, this.#record];
+    const [{ measured }, { robot, camera }] = [this.#episodes.memory.sensors, record];
+    const periodMs = this.#spec.config.timing.periodUs / 1000;
+    record.t = this.#now[world];
+    record.timestampMs = record.t * periodMs;
+    kernel.read(world, measured.position, robot.position);
+    kernel.read(world, measured.velocity, robot.velocity);
+    kernel.read(world, measured.torque, robot.torque);
+    kernel.read(world, measured.tipForce, robot.tipForce);
+    kernel.read(world, memory.objectPoses, record.objectPoses);
+    kernel.read(world, frame, camera.snapshot);
+    camera.timestampMs = (record.t - kernel.get(world, measured.frameAgeSteps)) * periodMs;
+    if (record.objectPoses.length === 0) {
+      camera.objectPose.orientation[3] = 1;
+      return record;
+    }
+    camera.confidence = 1;
+    for (let i = 0; i < 3; i++) camera.objectPose.position[i] = camera.snapshot[ROBOT_JOINTS + i];
+    for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = camera.snapshot[ROBOT_JOINTS + 3 + i];
+    return record;
+  };
+
+  get #traits(): Peek["traits"] {
+    const { object } = this.#spec.task;
+    return { name: "fast", hardware: false, lockstep: true, tracksObject: object === "cube", scene: object };
   }
 }
-
-export const noDice = ({ task }: EnvSpec): Error =>
-  new UnsupportedError(`${task.id} needs dice, which the fast simulator lacks; use simulator "mujoco"`);

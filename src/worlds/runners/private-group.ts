@@ -1,3 +1,5 @@
+import { InvalidArgumentError } from "../../common/errors.js";
+import { KERNEL_CHOICES, type KernelChoice } from "../../compute/program.js";
 import { physicsFrom } from "../../config/physics-file.js";
 import { DRIVER_OF, openDriver } from "../../drivers/open-driver.js";
 import { pluginContext } from "../../sim/plugin.js";
@@ -11,19 +13,33 @@ import { RobotGroup } from "./robot-group.js";
 /** Private worlds on this thread, one for each row. They run on the simulator that the options name, or else on the server's driver. */
 export async function createPrivateGroup(
   spec: EnvSpec,
-  { driver, physics, boardNoise }: WorldSource,
+  { config, driver, physics, boardNoise }: WorldSource,
   table: Table,
 ): Promise<Group> {
   const { simulator } = spec.options;
-  if (simulator === "fast") return new FastGroup(spec, table);
+  if (simulator === "fast") {
+    const group = new FastGroup(spec, table);
+    await Promise.all(group.programs.map((program) => program.goNative(kernelChoice())));
+    return group;
+  }
   const context = {
     ...pluginContext(spec.config, spec.task.object, () => {}),
-    physics: physics && physicsFrom(physics),
+    // The file is for the server's own model of robot.
+    physics: physics && spec.config === config ? physicsFrom(physics) : undefined,
     boardNoise,
   };
   return RobotGroup.ofPrivateWorlds(
     spec,
     () => openDriver(simulator ? DRIVER_OF[simulator] : driver, context),
     table,
+  );
+}
+
+function kernelChoice(): KernelChoice | undefined {
+  const given = process.env.TRIFINGER_KERNEL;
+  const choice = KERNEL_CHOICES.find((name) => name === given);
+  if (choice || !given) return choice;
+  throw new InvalidArgumentError(
+    `TRIFINGER_KERNEL is ${given}; set it to one of ${KERNEL_CHOICES.join(", ")}, or unset it`,
   );
 }

@@ -7,11 +7,13 @@ import { Link } from "../../backend/link.js";
 import { LockstepEngine } from "../../backend/lockstep.js";
 import type { Client } from "../../backend/run-control.js";
 import { RobotError } from "../../common/errors.js";
-import { sceneFor } from "../../robot/scene.js";
+import { type Scene, sceneFor } from "../../robot/scene.js";
 import { Phase } from "../../robot/status.js";
-import type { ResetOrder, WorldState } from "../group.js";
+import type { ResetOrder, View, WorldState } from "../group.js";
 import { drawnHere } from "../sight.js";
-import { cannotSave, RobotWorld, type Seat } from "./robot-world.js";
+import type { EnvSpec } from "../spec/env-spec.js";
+import type { Table } from "../table.js";
+import { cannotSave, RobotWorld } from "./robot-world.js";
 
 const OWNER: Client = { address: "its own world", connected: true };
 
@@ -20,10 +22,11 @@ export class PrivateWorld extends RobotWorld {
   readonly #driver: Driver;
   readonly #robot: Frontend;
   readonly #lifecycle: Lifecycle;
+  readonly #scene: Scene;
 
   /** Takes over the driver. */
-  static async start(seat: Seat, driver: Driver): Promise<PrivateWorld> {
-    const { config, options } = seat.spec;
+  static async start(spec: EnvSpec, row: Table, driver: Driver): Promise<PrivateWorld> {
+    const { config, options } = spec;
     const capacity = options.step_size + 2;
     const link = new Link(Link.allocate({ config, mode: "lockstep", traits: driver.traits }, capacity));
     // Errors reach the agent as terminations.
@@ -34,18 +37,15 @@ export class PrivateWorld extends RobotWorld {
     const { lifecycle } = backend;
     engine.kick();
     await robot.waiters.until(() => lifecycle.phase !== Phase.STARTING || undefined);
-    if (lifecycle.error === undefined) return new PrivateWorld(seat, driver, robot, lifecycle);
+    if (lifecycle.error === undefined) return new PrivateWorld(spec, row, driver, robot, lifecycle);
     driver.close();
     throw new RobotError(`the world did not start: ${lifecycle.error}`);
   }
 
-  private constructor(seat: Seat, driver: Driver, robot: Frontend, lifecycle: Lifecycle) {
-    super(
-      seat,
-      robot,
-      OWNER,
-      drawnHere(seat.spec.rig, sceneFor(seat.spec.config, robot.link.traits.scene ?? "none")),
-    );
+  private constructor(spec: EnvSpec, row: Table, driver: Driver, robot: Frontend, lifecycle: Lifecycle) {
+    const scene = sceneFor(spec.config, robot.link.traits.scene ?? "none");
+    super(spec, row, robot, OWNER, drawnHere(spec.rig, scene));
+    this.#scene = scene;
     this.#driver = driver;
     this.#robot = robot;
     this.#lifecycle = lifecycle;
@@ -58,13 +58,21 @@ export class PrivateWorld extends RobotWorld {
     await super.reset(order, cancellation);
   }
 
-  override save(): WorldState {
-    return { environment: this.episode.save(), driver: this.#snapshots.save() };
+  override view(): View {
+    return { ...super.view(), scene: this.#scene };
   }
 
-  override async restore({ environment, driver }: WorldState): Promise<void> {
-    this.#snapshots.resumeAtNextReset(driver);
-    await this.resume(environment);
+  override save(): WorldState {
+    return {
+      ...this.episodes.save(0),
+      driver: this.#snapshots.save(),
+      pictures: this.pictures.map((token) => [...token]),
+    };
+  }
+
+  override async restore(state: WorldState): Promise<void> {
+    this.#snapshots.resumeAtNextReset(state.driver);
+    await this.resume(state);
   }
 
   override async close(): Promise<void> {

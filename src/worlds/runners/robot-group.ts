@@ -1,14 +1,28 @@
 import type { Cancellation } from "../../backend/cancellation.js";
 import type { Driver, DriverTraits } from "../../backend/driver.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { type Errors, LocalGroup, NEXT_EPISODE, type ResetOrder } from "../group.js";
+import {
+  type Errors,
+  type Group,
+  NEXT_EPISODE,
+  type Peek,
+  type ResetOrder,
+  type View,
+  type WorldState,
+} from "../group.js";
 import type { EnvSpec } from "../spec/env-spec.js";
-import { rowCount, type Table } from "../table.js";
+import { rowCount, rowsOf, type Table } from "../table.js";
 import { PrivateWorld } from "./private-world.js";
 import type { RobotWorld } from "./robot-world.js";
 
 /** Worlds that each have a whole robot, stepped in turn. */
-export class RobotGroup extends LocalGroup<RobotWorld> {
+export class RobotGroup implements Group {
+  readonly #worlds: readonly RobotWorld[];
+
+  constructor(worlds: readonly RobotWorld[]) {
+    this.#worlds = worlds;
+  }
+
   static async ofPrivateWorlds(
     spec: EnvSpec,
     open: () => Promise<Driver>,
@@ -19,7 +33,7 @@ export class RobotGroup extends LocalGroup<RobotWorld> {
     try {
       for (let row = 0; row < rowCount(table); row++) {
         const driver = await open();
-        worlds.push(await PrivateWorld.start({ spec, table, row }, driver));
+        worlds.push(await PrivateWorld.start(spec, rowsOf(table, row, row + 1), driver));
         if (task.object === "cube" && !driver.traits.tracksObject) {
           throw new UnsupportedError(
             `${task.id} needs the cube's pose, and the ${driver.traits.name} driver tracks no object`,
@@ -35,17 +49,45 @@ export class RobotGroup extends LocalGroup<RobotWorld> {
   }
 
   async reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
-    for (const [i, order] of orders) await this.worlds[i].reset(order, cancellation);
-    return this.errors();
+    for (const [i, order] of orders) await this.#worlds[i].reset(order, cancellation);
+    return this.#errors();
   }
 
   async step(): Promise<Errors> {
-    for (const world of this.worlds) await (world.episode.isOver ? world.reset(NEXT_EPISODE) : world.step());
-    return this.errors();
+    for (const world of this.#worlds)
+      await (world.episodes.isOver(0) ? world.reset(NEXT_EPISODE) : world.step());
+    return this.#errors();
   }
 
+  async view(world: number): Promise<View> {
+    return this.#worlds[world].view();
+  }
+
+  async peek(world: number): Promise<Peek> {
+    return this.#worlds[world].peek();
+  }
+
+  async save(): Promise<WorldState[]> {
+    return this.#worlds.map((world) => world.save());
+  }
+
+  async restore(states: WorldState[]): Promise<Errors> {
+    for (const [i, state] of states.entries()) await this.#worlds[i].restore(state);
+    return this.#errors();
+  }
+
+  async kernel(): Promise<undefined> {}
+
   async close(): Promise<void> {
-    for (const world of this.worlds) await world.close();
+    for (const world of this.#worlds) await world.close();
+  }
+
+  #errors(): Errors {
+    return new Map(
+      this.#worlds.flatMap(({ episodes }, i) =>
+        Array.from(episodes.errors.values(), (error) => [i, error] as const),
+      ),
+    );
   }
 }
 

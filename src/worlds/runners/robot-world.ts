@@ -3,69 +3,74 @@ import type { Frontend } from "../../backend/frontend.js";
 import { cameraFault } from "../../backend/published-frames.js";
 import type { Client } from "../../backend/run-control.js";
 import { StepRecord } from "../../backend/step-record.js";
-import type { ImageSource } from "../../camera/frame-token.js";
+import { frameToken, type ImageSource } from "../../camera/frame-token.js";
 import { CameraError, RunEndedError, UnsupportedError } from "../../common/errors.js";
+import { PlainMachine } from "../../compute/machine.js";
 import { type Action, createAction } from "../../robot/action.js";
-import { sceneLength } from "../../robot/scene.js";
+import { startOf } from "../../robot/start-parameters.js";
 import { ErrorStatus } from "../../robot/status.js";
+import type { WorldStart } from "../../robot/world-start.js";
 import { Recentering } from "../../skills/recenter.js";
-import { CONFIDENT } from "../../tracking/estimate.js";
-import { toRobotAction } from "../actions.js";
-import { Episode, type EpisodeState } from "../episode.js";
-import type { Peek, ResetOrder, WorldState } from "../group.js";
+import { Episodes } from "../episodes.js";
+import type { Peek, ResetOrder, View, WorldState } from "../group.js";
+import { stepOf } from "../recorded-step.js";
+import { Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import type { Table } from "../table.js";
 import { velocitiesBetween } from "../true-state.js";
+import { measure, trueToken, withoutDoubtfulPose } from "./records.js";
 
 /** Steps this near to expiry may be overwritten while a realtime environment reads them. */
 const EXPIRY_MARGIN_STEPS = 100;
 
 const IN_REAL_TIME = "it runs in real time; use a lockstep server";
 
-/** A world's place in its environment. */
-export interface Seat {
-  readonly spec: EnvSpec;
-  readonly table: Table;
-  readonly row: number;
-}
-
 /**
  * Episodes on a robot, over its time series alone, and so the same for every driver and mode. It controls the robot
- * from each reset until the episode's end.
+ * from each reset until the episode's end. Steps count from the episode's start.
  */
 export class RobotWorld {
-  readonly episode: Episode;
+  /** Of this world alone, which is their world 0. */
+  readonly episodes: Episodes;
   readonly #spec: EnvSpec;
   readonly #robot: Frontend;
   readonly #client: Client;
   readonly #realtime: boolean;
   readonly #action: Action;
+  readonly #sight: Sight;
+  #start: WorldStart = {};
   #run = 0;
   /** The episode's step at the run's step 0. Not 0 after `resume`. */
   #firstStep = 0;
+  /** The last step that has been given an action. */
+  #appended = -1;
+  /** The tokens of the last observed step as it was, and of its camera frame. */
+  protected pictures: readonly Buffer[] = [];
 
-  constructor({ spec, table, row }: Seat, robot: Frontend, client: Client, images: ImageSource) {
-    const { scene } = robot.link.traits;
-    this.episode = new Episode(spec, table, row, images, scene ? sceneLength(scene) : 0);
+  /** `row` is this world's row of the table. */
+  constructor(spec: EnvSpec, row: Table, robot: Frontend, client: Client, images: ImageSource) {
+    const step = stepOf(spec);
+    this.episodes = new Episodes(spec, row, step, new PlainMachine(step.memory.fields, 1), "float64");
     this.#spec = spec;
     this.#robot = robot;
     this.#client = client;
     this.#realtime = robot.link.mode === "realtime";
     this.#action = createAction(spec.config.jointCount);
+    this.#sight = new Sight(this.episodes, images);
   }
 
-  async reset({ seed, options }: ResetOrder, cancellation?: Cancellation): Promise<void> {
+  async reset(order: ResetOrder, cancellation?: Cancellation): Promise<void> {
     await this.#release();
     // A simulator puts the cube there itself.
-    if (options.recenter && this.#robot.link.traits.hardware) {
+    if (order.options.recenter && this.#robot.link.traits.hardware) {
       const sweep = new Recentering(this.#robot, this.#client, this.#spec.options.step_size, cancellation);
       await sweep.run().finally(() => this.#release());
       cancellation?.throwIfCancelled();
     }
-    this.episode.begin(seed, options);
-    this.#firstStep = 0;
+    this.episodes.begin(0, order);
+    this.#enter(-1);
     try {
-      await this.#act(true);
+      await this.#act(this.#spec.firstStep - 1, true);
     } catch (error) {
       await this.#release();
       throw error;
@@ -74,18 +79,23 @@ export class RobotWorld {
 
   /** A robot or camera error does not throw: it terminates, with the last observation kept. */
   async step(): Promise<void> {
-    const { episode } = this;
+    const { episodes } = this;
     try {
-      await this.#appendThrough(episode.progress.reached + episode.progress.delaySteps);
-      episode.takeAction();
-      await this.#act(false);
+      await this.#appendThrough(episodes.reached(0) + episodes.delaySteps(0));
+      episodes.takeAction(0);
+      await this.#act(episodes.reached(0), false);
     } catch (error) {
       if (!(error instanceof RunEndedError || error instanceof CameraError)) throw error;
       const ownRunEnded = error instanceof RunEndedError && this.#robot.steps.run === this.#run;
-      episode.fail(ownRunEnded ? this.#robot.link.mailbox.endReason.get() : error.message);
+      episodes.fail(0, ownRunEnded ? this.#robot.link.mailbox.endReason.get() : error.message);
     }
     // Or the last torque would be repeated for as long as the agent takes to reset.
-    if (this.#realtime && episode.isOver) await this.#release();
+    if (this.#realtime && episodes.isOver(0)) await this.#release();
+  }
+
+  view(): View {
+    // A copy, or all of the pool that holds it would cross to the other thread.
+    return { token: new Uint8Array(this.pictures[0]), goal: this.episodes.goalMarks(0) };
   }
 
   /** Changes nothing, so it may come at any time. */
@@ -98,8 +108,8 @@ export class RobotWorld {
       latestCycle: latest.data,
       run: steps.run,
       running: link.mailbox.runActive && this.#run === steps.run,
-      outcome: this.episode.outcome,
-      goal: this.episode.goalMarks,
+      outcome: this.episodes.outcome(0),
+      goal: this.episodes.goalMarks(0),
     };
   }
 
@@ -116,10 +126,20 @@ export class RobotWorld {
   }
 
   /** The next step starts a run, which the driver must resume where this state was saved. */
-  protected async resume(state: EpisodeState): Promise<void> {
+  protected async resume(state: WorldState): Promise<void> {
     await this.#release();
-    this.#firstStep = state.episode.appended + 1;
-    await this.episode.restore(state);
+    this.episodes.restore(0, state);
+    this.#enter(this.episodes.reached(0));
+    this.pictures = (state.pictures ?? []).map((bytes) => Buffer.from(bytes));
+    if (this.#spec.usesImages) await this.#sight.observe(0, this.pictures[1]);
+  }
+
+  /** The next run goes on after this step. */
+  #enter(appended: number): void {
+    const { start, parameters } = this.episodes.of(0);
+    this.#start = { ...startOf(parameters, this.#spec.options.physics !== undefined), ...start };
+    this.#appended = appended;
+    this.#firstStep = appended + 1;
   }
 
   /** Ends the run, so that the robot holds its position and is free. An error on hardware stays latched. */
@@ -129,76 +149,63 @@ export class RobotWorld {
   }
 
   /** Applies the episode's action up to the next point of the grid, and observes that. */
-  async #act(isReset: boolean): Promise<void> {
-    const { episode } = this;
-    const { progress } = episode;
-    const { reached, appended } = progress;
+  async #act(reached: number, isReset: boolean): Promise<void> {
+    const { episodes } = this;
+    const appended = this.#appended;
+    episodes.run("act", 0, 1);
     // Only this tells where the action lands. A late one gets fewer steps, or those up to a later point.
     await this.#appendThrough(appended + 1);
-    const landed = progress.appended;
-    const target = episode.targetOf(landed, isReset ? 1 : this.#spec.options.step_size);
+    const landed = this.#appended;
+    const target = this.#spec.targetOf(reached, landed, isReset ? 1 : undefined);
     // In realtime the delay must be queued now, or a quick agent's next action would cut it short.
-    await this.#appendThrough(target + (this.#realtime ? progress.delaySteps : 0));
+    await this.#appendThrough(target + (this.#realtime ? episodes.delaySteps(0) : 0));
 
     const query = { t: target - this.#firstStep, run: this.#run };
-    let reward = await this.#robot.steps.when(query, () => this.#observeSteps(reached + 1, target));
-    if (this.#spec.usesImages) reward += await episode.observeImages();
-    episode.conclude(target, isReset ? 0 : reward, landed - appended - 1);
+    const reward = await this.#robot.steps.when(query, () => this.#observeSteps(reached + 1, target));
+    if (this.#spec.usesImages) await this.#sight.observe(0, this.pictures[1]);
+    episodes.conclude(0, isReset ? undefined : reward, landed - appended - 1);
   }
 
   async #appendThrough(step: number): Promise<void> {
-    const { progress } = this.episode;
-    const { task, options } = this.#spec;
-    const count = step - progress.appended;
+    const { machine, memory } = this.episodes;
+    const count = step - this.#appended;
     if (count <= 0) return;
-    toRobotAction(options.action_type, progress, this.#action);
+    machine.read(0, memory.command.torque, this.#action.torque);
+    machine.read(0, memory.command.position, this.#action.position);
     const actions = Array(count).fill(this.#action);
-    const request = { actions, run: this.#run, controllerName: task.id, start: progress.start };
+    const request = { actions, run: this.#run, controllerName: this.#spec.task.id, start: this.#start };
     const { t, run } = await this.#robot.control.append(this.#client, request);
     this.#run = run;
-    progress.appended = this.#firstStep + t + count - 1;
+    this.#appended = this.#firstStep + t + count - 1;
   }
 
-  /** Leaves the last step in the observation, and returns the reward. */
+  /** Leaves the last step observed, and returns the reward. */
   #observeSteps(first: number, last: number): number {
-    const { task, options, config } = this.#spec;
+    const [{ episodes }, { task, options, ahead, periodS, usesImages }] = [this, this.#spec];
     const { steps, link } = this.#robot;
-    const ahead = options.observe_next_step ? 1 : 0;
     const read = (step: number): StepRecord => steps.read(step - this.#firstStep);
     const failed = read(last).errorStatus !== ErrorStatus.NO_ERROR;
     const seen = read(last + ahead);
     if (failed || seen.errorStatus !== ErrorStatus.NO_ERROR) throw steps.endOf(this.#run);
     const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
-    const imageFault = this.#spec.usesImages ? cameraFault(seen) : undefined;
+    const imageFault = usesImages ? cameraFault(seen) : undefined;
     const fault = task.object === "cube" ? steps.published.poseFault(seen) : imageFault;
     if (fault !== undefined) throw new CameraError(fault);
+    this.pictures = [trueToken(seen, this.#start), frameToken(seen.camera)];
     if (options.true_state) {
       // In lockstep the step after the last has been measured already, and the one before may not be kept.
       const poses = [last, last + 1].map((step) => read(step).objectPoses.slice());
-      this.episode.row.showTrueState(
-        poses[ahead],
-        velocitiesBetween(poses[0], poses[1], config.timing.periodUs / 1e6),
-      );
+      episodes.table.trueStates.set([...poses[ahead], ...velocitiesBetween(poses[0], poses[1], periodS)]);
     }
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
-      reward += this.episode.observe(this.#withoutDoubtfulPose(read(step + ahead)), step + ahead);
+      const record = withoutDoubtfulPose(read(step + ahead), steps.published);
+      measure(episodes, record, step + ahead);
+      episodes.expect(0, step + ahead);
+      episodes.run("observe", 0, 1);
+      reward += episodes.rewardOf(0, () => record);
     }
     return reward;
-  }
-
-  /** A wrong fit should steer no policy and earn no reward, so the last pose that was found stands in. */
-  #withoutDoubtfulPose(record: StepRecord): StepRecord {
-    const { camera } = record;
-    const { published } = this.#robot.steps;
-    // Another tracker's confidence has a scale of its own.
-    if (!published.hasTracker || camera.confidence >= CONFIDENT) return record;
-    const filtered = published.frameOf(record)?.filteredObjectPose;
-    if (!filtered) return record;
-    camera.confidence = filtered.confidence;
-    camera.objectPose.position.set(filtered.position);
-    camera.objectPose.orientation.set(filtered.orientation);
-    return record;
   }
 }
 

@@ -1,19 +1,19 @@
 import { z } from "zod";
-import type { PlacedBox } from "../../../envs/common/spaces.js";
 import { BUILT_IN_TASKS } from "../../../envs/index.js";
-import { ACTION_TYPES, type Task } from "../../../envs/task.js";
+import { ACTION_TYPES, type AnyTask } from "../../../envs/task.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf } from "../../common/errors.js";
 import { parseShallowJson } from "../../common/nesting.js";
+import { oncePer } from "../../compute/once.js";
 import { importDefault } from "../../config/import-default.js";
 import { nearestName } from "../../config/nearest-name.js";
 import type { PhysicsKeys } from "../../config/physics-file.js";
 import { count, oneOf, openSection, validate } from "../../config/schema.js";
 import { simulatorOf } from "../../drivers/open-driver.js";
-import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { OBJECTS } from "../../robot/scene.js";
 import type { BoardNoise } from "../../sim/plugin.js";
+import { stepOf } from "../recorded-step.js";
 import { EnvSpec } from "./env-spec.js";
 
 const ID = "an id such as MyLab/Wave-v0";
@@ -70,7 +70,10 @@ export class Catalogue {
     return [...this.#tasks.keys()];
   }
 
-  spec(id: string, optionsJson: string): EnvSpec {
+  /** The same request gets the same object, with which its recorded step is remembered. */
+  readonly spec = oncePer((id: string, optionsJson: string) => this.#makeSpec(id, optionsJson));
+
+  #makeSpec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
     const { config, rig, driver, physics, hardware } = this.#source;
     // Emulated hardware has been given the file itself.
@@ -87,40 +90,12 @@ export class Catalogue {
   #add(value: unknown): void {
     const { id } = validate(TASK, { value });
     if (this.#tasks.has(id)) throw new Error(`the id ${id} is taken`);
-    this.#tasks.set(id, value as Task);
+    this.#tasks.set(id, value as AnyTask);
     // So that a broken task stops the server's start, and not some client later.
-    this.spec(id, "");
+    stepOf(this.spec(id, ""));
   }
 }
 
 export function parseJson(text: string): unknown {
   return parseShallowJson("options_json", text || "{}");
-}
-
-export function infoToWire({
-  task,
-  config,
-  options,
-  observation,
-  action,
-  goal,
-  lastStep,
-  named,
-}: EnvSpec): EnvironmentInfo {
-  return {
-    id: task.id,
-    description: task.description,
-    optionsJson: JSON.stringify(named),
-    observationSpace: spaceToWire(options.flatten_obs ? [observation.flattened] : observation.boxes),
-    actionSpace: spaceToWire(action.boxes),
-    goalSpace: spaceToWire(goal.boxes),
-    stepPeriodS: (options.step_size * config.timing.periodUs) / 1e6,
-    maxEpisodeSteps: options.max_episode_steps,
-    lastTimeIndex: lastStep + (options.observe_next_step ? 1 : 0),
-    successKeys: ["is_success", ...(task.successAliases ?? [])],
-  };
-}
-
-function spaceToWire(boxes: readonly PlacedBox[]): Space {
-  return { boxes: boxes.map((box) => ({ ...box, dtype: box.dtype ? Dtype.UINT8 : Dtype.UNSPECIFIED })) };
 }

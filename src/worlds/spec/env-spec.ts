@@ -1,10 +1,11 @@
 import { byteBox, Layout, under } from "../../../envs/common/spaces.js";
-import type { Rules, Task } from "../../../envs/task.js";
-import type { CameraRig } from "../../camera/rig.js";
+import type { AnyTask, TaskRules } from "../../../envs/task.js";
+import { type CameraRig, defaultRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../../common/errors.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../../robot/image.js";
-import { actionSpace } from "../actions.js";
+import { type Scene, sceneFor } from "../../robot/scene.js";
+import { ACTIONS } from "../actions.js";
 import {
   type EnvOptions,
   ownLimit,
@@ -17,15 +18,25 @@ export const IMAGES_KEY = "camera_observation.images";
 /** Camera, then red, green and blue, then row and column. */
 const IMAGES = byteBox([CAMERA_NAMES.length, 3, IMAGE_WIDTH_PX, IMAGE_WIDTH_PX]);
 
+const CALLBACKS = ["observe", "observePose", "observeImages", "reward", "isSuccess"] as const;
+
 /** A task with its options checked: all that its worlds have in common. */
 export class EnvSpec {
-  readonly task: Task;
+  readonly task: AnyTask;
   readonly config: RobotConfig;
   readonly rig: CameraRig;
   readonly options: EnvOptions;
   readonly named: ParsedOptions["named"];
   readonly ofState: ParsedOptions["ofState"];
-  readonly rules: Rules;
+  readonly rules: TaskRules;
+  readonly scene: Scene;
+  /** How many of its objects have poses in a camera frame. */
+  readonly trackedObjects: number;
+  /** Whether any of the rules are ordinary JavaScript. */
+  readonly hasCallbacks: boolean;
+  readonly periodS: number;
+  /** 1 if the robot step after an action's last is the one observed. */
+  readonly ahead: number;
   readonly action: Layout;
   readonly goal: Layout;
   readonly observation: Layout;
@@ -37,20 +48,36 @@ export class EnvSpec {
   /** How many robot steps' rewards a step's reward adds up. */
   readonly rewardScale: number;
 
-  constructor(task: Task, given: unknown, config: RobotConfig, rig: CameraRig, defaults: ServerDefaults) {
-    if (config.jointCount !== 9) {
+  constructor(
+    task: AnyTask,
+    given: unknown,
+    served: RobotConfig,
+    servedRig: CameraRig,
+    defaults: ServerDefaults,
+  ) {
+    if (served.jointCount !== 9) {
       throw new UnsupportedError(
-        `${task.id} needs the nine joints of a TriFinger, and this robot has ${config.jointCount}`,
+        `${task.id} needs the nine joints of a TriFinger, and this robot has ${served.jointCount}`,
       );
     }
-    const { options, named, ofState } = parseOptions(task, given, config, defaults);
+    const { config, options, named, ofState } = parseOptions(task, given, served, defaults);
+    const rig = config === served ? servedRig : defaultRig(config);
     this.named = named;
     this.ofState = ofState;
     this.task = task;
     this.config = config;
     this.rig = rig;
     this.options = options;
+    this.scene = sceneFor(config, task.object, task.id);
+    this.trackedObjects = task.object === "cube" ? 1 : 0;
+    this.periodS = config.timing.periodUs / 1e6;
+    this.ahead = options.observe_next_step ? 1 : 0;
     this.rules = refusing(() => task.rules(named, config, rig));
+    this.hasCallbacks = CALLBACKS.some((name) => this.rules[name]);
+    if (!this.rules.scored && !(this.rules.reward && this.rules.isSuccess))
+      throw new InvalidArgumentError(
+        `the rules of ${task.id} score nothing; give them reward and isSuccess, or scored`,
+      );
     this.usesImages = options.image_obs || this.rules.observeImages !== undefined;
 
     const { step_size: stepSize, max_episode_steps: limit } = options;
@@ -59,11 +86,12 @@ export class EnvSpec {
     this.lastStep = this.firstStep + Math.min(ownSteps, limit * stepSize);
     this.rewardScale = task.sumsRewards && !this.rules.observeImages ? stepSize : 1;
 
-    const action = actionSpace(options.action_type, config);
-    const { goalSpace, observationSpace } = this.rules;
+    const action = ACTIONS[options.action_type].space(config);
+    const { goalSpace, observationSpace, observed } = this.rules;
     this.action = new Layout(action);
     this.goal = new Layout(goalSpace);
     this.observation = new Layout({
+      ...observed,
       ...observationSpace,
       ...(options.image_obs && { [IMAGES_KEY]: IMAGES }),
       ...under("action", action),
@@ -78,6 +106,12 @@ export class EnvSpec {
         "flatten_obs gives one vector of float32, which cannot hold images or masks; leave it out",
       );
     }
+  }
+
+  /** Where an action that lands on a robot step is observed: at the next point of a grid from `reached`, or at the episode's end. */
+  targetOf(reached: number, landed: number, gridSteps = this.options.step_size): number {
+    const gridPoint = reached + gridSteps * Math.max(1, Math.ceil((landed - reached) / gridSteps));
+    return Math.max(landed, Math.min(gridPoint, this.lastStep));
   }
 }
 

@@ -1,12 +1,13 @@
 /** The options that every environment takes, beside its task's own. */
 import { z } from "zod";
-import { ACTION_TYPES, type ActionType, type Task } from "../../../envs/task.js";
+import { ACTION_TYPES, type ActionType, type AnyTask } from "../../../envs/task.js";
 import { InvalidArgumentError } from "../../common/errors.js";
-import { type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
+import { PHYSICS_FORMAT, type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../../config/schema.js";
 import { parseSentFile } from "../../config/sent-file.js";
 import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
-import type { RobotConfig } from "../../robot/config.js";
+import { MODEL_NAMES, type RobotConfig } from "../../robot/config.js";
+import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
 import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
@@ -37,6 +38,8 @@ export interface EnvOptions {
 }
 
 export interface ParsedOptions {
+  /** The server's, unless the option `robot` names another model. */
+  readonly config: RobotConfig;
   readonly options: EnvOptions;
   /** All of them by name, the task's own too, as clients and the task see them. */
   readonly named: Readonly<Record<string, unknown>>;
@@ -46,12 +49,13 @@ export interface ParsedOptions {
 
 const flag = z.boolean("true or false").default(false);
 
-/** Options that release 0.1.0 lacked. A task that has one of these names for an option of its own keeps it. */
+/** Options that the first release lacked. A task that has one of these names for an option of its own keeps it. */
 const LATER = z.object({
   simulator: oneOf(SIMULATORS).nullish(),
   max_episode_steps: count.nullish(),
   physics: z.unknown().optional(),
   true_state: flag,
+  robot: oneOf(MODEL_NAMES).nullish(),
 });
 
 /** A server reads no file for a client, so for a path clients send its bytes, or why they could not be read. */
@@ -63,13 +67,13 @@ const SENT_FILE = z.union([
 const OWN_PHYSICS = z.unknown().transform((value) => SENT_FILE.safeParse(value).data?.file ?? value);
 
 /** The task's time limit in steps, of which the last may be a short one. */
-export const ownLimit = (task: Task, stepSize: number): number =>
+export const ownLimit = (task: AnyTask, stepSize: number): number =>
   Math.ceil(Math.min(task.episodeSteps, MAX_EPISODE_STEPS) / stepSize);
 
 export function parseOptions(
-  task: Task,
+  task: AnyTask,
   value: unknown,
-  config: RobotConfig,
+  served: RobotConfig,
   defaults: ServerDefaults,
 ): ParsedOptions {
   const input = { value };
@@ -90,13 +94,15 @@ export function parseOptions(
     ...notOwn(LATER.shape),
   });
   const given = validate(schema, input);
-  const { simulator, max_episode_steps: limit, physics, true_state } = LATER.parse(notOwn(given));
+  const { simulator, max_episode_steps: limit, physics, true_state, robot } = LATER.parse(notOwn(given));
+  const config = robot && robot !== served.robotModel ? DEFAULT_CONFIGS[robot] : served;
+  const servedPhysics = config === served ? defaults.physics : undefined;
   const later = {
     simulator: simulator ?? defaults.simulator,
     max_episode_steps: limit ?? ownLimit(task, given.step_size),
-    physics:
-      physics === undefined || physics === null ? defaults.physics : parsePhysicsOption(physics, config),
+    physics: physics === undefined || physics === null ? servedPhysics : parsePhysicsOption(physics, config),
     true_state,
+    robot: config.robotModel,
   };
 
   const most = Math.ceil(MAX_EPISODE_STEPS / given.step_size);
@@ -111,8 +117,10 @@ export function parseOptions(
     simulator: later.simulator === "mujoco" ? undefined : later.simulator,
     max_episode_steps: undefined,
     true_state: true_state || undefined,
+    robot: later.robot === "pro" ? undefined : later.robot,
   };
   return {
+    config,
     options: { ...given, ...later },
     named: { ...given, ...notOwn<unknown>(later) },
     ofState: sortedAs(schema.shape, { ...given, ...notOwn<unknown>(ofState) }),
@@ -123,12 +131,15 @@ export function parseOptions(
 const sortedAs = (shape: object, values: Record<string, unknown>): Record<string, unknown> =>
   Object.fromEntries(Object.keys(shape).map((name) => [name, values[name]]));
 
-/** Takes a file that a client sent, or the file's keys themselves. */
+/** Takes a file that a client sent, or the file's keys themselves. Those need not name their format and their robot. */
 function parsePhysicsOption(value: unknown, config: RobotConfig): PhysicsKeys {
   const sent = SENT_FILE.safeParse(value).data;
   if (sent && "problem" in sent) throw new InvalidArgumentError(sent.problem);
-  return parsePhysics(
-    sent ? parseSentFile(sent.base64, sent.file) : { value, locate: () => "physics" },
-    config,
-  );
+  if (sent) return parsePhysics(parseSentFile(sent.base64, sent.file), config);
+  const isBare = typeof value === "object" && !Array.isArray(value) && !("physics_format" in Object(value));
+  const header = {
+    physics_format: PHYSICS_FORMAT,
+    ...(config.robotModel !== "pro" && { robot_model: config.robotModel }),
+  };
+  return parsePhysics({ value: isBare ? { ...header, ...value } : value, locate: () => "physics" }, config);
 }

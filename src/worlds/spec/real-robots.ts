@@ -1,7 +1,5 @@
-import type { Randomization } from "./randomization.js";
-
 /** What `randomization: "real"` means. docs/real-robot.md says how it was fitted, and to what. */
-export const REAL_ROBOTS: Randomization = {
+export const REAL_ROBOTS = {
   tip_cube_friction: [0.668, 1.0],
   link_cube_friction: [0.248, 0.372],
   cube_table_friction: [0.611, 0.917],
@@ -27,4 +25,4 @@ export const REAL_ROBOTS: Randomization = {
   tip_force_gain: [0.05, 1.0],
   tracker_dropout: 0.01,
   object_orientation_bias_rad: 0.02,
-};
+} as const;

@@ -1,17 +1,22 @@
 import { z } from "zod";
 import { fitsInArena } from "../../../envs/common/cube.js";
-import { normalized, POSITION, QUATERNION } from "../../../envs/goals/cube.js";
-import { CELL_TOLERANCE_M, cellFits, DICE_POSITIONS } from "../../../envs/goals/rearrange-dice.js";
+import { ARENA_RADIUS_M, CUBE_WIDTH_M, normalized, POSITION, QUATERNION } from "../../../envs/goals/cube.js";
+import {
+  CELL_TOLERANCE_M,
+  CELL_WIDTH_M,
+  cellFits,
+  DICE_POSITIONS,
+} from "../../../envs/goals/rearrange-dice.js";
 import { type Input, refuse, section, validate, vector } from "../../config/schema.js";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M } from "../../robot/geometry.js";
 import type { PlainPose } from "../../robot/pose.js";
 import { restingHeightM } from "../../robot/rotation.js";
-import { DIE_WIDTH_M } from "../../robot/scene.js";
 import type { WorldStart } from "../../robot/world-start.js";
 import { type EnvSpec, refusing } from "./env-spec.js";
 
+export type Placement = Pick<WorldStart, "positionRad" | "objectPose" | "dicePoses">;
+
 /** What a user fixes of an episode. The rest is sampled. */
-export interface ResetOptions extends Pick<WorldStart, "positionRad" | "objectPose" | "dicePoses"> {
+export interface ResetOptions extends Placement {
   readonly goal?: unknown;
   /** Start with the cube near the table's centre. */
   readonly recenter?: boolean;
@@ -92,12 +97,12 @@ function placeDie(positions: readonly (readonly number[])[], i: number, input: I
   const [x, y, z] = position;
   const path = ["dice_positions", i];
   if (!cellFits(x, y, ARENA_RADIUS_M)) refuse(input, path, "puts a corner of the die outside the barrier");
-  if (z < DIE_WIDTH_M / 2 - CELL_TOLERANCE_M || z > MAX_DROP_HEIGHT_M) {
-    refuse(input, [...path, 2], `is ${z}; it must be from ${DIE_WIDTH_M / 2} to ${MAX_DROP_HEIGHT_M}`);
+  if (z < CELL_WIDTH_M / 2 - CELL_TOLERANCE_M || z > MAX_DROP_HEIGHT_M) {
+    refuse(input, [...path, 2], `is ${z}; it must be from ${CELL_WIDTH_M / 2} to ${MAX_DROP_HEIGHT_M}`);
   }
   const first = positions.findIndex((other) =>
-    other.every((value, axis) => Math.abs(value - position[axis]) < DIE_WIDTH_M - CELL_TOLERANCE_M),
+    other.every((value, axis) => Math.abs(value - position[axis]) < CELL_WIDTH_M - CELL_TOLERANCE_M),
   );
-  if (first < i) refuse(input, path, `overlaps dice_positions[${first}]; dice are ${DIE_WIDTH_M} m wide`);
+  if (first < i) refuse(input, path, `overlaps dice_positions[${first}]; dice are ${CELL_WIDTH_M} m wide`);
   return { position, orientation: [0, 0, 0, 1] };
 }

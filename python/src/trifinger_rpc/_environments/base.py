@@ -34,12 +34,12 @@ class EnvBase:
 
     @spec.setter
     def spec(self, spec: EnvSpec | None) -> None:
-        vars(self)["spec"] = spec and dataclasses.replace(spec, max_episode_steps=self.info.max_episode_steps)
+        vars(self)["spec"] = spec and dataclasses.replace(spec, max_episode_steps=self._worlds.info.max_episode_steps)
 
     @property
     def info(self) -> EnvironmentInfo:
-        """The task, with all its options and its time limit."""
-        return self._worlds.info
+        """The task, with all its options and its time limit, and the kernel that runs it."""
+        return self._worlds.current_info()
 
     @property
     def address(self) -> str:

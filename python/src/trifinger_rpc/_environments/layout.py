@@ -16,7 +16,8 @@ from ..errors import InvalidArgumentError
 Nested: TypeAlias = Any
 """An array, or nested dictionaries of them. Which it is depends on the task, so only the server knows."""
 
-_WIRE_FLOAT = np.dtype("<f4")
+Arrays: TypeAlias = tuple[NDArray[np.float32], NDArray[np.uint8]]
+"""The values of each type, flat and writable."""
 
 
 class _Leaf(NamedTuple):
@@ -39,15 +40,14 @@ class Layout:
             sizes[is_bytes] += math.prod(box.shape)
             self._leaves.append(_Leaf(tuple(box.path), tuple(box.shape), slice(start, sizes[is_bytes]), is_bytes))
         self.size = sum(sizes.values())
+        self.float_size, self.byte_size = sizes[False], sizes[True]
         self.has_bytes = sizes[True] > 0
         self.space = _to_space(self._nest(map(_to_box, space.boxes)))
 
-    def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...], floats: bytes | memoryview | None = None) -> Nested:
-        """The observations, as writable arrays. ``floats`` stands for ``outcomes.observations``."""
-        packed = outcomes.observations if floats is None else floats
-        rows: list[NDArray[Any]] = [np.frombuffer(packed, _WIRE_FLOAT).astype(np.float32).reshape(*batch, -1)]
-        if self.has_bytes:
-            rows.append(np.frombuffer(outcomes.byte_observations, np.uint8).copy().reshape(*batch, -1))
+    def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...], arrays: Arrays | None = None) -> Nested:
+        """The observations, as views of ``arrays``, or else of copies of those in ``outcomes``."""
+        floats, uint8s = arrays or copy_arrays(outcomes.observations, outcomes.byte_observations)
+        rows: list[NDArray[Any]] = [floats.reshape(*batch, self.float_size), uint8s.reshape(*batch, self.byte_size)]
         return self._nest([rows[kind][..., columns].reshape(batch + shape) for _, shape, columns, kind in self._leaves])
 
     def flatten(self, name: str, value: Nested, batch: tuple[int, ...] | None) -> FloatArray:
@@ -75,6 +75,10 @@ class Layout:
                 branch = branch.setdefault(key, {})
             branch[path[-1]] = value
         return root
+
+
+def copy_arrays(floats: bytes | memoryview, uint8s: bytes) -> Arrays:
+    return np.frombuffer(floats, "<f4").astype(np.float32), np.frombuffer(uint8s, np.uint8).copy()
 
 
 def world_of(batch: Nested, index: int) -> Nested:

@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import dataclasses
 import reprlib
 import weakref
 from collections.abc import Mapping, Sequence
@@ -14,10 +15,9 @@ from numpy.typing import NDArray
 from .._arguments import MAX_EXACT_INTEGER, FloatArray, as_seed, as_text
 from .._gen import environment_pb2 as pb
 from .._transport.stopping import take_over
-from .._transport.wire import field_header
 from ..errors import InvalidArgumentError, NoRunError, ResetNeededError, UnsupportedError
 from ..images import Image, convert_image, decode_images
-from ..registry import decode_environment_info
+from ..registry import EnvironmentInfo, decode_environment_info
 from .connection import EnvConnection, EnvModule
 from .layout import Layout, Nested
 from .options import encode_env_options, encode_reset_options
@@ -65,6 +65,7 @@ class Worlds:
         self.goals = Layout(reply.info.goal_space)
         self._batch = batch
         self._closed = False
+        self._compiling = reply.info.kernel.compiling
         self._last_time_index = reply.info.last_time_index
         self._own(reply.handle)
 
@@ -72,9 +73,14 @@ class Worlds:
         self._handle = handle
         self._free = weakref.finalize(self, self._service.free, handle)
         self._free.atexit = False  # The service then disconnects, which frees all the copies at once.
-        self._step_header = pb.StepEnvironmentRequest(handle=handle).SerializeToString() + field_header(
-            pb.StepEnvironmentRequest.ACTIONS_FIELD_NUMBER, 8 * self._request.count * self.actions.size
-        )
+
+    def current_info(self) -> EnvironmentInfo:
+        """Asks the server only while native code is still on its way."""
+        if self._compiling and self._connection.usable and not self._closed:
+            kernel = self._call("GetKernel", pb.GetKernelRequest(handle=self._handle), pb.GetKernelResponse).kernel
+            self.info = dataclasses.replace(self.info, kernel=kernel.name, kernel_note=kernel.reason)
+            self._compiling = kernel.compiling
+        return self.info
 
     @property
     def can_be_copied(self) -> bool:
@@ -114,10 +120,10 @@ class Worlds:
         rows = self.actions.flatten("action", action, self._batch)
         self._check_open()
         try:
-            reply, floats = self._service.step(self._step_header + rows.tobytes())
+            reply, arrays = self._service.step(self._handle, rows, self._request.count, self.observations)
         except NoRunError as error:
             raise ResetNeededError(*error.args) from None
-        return reply, self.observations.decode(reply.outcomes, self._batch, floats)
+        return reply, self.observations.decode(reply.outcomes, self._batch, arrays)
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)

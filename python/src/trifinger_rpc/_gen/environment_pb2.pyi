@@ -44,7 +44,7 @@ class Space(_message.Message):
     def __init__(self, boxes: _Optional[_Iterable[_Union[Box, _Mapping]]] = ...) -> None: ...
 
 class EnvironmentInfo(_message.Message):
-    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index")
+    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index", "kernel")
     ID_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -55,6 +55,7 @@ class EnvironmentInfo(_message.Message):
     MAX_EPISODE_STEPS_FIELD_NUMBER: _ClassVar[int]
     SUCCESS_KEYS_FIELD_NUMBER: _ClassVar[int]
     LAST_TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
+    KERNEL_FIELD_NUMBER: _ClassVar[int]
     id: str
     description: str
     options_json: str
@@ -65,7 +66,30 @@ class EnvironmentInfo(_message.Message):
     max_episode_steps: int
     success_keys: _containers.RepeatedScalarFieldContainer[str]
     last_time_index: int
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ...) -> None: ...
+    kernel: Kernel
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ..., kernel: _Optional[_Union[Kernel, _Mapping]] = ...) -> None: ...
+
+class Kernel(_message.Message):
+    __slots__ = ("name", "compiling", "reason")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    COMPILING_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    compiling: bool
+    reason: str
+    def __init__(self, name: _Optional[str] = ..., compiling: bool = ..., reason: _Optional[str] = ...) -> None: ...
+
+class GetKernelRequest(_message.Message):
+    __slots__ = ("handle",)
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    def __init__(self, handle: _Optional[int] = ...) -> None: ...
+
+class GetKernelResponse(_message.Message):
+    __slots__ = ("kernel",)
+    KERNEL_FIELD_NUMBER: _ClassVar[int]
+    kernel: Kernel
+    def __init__(self, kernel: _Optional[_Union[Kernel, _Mapping]] = ...) -> None: ...
 
 class ListEnvironmentsRequest(_message.Message):
     __slots__ = ()
@@ -204,18 +228,30 @@ class StepEnvironmentResponse(_message.Message):
     def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ..., final_worlds: _Optional[_Iterable[int]] = ..., final_outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
 
 class StreamStepsRequest(_message.Message):
-    __slots__ = ("step",)
+    __slots__ = ("step", "shared")
     STEP_FIELD_NUMBER: _ClassVar[int]
+    SHARED_FIELD_NUMBER: _ClassVar[int]
     step: StepEnvironmentRequest
-    def __init__(self, step: _Optional[_Union[StepEnvironmentRequest, _Mapping]] = ...) -> None: ...
+    shared: SharedStep
+    def __init__(self, step: _Optional[_Union[StepEnvironmentRequest, _Mapping]] = ..., shared: _Optional[_Union[SharedStep, _Mapping]] = ...) -> None: ...
+
+class SharedStep(_message.Message):
+    __slots__ = ("offset", "action_bytes")
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    ACTION_BYTES_FIELD_NUMBER: _ClassVar[int]
+    offset: int
+    action_bytes: int
+    def __init__(self, offset: _Optional[int] = ..., action_bytes: _Optional[int] = ...) -> None: ...
 
 class StreamStepsResponse(_message.Message):
-    __slots__ = ("step", "refusal")
+    __slots__ = ("step", "refusal", "shared")
     STEP_FIELD_NUMBER: _ClassVar[int]
     REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    SHARED_FIELD_NUMBER: _ClassVar[int]
     step: StepEnvironmentResponse
     refusal: _error_pb2.Refusal
-    def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ...) -> None: ...
+    shared: bool
+    def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ..., shared: bool = ...) -> None: ...
 
 class ComputeRewardRequest(_message.Message):
     __slots__ = ("handle", "achieved_goals", "desired_goals")

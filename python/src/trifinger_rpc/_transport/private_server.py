@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from ..errors import ServerUnavailableError
 from .node import trifinger_command
+from .shared_memory import SharedMemory
 
 _STOP_TIMEOUT_S = 5
 _POLL_PERIOD_S = 0.01
@@ -28,6 +29,9 @@ class PrivateServer:
             command.append("--no-dashboard")
         for module in env_modules:
             command += ["--env", module]
+        self.shared_memory = SharedMemory.create()
+        if self.shared_memory:
+            command += ["--shared-memory", self.shared_memory.path]
         # A pipe would block the server once full. Appending lets us read without moving where the server writes.
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         try:
@@ -36,7 +40,7 @@ class PrivateServer:
                 command, stdin=subprocess.PIPE, stdout=self._log, stderr=self._log, start_new_session=True
             )
         except OSError as error:
-            self._log.close()
+            self._close_files()
             raise ServerUnavailableError(f"cannot run {command[0]}: {error.strerror}") from None
         _processes.add(self._process)
         try:
@@ -57,7 +61,12 @@ class PrivateServer:
             self._process.wait(_STOP_TIMEOUT_S)
         self._process.kill()
         self._process.wait()
+        self._close_files()
+
+    def _close_files(self) -> None:
         self._log.close()
+        if self.shared_memory:
+            self.shared_memory.close()
 
     def _wait_for_line(self, start: str) -> str:
         """The rest of that line. There is no time limit: a busy or paused server is not a dead one."""

@@ -88,6 +88,28 @@ export interface EnvironmentInfo {
   successKeys: string[];
   /** The time index of the step that the time limit truncates. */
   lastTimeIndex: number;
+  /** From CreateEnvironment, for private worlds on the fast simulator. */
+  kernel: Kernel | undefined;
+}
+
+/** The code that runs the fast simulator. All kinds give the same bits. */
+export interface Kernel {
+  /** "avx512", "avx2" or "wasm". */
+  name: string;
+  /** Whether native code is being compiled, and will take over. */
+  compiling: boolean;
+  /** Why it is not native code, or empty. */
+  reason: string;
+}
+
+export interface GetKernelRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+}
+
+export interface GetKernelResponse {
+  /** Absent unless these are private worlds on the fast simulator. */
+  kernel: Kernel | undefined;
 }
 
 export interface ListEnvironmentsRequest {
@@ -234,7 +256,22 @@ export interface StepEnvironmentResponse {
 
 export interface StreamStepsRequest {
   /** As the StepEnvironment call. */
-  step: StepEnvironmentRequest | undefined;
+  step:
+    | StepEnvironmentRequest
+    | undefined;
+  /**
+   * In place of the step's `actions`, on a server that was started with `--shared-memory FILE`. If the server cannot
+   * read that file, it takes no step, and its response is empty.
+   */
+  shared: SharedStep | undefined;
+}
+
+/** Where a step's actions are in the shared file. */
+export interface SharedStep {
+  /** From the file's start, in bytes. */
+  offset: number;
+  /** Their length. */
+  actionBytes: number;
 }
 
 export interface StreamStepsResponse {
@@ -243,7 +280,14 @@ export interface StreamStepsResponse {
     | StepEnvironmentResponse
     | undefined;
   /** The step was refused. */
-  refusal?: Refusal | undefined;
+  refusal?:
+    | Refusal
+    | undefined;
+  /**
+   * Whether the outcomes' `observations`, and then their `byte_observations`, are at the request's offset in the shared
+   * file. Otherwise they are in `step`, as usual.
+   */
+  shared: boolean;
 }
 
 export interface ComputeRewardRequest {
@@ -492,6 +536,7 @@ function createBaseEnvironmentInfo(): EnvironmentInfo {
     maxEpisodeSteps: 0,
     successKeys: [],
     lastTimeIndex: 0,
+    kernel: undefined,
   };
 }
 
@@ -526,6 +571,9 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
     }
     if (message.lastTimeIndex !== 0) {
       writer.uint32(80).uint32(message.lastTimeIndex);
+    }
+    if (message.kernel !== undefined) {
+      Kernel.encode(message.kernel, writer.uint32(90).fork()).join();
     }
     return writer;
   },
@@ -621,6 +669,174 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
             }
 
             message.lastTimeIndex = reader.uint32();
+            continue;
+          }
+          case 11: {
+            if (tag !== 90) {
+              break;
+            }
+
+            message.kernel = Kernel.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseKernel(): Kernel {
+  return { name: "", compiling: false, reason: "" };
+}
+
+export const Kernel: MessageFns<Kernel> = {
+  encode(message: Kernel, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.name !== "") {
+      writer.uint32(10).string(message.name);
+    }
+    if (message.compiling !== false) {
+      writer.uint32(16).bool(message.compiling);
+    }
+    if (message.reason !== "") {
+      writer.uint32(26).string(message.reason);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): Kernel {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseKernel();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.name = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.compiling = reader.bool();
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.reason = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetKernelRequest(): GetKernelRequest {
+  return { handle: 0 };
+}
+
+export const GetKernelRequest: MessageFns<GetKernelRequest> = {
+  encode(message: GetKernelRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetKernelRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetKernelRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetKernelResponse(): GetKernelResponse {
+  return { kernel: undefined };
+}
+
+export const GetKernelResponse: MessageFns<GetKernelResponse> = {
+  encode(message: GetKernelResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.kernel !== undefined) {
+      Kernel.encode(message.kernel, writer.uint32(10).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetKernelResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetKernelResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.kernel = Kernel.decode(reader, reader.uint32());
             continue;
           }
         }
@@ -1672,13 +1888,16 @@ export const StepEnvironmentResponse: MessageFns<StepEnvironmentResponse> = {
 };
 
 function createBaseStreamStepsRequest(): StreamStepsRequest {
-  return { step: undefined };
+  return { step: undefined, shared: undefined };
 }
 
 export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
   encode(message: StreamStepsRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
     if (message.step !== undefined) {
       StepEnvironmentRequest.encode(message.step, writer.uint32(10).fork()).join();
+    }
+    if (message.shared !== undefined) {
+      SharedStep.encode(message.shared, writer.uint32(18).fork()).join();
     }
     return writer;
   },
@@ -1704,6 +1923,71 @@ export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
             message.step = StepEnvironmentRequest.decode(reader, reader.uint32());
             continue;
           }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.shared = SharedStep.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseSharedStep(): SharedStep {
+  return { offset: 0, actionBytes: 0 };
+}
+
+export const SharedStep: MessageFns<SharedStep> = {
+  encode(message: SharedStep, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.offset !== 0) {
+      writer.uint32(8).uint64(message.offset);
+    }
+    if (message.actionBytes !== 0) {
+      writer.uint32(16).uint32(message.actionBytes);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): SharedStep {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseSharedStep();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.offset = longToNumber(reader.uint64());
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.actionBytes = reader.uint32();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1718,7 +2002,7 @@ export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
 };
 
 function createBaseStreamStepsResponse(): StreamStepsResponse {
-  return { step: undefined, refusal: undefined };
+  return { step: undefined, refusal: undefined, shared: false };
 }
 
 export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
@@ -1728,6 +2012,9 @@ export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
     }
     if (message.refusal !== undefined) {
       Refusal.encode(message.refusal, writer.uint32(18).fork()).join();
+    }
+    if (message.shared !== false) {
+      writer.uint32(24).bool(message.shared);
     }
     return writer;
   },
@@ -1759,6 +2046,14 @@ export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
             }
 
             message.refusal = Refusal.decode(reader, reader.uint32());
+            continue;
+          }
+          case 3: {
+            if (tag !== 24) {
+              break;
+            }
+
+            message.shared = reader.bool();
             continue;
           }
         }
@@ -2389,6 +2684,16 @@ export const EnvironmentServiceService = {
       Buffer.from(RenderEnvironmentResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): RenderEnvironmentResponse => RenderEnvironmentResponse.decode(value),
   },
+  /** What runs the worlds now. Native code may take over some seconds after their creation. */
+  getKernel: {
+    path: "/trifinger.v1.EnvironmentService/GetKernel" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: GetKernelRequest): Buffer => Buffer.from(GetKernelRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): GetKernelRequest => GetKernelRequest.decode(value),
+    responseSerialize: (value: GetKernelResponse): Buffer => Buffer.from(GetKernelResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): GetKernelResponse => GetKernelResponse.decode(value),
+  },
   /** Snapshots of all the worlds. Private simulations only. */
   saveState: {
     path: "/trifinger.v1.EnvironmentService/SaveState" as const,
@@ -2444,6 +2749,8 @@ export interface EnvironmentServiceServer extends UntypedServiceImplementation {
    * The goal is drawn over it.
    */
   renderEnvironment: handleUnaryCall<RenderEnvironmentRequest, RenderEnvironmentResponse>;
+  /** What runs the worlds now. Native code may take over some seconds after their creation. */
+  getKernel: handleUnaryCall<GetKernelRequest, GetKernelResponse>;
   /** Snapshots of all the worlds. Private simulations only. */
   saveState: handleUnaryCall<SaveStateRequest, SaveStateResponse>;
   /** Puts the worlds back. From there the same actions give the same bits. */
@@ -2574,6 +2881,22 @@ export interface EnvironmentServiceClient extends Client {
     metadata: Metadata,
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: RenderEnvironmentResponse) => void,
+  ): ClientUnaryCall;
+  /** What runs the worlds now. Native code may take over some seconds after their creation. */
+  getKernel(
+    request: GetKernelRequest,
+    callback: (error: ServiceError | null, response: GetKernelResponse) => void,
+  ): ClientUnaryCall;
+  getKernel(
+    request: GetKernelRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: GetKernelResponse) => void,
+  ): ClientUnaryCall;
+  getKernel(
+    request: GetKernelRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: GetKernelResponse) => void,
   ): ClientUnaryCall;
   /** Snapshots of all the worlds. Private simulations only. */
   saveState(

@@ -1,0 +1,56 @@
+import { closeSync, openSync, readSync, writevSync } from "node:fs";
+import { messageOf } from "../../common/errors.js";
+import type { Outcomes, SharedStep } from "../../gen/trifinger/v1/environment.js";
+import type { Report } from "../../robot/status.js";
+
+/** Far more than the actions of all the worlds that a server holds. */
+const MAX_ACTION_BYTES = 2 ** 26;
+
+/** One stream's way to the memory that a private server shares with its parent. If it fails, gRPC's messages serve. */
+export class SharedSteps {
+  readonly #path: string | undefined;
+  readonly #report: Report;
+  #descriptor: number | undefined;
+  #actions = Buffer.alloc(0);
+
+  constructor(path: string | undefined, report: Report) {
+    this.#path = path;
+    this.#report = report;
+  }
+
+  /** Good until the next call. */
+  readActions({ offset, actionBytes }: SharedStep): Uint8Array | undefined {
+    if (actionBytes > MAX_ACTION_BYTES) return undefined;
+    if (this.#actions.length !== actionBytes) this.#actions = Buffer.allocUnsafe(actionBytes);
+    return this.#moves(actionBytes, (file) => readSync(file, this.#actions, 0, actionBytes, offset))
+      ? this.#actions
+      : undefined;
+  }
+
+  writeObservations({ offset }: SharedStep, { observations, byteObservations }: Outcomes): boolean {
+    const parts = [observations, byteObservations];
+    return this.#moves(observations.length + byteObservations.length, (file) =>
+      writevSync(file, parts, offset),
+    );
+  }
+
+  close(): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+
+  #moves(bytes: number, move: (descriptor: number) => number): boolean {
+    if (this.#path === undefined) return false;
+    try {
+      this.#descriptor ??= openSync(this.#path, "r+");
+      return move(this.#descriptor) === bytes;
+    } catch (error) {
+      this.#report({
+        level: "warn",
+        code: "progress",
+        message: `steps go without shared memory: ${messageOf(error)}`,
+      });
+      return false;
+    }
+  }
+}

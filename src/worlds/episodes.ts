@@ -1,0 +1,224 @@
+import type { GoalMarks } from "../../envs/task.js";
+import type { StepRecord } from "../backend/step-record.js";
+import type { Precision } from "../compute/back-ends/plain.js";
+import type { Machine } from "../compute/machine.js";
+import type { Program } from "../compute/program.js";
+import { Random } from "../compute/random.js";
+import { writeParameters } from "../robot/parameter-cells.js";
+import { parameterOf } from "../robot/parameters.js";
+import { ACTIONS } from "./actions.js";
+import { TaskCallbacks } from "./callbacks.js";
+import type { Errors, ResetOrder } from "./group.js";
+import { type Judge, judgeOf } from "./judge.js";
+import { perObject } from "./sensors.js";
+import { type Episode, episodeDrawer } from "./spec/draw.js";
+import type { EnvSpec } from "./spec/env-spec.js";
+import type { StepMemory } from "./step-memory.js";
+import { type Outcome, outcomeOf, rowsOf, type Table, writeOutcome } from "./table.js";
+
+/** All that an episode remembers, but for its robot. Plain data. */
+export interface EpisodeState {
+  readonly episode: Episode;
+  readonly random: readonly number[];
+  readonly outcome: Outcome;
+  /** Boxes of uint8 are left out, since they can be drawn again. */
+  readonly observation: readonly number[];
+  readonly trueState: readonly number[];
+  /** JSON turns NaN into null. */
+  readonly remembered: readonly (number | null)[];
+}
+
+export interface RecordedStep {
+  readonly memory: StepMemory;
+  readonly program: Program<"act" | "observe">;
+}
+
+/**
+ * The episodes of some worlds: what is drawn for each, and the way between the step's cells and the table. It knows
+ * nothing of how a robot advances, so it serves the real one, MuJoCo and the fast simulator alike.
+ */
+export class Episodes {
+  readonly spec: EnvSpec;
+  readonly table: Table;
+  readonly machine: Machine;
+  readonly memory: StepMemory;
+  readonly program: RecordedStep["program"];
+  readonly callbacks: TaskCallbacks;
+  readonly errors: Errors = new Map();
+  readonly #judge: Judge;
+  readonly #draw: ReturnType<typeof episodeDrawer>;
+  readonly #episodes: Episode[] = [];
+  readonly #randoms: Random[] = [];
+  /** The robot step at which each world's desired goal must be worked out again. */
+  readonly #goalChangesAt: Float64Array;
+
+  constructor(
+    spec: EnvSpec,
+    table: Table,
+    { memory, program }: RecordedStep,
+    machine: Machine,
+    precision: Precision,
+  ) {
+    this.spec = spec;
+    this.table = table;
+    this.machine = machine;
+    this.memory = memory;
+    this.program = program;
+    this.callbacks = new TaskCallbacks(spec, table, memory.sensors.seen);
+    this.#judge = judgeOf(spec, precision);
+    this.#draw = episodeDrawer(spec);
+    this.#goalChangesAt = new Float64Array(machine.count);
+  }
+
+  of(world: number): Episode {
+    const episode = this.#episodes[world];
+    if (!episode) throw new Error("the environment has not been reset");
+    return episode;
+  }
+
+  isOver(world: number): boolean {
+    return this.table.terminated[world] + this.table.truncated[world] > 0;
+  }
+
+  /** The last robot step that has had its action and been observed. */
+  reached(world: number): number {
+    return this.table.timeIndex[world] - this.spec.ahead;
+  }
+
+  /** For how many robot steps after an observation the action before still applies. */
+  delaySteps(world: number): number {
+    return Math.min(
+      parameterOf(this.of(world).parameters, "action_delay_steps"),
+      this.spec.options.step_size - 1,
+    );
+  }
+
+  outcome(world: number): Outcome {
+    return outcomeOf(this.table, world, this.errors.get(world));
+  }
+
+  goalMarks(world: number): GoalMarks | undefined {
+    const episode = this.#episodes[world];
+    return episode && this.spec.rules.markGoal?.(episode.goal, this.table.timeIndex[world]);
+  }
+
+  /** Draws a new episode, whose first action rests. `act` follows. */
+  begin(world: number, { seed, options }: ResetOrder): Episode {
+    const { machine, memory, spec } = this;
+    if (seed !== undefined || !this.#randoms[world]) this.#randoms[world] = Random.fromSeed(seed);
+    const episode = this.#enter(world, this.#draw(this.#randoms[world], options));
+    const startRad = episode.start.positionRad ?? spec.config.initialPositionRad;
+    const { seen, found } = memory.sensors;
+    machine.write(
+      world,
+      memory.action,
+      ACTIONS[spec.options.action_type].resting(spec.scene.robot, startRad) as number[],
+    );
+    machine.write(world, seen.position, startRad);
+    for (const { orientation } of perObject(seen.poses)) machine.write(world, orientation, [0, 0, 0, 1]);
+    machine.set(world, found.confidence, -1);
+    machine.set(world, memory.due, 1);
+    return episode;
+  }
+
+  /** Takes the agent's next action from the table. `act` follows. */
+  takeAction(world: number): void {
+    const { action, due } = this.memory;
+    this.machine.write(world, action, this.table.actions, world * action.length);
+    this.machine.set(world, due, 1);
+  }
+
+  /** Says which robot step `observe` will find measured. */
+  expect(world: number, timeIndex: number): void {
+    const { machine, memory } = this;
+    machine.set(world, memory.timeIndex, timeIndex);
+    machine.set(world, memory.due, 1);
+    const { scored } = this.spec.rules;
+    if (!scored || timeIndex < this.#goalChangesAt[world]) return;
+    const { goal } = this.of(world);
+    machine.write(world, memory.desired, scored.desired(goal, timeIndex) as number[]);
+    this.#goalChangesAt[world] = scored.changesAt?.(goal, timeIndex) ?? Infinity;
+  }
+
+  /** Runs a stage of the step for those of these worlds that are due. */
+  run(stage: "act" | "observe", from: number, to: number): void {
+    this.machine.run(this.program, stage, from, to);
+  }
+
+  /** Follows `observe`, and returns the robot step's reward. Only a task with callbacks needs the step as a record. */
+  rewardOf(world: number, recordOf: (world: number) => StepRecord): number {
+    const { machine, memory } = this;
+    if (!this.spec.hasCallbacks) return machine.get(world, memory.reward);
+    memory.shown.publish(machine, world, this.table.observations);
+    this.callbacks.observe(
+      machine,
+      world,
+      recordOf(world),
+      this.of(world).goal,
+      machine.get(world, memory.timeIndex),
+    );
+    // Its images are still to come, and `conclude` scores those.
+    return this.spec.rules.observeImages ? 0 : this.#judge.reward(...this.callbacks.goalsOf(world));
+  }
+
+  /** Ends a reset, which has no reward, or a step. */
+  conclude(world: number, summedReward: number | undefined, actionRepetitions: number): void {
+    const { machine, memory, spec, table } = this;
+    const goals = spec.hasCallbacks ? this.callbacks.goalsOf(world) : undefined;
+    if (!goals) memory.shown.publish(machine, world, table.observations);
+    const isOfImages = goals && spec.rules.observeImages && summedReward !== undefined;
+    table.rewards[world] = isOfImages ? this.#judge.reward(...goals) : (summedReward ?? 0);
+    table.success[world] = goals
+      ? Number(this.#judge.isSuccess(...goals))
+      : machine.get(world, memory.success);
+    table.timeIndex[world] = machine.get(world, memory.timeIndex);
+    table.truncated[world] = this.reached(world) >= spec.lastStep ? 1 : 0;
+    table.terminated[world] = 0;
+    table.actionRepetitions[world] = actionRepetitions;
+  }
+
+  /** Terminates, and keeps the last observation, with its reward. */
+  fail(world: number, error: string): void {
+    const reward = this.spec.rewardScale * this.#judge.reward(...this.callbacks.goalsOf(world));
+    this.machine.set(world, this.memory.due, 0);
+    this.#show(world, { ...this.outcome(world), reward, terminated: true, success: false, error });
+  }
+
+  save(world: number): EpisodeState {
+    const { observations, trueStates } = rowsOf(this.table, world, world + 1);
+    return {
+      episode: this.of(world),
+      random: this.#randoms[world].state,
+      outcome: this.outcome(world),
+      observation: [...observations],
+      trueState: [...trueStates],
+      remembered: this.memory.remembered.map((cell) => this.machine.get(world, cell)),
+    };
+  }
+
+  restore(
+    world: number,
+    { episode, random, outcome, observation, trueState, remembered }: EpisodeState,
+  ): void {
+    this.#enter(world, episode);
+    this.#randoms[world] = new Random(random);
+    this.#show(world, outcome);
+    this.table.observations.set(observation, world * observation.length);
+    this.table.trueStates.set(trueState, world * trueState.length);
+    for (const [i, cell] of this.memory.remembered.entries())
+      this.machine.set(world, cell, remembered[i] ?? Number.NaN);
+  }
+
+  #enter(world: number, episode: Episode): Episode {
+    this.#episodes[world] = episode;
+    this.#goalChangesAt[world] = 0;
+    this.errors.delete(world);
+    writeParameters(this.machine, world, episode.parameters);
+    return episode;
+  }
+
+  #show(world: number, outcome: Outcome): void {
+    writeOutcome(this.table, world, outcome);
+    if (outcome.terminated) this.errors.set(world, outcome.error);
+  }
+}

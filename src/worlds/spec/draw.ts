@@ -1,0 +1,118 @@
+/** From a task, its options and a world's random numbers to one episode. */
+import { ARENA_RADIUS_M } from "../../../envs/goals/cube.js";
+import type { Random } from "../../compute/random.js";
+import { fileValue, type PhysicsKeys } from "../../config/physics-file.js";
+import {
+  PARAMETER_ROWS,
+  type Parameter,
+  type ParameterName,
+  type ParameterValues,
+  parameterOf,
+} from "../../robot/parameters.js";
+import type { PlainPose } from "../../robot/pose.js";
+import { clamp } from "../../robot/safety.js";
+import { CENTERED_M } from "../../skills/sweep.js";
+import type { EnvSpec } from "./env-spec.js";
+import { hasRigidBelts, type Randomization, type Range } from "./randomization.js";
+import type { Placement, ResetOptions } from "./reset-options.js";
+
+/** What was drawn for an episode. Plain data. */
+export interface Episode {
+  readonly goal: unknown;
+  readonly start: Placement;
+  readonly parameters: ParameterValues;
+}
+
+export function episodeDrawer({
+  task,
+  rules,
+  options,
+}: EnvSpec): (random: Random, fixed: ResetOptions) => Episode {
+  const delaySteps = task.actionDelaySteps ?? 0;
+  const drawParameters = parameterDrawer(options.randomization, options.physics);
+  return (random, fixed) => {
+    // Sampled even if given, so that fixing one thing changes nothing else.
+    const goal = rules.sampleGoal(random);
+    const objectPose = rules.sampleObjectPose?.(random);
+    const dicePoses = rules.sampleDicePoses?.(random);
+    const parameters = { action_delay_steps: [delaySteps], ...drawParameters(random.split()) };
+    const spread = Math.min(
+      parameterOf(parameters, "object_start_spread"),
+      fixed.recenter ? CENTERED_M / ARENA_RADIUS_M : 1,
+    );
+    return {
+      // A copy, because other worlds may have been given the same one.
+      goal: fixed.goal === undefined || fixed.goal === null ? goal : structuredClone(fixed.goal),
+      start: {
+        positionRad: fixed.positionRad,
+        objectPose: fixed.objectPose ?? (objectPose && drawnIn(objectPose, spread)),
+        dicePoses: fixed.dicePoses ?? dicePoses,
+      },
+      parameters,
+    };
+  };
+}
+
+/** Moves a sampled start towards the table's centre. */
+function drawnIn({ position: [x, y, z], orientation }: PlainPose, spread: number): PlainPose {
+  return { position: [spread * x, spread * y, z], orientation };
+}
+
+type DrawValue = (random: Random, i: number) => number;
+
+/** Works out once which rows are drawn, and how, since every reset of every world calls the result. */
+export function parameterDrawer(
+  given: Randomization,
+  file: PhysicsKeys | undefined,
+): (random: Random) => ParameterValues {
+  const settings = hasRigidBelts(file) ? { ...given, belt_stiffness_nm_per_rad: undefined } : given;
+  const groups: { name: ParameterName; width: number; draw: DrawValue }[][] = [];
+  for (const [name, row] of PARAMETER_ROWS) {
+    if (!row.alongside) groups.push([]);
+    const draw = drawerOf(row, settings[name], settings, file);
+    if (draw) groups[groups.length - 1].push({ name, width: row.width, draw });
+  }
+  const drawn = groups.filter((group) => group.length > 0);
+  return (random) => {
+    const values: Record<string, number[]> = {};
+    for (const group of drawn) {
+      for (const { name, width } of group) values[name] = Array(width);
+      for (let i = 0; i < group[0].width; i++)
+        for (const { name, draw } of group) values[name][i] = draw(random, i);
+    }
+    return values;
+  };
+}
+
+/** Undefined for a parameter that stays nominal. */
+function drawerOf(
+  row: Parameter,
+  setting: number | Range | undefined,
+  settings: Randomization,
+  file: PhysicsKeys | undefined,
+): DrawValue | undefined {
+  const [low, high = low] = [setting ?? 0].flat();
+  const isCalledFor = row.drawnWith ? Boolean(settings[row.drawnWith as ParameterName]) : row.draw === "seed";
+  const own = Array.from({ length: row.width }, (_, i) => fileValue(file, row, i));
+  const fromFile = own.some((value) => value !== undefined);
+  if (row.draw === "seed") return isCalledFor ? (random) => random.uniform() : undefined;
+  if (row.draw === "normal") return setting || isCalledFor ? (random) => random.normal(low) : undefined;
+  if (row.draw === "file") {
+    // The file gives the mean, with the factor on it.
+    const [least, most] = (settings[row.times as ParameterName] ?? [1, 1]) as Range;
+    return fromFile
+      ? (_, i) => (own[i] === undefined ? row.nominal : (2 * own[i]) / (least + most))
+      : undefined;
+  }
+  if (setting === undefined) return fromFile ? (_, i) => own[i] ?? row.nominal : undefined;
+  if (row.draw === "given") return (_, i) => (i === 0 ? low : high);
+  if (row.draw === "whole range") return (random) => random.integer(low, high);
+  if (row.draw === "log range") return (random) => Math.exp(random.uniform(Math.log(low), Math.log(high)));
+  return (random, i) => {
+    if (own[i] === undefined) return random.uniform(low, high);
+    if (high === 0) return own[i];
+    // The range is scaled so that its middle is the robot's own value.
+    const value = random.uniform(low, high) * ((2 * own[i]) / (low + high));
+    return row.width > 1 ? clamp(value, ...row.bounds) : value;
+  };
+}
