@@ -2,7 +2,8 @@
 import type { Vector3 } from "./models/model.js";
 
 export interface SceneObject {
-  readonly shape: "box";
+  readonly shape: "box" | "sphere" | "capsule";
+  /** Its whole extent along each of its own axes. A capsule lies along z. */
   readonly sizeM: Vector3;
   readonly massKg: number;
   /** One for the whole object, or one for each face: +x, -x, +y, -y, +z, -z. */
@@ -22,6 +23,12 @@ export const DIE: SceneObject = {
   massKg: 0.012,
   colors: ["#0a7dcf"],
 };
+
+/** Every shape is all points within a radius of a box, which for a capsule is a line, and for a sphere a point. */
+export function coreOf({ shape, sizeM }: SceneObject): { halfM: number[]; radiusM: number } {
+  const radiusM = shape === "box" ? 0 : sizeM[0] / 2;
+  return { halfM: sizeM.map((extentM) => extentM / 2 - radiusM), radiusM };
+}
 
 /** The lists that `--object` and a task's `object` name. */
 export const OBJECT_LISTS = {

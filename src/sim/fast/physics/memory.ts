@@ -40,6 +40,8 @@ export interface Memory {
   /** As in a snapshot. */
   readonly objectPoses: Cells;
   readonly objectVelocities: Cells;
+  /** What pushes each object from outside: a force in N at its centre, then a torque in N·m, in the table's frame. */
+  readonly objectWrenches: Cells;
   /** 1 once the world has left its hard limits or diverged. */
   readonly faulted: Cell;
   /** As in `Action`. */
@@ -67,6 +69,7 @@ export function memoryOf(fields: Fields, scene: Scene): Memory {
     tipForce: fields.cells("tipForce", fingerCount(ROBOT_JOINTS)),
     objectPoses: fields.cells("objectPoses", POSE_LENGTH * scene.objects.length),
     objectVelocities: fields.cells("objectVelocities", MOTION_LENGTH * scene.objects.length),
+    objectWrenches: fields.cells("objectWrenches", MOTION_LENGTH * scene.objects.length),
     faulted: fields.cell("faulted"),
     desired: {
       torque: perJoint("desiredTorque"),

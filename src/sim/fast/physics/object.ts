@@ -27,7 +27,7 @@ export function placeObject(memory: Memory, index: number): FreeBody {
   const [pose, motion] = [getAll(poseCells), getAll(motionCells)];
   const [center, orientation] = [pose.slice(0, 3), pose.slice(3)];
   const [velocity, spin] = [motion.slice(0, 3), motion.slice(3)];
-  for (const load of loads) load.set(0);
+  setAll(loads, getAll(memory.objectWrenches.slice(MOTION_LENGTH * index, MOTION_LENGTH * (index + 1))));
 
   return {
     center,
