@@ -85,10 +85,12 @@ def test_a_finished_training_only_writes_its_policy_again(tmp_path):
     assert OnnxPolicy(out).metadata == first
 
 
-@pytest.mark.parametrize("minutes", [-1, float("nan"), float("inf")])
-def test_bad_minutes(tmp_path, minutes):
-    with pytest.raises(InvalidArgumentError, match="minutes is"):
-        train(REACH, tmp_path / "reach.onnx", minutes=minutes)
+@pytest.mark.parametrize(
+    ("minutes", "steps"), [(-1, None), (float("nan"), None), (float("inf"), None), (None, 0), (None, 1.5), (1, 1)]
+)
+def test_bad_budgets(tmp_path, minutes, steps):
+    with pytest.raises(InvalidArgumentError, match=r"(minutes|steps) is"):
+        train(REACH, tmp_path / "reach.onnx", minutes=minutes, steps=steps)
 
 
 def test_the_physics_stay_those_of_the_first_run(tmp_path, capsys):

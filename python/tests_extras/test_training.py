@@ -37,6 +37,24 @@ def test_reach_improves_and_survives_ctrl_c_and_resuming(tmp_path):
     assert score_policy(policy, REACH, episodes=16).return_mean > idle.return_mean / 2
 
 
+def test_with_steps_the_seed_alone_decides_the_policy(tmp_path):
+    recipe = dataclasses.replace(RECIPES[LIFT], worlds=64, rollout_steps=4, minibatch=128, episode_steps=10)
+
+    def weights(name, **more):
+        return train(LIFT, tmp_path / name, steps=3000, recipe=recipe, progress=False, **more).state_dict()
+
+    first = weights("first.onnx", seed=1)
+    torch.testing.assert_close(weights("slow.onnx", seed=1, log=lambda *_: time.sleep(0.1)), first, rtol=0, atol=0)
+    assert not torch.equal(weights("other.onnx", seed=2)["network.head.bias"], first["network.head.bias"])
+    assert OnnxPolicy(tmp_path / "first.onnx").metadata["steps"] == 12 * 256
+
+    with pytest.raises(InvalidArgumentError, match="has had 3,072 steps"):
+        train(LIFT, tmp_path / "first.onnx", steps=2000, recipe=recipe, resume=True)
+    logged = []
+    train(LIFT, tmp_path / "first.onnx", steps=3500, recipe=recipe, resume=True, log=lambda _, n: logged.append(n))
+    assert logged == [13 * 256, 14 * 256]
+
+
 @pytest.mark.parametrize("env_id", [REACH, LIFT])
 def test_onnx_and_torch_agree(tmp_path, env_id):
     recipe = dataclasses.replace(RECIPES[env_id], worlds=16, minibatch=64, reward=lambda truth: truth["action"][:, 0])

@@ -18,7 +18,7 @@ events go into FILE.training/. With --resume, one command line serves for the fi
 
 examples:
   %(prog)s TriFinger/CubePush-v0 --minutes 3 --out push.onnx
-  %(prog)s TriFinger/CubeLift-v0 --minutes 45 --out lift.onnx --resume
+  %(prog)s TriFinger/CubeLift-v0 --steps 2e7 --out lift.onnx --resume
   %(prog)s TriFinger/CubeLift-v0 --out lift.onnx --option physics=physics.yml"""
 
 
@@ -35,6 +35,7 @@ def main() -> None:
             env_id,
             out,
             minutes=arguments.minutes,
+            steps=arguments.steps,
             seed=seed,
             resume=arguments.resume,
             bfloat16=arguments.bfloat16,
@@ -68,13 +69,15 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("env_id", choices=_TASKS, metavar="ENV_ID", help=", ".join(_TASKS))
     add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
-    add("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
+    budget = parser.add_mutually_exclusive_group().add_argument
+    budget("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
+    budget("--steps", type=_steps, metavar="N", help="of all worlds, as 3e6; the same seed then gives the same policy")
     add("--seed", type=_seed, metavar="S", help="default: 0")
     add("--resume", action="store_true", help="go on from the checkpoint, if any, with the same seed and options")
     add("--dashboard", action="store_true", help="watch the worlds in a browser")
     add("--bfloat16", action=argparse.BooleanOptionalAction, help="default: where the processor has it")
     own = ("env_id", "out", "minutes", "seed", "recipe", "resume", "bfloat16", "progress", "command", "started_s")
-    add_option_flag(parser, (*own, "num_envs", "dtype", "dashboard", "autoreset_mode"))
+    add_option_flag(parser, (*own, "steps", "log", "num_envs", "dtype", "dashboard", "autoreset_mode"))
     add("--no-progress", action="store_true", help="show no progress bar")
     return parser
 
@@ -89,6 +92,12 @@ def _minutes(text: str) -> float:
     if not 0 < (minutes := float(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} must be a number above 0")
     return minutes
+
+
+def _steps(text: str) -> int:
+    if not ((steps := float(text)) > 0 and steps.is_integer()):
+        raise argparse.ArgumentTypeError(f"{text!r} must be a whole number above 0")
+    return int(steps)
 
 
 def _seed(text: str) -> int:

@@ -39,14 +39,34 @@ class Progress:
     best_actor: dict[str, torch.Tensor] = field(default_factory=dict)
     physics: dict[str, Any] | None = None
     """The values, since the file that ``options`` names may change."""
+    budget_steps: int | None = None
+    """If set, it takes the place of ``minutes``, and nothing that is learned depends on the clock."""
+
+    def set_budget(self, minutes: float | None, steps: int | None) -> None:
+        """With neither, the last one stands. The same again is no error, since a finished job may be restarted."""
+        if steps:
+            if steps != self.budget_steps and steps <= self.steps:
+                raise InvalidArgumentError(f"the training has had {self.steps:,} steps; give more than that")
+            self.budget_steps = int(steps)
+        elif minutes:
+            if (minutes != self.minutes or self.budget_steps) and 60 * minutes <= self.seconds:
+                raise InvalidArgumentError(f"the training has had {self.seconds / 60:.1f} minutes; give more than that")
+            self.minutes, self.budget_steps = float(minutes), None
 
     @property
-    def budget_s(self) -> float:
-        return max(60 * self.minutes - _EXPORT_S, 1)
+    def budget(self) -> str:
+        return f"{self.budget_steps:,} steps" if self.budget_steps else f"{self.minutes:g} minutes"
+
+    @property
+    def share(self) -> float:
+        """Of the budget that is spent, from 0 to 1."""
+        if self.budget_steps:
+            return min(self.steps / self.budget_steps, 1)
+        return min(self.seconds / max(60 * self.minutes - _EXPORT_S, 1), 1)
 
     @property
     def is_finished(self) -> bool:
-        return self.seconds >= self.budget_s
+        return self.share == 1
 
 
 def write_checkpoint(files: TrainingFiles, runner: OnPolicyRunner, done: Progress) -> None:

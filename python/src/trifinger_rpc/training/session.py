@@ -1,4 +1,4 @@
-"""Runs RSL-RL's PPO against the clock, and keeps the best policy."""
+"""Runs RSL-RL's PPO until its minutes or steps are spent, and keeps the best policy."""
 
 import math
 import statistics
@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from rsl_rl.runners import OnPolicyRunner
@@ -18,6 +19,7 @@ from .events import EventLog
 from .recipes import Recipe
 from .shaped_env import ShapedEnv
 
+_BAR = "{l_bar}{bar}| {remaining} left{postfix}"
 _CHECKPOINT_PERIOD_S = 30
 _SIGNAL_WAIT_S = 1  # The server may get its signal first.
 _JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
@@ -35,11 +37,12 @@ class Session:
     files: TrainingFiles
     done: Progress
     origin_s: float
+    log: Callable[[dict[str, float], int], object] | None
     unsaved: OSError | None = None
     """Why the latest checkpoint could not be written."""
 
     def run(self, stop: threading.Event, show: bool) -> None:
-        """Until the time is up or ``stop`` is set, and then to the end of that update."""
+        """Until the budget is spent or ``stop`` is set, and then to the end of that update."""
         done = self.done
         recent: deque[float] = deque(maxlen=_JUDGED_ROLLOUTS)
         first_s, first_steps = time.monotonic(), done.steps
@@ -59,9 +62,12 @@ class Session:
             rate = (done.steps - first_steps) / (now_s - first_s)
             success = statistics.fmean(self.env.successes or [0])
             figures = {"Train/reward": recent[-1], "Train/success": success, "Train/seconds": done.seconds}
-            events.add(done.steps, figures | stats | {f"Loss/{key}": loss for key, loss in losses.items()})
+            figures |= stats | {f"Loss/{key}": loss for key, loss in losses.items()}
+            events.add(done.steps, figures)
+            if self.log:
+                self.log(figures, done.steps)
             bar.set_postfix_str(f"{rate:,.0f} steps/s, success {success:.0%}, reward {recent[-1]:.2f}", refresh=False)
-            bar.update(min(done.seconds, done.budget_s) - bar.n)
+            bar.update(done.share - bar.n)
             if stop.is_set() or done.is_finished:
                 raise _TimeIsUpError
             if now_s - saved_s > _CHECKPOINT_PERIOD_S:
@@ -73,7 +79,7 @@ class Session:
 
         self._anneal()
         self.runner.iteration_callbacks.append(after_update)
-        with tqdm(total=done.budget_s, bar_format="{l_bar}{bar}| {remaining} left{postfix}", disable=not show) as bar:
+        with tqdm(total=1, initial=done.share, bar_format=_BAR, disable=not show) as bar:
             try:
                 self.runner.learn(2**62, init_at_random_ep_len=True)
             except _TimeIsUpError:
@@ -104,8 +110,8 @@ class Session:
 
     def _anneal(self) -> None:
         algorithm = self.runner.alg
-        left = 1 - self.done.seconds / self.done.budget_s
+        left = 1 - self.done.share
         algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
         algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
-        most_noise = self.recipe.final_noise + (self.recipe.initial_noise - self.recipe.final_noise) * max(left, 0)
+        most_noise = self.recipe.final_noise + (self.recipe.initial_noise - self.recipe.final_noise) * left
         algorithm.actor.distribution.log_std_param.data.clamp_(max=math.log(most_noise))

@@ -9,6 +9,8 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Callable
+from numbers import Integral
 from typing import Any
 
 import torch
@@ -32,12 +34,14 @@ def train(
     out: str | os.PathLike[str],
     *,
     minutes: float | None = None,
+    steps: int | None = None,
     seed: int | None = None,
     recipe: Recipe | None = None,
     resume: bool = False,
     bfloat16: bool | None = None,
     dashboard: bool = False,
     progress: bool = True,
+    log: Callable[[dict[str, float], int], object] | None = None,
     command: str | None = None,
     started_s: float | None = None,
     **options: Any,  # noqa: ANN401
@@ -47,22 +51,26 @@ def train(
     SIGTERM takes effect once the policy and a checkpoint are written. ``resume`` goes on from the checkpoint if there
     is one, so the same call serves for every start. ``minutes`` includes the time already spent. It defaults to that
     of the last run, or else of the recipe. The seed (by default 0) and the options stay those of the first run.
-    ``started_s`` is on the clock of `time.monotonic`.
+
+    ``steps``, counted over all worlds, replaces the clock: the same seed then gives the same policy on the same
+    machine. ``log`` gets each update's figures and the steps so far. ``started_s`` is on the clock of `time.monotonic`.
     """
     started_s = started_s or time.monotonic()
     if recipe is None and env_id not in RECIPES:
         raise InvalidArgumentError(f"{env_id} has no recipe; give one, or train {', '.join(RECIPES)}")
     if minutes is not None and not 0 <= minutes < math.inf:
         raise InvalidArgumentError(f"minutes is {minutes}; it must be a number above 0")
+    if steps is not None and not (isinstance(steps, Integral) and steps > 0):
+        raise InvalidArgumentError(f"steps is {steps!r}; it must be a whole number above 0")
+    if steps and minutes:
+        raise InvalidArgumentError(f"minutes is {minutes}, and steps is {steps}; give only one")
     recipe = recipe or RECIPES[env_id]
     done = Progress(env_id, _as_plain(options), int(seed or 0), recipe.outline, recipe.minutes)
     files = TrainingFiles(out, resume)
     stop = threading.Event()
     with contextlib.ExitStack() as signals, files.claimed():
         saved, done = read_checkpoint(files, done, seed) if files.resumes else (None, done)
-        if minutes and minutes != done.minutes and 60 * minutes <= done.seconds:
-            raise InvalidArgumentError(f"{files.policy} has had {done.seconds / 60:.1f} minutes; give more than that")
-        done.minutes = float(minutes or done.minutes)
+        done.set_budget(minutes, steps)
         if resume:
             print(_how_it_resumes(files, done), file=sys.stderr)
 
@@ -76,7 +84,7 @@ def train(
             policy = Policy(recipe.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu())
             example = torch.zeros(4, *env.env.single_observation_space.shape or ())
             check_export(policy, example)
-            session = Session(runner, env, recipe, files, done, started_s - done.seconds)
+            session = Session(runner, env, recipe, files, done, started_s - done.seconds, log)
             signals.enter_context(deferring_sigterm(stop))
             if not done.is_finished:
                 done.commands += [command] if command else []
@@ -105,8 +113,8 @@ def _how_it_resumes(files: TrainingFiles, done: Progress) -> str:
     if not files.resumes:
         return f"There is no {files.checkpoint} yet, so the training starts anew."
     if done.is_finished:
-        return f"The training has had its {done.minutes:g} minutes. Give more to go on."
-    return f"Resuming after {done.seconds / 60:.1f} of {done.minutes:g} minutes."
+        return f"The training has had its {done.budget}. Give more to go on."
+    return f"Resuming at {done.share:.0%} of {done.budget}."
 
 
 def _metadata(done: Progress, recipe: Recipe, env: ShapedEnv) -> dict[str, Any]:
