@@ -34,8 +34,8 @@ WIDE_RANDOMIZATION = {
 @dataclass(frozen=True)
 class Recipe:
     features: Features
-    reward: Callable[[State], Tensor]
-    """Of about 1 per step at the goal."""
+    reward: Callable[[State], Tensor | rewards.Terms]
+    """Of about 1 per step at the goal. Named terms are summed, and logged one by one."""
     episode_steps: int
     actor_widths: tuple[int, ...]
     critic_widths: tuple[int, ...] = (256, 128)

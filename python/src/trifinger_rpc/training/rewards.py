@@ -1,32 +1,84 @@
 """Shaped rewards for training, from the true state. The benchmark's own reward is left as it is."""
 
 import math
+from collections.abc import Callable, Mapping
 
 import torch
 from torch import Tensor
 
 from .state import CUBE_WIDTH_M, State, length
 
+Terms = Mapping[str, Tensor]
+"""The named parts of a reward, each already weighted, with a value for each world."""
+
+
+def reach_terms(truth: State) -> Terms:
+    distances_m = length(truth.vectors("desired_goal") - truth.vectors("achieved_goal"))
+    return {
+        "near": 1.0 * _bell(distances_m, per_m=30).mean(1),
+        "arrived": 1.0 * _bell(distances_m, per_m=150).mean(1),
+        "distance": -4.0 * distances_m.mean(1),
+    }
+
+
+def push_terms(truth: State) -> Terms:
+    distance_m = length(truth.goal_offset)
+    return {
+        "near": 0.5 * _bell(distance_m, per_m=30),
+        "arrived": 1.0 * _bell(distance_m, per_m=120),
+        "distance": -6.0 * distance_m,
+        "aloof": -4.0 * _aloofness_m(truth, touching_m=0.045),
+    }
+
+
+def lift_terms(truth: State) -> Terms:
+    """Turning the cube pays on the table too. Lifting it pays little until it is turned, since it then turns badly."""
+    distance_m, (_, angle_rad) = length(truth.goal_offset), truth.goal_rotation
+    once_turned = 0.15 + 0.85 * _gaussian(angle_rad, width_rad=0.68)
+    return {
+        "turned": 2.2 * _bell(distance_m, per_m=10) * (1 - angle_rad / math.pi),
+        "airborne": 0.4 * once_turned * _airborne(truth, fully_m=0.008),
+        "near": 1.0 * once_turned * _bell(distance_m, per_m=50),
+        "very_near": 0.5 * once_turned * _bell(distance_m, per_m=120),
+        "arrived": 1.0 * _bell(distance_m, per_m=70) * _gaussian(angle_rad, width_rad=0.4),
+        "distance": -2.0 * distance_m,
+        "aloof": -4.0 * _aloofness_m(truth, touching_m=0.04),
+    }
+
 
 def reach(truth: State) -> Tensor:
-    distances_m = length(truth.vectors("desired_goal") - truth.vectors("achieved_goal"))
-    return (_bell(distances_m, 30) + _bell(distances_m, 150) - 4 * distances_m).mean(1)
+    return _total(reach_terms(truth))
 
 
 def push(truth: State) -> Tensor:
-    distance_m = length(truth.goal_offset)
-    return _bell(distance_m, 30) / 2 + _bell(distance_m, 120) - 6 * distance_m - 4 * _aloofness_m(truth, 0.045)
+    return _total(push_terms(truth))
 
 
 def lift(truth: State) -> Tensor:
-    """Turning the cube pays on the table too. Lifting it pays little until it is turned, since it then turns badly."""
-    distance_m, (_, angle_rad) = length(truth.goal_offset), truth.goal_rotation
-    turned = 2.2 * _bell(distance_m, 10) * (1 - angle_rad / math.pi)
-    lowest_corner_m = truth.cube_position[:, 2] - CUBE_WIDTH_M / 2 * truth.cube_axes[:, :, 2].abs().sum(1)
-    lifted = _bell(distance_m, 50) + _bell(distance_m, 120) / 2 + 0.4 * (lowest_corner_m / 0.008).clamp(0, 1)
-    gate = 0.15 + 0.85 * torch.exp(-((angle_rad / 0.68) ** 2))
-    arrived = _bell(distance_m, 70) * torch.exp(-((2.5 * angle_rad) ** 2))
-    return turned + gate * lifted + arrived - 2 * distance_m - 4 * _aloofness_m(truth, 0.04)
+    return _total(lift_terms(truth))
+
+
+def terms_of(reward: Callable[[State], Tensor | Terms], truth: State) -> Terms:
+    """A reward may give its terms, or just their sum."""
+    result = next((terms for total, terms in _TERMS if total is reward), reward)(truth)
+    return result if isinstance(result, Mapping) else {"total": result}
+
+
+_TERMS = ((reach, reach_terms), (push, push_terms), (lift, lift_terms))
+
+
+def _total(terms: Terms) -> Tensor:
+    return torch.stack(list(terms.values())).sum(0)
+
+
+def _airborne(truth: State, fully_m: float) -> Tensor:
+    """From 0 to 1, by the height of the cube's lowest corner."""
+    height_m = truth.cube_position[:, 2] - CUBE_WIDTH_M / 2 * truth.cube_axes[:, :, 2].abs().sum(1)
+    return (height_m / fully_m).clamp(0, 1)
+
+
+def _gaussian(angle_rad: Tensor, width_rad: float) -> Tensor:
+    return torch.exp(-((angle_rad / width_rad) ** 2))
 
 
 def _aloofness_m(truth: State, touching_m: float) -> Tensor:

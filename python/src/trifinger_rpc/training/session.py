@@ -63,6 +63,8 @@ class Session:
             success = statistics.fmean(self.env.successes or [0])
             figures = {"Train/reward": recent[-1], "Train/success": success, "Train/seconds": done.seconds}
             figures |= stats | {f"Loss/{key}": loss for key, loss in losses.items()}
+            figures |= {f"Reward/{name}": statistics.fmean(means) for name, means in self.env.terms.items()}
+            self.env.terms.clear()
             events.add(done.steps, figures)
             if self.log:
                 self.log(figures, done.steps)

@@ -1,6 +1,7 @@
 """The environment as a recipe has it: features for observations, and a shaped reward."""
 
-from collections import deque
+import math
+from collections import defaultdict, deque
 from typing import Any
 
 import torch
@@ -11,6 +12,7 @@ from ..errors import InvalidArgumentError
 from .adapter import RslRlEnv
 from .features import to_forces
 from .recipes import Recipe
+from .rewards import Terms, terms_of
 from .state import State
 
 POLICY_OPTIONS = {"action_type": "fingertip_force", "flatten_obs": True}
@@ -32,19 +34,33 @@ class ShapedEnv(RslRlEnv):
         """Of the latest episodes."""
         self.rewards: list[float] = []
         """The mean of each step's, since this was last cleared."""
+        self.terms: defaultdict[str, list[float]] = defaultdict(list)
+        """The same for each of the reward's terms."""
         self._last_rewards = torch.zeros(self.num_envs)
 
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         features = self._recipe.features
         truth = State(observations, self.columns, true_state)
-        self._shaped = self._recipe.reward(truth)
-        if self._shaped.shape != (len(observations),) or not self._shaped.isfinite().all():
-            raise InvalidArgumentError("the recipe's reward must be one number for each world, and not NaN or infinite")
+        self._shaped = self._summed(terms_of(self._recipe.reward, truth))
         return {
             "actor": features.actor(State(observations, self.columns)).flatten(1).to(self._dtype),
             # A state's value is mostly its reward, which the critic then need not learn.
             "critic": torch.cat([features.critic(truth), self._shaped[:, None]], 1).to(self._dtype),
         }
+
+    def _summed(self, terms: Terms) -> Tensor:
+        if not terms:
+            raise InvalidArgumentError("the recipe's reward has no terms; give at least one")
+        for name, values in terms.items():
+            if not isinstance(values, Tensor) or values.shape != (self.num_envs,):
+                found = tuple(values.shape) if isinstance(values, Tensor) else type(values).__name__
+                raise InvalidArgumentError(f"the reward {name!r} is {found}; give a tensor of shape ({self.num_envs},)")
+        stacked = torch.stack(list(terms.values())).float()
+        for name, mean in zip(terms, stacked.mean(1).tolist(), strict=True):
+            if not math.isfinite(mean):
+                raise InvalidArgumentError(f"the reward {name!r} is NaN or infinite in some world; it must be finite")
+            self.terms[name].append(mean)
+        return stacked.sum(0)
 
     def reward(self, own: Tensor, actions: Tensor) -> Tensor:
         # A world that has just been reset shows its next episode, so its last reward stands in.
