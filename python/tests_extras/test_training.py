@@ -28,7 +28,7 @@ def test_reach_improves_and_survives_ctrl_c_and_resuming(tmp_path):
     assert process.returncode == 0
     first = OnnxPolicy(out).metadata
 
-    subprocess.run([*command, "--resume", "--minutes", str((first["seconds"] + 40) / 60)], check=True)
+    subprocess.run([*command, "--resume", "--steps", str(first["steps"] + 500_000)], check=True)
     policy = OnnxPolicy(out)
     assert policy.metadata["steps"] > first["steps"]
     assert policy.metadata["command"].startswith(first["command"] + " && ")

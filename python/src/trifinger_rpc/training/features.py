@@ -6,13 +6,13 @@ import torch
 from torch import Tensor
 
 from ..errors import InvalidArgumentError
-from .state import CUBE_WIDTH_M, FINGER_FRAMES, State, length
+from .state import CUBE_WIDTH_M, FINGER_FRAMES, State, length, product, worlds_first, worlds_last
 
 FORCE_N = 1.8
 """The force per axis for which an output of 1 stands."""
 
 _RESTING_RAD = torch.tensor([0.25, 0.7, -1.6])
-_INTO_FINGERS = FINGER_FRAMES.transpose(0, 1).flatten(1)
+_INTO_FINGERS = FINGER_FRAMES.mT.flatten(0, 1)
 _OUT_OF_FINGERS: Tensor = torch.block_diag(*FINGER_FRAMES.mT)
 _TIP_VECTORS = 5
 _OWN_TIP_FIRST = torch.cat(
@@ -21,7 +21,7 @@ _OWN_TIP_FIRST = torch.cat(
         for finger, frame in enumerate(FINGER_FRAMES)
     ],
     1,
-)
+).T.contiguous()
 """For each finger, turns the vectors of all tips into its frame, and puts those of its own tip first."""
 
 
@@ -43,7 +43,7 @@ class CubeFeatures(Features):
     def actor(self, seen: State) -> Tensor:
         touch = 2 * seen["robot_observation.fingertip_force"] - 0.5
         frame_age = 10 * seen["camera_observation.delay"] - 1.5
-        return self._of_each_finger(seen, [], [touch, frame_age.expand(-1, 3)])
+        return worlds_first(self._of_each_finger(seen, [], [touch, frame_age.expand(-1, 3)]))
 
     def critic(self, truth: State) -> Tensor:
         """The view of the finger that is nearest to the goal. So a third of the arena teaches all of it."""
@@ -52,23 +52,25 @@ class CubeFeatures(Features):
         lag_m = truth["camera_observation.object_position"] - truth.cube_position
         motion = [lag_m / 0.02, truth.true_state[:, 7:10] / 0.2, truth.true_state[:, 10:] / 4]
         nearest = ((truth.cube_position + truth.goal_offset) @ FINGER_FRAMES[:, :, 1].T).argmax(1)
-        return self._of_each_finger(truth, motion, [])[torch.arange(len(nearest)), nearest].clamp(-5, 5)
+        views = self._of_each_finger(truth, motion, [])
+        return views.gather(0, nearest.expand_as(views[:1]))[0].clamp(-5, 5).T
 
     def _of_each_finger(self, state: State, vectors: list[Tensor], scalars: list[Tensor]) -> Tensor:
-        """With further ``vectors`` in the table's frame, and ``scalars`` that have a value for each finger."""
-        tips = torch.unflatten(self._per_tip(state).flatten(1) @ _OWN_TIP_FIRST, 1, (3, -1))
-        cube = _in_finger_frames(torch.stack([*self._of_cube(state), *vectors], 1)).flatten(2)
-        return torch.cat([tips, cube, _joints(state), *(scalar[:, :, None] for scalar in scalars)], 2)
+        """(fingers, n, worlds). ``vectors`` are further ones in the table's frame; ``scalars`` have one per finger."""
+        tips = torch.unflatten(_OWN_TIP_FIRST @ self._per_tip(state).flatten(0, 2), 0, (3, -1))
+        cube = _in_finger_frames(torch.stack([vector.T for vector in (*self._of_cube(state), *vectors)]))
+        return torch.cat([tips, cube, worlds_last(_joints(state)), *(scalar.T[:, None] for scalar in scalars)], 1)
 
     def _per_tip(self, state: State) -> Tensor:
-        """(worlds, vectors, tips, 3), in the table's frame."""
-        offsets, axes = state.tip_offsets, state.cube_axes
-        local = offsets @ axes.mT
-        outside = local - local.clamp(-CUBE_WIDTH_M / 2, CUBE_WIDTH_M / 2)
-        face = local.sign() * (local.abs() >= local.abs().amax(2, keepdim=True))
-        velocity = state.vectors("robot_observation.fingertip_velocity")
-        vectors = [offsets / 0.06, _at_most(outside @ axes, 0.04) / 0.02, face @ axes, velocity / 0.25]
-        return torch.stack([*vectors, state.vectors("action") / FORCE_N], 1)
+        """(vectors, tips, 3, worlds), in the table's frame."""
+        offsets, axes = worlds_last(state.tip_offsets), worlds_last(state.cube_axes)
+        local = product(offsets, axes.transpose(0, 1))
+        outside = product(local - local.clamp(-CUBE_WIDTH_M / 2, CUBE_WIDTH_M / 2), axes)
+        gap = worlds_last(_at_most(worlds_first(outside), 0.04))
+        face = product(local.sign() * (local.abs() >= local.abs().amax(1, keepdim=True)), axes)
+        velocity = worlds_last(state.vectors("robot_observation.fingertip_velocity"))
+        force = worlds_last(state.vectors("action"))
+        return torch.stack([offsets / 0.06, gap / 0.02, face, velocity / 0.25, force / FORCE_N])
 
     def _of_cube(self, state: State) -> list[Tensor]:
         """Each is (worlds, 3), in the table's frame."""
@@ -99,8 +101,8 @@ def to_forces(outputs: Tensor) -> Tensor:
 
 
 def _in_finger_frames(vectors: Tensor) -> Tensor:
-    """From (worlds, n, 3) to (worlds, fingers, n, 3)."""
-    return torch.unflatten(vectors @ _INTO_FINGERS, 2, (3, 3)).transpose(1, 2)
+    """From (n, 3, worlds) to (fingers, 3 n, worlds)."""
+    return torch.unflatten(_INTO_FINGERS @ vectors, 1, (3, 3)).transpose(0, 1).flatten(1, 2)
 
 
 def _joints(state: State) -> Tensor:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -31,10 +32,43 @@ class SharedMlp(nn.Module):
 
     def forward(self, features: Tensor) -> Tensor:
         values = torch.unflatten(features, 1, (self._copies, -1))
+        if values.dtype == torch.bfloat16 and values.is_cpu and _CAN_FUSE:
+            parameters = [tensor for layer in (*self._layers, self.head) for tensor in (layer.weight, layer.bias)]
+            fused: Tensor = _FusedMlp.apply(values.flatten(0, 1), *parameters)  # type: ignore[no-untyped-call, unused-ignore]
+            return fused.reshape(len(features), -1)
         for layer in self._layers:
             values = nn.functional.linear(values, layer.weight.to(values.dtype), layer.bias.to(values.dtype)).relu_()
         outputs: Tensor = self.head(values.float()).flatten(1)
         return outputs
+
+
+class _FusedMlp(torch.autograd.Function):
+    """`SharedMlp` in bfloat16 on a processor, where passes over the activations cost as much as the products.
+
+    Bias and ReLU are part of oneDNN's product, and the head's gradient needs no float32 copy of the activations.
+    """
+
+    @staticmethod
+    def forward(ctx: Any, values: Tensor, *parameters: Tensor) -> Tensor:  # noqa: ANN401
+        weights = [weight.bfloat16() for weight in parameters[::2]]
+        inputs = [values]
+        for weight, bias in zip(weights[:-1], parameters[1:-2:2], strict=True):
+            inputs.append(torch.ops.mkldnn._linear_pointwise(inputs[-1], weight, bias.bfloat16(), "relu", [], ""))
+        ctx.save_for_backward(*inputs, *weights)
+        return nn.functional.linear(inputs[-1].float(), *parameters[-2:])
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # noqa: ANN401
+        saved = ctx.saved_tensors
+        inputs, weights = saved[: len(saved) // 2], saved[len(saved) // 2 :]
+        gradient = gradient.bfloat16()
+        gradients: list[Tensor] = []
+        for layer in reversed(range(len(inputs))):
+            gradients[:0] = (inputs[layer].T @ gradient).T, gradient.sum(0)
+            if layer:
+                gradient = gradient @ weights[layer]
+                torch.ops.aten.threshold_backward.grad_input(gradient, inputs[layer], 0, grad_input=gradient)
+        return gradient @ weights[0] if ctx.needs_input_grad[0] else None, *gradients
 
 
 class Policy(nn.Module):
@@ -57,3 +91,6 @@ def fastest_dtype(device: str) -> torch.dtype:
     else:
         native = bool(getattr(torch.cpu, "_is_avx512_bf16_supported", bool)())
     return torch.bfloat16 if native else torch.float32
+
+
+_CAN_FUSE = fastest_dtype("cpu") == torch.bfloat16 and hasattr(torch.ops.mkldnn, "_linear_pointwise")

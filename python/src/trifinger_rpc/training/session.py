@@ -16,6 +16,7 @@ from .._policies.training_files import TrainingFiles
 from ..errors import InvalidArgumentError, ServerUnavailableError
 from .checkpoint import Progress, write_checkpoint
 from .events import EventLog
+from .ppo import torch_threads
 from .recipes import Recipe
 from .shaped_env import ShapedEnv
 
@@ -83,7 +84,8 @@ class Session:
         self.runner.iteration_callbacks.append(after_update)
         with tqdm(total=1, initial=done.share, bar_format=_BAR, disable=not show) as bar:
             try:
-                self.runner.learn(2**62, init_at_random_ep_len=True)
+                with torch_threads(1):  # A rollout's operations are too small to share, and the worlds need the cores.
+                    self.runner.learn(2**62, init_at_random_ep_len=True)
             except _TimeIsUpError:
                 self._save()
             except ServerUnavailableError:

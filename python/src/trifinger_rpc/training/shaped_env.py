@@ -13,7 +13,7 @@ from .adapter import RslRlEnv
 from .features import to_forces
 from .recipes import Recipe
 from .rewards import Terms, terms_of
-from .state import State
+from .state import State, worlds_innermost
 
 POLICY_OPTIONS = {"action_type": "fingertip_force", "flatten_obs": True}
 """What a trained policy needs of any environment that it runs in."""
@@ -40,13 +40,15 @@ class ShapedEnv(RslRlEnv):
 
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         features = self._recipe.features
+        observations = worlds_innermost(observations)  # Once, for both states.
         truth = State(observations, self.columns, true_state)
         self._shaped = self._summed(terms_of(self._recipe.reward, truth))
-        return {
-            "actor": features.actor(State(observations, self.columns)).flatten(1).to(self._dtype),
+        groups = {
+            "actor": features.actor(State(observations, self.columns)).flatten(1),
             # A state's value is mostly its reward, which the critic then need not learn.
-            "critic": torch.cat([features.critic(truth), self._shaped[:, None]], 1).to(self._dtype),
+            "critic": torch.cat([features.critic(truth).T, self._shaped[None]]).T,
         }
+        return {name: values.to(self._dtype).contiguous() for name, values in groups.items()}
 
     def _summed(self, terms: Terms) -> Tensor:
         if not terms:

@@ -1,4 +1,8 @@
-"""Flat observations by name, and the geometry that features and rewards share. All of it can go into ONNX."""
+"""Flat observations by name, and the geometry that features and rewards share. All of it can go into ONNX.
+
+Torch is several times faster along a long axis than along one of three. So in memory the worlds are the innermost axis,
+and `worlds_last` and `worlds_first` change only the view.
+"""
 
 import math
 from collections.abc import Mapping
@@ -23,9 +27,9 @@ class State:
     """
 
     def __init__(self, observations: Tensor, columns: Mapping[str, slice], true_state: Tensor | None = None) -> None:
-        self._observations = observations
+        self._observations = worlds_innermost(observations)
         self._columns = columns
-        self.true_state = true_state
+        self.true_state = None if true_state is None else worlds_innermost(true_state)
 
     def __getitem__(self, key: str) -> Tensor:
         return self._observations[:, self._columns[key]]
@@ -45,8 +49,8 @@ class State:
     def cube_axes(self) -> Tensor:
         """The cube's x, y and z axes, as rows."""
         turn = self["camera_observation.object_orientation"] if self.true_state is None else self.true_state[:, 3:7]
-        products = (turn[:, :, None] * turn[:, None, :]).flatten(1)
-        return torch.unflatten(products @ _AXES_OF_PRODUCTS, 1, (3, 3))
+        products = (turn.T[:, None] * turn.T).flatten(0, 1)
+        return worlds_first(torch.unflatten(_AXES_OF_PRODUCTS @ products, 0, (3, 3)))
 
     @cached_property
     def tip_offsets(self) -> Tensor:
@@ -57,7 +61,7 @@ class State:
     def goal_offset(self) -> Tensor:
         """From the cube's centre to the goal's."""
         key = "desired_goal.object_keypoints" if self.has_goal_orientation else "desired_goal.object_position"
-        return self.vectors(key).mean(1) - self.cube_position
+        return worlds_last(self.vectors(key)).mean(0).T - self.cube_position
 
     @property
     def has_goal_orientation(self) -> bool:
@@ -66,22 +70,39 @@ class State:
     @cached_property
     def goal_turn(self) -> Tensor:
         """The matrix of the rotation that the cube has still to make."""
-        corners = self.vectors("desired_goal.object_keypoints")
-        goal_axes = (corners[:, :1] - corners[:, [1, 2, 4]]) / CUBE_WIDTH_M
-        return goal_axes.mT @ self.cube_axes
+        corners = worlds_last(self.vectors("desired_goal.object_keypoints"))
+        goal_axes = (corners[0] - torch.stack([corners[1], corners[2], corners[4]])) / CUBE_WIDTH_M
+        return worlds_first(product(goal_axes.transpose(0, 1), worlds_last(self.cube_axes)))
 
     @cached_property
     def goal_rotation(self) -> tuple[Tensor, Tensor]:
         """The axis and the angle of that rotation."""
-        rotation = self.goal_turn.flatten(1)
-        skew = rotation[:, [7, 2, 3]] - rotation[:, [5, 6, 1]]
-        cosine = (rotation[:, [0, 4, 8]].sum(1) - 1) / 2
+        parts = _SKEW_AND_TRACE @ worlds_last(self.goal_turn).flatten(0, 1)
+        skew, cosine = parts[:3].T, (parts[3] - 1) / 2
         return skew / (length(skew)[:, None] + 1e-6), cosine.clamp(-1, 1).acos()
 
 
 def length(vectors: Tensor) -> Tensor:
-    """Torch multiplies matrices several times faster than it sums over so short an axis."""
-    return (vectors.square() @ torch.ones(3)).sqrt()
+    """Along the last axis."""
+    x, y, z = (vectors * vectors).unbind(-1)
+    return (x + y + z).sqrt()
+
+
+def worlds_last(values: Tensor) -> Tensor:
+    return values.movedim(0, -1)
+
+
+def worlds_first(values: Tensor) -> Tensor:
+    return values.movedim(-1, 0)
+
+
+def product(left: Tensor, right: Tensor) -> Tensor:
+    """Of each world's own matrices: (n, 3, worlds) by (3, m, worlds)."""
+    return (left[:, :, None] * right).sum(1)
+
+
+def worlds_innermost(values: Tensor) -> Tensor:
+    return values.T.contiguous().T
 
 
 def _axes_of_products() -> Tensor:
@@ -95,7 +116,10 @@ def _axes_of_products() -> Tensor:
     for entry, text in enumerate(terms):
         for sign, first, second in map(tuple, text.split()):
             matrix["xyzw".index(first), "xyzw".index(second), entry] = float(f"{sign}1")
-    return matrix.flatten(0, 1)
+    return matrix.flatten(0, 1).T.contiguous()
 
 
 _AXES_OF_PRODUCTS = _axes_of_products()
+_ENTRIES = torch.eye(9)
+_SKEW_AND_TRACE = torch.cat([_ENTRIES[[7, 2, 3]] - _ENTRIES[[5, 6, 1]], torch.eye(3).reshape(1, 9)])
+"""Of a flat 3×3 matrix."""

@@ -23,6 +23,7 @@ from .checkpoint import Progress, read_checkpoint, warn_of_other_physics
 from .export import check_export, export, with_metadata
 from .networks import Policy, SharedMlp, fastest_dtype
 from .optimizer import MuonAndAdam
+from .ppo import Noise, OneGroupModel, Ppo
 from .recipes import RECIPES, Recipe
 from .session import Session
 from .shaped_env import POLICY_OPTIONS, ShapedEnv
@@ -142,13 +143,13 @@ def _create_env(done: Progress, recipe: Recipe, dtype: torch.dtype, dashboard: b
 
 def _create_runner(env: ShapedEnv, recipe: Recipe, device: str, dtype: torch.dtype) -> OnPolicyRunner:
     def model(**network: object) -> dict[str, object]:
-        return {"class_name": "MLPModel", "network_cfg": {"class_name": SharedMlp, **network}}
+        return {"class_name": OneGroupModel, "network_cfg": {"class_name": SharedMlp, **network}}
 
-    noise = {"class_name": "GaussianDistribution", "init_std": recipe.initial_noise, "std_type": "log"}
+    noise = {"class_name": Noise, "init_std": recipe.initial_noise, "std_type": "log"}
     minibatches = max(1, recipe.worlds * recipe.rollout_steps // recipe.minibatch)
     ppo = {"schedule": "fixed", "num_mini_batches": minibatches, "use_clipped_value_loss": False, **recipe.ppo}
     settings = {
-        "algorithm": {"class_name": "PPO", **ppo},
+        "algorithm": {"class_name": Ppo, **ppo},
         "actor": model(widths=recipe.actor_widths, copies=3) | {"distribution_cfg": noise},
         "critic": model(widths=recipe.critic_widths),
         "obs_groups": {"actor": ["actor"], "critic": ["critic"]},
