@@ -14,6 +14,7 @@ from support import RELEASE
 from trifinger_rpc import InvalidArgumentError
 from trifinger_rpc.training import RECIPES, RslRlEnv, State, rewards, train
 from trifinger_rpc.training.networks import SharedMlp
+from trifinger_rpc.training.optimizer import MuonAndAdam
 from trifinger_rpc.training.shaped_env import POLICY_OPTIONS, ShapedEnv
 from trifinger_rpc.training.trainer import _create_runner
 
@@ -131,3 +132,16 @@ def test_the_update_is_that_of_rsl_rl():
         algorithm.update()
     torch.testing.assert_close(ours.actor.state_dict(), theirs.actor.state_dict())
     torch.testing.assert_close(ours.critic.state_dict(), theirs.critic.state_dict())
+
+
+def test_muon_moves_each_matrix_along_its_own_gradient_s_singular_vectors():
+    torch.manual_seed(0)
+    matrices = [torch.zeros(shape, requires_grad=True) for shape in ((48, 16), (24, 64))]
+    gradients = [scale * torch.randn_like(matrix) for scale, matrix in zip((1e-3, 10), matrices, strict=True)]
+    for matrix, gradient in zip(matrices, gradients, strict=True):
+        matrix.grad = gradient
+    MuonAndAdam(matrices, torch.float32).step()
+    for matrix, gradient in zip(matrices, gradients, strict=True):
+        left, _, right = torch.linalg.svd(gradient, full_matrices=False)
+        assert torch.cosine_similarity(matrix.flatten(), -(left @ right).flatten(), 0) > 0.97
+        assert matrix.square().mean().sqrt().item() == pytest.approx(0.4e-3, rel=0.25)
