@@ -4,6 +4,7 @@ import { cubeTrajectory } from "./cube-trajectory.js";
 import { moveCube } from "./move-cube.js";
 import { reach } from "./reach.js";
 import { rearrangeDice } from "./rearrange-dice.js";
+import { sandbox } from "./sandbox.js";
 import type { AnyTask } from "./task.js";
 
 export const BUILT_IN_TASKS: readonly AnyTask[] = [
@@ -13,4 +14,5 @@ export const BUILT_IN_TASKS: readonly AnyTask[] = [
   cubePush,
   cubeLift,
   rearrangeDice,
+  sandbox,
 ];

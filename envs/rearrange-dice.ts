@@ -21,7 +21,7 @@ export const rearrangeDice: AnyTask<Positions> = {
     observed: jointTerms(config),
     sampleGoal: sampleCells,
     parseGoal: (goal) => parseRearrangeDiceGoal({ value: { goal } }).goal ?? [],
-    sampleDicePoses: scatterDice,
+    sampleObjectPoses: scatterDice,
     observeImages(images, goal, set) {
       set("achieved_goal", diceMasks(images));
       set("desired_goal", goalMasks(rig, goal));

@@ -4,8 +4,8 @@ import type { Condition, Real } from "../src/compute/real.js";
 import type { Vector } from "../src/compute/vector.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import type { Measurement } from "../src/robot/measurement.js";
+import type { Objects, SceneObject } from "../src/robot/objects.js";
 import type { PlainPose, Pose } from "../src/robot/pose.js";
-import type { ObjectKind } from "../src/robot/scene.js";
 import type { Box, Boxes } from "./common/spaces.js";
 
 export const ACTION_TYPES = [
@@ -19,7 +19,8 @@ export interface Task<Goal = unknown, Own extends TaskRules<Goal> = Rules<Goal>>
   /** `Namespace/Name-vN`. */
   readonly id: string;
   readonly description: string;
-  readonly object: ObjectKind;
+  /** What lies in the arena: a list, the name of one, or a function from the task's options to either. */
+  readonly object: Objects | ((options: Readonly<Record<string, unknown>>) => Objects);
   /** The default. */
   readonly actionType: ActionType;
   /** The default number of robot steps per environment step. */
@@ -37,7 +38,12 @@ export interface Task<Goal = unknown, Own extends TaskRules<Goal> = Rules<Goal>>
   /** The task's own options, with their defaults. */
   readonly options?: Readonly<Record<string, unknown>>;
   /** Throws to refuse an option. The rules are shared by many worlds, so they keep nothing between calls. */
-  rules(options: Readonly<Record<string, unknown>>, config: RobotConfig, rig: CameraRig): Own;
+  rules(
+    options: Readonly<Record<string, unknown>>,
+    config: RobotConfig,
+    rig: CameraRig,
+    objects: readonly SceneObject[],
+  ): Own;
 }
 
 /** A task whose rules may be terms, callbacks, or some of each. The built-in ones are of this type. */
@@ -50,16 +56,18 @@ export type AnyTask<Goal = unknown> = Task<Goal, TaskRules<Goal>>;
  * `Callbacks` are ordinary JavaScript for one world at a time. They run after the terms, and so can override them.
  */
 export interface TaskRules<Goal = unknown> extends Partial<Callbacks<Goal>> {
-  /** The space of both `achieved_goal` and `desired_goal`. Its boxes are all of one type. */
+  /** The space of both `achieved_goal` and `desired_goal`. Its boxes are all of one type. With none, neither is observed. */
   readonly goalSpace: Box | Boxes;
   readonly observed?: Terms;
   readonly scored?: GoalTerms<Goal>;
   sampleGoal(random: Random): Goal;
   /** Checks a goal given to `reset`, and throws to refuse it. Without this, none can be given. */
   parseGoal?(value: unknown): Goal;
-  /** Where a simulated object starts. Default: the table's centre. */
+  /** Where each simulated object starts. Default: apart on the table, around its centre. */
+  sampleObjectPoses?(random: Random): PlainPose[];
+  /** The same, for a task with one object. */
   sampleObjectPose?(random: Random): PlainPose;
-  /** Where simulated dice start. Default: in a square around the centre. */
+  /** @deprecated The name of `sampleObjectPoses` in release 0.1. */
   sampleDicePoses?(random: Random): PlainPose[];
   /** What the dashboard and `render` draw of a goal at this step. Default: nothing. */
   markGoal?(goal: Goal, timeIndex: number): GoalMarks;
@@ -122,7 +130,9 @@ export interface GoalTerms<Goal = unknown> {
 export interface GoalMarks {
   /** Each is x, y, z. */
   readonly pointsM?: readonly (readonly number[])[];
-  /** Drawn as the cube's outline. */
+  /** Each is drawn as the outline of the object that has its place in the list. */
+  readonly poses?: readonly PlainPose[];
+  /** @deprecated The same as `poses` with one entry. */
   readonly cube?: PlainPose;
 }
 

@@ -50,3 +50,18 @@ export const OBJECT_TERMS: Terms = under("object_observation", {
   position: term(OBJECT_POSITION, ({ objects }) => objects[0].position),
   orientation: term(OBJECT_ORIENTATION, ({ objects }) => objects[0].orientation),
 });
+
+/** Of a task with any number of objects: a row for each. */
+export function objectListTerms(count: number): Terms {
+  if (count === 0) return {};
+  return under("object_observation", {
+    confidence: term(box(0, 1, [1]), (seen) => [seen.confidence]),
+    delay: term(box(0, 0.3, [1]), (seen) => [seen.delayS]),
+    orientations: term({ ...OBJECT_ORIENTATION, shape: [count, 4] }, ({ objects }) =>
+      objects.flatMap(({ orientation }) => orientation),
+    ),
+    positions: term({ ...OBJECT_POSITION, shape: [count, 3] }, ({ objects }) =>
+      objects.flatMap(({ position }) => position),
+    ),
+  });
+}

@@ -1,7 +1,8 @@
 import { type Input, number, openSection, refuse, section, validate } from "../../src/config/schema.js";
+import { CUBE } from "../../src/robot/objects.js";
+import { restingHeightM } from "../../src/robot/placement.js";
 import type { PlainPose } from "../../src/robot/pose.js";
-import { restingHeightM } from "../../src/robot/rotation.js";
-import { CUBE_WIDTH_M, checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
+import { checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
 
 export interface MoveCubeGoal {
   /** 1 to 4. Orientation counts only at 4. */
@@ -28,7 +29,7 @@ export function parseMoveCubeGoal(input: Input): MoveCubeGoal {
     refuse(input, ["goal", "orientation"], "is missing; difficulty 4 needs a quaternion, [x, y, z, w]");
   }
   const orientation = normalized(typed, input, ["goal"]);
-  const heightM = restingHeightM(orientation, CUBE_WIDTH_M);
+  const heightM = restingHeightM(CUBE, orientation);
   if (position[2] < heightM - ROUNDING_M) {
     const fix = `with this orientation it must be at least ${Math.ceil(heightM * 1e5) / 1e5}`;
     refuse(input, ["goal", "position", 2], `is ${position[2]}, which puts a corner under the table; ${fix}`);

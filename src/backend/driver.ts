@@ -1,7 +1,7 @@
 import type { Action } from "../robot/action.js";
 import type { Measurement } from "../robot/measurement.js";
+import type { Objects } from "../robot/objects.js";
 import type { Observation } from "../robot/observation.js";
-import type { ObjectKind } from "../robot/scene.js";
 import type { WorldStart } from "../robot/world-start.js";
 
 /**
@@ -19,7 +19,7 @@ export interface DriverTraits {
   /** Whether camera frames carry an object's pose. */
   readonly tracksObject: boolean;
   /** What simulated cameras see beside the fingers. Absent if the driver simulates no cameras. */
-  readonly scene?: ObjectKind;
+  readonly scene?: Objects;
 }
 
 /** Saves a whole world, with its velocities and the frames on their way. */

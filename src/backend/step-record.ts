@@ -1,7 +1,7 @@
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { CameraFrame, Measurement } from "../robot/measurement.js";
-import { OBJECT_LISTS } from "../robot/objects.js";
+import { listOf } from "../robot/objects.js";
 import { fingerCount, type Observation, ROBOT_JOINTS, WRENCH_CHANNELS } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
 import { snapshotLength } from "../robot/snapshot.js";
@@ -26,7 +26,7 @@ export class StepRecord implements Measurement {
   readonly applied: Action;
 
   constructor({ config: { jointCount, sensors }, traits }: RecordShape) {
-    const snapshot = traits.scene ? snapshotLength(OBJECT_LISTS[traits.scene]) : 0;
+    const snapshot = traits.scene ? snapshotLength(listOf(traits.scene)) : 0;
     const objects = Math.max(0, snapshot - ROBOT_JOINTS);
     const temperatures = sensors.motorTemperature.length > 0 ? jointCount : 0;
     const channels = WRENCH_CHANNELS * sensors.forceTorque.length;

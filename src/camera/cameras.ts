@@ -1,7 +1,7 @@
 import { Worker } from "node:worker_threads";
 import { LimitExceededError, ServerUnavailableError } from "../common/errors.js";
-import { OBJECT_LISTS } from "../robot/objects.js";
-import { OBJECTS, type ObjectKind, type RobotBuild, type Scene, sceneFor } from "../robot/scene.js";
+import { OBJECT_KINDS, OBJECT_LISTS, type ObjectKind } from "../robot/objects.js";
+import { type RobotBuild, type Scene, sceneFor } from "../robot/scene.js";
 import { snapshotLength } from "../robot/snapshot.js";
 import type { Report } from "../robot/status.js";
 import { type ImageSource, publishedIdOf, snapshotOf } from "./frame-token.js";
@@ -41,7 +41,7 @@ export class Cameras {
    */
   readonly images: ImageSource = (token, variationSeed) => {
     const fits = (name: ObjectKind): boolean => token.length === 4 * snapshotLength(OBJECT_LISTS[name]);
-    const scene = (): Scene => sceneFor(this.#robot, OBJECTS.find(fits) ?? "none", "drawing images");
+    const scene = (): Scene => sceneFor(this.#robot, OBJECT_KINDS.find(fits) ?? "none", "drawing images");
     return this.#imagesOf(token, this.rig, scene, variationSeed);
   };
 

@@ -2,8 +2,9 @@ import type { ObjectPose, Step, TriFingerPlatformWithObjectFrontend } from "../c
 import { UnsupportedError } from "../common/errors.js";
 import type { RobotModel } from "../robot/models/model.js";
 import { CUBE } from "../robot/objects.js";
+import { restingHeightM } from "../robot/placement.js";
 import { planarArm } from "../robot/planar-arm.js";
-import { axesOf, restingHeightM } from "../robot/rotation.js";
+import { axesOf } from "../robot/rotation.js";
 import { sceneFor } from "../robot/scene.js";
 import { centerCube, isCentered } from "./center-cube.js";
 import { Fingers, type Point } from "./fingers.js";
@@ -89,7 +90,7 @@ function graspPoints(model: RobotModel, cube: ObjectPose, gapM: number, heightM:
 }
 
 function lowestCornerM(cube: ObjectPose | undefined): number {
-  return cube ? cube.position[2] - restingHeightM(cube.orientation, CUBE_WIDTH_M) : 0;
+  return cube ? cube.position[2] - restingHeightM(CUBE, cube.orientation) : 0;
 }
 
 function summarize(steps: readonly Step[], periodS: number): Hold {

@@ -3,7 +3,7 @@ import { DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
 import type { RobotConfig } from "../robot/config.js";
 import { MODEL_NAMES, type ModelName } from "../robot/config.js";
 import { DEFAULT_CONFIGS } from "../robot/default-configs.js";
-import { OBJECTS } from "../robot/scene.js";
+import { OBJECT_KINDS } from "../robot/objects.js";
 import type { Diagnostic } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 
@@ -32,7 +32,9 @@ export async function loadRobot({ config, robot }: RobotFlags): Promise<[RobotCo
 }
 
 export function objectOption(): Option {
-  return new Option("--object <object>", "what lies in the simulated arena").choices(OBJECTS).default("cube");
+  return new Option("--object <object>", "what lies in the simulated arena")
+    .choices(OBJECT_KINDS)
+    .default("cube");
 }
 
 export function addressOption(): Option {

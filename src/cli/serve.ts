@@ -3,7 +3,7 @@ import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../common/ad
 import { InvalidArgumentError } from "../common/errors.js";
 import { physicsFrom } from "../config/physics-file.js";
 import { DRIVER_NAMES, openDriver } from "../drivers/open-driver.js";
-import type { ObjectKind } from "../robot/scene.js";
+import type { ObjectKind } from "../robot/objects.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import type { DashboardOptions } from "../server/dashboard-hook.js";
 import { RobotServer } from "../server/robot-server.js";

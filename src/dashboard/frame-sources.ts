@@ -119,7 +119,7 @@ export function worldFrames(
   const first = index - (index % LISTED_WORLDS);
   return {
     config: spec.config,
-    scene: shownScene(spec.config, spec.task.object),
+    scene: shownScene(spec.config, spec.scene.objects),
     async next(): Promise<Frame | undefined> {
       const peeks = await Promise.all(
         Array.from({ length: LISTED_WORLDS }, (_, i) => environments.peek(handle, first + i)),

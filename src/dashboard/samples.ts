@@ -4,9 +4,10 @@ import { frameToken, publishedIdOf } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
+import { listOf, type Objects } from "../robot/objects.js";
 import type { Observation } from "../robot/observation.js";
 import type { Pose } from "../robot/pose.js";
-import { hasGeometry, type ObjectKind, type Scene, sceneFor } from "../robot/scene.js";
+import { hasGeometry, type Scene, sceneFor } from "../robot/scene.js";
 import type { Moment, Sample, Setup } from "./messages.js";
 
 type Arrays<Source> = { readonly [Field in keyof Source]: ArrayLike<number> };
@@ -25,8 +26,8 @@ export interface Shown {
 const SCALE = 1e4;
 
 /** Where no object is simulated, the cameras may still report a cube. */
-export function shownScene(config: RobotConfig, object: ObjectKind = "none"): Scene | undefined {
-  return hasGeometry(config) ? sceneFor(config, object === "none" ? "cube" : object) : undefined;
+export function shownScene(config: RobotConfig, objects: Objects = "none"): Scene | undefined {
+  return hasGeometry(config) ? sceneFor(config, listOf(objects).length > 0 ? objects : "cube") : undefined;
 }
 
 export function setupOf(

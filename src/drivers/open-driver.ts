@@ -12,9 +12,9 @@ import { createDriver, type Plugin, type PluginContext } from "../sim/plugin.js"
 const BUILT_IN = new Map<string, Plugin>([
   [
     "sim",
-    async ({ config, object, periodS, realtime, physics }) => {
+    async ({ config, objects, periodS, realtime, physics }) => {
       const { createMujocoSimulator } = await import("../sim/mujoco/mujoco.js");
-      const scene = sceneFor(config, object, "the simulator");
+      const scene = sceneFor(config, objects, "the simulator");
       return createMujocoSimulator({ jointCount: config.jointCount, scene, periodS, realtime, physics });
     },
   ],

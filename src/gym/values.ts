@@ -36,7 +36,7 @@ export function flatten(
   space: Space,
   values: readonly ValueInput[],
 ): Float64Array | Uint8Array {
-  const [{ dtype }] = space;
+  const dtype = space.at(0)?.dtype;
   const flat = new (dtype === Dtype.UINT8 ? Uint8Array : Float64Array)(values.length * sizeOf(space));
   let at = 0;
   for (const [index, value] of values.entries()) {

@@ -7,7 +7,8 @@ import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
 import type { RobotConfig } from "../robot/config.js";
-import { modelNameOf, OBJECTS, type ObjectKind, withBuild } from "../robot/scene.js";
+import { kindOf, OBJECT_KINDS, type ObjectKind } from "../robot/objects.js";
+import { modelNameOf, withBuild } from "../robot/scene.js";
 
 /** What holds for a whole recording. */
 export interface Header {
@@ -31,13 +32,20 @@ export function createHeader(
 ): RecordingHeader {
   const configYaml = stringify(robotConfigKeys(config), { aliasDuplicateObjects: false });
   const physicsJson = physics ? JSON.stringify(physics) : "";
-  return { robot, configYaml, physicsJson, scene: traits.scene ?? "", timestampMs: Date.now(), cameras };
+  return {
+    robot,
+    configYaml,
+    physicsJson,
+    scene: (traits.scene && kindOf(traits.scene)) ?? "",
+    timestampMs: Date.now(),
+    cameras,
+  };
 }
 
 export function headerFrom(header: RecordingHeader): Header {
   const { robot, scene, timestampMs } = header;
   if (!robot || Number.isNaN(new Date(timestampMs).getTime())) throw new Error("the header is incomplete");
-  return { ...header, robot: withBuild(robot), scene: OBJECTS.find((object) => object === scene) };
+  return { ...header, robot: withBuild(robot), scene: OBJECT_KINDS.find((object) => object === scene) };
 }
 
 /** Not done on opening, so that a key from a later release does not keep anyone from the steps. */

@@ -7,7 +7,7 @@ import type { Client } from "../backend/run-control.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
 import { parseShallowJson } from "../common/nesting.js";
 import type { RobotConfig } from "../robot/config.js";
-import type { ObjectKind } from "../robot/scene.js";
+import type { ObjectKind } from "../robot/objects.js";
 import { posesIn } from "../robot/snapshot.js";
 import { Phase } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";

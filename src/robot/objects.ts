@@ -17,6 +17,9 @@ export const CUBE: SceneObject = {
   colors: ["#ff0000", "#ff00ff", "#00ff00", "#ffff00", "#0000ff", "#00ffff"],
 };
 
+/** That of the Real Robot Challenge 2020. */
+export const CUBOID: SceneObject = { ...CUBE, sizeM: [0.02, 0.08, 0.02], massKg: 0.016 };
+
 export const DIE: SceneObject = {
   shape: "box",
   sizeM: [0.022, 0.022, 0.022],
@@ -33,9 +36,47 @@ export function coreOf({ shape, sizeM }: SceneObject): { halfM: number[]; radius
 /** The lists that `--object` and a task's `object` name. */
 export const OBJECT_LISTS = {
   cube: [CUBE],
+  cuboid: [CUBOID],
   dice: Array<SceneObject>(25).fill(DIE),
   none: [],
 } satisfies Record<string, readonly SceneObject[]>;
+
+export type ObjectKind = keyof typeof OBJECT_LISTS;
+export const OBJECT_KINDS = Object.keys(OBJECT_LISTS) as ObjectKind[];
+
+/** A list, or the name of one. */
+export type Objects = ObjectKind | readonly SceneObject[];
+
+export const listOf = (objects: Objects): readonly SceneObject[] =>
+  typeof objects === "string" ? OBJECT_LISTS[objects] : objects;
+
+/** Whether two lists would move alike. Their colours may differ. */
+export function areAlike(a: Objects, b: Objects): boolean {
+  const bodies = (objects: Objects): string =>
+    JSON.stringify(listOf(objects).map(({ shape, sizeM, massKg }) => [shape, sizeM, massKg]));
+  return bodies(a) === bodies(b);
+}
+
+/** Undefined for a list that has no name. */
+export function kindOf(objects: Objects): ObjectKind | undefined {
+  const paint = (list: Objects): string => JSON.stringify(listOf(list).map(({ colors }) => colors));
+  return OBJECT_KINDS.find((kind) => areAlike(kind, objects) && paint(kind) === paint(objects));
+}
+
+/** How many have poses in a camera frame. No tracker tells the real dice apart, so those are seen in images alone. */
+export const trackedCount = (objects: Objects): number => (objects === "dice" ? 0 : listOf(objects).length);
+
+/** For messages, such as "the cube" or "2 boxes and a sphere". */
+export function describeObjects(objects: Objects): string {
+  const kind = kindOf(objects);
+  if (kind) return kind === "none" ? "no object" : `the ${kind}`;
+  const shapes = listOf(objects).map(({ shape }) => shape);
+  const counted = [...new Set(shapes)].map((shape) => {
+    const count = shapes.filter((other) => other === shape).length;
+    return count === 1 ? `a ${shape}` : `${count} ${shape === "box" ? "boxes" : `${shape}s`}`;
+  });
+  return new Intl.ListFormat("en-GB").format(counted);
+}
 
 /** Of a box, in its own frame. */
 // biome-ignore format: a table

@@ -55,8 +55,3 @@ export function axesOf(orientation: Values): number[][] {
   const axes = writeAxes(orientation, new Float64Array(9));
   return [0, 3, 6].map((at) => [axes[at], axes[at + 1], axes[at + 2]]);
 }
-
-/** How far a cube's lowest corner is below its centre. */
-export function restingHeightM(orientation: Values, widthM: number): number {
-  return axesOf(orientation).reduce((sum, axis) => sum + (Math.abs(axis[2]) * widthM) / 2, 0);
-}

@@ -4,7 +4,7 @@ import { MODEL_NAMES, type ModelName } from "./config.js";
 import { EDU, EDU_ARENA } from "./models/edu.js";
 import type { Arena, RobotModel } from "./models/model.js";
 import { PRO, PRO_ARENA } from "./models/pro.js";
-import { OBJECT_LISTS, type SceneObject } from "./objects.js";
+import { listOf, type Objects, type SceneObject } from "./objects.js";
 import { ROBOT_JOINTS } from "./observation.js";
 
 /** All that a world is made of. The simulators, the renderer, the tracker and the dashboard read this. Plain data. */
@@ -13,10 +13,6 @@ export interface Scene {
   readonly arena: Arena;
   readonly objects: readonly SceneObject[];
 }
-
-/** The names of `OBJECT_LISTS`. */
-export const OBJECTS = ["cube", "dice", "none"] as const;
-export type ObjectKind = (typeof OBJECTS)[number];
 
 /** What a `RobotConfig` and a robot's `info` both say of its geometry. Release 0.1 said neither, and meant the Pro. */
 export interface RobotBuild {
@@ -47,7 +43,7 @@ export const withBuild = <Info extends RobotBuild>(info: Info): Info =>
 const robotsAtHeight = new Map<string, RobotModel>();
 
 /** Throws an `UnsupportedError` for a robot without geometry, which says that `purpose` needs some. */
-export function sceneFor(build: RobotBuild, object: ObjectKind, purpose = "this"): Scene {
+export function sceneFor(build: RobotBuild, objects: Objects, purpose = "this"): Scene {
   const name = modelNameOf(build);
   if (!name) {
     throw new UnsupportedError(
@@ -55,7 +51,7 @@ export function sceneFor(build: RobotBuild, object: ObjectKind, purpose = "this"
     );
   }
   const { robot, arena } = MODELS[name];
-  return { robot: atHeight(robot, build.baseHeightM), arena, objects: OBJECT_LISTS[object] };
+  return { robot: atHeight(robot, build.baseHeightM), arena, objects: listOf(objects) };
 }
 
 function atHeight(robot: RobotModel, heightM: number | undefined): RobotModel {

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { RobotError } from "../common/errors.js";
+import type { Objects } from "../robot/objects.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import { createDriver, type Plugin, type PluginContext, pluginContext } from "./plugin.js";
 import { TestRig } from "./test-rig.js";
@@ -16,7 +17,7 @@ export interface ConformanceCheck {
  */
 export function conformanceChecks(
   plugin: Plugin,
-  setup: Partial<Pick<PluginContext, "config" | "object">> = {},
+  setup: { readonly config?: PluginContext["config"]; readonly object?: Objects } = {},
 ): ConformanceCheck[] {
   const { config = TRIFINGER_PRO, object = "none" } = setup;
   const context = pluginContext(config, object, () => {});

@@ -1,8 +1,16 @@
 import type { Driver } from "../backend/driver.js";
-import { InvalidArgumentError } from "../common/errors.js";
+import { InvalidArgumentError, UnsupportedError } from "../common/errors.js";
 import type { RobotConfig } from "../robot/config.js";
+import {
+  areAlike,
+  describeObjects,
+  kindOf,
+  listOf,
+  type ObjectKind,
+  type Objects,
+  type SceneObject,
+} from "../robot/objects.js";
 import type { Physics } from "../robot/physics.js";
-import type { ObjectKind } from "../robot/scene.js";
 import { hasArena } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";
 import { SimulatedDriver } from "./simulated-driver.js";
@@ -16,8 +24,10 @@ export interface BoardNoise {
 
 export interface PluginContext {
   readonly config: RobotConfig;
-  /** The value of `--object`, or `none` for a rig with no arena. */
-  readonly object: ObjectKind;
+  /** What `--object` or a task puts in the arena. Empty for a rig with none. */
+  readonly objects: readonly SceneObject[];
+  /** That list's name, or `other`. */
+  readonly object: ObjectKind | "other";
   readonly periodS: number;
   /** Whether steps have deadlines, so that slow first steps are worth taking in advance. */
   readonly realtime: boolean;
@@ -31,13 +41,15 @@ export interface PluginContext {
 
 export function pluginContext(
   config: RobotConfig,
-  object: ObjectKind,
+  wanted: Objects,
   report: Report,
   realtime = false,
 ): PluginContext {
+  const objects = hasArena(config) ? listOf(wanted) : [];
   return {
     config,
-    object: hasArena(config) ? object : "none",
+    objects,
+    object: kindOf(objects) ?? "other",
     periodS: config.timing.periodUs / 1e6,
     realtime,
     report,
@@ -61,10 +73,22 @@ export async function createDriver(name: string, plugin: Plugin, context: Plugin
   }
   if ("traits" in made) {
     requireMethods(name, "Driver", made, ["reset", "observe", "apply", "close"]);
-    return made;
+    return holding(name, context, made);
   }
   requireMethods(name, "Simulator", made, ["reset", "step", "observe"]);
-  return new SimulatedDriver(name, made, context.config);
+  if (made.objects) requireMethods(name, "Simulator with objects", made, ["observeObjects"]);
+  return holding(name, context, new SimulatedDriver(name, made, context.config));
+}
+
+/** A plug-in may ignore the lists that release 0.1 had, since one of them is the default. Any other was asked for. */
+function holding(name: string, { object, objects }: PluginContext, driver: Driver): Driver {
+  const { scene } = driver.traits;
+  if (["cube", "dice", "none"].includes(object) || scene === undefined || areAlike(scene, objects))
+    return driver;
+  driver.close();
+  throw new UnsupportedError(
+    `${name} cannot simulate ${describeObjects(objects)}, for it holds ${describeObjects(scene)}; use sim or fast, or give the plug-in objects and observeObjects`,
+  );
 }
 
 function requireMethods<Made>(name: string, kind: string, made: Made, methods: (keyof Made)[]): void {

@@ -6,7 +6,7 @@ import { Program } from "../compute/program.js";
 import { getAll, setAll } from "../compute/statements.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
-import { OBJECT_LISTS } from "../robot/objects.js";
+import { kindOf, listOf, type Objects, trackedCount } from "../robot/objects.js";
 import { createObservation, type Observation, ROBOT_JOINTS } from "../robot/observation.js";
 import { writeParameters } from "../robot/parameter-cells.js";
 import type { ParameterValues } from "../robot/parameters.js";
@@ -35,6 +35,14 @@ const recordCamera = oncePer((length: number) => {
   return { fields, frames, ...parts, program: new Program({ tick: () => frames.tick(), look }) };
 });
 
+export function cameraTraits(objects: Objects): Pick<DriverTraits, "tracksObject" | "scene"> {
+  const scene = kindOf(objects) ?? objects;
+  return { tracksObject: trackedCount(scene) > 0, scene };
+}
+
+const objectsIn = ({ objects, observeObject, observeDice }: Simulator): Objects =>
+  objects ?? (observeObject ? "cube" : observeDice ? "dice" : "none");
+
 /** Points the cameras at a simulator. */
 export class SimulatedCamera {
   readonly traits: Pick<DriverTraits, "tracksObject" | "scene">;
@@ -49,11 +57,10 @@ export class SimulatedCamera {
   #nowMs = 0;
 
   constructor(simulator: Simulator, config: RobotConfig) {
-    const object = simulator.observeObject ? "cube" : simulator.observeDice ? "dice" : "none";
-    const scene = hasArena(config) ? object : undefined;
-    this.traits = { tracksObject: scene === "cube", scene };
+    const objects = objectsIn(simulator);
+    this.traits = hasArena(config) ? cameraTraits(objects) : { tracksObject: false, scene: undefined };
     this.#simulator = simulator;
-    this.#camera = recordCamera(snapshotLength(OBJECT_LISTS[object]));
+    this.#camera = recordCamera(snapshotLength(listOf(objects)));
     this.#machine = new PlainMachine(this.#camera.fields, 1);
     // A routine is compiled as it first runs, which a realtime loop has no time for.
     for (const routine of ["tick", "look"] as const) this.#machine.run(this.#camera.program, routine, 0, 1);
@@ -86,7 +93,7 @@ export class SimulatedCamera {
     machine.run(program, "look", 0, 1);
     camera.timestampMs = machine.get(0, time);
     machine.read(0, snapshot, camera.snapshot);
-    if (!this.traits.tracksObject) return;
+    if (objectPoses.length === 0) return;
     camera.confidence = 1;
     for (let i = 0; i < 3; i++) camera.objectPose.position[i] = camera.snapshot[ROBOT_JOINTS + i];
     for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = camera.snapshot[ROBOT_JOINTS + 3 + i];
@@ -108,7 +115,8 @@ export class SimulatedCamera {
   }
 
   #observeObjects(out: Float64Array): void {
-    if (this.#simulator.observeObject) {
+    if (this.#simulator.observeObjects) this.#simulator.observeObjects(out);
+    else if (this.#simulator.observeObject) {
       this.#simulator.observeObject(this.#pose);
       for (let i = 0; i < 3; i++) out[i] = this.#pose.position[i];
       for (let i = 0; i < 4; i++) out[3 + i] = this.#pose.orientation[i];

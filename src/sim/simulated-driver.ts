@@ -2,7 +2,7 @@ import type { Driver, DriverTraits, SavedWorlds } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
 import type { Observation } from "../robot/observation.js";
-import { trueStartRad, type WorldStart } from "../robot/world-start.js";
+import { startPoses, trueStartRad, type WorldStart, withReleasedNames } from "../robot/world-start.js";
 import { SimulatedCamera } from "./simulated-camera.js";
 import type { Simulator } from "./simulator.js";
 
@@ -49,7 +49,9 @@ export class SimulatedDriver implements Driver {
     }
     simulator.setPhysics?.(start.physics);
     this.#offsetsRad = start.jointOffsetsRad;
-    simulator.reset(trueStartRad(start, this.#initialPositionRad), start.objectPose, start.dicePoses);
+    const { objectPose, dicePoses } = withReleasedNames(start);
+    const poses = simulator.objects ? startPoses(start) : dicePoses;
+    simulator.reset(trueStartRad(start, this.#initialPositionRad), objectPose, poses);
     this.#camera.reset(start);
     this.#motorStrength = start.motorStrength ?? 1;
     if (!this.#resumeFrom) return;

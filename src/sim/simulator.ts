@@ -1,17 +1,25 @@
+import type { SceneObject } from "../robot/objects.js";
 import type { Observation } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import type { PhysicsScales } from "../robot/world-start.js";
 
 /** A physics engine's side of the contract. Safety, timing and the camera's delay are added around it. */
 export interface Simulator {
-  /** Puts the joints at rest at these angles and any objects at their poses or the centre, forgetting all that went before. */
-  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void;
+  /**
+   * Puts the joints at rest at these angles and any objects at their poses or the centre, forgetting all that went before.
+   * `objectPoses` has a pose for each object, and `objectPose` is the same for a world with one.
+   */
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, objectPoses?: readonly PlainPose[]): void;
   /** Advances the world by one period under these joint torques. */
   step(torqueNm: Float64Array): void;
   observe(out: Observation): void;
-  /** The object's true pose. Absent if the world has no object to track. */
+  /** What it holds, which is its context's `objects`. It then has `observeObjects`. */
+  readonly objects?: readonly SceneObject[];
+  /** Each object's true position and orientation, one after the other. */
+  readonly observeObjects?: (out: Float64Array) => void;
+  /** In place of those two, for a simulator that knows only the cube: its true pose. Absent if the world has none. */
   readonly observeObject?: (out: Pose) => void;
-  /** Each die's true position and orientation, one after the other. Absent if the world has no dice. */
+  /** Likewise for the dice, as `observeObjects`. */
   readonly observeDice?: (out: Float64Array) => void;
   /** For domain randomization. Precedes each reset; with no scales, the nominal values return. */
   setPhysics?(scales: PhysicsScales | undefined): void;

@@ -4,8 +4,8 @@ import { type Face, facesOf, facing } from "../camera/cube-faces.js";
 import { hueTurnDeg } from "../camera/paints.js";
 import { minus, plus, scaled, type Vector } from "../camera/vector.js";
 import { type SceneObject, widthOf } from "../robot/objects.js";
+import { restingHeightM } from "../robot/placement.js";
 import type { PlainPose } from "../robot/pose.js";
-import { restingHeightM } from "../robot/rotation.js";
 import { type EdgeFit, MIN_FACING } from "./fit-edges.js";
 import { edgePlanes, missM } from "./pose-step.js";
 import type { View } from "./view.js";
@@ -53,7 +53,7 @@ export function confidenceOf(
     ...spotDoubts(object, views, pose),
     misfit: Math.max(...misfits),
     looseness,
-    sunkM: Math.max(0, restingHeightM(pose.orientation, Math.min(...object.sizeM)) - pose.position[2]),
+    sunkM: Math.max(0, restingHeightM(object, pose.orientation) - pose.position[2]),
   };
   const names = Object.keys(doubts) as (keyof Doubts)[];
   return names.reduce((rest, name) => rest / (1 + (doubts[name] / HALVES_AT[name]) ** 4), 1) || 0;

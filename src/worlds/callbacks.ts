@@ -58,7 +58,7 @@ export class TaskCallbacks {
     const [{ goal, observation }, { bytes, observations }] = [this.#spec, this.#table];
     const [column, width] =
       goal.byteSize > 0 ? [bytes, observation.byteSize] : [observations, observation.size];
-    const start = world * width + observation.offsetOf(key);
+    const start = goal.boxes.length === 0 ? 0 : world * width + observation.offsetOf(key);
     return column.subarray(start, start + goal.size + goal.byteSize);
   }
 }

@@ -3,7 +3,7 @@ import { frameToken } from "../camera/frame-token.js";
 import { Random } from "../compute/random.js";
 import type { ParameterValues } from "../robot/parameters.js";
 import { parametersOf } from "../robot/start-parameters.js";
-import type { WorldStart } from "../robot/world-start.js";
+import { startPoses, type WorldStart } from "../robot/world-start.js";
 import { ACTIONS, tamed } from "./actions.js";
 import type { WorldState } from "./group.js";
 import { parameterDrawer } from "./spec/draw.js";
@@ -60,7 +60,6 @@ export function optionsInFormat2({ ofState }: EnvSpec): unknown {
 export function fromFormat2(spec: EnvSpec, { environment, driver }: State2): WorldState {
   const { episode, outcome, observation, trueState = [], sight, randomStates } = environment;
   const { goal, start, action, chosenAtRad, shownRad, sensorFaults, orientation } = episode;
-  const { positionRad, objectPose, dicePoses } = start;
   const seenRad = shownRad ?? spec.config.initialPositionRad;
   const command = ACTIONS[spec.options.action_type].command(
     spec.scene.robot,
@@ -74,7 +73,7 @@ export function fromFormat2(spec: EnvSpec, { environment, driver }: State2): Wor
   return {
     episode: {
       goal,
-      start: { positionRad, objectPose, dicePoses },
+      start: { positionRad: start.positionRad, objectPoses: startPoses(start) },
       parameters: { ...given, belt_stiffness_nm_per_rad: undefined, ...drawnParameters(episode) },
     },
     random: randomStates[0],

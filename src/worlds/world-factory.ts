@@ -44,12 +44,7 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
         throw new UnsupportedError(
           `this server has one robot, not ${count}; use --mode lockstep, without --track`,
         );
-      if (spec.task.object === "cube" && !robot.steps.published.tracksObject) {
-        throw new UnsupportedError(
-          `${spec.task.id} needs the cube's pose, and this robot tracks no object; serve it with --object cube or --track cube, or publish poses`,
-        );
-      }
-      checkScene(spec, traits);
+      checkScene(spec, traits, robot.steps.published.tracksObject);
       // An identity of its own, so that two environments on one connection do not share a run.
       const controller = {
         address: client.address,
@@ -89,13 +84,9 @@ export class PrivateWorlds implements WorldFactory {
     if (this.hardware) checkSimulator(spec, this.#source.driver);
     if (this.hardware) checkRobot(spec, this.#source.config);
     const fast = spec.options.simulator === "fast";
-    const dice = spec.task.object === "dice";
-    if (fast && dice)
-      throw new UnsupportedError(
-        `${spec.task.id} needs dice, which the fast simulator lacks; use simulator "mujoco"`,
-      );
     if (fast) checkFits(spec.config, spec.scene);
-    const places = PLACES[spec.usesImages || dice ? "large" : fast ? "fast" : "robot"];
+    const isLarge = spec.usesImages || (!fast && spec.scene.objects.length > 1);
+    const places = PLACES[isLarge ? "large" : fast ? "fast" : "robot"];
     const room = Math.floor((MAX_WORLDS - this.#total) / places);
     if (count > room) {
       throw new LimitExceededError(

@@ -59,7 +59,7 @@ test.each(fixtures("edefbd1/draws"))(
     for (const [i, drawn] of episodes.entries()) {
       await env.reset(i === 0 ? { seed } : {});
       const { goal, start, parameters } = (await opened(env)).episode;
-      expect([goal, start.objectPose]).toEqual([drawn.goal, drawn.start.objectPose]);
+      expect([goal, start.objectPoses?.[0]]).toEqual([drawn.goal, drawn.start.objectPose]);
       const { noise_seed, object_height_bias_m, ...released } = drawnParameters(drawn);
       for (const [name, values = []] of Object.entries(released)) {
         const height = (j) =>

@@ -8,10 +8,12 @@ import { CUBE_WIDTH_M } from "../../envs/goals/cube.js";
 import { createAction, setAction } from "../../src/robot/action.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
 import { PRO } from "../../src/robot/models/pro.js";
+import { CUBE, listOf } from "../../src/robot/objects.js";
 import { createObservation } from "../../src/robot/observation.js";
 import { FRICTION } from "../../src/robot/physics.js";
+import { restingHeightM } from "../../src/robot/placement.js";
 import { createPose } from "../../src/robot/pose.js";
-import { angleBetweenRad, fromRotationVector, restingHeightM } from "../../src/robot/rotation.js";
+import { angleBetweenRad, fromRotationVector } from "../../src/robot/rotation.js";
 import { applySafety } from "../../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
@@ -31,7 +33,7 @@ const jointsFor = (tips) => [...inverseKinematics(PRO, tips.flat(), START, limit
 async function both(position, objectPose, object = "cube") {
   const mujoco = await createMujocoSimulator({ jointCount: 9, scene: proScene(object), periodS: 0.001 });
   onTestFinished(() => mujoco.close());
-  return [createFastSimulator({ config: TRIFINGER_PRO, object }), mujoco].map((sim) => {
+  return [createFastSimulator({ config: TRIFINGER_PRO, objects: listOf(object) }), mujoco].map((sim) => {
     const [seen, pose, desired, applied] = [
       createObservation(9),
       createPose(),
@@ -173,7 +175,7 @@ describe("the cube", () => {
     const about = (angle) => fromRotationVector(0, (angle * Math.PI) / 180, 0);
     const orientation = about(degrees);
     const worlds = await both(RAISED, {
-      position: [0, 0, restingHeightM(orientation, CUBE_WIDTH_M)],
+      position: [0, 0, restingHeightM(CUBE, orientation)],
       orientation,
     });
     for (const { act } of worlds) act(200, hold);
@@ -315,7 +317,7 @@ test("a world that diverges says so, and leaves the other lanes as they would be
 
 test("dice, small rigs and long periods are refused", () => {
   const create = (config, object) => () =>
-    createFastSimulator({ config: { ...TRIFINGER_PRO, ...config }, object });
+    createFastSimulator({ config: { ...TRIFINGER_PRO, ...config }, objects: listOf(object) });
   expect(create({}, "dice")).toThrow("has no dice; use MuJoCo");
   expect(create({ jointCount: 3 }, "none")).toThrow("no rig of 3 joints");
   expect(create({ timing: { periodUs: 2000 } }, "cube")).toThrow("at most 1000");

@@ -63,5 +63,5 @@ def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
     )
 
 
-for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift", "RearrangeDice"):
+for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift", "RearrangeDice", "Sandbox"):
     register_environment(f"TriFinger/{_task}-v0")

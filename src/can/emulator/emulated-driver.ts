@@ -18,13 +18,13 @@ import { VirtualCable } from "./virtual-cable.js";
 /** The simulator for the machine that a configuration describes. */
 export function createMechanism({
   config,
-  object,
+  objects,
   periodS,
   realtime,
   physics,
   report,
 }: PluginContext): Promise<Simulator> {
-  const scene = sceneFor(hasGeometry(config) ? config : modelOf(config), object);
+  const scene = sceneFor(hasGeometry(config) ? config : modelOf(config), objects);
   const intangible = config.jointCount === ROBOT_JOINTS && !fitsLinks(config);
   if (intangible) {
     const cause = hasGeometry(config)

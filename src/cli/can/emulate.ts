@@ -8,7 +8,7 @@ import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
 import { InvalidArgumentError, messageOf, RobotBusyError } from "../../common/errors.js";
 import { physicsFrom } from "../../config/physics-file.js";
-import type { ObjectKind } from "../../robot/scene.js";
+import type { ObjectKind } from "../../robot/objects.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { configOption, loadRobot, objectOption, type RobotFlags, robotOption } from "../options.js";
 import { onStopRequest } from "../signals.js";

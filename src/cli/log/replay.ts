@@ -6,7 +6,7 @@ import { DRIVER_NAMES, openDriver, simulatorOf } from "../../drivers/open-driver
 import { countOf } from "../../recording/describe.js";
 import type { Recording } from "../../recording/index.js";
 import type { ReplayReport } from "../../recording/replay.js";
-import type { ObjectKind } from "../../robot/scene.js";
+import type { ObjectKind } from "../../robot/objects.js";
 import { pluginContext } from "../../sim/plugin.js";
 import { objectOption } from "../options.js";
 import { loadPhysics, physicsOption } from "../simulation-flags.js";

@@ -130,6 +130,8 @@ export class EnvironmentHost {
     const { spec, judge } = this.#find(request.handle, client);
     const { goal, rewardScale } = spec;
     const size = goal.size + goal.byteSize;
+    if (size === 0)
+      throw new InvalidArgumentError(`${spec.task.id} has no goal, and so no reward to compute`);
     const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
     const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
     if (achieved.length !== desired.length || achieved.length % size !== 0) {

@@ -212,9 +212,9 @@ export class VectorEnvironment {
 
   #parseOptions(optionsJson: string): ResetOptions {
     const options = parseResetOptions(this.spec, parseJson(optionsJson));
-    if (this.#hardware && (options.positionRad || options.objectPose || options.dicePoses)) {
+    if (this.#hardware && (options.positionRad || options.objectPoses)) {
       throw new UnsupportedError(
-        "hardware cannot start from joint_positions, object_pose or dice_positions; leave them out",
+        "hardware cannot start from joint_positions, object_pose, object_poses or dice_positions; leave them out",
       );
     }
     return options;

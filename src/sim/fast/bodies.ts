@@ -3,9 +3,8 @@ import type { Kernel } from "../../compute/machine.js";
 import type { Cell } from "../../compute/statements.js";
 import type { RobotConfig, SafetyLimits } from "../../robot/config.js";
 import { createObservation, type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
-import type { PlainPose } from "../../robot/pose.js";
+import { defaultPoses } from "../../robot/placement.js";
 import type { Scene } from "../../robot/scene.js";
-import { POSE_LENGTH } from "../../robot/snapshot.js";
 import { findMeasurementFault } from "../../robot/validation.js";
 import { findDivergence } from "../checks.js";
 import { JOINT_LIMITS, type Memory, STATE } from "./physics/memory.js";
@@ -48,21 +47,13 @@ export class Bodies {
     for (let world = 0; world < kernel.count; world++) kernel.fill(world, unset, Number.NaN);
   }
 
-  /** At rest. An object with no pose stands at the table's centre. */
-  reset(world: number, positionRad: ArrayLike<number>, poses: readonly (PlainPose | undefined)[] = []): void {
+  /** At rest. */
+  reset(world: number, positionRad: ArrayLike<number>, poses = defaultPoses(this.#memory.scene)): void {
     const [kernel, memory] = [this.#kernel, this.#memory];
     kernel.fill(world, this.#state, 0);
     kernel.write(world, memory.position, positionRad);
-    for (const [i, { sizeM }] of memory.scene.objects.entries()) {
-      const { position, orientation } = poses[i] ?? {
-        position: [0, 0, sizeM[2] / 2],
-        orientation: [0, 0, 0, 1],
-      };
-      kernel.write(world, memory.objectPoses.slice(POSE_LENGTH * i, POSE_LENGTH * (i + 1)), [
-        ...position,
-        ...orientation,
-      ]);
-    }
+    const values = poses.flatMap(({ position, orientation }) => [...position, ...orientation]);
+    kernel.write(world, memory.objectPoses, values);
   }
 
   /** Without the encoders' offsets. */

@@ -22,10 +22,10 @@ const recordPhysics = oncePer((scene: Scene) => {
 /** One lane of the kernel as an ordinary simulator. The control loop's own safety function serves it. */
 export function createFastSimulator({
   config,
-  object,
+  objects,
   physics,
-}: Pick<PluginContext, "config" | "object" | "physics">): Simulator {
-  const scene = sceneFor(config, object, "the fast simulator");
+}: Pick<PluginContext, "config" | "objects" | "physics">): Simulator {
+  const scene = sceneFor(config, objects, "the fast simulator");
   checkFits(config, scene);
   const { memory, program } = recordPhysics(scene);
   const kernel = new Kernel(memory.fields, 1);
@@ -45,9 +45,9 @@ export function createFastSimulator({
   }
 
   return {
-    reset(positionRad, objectPose): void {
+    reset(positionRad, objectPose, objectPoses): void {
       checkJointVector("position", positionRad, config.jointCount);
-      bodies.reset(0, positionRad, [objectPose]);
+      bodies.reset(0, positionRad, objectPoses ?? (objectPose && [objectPose]));
     },
     step(torqueNm): void {
       checkJointVector("torque", torqueNm, config.jointCount);
@@ -57,7 +57,9 @@ export function createFastSimulator({
       if (divergence) throw new Error(divergence);
     },
     observe: (out) => bodies.observe(0, out),
-    observeObject: object === "cube" ? observeObject : undefined,
+    objects,
+    observeObjects: (out) => void kernel.read(0, memory.objectPoses, out),
+    observeObject: objects.length === 1 ? observeObject : undefined,
     setPhysics,
     takesBasePhysics: true,
     save: () => bodies.save(0),

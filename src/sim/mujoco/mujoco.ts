@@ -1,7 +1,9 @@
 import type { MainModule, MjData, MjModel } from "@mujoco/mujoco";
 import { InvalidArgumentError } from "../../common/errors.js";
+import type { SceneObject } from "../../robot/objects.js";
 import { type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import type { Physics } from "../../robot/physics.js";
+import { defaultPoses } from "../../robot/placement.js";
 import type { PlainPose, Pose } from "../../robot/pose.js";
 import { POSE_LENGTH } from "../../robot/snapshot.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
@@ -52,8 +54,8 @@ function warmUp(simulator: MujocoSimulator, jointCount: number): void {
 export class MujocoSimulator implements Simulator {
   readonly engine: MainModule;
   readonly takesBasePhysics = true;
+  readonly objects: readonly SceneObject[];
   readonly observeObject?: (out: Pose) => void;
-  readonly observeDice?: (out: Float64Array) => void;
   readonly #options: MujocoOptions;
   readonly #jointCount: number;
   /** Whether `#nominal` is the model that can take a `Physics`, which is the slower one. */
@@ -82,7 +84,7 @@ export class MujocoSimulator implements Simulator {
     this.#data = new engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
     if (options.scene.objects.length === 1) this.observeObject = (out) => this.#observeOne(out);
-    if (isCrowded(options.scene)) this.observeDice = (out) => this.#observeAll(out);
+    this.objects = options.scene.objects;
     this.setPhysics(undefined);
   }
 
@@ -111,14 +113,14 @@ export class MujocoSimulator implements Simulator {
     this.engine.mj_setConst(this.#model, this.#data);
   }
 
-  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, dicePoses?: readonly PlainPose[]): void {
+  reset(positionRad: ArrayLike<number>, objectPose?: PlainPose, objectPoses?: readonly PlainPose[]): void {
     const { qpos } = this.#liveViews();
     checkJointVector("position", positionRad, this.#jointCount);
     this.engine.mj_resetData(this.#model, this.data);
     this.#drives?.state.fill(0);
     qpos.set(positionRad);
-    const poses = this.observeDice ? dicePoses : this.observeObject && objectPose && [objectPose];
-    for (const [i, { position, orientation }] of (poses ?? []).entries()) {
+    const poses = objectPoses ?? (objectPose ? [objectPose] : defaultPoses(this.#options.scene));
+    for (const [i, { position, orientation }] of poses.slice(0, this.objects.length).entries()) {
       const [x, y, z, w] = orientation;
       qpos.set([...position, w, x, y, z], this.#jointCount + POSE_LENGTH * i);
     }
@@ -126,12 +128,12 @@ export class MujocoSimulator implements Simulator {
 
   save(): number[] {
     const state = this.#stateViews().flatMap((view) => [...view]);
-    return this.observeDice ? [...state, ...saveSleep(this.data)] : state;
+    return isCrowded(this.#options.scene) ? [...state, ...saveSleep(this.data)] : state;
   }
 
   restore(state: readonly number[]): void {
     const length = this.#writeViews(state);
-    if (!this.observeDice) return;
+    if (!isCrowded(this.#options.scene)) return;
     this.engine.mj_forward(this.#model, this.data);
     // Again, for the sensors that it has overwritten.
     this.#writeViews(state);
@@ -163,6 +165,17 @@ export class MujocoSimulator implements Simulator {
     }
   }
 
+  observeObjects(out: Float64Array): void {
+    const { qpos } = this.#liveViews();
+    for (let at = 0, from = this.#jointCount; at < out.length; at += POSE_LENGTH, from += POSE_LENGTH) {
+      for (let i = 0; i < 3; i++) {
+        out[at + i] = qpos[from + i];
+        out[at + 3 + i] = qpos[from + 4 + i];
+      }
+      out[at + 6] = qpos[from + 3];
+    }
+  }
+
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
@@ -189,17 +202,6 @@ export class MujocoSimulator implements Simulator {
       out.orientation[i] = qpos[start + 4 + i];
     }
     out.orientation[3] = qpos[start + 3];
-  }
-
-  #observeAll(out: Float64Array): void {
-    const { qpos } = this.#liveViews();
-    for (let at = 0, from = this.#jointCount; at < out.length; at += POSE_LENGTH, from += POSE_LENGTH) {
-      for (let i = 0; i < 3; i++) {
-        out[at + i] = qpos[from + i];
-        out[at + 3 + i] = qpos[from + 4 + i];
-      }
-      out[at + 6] = qpos[from + 3];
-    }
   }
 
   /** Returns how many values it took. */

@@ -8,6 +8,7 @@ import { jointStatus, type KernelStatus } from "../../compute/program.js";
 import { ROBOT_JOINTS } from "../../robot/observation.js";
 import { trueStartRad } from "../../robot/world-start.js";
 import { Bodies } from "../../sim/fast/bodies.js";
+import { cameraTraits } from "../../sim/simulated-camera.js";
 import { Episodes } from "../episodes.js";
 import {
   type Errors,
@@ -157,7 +158,7 @@ export class FastGroup implements Group {
       { ...start, jointOffsetsRad: parameters.joint_offset_rad },
       config.initialPositionRad,
     );
-    this.#bodies.reset(world, startRad, [start.objectPose]);
+    this.#bodies.reset(world, startRad, start.objectPoses);
     this.#robot.frames.place(this.#kernel, world, parameters);
     this.#runs[world]++;
     this.#now[world] = 0;
@@ -273,7 +274,6 @@ export class FastGroup implements Group {
   };
 
   get #traits(): Peek["traits"] {
-    const { object } = this.#spec.task;
-    return { name: "fast", hardware: false, lockstep: true, tracksObject: object === "cube", scene: object };
+    return { name: "fast", hardware: false, lockstep: true, ...cameraTraits(this.#spec.scene.objects) };
   }
 }

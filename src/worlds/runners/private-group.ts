@@ -23,7 +23,7 @@ export async function createPrivateGroup(
     return group;
   }
   const context = {
-    ...pluginContext(spec.config, spec.task.object, () => {}),
+    ...pluginContext(spec.config, spec.scene.objects, () => {}),
     // The file is for the server's own model of robot.
     physics: physics && spec.config === config ? physicsFrom(physics) : undefined,
     boardNoise,

@@ -2,6 +2,8 @@
 import type { PublishedFrames } from "../../backend/published-frames.js";
 import type { StepRecord } from "../../backend/step-record.js";
 import { frameToken } from "../../camera/frame-token.js";
+import { ROBOT_JOINTS } from "../../robot/observation.js";
+import { POSE_LENGTH } from "../../robot/snapshot.js";
 import type { WorldStart } from "../../robot/world-start.js";
 import { frameNumber } from "../../sim/frame-queue.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
@@ -20,7 +22,11 @@ export function measure(
   machine.write(0, measured.velocity, robot.velocity);
   machine.write(0, measured.torque, robot.torque);
   machine.write(0, measured.tipForce, robot.tipForce);
-  machine.write(0, measured.poses, [...camera.objectPose.position, ...camera.objectPose.orientation]);
+  machine.write(0, measured.poses, [
+    ...camera.objectPose.position,
+    ...camera.objectPose.orientation,
+    ...camera.snapshot.subarray(ROBOT_JOINTS + POSE_LENGTH),
+  ]);
   machine.set(0, measured.confidence, camera.confidence);
   machine.set(0, measured.frameAgeSteps, ageSteps);
   // Unlike its timestamp, this names a frame the same way in every run.

@@ -1,6 +1,7 @@
 import type { Cancellation } from "../../backend/cancellation.js";
 import type { Driver, DriverTraits } from "../../backend/driver.js";
 import { UnsupportedError } from "../../common/errors.js";
+import { areAlike, describeObjects, kindOf, listOf } from "../../robot/objects.js";
 import {
   type Errors,
   type Group,
@@ -28,18 +29,12 @@ export class RobotGroup implements Group {
     open: () => Promise<Driver>,
     table: Table,
   ): Promise<RobotGroup> {
-    const { task } = spec;
     const worlds: RobotWorld[] = [];
     try {
       for (let row = 0; row < rowCount(table); row++) {
         const driver = await open();
         worlds.push(await PrivateWorld.start(spec, rowsOf(table, row, row + 1), driver));
-        if (task.object === "cube" && !driver.traits.tracksObject) {
-          throw new UnsupportedError(
-            `${task.id} needs the cube's pose, and the ${driver.traits.name} driver tracks no object`,
-          );
-        }
-        checkScene(spec, driver.traits);
+        checkScene(spec, driver.traits, driver.traits.tracksObject);
       }
     } catch (error) {
       for (const world of worlds) await world.close();
@@ -91,10 +86,22 @@ export class RobotGroup implements Group {
   }
 }
 
-/** A simulator must hold the dice that a task needs. On hardware that is up to the people at the robot. */
-export function checkScene({ task }: EnvSpec, { name, scene }: DriverTraits): void {
-  if (task.object !== "dice" || scene === undefined || scene === "dice") return;
+/** A simulator must hold a task's objects. On hardware that is up to the people at the robot, who must also track them. */
+export function checkScene(
+  { task, scene: { objects }, trackedObjects }: EnvSpec,
+  { name, scene }: DriverTraits,
+  tracksObject: boolean,
+): void {
+  if (objects.length === 0 || (scene !== undefined && areAlike(scene, objects))) return;
+  const [wanted, flag] = [describeObjects(objects), `--object ${kindOf(objects) ?? "and the same list"}`];
+  // Published poses may be of an object that the simulator lacks.
+  if (scene !== undefined && (listOf(scene).length > 0 || trackedObjects === 0)) {
+    throw new UnsupportedError(
+      `${task.id} needs ${wanted}, and this ${name} world has ${describeObjects(scene)}; serve with ${flag}`,
+    );
+  }
+  if (trackedObjects === 0 || tracksObject) return;
   throw new UnsupportedError(
-    `${task.id} needs dice, and this ${name} world has none; serve with --object dice`,
+    `${task.id} needs the pose of ${wanted}, and the ${name} driver tracks no object; serve it with ${flag} or --track, or publish poses`,
   );
 }

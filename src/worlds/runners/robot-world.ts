@@ -9,7 +9,7 @@ import { PlainMachine } from "../../compute/machine.js";
 import { type Action, createAction } from "../../robot/action.js";
 import { startOf } from "../../robot/start-parameters.js";
 import { ErrorStatus } from "../../robot/status.js";
-import type { WorldStart } from "../../robot/world-start.js";
+import { type WorldStart, withReleasedNames } from "../../robot/world-start.js";
 import { Recentering } from "../../skills/recenter.js";
 import { Episodes } from "../episodes.js";
 import type { Peek, ResetOrder, View, WorldState } from "../group.js";
@@ -137,7 +137,10 @@ export class RobotWorld {
   /** The next run goes on after this step. */
   #enter(appended: number): void {
     const { start, parameters } = this.episodes.of(0);
-    this.#start = { ...startOf(parameters, this.#spec.options.physics !== undefined), ...start };
+    this.#start = {
+      ...startOf(parameters, this.#spec.options.physics !== undefined),
+      ...withReleasedNames(start),
+    };
     this.#appended = appended;
     this.#firstStep = appended + 1;
   }
@@ -189,7 +192,7 @@ export class RobotWorld {
     if (failed || seen.errorStatus !== ErrorStatus.NO_ERROR) throw steps.endOf(this.#run);
     const oldest = this.#realtime ? link.series.completed - link.series.length + EXPIRY_MARGIN_STEPS : first;
     const imageFault = usesImages ? cameraFault(seen) : undefined;
-    const fault = task.object === "cube" ? steps.published.poseFault(seen) : imageFault;
+    const fault = this.#spec.trackedObjects > 0 ? steps.published.poseFault(seen) : imageFault;
     if (fault !== undefined) throw new CameraError(fault);
     this.pictures = [trueToken(seen, this.#start), frameToken(seen.camera)];
     if (options.true_state) {

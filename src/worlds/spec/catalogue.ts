@@ -11,7 +11,7 @@ import type { PhysicsKeys } from "../../config/physics-file.js";
 import { count, oneOf, openSection, validate } from "../../config/schema.js";
 import { simulatorOf } from "../../drivers/open-driver.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { OBJECTS } from "../../robot/scene.js";
+import { OBJECT_KINDS } from "../../robot/objects.js";
 import type { BoardNoise } from "../../sim/plugin.js";
 import { stepOf } from "../recorded-step.js";
 import { EnvSpec } from "./env-spec.js";
@@ -20,7 +20,10 @@ const ID = "an id such as MyLab/Wave-v0";
 const TASK = openSection({
   id: z.string(ID).regex(/^([\w-]+\/)?[\w.-]+$/, ID),
   description: z.string("a sentence"),
-  object: oneOf(OBJECTS),
+  object: z.union(
+    [oneOf(OBJECT_KINDS), z.array(z.unknown()), z.custom((value) => typeof value === "function")],
+    `one of ${OBJECT_KINDS.join(", ")}, or a list of objects`,
+  ),
   actionType: oneOf(ACTION_TYPES),
   stepSize: count,
   episodeSteps: count,

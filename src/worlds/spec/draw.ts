@@ -34,7 +34,7 @@ export function episodeDrawer({
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(random);
     const objectPose = rules.sampleObjectPose?.(random);
-    const dicePoses = rules.sampleDicePoses?.(random);
+    const sampled = (rules.sampleObjectPoses ?? rules.sampleDicePoses)?.call(rules, random);
     const parameters = { action_delay_steps: [delaySteps], ...drawParameters(random.split()) };
     const spread = Math.min(
       parameterOf(parameters, "object_start_spread"),
@@ -45,8 +45,8 @@ export function episodeDrawer({
       goal: fixed.goal === undefined || fixed.goal === null ? goal : structuredClone(fixed.goal),
       start: {
         positionRad: fixed.positionRad,
-        objectPose: fixed.objectPose ?? (objectPose && drawnIn(objectPose, spread)),
-        dicePoses: fixed.dicePoses ?? dicePoses,
+        // Several objects would be drawn into each other.
+        objectPoses: fixed.objectPoses ?? sampled ?? (objectPose && [drawnIn(objectPose, spread)]),
       },
       parameters,
     };

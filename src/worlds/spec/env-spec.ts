@@ -2,8 +2,11 @@ import { byteBox, Layout, under } from "../../../envs/common/spaces.js";
 import type { AnyTask, TaskRules } from "../../../envs/task.js";
 import { type CameraRig, defaultRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../../common/errors.js";
+import { objectKeys, parseObjects } from "../../config/object-list.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../../robot/image.js";
+import { describeObjects, OBJECT_KINDS, type Objects, trackedCount } from "../../robot/objects.js";
+import { defaultPoses } from "../../robot/placement.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { ACTIONS } from "../actions.js";
 import {
@@ -68,11 +71,19 @@ export class EnvSpec {
     this.config = config;
     this.rig = rig;
     this.options = options;
-    this.scene = sceneFor(config, task.object, task.id);
-    this.trackedObjects = task.object === "cube" ? 1 : 0;
+    const objects = refusing(() => objectsOf(task, named));
+    this.scene = sceneFor(config, objects, task.id);
+    this.trackedObjects = trackedCount(objects);
+    // Throws if they do not fit.
+    defaultPoses(this.scene);
+    if (options.true_state && this.trackedObjects !== 1) {
+      throw new InvalidArgumentError(
+        `true_state is of one object, and ${task.id} has ${describeObjects(objects)}; use get_state`,
+      );
+    }
     this.periodS = config.timing.periodUs / 1e6;
     this.ahead = options.observe_next_step ? 1 : 0;
-    this.rules = refusing(() => task.rules(named, config, rig));
+    this.rules = refusing(() => task.rules(named, config, rig, this.scene.objects));
     this.hasCallbacks = CALLBACKS.some((name) => this.rules[name]);
     if (!this.rules.scored && !(this.rules.reward && this.rules.isSuccess))
       throw new InvalidArgumentError(
@@ -113,6 +124,15 @@ export class EnvSpec {
     const gridPoint = reached + gridSteps * Math.max(1, Math.ceil((landed - reached) / gridSteps));
     return Math.max(landed, Math.min(gridPoint, this.lastStep));
   }
+}
+
+/** A user's task may write its list as the option `objects` has it. */
+function objectsOf({ object }: AnyTask, options: EnvSpec["named"]): Objects {
+  const objects = typeof object === "function" ? object(options) : object;
+  if (OBJECT_KINDS.some((kind) => kind === objects)) return objects;
+  const written =
+    Array.isArray(objects) && objects.map((entry) => (entry?.sizeM ? objectKeys(entry) : entry));
+  return parseObjects({ value: { objects: written || objects } });
 }
 
 /** Whatever a task throws at a user's value is that value's fault. */

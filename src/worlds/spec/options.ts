@@ -33,7 +33,7 @@ export interface EnvOptions {
   readonly simulator?: SimulatorName;
   readonly max_episode_steps: number;
   readonly physics?: PhysicsKeys;
-  /** Whether the cube's true pose and velocities come beside the observation. */
+  /** Whether the one object's true pose and velocities come beside the observation. */
   readonly true_state: boolean;
 }
 
@@ -108,8 +108,6 @@ export function parseOptions(
   const most = Math.ceil(MAX_EPISODE_STEPS / given.step_size);
   if (later.max_episode_steps > most)
     refuse(input, ["max_episode_steps"], `is ${limit}; it must be at most ${most}`);
-  if (true_state && task.object !== "cube")
-    refuse(input, ["true_state"], `is the cube's, and ${task.id} has none`);
   checkBelts(given.randomization, later.physics, config.timing.periodUs);
   // A later option is left out while it has its default, so that older states still open. The time limit always is.
   const ofState = {

@@ -1,6 +1,5 @@
 import { z } from "zod";
-import { fitsInArena } from "../../../envs/common/cube.js";
-import { ARENA_RADIUS_M, CUBE_WIDTH_M, normalized, POSITION, QUATERNION } from "../../../envs/goals/cube.js";
+import { ARENA_RADIUS_M, normalized, POSITION, QUATERNION } from "../../../envs/goals/cube.js";
 import {
   CELL_TOLERANCE_M,
   CELL_WIDTH_M,
@@ -8,12 +7,14 @@ import {
   DICE_POSITIONS,
 } from "../../../envs/goals/rearrange-dice.js";
 import { type Input, refuse, section, validate, vector } from "../../config/schema.js";
+import type { KeyPath } from "../../config/user-file.js";
+import { areAlike, describeObjects, type SceneObject } from "../../robot/objects.js";
+import { reachM, restingHeightM, UPRIGHT } from "../../robot/placement.js";
 import type { PlainPose } from "../../robot/pose.js";
-import { restingHeightM } from "../../robot/rotation.js";
 import type { WorldStart } from "../../robot/world-start.js";
 import { type EnvSpec, refusing } from "./env-spec.js";
 
-export type Placement = Pick<WorldStart, "positionRad" | "objectPose" | "dicePoses">;
+export type Placement = Pick<WorldStart, "positionRad" | "objectPoses">;
 
 /** What a user fixes of an episode. The rest is sampled. */
 export interface ResetOptions extends Placement {
@@ -26,23 +27,21 @@ const MAX_DROP_HEIGHT_M = 0.2;
 /** A resting cube is seen slightly inside the table, and such a pose may be handed back. */
 const SINKING_M = 0.001;
 
+const POSE = section({ position: POSITION, orientation: QUATERNION.default(UPRIGHT) });
 const SCHEMA = section({
   goal: z.unknown().optional(),
   joint_positions: vector(9, "a list of 9 angles in rad").nullish(),
-  object_pose: section({ position: POSITION, orientation: QUATERNION.default([0, 0, 0, 1]) }).nullish(),
+  object_pose: POSE.nullish(),
+  object_poses: z.array(POSE, "a list with a pose for each object").nullish(),
   dice_positions: DICE_POSITIONS.nullish(),
   recenter: z.boolean("true or false").nullish(),
 });
 
-export function parseResetOptions({ task, rules, config }: EnvSpec, value: unknown): ResetOptions {
+export function parseResetOptions(spec: EnvSpec, value: unknown): ResetOptions {
+  const { task, rules, config, scene } = spec;
   const input = { value };
-  const {
-    goal,
-    joint_positions: positionRad,
-    object_pose: pose,
-    dice_positions: dice,
-    recenter,
-  } = validate(SCHEMA, input);
+  const given = validate(SCHEMA, input);
+  const { goal, joint_positions: positionRad, recenter } = given;
   const hasGoal = goal !== undefined && goal !== null;
   if (hasGoal && !rules.parseGoal)
     refuse(input, ["goal"], `cannot be given: ${task.id} only samples its goals`);
@@ -59,36 +58,55 @@ export function parseResetOptions({ task, rules, config }: EnvSpec, value: unkno
     }
   }
 
-  const objectPose = pose
-    ? { ...pose, orientation: normalized(pose.orientation, input, ["object_pose"]) }
-    : undefined;
-  if (objectPose) {
-    const heightM = objectPose.position[2];
-    const lowestM = restingHeightM(objectPose.orientation, CUBE_WIDTH_M);
-    if (task.object !== "cube") refuse(input, ["object_pose"], `cannot be given: ${task.id} has no cube`);
-    if (!fitsInArena(objectPose))
-      refuse(input, ["object_pose"], "puts a corner of the cube outside the barrier");
-    if (heightM < lowestM - SINKING_M || heightM > MAX_DROP_HEIGHT_M) {
-      refuse(
-        input,
-        ["object_pose", "position", 2],
-        `is ${heightM}; it must be from ${lowestM.toFixed(4)} to ${MAX_DROP_HEIGHT_M}`,
-      );
-    }
-  }
-  if (dice && task.object !== "dice")
-    refuse(input, ["dice_positions"], `cannot be given: ${task.id} has no dice`);
-  if (recenter && task.object !== "cube")
-    refuse(input, ["recenter"], `cannot be given: ${task.id} has no cube`);
-  if (recenter && objectPose)
+  const objectPoses = placeObjects(spec, given, input);
+  if (recenter && !areAlike(scene.objects, "cube"))
+    refuse(input, ["recenter"], `cannot be given: ${task.id} has no cube on its own`);
+  if (recenter && objectPoses)
     refuse(input, ["recenter"], "would move the cube from object_pose; give one of the two");
   return {
     recenter: recenter ?? undefined,
     goal: hasGoal ? refusing(() => rules.parseGoal?.(goal)) : undefined,
     positionRad: positionRad ?? undefined,
-    objectPose,
-    dicePoses: dice?.map((_, i) => placeDie(dice, i, input)),
+    objectPoses,
   };
+}
+
+/** From whichever of the three options says where the objects start. */
+function placeObjects(
+  { task, scene: { objects } }: EnvSpec,
+  { object_pose: pose, object_poses: poses, dice_positions: dice }: z.infer<typeof SCHEMA>,
+  input: Input,
+): PlainPose[] | undefined {
+  const has = `${task.id} has ${describeObjects(objects)}`;
+  if (pose && objects.length !== 1) {
+    const why = objects.length > 0 ? `${has}; use object_poses` : `${task.id} has no cube`;
+    refuse(input, ["object_pose"], `cannot be given: ${why}`);
+  }
+  if (dice && !areAlike(objects, "dice"))
+    refuse(input, ["dice_positions"], `cannot be given: ${task.id} has no dice`);
+  if (poses && (pose || dice))
+    refuse(
+      input,
+      ["object_poses"],
+      `cannot be given with ${pose ? "object_pose" : "dice_positions"}; give one of the two`,
+    );
+  if (poses && poses.length !== objects.length)
+    refuse(input, ["object_poses"], `is a list of ${poses.length}, and ${has}; give a pose for each`);
+  if (pose) return [place(objects[0], pose, input, ["object_pose"])];
+  if (dice) return dice.map((_, i) => placeDie(dice, i, input));
+  return poses?.map((own, i) => place(objects[i], own, input, ["object_poses", i]));
+}
+
+function place(object: SceneObject, typed: PlainPose, input: Input, path: KeyPath): PlainPose {
+  const pose = { position: typed.position, orientation: normalized(typed.orientation, input, path) };
+  if (reachM(object, pose) > ARENA_RADIUS_M)
+    refuse(input, path, `puts part of ${describeObjects([object])} outside the barrier`);
+  const [heightM, lowestM] = [pose.position[2], restingHeightM(object, pose.orientation)];
+  if (heightM < lowestM - SINKING_M || heightM > MAX_DROP_HEIGHT_M) {
+    const fix = `it must be from ${lowestM.toFixed(4)} to ${MAX_DROP_HEIGHT_M}`;
+    refuse(input, [...path, "position", 2], `is ${heightM}; ${fix}`);
+  }
+  return pose;
 }
 
 /** Upright, and square to the grid. */
@@ -104,5 +122,5 @@ function placeDie(positions: readonly (readonly number[])[], i: number, input: I
     other.every((value, axis) => Math.abs(value - position[axis]) < CELL_WIDTH_M - CELL_TOLERANCE_M),
   );
   if (first < i) refuse(input, path, `overlaps dice_positions[${first}]; dice are ${CELL_WIDTH_M} m wide`);
-  return { position, orientation: [0, 0, 0, 1] };
+  return { position, orientation: UPRIGHT };
 }

@@ -63,7 +63,7 @@ class Layout:
             if array.shape != batch + shape:
                 raise InvalidArgumentError(f"{label} has shape {array.shape}; it must have shape {batch + shape}")
             parts.append(array.reshape(*batch, columns.stop - columns.start))
-        return np.concatenate(parts, axis=-1)
+        return np.concatenate(parts, axis=-1) if parts else np.zeros((*(batch or ()), 0))
 
     def _nest(self, values: Iterable[object]) -> Nested:
         root: dict[str, Any] = {}

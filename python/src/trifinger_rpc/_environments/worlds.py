@@ -126,6 +126,8 @@ class Worlds:
         return reply, self.observations.decode(reply.outcomes, self._batch, arrays)
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
+        if self.goals.size == 0:
+            raise InvalidArgumentError(f"{self.info.id} has no goal, and so no reward to compute")
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
         desired = self.goals.flatten("desired_goal", desired_goal, None)
         try:
