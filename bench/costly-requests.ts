@@ -235,7 +235,7 @@ export const LOCKSTEP_LOADS: Record<string, Load> = {
       try {
         await connection.call(Environment.resetEnvironment, { handle, worlds: [] });
         const { states } = await connection.call(Environment.saveState, { handle });
-        await connection.call(Environment.restoreState, { handle, states });
+        await connection.call(Environment.restoreState, { handle, worlds: [], states });
       } finally {
         await connection.call(Environment.closeEnvironment, { handle });
       }

@@ -1,10 +1,12 @@
 import { inspect } from "node:util";
 import type { CallOptions } from "../client/connection.js";
+import { Interventions } from "./interventions.js";
+import type { ResetOptions } from "./resets.js";
 import type { Space, ValueInput } from "./values.js";
-import type { EnvInfo, ResetOptions, Transition, VectorEnv } from "./vector-env.js";
+import type { EnvInfo, Transition, VectorEnv } from "./vector-env.js";
 
 /** One world. Once its episode is over it must be reset. */
-export class Env {
+export class Env extends Interventions {
   readonly id: string;
   readonly observationSpace: Space;
   readonly actionSpace: Space;
@@ -14,6 +16,7 @@ export class Env {
 
   /** Use `makeEnv`. */
   constructor(worlds: VectorEnv) {
+    super(worlds);
     this.id = worlds.id;
     this.observationSpace = worlds.observationSpace;
     this.actionSpace = worlds.actionSpace;

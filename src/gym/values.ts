@@ -58,8 +58,11 @@ export function flatten(
   return flat;
 }
 
+export const snakeCase = (key: string): string =>
+  key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`);
+
 /** Options as the server takes them: JSON, with keys in snake_case. A goal is the task's own, and stays as it is. */
-export function optionsToJson(options: object): string {
+export function optionsToJson(options: unknown): string {
   checkDepth("an option", options);
   const convert = (value: unknown, rename: boolean): unknown => {
     if (typeof value === "number" && !Number.isFinite(value)) {
@@ -69,8 +72,7 @@ export function optionsToJson(options: object): string {
       return Array.from(value as ArrayLike<unknown>, (item) => convert(item, rename));
     }
     if (typeof value !== "object" || value === null) return value;
-    const snake = (key: string): string =>
-      rename ? key.replace(/[A-Z]/g, (capital) => `_${capital.toLowerCase()}`) : key;
+    const snake = (key: string): string => (rename ? snakeCase(key) : key);
     return Object.fromEntries(
       Object.entries(value).map(([key, item]) => [snake(key), convert(item, rename && key !== "goal")]),
     );

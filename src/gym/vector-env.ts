@@ -6,23 +6,11 @@ import { InvalidArgumentError, UnsupportedError } from "../common/errors.js";
 import { pack, unpackFloat32 } from "../common/packed.js";
 import type { CreateEnvironmentResponse, Kernel, Outcomes } from "../gen/trifinger/v1/environment.js";
 import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
+import { Interventions, type WorldsOptions } from "./interventions.js";
+import { type ResetOptions, resetsToWire } from "./resets.js";
+import { type State, toState } from "./state.js";
 import type { Transport } from "./transport.js";
-import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
-
-export interface ResetOptions extends CallOptions {
-  /** World `i` gets `seed + i`. Without one, each world's random numbers go on. */
-  readonly seed?: number | bigint;
-  /** In the form that the task's page gives. */
-  readonly goal?: unknown;
-  /** Simulators only. */
-  readonly jointPositions?: ArrayLike<number>;
-  /** Simulators only. */
-  readonly objectPose?: { readonly position: ArrayLike<number>; readonly orientation?: ArrayLike<number> };
-  /** Simulators only. */
-  readonly dicePositions?: readonly ArrayLike<number>[];
-  /** Start with the cube near the table's centre. On hardware the fingers push it there first. */
-  readonly recenter?: boolean;
-}
+import { flatten, type Space, unflatten, type Value, type ValueInput } from "./values.js";
 
 /** What a world shows after a reset or a step. */
 export interface Transition {
@@ -37,6 +25,8 @@ export interface Transition {
     readonly actionRepetitions: number;
     /** With `trueState`: the cube's position, orientation, and linear and angular velocity. */
     readonly trueState?: Float32Array;
+    /** With `withState`. */
+    readonly state?: State;
     /** Why it terminated. */
     readonly error?: string;
   };
@@ -57,7 +47,7 @@ export interface EnvInfo {
 const KERNEL_POLL_MS = 250;
 
 /** Worlds that one call steps together. One whose episode is over is reset by the next step, which ignores its action. */
-export class VectorEnv {
+export class VectorEnv extends Interventions {
   readonly id: string;
   readonly count: number;
   readonly observationSpace: Space;
@@ -76,6 +66,13 @@ export class VectorEnv {
   /** Use `makeVecEnv`. */
   constructor(transport: Transport, { handle, info }: CreateEnvironmentResponse, count: number) {
     const { id, observationSpace, actionSpace, goalSpace, maxEpisodeSteps, lastTimeIndex } = required(info);
+    super({
+      transport,
+      handle,
+      count,
+      actionSpace: required(actionSpace).boxes,
+      stateSpace: info?.stateSpace?.boxes ?? [],
+    });
     this.id = id;
     this.count = count;
     this.observationSpace = required(observationSpace).boxes;
@@ -99,19 +96,15 @@ export class VectorEnv {
     return `VectorEnv ${inspect({ id: this.id, count: this.count, maxEpisodeSteps: this.maxEpisodeSteps })}`;
   }
 
-  async reset({ seed, signal, ...options }: ResetOptions = {}): Promise<Transition[]> {
-    if (typeof seed === "bigint" && seed < 0n)
-      throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
-    if (seed !== undefined && typeof seed !== "bigint")
-      checkWholeNumber("the seed", seed, Number.MAX_SAFE_INTEGER);
-    const optionsJson = optionsToJson(options);
-    const worlds = Array.from({ length: this.count }, (_, index) => ({
-      index,
-      ...seedToWire(seed === undefined ? undefined : BigInt(seed) + BigInt(index)),
-      optionsJson,
-    }));
+  /** A list gives each world its own seed, goal and start. */
+  async reset(options: ResetOptions | readonly ResetOptions[] = {}): Promise<Transition[]> {
+    const worlds = resetsToWire(
+      Array.from({ length: this.count }, (_, index) => index),
+      options,
+    );
+    const { signal } = options as CallOptions;
     // It would take the reset for an unseeded one.
-    if (worlds.at(-1)?.largeSeed) this.#requireNewerServer("a seed of 2^53 or more");
+    if (worlds.some(({ largeSeed }) => largeSeed)) this.#requireNewerServer("a seed of 2^53 or more");
     return this.#transitions(
       await this.#transport.call("resetEnvironment", { handle: this.#handle, worlds }, signal),
     );
@@ -178,10 +171,17 @@ export class VectorEnv {
     return (await this.#transport.call("saveState", { handle: this.#handle }, signal)).states;
   }
 
-  /** Returns what the worlds showed when they were saved. */
-  async restoreState(states: readonly Uint8Array[], { signal }: CallOptions = {}): Promise<Transition[]> {
+  /** Takes a state for each world, or one for all. Returns what the worlds showed when they were saved. */
+  async restoreState(
+    states: Uint8Array | readonly Uint8Array[],
+    options: WorldsOptions = {},
+  ): Promise<Transition[]> {
     return this.#transitions(
-      await this.#transport.call("restoreState", { handle: this.#handle, states: [...states] }, signal),
+      await this.#transport.call(
+        "restoreState",
+        { handle: this.#handle, states: [states].flat(), worlds: this.worldsIn(options) },
+        options.signal,
+      ),
     );
   }
 
@@ -215,6 +215,9 @@ export class VectorEnv {
     const size = observations.length / this.count;
     const states = unpackFloat32(outcomes.trueStates);
     const stateSize = states.length / this.count;
+    const rowBytes = outcomes.states.length / this.count;
+    const stateOf = (i: number): State =>
+      toState(this.opened.stateSpace, outcomes.states.subarray(i * rowBytes, (i + 1) * rowBytes));
     const byteSize = bytes.length / this.count;
     return outcomes.rewards.map((reward, i) => ({
       observation: unflatten(
@@ -230,13 +233,9 @@ export class VectorEnv {
         isSuccess: outcomes.success[i],
         actionRepetitions: outcomes.actionRepetitions[i],
         ...(stateSize > 0 && { trueState: states.subarray(i * stateSize, (i + 1) * stateSize) }),
+        ...(rowBytes > 0 && { state: stateOf(i) }),
         ...(outcomes.errors[i] && { error: outcomes.errors[i] }),
       },
     }));
   }
-}
-
-function seedToWire(seed: bigint | undefined): { seed?: number; largeSeed: string } {
-  if (seed === undefined) return { largeSeed: "" };
-  return seed > Number.MAX_SAFE_INTEGER ? { largeSeed: String(seed) } : { seed: Number(seed), largeSeed: "" };
 }

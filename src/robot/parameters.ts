@@ -91,5 +91,6 @@ export const parameterOf = (values: ParameterValues, name: ParameterName, i = 0)
   values[name]?.[i] ?? PARAMETERS[name].nominal;
 
 /** A seed as a whole number of 31 bits. */
+export const toSeed = (drawn: number): number => Math.floor(drawn * 2 ** 31);
 export const seedOf = (values: ParameterValues, name: ParameterName): number =>
-  Math.floor(parameterOf(values, name) * 2 ** 31);
+  toSeed(parameterOf(values, name));

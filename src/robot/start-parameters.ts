@@ -32,7 +32,13 @@ function scalars<Key extends string>(names: Names<Key>, values: ParameterValues)
 
 export function physicsOf(values: ParameterValues): Physics {
   const lists = entriesOf(JOINTS).flatMap(([key, name]) => (values[name] ? [[key, values[name]]] : []));
-  return { ...NOMINAL_PHYSICS, ...Object.fromEntries(lists), friction: scalars(PAIRS, values) };
+  const physics: Physics = {
+    ...NOMINAL_PHYSICS,
+    ...Object.fromEntries(lists),
+    friction: scalars(PAIRS, values),
+  };
+  // A stiffness of 0 means a rigid belt.
+  return physics.beltNmPerRad?.[0] === 0 ? { ...physics, beltNmPerRad: undefined } : physics;
 }
 
 /** Asks a simulator for no more than it must be able to do. With `hasFile`, the values replace even its own file's. */
@@ -44,7 +50,8 @@ export function startOf(values: ParameterValues, hasFile: boolean): WorldStart {
     physics: base || hasAny(SCALES) ? { ...scalars(SCALES, values), base } : undefined,
     motorStrength: parameterOf(values, "motor_strength"),
     cameraDelaySteps: values.camera_delay_steps?.[0],
-    cameraJitter: meanSteps ? { meanSteps, seed: seedOf(values, "camera_seed") } : undefined,
+    cameraJitter:
+      meanSteps || values.camera_seed ? { meanSteps, seed: seedOf(values, "camera_seed") } : undefined,
     jointOffsetsRad: values.joint_offset_rad,
   };
 }

@@ -27,6 +27,10 @@ export function frameNumber(captureStep: number, parameters: ParameterValues): n
     : Math.round((captureStep + phaseOf(parameters)) / FRAME_INTERVAL_STEPS);
 }
 
+/** Of a step after the first. */
+export const frameIsAt = (step: number, parameters: ParameterValues): boolean =>
+  (step + phaseOf(parameters)) % FRAME_INTERVAL_STEPS === 0;
+
 export interface Frame {
   readonly number: Word;
   /** Since its capture. */

@@ -15,7 +15,7 @@ import { hasArena } from "../robot/scene.js";
 import { snapshotLength } from "../robot/snapshot.js";
 import { parametersOf } from "../robot/start-parameters.js";
 import type { WorldStart } from "../robot/world-start.js";
-import { FrameQueue } from "./frame-queue.js";
+import { FrameQueue, frameIsAt } from "./frame-queue.js";
 import type { Simulator } from "./simulator.js";
 
 /** A frame is its timestamp, then its snapshot. `look` takes the present from `passed`, and leaves the frame on show there. */
@@ -105,6 +105,16 @@ export class SimulatedCamera {
     return [
       [this.#step],
       ...frames.map(([timestampMs, ...snapshot]) => [timestampMs - this.#nowMs, ...snapshot]),
+    ];
+  }
+
+  /** What `save` gave, as it would have been at an earlier step, at most one before. */
+  rewound(saved: readonly number[][], toStep: number, periodMs: number): number[][] {
+    const [[step], ...frames] = saved;
+    const kept = step > toStep && frameIsAt(step, this.#parameters) ? frames.slice(1) : frames;
+    return [
+      [toStep],
+      ...kept.map(([timestampMs, ...snapshot]) => [timestampMs + (step - toStep) * periodMs, ...snapshot]),
     ];
   }
 

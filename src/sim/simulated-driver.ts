@@ -1,10 +1,11 @@
 import type { Driver, DriverTraits, SavedWorlds } from "../backend/driver.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { Measurement } from "../robot/measurement.js";
+import type { Motion } from "../robot/motion.js";
 import type { Observation } from "../robot/observation.js";
 import { startPoses, trueStartRad, type WorldStart, withReleasedNames } from "../robot/world-start.js";
 import { SimulatedCamera } from "./simulated-camera.js";
-import type { Simulator } from "./simulator.js";
+import type { Handles, Simulator } from "./simulator.js";
 
 /** Makes a robot of any simulator. */
 export class SimulatedDriver implements Driver {
@@ -14,6 +15,8 @@ export class SimulatedDriver implements Driver {
   readonly #initialPositionRad: readonly number[];
   readonly #camera: SimulatedCamera;
   readonly #torqueNm: Float64Array;
+  readonly #periodMs: number;
+  #pushing: { readonly wrenches: readonly number[]; steps: number } | undefined;
   #motorStrength = 1;
   #offsetsRad: readonly number[] | undefined;
   #resumeFrom: readonly number[][] | undefined;
@@ -22,6 +25,7 @@ export class SimulatedDriver implements Driver {
     this.#camera = new SimulatedCamera(simulator, config);
     this.traits = { name, hardware: false, lockstep: true, ...this.#camera.traits };
     this.#simulator = simulator;
+    this.#periodMs = config.timing.periodUs / 1000;
     this.#initialPositionRad = config.initialPositionRad;
     this.#torqueNm = new Float64Array(config.jointCount);
     const save = simulator.save?.bind(simulator);
@@ -35,7 +39,49 @@ export class SimulatedDriver implements Driver {
     }
   }
 
+  /** Present if the world's state can be read and set. */
+  get handles(): Handles | undefined {
+    return this.snapshots && this.#simulator.handles;
+  }
+
+  /** Pushes the objects during the next so many steps. */
+  push(wrenches: readonly number[], steps: number): void {
+    this.#pushing = { wrenches, steps };
+  }
+
+  /** That of a saved world. Takes the simulator out of its run. */
+  motionOf([physics]: readonly number[][], start: WorldStart): Motion | undefined {
+    this.#begin(start);
+    this.#simulator.restore?.(physics);
+    return this.handles?.read("now");
+  }
+
+  /** A saved world, with other motion and at an earlier step, at most one before. Takes the simulator out of its run. */
+  edited(
+    saved: readonly number[][],
+    start: WorldStart,
+    step: number,
+    motion: Motion,
+    jointsMoved: boolean,
+  ): number[][] {
+    const [physics, ...camera] = saved;
+    this.#begin(start);
+    // Other physics may have another kind of state, and then the motion is all that carries over.
+    if (this.#simulator.save?.().length === physics.length) this.#simulator.restore?.(physics);
+    this.handles?.write(motion, jointsMoved);
+    return [this.#simulator.save?.() ?? [], ...this.#camera.rewound(camera, step, this.#periodMs)];
+  }
+
   reset(_measured: Observation, start: WorldStart): undefined {
+    this.#begin(start);
+    if (!this.#resumeFrom) return;
+    const [physics, ...camera] = this.#resumeFrom;
+    this.#resumeFrom = undefined;
+    this.#simulator.restore?.(physics);
+    this.#camera.restore(camera);
+  }
+
+  #begin(start: WorldStart): void {
     const simulator = this.#simulator;
     if (start.physics && !simulator.setPhysics) {
       throw new Error(
@@ -54,11 +100,6 @@ export class SimulatedDriver implements Driver {
     simulator.reset(trueStartRad(start, this.#initialPositionRad), objectPose, poses);
     this.#camera.reset(start);
     this.#motorStrength = start.motorStrength ?? 1;
-    if (!this.#resumeFrom) return;
-    const [physics, ...camera] = this.#resumeFrom;
-    this.#resumeFrom = undefined;
-    simulator.restore?.(physics);
-    this.#camera.restore(camera);
   }
 
   observe(out: Measurement): void {
@@ -72,6 +113,8 @@ export class SimulatedDriver implements Driver {
 
   apply(torqueNm: Float64Array): void {
     for (let j = 0; j < torqueNm.length; j++) this.#torqueNm[j] = this.#motorStrength * torqueNm[j];
+    if (this.#pushing) this.handles?.push(this.#pushing.steps > 0 ? this.#pushing.wrenches : []);
+    if (this.#pushing && this.#pushing.steps-- <= 0) this.#pushing = undefined;
     this.#simulator.step(this.#torqueNm);
     this.#camera.advance();
   }

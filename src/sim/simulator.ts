@@ -1,4 +1,5 @@
 import type { SceneObject } from "../robot/objects.js";
+import type { Motion } from "../robot/motion.js";
 import type { Observation } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import type { PhysicsScales } from "../robot/world-start.js";
@@ -29,5 +30,16 @@ export interface Simulator {
   save?(): number[];
   /** Follows a reset. The same torques must then give the same bits as they did after `save`. */
   restore?(state: readonly number[]): void;
+  /** With `save` and `restore`, lets environments read and set their state, and push objects. */
+  readonly handles?: Handles;
   close?(): void;
+}
+
+export interface Handles {
+  /** As it is now, or as it was before the last step. */
+  read(when: "now" | "before"): Motion;
+  /** `jointsMoved` slackens the belts. */
+  write(motion: Motion, jointsMoved: boolean): void;
+  /** For each object, a force in N at its centre and a torque in N·m, in the table's frame. With none, pushing ends. */
+  push(wrenches: readonly number[]): void;
 }

@@ -11,6 +11,8 @@ import type { RobotModel } from "../robot/models/model.js";
 import { ROBOT_JOINTS } from "../robot/observation.js";
 
 interface Meaning {
+  /** Only then does the command depend on what the agent saw. */
+  readonly isAtFingertips?: true;
   space(config: RobotConfig): Box | Boxes;
   /** The action that a reset applies. */
   resting(robot: RobotModel, startRad: readonly number[]): Vector;
@@ -50,6 +52,7 @@ export const ACTIONS: Readonly<Record<ActionType, Meaning>> = {
     command: (_, action) => ({ position: action.slice(0, ROBOT_JOINTS), torque: action.slice(ROBOT_JOINTS) }),
   },
   fingertip_force: {
+    isAtFingertips: true,
     space: () => box(-MAX_TIP_FORCE_N, MAX_TIP_FORCE_N, [ROBOT_JOINTS]),
     resting: () => ZEROS,
     command(robot, forcesN, seenRad) {
@@ -60,11 +63,13 @@ export const ACTIONS: Readonly<Record<ActionType, Meaning>> = {
     },
   },
   fingertip_position: {
+    isAtFingertips: true,
     space: () => box([-0.2, -0.2, 0], 0.2, [ROBOT_JOINTS]),
     resting: tipsAt,
     command: reachFor,
   },
   relative_fingertip_position: {
+    isAtFingertips: true,
     space: () => box(-MAX_TIP_MOVE_M, MAX_TIP_MOVE_M, [ROBOT_JOINTS]),
     resting: () => ZEROS,
     command: (robot, movesM, seenRad) => reachFor(robot, plus(tipsAt(robot, seenRad), movesM), seenRad),

@@ -2,22 +2,29 @@ import type { GoalMarks } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { Precision } from "../compute/back-ends/plain.js";
 import type { Machine } from "../compute/machine.js";
+import { oncePer } from "../compute/once.js";
 import type { Program } from "../compute/program.js";
 import { Random } from "../compute/random.js";
-import { writeParameters } from "../robot/parameter-cells.js";
-import { parameterOf } from "../robot/parameters.js";
+import { writeParameterRow } from "../robot/parameter-cells.js";
+import { COLUMN_OF, fromRow, PARAMETERS_LENGTH, toRow, valueAt } from "../robot/parameter-rows.js";
 import { ACTIONS } from "./actions.js";
 import { TaskCallbacks } from "./callbacks.js";
-import type { Errors, ResetOrder } from "./group.js";
+import type { Cells } from "./cells.js";
+import type { Change, Errors, ResetOrder } from "./group.js";
 import { type Judge, judgeOf } from "./judge.js";
 import { perObject } from "./sensors.js";
 import { type Episode, episodeDrawer } from "./spec/draw.js";
 import type { EnvSpec } from "./spec/env-spec.js";
+import type { Randomization } from "./spec/randomization.js";
+import { toStateRow } from "./state.js";
 import type { StepMemory } from "./step-memory.js";
 import { type Outcome, outcomeOf, rowsOf, type Table, writeOutcome } from "./table.js";
 
+/** What a user has said of a world's later episodes. */
+type Plan = Pick<Change, "randomization" | "next">;
+
 /** All that an episode remembers, but for its robot. Plain data. */
-export interface EpisodeState {
+export interface EpisodeState extends Plan {
   readonly episode: Episode;
   readonly random: readonly number[];
   readonly outcome: Outcome;
@@ -47,6 +54,10 @@ export class Episodes {
   readonly errors: Errors = new Map();
   readonly #judge: Judge;
   readonly #draw: ReturnType<typeof episodeDrawer>;
+  readonly #drawerOf = oncePer((randomization: Randomization) => episodeDrawer(this.spec, randomization));
+  readonly #plans = new Map<number, Plan>();
+  /** 1 where an episode's parameters are older than those in the table. */
+  readonly #changed: Uint8Array;
   readonly #episodes: Episode[] = [];
   readonly #randoms: Random[] = [];
   /** The robot step at which each world's desired goal must be worked out again. */
@@ -66,14 +77,21 @@ export class Episodes {
     this.program = program;
     this.callbacks = new TaskCallbacks(spec, table, memory.sensors.seen);
     this.#judge = judgeOf(spec, precision);
-    this.#draw = episodeDrawer(spec);
+    this.#draw = episodeDrawer(spec, spec.options.randomization);
+    this.#changed = new Uint8Array(machine.count);
     this.#goalChangesAt = new Float64Array(machine.count);
   }
 
   of(world: number): Episode {
     const episode = this.#episodes[world];
     if (!episode) throw new Error("the environment has not been reset");
-    return episode;
+    if (!this.#changed[world]) return episode;
+    this.#changed[world] = 0;
+    this.#episodes[world] = {
+      ...episode,
+      parameters: fromRow(this.table.parameters, world * PARAMETERS_LENGTH),
+    };
+    return this.#episodes[world];
   }
 
   isOver(world: number): boolean {
@@ -88,7 +106,7 @@ export class Episodes {
   /** For how many robot steps after an observation the action before still applies. */
   delaySteps(world: number): number {
     return Math.min(
-      parameterOf(this.of(world).parameters, "action_delay_steps"),
+      valueAt(this.table.parameters, world * PARAMETERS_LENGTH, COLUMN_OF.action_delay_steps),
       this.spec.options.step_size - 1,
     );
   }
@@ -104,10 +122,14 @@ export class Episodes {
   }
 
   /** Draws a new episode, whose first action rests. `act` follows. */
-  begin(world: number, { seed, options }: ResetOrder): Episode {
+  begin(world: number, order: ResetOrder): Episode {
     const { machine, memory, spec } = this;
+    const { randomization, next = order } = this.#plans.get(world) ?? {};
+    const { seed, options } = order.isAutomatic ? next : order;
+    if (order.isAutomatic && next !== order) this.#plans.set(world, { randomization });
+    const draw = randomization ? this.#drawerOf(randomization) : this.#draw;
     if (seed !== undefined || !this.#randoms[world]) this.#randoms[world] = Random.fromSeed(seed);
-    const episode = this.#enter(world, this.#draw(this.#randoms[world], options));
+    const episode = this.#enter(world, draw(this.#randoms[world], options));
     const startRad = episode.start.positionRad ?? spec.config.initialPositionRad;
     const { seen, found } = memory.sensors;
     machine.write(
@@ -118,14 +140,15 @@ export class Episodes {
     machine.write(world, seen.position, startRad);
     for (const { orientation } of perObject(seen.poses)) machine.write(world, orientation, [0, 0, 0, 1]);
     machine.set(world, found.confidence, -1);
+    machine.fill(world, memory.sensors.velocities, 0);
     machine.set(world, memory.due, 1);
     return episode;
   }
 
-  /** Takes the agent's next action from the table. `act` follows. */
-  takeAction(world: number): void {
+  /** Takes the agent's next action, usually from the table. `act` follows. */
+  takeAction(world: number, actions = this.table.actions, row = world): void {
     const { action, due } = this.memory;
-    this.machine.write(world, action, this.table.actions, world * action.length);
+    this.machine.write(world, action, actions, row * action.length);
     this.machine.set(world, due, 1);
   }
 
@@ -185,9 +208,39 @@ export class Episodes {
     this.#show(world, { ...this.outcome(world), reward, terminated: true, success: false, error });
   }
 
+  /** The part of a change that is not the robot's. */
+  change(world: number, { motion, parameters, randomization, next }: Change): void {
+    const [{ machine }, rows, at] = [this, this.table.parameters, world * PARAMETERS_LENGTH];
+    if (randomization) this.#plans.set(world, { ...this.#plans.get(world), randomization });
+    if (next) this.#plans.set(world, { ...this.#plans.get(world), next });
+    if (parameters) {
+      this.#changed[world] = 1;
+      writeParameterRow(machine, world, rows, at);
+    }
+    // Fingertip actions are worked out from these.
+    const readRad = motion?.jointsRad?.map(
+      (angle, j) => angle + valueAt(rows, at, COLUMN_OF.joint_offset_rad + j),
+    );
+    if (readRad) machine.write(world, this.memory.sensors.seen.position, readRad);
+  }
+
+  /** The state as the agent last saw it. */
+  observedState(world: number): number[] {
+    const { seen, velocities } = this.memory.sensors;
+    const read = (cells: Cells): number[] => this.machine.read(world, cells, [] as number[]);
+    const motion = {
+      jointsRad: read(seen.position),
+      jointsRadS: read(seen.velocity),
+      poses: read(seen.poses),
+      velocities: read(velocities),
+    };
+    return toStateRow(this.spec.scene, motion, read(seen.tipForce));
+  }
+
   save(world: number): EpisodeState {
     const { observations, trueStates } = rowsOf(this.table, world, world + 1);
     return {
+      ...this.#plans.get(world),
       episode: this.of(world),
       random: this.#randoms[world].state,
       outcome: this.outcome(world),
@@ -199,9 +252,11 @@ export class Episodes {
 
   restore(
     world: number,
-    { episode, random, outcome, observation, trueState, remembered }: EpisodeState,
+    { episode, random, outcome, observation, trueState, remembered, randomization, next }: EpisodeState,
   ): void {
-    this.#enter(world, episode);
+    this.#plans.set(world, { randomization, next });
+    // A copy, because other worlds may have been given the same state.
+    this.#enter(world, { ...episode, goal: structuredClone(episode.goal) });
     this.#randoms[world] = new Random(random);
     this.#show(world, outcome);
     this.table.observations.set(observation, world * observation.length);
@@ -214,7 +269,9 @@ export class Episodes {
     this.#episodes[world] = episode;
     this.#goalChangesAt[world] = 0;
     this.errors.delete(world);
-    writeParameters(this.machine, world, episode.parameters);
+    this.#changed[world] = 0;
+    const [rows, at] = [this.table.parameters, world * PARAMETERS_LENGTH];
+    writeParameterRow(this.machine, world, toRow(episode.parameters, rows, at), at);
     return episode;
   }
 

@@ -4,24 +4,55 @@ import type { DriverTraits } from "../backend/driver.js";
 import type { Precision } from "../compute/back-ends/plain.js";
 import type { KernelStatus } from "../compute/program.js";
 import type { Seed } from "../compute/random.js";
+import type { Motion } from "../robot/motion.js";
 import type { Scene } from "../robot/scene.js";
 import type { EpisodeState } from "./episodes.js";
+import type { Randomization } from "./spec/randomization.js";
 import type { ResetOptions } from "./spec/reset-options.js";
 import type { Outcome, Table } from "./table.js";
 
 export interface ResetOrder {
   readonly seed?: Seed;
   readonly options: ResetOptions;
+  /** Then the order that a `Change` left for it takes its place. */
+  readonly isAutomatic?: boolean;
 }
 
 /** An automatic reset: the world's random numbers go on, and nothing is fixed. */
-export const NEXT_EPISODE: ResetOrder = { options: {} };
+export const NEXT_EPISODE: ResetOrder = { options: {}, isAutomatic: true };
+
+/** What a user does to a world between two steps. It has been checked. Plain data. */
+export interface Change {
+  /** What is absent stays as it is. */
+  readonly motion?: Partial<Motion>;
+  /** Its row of the table has new parameters. */
+  readonly parameters?: boolean;
+  /** For each object, a force at its centre and a torque, during the next step. */
+  readonly wrenches?: readonly number[];
+  /** For later episodes. */
+  readonly randomization?: Randomization;
+  /** For the next automatic reset. */
+  readonly next?: ResetOrder;
+}
+
+/** Steps that leave the worlds as they were. Each array has a row for each step and each of `count` worlds. */
+export interface Rollout {
+  readonly actions: Float64Array;
+  readonly states: Float32Array;
+  readonly steps: number;
+  readonly count: number;
+  /** The group's first world. */
+  readonly first: number;
+}
 
 export interface WorldState extends EpisodeState {
   /** The simulator's own state, the step, and the frames on their way. */
   readonly driver: readonly number[][];
   /** What `render` shows and the camera frame, as the bytes of their tokens, if `driver` does not tell those. */
   readonly pictures?: readonly (readonly number[])[];
+  /** The state at the observed step, if `driver` is one step further. */
+  readonly truth?: readonly number[];
+  readonly wrenches?: readonly number[];
 }
 
 /** A world as an onlooker sees it. Plain data. */
@@ -56,7 +87,11 @@ export interface Group {
   step(): Promise<Errors>;
   view(world: number): Promise<View>;
   save(): Promise<WorldState[]>;
-  restore(states: WorldState[]): Promise<Errors>;
+  restore(states: ReadonlyMap<number, WorldState>): Promise<Errors>;
+  /** Fills the table's states with the true ones, or with what the agent last saw. */
+  readState(isObserved: boolean): Promise<void>;
+  change(changes: ReadonlyMap<number, Change>): Promise<void>;
+  rollout(rollout: Rollout): Promise<void>;
   peek(world: number): Promise<Peek>;
   /** Undefined unless the worlds run in a kernel. */
   kernel(): Promise<KernelStatus | undefined>;
@@ -69,6 +104,13 @@ export interface Share {
   readonly from: number;
   readonly to: number;
   readonly onClosed?: () => void;
+}
+
+/** The entries for a share's worlds, numbered as its group numbers them. */
+export function ownOf<Item>({ from, to }: Share, all: ReadonlyMap<number, Item>): Map<number, Item> {
+  const own = new Map<number, Item>();
+  for (const [world, item] of all) if (world >= from && world < to) own.set(world - from, item);
+  return own;
 }
 
 export interface Worlds {

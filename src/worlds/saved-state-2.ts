@@ -1,6 +1,8 @@
 /** Opens the saved states of release 0.1. */
 import { frameToken } from "../camera/frame-token.js";
 import { Random } from "../compute/random.js";
+import { MOTION_LENGTH } from "../robot/motion.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
 import type { ParameterValues } from "../robot/parameters.js";
 import { parametersOf } from "../robot/start-parameters.js";
 import { startPoses, type WorldStart } from "../robot/world-start.js";
@@ -84,12 +86,10 @@ export function fromFormat2(spec: EnvSpec, { environment, driver }: State2): Wor
       ...command.torque,
       ...command.position,
       ...seenRad,
-      frame,
-      confidence,
-      x,
-      y,
-      z,
-      ...orientation,
+      ...[frame, confidence],
+      ...(spec.trackedObjects > 0 ? [x, y, z, ...orientation] : []),
+      // Speeds and forces that were seen, which only `get_state` reads back.
+      ...[outcome.timeIndex, ...Array(MOTION_LENGTH + ROBOT_JOINTS + 3).fill(0)],
     ] as number[],
     // The kernel's frames no longer start with a timestamp.
     driver:

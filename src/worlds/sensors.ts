@@ -7,15 +7,19 @@ import { compose, rotationBy } from "../compute/quaternion.js";
 import { abs, add, and, clamp, less, mul, not, type Real, select, sub } from "../compute/real.js";
 import { type Cell, getAll, setAll, when } from "../compute/statements.js";
 import { dot, plus, scale, UP, type Vector } from "../compute/vector.js";
-import { type Word, wordDifference } from "../compute/word.js";
+import { type Word, wordDifference, wordToReal } from "../compute/word.js";
+import { MOTION_LENGTH } from "../robot/motion.js";
 import { TIP_READING_AT_REST } from "../robot/observation.js";
 import { parameterReader, type ReadParameter } from "../robot/parameter-cells.js";
 import type { ParameterName } from "../robot/parameters.js";
 import { POSE_LENGTH } from "../robot/snapshot.js";
 import { type Cells, type Reading, readingIn } from "./cells.js";
+import { velocitiesBetween } from "./true-state.js";
 
 /** The real robots' filter multiplies the confidence by this for each frame in which it keeps an old pose. */
 const FADING = 0.9;
+/** A realtime robot's clock may date one frame a few steps differently from step to step. */
+const LEAST_FRAME_GAP_STEPS = 10;
 const AXES = [0, 1, 2];
 
 const NOISY = {
@@ -32,13 +36,20 @@ export class Sensors {
   /** It stays between steps, and so is also what the agent last saw. */
   readonly seen: Reading;
   /** The tracker's last good frame. Its confidence is negative if there has been none. */
-  readonly found: { readonly frameNumber: Cell; readonly confidence: Cell };
+  readonly found: { readonly frameNumber: Cell; readonly confidence: Cell; readonly step: Cell };
+  /** The objects', as in a `Motion`, from the last two good frames. */
+  readonly velocities: Cells;
   readonly #parameter: ReadParameter;
 
   constructor(fields: Fields, objects: number) {
     this.measured = readingIn(fields, "measured", objects);
     this.seen = readingIn(fields, "seen", objects);
-    this.found = { frameNumber: fields.word("foundFrame"), confidence: fields.cell("foundConfidence") };
+    this.found = {
+      frameNumber: fields.word("foundFrame"),
+      confidence: fields.cell("foundConfidence"),
+      step: fields.cell("foundStep"),
+    };
+    this.velocities = fields.cells("seenVelocities", MOTION_LENGTH * objects);
     this.#parameter = parameterReader(fields);
   }
 
@@ -54,7 +65,14 @@ export class Sensors {
         for (const cell of cells) cell.add(mul(deviation, noise.normal()));
       });
     }
-    this.#track();
+    const [before, wasFound] = [getAll(seen.poses), not(less(this.found.confidence.get(), 0))];
+    const step = sub(wordToReal(timeIndex), measured.frameAgeSteps.get());
+    const earlierStep = this.found.step.get();
+    this.#track(step);
+    const passedSteps = sub(this.found.step.get(), earlierStep);
+    when(and(wasFound, less(LEAST_FRAME_GAP_STEPS, passedSteps)), () => {
+      setAll(this.velocities, velocitiesBetween(before, getAll(seen.poses), mul(passedSteps, periodS)));
+    });
     return {
       position: getAll(seen.position),
       velocity: getAll(seen.velocity),
@@ -80,7 +98,7 @@ export class Sensors {
   }
 
   /** A tracker's error stays the same for as long as its frame is the newest. */
-  #track(): void {
+  #track(capturedStep: Real): void {
     const [{ measured, seen, found }, parameter] = [this, this.#parameter];
     const frame = measured.frameNumber.get();
     const noise = new Noise(parameter("noise_seed"), TRACKER, frame);
@@ -95,7 +113,10 @@ export class Sensors {
     when(not(isLost), () => {
       const [least, most] = [parameter("tracker_confidence", 0), parameter("tracker_confidence", 1)];
       const confidence = mul(measured.confidence.get(), add(least, mul(sub(most, least), noise.uniform())));
-      setAll([seen.confidence, found.confidence, found.frameNumber], [confidence, confidence, frame]);
+      setAll(
+        [seen.confidence, found.confidence, found.frameNumber, found.step],
+        [confidence, confidence, frame, capturedStep],
+      );
 
       const bias = (name: ParameterName): Vector => AXES.map((i) => parameter(name, i));
       const jitter = (name: ParameterName): Vector => AXES.map(() => mul(parameter(name), noise.normal()));

@@ -51,6 +51,7 @@ export function stepMemoryOf(fields: Fields, spec: EnvSpec): StepMemory {
       found.frameNumber,
       found.confidence,
       ...seen.poses,
+      ...[found.step, ...sensors.velocities, ...seen.velocity, ...seen.tipForce],
     ],
   };
 }

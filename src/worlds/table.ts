@@ -1,5 +1,7 @@
 /** What goes into and comes out of an environment's worlds, a row per world, in memory that all threads share. */
+import { PARAMETERS_LENGTH } from "../robot/parameter-rows.js";
 import type { EnvSpec } from "./spec/env-spec.js";
+import { stateLength } from "./state.js";
 import { TRUE_STATE_LENGTH } from "./true-state.js";
 
 /** What a reset or a step gives, beside the observation. */
@@ -20,6 +22,10 @@ export interface Table {
   readonly bytes: Uint8Array;
   /** Empty without the option `true_state`. */
   readonly trueStates: Float32Array;
+  /** As in state.ts. Up to date only after `readState`, or with the option `with_state`. */
+  readonly states: Float32Array;
+  /** As in parameter-rows.ts. */
+  readonly parameters: Float64Array;
   // As in `Outcome`.
   readonly rewards: Float64Array;
   readonly terminated: Uint8Array;
@@ -35,7 +41,7 @@ interface ColumnType<Values> {
   readonly BYTES_PER_ELEMENT: number;
 }
 
-export function createTable({ action, observation, options }: EnvSpec, count: number): Table {
+export function createTable({ action, observation, options, scene }: EnvSpec, count: number): Table {
   const column = <Values>(Type: ColumnType<Values>, width = 1): Values =>
     new Type(new SharedArrayBuffer(count * width * Type.BYTES_PER_ELEMENT));
   return {
@@ -43,6 +49,8 @@ export function createTable({ action, observation, options }: EnvSpec, count: nu
     observations: column<Float32Array>(Float32Array, observation.size),
     bytes: column<Uint8Array>(Uint8Array, observation.byteSize),
     trueStates: column<Float32Array>(Float32Array, options.true_state ? TRUE_STATE_LENGTH : 0),
+    states: column<Float32Array>(Float32Array, stateLength(scene.objects.length)),
+    parameters: column<Float64Array>(Float64Array, PARAMETERS_LENGTH),
     rewards: column<Float64Array>(Float64Array),
     terminated: column<Uint8Array>(Uint8Array),
     truncated: column<Uint8Array>(Uint8Array),

@@ -1,12 +1,21 @@
-import { multiply } from "../robot/rotation.js";
+import { compose } from "../compute/quaternion.js";
+import { div, type Real } from "../compute/real.js";
+import { minus, scale, type Vector } from "../compute/vector.js";
+import { MOTION_LENGTH } from "../robot/motion.js";
 import { POSE_LENGTH } from "../robot/snapshot.js";
 
-/** The cube's position and orientation, then its linear and angular velocity in the table's frame. */
-export const TRUE_STATE_LENGTH = POSE_LENGTH + 6;
+/** The option `true_state`: the cube's position and orientation, then its linear and angular velocity in the table's frame. */
+export const TRUE_STATE_LENGTH = POSE_LENGTH + MOTION_LENGTH;
 
-/** The velocities that take one pose to another in a short time. */
-export function velocitiesBetween(from: ArrayLike<number>, to: ArrayLike<number>, periodS: number): number[] {
-  const [x, y, z, w] = multiply([to[3], to[4], to[5], to[6]], [-from[3], -from[4], -from[5], from[6]]);
-  const linear = [0, 1, 2].map((i) => to[i] - from[i]);
-  return [...linear, ...[x, y, z].map((half) => (2 * half) / w)].map((change) => change / periodS);
+/** The velocities that take some poses to others in a short time. Plain numbers give plain numbers. */
+export function velocitiesBetween<Poses extends Vector>(
+  from: Poses,
+  to: Poses,
+  timeS: Real,
+): Poses[number][] {
+  return Array.from({ length: from.length / POSE_LENGTH }, (_, i) => {
+    const [a, b] = [from, to].map((poses) => poses.slice(POSE_LENGTH * i, POSE_LENGTH * (i + 1)));
+    const [x, y, z, w] = compose(b.slice(3), [...scale(a.slice(3, 6), -1), a[6]]);
+    return scale([...minus(b.slice(0, 3), a.slice(0, 3)), ...scale([x, y, z], div(2, w))], div(1, timeS));
+  }).flat();
 }

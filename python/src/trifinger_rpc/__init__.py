@@ -37,6 +37,7 @@ from .recorded_run import RecordedActions, RecordedImages, RecordedPoses, Record
 from .recording import Recording, RecordingGap, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RecordingStatus, RobotInfo, RobotState
+from .state import State
 from .step import (
     ErrorStatus,
     ForceTorque,
@@ -98,6 +99,7 @@ __all__ = [
     "ServerRestartedError",
     "ServerUnavailableError",
     "Speed",
+    "State",
     "Status",
     "Step",
     "TimeIndexExpiredError",

@@ -16,6 +16,7 @@ from ._environments.time_limit import least_time_limit, with_time_limit
 from ._environments.worlds import RENDER_MODES, Worlds, as_options
 from ._gen import environment_pb2 as pb
 from .images import Image
+from .state import State
 
 
 class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
@@ -57,8 +58,8 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         return self._observe(outcomes)
 
     def step(self, action: Nested) -> tuple[Nested, float, bool, bool, dict[str, Any]]:
-        reply, observation = self._worlds.step(action)
-        outcomes, info = reply.outcomes, self._info(reply.outcomes)
+        reply, observation, state = self._worlds.step(action)
+        outcomes, info = reply.outcomes, self._info(reply.outcomes, state)
         return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
 
     def render(self) -> Image | None:
@@ -79,12 +80,14 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
     def _observe(self, outcomes: pb.Outcomes) -> tuple[Nested, dict[str, Any]]:
         return self._worlds.observations.decode(outcomes, ()), self._info(outcomes)
 
-    def _info(self, outcomes: pb.Outcomes) -> dict[str, Any]:
+    def _info(self, outcomes: pb.Outcomes, state: State | None = None) -> dict[str, Any]:
         info: dict[str, Any] = dict.fromkeys(self._worlds.info.success_keys, outcomes.success[0])
         info["time_index"] = outcomes.time_index[0]
         info["action_repetitions"] = outcomes.action_repetitions[0]
         if (states := true_states(outcomes)) is not None:
             info["true_state"] = states[0]
+        if state := state or self._worlds.state_in(outcomes):
+            info["state"] = state
         if outcomes.terminated[0]:
             info["error"] = outcomes.errors[0]
         return info

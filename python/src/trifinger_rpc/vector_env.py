@@ -17,10 +17,11 @@ from ._environments.keywords import unknown_options_as_keywords
 from ._environments.layout import Nested, world_of
 from ._environments.outcomes import column, errors, true_states
 from ._environments.time_limit import with_time_limit
-from ._environments.worlds import RENDER_MODES, Worlds, as_options
+from ._environments.worlds import RENDER_MODES, Chosen, ResetOptions, Worlds, as_options
 from ._gen import environment_pb2 as pb
 from .errors import InvalidArgumentError
 from .images import Image
+from .state import State
 
 Mask = NDArray[np.bool_]
 
@@ -75,20 +76,29 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         np.empty(_LARGE_BLOCK_BYTES, np.uint8)
 
     def reset(
-        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
+        self, *, seed: int | Sequence[int | None] | None = None, options: ResetOptions = None
     ) -> tuple[Nested, dict[str, Any]]:
-        """World ``i`` gets ``seed + i``, or its entry of a list. ``options["reset_mask"]`` picks the worlds."""
-        rest = as_options(options)
+        """World ``i`` gets ``seed + i``, or its entry of a list. ``options`` may be such a list too.
+
+        ``options["reset_mask"]`` picks the worlds, and ``options["each"]`` is then a list of options for those.
+        """
+        rest = {"each": options} if isinstance(options, list | tuple) else as_options(options)
         mask = self._as_mask(rest.pop("reset_mask", None))
+        each = rest.pop("each", None)
+        if not isinstance(each, list | tuple | None):
+            raise InvalidArgumentError(f"each is {reprlib.repr(each)}; it must be a list with options for each world")
+        given = rest if each is None else [rest | as_options(own) for own in each]
         seeds = self._as_seeds(seed)
-        outcomes = self._worlds.reset({index: seeds[index] for index in self._all[mask].tolist()}, rest)
+        outcomes = self._worlds.reset({index: seeds[index] for index in self._all[mask].tolist()}, given)
         super().reset(seed=None if seeds[0] is None or not mask[0] else as_seed(seeds[0]))
         return self._observations(outcomes), self._infos(outcomes, mask)
 
     def step(self, actions: Nested) -> tuple[Nested, FloatArray, Mask, Mask, dict[str, Any]]:
-        reply, observations = self._worlds.step(actions)
+        reply, observations, state = self._worlds.step(actions)
         outcomes = reply.outcomes
         infos = self._infos(outcomes)
+        if state:
+            infos["state"] = state
         if reply.final_worlds:
             infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
         rewards, terminated, truncated = (column(outcomes, name) for name in ("rewards", "terminated", "truncated"))
@@ -102,9 +112,9 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         """A snapshot of each world, good for any simulated world of the same task and options."""
         return self._worlds.save_state()
 
-    def restore_state(self, state: Sequence[bytes]) -> tuple[Nested, dict[str, Any]]:
-        """Takes a snapshot per world, and returns their observations and infos."""
-        outcomes = self._worlds.restore_state(state)
+    def restore_state(self, state: bytes | Sequence[bytes], *, worlds: Chosen = None) -> tuple[Nested, dict[str, Any]]:
+        """Takes a snapshot for each of ``worlds``, or one for them all. Returns every world's observation and info."""
+        outcomes = self._worlds.restore_state([state] if isinstance(state, bytes) else state, worlds)
         return self._observations(outcomes), self._infos(outcomes)
 
     def close_extras(self, **kwargs: object) -> None:
@@ -137,6 +147,8 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             infos[key], infos[f"_{key}"] = spread(column(outcomes, name)), present.copy()
         if (states := true_states(outcomes)) is not None:
             infos["true_state"], infos["_true_state"] = spread(states), present.copy()
+        if state := self._worlds.state_in(outcomes):
+            infos["state"] = State(**{name: spread(field) for name, field in vars(state).items()})
         if (reasons := errors(outcomes)) and (failed := spread(column(outcomes, "terminated"))).any():
             infos["error"], infos["_error"] = np.full(self.num_envs, None, object), failed
             infos["error"][(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons

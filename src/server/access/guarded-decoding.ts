@@ -32,7 +32,7 @@ export interface Encoded {
 /** Room for a request's other fields, beside its longest list. */
 const SPARE_FIELDS = 16;
 /** These hold an entry per world. */
-const PER_WORLD = ["resetEnvironment", "restoreState"];
+const PER_WORLD = ["resetEnvironment", "restoreState", "changeWorlds"];
 const CONTROL = { id: 1, appendActions: 2 };
 
 /** Refuses a request with millions of empty entries before building them, which would stall every other call. */

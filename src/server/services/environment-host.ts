@@ -84,7 +84,7 @@ export class EnvironmentHost {
     }
     const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
-    const environment = new VectorEnvironment(spec, worlds, request, hardware);
+    const environment = new VectorEnvironment(spec, worlds, request, this.#worlds);
     const kernel = await environment.kernel();
     this.#open.set(handle, { owner, environment });
     if (owner.connected) return { handle, info: { ...infoToWire(spec), kernel }, realtime };
@@ -172,12 +172,44 @@ export class EnvironmentHost {
   }
 
   async restoreState(
-    { handle, states }: wire.RestoreStateRequest,
+    { handle, states, worlds }: wire.RestoreStateRequest,
     client: Client,
   ): Promise<wire.RestoreStateResponse> {
     return {
-      outcomes: await this.#use(handle, client, (environment) => environment.restore(states).then(keep)),
+      outcomes: await this.#use(handle, client, (environment) =>
+        environment.restore(states, worlds).then(keep),
+      ),
     };
+  }
+
+  async getState({ handle, observed }: wire.GetStateRequest, client: Client): Promise<wire.GetStateResponse> {
+    return this.#use(handle, client, async ({ interventions }) => ({
+      states: Buffer.from(await interventions.state(observed)),
+    }));
+  }
+
+  getParameters({ handle }: wire.GetParametersRequest, client: Client): Promise<wire.GetParametersResponse> {
+    return this.#use(handle, client, async ({ interventions }) => ({
+      parameters: interventions.parameters(),
+    }));
+  }
+
+  async changeWorlds(request: wire.ChangeWorldsRequest, client: Client): Promise<wire.ChangeWorldsResponse> {
+    await this.#use(request.handle, client, ({ interventions }) => interventions.change(request));
+    return {};
+  }
+
+  rollout(request: wire.RolloutRequest, client: Client): Promise<wire.RolloutResponse> {
+    return this.rollOutAndLend(request, client, (lent) => ({ states: Buffer.from(lent) }));
+  }
+
+  /** As `stepAndLend`. */
+  rollOutAndLend<Result>(
+    { handle, actions }: wire.RolloutRequest,
+    client: Client,
+    use: (states: Uint8Array) => Result,
+  ): Promise<Result> {
+    return this.#use(handle, client, async ({ interventions }) => use(await interventions.rollout(actions)));
   }
 
   async closeEnvironment(

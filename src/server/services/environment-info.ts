@@ -2,6 +2,7 @@
 import type { PlacedBox } from "../../../envs/common/spaces.js";
 import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import { stateShapes } from "../../worlds/state.js";
 
 export function infoToWire({
   task,
@@ -12,6 +13,7 @@ export function infoToWire({
   goal,
   lastStep,
   named,
+  scene,
 }: EnvSpec): EnvironmentInfo {
   return {
     id: task.id,
@@ -24,6 +26,14 @@ export function infoToWire({
     maxEpisodeSteps: options.max_episode_steps,
     lastTimeIndex: lastStep + (options.observe_next_step ? 1 : 0),
     kernel: undefined,
+    stateSpace: spaceToWire(
+      Object.entries(stateShapes(scene.objects.length)).map(([name, shape]) => ({
+        path: [name],
+        shape,
+        low: [],
+        high: [],
+      })),
+    ),
     successKeys: ["is_success", ...(task.successAliases ?? [])],
   };
 }

@@ -3,7 +3,6 @@ import { InvalidArgumentError, messageOf } from "../../common/errors.js";
 import {
   type EnvironmentServiceServer,
   EnvironmentServiceService,
-  type StepEnvironmentResponse,
   type StreamStepsRequest,
   StreamStepsResponse,
 } from "../../gen/trifinger/v1/environment.js";
@@ -47,23 +46,30 @@ export function environmentService(
     const encoder = new StepEncoder();
     const memory = new SharedSteps(sharedMemory, report);
     let answered: Promise<void> = Promise.resolve();
+    async function serve({ step, rollout, shared }: StreamStepsRequest): Promise<Buffer> {
+      const call = step ?? rollout;
+      if (!call) throw new InvalidArgumentError("the request is empty; set step");
+      const actions = shared ? memory.readActions(shared) : call.actions;
+      if (!actions) return encode({});
+      const shares = (...parts: Uint8Array[]): boolean => shared !== undefined && memory.write(shared, parts);
+      if (!step) {
+        return host.rollOutAndLend({ ...call, actions }, client, (states) =>
+          encode(shares(states) ? { rollout: { states: NOTHING }, shared: true } : { rollout: { states } }),
+        );
+      }
+      return host.stepAndLend({ ...call, actions }, client, (lent) => {
+        const { outcomes } = lent;
+        if (!(outcomes && shares(outcomes.observations, outcomes.byteObservations, outcomes.states)))
+          return encoder.encode(lent);
+        const rest = { ...outcomes, observations: NOTHING, byteObservations: NOTHING, states: NOTHING };
+        return encode({ step: { ...lent, outcomes: rest }, shared: true });
+      });
+    }
     const answer = async (request: StreamStepsRequest): Promise<void> => {
       let response: Buffer;
       try {
         checkDecoded(request);
-        const { step, shared } = request;
-        if (!step) throw new InvalidArgumentError("the request is empty; set step");
-        const actions = shared ? memory.readActions(shared) : step.actions;
-        const respond = (lent: StepEnvironmentResponse): Buffer => {
-          const { outcomes } = lent;
-          if (!(shared && outcomes && memory.writeObservations(shared, outcomes)))
-            return encoder.encode(lent);
-          return encode({
-            step: { ...lent, outcomes: { ...outcomes, observations: NOTHING, byteObservations: NOTHING } },
-            shared: true,
-          });
-        };
-        response = actions ? await host.stepAndLend({ ...step, actions }, client, respond) : encode({});
+        response = await serve(request);
       } catch (error) {
         response = encode({ refusal: toRefusal(error, report) });
       }
@@ -89,6 +95,10 @@ export function environmentService(
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
     renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),
     getKernel: unary(context, (request, { client }) => host.getKernel(request, client)),
+    getState: unary(context, (request, { client }) => host.getState(request, client)),
+    getParameters: unary(context, (request, { client }) => host.getParameters(request, client)),
+    changeWorlds: unary(context, (request, { client }) => host.changeWorlds(request, client)),
+    rollout: unary(context, (request, { client }) => host.rollout(request, client)),
     saveState: unary(context, (request, { client }) => host.saveState(request, client)),
     restoreState: unary(context, (request, { client }) => host.restoreState(request, client)),
     closeEnvironment: unary(context, (request, { client }) => host.closeEnvironment(request, client)),

@@ -12,10 +12,11 @@ export const keep = (lent: Outcomes): Outcomes => ({
   ...lent,
   observations: copy(lent.observations),
   byteObservations: copy(lent.byteObservations),
+  states: copy(lent.states),
 });
 
-/** Both kinds of observations are views of the table. */
-export function outcomesToWire(table: Table, errors: Errors, packed: boolean): Outcomes {
+/** The observations and the states are views of the table. */
+export function outcomesToWire(table: Table, errors: Errors, packed: boolean, withState: boolean): Outcomes {
   const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
   const list = <Item>(column: ArrayLike<number>, map: (value: number, row: number) => Item): Item[] => {
     const items: Item[] = [];
@@ -25,6 +26,7 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean): O
   return {
     observations: pack(table.observations),
     byteObservations: table.bytes,
+    states: pack(withState ? table.states : new Uint8Array(0)),
     trueStates: copy(table.trueStates),
     rewards: list(rewards, Number),
     terminated: list(terminated, Boolean),

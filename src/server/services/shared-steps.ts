@@ -1,10 +1,10 @@
 import { closeSync, openSync, readSync, writevSync } from "node:fs";
 import { messageOf } from "../../common/errors.js";
-import type { Outcomes, SharedStep } from "../../gen/trifinger/v1/environment.js";
+import type { SharedStep } from "../../gen/trifinger/v1/environment.js";
 import type { Report } from "../../robot/status.js";
 
-/** Far more than the actions of all the worlds that a server holds. */
-const MAX_ACTION_BYTES = 2 ** 26;
+/** More than the actions of the largest rollout. */
+const MAX_ACTION_BYTES = 2 ** 28;
 
 /** One stream's way to the memory that a private server shares with its parent. If it fails, gRPC's messages serve. */
 export class SharedSteps {
@@ -27,11 +27,9 @@ export class SharedSteps {
       : undefined;
   }
 
-  writeObservations({ offset }: SharedStep, { observations, byteObservations }: Outcomes): boolean {
-    const parts = [observations, byteObservations];
-    return this.#moves(observations.length + byteObservations.length, (file) =>
-      writevSync(file, parts, offset),
-    );
+  write({ offset }: SharedStep, parts: Uint8Array[]): boolean {
+    const bytes = parts.reduce((sum, { length }) => sum + length, 0);
+    return this.#moves(bytes, (file) => writevSync(file, parts, offset));
   }
 
   close(): void {

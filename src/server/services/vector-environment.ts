@@ -13,6 +13,7 @@ import {
 import {
   type Errors,
   NEXT_EPISODE,
+  ownOf,
   type Peek,
   type ResetOrder,
   type Share,
@@ -23,8 +24,11 @@ import { type Judge, judgeOf } from "../../worlds/judge.js";
 import { decodeState, encodeState } from "../../worlds/saved-state.js";
 import { parseJson } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import type { Randomization } from "../../worlds/spec/randomization.js";
 import { parseResetOptions, type ResetOptions } from "../../worlds/spec/reset-options.js";
 import { copyRows, rowCount, type Table } from "../../worlds/table.js";
+import type { WorldFactory } from "../../worlds/world-factory.js";
+import { Interventions } from "./interventions.js";
 import { outcomesToWire } from "./outcomes.js";
 
 /** Worlds that are stepped together. Checks each request whole before any world hears of it. */
@@ -32,11 +36,15 @@ export class VectorEnvironment {
   readonly spec: EnvSpec;
   readonly count: number;
   readonly judge: Judge;
-  readonly #table: Table;
+  readonly table: Table;
   readonly #shares: readonly Share[];
   readonly #autoreset: Autoreset;
   readonly #packed: boolean;
-  readonly #hardware: boolean;
+  readonly hardware: boolean;
+  readonly realtime: boolean;
+  /** Where a world's later episodes are not drawn as the options say. */
+  readonly randomizations: (Randomization | undefined)[] = [];
+  readonly interventions = new Interventions(this);
   /** False before the first reset, and after a failure that may have left the worlds in any state. */
   #started = false;
   #turn: Promise<unknown> = Promise.resolve();
@@ -47,16 +55,17 @@ export class VectorEnvironment {
     spec: EnvSpec,
     { table, shares, precision }: Worlds,
     request: CreateEnvironmentRequest,
-    hardware: boolean,
+    { hardware, realtime }: Pick<WorldFactory, "hardware" | "realtime">,
   ) {
     this.spec = spec;
     this.count = rowCount(table);
     this.judge = judgeOf(spec, precision);
-    this.#table = table;
+    this.table = table;
     this.#shares = shares;
     this.#autoreset = request.autoreset;
     this.#packed = request.packed;
-    this.#hardware = hardware;
+    this.hardware = hardware;
+    this.realtime = realtime;
   }
 
   /** Runs calls one at a time, in the order they came. */
@@ -76,14 +85,27 @@ export class VectorEnvironment {
   }
 
   async reset(worlds: readonly WorldReset[], cancellation?: Cancellation): Promise<Outcomes> {
+    const orders = this.ordersOf(worlds);
+    if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, { options: {} });
+    if (orders.size < this.count) this.requireStarted("resetting some worlds");
+    return this.#toWire(await this.#reset(orders, cancellation));
+  }
+
+  /** The worlds that a request names, or else all. */
+  named(worlds: readonly number[]): readonly number[] {
+    const seen = new Uint8Array(this.count);
+    const wrong = worlds.find((world) => world >= this.count || seen[world]++ > 0);
+    if (wrong === undefined) return worlds.length > 0 ? worlds : [...seen.keys()];
+    throw new InvalidArgumentError(
+      `world ${wrong} is named twice or does not exist; use 0 to ${this.count - 1}`,
+    );
+  }
+
+  ordersOf(worlds: readonly WorldReset[]): Map<number, ResetOrder> {
+    this.named(worlds.map(({ index }) => index));
     const orders = new Map<number, ResetOrder>();
     const parsed = new Map<string, ResetOptions>();
     for (const { index, seed, largeSeed, optionsJson } of worlds) {
-      if (index >= this.count || orders.has(index)) {
-        throw new InvalidArgumentError(
-          `world ${index} is named twice or does not exist; use 0 to ${this.count - 1}`,
-        );
-      }
       if (seed !== undefined && seed < 0)
         throw new InvalidArgumentError(`the seed is ${seed}; it must not be negative`);
       if (!/^(0|[1-9]\d{0,999})?$/.test(largeSeed)) {
@@ -95,20 +117,18 @@ export class VectorEnvironment {
       parsed.set(optionsJson, options);
       orders.set(index, { seed: largeSeed || seed, options });
     }
-    if (worlds.length === 0) for (let i = 0; i < this.count; i++) orders.set(i, NEXT_EPISODE);
-    if (orders.size < this.count) this.#requireStarted("resetting some worlds");
-    return this.#toWire(await this.#reset(orders, cancellation));
+    return orders;
   }
 
   async step(packedActions: Uint8Array): Promise<StepEnvironmentResponse> {
-    this.#requireStarted("step");
+    this.requireStarted("step");
     this.#takeActions(packedActions);
-    const errors = await this.#onShares(({ group }) => group.step());
+    const errors = await this.#move(({ group }) => group.step());
     const finalWorlds = this.#autoreset === Autoreset.SAME_STEP ? this.#worldsOver() : [];
     if (finalWorlds.length === 0)
       return { outcomes: this.#toWire(errors), finalWorlds, finalOutcomes: undefined };
 
-    const table = this.#table;
+    const table = this.table;
     const final = copyRows(table, finalWorlds);
     const finalErrors = new Map(Array.from(errors, ([world, error]) => [finalWorlds.indexOf(world), error]));
     const ended = {
@@ -125,26 +145,31 @@ export class VectorEnvironment {
   }
 
   async view(world: number): Promise<View> {
-    this.#requireStarted("rendering");
+    this.requireStarted("rendering");
     const share = this.#shareOf(world);
     if (share) return share.group.view(world - share.from);
     throw new InvalidArgumentError(`world ${world} does not exist; use 0 to ${this.count - 1}`);
   }
 
   async save(): Promise<Uint8Array[]> {
-    this.#requireStarted("saving");
+    this.requireStarted("saving");
     const states = await Promise.all(this.#shares.map(({ group }) => group.save()));
     return mapInTurns(states.flat(), (state) => encodeState(this.spec, state));
   }
 
-  async restore(encoded: readonly Uint8Array[]): Promise<Outcomes> {
-    if (encoded.length !== this.count) {
+  async restore(encoded: readonly Uint8Array[], named: readonly number[]): Promise<Outcomes> {
+    const worlds = this.named(named);
+    if (encoded.length !== worlds.length && encoded.length !== 1) {
       throw new InvalidArgumentError(
-        `there are ${encoded.length} states; give one for each of ${this.count} worlds`,
+        `there are ${encoded.length} states; give one for each of ${worlds.length} worlds, or one for all`,
       );
     }
-    const states = await mapInTurns(encoded, (bytes, i) => decodeState(this.spec, bytes, i));
-    return this.#toWire(await this.#onShares(({ group, from, to }) => group.restore(states.slice(from, to))));
+    if (worlds.length < this.count) this.requireStarted("restoring some worlds");
+    const decoded = await mapInTurns(encoded, (bytes, i) => decodeState(this.spec, bytes, i));
+    const states = new Map(worlds.map((world, k) => [world, decoded[k] ?? decoded[0]]));
+    const errors = await this.#move((share) => share.group.restore(ownOf(share, states)));
+    for (const [world, { randomization }] of states) this.randomizations[world] = randomization;
+    return this.#toWire(errors);
   }
 
   /** Needs no turn. Undefined if there is no such world. */
@@ -168,40 +193,40 @@ export class VectorEnvironment {
   }
 
   #reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
-    return this.#onShares(({ group, from, to }) => {
-      const own = new Map<number, ResetOrder>();
-      for (const [world, order] of orders) if (world >= from && world < to) own.set(world - from, order);
-      return group.reset(own, cancellation);
-    });
+    return this.#move((share) => share.group.reset(ownOf(share, orders), cancellation));
   }
 
-  async #onShares(call: (share: Share) => Promise<Errors>): Promise<Errors> {
+  async onShares<Result>(call: (share: Share) => Promise<Result>): Promise<Result[]> {
     const calls = this.#shares.map(call);
     // All of them, so that none is still at work when the next call has its turn.
     await Promise.allSettled(calls);
     try {
-      const errors: Errors = new Map();
-      for (const [i, own] of (await Promise.all(calls)).entries()) {
-        for (const [world, error] of own) errors.set(this.#shares[i].from + world, error);
-      }
-      this.#started = true;
-      return errors;
+      return await Promise.all(calls);
     } catch (error) {
       if (!(error instanceof UnsupportedError)) this.#started = false;
       throw error;
     }
   }
 
-  #toWire(errors: Errors, table = this.#table): Outcomes {
-    return outcomesToWire(table, errors, this.#packed);
+  async #move(call: (share: Share) => Promise<Errors>): Promise<Errors> {
+    const errors: Errors = new Map();
+    for (const [i, own] of (await this.onShares(call)).entries()) {
+      for (const [world, error] of own) errors.set(this.#shares[i].from + world, error);
+    }
+    this.#started = true;
+    return errors;
   }
 
-  #requireStarted(what: string): void {
+  #toWire(errors: Errors, table = this.table): Outcomes {
+    return outcomesToWire(table, errors, this.#packed, this.spec.options.with_state);
+  }
+
+  requireStarted(what: string): void {
     if (!this.#started) throw new NoRunError(`${what} needs an episode; call reset first`);
   }
 
   #isOver(world: number): boolean {
-    return this.#table.terminated[world] + this.#table.truncated[world] > 0;
+    return this.table.terminated[world] + this.table.truncated[world] > 0;
   }
 
   #worldsOver(): number[] {
@@ -212,7 +237,7 @@ export class VectorEnvironment {
 
   #parseOptions(optionsJson: string): ResetOptions {
     const options = parseResetOptions(this.spec, parseJson(optionsJson));
-    if (this.#hardware && (options.positionRad || options.objectPoses)) {
+    if (this.hardware && (options.positionRad || options.objectPoses)) {
       throw new UnsupportedError(
         "hardware cannot start from joint_positions, object_pose, object_poses or dice_positions; leave them out",
       );
@@ -221,7 +246,7 @@ export class VectorEnvironment {
   }
 
   #takeActions(packed: Uint8Array): void {
-    const { actions } = this.#table;
+    const { actions } = this.table;
     const { size } = this.spec.action;
     const where = (world: number): string => (this.count > 1 ? ` of world ${world}` : "");
     const [over] = this.#autoreset === Autoreset.UNSPECIFIED ? this.#worldsOver() : [];

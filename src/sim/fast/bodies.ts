@@ -2,6 +2,7 @@ import { UnsupportedError } from "../../common/errors.js";
 import type { Kernel } from "../../compute/machine.js";
 import type { Cell } from "../../compute/statements.js";
 import type { RobotConfig, SafetyLimits } from "../../robot/config.js";
+import type { Motion } from "../../robot/motion.js";
 import { createObservation, type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import { defaultPoses } from "../../robot/placement.js";
 import type { Scene } from "../../robot/scene.js";
@@ -54,6 +55,21 @@ export class Bodies {
     kernel.write(world, memory.position, positionRad);
     const values = poses.flatMap(({ position, orientation }) => [...position, ...orientation]);
     kernel.write(world, memory.objectPoses, values);
+  }
+
+  /** With no motion, only looks at every pair of shapes again, as a new size needs. With one, contacts start afresh. */
+  move(world: number, motion?: Partial<Motion>): void {
+    const [kernel, memory] = [this.#kernel, this.#memory];
+    kernel.fill(world, kernel.fields.find("clearance"), 0);
+    if (!motion) return;
+    const { jointsRad, jointsRadS, poses, velocities } = motion;
+    kernel.fill(world, kernel.fields.find("grip"), 0);
+    if (jointsRad) kernel.write(world, memory.position, jointsRad);
+    if (jointsRad) kernel.fill(world, memory.stretch, 0);
+    if (jointsRadS)
+      for (const cells of [memory.velocity, memory.rotorVelocity]) kernel.write(world, cells, jointsRadS);
+    if (poses) kernel.write(world, memory.objectPoses, poses);
+    if (velocities) kernel.write(world, memory.objectVelocities, velocities);
   }
 
   /** Without the encoders' offsets. */

@@ -44,6 +44,12 @@ export class Drives {
     }
   }
 
+  /** After the joints were set from outside. */
+  follow(jointsRadS: readonly number[], slackens: boolean): void {
+    this.#rotorRadS.set(jointsRadS);
+    if (slackens) this.#stretchRad.fill(0);
+  }
+
   /** Turns what the joints do into what the motors' sensors say. */
   observe({ position, velocity, torque }: Observation): void {
     for (let j = 0; j < position.length; j++) position[j] += this.#stretchRad[j];

@@ -9,8 +9,9 @@ import { POSE_LENGTH } from "../../robot/snapshot.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector, findDivergence } from "../checks.js";
-import type { Simulator } from "../simulator.js";
+import type { Handles, Simulator } from "../simulator.js";
 import { Drives } from "./drives.js";
+import { motionOf, writeMotion, writeWrenches } from "./handles.js";
 import { buildModelXml, isCrowded, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
@@ -66,6 +67,8 @@ export class MujocoSimulator implements Simulator {
   #model: MjModel;
   #data: MjData;
   #views: Views;
+  /** The positions and velocities before the last step. */
+  readonly #before: Pick<Views, "qpos" | "qvel">;
   #drives: Drives | undefined;
   #closed = false;
 
@@ -83,10 +86,23 @@ export class MujocoSimulator implements Simulator {
     this.#model = this.#nominal;
     this.#data = new engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
+    this.#before = { qpos: this.#views.qpos.slice(), qvel: this.#views.qvel.slice() };
     if (options.scene.objects.length === 1) this.observeObject = (out) => this.#observeOne(out);
     this.objects = options.scene.objects;
     this.setPhysics(undefined);
   }
+
+  readonly handles: Handles = {
+    read: (when) => {
+      const { qpos, qvel } = when === "now" ? this.#liveViews() : this.#before;
+      return motionOf(qpos, qvel, this.#jointCount);
+    },
+    write: (motion, jointsMoved) => {
+      writeMotion(motion, this.data);
+      this.#drives?.follow(motion.jointsRadS, jointsMoved);
+    },
+    push: (wrenches) => writeWrenches(wrenches, this.data),
+  };
 
   get model(): MjModel {
     return this.#model;
@@ -141,8 +157,10 @@ export class MujocoSimulator implements Simulator {
   }
 
   step(torqueNm: Float64Array): void {
-    const { applied, qvel } = this.#liveViews();
+    const { applied, qpos, qvel } = this.#liveViews();
     checkJointVector("torque", torqueNm, this.#jointCount);
+    this.#before.qpos.set(qpos);
+    this.#before.qvel.set(qvel);
     if (this.#drives) this.#drives.drive(torqueNm, qvel, applied);
     else for (let j = 0; j < this.#jointCount; j++) applied[j] = torqueNm[j];
     this.engine.mj_step(this.#model, this.data);

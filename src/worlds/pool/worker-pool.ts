@@ -101,6 +101,9 @@ class WorldThread {
       view: forward("view"),
       save: forward("save"),
       restore: forward("restore"),
+      readState: forward("readState"),
+      change: forward("change"),
+      rollout: forward("rollout"),
       peek: forward("peek"),
       kernel: forward("kernel"),
       close: async () => {

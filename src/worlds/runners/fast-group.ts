@@ -11,11 +11,13 @@ import { Bodies } from "../../sim/fast/bodies.js";
 import { cameraTraits } from "../../sim/simulated-camera.js";
 import { Episodes } from "../episodes.js";
 import {
+  type Change,
   type Errors,
   type Group,
   NEXT_EPISODE,
   type Peek,
   type ResetOrder,
+  type Rollout,
   type View,
   type WorldState,
 } from "../group.js";
@@ -25,6 +27,7 @@ import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, type Table } from "../table.js";
 import { TRUE_STATE_LENGTH } from "../true-state.js";
 import { type FastRobot, recordFastRobot } from "./fast-robot.js";
+import { rollOutKernel } from "./fast-rollout.js";
 
 /** So many worlds do each stage of a step together, so that their cells stay in the processor's cache between stages. */
 const CHUNK_WORLDS = 4 * BLOCK_WORLDS;
@@ -47,6 +50,8 @@ export class FastGroup implements Group {
   readonly #now: Float64Array;
   readonly #until: Float64Array;
   readonly #rewards: Float64Array;
+  /** Those that are pushed in their next step. */
+  readonly #wrenches = new Map<number, readonly number[]>();
   /** The worlds of a chunk that are on their way. */
   readonly #moving = new Int32Array(CHUNK_WORLDS);
 
@@ -106,26 +111,47 @@ export class FastGroup implements Group {
   async save(): Promise<WorldState[]> {
     return Array.from(this.#now, (now, world) => ({
       ...this.#episodes.save(world),
+      wrenches: this.#wrenches.get(world),
       driver: [this.#bodies.save(world), [now], ...this.#robot.frames.save(this.#kernel, world)],
     }));
   }
 
-  async restore(states: WorldState[]): Promise<Errors> {
+  async restore(states: ReadonlyMap<number, WorldState>): Promise<Errors> {
     const [kernel, robot] = [this.#kernel, this.#robot];
-    for (const [world, state] of states.entries()) {
+    for (const [world, state] of states) {
       const [bodies, [now], ...frames] = state.driver;
       this.#episodes.restore(world, state);
       this.#bodies.restore(world, bodies);
       robot.frames.place(kernel, world, state.episode.parameters, now, frames);
       kernel.fill(world, [robot.steps, robot.wait], 0);
+      this.#push(world, state.wrenches);
       this.#now[world] = now;
       this.#runs[world]++;
     }
     // With no steps to take, this only hands over the command, and measures.
     kernel.run(robot.program, "advance", 0, kernel.count);
-    for (let world = 0; this.#spec.usesImages && world < kernel.count; world++)
-      await this.#observeImages(world);
+    for (const world of this.#spec.usesImages ? states.keys() : []) await this.#observeImages(world);
+    if (this.#spec.options.with_state) this.#readStates(0, kernel.count);
     return this.#episodes.errors;
+  }
+
+  async readState(isObserved: boolean): Promise<void> {
+    const [{ count }, { states }] = [this.#kernel, this.#episodes.table];
+    if (!isObserved) return this.#readStates(0, count);
+    for (let world = 0; world < count; world++)
+      states.set(this.#episodes.observedState(world), world * this.#robot.state.length);
+  }
+
+  async change(changes: ReadonlyMap<number, Change>): Promise<void> {
+    for (const [world, change] of changes) {
+      this.#episodes.change(world, change);
+      if (change.motion || change.parameters) this.#bodies.move(world, change.motion);
+      if (change.wrenches) this.#push(world, change.wrenches);
+    }
+  }
+
+  async rollout(rollout: Rollout): Promise<void> {
+    rollOutKernel(this.#episodes, this.#robot, rollout);
   }
 
   async kernel(): Promise<KernelStatus> {
@@ -147,6 +173,7 @@ export class FastGroup implements Group {
         if (this.#spec.usesImages) await this.#observeImages(world);
         this.#conclude(world);
       }
+      if (this.#spec.options.with_state) this.#readStates(from, to);
     }
     return this.#episodes.errors;
   }
@@ -160,6 +187,7 @@ export class FastGroup implements Group {
     );
     this.#bodies.reset(world, startRad, start.objectPoses);
     this.#robot.frames.place(this.#kernel, world, parameters);
+    this.#push(world, undefined);
     this.#runs[world]++;
     this.#now[world] = 0;
     this.#aim(world, RESETTING, 0, firstStep);
@@ -234,6 +262,7 @@ export class FastGroup implements Group {
   #conclude(world: number): void {
     const { table } = this.#episodes;
     this.#episodes.conclude(world, this.#doing[world] === STEPPING ? this.#rewards[world] : undefined, 0);
+    if (this.#wrenches.size > 0) this.#push(world, undefined);
     if (!this.#spec.options.true_state) return;
     const { objectPoses, objectVelocities } = this.#robot.memory;
     this.#kernel.read(world, objectPoses, table.trueStates, world * TRUE_STATE_LENGTH);
@@ -243,6 +272,21 @@ export class FastGroup implements Group {
       table.trueStates,
       world * TRUE_STATE_LENGTH + objectPoses.length,
     );
+  }
+
+  #push(world: number, wrenches: readonly number[] | undefined): void {
+    const cells = this.#robot.memory.objectWrenches;
+    if (this.#wrenches.delete(world)) this.#kernel.fill(world, cells, 0);
+    if (!wrenches) return;
+    this.#wrenches.set(world, wrenches);
+    this.#kernel.write(world, cells, wrenches);
+  }
+
+  #readStates(from: number, to: number): void {
+    const { program, state } = this.#robot;
+    this.#kernel.run(program, "locateTips", from, to);
+    for (let world = from; world < to; world++)
+      this.#kernel.read(world, state, this.#episodes.table.states, world * state.length);
   }
 
   #observeImages(world: number): Promise<void> {

@@ -4,6 +4,7 @@ import { oncePer } from "../../compute/once.js";
 import { Program } from "../../compute/program.js";
 import { abs, and, less } from "../../compute/real.js";
 import { type Cell, getAll, repeatWhile, setAll, when } from "../../compute/statements.js";
+import { poseFingers } from "../../robot/chain.js";
 import { ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import type { Scene } from "../../robot/scene.js";
 import { snapshotLength } from "../../robot/snapshot.js";
@@ -11,6 +12,7 @@ import { type Memory, measuredPositions, memoryOf, rotorPositions } from "../../
 import { safeStep } from "../../sim/fast/physics/step.js";
 import { FrameQueue } from "../../sim/frame-queue.js";
 import { type Cells, commandIn, readingIn } from "../cells.js";
+import { inStateOrder } from "../state.js";
 
 export interface FastRobot {
   readonly memory: Memory;
@@ -21,7 +23,9 @@ export interface FastRobot {
   readonly wait: Cell;
   /** The snapshot in the camera frame that is on show. */
   readonly frame: Cells;
-  readonly program: Program<"advance">;
+  /** A row of the state, once `locateTips` has run. */
+  readonly state: Cells;
+  readonly program: Program<"advance" | "locateTips">;
 }
 
 /** A world rests in the state that was last observed, so the action of that step is still to be applied. */
@@ -67,5 +71,19 @@ export const recordFastRobot = oncePer((scene: Scene): FastRobot => {
     );
   }
 
-  return { memory, frames, steps, wait, frame, program: new Program({ advance }) };
+  const tips = fields.cells("tips", ROBOT_JOINTS);
+  const locateTips = (): void =>
+    setAll(
+      tips,
+      poseFingers(scene.robot, getAll(memory.position)).flatMap(({ tip }) => tip),
+    );
+  const motion = {
+    jointsRad: memory.position,
+    jointsRadS: memory.velocity,
+    poses: memory.objectPoses,
+    velocities: memory.objectVelocities,
+  };
+  const state = inStateOrder(motion, tips, measured.tipForce);
+
+  return { memory, frames, steps, wait, frame, state, program: new Program({ advance, locateTips }) };
 });

@@ -6,12 +6,16 @@ import type { Lifecycle } from "../../backend/lifecycle.js";
 import { Link } from "../../backend/link.js";
 import { LockstepEngine } from "../../backend/lockstep.js";
 import type { Client } from "../../backend/run-control.js";
+import { frameToken } from "../../camera/frame-token.js";
 import { RobotError } from "../../common/errors.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
+import { startOf } from "../../robot/start-parameters.js";
 import { Phase } from "../../robot/status.js";
-import type { ResetOrder, View, WorldState } from "../group.js";
+import { SimulatedDriver } from "../../sim/simulated-driver.js";
+import type { Change, ResetOrder, Rollout, View, WorldState } from "../group.js";
 import { drawnHere } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
+import { motionIn, tipReadingsIn, toStateRow } from "../state.js";
 import type { Table } from "../table.js";
 import { cannotSave, RobotWorld } from "./robot-world.js";
 
@@ -23,6 +27,11 @@ export class PrivateWorld extends RobotWorld {
   readonly #robot: Frontend;
   readonly #lifecycle: Lifecycle;
   readonly #scene: Scene;
+  /** The driver, if it lets its state be read and set. */
+  readonly #simulated: SimulatedDriver | undefined;
+  /** The state at the observed step, once the simulator no longer tells it. */
+  #truth: readonly number[] | undefined;
+  #wrenches: readonly number[] | undefined;
 
   /** Takes over the driver. */
   static async start(spec: EnvSpec, row: Table, driver: Driver): Promise<PrivateWorld> {
@@ -46,6 +55,7 @@ export class PrivateWorld extends RobotWorld {
     const scene = sceneFor(spec.config, robot.link.traits.scene ?? "none");
     super(spec, row, robot, OWNER, drawnHere(spec.rig, scene));
     this.#scene = scene;
+    this.#simulated = driver instanceof SimulatedDriver && driver.handles ? driver : undefined;
     this.#driver = driver;
     this.#robot = robot;
     this.#lifecycle = lifecycle;
@@ -53,9 +63,70 @@ export class PrivateWorld extends RobotWorld {
 
   override async reset(order: ResetOrder, cancellation?: Cancellation): Promise<void> {
     this.#driver.snapshots?.resumeAtNextReset(undefined);
+    this.#truth = undefined;
+    this.#wrenches = undefined;
+    this.#simulated?.push([], 0);
     // Emulated hardware latches its errors, and here nobody else can clear them.
     if (this.#lifecycle.phase === Phase.FAULT) await this.#robot.control.reset(OWNER);
     await super.reset(order, cancellation);
+  }
+
+  override async step(): Promise<void> {
+    if (this.#wrenches) this.#simulated?.push(this.#wrenches, this.episodes.spec.options.step_size);
+    this.#truth = undefined;
+    this.#wrenches = undefined;
+    await super.step();
+  }
+
+  override state(isObserved: boolean): readonly number[] {
+    const { spec, machine, memory } = this.episodes;
+    const handles = this.#simulated?.handles;
+    if (isObserved || !handles) return super.state(isObserved);
+    // The control loop has applied the observed step's action already.
+    const tipReadings = machine.read(0, memory.sensors.measured.tipForce, [] as number[]);
+    this.#truth ??= toStateRow(spec.scene, handles.read(spec.ahead ? "now" : "before"), tipReadings);
+    return this.#truth;
+  }
+
+  /** A new state or new physics is a saved world that is edited and restored. */
+  override async change(change: Change): Promise<void> {
+    await super.change(change);
+    this.#wrenches = change.wrenches ?? this.#wrenches;
+    if (!(change.motion || change.parameters) || !this.#simulated) return;
+    const [{ spec, table }, saved] = [this.episodes, this.save()];
+    const start = startOf(saved.episode.parameters, spec.options.physics !== undefined);
+    if (!change.motion && !start.physics?.base === !this.start.physics?.base) return this.restore(saved);
+    const truth = this.state(false);
+    const motion = { ...motionIn(truth, spec.scene.objects.length), ...change.motion };
+    const driver = this.#simulated.edited(
+      saved.driver,
+      start,
+      table.timeIndex[0],
+      motion,
+      change.motion?.jointsRad !== undefined,
+    );
+    const shown = frameToken({ publishedId: 0, snapshot: [...motion.jointsRad, ...motion.poses] });
+    await this.restore({
+      ...saved,
+      driver,
+      truth: toStateRow(spec.scene, motion, tipReadingsIn(truth)),
+      pictures: saved.pictures?.with(0, [...shown]),
+    });
+  }
+
+  override async rollout({ actions, states, steps, count, first }: Rollout): Promise<void> {
+    const [{ table, errors }, saved] = [this.episodes, this.save()];
+    this.isEndless = true;
+    try {
+      for (let row = first; row < steps * count; row += count) {
+        table.actions.set(actions.subarray(row * table.actions.length, (row + 1) * table.actions.length));
+        if (errors.size === 0) await this.step();
+        states.set(this.state(false), row * table.states.length);
+      }
+    } finally {
+      this.isEndless = false;
+      await this.restore(saved);
+    }
   }
 
   override view(): View {
@@ -65,6 +136,8 @@ export class PrivateWorld extends RobotWorld {
   override save(): WorldState {
     return {
       ...this.episodes.save(0),
+      truth: this.#simulated && this.state(false),
+      wrenches: this.#wrenches,
       driver: this.#snapshots.save(),
       pictures: this.pictures.map((token) => [...token]),
     };
@@ -73,6 +146,15 @@ export class PrivateWorld extends RobotWorld {
   override async restore(state: WorldState): Promise<void> {
     this.#snapshots.resumeAtNextReset(state.driver);
     await this.resume(state);
+    this.#simulated?.push([], 0);
+    this.#wrenches = state.wrenches;
+    this.#truth = state.truth ?? this.#stateOf(state);
+  }
+
+  /** Release 0.1 saved the simulator alone, which is one robot step further than what was observed. */
+  #stateOf({ driver }: WorldState): number[] | undefined {
+    const motion = this.#simulated?.motionOf(driver, this.start);
+    return motion && toStateRow(this.episodes.spec.scene, motion, tipReadingsIn(super.state(true)));
   }
 
   override async close(): Promise<void> {

@@ -3,11 +3,13 @@ import type { Driver, DriverTraits } from "../../backend/driver.js";
 import { UnsupportedError } from "../../common/errors.js";
 import { areAlike, describeObjects, kindOf, listOf } from "../../robot/objects.js";
 import {
+  type Change,
   type Errors,
   type Group,
   NEXT_EPISODE,
   type Peek,
   type ResetOrder,
+  type Rollout,
   type View,
   type WorldState,
 } from "../group.js";
@@ -45,13 +47,13 @@ export class RobotGroup implements Group {
 
   async reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
     for (const [i, order] of orders) await this.#worlds[i].reset(order, cancellation);
-    return this.#errors();
+    return this.#conclude();
   }
 
   async step(): Promise<Errors> {
     for (const world of this.#worlds)
       await (world.episodes.isOver(0) ? world.reset(NEXT_EPISODE) : world.step());
-    return this.#errors();
+    return this.#conclude();
   }
 
   async view(world: number): Promise<View> {
@@ -66,9 +68,22 @@ export class RobotGroup implements Group {
     return this.#worlds.map((world) => world.save());
   }
 
-  async restore(states: WorldState[]): Promise<Errors> {
-    for (const [i, state] of states.entries()) await this.#worlds[i].restore(state);
-    return this.#errors();
+  async restore(states: ReadonlyMap<number, WorldState>): Promise<Errors> {
+    for (const [i, state] of states) await this.#worlds[i].restore(state);
+    return this.#conclude();
+  }
+
+  async readState(isObserved: boolean): Promise<void> {
+    for (const world of this.#worlds) world.episodes.table.states.set(world.state(isObserved));
+  }
+
+  async change(changes: ReadonlyMap<number, Change>): Promise<void> {
+    for (const [i, change] of changes) await this.#worlds[i].change(change);
+  }
+
+  async rollout(rollout: Rollout): Promise<void> {
+    for (const [i, world] of this.#worlds.entries())
+      await world.rollout({ ...rollout, first: rollout.first + i });
   }
 
   async kernel(): Promise<undefined> {}
@@ -77,7 +92,9 @@ export class RobotGroup implements Group {
     for (const world of this.#worlds) await world.close();
   }
 
-  #errors(): Errors {
+  /** Ends a call that has moved the worlds. */
+  async #conclude(): Promise<Errors> {
+    if (this.#worlds[0].episodes.spec.options.with_state) await this.readState(false);
     return new Map(
       this.#worlds.flatMap(({ episodes }, i) =>
         Array.from(episodes.errors.values(), (error) => [i, error] as const),

@@ -12,7 +12,7 @@ import { ErrorStatus } from "../../robot/status.js";
 import { type WorldStart, withReleasedNames } from "../../robot/world-start.js";
 import { Recentering } from "../../skills/recenter.js";
 import { Episodes } from "../episodes.js";
-import type { Peek, ResetOrder, View, WorldState } from "../group.js";
+import type { Change, Peek, ResetOrder, Rollout, View, WorldState } from "../group.js";
 import { stepOf } from "../recorded-step.js";
 import { Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
@@ -38,7 +38,9 @@ export class RobotWorld {
   readonly #realtime: boolean;
   readonly #action: Action;
   readonly #sight: Sight;
-  #start: WorldStart = {};
+  protected start: WorldStart = {};
+  /** Whether steps go on past the time limit. */
+  protected isEndless = false;
   #run = 0;
   /** The episode's step at the run's step 0. Not 0 after `resume`. */
   #firstStep = 0;
@@ -113,6 +115,19 @@ export class RobotWorld {
     };
   }
 
+  /** All that a robot can tell of its state. */
+  state(_isObserved: boolean): readonly number[] {
+    return this.episodes.observedState(0);
+  }
+
+  async change(change: Change): Promise<void> {
+    this.episodes.change(0, change);
+  }
+
+  async rollout(_rollout: Rollout): Promise<void> {
+    cannotSave(IN_REAL_TIME);
+  }
+
   save(): WorldState {
     return cannotSave(IN_REAL_TIME);
   }
@@ -129,7 +144,8 @@ export class RobotWorld {
   protected async resume(state: WorldState): Promise<void> {
     await this.#release();
     this.episodes.restore(0, state);
-    this.#enter(this.episodes.reached(0));
+    const [, [step]] = state.driver;
+    this.#enter(step - 1);
     this.pictures = (state.pictures ?? []).map((bytes) => Buffer.from(bytes));
     if (this.#spec.usesImages) await this.#sight.observe(0, this.pictures[1]);
   }
@@ -137,7 +153,7 @@ export class RobotWorld {
   /** The next run goes on after this step. */
   #enter(appended: number): void {
     const { start, parameters } = this.episodes.of(0);
-    this.#start = {
+    this.start = {
       ...startOf(parameters, this.#spec.options.physics !== undefined),
       ...withReleasedNames(start),
     };
@@ -159,7 +175,9 @@ export class RobotWorld {
     // Only this tells where the action lands. A late one gets fewer steps, or those up to a later point.
     await this.#appendThrough(appended + 1);
     const landed = this.#appended;
-    const target = this.#spec.targetOf(reached, landed, isReset ? 1 : undefined);
+    const target = this.isEndless
+      ? reached + this.#spec.options.step_size
+      : this.#spec.targetOf(reached, landed, isReset ? 1 : undefined);
     // In realtime the delay must be queued now, or a quick agent's next action would cut it short.
     await this.#appendThrough(target + (this.#realtime ? episodes.delaySteps(0) : 0));
 
@@ -176,7 +194,7 @@ export class RobotWorld {
     machine.read(0, memory.command.torque, this.#action.torque);
     machine.read(0, memory.command.position, this.#action.position);
     const actions = Array(count).fill(this.#action);
-    const request = { actions, run: this.#run, controllerName: this.#spec.task.id, start: this.#start };
+    const request = { actions, run: this.#run, controllerName: this.#spec.task.id, start: this.start };
     const { t, run } = await this.#robot.control.append(this.#client, request);
     this.#run = run;
     this.#appended = this.#firstStep + t + count - 1;
@@ -194,10 +212,10 @@ export class RobotWorld {
     const imageFault = usesImages ? cameraFault(seen) : undefined;
     const fault = this.#spec.trackedObjects > 0 ? steps.published.poseFault(seen) : imageFault;
     if (fault !== undefined) throw new CameraError(fault);
-    this.pictures = [trueToken(seen, this.#start), frameToken(seen.camera)];
+    this.pictures = [trueToken(seen, this.start), frameToken(seen.camera)];
     if (options.true_state) {
       // In lockstep the step after the last has been measured already, and the one before may not be kept.
-      const poses = [last, last + 1].map((step) => read(step).objectPoses.slice());
+      const poses = [last, last + 1].map((step) => [...read(step).objectPoses]);
       episodes.table.trueStates.set([...poses[ahead], ...velocitiesBetween(poses[0], poses[1], periodS)]);
     }
     let reward = 0;

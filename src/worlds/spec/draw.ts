@@ -23,13 +23,12 @@ export interface Episode {
   readonly parameters: ParameterValues;
 }
 
-export function episodeDrawer({
-  task,
-  rules,
-  options,
-}: EnvSpec): (random: Random, fixed: ResetOptions) => Episode {
+export function episodeDrawer(
+  { task, rules, options }: EnvSpec,
+  randomization: Randomization,
+): (random: Random, fixed: ResetOptions) => Episode {
   const delaySteps = task.actionDelaySteps ?? 0;
-  const drawParameters = parameterDrawer(options.randomization, options.physics);
+  const drawParameters = parameterDrawer(randomization, options.physics);
   return (random, fixed) => {
     // Sampled even if given, so that fixing one thing changes nothing else.
     const goal = rules.sampleGoal(random);

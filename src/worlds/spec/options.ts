@@ -35,6 +35,8 @@ export interface EnvOptions {
   readonly physics?: PhysicsKeys;
   /** Whether the one object's true pose and velocities come beside the observation. */
   readonly true_state: boolean;
+  /** Whether the whole state does: the true one of a private simulation, or else the observed one. */
+  readonly with_state: boolean;
 }
 
 export interface ParsedOptions {
@@ -55,6 +57,7 @@ const LATER = z.object({
   max_episode_steps: count.nullish(),
   physics: z.unknown().optional(),
   true_state: flag,
+  with_state: flag,
   robot: oneOf(MODEL_NAMES).nullish(),
 });
 
@@ -94,7 +97,14 @@ export function parseOptions(
     ...notOwn(LATER.shape),
   });
   const given = validate(schema, input);
-  const { simulator, max_episode_steps: limit, physics, true_state, robot } = LATER.parse(notOwn(given));
+  const {
+    simulator,
+    max_episode_steps: limit,
+    physics,
+    true_state,
+    with_state,
+    robot,
+  } = LATER.parse(notOwn(given));
   const config = robot && robot !== served.robotModel ? DEFAULT_CONFIGS[robot] : served;
   const servedPhysics = config === served ? defaults.physics : undefined;
   const later = {
@@ -102,6 +112,7 @@ export function parseOptions(
     max_episode_steps: limit ?? ownLimit(task, given.step_size),
     physics: physics === undefined || physics === null ? servedPhysics : parsePhysicsOption(physics, config),
     true_state,
+    with_state,
     robot: config.robotModel,
   };
 
@@ -114,6 +125,7 @@ export function parseOptions(
     ...later,
     simulator: later.simulator === "mujoco" ? undefined : later.simulator,
     max_episode_steps: undefined,
+    with_state: undefined,
     true_state: true_state || undefined,
     robot: later.robot === "pro" ? undefined : later.robot,
   };
@@ -123,6 +135,26 @@ export function parseOptions(
     named: { ...given, ...notOwn<unknown>(later) },
     ofState: sortedAs(schema.shape, { ...given, ...notOwn<unknown>(ofState) }),
   };
+}
+
+/** Another value of the option `randomization`, for an environment that has these options. */
+export function parseRandomization(
+  setting: unknown,
+  { task, config, options }: { task: AnyTask } & Pick<ParsedOptions, "config" | "options">,
+): Randomization {
+  const input = { value: { randomization: expandRandomization(setting, task.actionDelaySteps ?? 0) } };
+  const { randomization } = validate(section({ randomization: RANDOMIZATION }), input);
+  if (
+    randomization.image_variation !== undefined &&
+    randomization.image_variation !== Boolean(options.randomization.image_variation)
+  )
+    refuse(
+      input,
+      ["randomization", "image_variation"],
+      "cannot change; give it when the environment is made",
+    );
+  checkBelts(randomization, options.physics, config.timing.periodUs);
+  return randomization;
 }
 
 /** The same whichever of the options were given, and whichever were filled in. */

@@ -15,16 +15,15 @@ from ..registry import EnvironmentInfo
 from .connection import EnvModule, module_paths
 from .endings import Flags, terminated_in, truncated_in
 from .goals import as_goal_batch
+from .interventions import Interventions
 from .layout import Nested
-from .worlds import Worlds
 
 _SHORT = reprlib.Repr()
 _SHORT.maxstring = _SHORT.maxother = 80
 _SHORT.maxlevel = 2
 
 
-class EnvBase:
-    _worlds: Worlds
+class EnvBase(Interventions):
     _arguments: dict[str, Any]
 
     @property

@@ -46,7 +46,7 @@ class Layout:
 
     def decode(self, outcomes: pb.Outcomes, batch: tuple[int, ...], arrays: Arrays | None = None) -> Nested:
         """The observations, as views of ``arrays``, or else of copies of those in ``outcomes``."""
-        floats, uint8s = arrays or copy_arrays(outcomes.observations, outcomes.byte_observations)
+        floats, uint8s = arrays or copy_observations(outcomes)
         rows: list[NDArray[Any]] = [floats.reshape(*batch, self.float_size), uint8s.reshape(*batch, self.byte_size)]
         return self._nest([rows[kind][..., columns].reshape(batch + shape) for _, shape, columns, kind in self._leaves])
 
@@ -77,8 +77,13 @@ class Layout:
         return root
 
 
-def copy_arrays(floats: bytes | memoryview, uint8s: bytes) -> Arrays:
-    return np.frombuffer(floats, "<f4").astype(np.float32), np.frombuffer(uint8s, np.uint8).copy()
+def copy_floats(packed: bytes | memoryview) -> NDArray[np.float32]:
+    return np.frombuffer(packed, "<f4").astype(np.float32)
+
+
+def copy_observations(outcomes: pb.Outcomes, floats: memoryview | None = None) -> Arrays:
+    """``floats`` stands for ``outcomes.observations``."""
+    return copy_floats(floats or outcomes.observations), np.frombuffer(outcomes.byte_observations, np.uint8).copy()
 
 
 def world_of(batch: Nested, index: int) -> Nested:

@@ -18,7 +18,7 @@ _MAX_PHYSICS_MIB = 1
 
 def encode_options(options: Mapping[str, Any]) -> str:
     """An option that is None is left out, and so has its default."""
-    return json.dumps({key: _plain(str(key), value) for key, value in options.items() if value is not None})
+    return json.dumps({key: encode_value(str(key), value) for key, value in options.items() if value is not None})
 
 
 def encode_env_options(options: Mapping[str, Any]) -> str:
@@ -49,15 +49,15 @@ def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:
     return encode_options(rest)
 
 
-def _plain(name: str, value: object, depth: int = 2) -> object:
+def encode_value(name: str, value: object, depth: int = 2) -> object:
     if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and tensors.
         value = value.tolist()
     if depth > MAX_DEPTH and isinstance(value, Mapping | list | tuple):
         raise InvalidArgumentError(f"{name[:40]}... is {TOO_DEEP}, or contains itself; flatten it")
     if isinstance(value, Mapping):
-        return {str(key): _plain(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
+        return {str(key): encode_value(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(f"{name}[{i}]", item, depth + 1) for i, item in enumerate(value)]
+        return [encode_value(f"{name}[{i}]", item, depth + 1) for i, item in enumerate(value)]
     if isinstance(value, float) and not math.isfinite(value):
         raise InvalidArgumentError(f"{name} is {'NaN' if math.isnan(value) else value}; it must be a finite number")
     if value is None or isinstance(value, str | int | float):

@@ -3,14 +3,15 @@
 import contextlib
 import copy
 import dataclasses
+import math
 import reprlib
 import weakref
-from collections.abc import Mapping, Sequence
-from typing import Any, SupportsIndex, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, SupportsIndex, TypeAlias, TypeVar
 
 import numpy as np
 from google.protobuf.message import Message
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .._arguments import MAX_EXACT_INTEGER, FloatArray, as_seed, as_text
 from .._gen import environment_pb2 as pb
@@ -18,12 +19,16 @@ from .._transport.stopping import take_over
 from ..errors import InvalidArgumentError, NoRunError, ResetNeededError, UnsupportedError
 from ..images import Image, convert_image, decode_images
 from ..registry import EnvironmentInfo, decode_environment_info
+from ..state import State
 from .connection import EnvConnection, EnvModule
-from .layout import Layout, Nested
+from .layout import Layout, Nested, copy_floats
 from .options import encode_env_options, encode_reset_options
 from .service import EnvService
 
 _Response = TypeVar("_Response", bound=Message)
+
+Chosen: TypeAlias = ArrayLike | slice | None
+ResetOptions: TypeAlias = Mapping[str, Any] | Sequence[Mapping[str, Any] | None] | None
 
 RENDER_MODES = ("rgb_array",)
 
@@ -63,6 +68,13 @@ class Worlds:
         self.observations = Layout(reply.info.observation_space)
         self.actions = Layout(reply.info.action_space)
         self.goals = Layout(reply.info.goal_space)
+        self.count = self._request.count
+        self._state_shapes = {box.path[0]: tuple(box.shape) for box in reply.info.state_space.boxes}
+        self._state_size = sum(map(math.prod, self._state_shapes.values()))
+        with_state = self._state_size if self.info.options.get("with_state") is True else 0
+        self._step_sizes = [
+            self.count * size for size in (self.observations.float_size, self.observations.byte_size, with_state)
+        ]
         self._batch = batch
         self._closed = False
         self._compiling = reply.info.kernel.compiling
@@ -102,28 +114,83 @@ class Worlds:
         self._require_newer_server("compute_truncated")
         return self._last_time_index
 
-    def reset(self, seeds: Mapping[int, SupportsIndex | None], options: Mapping[str, Any]) -> pb.Outcomes:
-        """Resets the worlds that are keys of ``seeds``."""
-        options_json = encode_reset_options(options, self.info.options.get("difficulty"))
-        request = pb.ResetEnvironmentRequest(handle=self._handle)
-        for index, given in seeds.items():
+    def chosen(self, worlds: Chosen) -> list[int] | None:
+        """As indices. None for all."""
+        if worlds is None:
+            return None
+        given = np.atleast_1d(np.arange(self.count)[worlds] if isinstance(worlds, slice) else np.asarray(worlds))
+        if given.dtype == np.bool_ and given.shape == (self.count,):
+            given = np.flatnonzero(given)
+        if given.size and (
+            given.dtype.kind not in "iu" or given.ndim > 1 or given.min() < 0 or given.max() >= self.count
+        ):
+            wanted = f"indices from 0 to {self.count - 1}, or {self.count} booleans"
+            raise InvalidArgumentError(f"worlds is {reprlib.repr(worlds)}; it must be {wanted}")
+        return list(given.tolist())
+
+    def resets(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> list[pb.WorldReset]:
+        """For the worlds that are keys of ``seeds``. A list of options has an entry for each of those."""
+        difficulty = self.info.options.get("difficulty")
+        if not isinstance(options, list | tuple):
+            texts = [encode_reset_options(as_options(options), difficulty)] * len(seeds)
+        elif len(options) == len(seeds):
+            texts = [encode_reset_options(as_options(one), difficulty) for one in options]
+        else:
+            raise InvalidArgumentError(f"options is a list of {len(options)}; give one for each of {len(seeds)} worlds")
+        resets = []
+        for (index, given), text in zip(seeds.items(), texts, strict=True):
             seed = None if given is None else as_seed(given)
             if seed is None or seed <= MAX_EXACT_INTEGER:
-                request.worlds.add(index=index, seed=seed, options_json=options_json)
+                resets.append(pb.WorldReset(index=index, seed=seed, options_json=text))
             else:
                 self._require_newer_server("a seed of 2**53 or more")  # It would take the reset for an unseeded one.
-                request.worlds.add(index=index, large_seed=str(seed), options_json=options_json)
+                resets.append(pb.WorldReset(index=index, large_seed=str(seed), options_json=text))
+        return resets
+
+    def reset(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> pb.Outcomes:
+        request = pb.ResetEnvironmentRequest(handle=self._handle, worlds=self.resets(seeds, options))
         return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
 
-    def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested]:
-        """The response, and its observations."""
+    def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested, State | None]:
+        """The response, its observations, and with the option ``with_state`` its state."""
         rows = self.actions.flatten("action", action, self._batch)
         self._check_open()
-        try:
-            reply, arrays = self._service.step(self._handle, rows, self._request.count, self.observations)
-        except NoRunError as error:
-            raise ResetNeededError(*error.args) from None
-        return reply, self.observations.decode(reply.outcomes, self._batch, arrays)
+        with _reset_needed():
+            reply, (floats, uint8s, states) = self._service.step(self._handle, rows, self._step_sizes)
+        observations = self.observations.decode(reply.outcomes, self._batch, (floats, uint8s))
+        return reply, observations, self.to_state(states, self.count) if states.size else None
+
+    def rollout(self, actions: object) -> State:
+        rows = self.actions.flatten("actions", actions, None)
+        if not self._batch and rows.ndim == 2:
+            rows = rows[:, None]
+        if rows.ndim != 3 or rows.shape[1] != self.count:
+            wanted = f"(steps, {self.count}, {self.actions.size})"
+            raise InvalidArgumentError(f"actions has shape {rows.shape}; it must have shape {wanted}")
+        self._check_open()
+        with _reset_needed():
+            states = self._service.rollout(self._handle, rows, len(rows) * self.count * self._state_size)
+        return self.to_state(states, len(rows), self.count)
+
+    def to_state(self, values: NDArray[np.float32], *leading: int) -> State:
+        """Views of ``values``."""
+        rows, start, fields = values.reshape(*leading, -1), 0, {}
+        for name, shape in self._state_shapes.items():
+            fields[name] = rows[..., start : start + math.prod(shape)].reshape(*leading, *shape)
+            start += math.prod(shape)
+        return State(**fields)
+
+    def state_in(self, outcomes: pb.Outcomes) -> State | None:
+        values = copy_floats(outcomes.states)
+        return self.to_state(values, values.size // self._state_size) if values.size else None
+
+    def ask(self, method: str, request: Any, response: type[_Response]) -> _Response:  # noqa: ANN401
+        """Any call that takes a handle, and that release 0.1 lacked."""
+        if not self._state_size:
+            raise UnsupportedError(f"the server at {self.address} is too old for {method}; upgrade it")
+        request.handle = self._handle
+        with _reset_needed():
+            return self._call(method, request, response)
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         if self.goals.size == 0:
@@ -152,19 +219,19 @@ class Worlds:
 
     def render(self, index: int) -> Image:
         request = pb.RenderEnvironmentRequest(handle=self._handle, index=index)
-        try:
+        with _reset_needed():
             reply = self._call("RenderEnvironment", request, pb.RenderEnvironmentResponse)
-        except NoRunError as error:
-            raise ResetNeededError(*error.args) from None
         return np.hstack([convert_image(image, "rgb") for image in decode_images(reply.images)])
 
     def save_state(self) -> list[bytes]:
         return list(self._call("SaveState", pb.SaveStateRequest(handle=self._handle), pb.SaveStateResponse).states)
 
-    def restore_state(self, states: Sequence[bytes]) -> pb.Outcomes:
+    def restore_state(self, states: Sequence[bytes], worlds: Chosen = None) -> pb.Outcomes:
         if not isinstance(states, Sequence) or not all(isinstance(state, bytes) for state in states):
             raise InvalidArgumentError(f"the state is {reprlib.repr(states)}; it must be what save_state() returned")
-        request = pb.RestoreStateRequest(handle=self._handle, states=states)
+        if (chosen := self.chosen(worlds)) == []:
+            raise InvalidArgumentError("worlds is empty; name one or more, or leave it out for all")
+        request = pb.RestoreStateRequest(handle=self._handle, states=states, worlds=chosen)
         return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
 
     def take_over(self) -> None:
@@ -188,6 +255,14 @@ class Worlds:
     def _require_newer_server(self, feature: str) -> None:
         if not self._last_time_index:
             raise UnsupportedError(f"the server at {self.address} is too old for {feature}; upgrade it")
+
+
+@contextlib.contextmanager
+def _reset_needed() -> Iterator[None]:
+    try:
+        yield
+    except NoRunError as error:
+        raise ResetNeededError(*error.args) from None
 
 
 def as_options(options: object) -> dict[str, Any]:

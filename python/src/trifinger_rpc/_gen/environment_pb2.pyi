@@ -44,7 +44,7 @@ class Space(_message.Message):
     def __init__(self, boxes: _Optional[_Iterable[_Union[Box, _Mapping]]] = ...) -> None: ...
 
 class EnvironmentInfo(_message.Message):
-    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index", "kernel")
+    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index", "kernel", "state_space")
     ID_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -56,6 +56,7 @@ class EnvironmentInfo(_message.Message):
     SUCCESS_KEYS_FIELD_NUMBER: _ClassVar[int]
     LAST_TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
     KERNEL_FIELD_NUMBER: _ClassVar[int]
+    STATE_SPACE_FIELD_NUMBER: _ClassVar[int]
     id: str
     description: str
     options_json: str
@@ -67,7 +68,8 @@ class EnvironmentInfo(_message.Message):
     success_keys: _containers.RepeatedScalarFieldContainer[str]
     last_time_index: int
     kernel: Kernel
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ..., kernel: _Optional[_Union[Kernel, _Mapping]] = ...) -> None: ...
+    state_space: Space
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ..., kernel: _Optional[_Union[Kernel, _Mapping]] = ..., state_space: _Optional[_Union[Space, _Mapping]] = ...) -> None: ...
 
 class Kernel(_message.Message):
     __slots__ = ("name", "compiling", "reason")
@@ -140,7 +142,7 @@ class CreateEnvironmentResponse(_message.Message):
     def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
-    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states")
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states", "states")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     TERMINATED_FIELD_NUMBER: _ClassVar[int]
@@ -152,6 +154,7 @@ class Outcomes(_message.Message):
     BYTE_OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     PACKED_FIELD_NUMBER: _ClassVar[int]
     TRUE_STATES_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
     observations: bytes
     rewards: _containers.RepeatedScalarFieldContainer[float]
     terminated: _containers.RepeatedScalarFieldContainer[bool]
@@ -163,7 +166,8 @@ class Outcomes(_message.Message):
     byte_observations: bytes
     packed: PackedOutcomes
     true_states: bytes
-    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ..., true_states: _Optional[bytes] = ...) -> None: ...
+    states: bytes
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ..., true_states: _Optional[bytes] = ..., states: _Optional[bytes] = ...) -> None: ...
 
 class PackedOutcomes(_message.Message):
     __slots__ = ("rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")
@@ -228,12 +232,14 @@ class StepEnvironmentResponse(_message.Message):
     def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ..., final_worlds: _Optional[_Iterable[int]] = ..., final_outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
 
 class StreamStepsRequest(_message.Message):
-    __slots__ = ("step", "shared")
+    __slots__ = ("step", "shared", "rollout")
     STEP_FIELD_NUMBER: _ClassVar[int]
     SHARED_FIELD_NUMBER: _ClassVar[int]
+    ROLLOUT_FIELD_NUMBER: _ClassVar[int]
     step: StepEnvironmentRequest
     shared: SharedStep
-    def __init__(self, step: _Optional[_Union[StepEnvironmentRequest, _Mapping]] = ..., shared: _Optional[_Union[SharedStep, _Mapping]] = ...) -> None: ...
+    rollout: RolloutRequest
+    def __init__(self, step: _Optional[_Union[StepEnvironmentRequest, _Mapping]] = ..., shared: _Optional[_Union[SharedStep, _Mapping]] = ..., rollout: _Optional[_Union[RolloutRequest, _Mapping]] = ...) -> None: ...
 
 class SharedStep(_message.Message):
     __slots__ = ("offset", "action_bytes")
@@ -244,14 +250,16 @@ class SharedStep(_message.Message):
     def __init__(self, offset: _Optional[int] = ..., action_bytes: _Optional[int] = ...) -> None: ...
 
 class StreamStepsResponse(_message.Message):
-    __slots__ = ("step", "refusal", "shared")
+    __slots__ = ("step", "refusal", "rollout", "shared")
     STEP_FIELD_NUMBER: _ClassVar[int]
     REFUSAL_FIELD_NUMBER: _ClassVar[int]
+    ROLLOUT_FIELD_NUMBER: _ClassVar[int]
     SHARED_FIELD_NUMBER: _ClassVar[int]
     step: StepEnvironmentResponse
     refusal: _error_pb2.Refusal
+    rollout: RolloutResponse
     shared: bool
-    def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ..., shared: bool = ...) -> None: ...
+    def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ..., rollout: _Optional[_Union[RolloutResponse, _Mapping]] = ..., shared: bool = ...) -> None: ...
 
 class ComputeRewardRequest(_message.Message):
     __slots__ = ("handle", "achieved_goals", "desired_goals")
@@ -296,18 +304,94 @@ class SaveStateResponse(_message.Message):
     def __init__(self, states: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class RestoreStateRequest(_message.Message):
-    __slots__ = ("handle", "states")
+    __slots__ = ("handle", "states", "worlds")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
+    WORLDS_FIELD_NUMBER: _ClassVar[int]
     handle: int
     states: _containers.RepeatedScalarFieldContainer[bytes]
-    def __init__(self, handle: _Optional[int] = ..., states: _Optional[_Iterable[bytes]] = ...) -> None: ...
+    worlds: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, handle: _Optional[int] = ..., states: _Optional[_Iterable[bytes]] = ..., worlds: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class RestoreStateResponse(_message.Message):
     __slots__ = ("outcomes",)
     OUTCOMES_FIELD_NUMBER: _ClassVar[int]
     outcomes: Outcomes
     def __init__(self, outcomes: _Optional[_Union[Outcomes, _Mapping]] = ...) -> None: ...
+
+class GetStateRequest(_message.Message):
+    __slots__ = ("handle", "observed")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    OBSERVED_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    observed: bool
+    def __init__(self, handle: _Optional[int] = ..., observed: bool = ...) -> None: ...
+
+class GetStateResponse(_message.Message):
+    __slots__ = ("states",)
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    states: bytes
+    def __init__(self, states: _Optional[bytes] = ...) -> None: ...
+
+class NamedArray(_message.Message):
+    __slots__ = ("name", "shape", "values")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    SHAPE_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    shape: _containers.RepeatedScalarFieldContainer[int]
+    values: bytes
+    def __init__(self, name: _Optional[str] = ..., shape: _Optional[_Iterable[int]] = ..., values: _Optional[bytes] = ...) -> None: ...
+
+class GetParametersRequest(_message.Message):
+    __slots__ = ("handle",)
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    def __init__(self, handle: _Optional[int] = ...) -> None: ...
+
+class GetParametersResponse(_message.Message):
+    __slots__ = ("parameters",)
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    parameters: _containers.RepeatedCompositeFieldContainer[NamedArray]
+    def __init__(self, parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ...) -> None: ...
+
+class ChangeWorldsRequest(_message.Message):
+    __slots__ = ("handle", "worlds", "state", "parameters", "pushes", "randomization_json", "updates_randomization", "next_resets")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    WORLDS_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    PARAMETERS_FIELD_NUMBER: _ClassVar[int]
+    PUSHES_FIELD_NUMBER: _ClassVar[int]
+    RANDOMIZATION_JSON_FIELD_NUMBER: _ClassVar[int]
+    UPDATES_RANDOMIZATION_FIELD_NUMBER: _ClassVar[int]
+    NEXT_RESETS_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    worlds: _containers.RepeatedScalarFieldContainer[int]
+    state: _containers.RepeatedCompositeFieldContainer[NamedArray]
+    parameters: _containers.RepeatedCompositeFieldContainer[NamedArray]
+    pushes: _containers.RepeatedCompositeFieldContainer[NamedArray]
+    randomization_json: str
+    updates_randomization: bool
+    next_resets: _containers.RepeatedCompositeFieldContainer[WorldReset]
+    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[int]] = ..., state: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., pushes: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., randomization_json: _Optional[str] = ..., updates_randomization: bool = ..., next_resets: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ...) -> None: ...
+
+class ChangeWorldsResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class RolloutRequest(_message.Message):
+    __slots__ = ("handle", "actions")
+    HANDLE_FIELD_NUMBER: _ClassVar[int]
+    ACTIONS_FIELD_NUMBER: _ClassVar[int]
+    handle: int
+    actions: bytes
+    def __init__(self, handle: _Optional[int] = ..., actions: _Optional[bytes] = ...) -> None: ...
+
+class RolloutResponse(_message.Message):
+    __slots__ = ("states",)
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    states: bytes
+    def __init__(self, states: _Optional[bytes] = ...) -> None: ...
 
 class CloseEnvironmentRequest(_message.Message):
     __slots__ = ("handle",)

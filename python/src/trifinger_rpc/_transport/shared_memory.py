@@ -36,16 +36,20 @@ class SharedMemory:
         except OSError:
             return None
 
-    def step(
-        self, stream: FastStream, handle: int, actions: NDArray[np.float64], out: Sequence[NDArray[Any]]
+    def exchange(
+        self,
+        stream: FastStream,
+        request: pb.StreamStepsRequest,
+        actions: NDArray[np.float64],
+        out: Sequence[NDArray[Any]],
     ) -> pb.StreamStepsResponse | None:
-        """Fills ``out`` if the reply is ``shared``. None if no step was taken, because the memory is busy or fails."""
+        """Fills ``out`` if the reply is ``shared``. None if nothing was done, because the memory is busy or fails."""
         if not (self._works and self._in_use.acquire(blocking=False)):
             return None
         try:
             # The server may still use the region of an interrupted step, so it is kept only after a whole one.
             offset, self._offset = self._offset, self._offset + _REGION_BYTES
-            reply = self._exchange(stream, handle, np.ascontiguousarray(actions), offset)
+            reply = self._send(stream, request, np.ascontiguousarray(actions), offset)
             if (
                 reply
                 and reply.shared
@@ -62,17 +66,14 @@ class SharedMemory:
     def close(self) -> None:
         self._file.close()
 
-    def _exchange(
-        self, stream: FastStream, handle: int, actions: NDArray[np.float64], offset: int
+    def _send(
+        self, stream: FastStream, request: pb.StreamStepsRequest, actions: NDArray[np.float64], offset: int
     ) -> pb.StreamStepsResponse | None:
         try:
             self._works = os.pwrite(self._file.fileno(), actions.data, offset) == actions.nbytes
         except OSError:  # There is too little memory, or a limit on files' sizes.
             self._works = False
-        request = pb.StreamStepsRequest(
-            step=pb.StepEnvironmentRequest(handle=handle),
-            shared=pb.SharedStep(offset=offset, action_bytes=actions.nbytes),
-        )
+        request.shared.CopyFrom(pb.SharedStep(offset=offset, action_bytes=actions.nbytes))
         data = stream.exchange(request.SerializeToString()) if self._works else None
         if data is None:
             return None

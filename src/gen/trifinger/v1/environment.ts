@@ -89,7 +89,11 @@ export interface EnvironmentInfo {
   /** The time index of the step that the time limit truncates. */
   lastTimeIndex: number;
   /** From CreateEnvironment, for private worlds on the fast simulator. */
-  kernel: Kernel | undefined;
+  kernel:
+    | Kernel
+    | undefined;
+  /** One world's state. Its boxes are in the order of a row, and have no bounds. */
+  stateSpace: Space | undefined;
 }
 
 /** The code that runs the fast simulator. All kinds give the same bits. */
@@ -185,6 +189,8 @@ export interface Outcomes {
    * linear and angular velocity in m/s and rad/s, all in the table's frame.
    */
   trueStates: Uint8Array;
+  /** With the option `with_state`, as in GetStateResponse. */
+  states: Uint8Array;
 }
 
 /** The lists of `Outcomes` as arrays, with one value per world. */
@@ -263,7 +269,11 @@ export interface StreamStepsRequest {
    * In place of the step's `actions`, on a server that was started with `--shared-memory FILE`. If the server cannot
    * read that file, it takes no step, and its response is empty.
    */
-  shared: SharedStep | undefined;
+  shared:
+    | SharedStep
+    | undefined;
+  /** As the Rollout call, in place of `step`. */
+  rollout: RolloutRequest | undefined;
 }
 
 /** Where a step's actions are in the shared file. */
@@ -283,9 +293,13 @@ export interface StreamStepsResponse {
   refusal?:
     | Refusal
     | undefined;
+  /** The rollout's result. */
+  rollout?:
+    | RolloutResponse
+    | undefined;
   /**
-   * Whether the outcomes' `observations`, and then their `byte_observations`, are at the request's offset in the shared
-   * file. Otherwise they are in `step`, as usual.
+   * Whether a step's `observations`, `byte_observations` and `states`, or a rollout's `states`, are at the request's
+   * offset in the shared file, one after the other. Otherwise they are in the response, as usual.
    */
   shared: boolean;
 }
@@ -329,13 +343,82 @@ export interface SaveStateResponse {
 export interface RestoreStateRequest {
   /** From CreateEnvironment. */
   handle: number;
-  /** One per world. */
+  /** One for each of `worlds`, or one for all of them. */
   states: Uint8Array[];
+  /** Empty means all. */
+  worlds: number[];
 }
 
 export interface RestoreStateResponse {
   /** As they were when saved. */
   outcomes: Outcomes | undefined;
+}
+
+export interface GetStateRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+  /** What the agent last saw, with its noise and the cameras' delay, instead of the truth. A robot has only this. */
+  observed: boolean;
+}
+
+export interface GetStateResponse {
+  /** float32: for each world, a row of the state space. */
+  states: Uint8Array;
+}
+
+/** An array of float64, row-major, with the worlds first. */
+export interface NamedArray {
+  /** A field of the state, or a parameter. */
+  name: string;
+  /** In a request it may be any shape that NumPy would broadcast to the whole one. */
+  shape: number[];
+  /** The elements. */
+  values: Uint8Array;
+}
+
+export interface GetParametersRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+}
+
+export interface GetParametersResponse {
+  /** Named as the keys of the option `randomization`. */
+  parameters: NamedArray[];
+}
+
+/** Any of these may be given together. */
+export interface ChangeWorldsRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+  /** Empty means all. */
+  worlds: number[];
+  /** Fields of the state. A small overlap of two bodies is resolved, and a large one refused. */
+  state: NamedArray[];
+  /** For the rest of the episode. */
+  parameters: NamedArray[];
+  /** `forces` in N and `torques` in N·m, three for each object in the table's frame, during the next step. */
+  pushes: NamedArray[];
+  /** For later episodes: a value of the option `randomization` as JSON, or empty. */
+  randomizationJson: string;
+  /** Whether that is a dictionary of keys to change, and not the whole setting. */
+  updatesRandomization: boolean;
+  /** How the worlds that these name begin at their next automatic reset. */
+  nextResets: WorldReset[];
+}
+
+export interface ChangeWorldsResponse {
+}
+
+export interface RolloutRequest {
+  /** From CreateEnvironment. */
+  handle: number;
+  /** float64, finite: step after step, an action for each world. */
+  actions: Uint8Array;
+}
+
+export interface RolloutResponse {
+  /** float32: step after step, each world's row of the state space. */
+  states: Uint8Array;
 }
 
 export interface CloseEnvironmentRequest {
@@ -537,6 +620,7 @@ function createBaseEnvironmentInfo(): EnvironmentInfo {
     successKeys: [],
     lastTimeIndex: 0,
     kernel: undefined,
+    stateSpace: undefined,
   };
 }
 
@@ -574,6 +658,9 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
     }
     if (message.kernel !== undefined) {
       Kernel.encode(message.kernel, writer.uint32(90).fork()).join();
+    }
+    if (message.stateSpace !== undefined) {
+      Space.encode(message.stateSpace, writer.uint32(98).fork()).join();
     }
     return writer;
   },
@@ -677,6 +764,14 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
             }
 
             message.kernel = Kernel.decode(reader, reader.uint32());
+            continue;
+          }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.stateSpace = Space.decode(reader, reader.uint32());
             continue;
           }
         }
@@ -1207,6 +1302,7 @@ function createBaseOutcomes(): Outcomes {
     byteObservations: new Uint8Array(0),
     packed: undefined,
     trueStates: new Uint8Array(0),
+    states: new Uint8Array(0),
   };
 }
 
@@ -1268,6 +1364,9 @@ export const Outcomes: MessageFns<Outcomes> = {
     }
     if (message.trueStates.length !== 0) {
       writer.uint32(90).bytes(message.trueStates);
+    }
+    if (message.states.length !== 0) {
+      writer.uint32(98).bytes(message.states);
     }
     return writer;
   },
@@ -1431,6 +1530,14 @@ export const Outcomes: MessageFns<Outcomes> = {
             }
 
             message.trueStates = reader.bytes();
+            continue;
+          }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.states = reader.bytes();
             continue;
           }
         }
@@ -1888,7 +1995,7 @@ export const StepEnvironmentResponse: MessageFns<StepEnvironmentResponse> = {
 };
 
 function createBaseStreamStepsRequest(): StreamStepsRequest {
-  return { step: undefined, shared: undefined };
+  return { step: undefined, shared: undefined, rollout: undefined };
 }
 
 export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
@@ -1898,6 +2005,9 @@ export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
     }
     if (message.shared !== undefined) {
       SharedStep.encode(message.shared, writer.uint32(18).fork()).join();
+    }
+    if (message.rollout !== undefined) {
+      RolloutRequest.encode(message.rollout, writer.uint32(26).fork()).join();
     }
     return writer;
   },
@@ -1929,6 +2039,14 @@ export const StreamStepsRequest: MessageFns<StreamStepsRequest> = {
             }
 
             message.shared = SharedStep.decode(reader, reader.uint32());
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.rollout = RolloutRequest.decode(reader, reader.uint32());
             continue;
           }
         }
@@ -2002,7 +2120,7 @@ export const SharedStep: MessageFns<SharedStep> = {
 };
 
 function createBaseStreamStepsResponse(): StreamStepsResponse {
-  return { step: undefined, refusal: undefined, shared: false };
+  return { step: undefined, refusal: undefined, rollout: undefined, shared: false };
 }
 
 export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
@@ -2012,6 +2130,9 @@ export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
     }
     if (message.refusal !== undefined) {
       Refusal.encode(message.refusal, writer.uint32(18).fork()).join();
+    }
+    if (message.rollout !== undefined) {
+      RolloutResponse.encode(message.rollout, writer.uint32(34).fork()).join();
     }
     if (message.shared !== false) {
       writer.uint32(24).bool(message.shared);
@@ -2046,6 +2167,14 @@ export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
             }
 
             message.refusal = Refusal.decode(reader, reader.uint32());
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.rollout = RolloutResponse.decode(reader, reader.uint32());
             continue;
           }
           case 3: {
@@ -2393,7 +2522,7 @@ export const SaveStateResponse: MessageFns<SaveStateResponse> = {
 };
 
 function createBaseRestoreStateRequest(): RestoreStateRequest {
-  return { handle: 0, states: [] };
+  return { handle: 0, states: [], worlds: [] };
 }
 
 export const RestoreStateRequest: MessageFns<RestoreStateRequest> = {
@@ -2403,6 +2532,13 @@ export const RestoreStateRequest: MessageFns<RestoreStateRequest> = {
     }
     for (const v of message.states) {
       writer.uint32(18).bytes(v!);
+    }
+    if (message.worlds.length !== 0) {
+      writer.uint32(26).fork();
+      for (const v of message.worlds) {
+        writer.uint32(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -2435,6 +2571,24 @@ export const RestoreStateRequest: MessageFns<RestoreStateRequest> = {
 
             message.states.push(reader.bytes());
             continue;
+          }
+          case 3: {
+            if (tag === 24) {
+              message.worlds.push(reader.uint32());
+
+              continue;
+            }
+
+            if (tag === 26) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.worlds.push(reader.uint32());
+              }
+
+              continue;
+            }
+
+            break;
           }
         }
         if ((tag & 7) === 4 || tag === 0) {
@@ -2480,6 +2634,567 @@ export const RestoreStateResponse: MessageFns<RestoreStateResponse> = {
             }
 
             message.outcomes = Outcomes.decode(reader, reader.uint32());
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetStateRequest(): GetStateRequest {
+  return { handle: 0, observed: false };
+}
+
+export const GetStateRequest: MessageFns<GetStateRequest> = {
+  encode(message: GetStateRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    if (message.observed !== false) {
+      writer.uint32(16).bool(message.observed);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetStateRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetStateRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.observed = reader.bool();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetStateResponse(): GetStateResponse {
+  return { states: new Uint8Array(0) };
+}
+
+export const GetStateResponse: MessageFns<GetStateResponse> = {
+  encode(message: GetStateResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.states.length !== 0) {
+      writer.uint32(10).bytes(message.states);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetStateResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetStateResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.states = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseNamedArray(): NamedArray {
+  return { name: "", shape: [], values: new Uint8Array(0) };
+}
+
+export const NamedArray: MessageFns<NamedArray> = {
+  encode(message: NamedArray, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.name !== "") {
+      writer.uint32(10).string(message.name);
+    }
+    if (message.shape.length !== 0) {
+      writer.uint32(18).fork();
+      for (const v of message.shape) {
+        writer.uint32(v);
+      }
+      writer.join();
+    }
+    if (message.values.length !== 0) {
+      writer.uint32(26).bytes(message.values);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): NamedArray {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseNamedArray();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.name = reader.string();
+            continue;
+          }
+          case 2: {
+            if (tag === 16) {
+              message.shape.push(reader.uint32());
+
+              continue;
+            }
+
+            if (tag === 18) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.shape.push(reader.uint32());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.values = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetParametersRequest(): GetParametersRequest {
+  return { handle: 0 };
+}
+
+export const GetParametersRequest: MessageFns<GetParametersRequest> = {
+  encode(message: GetParametersRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetParametersRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetParametersRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseGetParametersResponse(): GetParametersResponse {
+  return { parameters: [] };
+}
+
+export const GetParametersResponse: MessageFns<GetParametersResponse> = {
+  encode(message: GetParametersResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    for (const v of message.parameters) {
+      NamedArray.encode(v!, writer.uint32(10).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): GetParametersResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseGetParametersResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.parameters.push(NamedArray.decode(reader, reader.uint32()));
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseChangeWorldsRequest(): ChangeWorldsRequest {
+  return {
+    handle: 0,
+    worlds: [],
+    state: [],
+    parameters: [],
+    pushes: [],
+    randomizationJson: "",
+    updatesRandomization: false,
+    nextResets: [],
+  };
+}
+
+export const ChangeWorldsRequest: MessageFns<ChangeWorldsRequest> = {
+  encode(message: ChangeWorldsRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    if (message.worlds.length !== 0) {
+      writer.uint32(18).fork();
+      for (const v of message.worlds) {
+        writer.uint32(v);
+      }
+      writer.join();
+    }
+    for (const v of message.state) {
+      NamedArray.encode(v!, writer.uint32(26).fork()).join();
+    }
+    for (const v of message.parameters) {
+      NamedArray.encode(v!, writer.uint32(34).fork()).join();
+    }
+    for (const v of message.pushes) {
+      NamedArray.encode(v!, writer.uint32(42).fork()).join();
+    }
+    if (message.randomizationJson !== "") {
+      writer.uint32(50).string(message.randomizationJson);
+    }
+    if (message.updatesRandomization !== false) {
+      writer.uint32(56).bool(message.updatesRandomization);
+    }
+    for (const v of message.nextResets) {
+      WorldReset.encode(v!, writer.uint32(66).fork()).join();
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): ChangeWorldsRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseChangeWorldsRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag === 16) {
+              message.worlds.push(reader.uint32());
+
+              continue;
+            }
+
+            if (tag === 18) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.worlds.push(reader.uint32());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.state.push(NamedArray.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.parameters.push(NamedArray.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.pushes.push(NamedArray.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.randomizationJson = reader.string();
+            continue;
+          }
+          case 7: {
+            if (tag !== 56) {
+              break;
+            }
+
+            message.updatesRandomization = reader.bool();
+            continue;
+          }
+          case 8: {
+            if (tag !== 66) {
+              break;
+            }
+
+            message.nextResets.push(WorldReset.decode(reader, reader.uint32()));
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseChangeWorldsResponse(): ChangeWorldsResponse {
+  return {};
+}
+
+export const ChangeWorldsResponse: MessageFns<ChangeWorldsResponse> = {
+  encode(_: ChangeWorldsResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): ChangeWorldsResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseChangeWorldsResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseRolloutRequest(): RolloutRequest {
+  return { handle: 0, actions: new Uint8Array(0) };
+}
+
+export const RolloutRequest: MessageFns<RolloutRequest> = {
+  encode(message: RolloutRequest, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.handle !== 0) {
+      writer.uint32(8).uint32(message.handle);
+    }
+    if (message.actions.length !== 0) {
+      writer.uint32(18).bytes(message.actions);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): RolloutRequest {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseRolloutRequest();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.handle = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.actions = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseRolloutResponse(): RolloutResponse {
+  return { states: new Uint8Array(0) };
+}
+
+export const RolloutResponse: MessageFns<RolloutResponse> = {
+  encode(message: RolloutResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.states.length !== 0) {
+      writer.uint32(10).bytes(message.states);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): RolloutResponse {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseRolloutResponse();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 10) {
+              break;
+            }
+
+            message.states = reader.bytes();
             continue;
           }
         }
@@ -2715,6 +3430,48 @@ export const EnvironmentServiceService = {
       Buffer.from(RestoreStateResponse.encode(value).finish()),
     responseDeserialize: (value: Buffer): RestoreStateResponse => RestoreStateResponse.decode(value),
   },
+  /** The joints and objects of all the worlds at their last observed step. */
+  getState: {
+    path: "/trifinger.v1.EnvironmentService/GetState" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: GetStateRequest): Buffer => Buffer.from(GetStateRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): GetStateRequest => GetStateRequest.decode(value),
+    responseSerialize: (value: GetStateResponse): Buffer => Buffer.from(GetStateResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): GetStateResponse => GetStateResponse.decode(value),
+  },
+  /** The physical values and the sensors' errors that each world has now. */
+  getParameters: {
+    path: "/trifinger.v1.EnvironmentService/GetParameters" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: GetParametersRequest): Buffer => Buffer.from(GetParametersRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): GetParametersRequest => GetParametersRequest.decode(value),
+    responseSerialize: (value: GetParametersResponse): Buffer =>
+      Buffer.from(GetParametersResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): GetParametersResponse => GetParametersResponse.decode(value),
+  },
+  /** Changes some worlds between two steps. What they have shown stays as it was. */
+  changeWorlds: {
+    path: "/trifinger.v1.EnvironmentService/ChangeWorlds" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: ChangeWorldsRequest): Buffer => Buffer.from(ChangeWorldsRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): ChangeWorldsRequest => ChangeWorldsRequest.decode(value),
+    responseSerialize: (value: ChangeWorldsResponse): Buffer =>
+      Buffer.from(ChangeWorldsResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): ChangeWorldsResponse => ChangeWorldsResponse.decode(value),
+  },
+  /** The states that many steps of given actions lead to. It leaves the worlds as they were. Private simulations only. */
+  rollout: {
+    path: "/trifinger.v1.EnvironmentService/Rollout" as const,
+    requestStream: false as const,
+    responseStream: false as const,
+    requestSerialize: (value: RolloutRequest): Buffer => Buffer.from(RolloutRequest.encode(value).finish()),
+    requestDeserialize: (value: Buffer): RolloutRequest => RolloutRequest.decode(value),
+    responseSerialize: (value: RolloutResponse): Buffer => Buffer.from(RolloutResponse.encode(value).finish()),
+    responseDeserialize: (value: Buffer): RolloutResponse => RolloutResponse.decode(value),
+  },
   /** Frees the worlds, or lets go of the robot. */
   closeEnvironment: {
     path: "/trifinger.v1.EnvironmentService/CloseEnvironment" as const,
@@ -2755,6 +3512,14 @@ export interface EnvironmentServiceServer extends UntypedServiceImplementation {
   saveState: handleUnaryCall<SaveStateRequest, SaveStateResponse>;
   /** Puts the worlds back. From there the same actions give the same bits. */
   restoreState: handleUnaryCall<RestoreStateRequest, RestoreStateResponse>;
+  /** The joints and objects of all the worlds at their last observed step. */
+  getState: handleUnaryCall<GetStateRequest, GetStateResponse>;
+  /** The physical values and the sensors' errors that each world has now. */
+  getParameters: handleUnaryCall<GetParametersRequest, GetParametersResponse>;
+  /** Changes some worlds between two steps. What they have shown stays as it was. */
+  changeWorlds: handleUnaryCall<ChangeWorldsRequest, ChangeWorldsResponse>;
+  /** The states that many steps of given actions lead to. It leaves the worlds as they were. Private simulations only. */
+  rollout: handleUnaryCall<RolloutRequest, RolloutResponse>;
   /** Frees the worlds, or lets go of the robot. */
   closeEnvironment: handleUnaryCall<CloseEnvironmentRequest, CloseEnvironmentResponse>;
 }
@@ -2929,6 +3694,70 @@ export interface EnvironmentServiceClient extends Client {
     metadata: Metadata,
     options: Partial<CallOptions>,
     callback: (error: ServiceError | null, response: RestoreStateResponse) => void,
+  ): ClientUnaryCall;
+  /** The joints and objects of all the worlds at their last observed step. */
+  getState(
+    request: GetStateRequest,
+    callback: (error: ServiceError | null, response: GetStateResponse) => void,
+  ): ClientUnaryCall;
+  getState(
+    request: GetStateRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: GetStateResponse) => void,
+  ): ClientUnaryCall;
+  getState(
+    request: GetStateRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: GetStateResponse) => void,
+  ): ClientUnaryCall;
+  /** The physical values and the sensors' errors that each world has now. */
+  getParameters(
+    request: GetParametersRequest,
+    callback: (error: ServiceError | null, response: GetParametersResponse) => void,
+  ): ClientUnaryCall;
+  getParameters(
+    request: GetParametersRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: GetParametersResponse) => void,
+  ): ClientUnaryCall;
+  getParameters(
+    request: GetParametersRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: GetParametersResponse) => void,
+  ): ClientUnaryCall;
+  /** Changes some worlds between two steps. What they have shown stays as it was. */
+  changeWorlds(
+    request: ChangeWorldsRequest,
+    callback: (error: ServiceError | null, response: ChangeWorldsResponse) => void,
+  ): ClientUnaryCall;
+  changeWorlds(
+    request: ChangeWorldsRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: ChangeWorldsResponse) => void,
+  ): ClientUnaryCall;
+  changeWorlds(
+    request: ChangeWorldsRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: ChangeWorldsResponse) => void,
+  ): ClientUnaryCall;
+  /** The states that many steps of given actions lead to. It leaves the worlds as they were. Private simulations only. */
+  rollout(
+    request: RolloutRequest,
+    callback: (error: ServiceError | null, response: RolloutResponse) => void,
+  ): ClientUnaryCall;
+  rollout(
+    request: RolloutRequest,
+    metadata: Metadata,
+    callback: (error: ServiceError | null, response: RolloutResponse) => void,
+  ): ClientUnaryCall;
+  rollout(
+    request: RolloutRequest,
+    metadata: Metadata,
+    options: Partial<CallOptions>,
+    callback: (error: ServiceError | null, response: RolloutResponse) => void,
   ): ClientUnaryCall;
   /** Frees the worlds, or lets go of the robot. */
   closeEnvironment(

@@ -1,0 +1,57 @@
+/** Between the table's rows of parameters and the wire. */
+import { InvalidArgumentError } from "../../common/errors.js";
+import { pack } from "../../common/packed.js";
+import type { NamedArray } from "../../gen/trifinger/v1/environment.js";
+import { COLUMN_OF, PARAMETERS_LENGTH, valueAt } from "../../robot/parameter-rows.js";
+import { PARAMETER_ROWS, PARAMETERS, type Parameter, type ParameterName } from "../../robot/parameters.js";
+import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import { GivenArray } from "./named-arrays.js";
+
+const PUBLIC = PARAMETER_ROWS.filter(([, { draw }]) => draw !== "seed");
+const SHAPES = Object.fromEntries(PUBLIC.map(([name, { width }]) => [name, width > 1 ? [width] : []]));
+
+export function parametersToWire(rows: Float64Array): NamedArray[] {
+  const count = rows.length / PARAMETERS_LENGTH;
+  return PUBLIC.map(([name, { width }]) => {
+    const [values, column] = [new Float64Array(count * width), COLUMN_OF[name]];
+    for (let world = 0; world < count; world++)
+      for (let i = 0; i < width; i++)
+        values[world * width + i] = valueAt(rows, world * PARAMETERS_LENGTH, column + i);
+    return { name, shape: [count, ...SHAPES[name]], values: pack(values) };
+  });
+}
+
+/** A checked copy of the rows, with the given values. Any value that a world already has is accepted. */
+export function withParameters(
+  spec: EnvSpec,
+  before: Float64Array,
+  worlds: readonly number[],
+  arrays: readonly NamedArray[],
+): Float64Array {
+  const rows = before.slice();
+  for (const given of arrays.map((array) => new GivenArray(array, SHAPES, worlds.length))) {
+    const [row, column] = [PARAMETERS[given.name as ParameterName], COLUMN_OF[given.name as ParameterName]];
+    const [[low, high], isWhole] = [boundsOf(row), row.draw === "whole range"];
+    for (let k = 0; k < worlds.length; k++) {
+      const at = worlds[k] * PARAMETERS_LENGTH;
+      let differs = false;
+      for (let i = 0; i < row.width; i++) {
+        const value = given.at(k, i);
+        if (value === valueAt(rows, at, column + i)) continue;
+        differs = true;
+        if (value === row.nominal || (value >= low && value <= high && !(isWhole && value % 1))) continue;
+        const wanted = `${isWhole ? "a whole number " : ""}from ${low} to ${high} ${row.unit}`.trim();
+        throw new InvalidArgumentError(
+          `${given.name} of world ${worlds[k]} is ${value}; it must be ${wanted}`,
+        );
+      }
+      // One that is absent stays so, since a simulator may need another model for it.
+      for (let i = 0; differs && i < row.width; i++) rows[at + column + i] = given.at(k, i);
+    }
+  }
+  return rows;
+}
+
+/** The table bounds a normal draw's deviation, and here come the drawn values. */
+const boundsOf = ({ draw, bounds }: Parameter): readonly [number, number] =>
+  draw === "normal" ? [-5 * bounds[1], 5 * bounds[1]] : bounds;
