@@ -73,7 +73,10 @@ def test_each_world_has_its_own_goals_and_a_curriculum_adds_up(envs):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda envs: envs.set_state(joint_positions=np.zeros((3, 9))), r"shape \(3, 9\); it must have shape \(100, 9\)"),
+        (
+            lambda envs: envs.set_state(joint_positions=np.zeros((3, 9))),
+            r"shape \(3, 9\); it must have shape \(100, 9\)",
+        ),
         (lambda envs: envs.set_state({"joint_positions": 0}), "give a State"),
         (lambda envs: envs.set_parameters(friction="high"), "must be a list or array of real numbers"),
         (lambda envs: envs.set_parameters(friction=1, worlds=[-1]), "indices from 0 to 99"),

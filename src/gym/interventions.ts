@@ -22,7 +22,14 @@ export interface Opened {
   readonly stateSpace: Space;
 }
 
-const NO_CHANGE = { state: [], parameters: [], pushes: [], randomizationJson: "", updatesRandomization: false, nextResets: [] };
+const NO_CHANGE = {
+  state: [],
+  parameters: [],
+  pushes: [],
+  randomizationJson: "",
+  updatesRandomization: false,
+  nextResets: [],
+};
 
 /** What one world and many have in common: their state and physics, between two steps. */
 export class Interventions {

@@ -29,13 +29,11 @@ const sources = new WeakMap<Fields, readonly Source[]>();
 
 function findSources(fields: Fields): readonly Source[] {
   const found = PARAMETER_ROWS.flatMap(([name, { times }]) =>
-    fields
-      .find(name)
-      .map((cell, i) => ({
-        cell,
-        column: COLUMN_OF[name] + i,
-        times: times ? COLUMN_OF[times as ParameterName] : -1,
-      })),
+    fields.find(name).map((cell, i) => ({
+      cell,
+      column: COLUMN_OF[name] + i,
+      times: times ? COLUMN_OF[times as ParameterName] : -1,
+    })),
   );
   sources.set(fields, found);
   return found;

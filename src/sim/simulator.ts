@@ -1,5 +1,5 @@
-import type { SceneObject } from "../robot/objects.js";
 import type { Motion } from "../robot/motion.js";
+import type { SceneObject } from "../robot/objects.js";
 import type { Observation } from "../robot/observation.js";
 import type { PlainPose, Pose } from "../robot/pose.js";
 import type { PhysicsScales } from "../robot/world-start.js";

@@ -23,7 +23,7 @@ export function parametersToWire(rows: Float64Array): NamedArray[] {
 
 /** A checked copy of the rows, with the given values. Any value that a world already has is accepted. */
 export function withParameters(
-  spec: EnvSpec,
+  _spec: EnvSpec,
   before: Float64Array,
   worlds: readonly number[],
   arrays: readonly NamedArray[],
