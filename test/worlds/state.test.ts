@@ -168,7 +168,7 @@ describe.each(["mujoco", "fast"])("on %s", (simulator) => {
     expect([...tips]).toEqual(
       near(
         moves.map((move, i) => move + start.achieved_goal[i]),
-        3.5,
+        3,
       ),
     );
   });
