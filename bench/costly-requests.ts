@@ -155,6 +155,7 @@ export const REALTIME_LOADS: Record<string, Load> = {
       send(connection, Camera.publishFrame, {
         images: new Uint8Array(FRAME_PIXELS),
         objectPose: { position: [0, 0, 0.0325], orientation: [0, 0, 0, 1], confidence: 1 },
+        objectPoses: [],
         filteredObjectPose: undefined,
       }),
   },

@@ -8,6 +8,7 @@ import { type JointKey, PHYSICS_FORMAT } from "../src/config/physics-file.js";
 import type { Fit } from "../src/fitting/fit.js";
 import { Recording } from "../src/recording/index.js";
 import { RecordingWriter } from "../src/recording/writer.js";
+import { kindOf } from "../src/robot/objects.js";
 import { ROBOT_JOINTS } from "../src/robot/observation.js";
 import {
   atLeast,
@@ -122,7 +123,7 @@ async function repeat(path: string, times: number, output: string): Promise<void
   const { header, runs } = recording;
   const writer = new RecordingWriter((bytes) => appendFileSync(output, bytes), {
     ...header,
-    scene: header.scene ?? "",
+    scene: kindOf(header.objects) ?? "",
     cameras: [...header.cameras],
   });
   writer.addEvent({ topic: "/run_starts", message: runs[0], unixMs: 0 });

@@ -20,6 +20,7 @@ import { stop } from "./stop.js";
 import { stress } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
 import { tracking, trackingLifts } from "./tracking.js";
+import { trackingCuboid } from "./tracking-cuboid.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
@@ -47,6 +48,7 @@ const LONG = {
   "real-robots": realRobots,
   "power-on": powerOnSweep,
   "tracking-lifts": trackingLifts,
+  "tracking-cuboid": trackingCuboid,
   recenter,
   unattended,
   soak,

@@ -52,7 +52,7 @@ export async function tracking(): Promise<Figure[]> {
   ];
 }
 
-interface Outcome {
+export interface Outcome {
   readonly errorM: number;
   readonly errorRad: number;
   readonly confidence: number;
@@ -83,17 +83,21 @@ export function trackEpisode(snapshots: readonly number[][], seed: number): Outc
   });
 }
 
-export function accuracyOf(outcomes: readonly Outcome[]): Figure[] {
+export function accuracyOf(outcomes: readonly Outcome[], mostMm = 2, mostDeg = 2): Figure[] {
   const errorMm = 1000 * median(outcomes.map(({ errorM }) => errorM));
   const errorDeg = (180 / Math.PI) * median(outcomes.map(({ errorRad }) => errorRad));
   const confident = outcomes.filter(({ confidence }) => confidence >= CONFIDENT);
   const wrong = confident.filter(({ errorM, errorRad }) => errorM > 0.01 || errorRad > 0.2).length;
   return [
-    { name: "median error, position", value: `${errorMm.toFixed(2)} mm`, target: atMost(errorMm, 2, "2 mm") },
+    {
+      name: "median error, position",
+      value: `${errorMm.toFixed(2)} mm`,
+      target: atMost(errorMm, mostMm, `${mostMm} mm`),
+    },
     {
       name: "median error, orientation",
       value: `${errorDeg.toFixed(2)}°`,
-      target: atMost(errorDeg, 2, "2°"),
+      target: atMost(errorDeg, mostDeg, `${mostDeg}°`),
     },
     { name: "confident frames", value: `${confident.length}/${outcomes.length}` },
     {

@@ -16,7 +16,7 @@ export const sandbox: AnyTask = {
   actionType: "position",
   stepSize: 20,
   episodeSteps: 10_000,
-  options: { objects: "cube" },
+  options: { objects: null },
 
   rules: (_options, config, _rig, objects) => ({
     goalSpace: {},

@@ -4,24 +4,16 @@ import { axesOf } from "../../src/compute/quaternion.js";
 import type { Random } from "../../src/compute/random.js";
 import { abs, add, type Condition, div, less, type Real, sub } from "../../src/compute/real.js";
 import { distance, minus, plus, scale, type Vector } from "../../src/compute/vector.js";
+import { UPRIGHT } from "../../src/robot/placement.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { fromRotationVector, multiply } from "../../src/robot/rotation.js";
-import {
-  ARENA_RADIUS_M,
-  CUBE_BOUNDING_RADIUS_M,
-  CUBE_WIDTH_M,
-  GOAL_RADIUS_M,
-  MAX_GOAL_HEIGHT_M,
-  MIN_GOAL_HEIGHT_M,
-} from "../goals/cube.js";
+import { ARENA_RADIUS_M, CUBE_GOALS, CUBE_WIDTH_M, MAX_GOAL_HEIGHT_M } from "../goals/cube.js";
 import type { SeenPose } from "../task.js";
 
 const SUCCESS_DISTANCE_M = 0.02;
 export const SUCCESS_ANGLE_RAD = (22 * Math.PI) / 180;
 export const KEYPOINT_COUNT = 8;
 
-const UPRIGHT = [0, 0, 0, 1];
-const FIXED_GOAL_HEIGHT_M = 0.0825;
 const QUARTER_TURN = Math.PI / 2;
 /** Rotations that bring each of the six faces to the top. */
 const FACES_UP = [
@@ -29,20 +21,21 @@ const FACES_UP = [
   ...[1, -1].map((turns) => fromRotationVector(0, turns * QUARTER_TURN, 0)),
 ];
 
-export function sampleCubeGoal(random: Random, difficulty: number): PlainPose {
-  if (difficulty === 2) return { position: [0, 0, FIXED_GOAL_HEIGHT_M], orientation: UPRIGHT };
-  const place = sampleDisc(random, GOAL_RADIUS_M);
-  if (difficulty === 1) return { position: [...place, MIN_GOAL_HEIGHT_M], orientation: UPRIGHT };
+export function sampleCubeGoal(random: Random, difficulty: number, region = CUBE_GOALS): PlainPose {
+  const { radiusM, restingM, clearM, raisedM } = region;
+  if (difficulty === 2) return { position: [0, 0, raisedM], orientation: UPRIGHT };
+  const place = sampleDisc(random, radiusM);
+  if (difficulty === 1) return { position: [...place, restingM], orientation: UPRIGHT };
   if (difficulty === 3) {
     return {
-      position: [...place, random.uniform(MIN_GOAL_HEIGHT_M, MAX_GOAL_HEIGHT_M)],
+      position: [...place, random.uniform(restingM, MAX_GOAL_HEIGHT_M)],
       orientation: UPRIGHT,
     };
   }
   const direction = UPRIGHT.map(() => random.normal());
   const length = Math.hypot(...direction);
   return {
-    position: [...place, random.uniform(CUBE_BOUNDING_RADIUS_M, MAX_GOAL_HEIGHT_M)],
+    position: [...place, random.uniform(clearM, MAX_GOAL_HEIGHT_M)],
     orientation: direction.map((value) => value / length),
   };
 }
@@ -52,7 +45,7 @@ export function sampleCubeOnTable(random: Random): PlainPose {
   const yaw = fromRotationVector(0, 0, random.uniform(0, 2 * Math.PI));
   const orientation = multiply(yaw, FACES_UP[random.integer(0, FACES_UP.length - 1)]);
   for (;;) {
-    const pose = { position: [...sampleDisc(random, ARENA_RADIUS_M), MIN_GOAL_HEIGHT_M], orientation };
+    const pose = { position: [...sampleDisc(random, ARENA_RADIUS_M), CUBE_GOALS.restingM], orientation };
     if (fitsInArena(pose)) return pose;
   }
 }
@@ -82,7 +75,7 @@ export const isNear = (a: Vector, b: Vector): Condition => less(distance(a, b), 
 export const pointsIn = (flat: Vector): Vector[] =>
   Array.from({ length: flat.length / 3 }, (_, i) => flat.slice(3 * i, 3 * i + 3));
 
-function sampleDisc(random: Random, radiusM: number): number[] {
+export function sampleDisc(random: Random, radiusM: number): number[] {
   const distanceM = radiusM * Math.sqrt(random.uniform());
   const angleRad = random.uniform(0, 2 * Math.PI);
   return [distanceM * Math.cos(angleRad), distanceM * Math.sin(angleRad)];

@@ -72,7 +72,7 @@ export function datasetTask({
             : (achieved, desired) => indicator(isReached(achieved, desired)),
         isReached,
       },
-      markGoal: (goal) => (goalKey === "object_position" ? { pointsM: [goal.position] } : { cube: goal }),
+      markGoal: (goal) => (goalKey === "object_position" ? { pointsM: [goal.position] } : { poses: [goal] }),
       sampleGoal: (random) => sampleCubeGoal(random, difficulty),
       parseGoal: (value) => parseCubePose(value, difficulty),
       sampleObjectPose: sampleCubeOnTable,

@@ -1,15 +1,11 @@
 import { type Input, refuse, vector } from "../../src/config/schema.js";
 import type { KeyPath } from "../../src/config/user-file.js";
 import { PRO_ARENA } from "../../src/robot/models/pro.js";
-import { CUBE, widthOf } from "../../src/robot/objects.js";
+import { CUBE, CUBOID, describeObjects, type SceneObject, widthOf } from "../../src/robot/objects.js";
 
 /** The tasks are defined in the TriFingerPro's arena, and stay the same in a larger one. */
 export const ARENA_RADIUS_M = PRO_ARENA.radiusM;
 export const CUBE_WIDTH_M = widthOf(CUBE);
-export const CUBE_BOUNDING_RADIUS_M = (CUBE_WIDTH_M * Math.sqrt(3)) / 2;
-/** Within this distance of the centre the cube clears the barrier however it is turned. */
-export const GOAL_RADIUS_M = ARENA_RADIUS_M - CUBE_BOUNDING_RADIUS_M;
-export const MIN_GOAL_HEIGHT_M = CUBE_WIDTH_M / 2;
 export const MAX_GOAL_HEIGHT_M = 0.1;
 /** Lets a goal on a boundary survive being stored as float32. */
 export const ROUNDING_M = 1e-6;
@@ -19,15 +15,39 @@ export const QUATERNION = vector(4, "a quaternion, [x, y, z, w]");
 /** Accepts a quaternion typed with two decimals. */
 const NORM_TOLERANCE = 0.02;
 
-/** Refuses a position of the cube's centre that lies outside the space of goals. */
-export function checkCubePosition([x, y, z]: readonly number[], input: Input, path: KeyPath): void {
+/** Where an object's centre may be asked to go. */
+export interface GoalRegion {
+  readonly object: SceneObject;
+  /** Within this distance of the table's centre the object clears the barrier, however it is turned. */
+  readonly radiusM: number;
+  /** Lying on the table. */
+  readonly restingM: number;
+  /** From this height up it clears the table, however it is turned. */
+  readonly clearM: number;
+  /** Of the one goal of difficulty 2. */
+  readonly raisedM: number;
+}
+
+function regionOf(object: SceneObject, clearM: number, raisedM: number): GoalRegion {
+  return { object, radiusM: ARENA_RADIUS_M - clearM, restingM: object.sizeM[2] / 2, clearM, raisedM };
+}
+export const CUBE_GOALS = regionOf(CUBE, (CUBE_WIDTH_M * Math.sqrt(3)) / 2, 0.0825);
+export const CUBOID_GOALS = regionOf(CUBOID, Math.hypot(...CUBOID.sizeM) / 2, 0.06);
+
+/** Refuses a position of the object's centre that lies outside the space of goals. */
+export function checkCubePosition(
+  [x, y, z]: readonly number[],
+  input: Input,
+  path: KeyPath,
+  region = CUBE_GOALS,
+): void {
   const radiusM = Math.hypot(x, y);
-  if (radiusM > GOAL_RADIUS_M + ROUNDING_M) {
-    const fix = `it must be within ${GOAL_RADIUS_M.toFixed(4)} m`;
+  if (radiusM > region.radiusM + ROUNDING_M) {
+    const fix = `it must be within ${region.radiusM.toFixed(4)} m`;
     refuse(input, path, `is ${radiusM.toPrecision(4)} m from the table's centre; ${fix}`);
   }
-  if (z < MIN_GOAL_HEIGHT_M - ROUNDING_M || z > MAX_GOAL_HEIGHT_M + ROUNDING_M) {
-    const fix = `the cube's centre must be ${MIN_GOAL_HEIGHT_M} to ${MAX_GOAL_HEIGHT_M} m high`;
+  if (z < region.restingM - ROUNDING_M || z > MAX_GOAL_HEIGHT_M + ROUNDING_M) {
+    const fix = `${describeObjects([region.object])}'s centre must be ${region.restingM} to ${MAX_GOAL_HEIGHT_M} m high`;
     refuse(input, [...path, 2], `is ${z}; ${fix}`);
   }
 }

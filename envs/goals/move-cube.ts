@@ -1,8 +1,7 @@
 import { type Input, number, openSection, refuse, section, validate } from "../../src/config/schema.js";
-import { CUBE } from "../../src/robot/objects.js";
 import { restingHeightM } from "../../src/robot/placement.js";
 import type { PlainPose } from "../../src/robot/pose.js";
-import { checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
+import { CUBE_GOALS, checkCubePosition, normalized, POSITION, QUATERNION, ROUNDING_M } from "./cube.js";
 
 export interface MoveCubeGoal {
   /** 1 to 4. Orientation counts only at 4. */
@@ -20,16 +19,16 @@ const SCHEMA = openSection({
 });
 
 /** Checks a file, or a plain `{ value: { difficulty, goal } }`. */
-export function parseMoveCubeGoal(input: Input): MoveCubeGoal {
+export function parseMoveCubeGoal(input: Input, region = CUBE_GOALS): MoveCubeGoal {
   const { difficulty, goal } = validate(SCHEMA, input);
   if (!goal) return { difficulty };
   const { position, orientation: typed = [0, 0, 0, 1] } = goal;
-  checkCubePosition(position, input, ["goal", "position"]);
+  checkCubePosition(position, input, ["goal", "position"], region);
   if (difficulty === 4 && !goal.orientation) {
     refuse(input, ["goal", "orientation"], "is missing; difficulty 4 needs a quaternion, [x, y, z, w]");
   }
   const orientation = normalized(typed, input, ["goal"]);
-  const heightM = restingHeightM(CUBE, orientation);
+  const heightM = restingHeightM(region.object, orientation);
   if (position[2] < heightM - ROUNDING_M) {
     const fix = `with this orientation it must be at least ${Math.ceil(heightM * 1e5) / 1e5}`;
     refuse(input, ["goal", "position", 2], `is ${position[2]}, which puts a corner under the table; ${fix}`);
@@ -38,7 +37,7 @@ export function parseMoveCubeGoal(input: Input): MoveCubeGoal {
 }
 
 /** A goal given to `reset`: a pose, or a position alone. */
-export function parseCubePose(value: unknown, difficulty: number): PlainPose {
+export function parseCubePose(value: unknown, difficulty: number, region = CUBE_GOALS): PlainPose {
   const input = { value: { difficulty, goal: Array.isArray(value) ? { position: value } : value } };
-  return parseMoveCubeGoal(input).goal ?? refuse(input, ["goal"], "is missing");
+  return parseMoveCubeGoal(input, region).goal ?? refuse(input, ["goal"], "is missing");
 }

@@ -20,7 +20,13 @@ export interface DriverTraits {
   readonly tracksObject: boolean;
   /** What simulated cameras see beside the fingers. Absent if the driver simulates no cameras. */
   readonly scene?: Objects;
+  /** What `--object` says lies in an arena that is not simulated. The server fills this in. */
+  readonly declaredObjects?: Objects;
 }
+
+/** What lies in a robot's arena, as far as anybody has said. */
+export const objectsAt = ({ scene, declaredObjects }: DriverTraits): Objects =>
+  scene ?? declaredObjects ?? "none";
 
 /** Saves a whole world, with its velocities and the frames on their way. */
 export interface SavedWorlds {

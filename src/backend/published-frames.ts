@@ -1,7 +1,11 @@
 import { CameraError, InvalidArgumentError, TimeIndexExpiredError } from "../common/errors.js";
 import { noFrameMessage } from "../robot/image.js";
+import { describeObjects, trackedCount, trackedIn } from "../robot/objects.js";
+import { ROBOT_JOINTS } from "../robot/observation.js";
 import type { PlainPose } from "../robot/pose.js";
+import { POSE_LENGTH, posesIn } from "../robot/snapshot.js";
 import type { Report } from "../robot/status.js";
+import { objectsAt } from "./driver.js";
 import type { Link } from "./link.js";
 import type { StepRecord } from "./step-record.js";
 
@@ -16,12 +20,15 @@ export interface Publication {
   /** The cameras' raw images, one after the other. */
   readonly images?: Uint8Array;
   readonly objectPose?: TrackedPose;
+  /** Of the objects after the first. */
+  readonly otherPoses?: readonly TrackedPose[];
   readonly filteredObjectPose?: TrackedPose;
   /** What the server's tracker finds wrong with the frame. */
   readonly problems?: readonly string[];
 }
 
-export interface PublishedFrame extends Pick<Publication, "objectPose" | "filteredObjectPose" | "problems"> {
+export interface PublishedFrame
+  extends Pick<Publication, "objectPose" | "otherPoses" | "filteredObjectPose" | "problems"> {
   readonly id: number;
   /** On the steps' clock. */
   readonly timestampMs: number;
@@ -111,10 +118,30 @@ export class PublishedFrames {
     const objectPose =
       publication.objectPose ?? (this.tracksObject ? { ...lastPose, confidence: 0 } : undefined);
     const { images, filteredObjectPose, problems } = publication;
+    const unseen = (_: unknown, i: number): TrackedPose => ({
+      ...(last?.otherPoses?.[i] ?? NEVER_SEEN),
+      confidence: 0,
+    });
+    const otherPoses =
+      publication.otherPoses ??
+      Array.from({ length: trackedCount(objectsAt(this.#link.traits)) - 1 }, unseen);
+    const leastConfidence = Math.min(
+      objectPose?.confidence ?? 0,
+      ...otherPoses.map(({ confidence }) => confidence),
+    );
     const sinceTrustedMs = last ? last.untrustedMs + Math.max(0, timestampMs - last.timestampMs) : Infinity;
-    const untrustedMs = (objectPose?.confidence ?? 0) >= this.#trustedFrom ? 0 : sinceTrustedMs;
+    const untrustedMs = leastConfidence >= this.#trustedFrom ? 0 : sinceTrustedMs;
     const id = ++this.#lastId;
-    this.#frames.push({ id, timestampMs, firstStep, objectPose, filteredObjectPose, problems, untrustedMs });
+    this.#frames.push({
+      id,
+      timestampMs,
+      firstStep,
+      objectPose,
+      otherPoses,
+      filteredObjectPose,
+      problems,
+      untrustedMs,
+    });
     this.#images.set(id, images ?? NO_IMAGES);
     this.#prune(firstStep);
     this.#watch(this.#link.mode === "realtime" ? nowMs - timestampMs : 0);
@@ -142,7 +169,7 @@ export class PublishedFrames {
     if (frame.id === this.#lastId && isStale(record)) this.#reportStall();
   }
 
-  /** Why a step has no usable pose of the cube, if that is so. */
+  /** Why a step has no usable pose of each object, if that is so. */
   poseFault(record: StepRecord): string | undefined {
     const fault = cameraFault(record);
     if (fault !== undefined) return fault;
@@ -151,9 +178,11 @@ export class PublishedFrames {
     if (!frame && !this.hasTracker) return undefined;
     const untrustedMs = frame?.untrustedMs ?? Infinity;
     if (untrustedMs <= MAX_UNTRUSTED_MS) return undefined;
+    const objects = objectsAt(this.#link.traits);
+    const which = trackedCount(objects) > 1 ? "an object" : describeObjects(trackedIn(objects));
     const what = Number.isFinite(untrustedMs)
-      ? `the cube is lost: no pose has been trusted for ${Math.round(untrustedMs)} ms`
-      : "the cube has not been seen yet";
+      ? `${which} is lost: no pose has been trusted for ${Math.round(untrustedMs)} ms`
+      : `${which} has not been seen yet`;
     const advice = this.hasTracker
       ? "check that it is in view of the cameras"
       : "check that your tracker runs, and publishes poses with a confidence above 0";
@@ -222,6 +251,15 @@ export class PublishedFrames {
     const message = `the newest published camera frame is over ${MAX_FRAME_AGE_MS} ms old; ${STALL_ADVICE}`;
     this.#report({ level: "warn", code: "camera_stalled", message });
   }
+}
+
+/** Each object's pose in a step's camera frame. `frame` is the published one, if the step has one. */
+export function seenPoses({ camera }: StepRecord, frame: PublishedFrame | undefined): TrackedPose[] {
+  const { objectPose, confidence, snapshot } = camera;
+  const first = { position: [...objectPose.position], orientation: [...objectPose.orientation], confidence };
+  if (frame) return [first, ...(frame.otherPoses ?? [])];
+  const others = posesIn([...snapshot.subarray(ROBOT_JOINTS + POSE_LENGTH)]);
+  return [first, ...others.map((pose) => ({ ...pose, confidence }))];
 }
 
 const NO_IMAGES = new Uint8Array(0);

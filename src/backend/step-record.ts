@@ -83,7 +83,7 @@ export class StepRecord implements Measurement {
 }
 
 const HEADER = 4;
-const CAMERA = 10;
+const CAMERA = 11;
 
 class CameraView implements CameraFrame {
   readonly objectPose: Pose;
@@ -95,7 +95,7 @@ class CameraView implements CameraFrame {
     this.objectPose = { position: take(3), orientation: take(4) };
     this.snapshot = take(snapshotSize);
     this.scene = this.snapshot;
-    this.#scalars = take(3);
+    this.#scalars = take(4);
     this.timestampMs = Number.NaN;
   }
 
@@ -119,6 +119,14 @@ class CameraView implements CameraFrame {
   }
   set publishedId(value: number) {
     this.#scalars[2] = value;
+  }
+
+  /** Kept as its difference from 1, so that memory which nobody has written means 1. */
+  get objectSize(): number {
+    return this.#scalars[3] + 1;
+  }
+  set objectSize(value: number) {
+    this.#scalars[3] = value - 1;
   }
 }
 

@@ -1,10 +1,9 @@
 import { Worker } from "node:worker_threads";
 import { LimitExceededError, ServerUnavailableError } from "../common/errors.js";
-import { OBJECT_KINDS, OBJECT_LISTS, type ObjectKind } from "../robot/objects.js";
+import { listOf, OBJECT_KINDS, type Objects } from "../robot/objects.js";
 import { type RobotBuild, type Scene, sceneFor } from "../robot/scene.js";
-import { snapshotLength } from "../robot/snapshot.js";
 import type { Report } from "../robot/status.js";
-import { type ImageSource, publishedIdOf, snapshotOf } from "./frame-token.js";
+import { drawnBy, fitsObjects, type ImageSource, publishedIdOf } from "./frame-token.js";
 import type { CameraRig } from "./rig.js";
 
 const MAX_WAITING_FRAMES = 64;
@@ -23,12 +22,20 @@ interface Waiter {
 export class Cameras {
   readonly rig: CameraRig;
   readonly #robot: RobotBuild;
+  readonly #objects: Objects;
   readonly #published: PublishedFrames | undefined;
   readonly #report: Report;
   readonly #waiting: Waiter[] = [];
   #worker: Worker | undefined;
 
-  constructor(rig: CameraRig, robot: RobotBuild, published: PublishedFrames | undefined, report: Report) {
+  constructor(
+    rig: CameraRig,
+    robot: RobotBuild,
+    published: PublishedFrames | undefined,
+    report: Report,
+    objects: Objects = "cube",
+  ) {
+    this.#objects = objects;
     this.rig = rig;
     this.#robot = robot;
     this.#published = published;
@@ -37,11 +44,12 @@ export class Cameras {
 
   /**
    * For a token that a client brings, with no word of its scene. It may be from a recording or another server, so it is
-   * drawn with whichever of the named lists of objects it has the poses for.
+   * drawn with the robot's own objects if it has the poses for those, and else with the named list that it has them for.
    */
   readonly images: ImageSource = (token, variationSeed) => {
-    const fits = (name: ObjectKind): boolean => token.length === 4 * snapshotLength(OBJECT_LISTS[name]);
-    const scene = (): Scene => sceneFor(this.#robot, OBJECT_KINDS.find(fits) ?? "none", "drawing images");
+    const fits = (objects: Objects): boolean => fitsObjects(token, listOf(objects));
+    const scene = (): Scene =>
+      sceneFor(this.#robot, [this.#objects, ...OBJECT_KINDS].find(fits) ?? "none", "drawing images");
     return this.#imagesOf(token, this.rig, scene, variationSeed);
   };
 
@@ -59,8 +67,7 @@ export class Cameras {
   ): Promise<Uint8Array> {
     const id = publishedIdOf(token);
     if (id !== undefined && this.#published) return this.#published.imagesOf(id);
-    const scene = sceneOf();
-    const snapshot = snapshotOf(scene, token);
+    const [scene, snapshot] = drawnBy(sceneOf(), token);
     if (this.#waiting.length >= MAX_WAITING_FRAMES) {
       throw new LimitExceededError(
         `${MAX_WAITING_FRAMES} frames are waiting to be drawn; ask for fewer at once`,

@@ -1,12 +1,14 @@
 /** Draws a goal over raw images, for people to look at. No observation ever has it. */
 
 import { bayerChannel, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
-import { FACE_NORMALS, faceColors, type SceneObject } from "../robot/objects.js";
+import { faceColors, type SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
+import { facesOf } from "./cube-faces.js";
 import { project } from "./projection.js";
 import type { CameraRig } from "./rig.js";
-import { along, plus, type Vector } from "./vector.js";
+import { along, minus, plus, scaled, type Vector } from "./vector.js";
+import { wireframeOf } from "./wireframe.js";
 
 interface Stroke {
   readonly pointsM: readonly Vector[];
@@ -22,15 +24,21 @@ const FACE_MARK = 0.25;
 /** Less than a pixel, from any camera. */
 const SPACING_M = 0.0005;
 
-/** A copy of the frame, with a ring around each point, and `object` at the pose `cube`, as its edges with each face's colour. */
+/** A copy of the frame, with a ring around each point, and each object's outline at its pose. */
 export function withGoal(
   rig: CameraRig,
   frame: Uint8Array,
-  { pointsM = [], cube }: { readonly pointsM?: readonly Vector[]; readonly cube?: PlainPose },
-  object: SceneObject,
+  {
+    pointsM = [],
+    poses = [],
+  }: { readonly pointsM?: readonly Vector[]; readonly poses?: readonly PlainPose[] },
+  objects: readonly SceneObject[],
 ): Uint8Array {
   const copy = new Uint8Array(frame);
-  const strokes = [...(cube ? boxStrokes(object, cube) : []), ...pointsM.map(ring)];
+  const strokes = [
+    ...poses.slice(0, objects.length).flatMap((pose, i) => objectStrokes(objects[i], pose)),
+    ...pointsM.map(ring),
+  ];
   for (const [camera, image] of splitFrame(copy).entries()) {
     for (const { pointsM, color } of strokes) {
       const rgb = Buffer.from(color.slice(1), "hex");
@@ -49,39 +57,32 @@ function ring([x, y, z]: Vector): Stroke {
   };
 }
 
-function boxStrokes(object: SceneObject, { position, orientation }: PlainPose): Stroke[] {
-  const { sizeM } = object;
-  const axes = axesOf(orientation);
-  /** The outline of a square in the plane of a face. */
-  const square = (normal: Vector, share: number): Vector[] => {
-    const length = Math.ceil((share * Math.max(...sizeM)) / SPACING_M);
-    const k = normal.findIndex((value) => value !== 0);
-    return Array.from({ length }, (_, i) => (2 * i) / length - 1)
-      .flatMap((run) => [
-        [run, 1],
-        [-run, -1],
-        [1, -run],
-        [-1, run],
-      ])
-      .map((inFace) => {
-        const local = inFace.map((value) => share * value).toSpliced(k, 0, normal[k]);
-        return plus(
-          position,
-          along(
-            axes,
-            local.map((value, axis) => (value * sizeM[axis]) / 2),
-          ),
-        );
-      });
-  };
-  // The lowest first, so that the faces which the cameras look down on are drawn over the others.
-  const faces = faceColors(object)
-    .map((color, face) => ({ color, normal: FACE_NORMALS[face] }))
-    .toSorted((a, b) => along(axes, a.normal)[2] - along(axes, b.normal)[2]);
-  return [
-    ...faces.map(({ normal }) => ({ color: OUTLINE, pointsM: square(normal, 1) })),
-    ...faces.map(({ normal, color }) => ({ color, pointsM: square(normal, FACE_MARK) })),
-  ];
+/** A box also has each face's colour. */
+function objectStrokes(object: SceneObject, pose: PlainPose): Stroke[] {
+  const axes = axesOf(pose.orientation);
+  const lines = wireframeOf(object).map((line) =>
+    line.map((pointM) => plus(pose.position, along(axes, pointM))),
+  );
+  const colors = faceColors(object);
+  const marks = (object.shape === "box" ? facesOf(object, pose) : [])
+    .map(({ normal, centerM, cornersM }, face) => ({
+      upward: normal[2],
+      color: colors[face],
+      pointsM: closedLine(
+        cornersM.map((cornerM) => plus(centerM, scaled(minus(cornerM, centerM), FACE_MARK))),
+      ),
+    }))
+    // The lowest first, so that the faces which the cameras look down on are drawn over the others.
+    .toSorted((a, b) => a.upward - b.upward);
+  return [...lines.map((line) => ({ color: OUTLINE, pointsM: closedLine(line) })), ...marks];
+}
+
+function closedLine(cornersM: readonly Vector[]): Vector[] {
+  return cornersM.flatMap((fromM, k) => {
+    const sideM = minus(cornersM[(k + 1) % cornersM.length], fromM);
+    const length = Math.ceil(Math.hypot(...sideM) / SPACING_M);
+    return Array.from({ length }, (_, i) => plus(fromM, scaled(sideM, i / length)));
+  });
 }
 
 /** Two pixels by two, so that every channel of the mosaic has one. */

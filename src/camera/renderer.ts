@@ -2,7 +2,7 @@ import { FRAME_PIXELS, splitFrame } from "../robot/image.js";
 import type { Arena } from "../robot/models/model.js";
 import type { Scene } from "../robot/scene.js";
 import type { CameraRig } from "./rig.js";
-import { fingerCapsules, objectBoxes, type WorldBox } from "./shapes.js";
+import { fingerCapsules, objectSolids } from "./shapes.js";
 import { View } from "./view.js";
 
 /** Each takes 5 MB. */
@@ -15,12 +15,12 @@ export function renderFrame(
   rig: CameraRig,
   scene: Scene,
   snapshot: readonly number[],
-  boxes: readonly WorldBox[] = objectBoxes(scene, snapshot),
+  objects = objectSolids(scene, snapshot),
 ): Uint8Array<ArrayBuffer> {
   const views = viewsOf(rig, scene.arena);
-  const capsules = fingerCapsules(scene.robot, snapshot);
+  const capsules = [...fingerCapsules(scene.robot, snapshot), ...objects.capsules];
   const frame = new Uint8Array(FRAME_PIXELS);
-  for (const [i, image] of splitFrame(frame).entries()) views[i].draw(capsules, boxes, image);
+  for (const [i, image] of splitFrame(frame).entries()) views[i].draw(capsules, objects.boxes, image);
   return frame;
 }
 

@@ -1,6 +1,6 @@
 /** Turns a scene and a snapshot of it into solids in the world frame. */
 import { drawnShapes, type RobotModel } from "../robot/models/model.js";
-import { faceColors } from "../robot/objects.js";
+import { coreOf, faceColors } from "../robot/objects.js";
 import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
 import { axesOf, fromRotationVector, multiply } from "../robot/rotation.js";
 import type { Scene } from "../robot/scene.js";
@@ -45,11 +45,19 @@ export function fingerCapsules(robot: RobotModel, jointsRad: readonly number[]):
   });
 }
 
-export function objectBoxes({ objects }: Scene, snapshot: readonly number[]): WorldBox[] {
-  return posesIn(snapshot, ROBOT_JOINTS).map(({ position, orientation }, i) => ({
-    centerM: position,
-    axes: axesOf(orientation),
-    sizeM: objects[i].sizeM,
-    colors: faceColors(objects[i]).map(parseColor),
-  }));
+/** A round object has no box, and a box has no capsule. */
+export function objectSolids(
+  { objects }: Scene,
+  snapshot: readonly number[],
+): { boxes: WorldBox[]; capsules: WorldCapsule[] } {
+  const [boxes, capsules]: [WorldBox[], WorldCapsule[]] = [[], []];
+  for (const [i, { position, orientation }] of posesIn(snapshot, ROBOT_JOINTS).entries()) {
+    const [object, axes] = [objects[i], axesOf(orientation)];
+    const colors = faceColors(object).map(parseColor);
+    const { halfM, radiusM } = coreOf(object);
+    const [fromM, toM] = [-1, 1].map((side) => plus(position, scaled(axes[2], side * halfM[2])));
+    if (object.shape === "box") boxes.push({ centerM: position, axes, sizeM: object.sizeM, colors });
+    else capsules.push({ fromM, toM, radiusM, color: colors[0] });
+  }
+  return { boxes, capsules };
 }

@@ -9,8 +9,8 @@ import { CUBE } from "../robot/objects.js";
 import type { Scene } from "../robot/scene.js";
 import { renderFrame } from "./renderer.js";
 import type { CameraRig } from "./rig.js";
-import type { Color } from "./shading.js";
-import { objectBoxes } from "./shapes.js";
+import { type Color, parseColor } from "./shading.js";
+import { objectSolids, type WorldBox } from "./shapes.js";
 
 type Range = readonly [low: number, high: number];
 type Draw = (range: Range) => number;
@@ -76,10 +76,11 @@ export function renderVariedFrame(
     const mix = draw([0, 1]);
     return one.map((level, c) => Math.min(255, (level + mix * (other[c] - level)) * draw(COLOR_SCATTER)));
   });
-  const isRepainted = (i: number): boolean =>
-    Boolean(variation.realColors) && scene.objects[i].colors.join() === CUBE.colors.join();
-  const boxes = objectBoxes(scene, snapshot).map((box, i) => (isRepainted(i) ? { ...box, colors } : box));
-  const frame = renderFrame(rig, scene, snapshot, boxes);
+  const isRepainted = (box: WorldBox): boolean =>
+    Boolean(variation.realColors) && box.colors.join() === CUBE.colors.map(parseColor).join();
+  const solids = objectSolids(scene, snapshot);
+  const boxes = solids.boxes.map((box) => (isRepainted(box) ? { ...box, colors } : box));
+  const frame = renderFrame(rig, scene, snapshot, { ...solids, boxes });
   const grain = generatorOf([seed, ...snapshot]);
   for (const image of splitFrame(frame)) photograph(image, variation, draw, grain);
   return frame;

@@ -3,7 +3,7 @@ import { DEFAULT_HOST, DEFAULT_PORT } from "../common/address.js";
 import type { RobotConfig } from "../robot/config.js";
 import { MODEL_NAMES, type ModelName } from "../robot/config.js";
 import { DEFAULT_CONFIGS } from "../robot/default-configs.js";
-import { OBJECT_KINDS } from "../robot/objects.js";
+import { OBJECT_KINDS, type Objects } from "../robot/objects.js";
 import type { Diagnostic } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 
@@ -31,10 +31,17 @@ export async function loadRobot({ config, robot }: RobotFlags): Promise<[RobotCo
   return (await import("./read-file.js")).loadDescribedConfig(config, robot);
 }
 
-export function objectOption(): Option {
-  return new Option("--object <object>", "what lies in the simulated arena")
-    .choices(OBJECT_KINDS)
-    .default("cube");
+export function objectOption(fallback = "cube"): Option {
+  const wanted = `${OBJECT_KINDS.join(", ")}, a JSON list, or a file with one under "objects"`;
+  return new Option("--object <object>", `what lies in the arena: ${wanted} (default: ${fallback})`);
+}
+
+/** The parser is slow to load, so it is loaded only for a list. */
+export async function loadObjects(given: string | undefined): Promise<Objects | undefined> {
+  if (given === undefined) return undefined;
+  return (
+    OBJECT_KINDS.find((kind) => kind === given) ?? (await import("./read-file.js")).loadObjectList(given)
+  );
 }
 
 export function addressOption(): Option {

@@ -3,7 +3,6 @@ import { DEFAULT_DASHBOARD_PORT, DEFAULT_HOST, DEFAULT_PORT } from "../common/ad
 import { InvalidArgumentError } from "../common/errors.js";
 import { physicsFrom } from "../config/physics-file.js";
 import { DRIVER_NAMES, openDriver } from "../drivers/open-driver.js";
-import type { ObjectKind } from "../robot/objects.js";
 import { LOOP_MODES, type LoopMode } from "../robot/status.js";
 import type { DashboardOptions } from "../server/dashboard-hook.js";
 import { RobotServer } from "../server/robot-server.js";
@@ -11,6 +10,7 @@ import { pluginContext } from "../sim/plugin.js";
 import { addNetworkFlags, exposureWarning, loadSecurity, type NetworkFlags } from "./network.js";
 import {
   configOption,
+  loadObjects,
   loadRobot,
   objectOption,
   parseCount,
@@ -26,7 +26,7 @@ import { addTrackingFlags, type TrackingFlags, trackedColors } from "./track/fla
 interface ServeOptions extends NetworkFlags, RobotFlags, SimulationFlags, TrackingFlags {
   readonly driver: string;
   readonly mode: LoopMode;
-  readonly object: ObjectKind;
+  readonly object?: string;
   readonly cameraCalibration?: string;
   readonly port: number;
   readonly dashboard: boolean;
@@ -48,6 +48,7 @@ Examples:
   trifinger serve                              the simulator, at 1 kHz
   trifinger serve --mode lockstep --port 0     as fast as the client goes, on a free port
   trifinger serve --robot edu                  a simulated TriFingerEdu
+  trifinger serve --object cuboid              another object than the cube
   trifinger serve --driver can-emulated        the real CAN driver on emulated boards
   trifinger serve --driver can --config r.yml  the real robot
   trifinger serve --driver ./my-simulator.js   your own simulator`;
@@ -104,6 +105,7 @@ async function serve(options: ServeOptions): Promise<void> {
   const record = path === undefined ? undefined : { path, images };
   const [config, model] = await loadRobot(options);
   const physics = await loadPhysics(options.physics, config);
+  const objects = (await loadObjects(options.object)) ?? (options.track === "cuboid" ? "cuboid" : "cube");
   const boardNoise = boardNoiseOf(options);
   if (boardNoise && driver !== "can-emulated")
     throw new InvalidArgumentError("--encoder-noise and --velocity-noise need --driver can-emulated");
@@ -114,6 +116,7 @@ async function serve(options: ServeOptions): Promise<void> {
     {
       config,
       mode,
+      objects,
       host,
       port,
       driver,
@@ -125,7 +128,7 @@ async function serve(options: ServeOptions): Promise<void> {
       record,
       dashboard,
       rig: cameras?.rig,
-      track: await trackedColors(options),
+      track: await trackedColors(options, objects),
       ...security,
       maxConnections: options.maxConnections,
     },
@@ -138,7 +141,7 @@ async function serve(options: ServeOptions): Promise<void> {
           code: "progress",
           message: `camera calibration: ${cameras.paths.join(", ")}`,
         });
-      const context = pluginContext(config, options.object, report, mode === "realtime");
+      const context = pluginContext(config, objects, report, mode === "realtime");
       return openDriver(driver, { ...context, physics: physics && physicsFrom(physics), boardNoise });
     },
   );

@@ -33,6 +33,8 @@ export interface CameraObservation {
 export interface ObjectCameraObservation extends CameraObservation {
   readonly objectPose: ObjectPose;
   readonly filteredObjectPose: ObjectPose;
+  /** One for each of `info.objects`. The first is `objectPose`. */
+  readonly objectPoses: readonly ObjectPose[];
 }
 
 class LazyFrame {
@@ -74,11 +76,12 @@ export class CameraDecoder {
       : new LazyFrame(this.#connection, camera.frame);
     this.#last = frame;
     const cameras = CAMERA_NAMES.map((_, i) => new CameraFrame(camera.timestampMs / 1000, frame, i));
-    const { objectPose, filteredObjectPose } = camera;
+    const { objectPose, filteredObjectPose, objectPoses } = camera;
     if (!objectPose) return { cameras };
     return {
       cameras,
       objectPose: copy(objectPose),
+      objectPoses: (objectPoses.length > 0 ? objectPoses : [objectPose]).map(copy),
       filteredObjectPose: copy(filteredObjectPose ?? objectPose),
     };
   }

@@ -274,10 +274,13 @@ export class TriFingerPlatformWithObjectFrontend extends TriFingerPlatformFronte
   }
 
   override async getCameraObservation(t: number, options?: CallOptions): Promise<ObjectCameraObservation> {
-    const { cameras, objectPose, filteredObjectPose } = this.cameras.decode(
-      await this.source.get(t, true, options),
-    );
-    if (objectPose && filteredObjectPose) return { cameras, objectPose, filteredObjectPose };
+    const {
+      cameras,
+      objectPose,
+      filteredObjectPose,
+      objectPoses = [],
+    } = this.cameras.decode(await this.source.get(t, true, options));
+    if (objectPose && filteredObjectPose) return { cameras, objectPose, filteredObjectPose, objectPoses };
     throw new CameraError(`the frame of step ${t} came before the first published pose; use a later step`);
   }
 }

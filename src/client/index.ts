@@ -33,7 +33,8 @@ export {
   type WatchedDiagnostic,
   type WatchedStep,
 } from "./frontend.js";
-export type { Diagnostic, RobotInfo, RobotState } from "./robot-info.js";
+export { CameraPublisher, type PublishedFrame } from "./publisher.js";
+export type { Diagnostic, ObjectOption, RobotInfo, RobotState } from "./robot-info.js";
 export {
   type Observation,
   type RecordedAction,

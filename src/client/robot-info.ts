@@ -9,8 +9,17 @@ import { withBuild } from "../robot/scene.js";
 import type { LoopMode, Phase, Diagnostic as Reported } from "../robot/status.js";
 import { type Observation, required, Status } from "./step.js";
 
+/** One object. A capsule lies along its own z, and its length runs from end to end. Colours are `#rrggbb`. */
+export type ObjectOption = { readonly massKg: number; readonly color?: string } & (
+  | { readonly shape: "box"; readonly sizeM: readonly number[]; readonly faceColors?: readonly string[] }
+  | { readonly shape: "sphere"; readonly radiusM: number }
+  | { readonly shape: "capsule"; readonly radiusM: number; readonly lengthM: number }
+);
+
 /** What never changes about a robot. */
-export interface RobotInfo extends Readonly<Omit<DescribeRobotResponse, "mode">> {
+export interface RobotInfo extends Readonly<Omit<DescribeRobotResponse, "mode" | "objectsJson">> {
+  /** What lies in the arena, in the form of the option `objects`. Empty from release 0.1. */
+  readonly objects: readonly ObjectOption[];
   readonly mode: LoopMode;
   readonly jointCount: number;
 }
@@ -34,9 +43,12 @@ export function diagnosticFromWire(diagnostic: WireDiagnostic): Diagnostic {
   return { ...diagnostic, level: DiagnosticLevel[diagnostic.level].toLowerCase() as Diagnostic["level"] };
 }
 
-export function infoFromWire(description: DescribeRobotResponse): RobotInfo {
+export function infoFromWire({ objectsJson, ...description }: DescribeRobotResponse): RobotInfo {
   const mode = description.mode === WireMode.LOCKSTEP ? "lockstep" : "realtime";
-  return { ...withBuild(description), mode, jointCount: description.jointNames.length };
+  const objects = JSON.parse(
+    (objectsJson || "[]").replace(/_([a-z])/g, (_, letter: string) => letter.toUpperCase()),
+  );
+  return { ...withBuild(description), mode, objects, jointCount: description.jointNames.length };
 }
 
 export function stateFromWire(state: GetRobotStateResponse): RobotState {

@@ -1,3 +1,4 @@
+import { objectsAt } from "../backend/driver.js";
 import { StepCursor } from "../backend/step-cursor.js";
 import { StepRecord } from "../backend/step-record.js";
 import type { RobotConfig } from "../robot/config.js";
@@ -43,7 +44,7 @@ export class RobotFrames implements FrameSource {
     const { link, steps } = context.frontend;
     const { periodUs, streamingDivider } = link.config.timing;
     this.config = link.config;
-    this.scene = shownScene(link.config, link.traits.scene);
+    this.scene = shownScene(link.config, objectsAt(link.traits));
     this.#context = context;
     this.#latest = new StepRecord(link);
     this.#periodS = periodUs / 1e6;
@@ -68,7 +69,7 @@ export class RobotFrames implements FrameSource {
     frontend.steps.published.applyTo(this.#latest);
     return {
       state: { ...state, waiting: stands && state.phase === Phase.RUNNING },
-      now: liveMomentOf(this.#latest),
+      now: liveMomentOf(this.#latest, frontend.steps.published.frameOf(this.#latest)),
       ...episode,
       trace: `${performance.timeOrigin} ${state.run}`,
       maxSpacingS: 1.5 * link.config.timing.streamingDivider * this.#periodS,

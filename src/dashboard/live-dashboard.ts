@@ -1,4 +1,5 @@
 import type { Client } from "../backend/run-control.js";
+import type { ImageSource } from "../camera/frame-token.js";
 import { DEFAULT_DASHBOARD_PORT, formatAddress } from "../common/address.js";
 import { InvalidArgumentError, LimitExceededError, messageOf } from "../common/errors.js";
 import type { Dashboard, DashboardContext } from "../server/dashboard-hook.js";
@@ -52,7 +53,7 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
         await serveLiveStream(context, demo, call).finally(() => streams--);
       },
     },
-    "GET /api/images": inTurn(imagesRoute(context.cameras.images)),
+    "GET /api/images": inTurn(imagesRoute((world) => imagesOf(context, world))),
     "POST /api/stop": button("read", (call) => {
       // A demo that is still loading has no run for the stop to end, and would start one afterwards.
       demo.stop();
@@ -68,6 +69,12 @@ function routesOf(context: DashboardContext, demo: DemoRunner): Record<string, R
       },
     }),
   };
+}
+
+/** A private world has objects and cameras of its own. */
+function imagesOf({ cameras, environments }: DashboardContext, world: string | null): ImageSource {
+  const spec = world ? environments.about(Number.parseInt(world, 10))?.spec : undefined;
+  return spec ? cameras.imagesIn(spec.scene, spec.rig) : cameras.images;
 }
 
 function clientOf({ request: { socket } }: Call): Client {

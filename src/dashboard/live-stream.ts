@@ -30,6 +30,7 @@ export async function serveLiveStream(
   if (!source) return streamEvents(call.response, { worldClosed: true }, HEARTBEAT_MS, async () => undefined);
   const setup: Setup = {
     ...setupOf(`${traits.name} · ${mode}`, source.config, source.scene, context.cameras.rig),
+    world: call.query.get("world") ?? undefined,
     live: {
       address: context.address,
       lockstep: mode === "lockstep",

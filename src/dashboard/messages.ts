@@ -31,6 +31,8 @@ export type DrawnScene = Omit<Scene, "objects"> & { readonly objects: readonly D
 
 /** What stays the same for as long as a stream lasts. */
 export interface Setup {
+  /** Which private world is shown, if one is. Its images are asked for with this. */
+  readonly world?: string;
   /** The driver and its mode, or a recording's name. */
   readonly title: string;
   /** Absent for a robot whose geometry is unknown. */
@@ -77,6 +79,8 @@ export interface Sample {
 export interface Moment extends Sample {
   /** A position and an orientation for each of the scene's objects. Empty while nobody knows where they are. */
   readonly objectPoses: Values;
+  /** The factor on their size, unless it is 1. */
+  readonly objectSize?: number;
   readonly motorTemperature: Values;
   readonly wrench: Values;
   readonly wrenchSaturation: Values;
@@ -84,7 +88,7 @@ export interface Moment extends Sample {
   /** The token for its camera images, in base64url. Empty if it has none. */
   readonly cameraFrame: string;
   readonly cameraStalled: boolean;
-  /** The cube's pose in those images, unless it is a simulator's own. */
+  /** The first object's pose in those images, unless it is a simulator's own. */
   readonly tracked?: TrackedPose;
 }
 

@@ -1,12 +1,10 @@
 import { InvalidArgumentError } from "../common/errors.js";
 import type { RecordedStep, Recording } from "../recording/index.js";
-import { createPose } from "../robot/pose.js";
+import { posesSeenBy } from "../recording/recording.js";
 import { Phase } from "../robot/status.js";
 import { type Frame, type Mark, type Sample, WINDOW_S } from "./messages.js";
 import { imageTokenOf } from "./recorded-images.js";
 import { momentOf, type Shown, sampleOf } from "./samples.js";
-
-const UNSEEN = { confidence: 0, objectPose: createPose() };
 
 /**
  * The frame at a place in a recording, whose runs lie end to end. Its samples are every `every`-th step's, from
@@ -52,6 +50,7 @@ export async function recordedFrame(
     },
     now: momentOf(
       shownOf(last),
+      posesSeenBy(camera),
       camera?.frame ?? new Uint8Array(0),
       Boolean(camera?.error),
       imageTokenOf(last),
@@ -75,15 +74,7 @@ export function marksOf({ runs }: Recording): Mark[] {
   return marks;
 }
 
-function shownOf({
-  observation,
-  desiredAction,
-  appliedAction,
-  status,
-  objectPoses,
-  camera,
-}: RecordedStep): Shown {
-  const objectPose = camera?.objectPose;
+function shownOf({ observation, desiredAction, appliedAction, status, objectPoses }: RecordedStep): Shown {
   return {
     robot: {
       ...observation,
@@ -94,6 +85,5 @@ function shownOf({
     applied: appliedAction,
     actionRepetitions: status.actionRepetitions,
     objectPoses,
-    camera: objectPose ? { objectPose, confidence: objectPose.confidence } : UNSEEN,
   };
 }

@@ -24,7 +24,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   if (recordedSteps === 0)
     throw new InvalidArgumentError(`${path} has no steps, so there is nothing to play`);
   const config = configOf(header);
-  const scene = shownScene(config, header.scene);
+  const scene = shownScene(config, header.objects);
   const setup = {
     ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, scene, header.cameras),
     recordedSteps,
@@ -36,7 +36,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
   }
 
   const report = createLog();
-  const cameras = new Cameras(header.cameras, header.robot, undefined, report);
+  const cameras = new Cameras(header.cameras, header.robot, undefined, report, header.scene);
   const routes: Record<string, Route> = {
     "GET /api/stream": {
       needs: "read",
@@ -51,7 +51,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
         send(response, "application/json", JSON.stringify(frame));
       },
     },
-    "GET /api/images": imagesRoute(recordedImages(recording, cameras.images)),
+    "GET /api/images": imagesRoute(() => recordedImages(recording, cameras.images)),
   };
   const server = new WebServer({ host: DEFAULT_HOST, access: new Access(undefined), routes, report });
   return {

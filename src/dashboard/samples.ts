@@ -1,13 +1,18 @@
-import { cameraFault } from "../backend/published-frames.js";
+import {
+  cameraFault,
+  type PublishedFrame,
+  seenPoses,
+  type TrackedPose,
+} from "../backend/published-frames.js";
 import type { StepRecord } from "../backend/step-record.js";
-import { frameToken, publishedIdOf } from "../camera/frame-token.js";
+import { frameToken, objectSizeOf, publishedIdOf } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import type { Action } from "../robot/action.js";
 import type { RobotConfig } from "../robot/config.js";
 import { listOf, type Objects } from "../robot/objects.js";
 import type { Observation } from "../robot/observation.js";
-import type { Pose } from "../robot/pose.js";
 import { hasGeometry, type Scene, sceneFor } from "../robot/scene.js";
+import { flatPoses } from "../robot/snapshot.js";
 import type { Moment, Sample, Setup } from "./messages.js";
 
 type Arrays<Source> = { readonly [Field in keyof Source]: ArrayLike<number> };
@@ -19,7 +24,6 @@ export interface Shown {
   readonly desired: Arrays<Action>;
   readonly applied: Arrays<Action>;
   readonly objectPoses: ArrayLike<number>;
-  readonly camera: { readonly confidence: number; readonly objectPose: Arrays<Pose> };
 }
 
 /** Finer than a screen shows, at a third of the bytes. */
@@ -62,15 +66,16 @@ export function sampleOf({ robot, desired, applied }: Shown, timeS: number): Sam
   };
 }
 
-export function liveMomentOf(record: StepRecord): Moment {
+export function liveMomentOf(record: StepRecord, frame?: PublishedFrame): Moment {
   const captured = !Number.isNaN(record.camera.timestampMs);
   const token = captured ? frameToken(record.camera) : new Uint8Array(0);
-  return momentOf(record, token, captured && cameraFault(record) !== undefined);
+  return momentOf(record, seenPoses(record, frame), token, captured && cameraFault(record) !== undefined);
 }
 
-/** `token` is the frame's own, and `imageToken` the one by which the page asks for its images. */
+/** `seen` is what its camera frame has. `token` is the frame's own, and `imageToken` the one by which the page asks for its images. */
 export function momentOf(
   record: Shown,
+  seen: readonly TrackedPose[],
   token: Uint8Array,
   cameraStalled: boolean,
   imageToken = token,
@@ -78,27 +83,27 @@ export function momentOf(
   const { robot, actionRepetitions } = record;
   return {
     ...sampleOf(record, 0),
-    objectPoses: rounded(posesOf(record)),
+    objectPoses: rounded(posesOf(record, seen)),
+    objectSize: objectSizeOf(token) === 1 ? undefined : objectSizeOf(token),
     motorTemperature: rounded(robot.motorTemperature),
     wrench: rounded(robot.wrench),
     wrenchSaturation: rounded(robot.wrenchSaturation),
     actionRepetitions,
     cameraFrame: Buffer.from(imageToken).toString("base64url"),
     cameraStalled,
-    tracked: publishedIdOf(token) === undefined ? undefined : trackedOf(record),
+    tracked: publishedIdOf(token) === undefined ? undefined : trackedOf(seen),
   };
 }
 
-function trackedOf({ camera: { objectPose, confidence } }: Shown): Moment["tracked"] {
-  if (confidence === 0) return undefined;
-  return { position: rounded(objectPose.position), orientation: rounded(objectPose.orientation), confidence };
+function trackedOf([first]: readonly TrackedPose[]): Moment["tracked"] {
+  if (!first?.confidence) return undefined;
+  return { ...first, position: rounded(first.position), orientation: rounded(first.orientation) };
 }
 
 /** A simulator's truth, or else what the cameras last saw. */
-function posesOf({ objectPoses, camera }: Shown): ArrayLike<number> {
+function posesOf({ objectPoses }: Shown, seen: readonly TrackedPose[]): ArrayLike<number> {
   if (objectPoses.length > 0) return objectPoses;
-  const { position, orientation } = camera.objectPose;
-  return camera.confidence > 0 ? [...Array.from(position), ...Array.from(orientation)] : [];
+  return seen.some(({ confidence }) => confidence > 0) ? flatPoses(seen) : [];
 }
 
 function rounded(values: ArrayLike<number>): number[] {

@@ -1,8 +1,10 @@
 import type { ActionType } from "../../envs/task.js";
+import type { ObjectOption } from "../client/robot-info.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import type { SimulatorName } from "../drivers/open-driver.js";
 import { Autoreset, type EnvironmentInfo } from "../gen/trifinger/v1/environment.js";
 import type { ModelName } from "../robot/config.js";
+import type { ObjectKind } from "../robot/objects.js";
 import { Env } from "./env.js";
 import { physicsToSend } from "./physics-option.js";
 import { openTransport, type Place } from "./transport.js";
@@ -14,6 +16,8 @@ export interface EnvOptions extends Place {
   readonly actionType?: ActionType;
   readonly stepSize?: number;
   readonly maxEpisodeSteps?: number;
+  /** For the Sandbox: a list, or the name of one. */
+  readonly objects?: ObjectKind | readonly ObjectOption[];
   readonly flattenObs?: boolean;
   readonly imageObs?: boolean;
   readonly observeNextStep?: boolean;

@@ -13,6 +13,8 @@ export interface ResetOptions extends CallOptions {
   readonly jointPositions?: ArrayLike<number>;
   /** Simulators only. */
   readonly objectPose?: { readonly position: ArrayLike<number>; readonly orientation?: ArrayLike<number> };
+  /** Simulators only: one for each object. */
+  readonly objectPoses?: readonly NonNullable<ResetOptions["objectPose"]>[];
   /** Simulators only. */
   readonly dicePositions?: readonly ArrayLike<number>[];
   /** Start with the cube near the table's centre. On hardware the fingers push it there first. */

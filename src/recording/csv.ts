@@ -98,6 +98,9 @@ function columnsOf(joints: readonly string[], sample?: RecordedStep): Columns[] 
     [["camera_timestamp_ms"], ({ camera }) => camera && [camera.timestampMs]],
     [named("object", seen), ({ camera }) => flat(camera?.objectPose)],
     [named("filtered_object", seen), ({ camera }) => flat(camera?.filteredObjectPose ?? camera?.objectPose)],
+    ...(sample?.camera?.objectPoses ?? []).map(
+      (_, i): Columns => [named(`object${i}`, seen), ({ camera }) => flat(camera?.objectPoses[i])],
+    ),
     [objects.flatMap((object) => named(object, POSE_PARTS)), (step) => step.objectPoses],
     [
       ["action_repetitions", "error_status", "error_message"],

@@ -1,14 +1,18 @@
 import { stringify } from "yaml";
 import type { RobotSetup } from "../backend/link.js";
+import { parseShallowJson } from "../common/nesting.js";
 import { parseRobotConfig, robotConfigKeys } from "../config/config-file.js";
+import { parseObjects } from "../config/object-list.js";
 import { type PhysicsKeys, parsePhysics } from "../config/physics-file.js";
 import { parseUserFile } from "../config/user-file.js";
 import type { CameraCalibration } from "../gen/trifinger/v1/camera.js";
 import type { RecordingHeader } from "../gen/trifinger/v1/recording.js";
 import type { DescribeRobotResponse } from "../gen/trifinger/v1/robot.js";
 import type { RobotConfig } from "../robot/config.js";
-import { kindOf, OBJECT_KINDS, type ObjectKind } from "../robot/objects.js";
+import { kindOf, OBJECT_KINDS, type Objects } from "../robot/objects.js";
 import { modelNameOf, withBuild } from "../robot/scene.js";
+
+const OTHER = "other";
 
 /** What holds for a whole recording. */
 export interface Header {
@@ -18,7 +22,9 @@ export interface Header {
   /** As a file for `--physics`, or empty. `physicsOf` parses it. */
   readonly physicsJson: string;
   /** What lay in the simulated arena. Absent if the driver has none. */
-  readonly scene?: ObjectKind;
+  readonly scene?: Objects;
+  /** The same, or what a real robot's server was told. */
+  readonly objects: Objects;
   /** Unix time at which recording began. */
   readonly timestampMs: number;
   readonly cameras: readonly CameraCalibration[];
@@ -36,7 +42,7 @@ export function createHeader(
     robot,
     configYaml,
     physicsJson,
-    scene: (traits.scene && kindOf(traits.scene)) ?? "",
+    scene: traits.scene ? (kindOf(traits.scene) ?? OTHER) : "",
     timestampMs: Date.now(),
     cameras,
   };
@@ -45,7 +51,16 @@ export function createHeader(
 export function headerFrom(header: RecordingHeader): Header {
   const { robot, scene, timestampMs } = header;
   if (!robot || Number.isNaN(new Date(timestampMs).getTime())) throw new Error("the header is incomplete");
-  return { ...header, robot: withBuild(robot), scene: OBJECT_KINDS.find((object) => object === scene) };
+  const named = OBJECT_KINDS.find((kind) => kind === scene);
+  const objects = named ?? listedIn(robot);
+  return { ...header, robot: withBuild(robot), objects, scene: scene === OTHER ? objects : named };
+}
+
+/** Release 0.1 listed nothing. */
+function listedIn({ objectsJson }: DescribeRobotResponse): Objects {
+  const objects = parseShallowJson("the recording's objects", objectsJson || "[]");
+  const list = parseObjects({ value: { objects } });
+  return kindOf(list) ?? list;
 }
 
 /** Not done on opening, so that a key from a later release does not keep anyone from the steps. */

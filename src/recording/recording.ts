@@ -1,7 +1,7 @@
 import { InvalidArgumentError } from "../common/errors.js";
 import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { CameraImages, Gap } from "../gen/trifinger/v1/recording.js";
-import type { Action, Observation, Status, Step } from "../gen/trifinger/v1/step.js";
+import type { Action, ObjectPose, Observation, Status, Step } from "../gen/trifinger/v1/step.js";
 import { Contents, type RecordedRun } from "./contents.js";
 import { DamagedRecordingError, TruncatedRecordingError } from "./errors.js";
 import { type Messages, TOPICS, type Topic } from "./format.js";
@@ -155,4 +155,10 @@ export class Recording {
     }
     return { ...step, observation, desiredAction, appliedAction, status, objectPoses };
   }
+}
+
+/** Each object's pose in a camera frame. None if nothing is tracked. */
+export function posesSeenBy(camera: Step["camera"]): ObjectPose[] {
+  if (!camera?.objectPose) return [];
+  return camera.objectPoses.length > 0 ? camera.objectPoses : [camera.objectPose];
 }

@@ -7,14 +7,13 @@ import type { Client } from "../backend/run-control.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
 import { parseShallowJson } from "../common/nesting.js";
 import type { RobotConfig } from "../robot/config.js";
-import type { ObjectKind } from "../robot/objects.js";
 import { posesIn } from "../robot/snapshot.js";
 import { Phase } from "../robot/status.js";
 import { TRIFINGER_PRO } from "../robot/trifinger-pro.js";
 import type { WorldStart } from "../robot/world-start.js";
 import type { RecordedRun } from "./contents.js";
 import { Departure, type JointDeparture } from "./departure.js";
-import type { RecordedStep, Recording } from "./recording.js";
+import { posesSeenBy, type RecordedStep, type Recording } from "./recording.js";
 import type { Progress } from "./scan.js";
 
 export interface ReplayedRun {
@@ -51,7 +50,7 @@ const BATCH_STEPS = 250;
 
 /** Sends each run's desired actions through the same step and safety function, with no correction on the way. */
 export async function replay(recording: Recording, options: ReplayOptions): Promise<ReplayReport> {
-  const { robot: recorded, scene } = recording.header;
+  const { robot: recorded } = recording.header;
   const robot = await startRobot(options);
   const stepCount = options.runs.reduce((sum, run) => sum + run.steps, 0);
   const total = new Departure(recorded.jointNames);
@@ -64,7 +63,7 @@ export async function replay(recording: Recording, options: ReplayOptions): Prom
         own.steps > 0
           ? undefined
           : recorded.hardware
-            ? startAt(batch[0], scene)
+            ? startAt(batch[0])
             : (parseShallowJson("the recording's start", run.worldStartJson) as WorldStart);
       if (options.replacesPhysics && start?.physics)
         start = { ...start, physics: { ...start.physics, base: undefined } };
@@ -136,11 +135,9 @@ async function* batchesBeforeGap(steps: AsyncIterable<RecordedStep>): AsyncGener
 }
 
 /** Hardware follows no `WorldStart`, so the simulator begins where it was first observed. */
-function startAt({ observation, objectPoses, camera }: RecordedStep, object?: ObjectKind): WorldStart {
-  const poses = posesIn(objectPoses);
-  const seen = camera?.objectPose?.confidence ? camera.objectPose : undefined;
-  return {
-    positionRad: observation.position,
-    ...(object === "dice" ? { dicePoses: poses } : { objectPose: poses[0] ?? seen }),
-  };
+function startAt({ observation, objectPoses, camera }: RecordedStep): WorldStart {
+  const seen = posesSeenBy(camera);
+  const poses =
+    objectPoses.length > 0 ? posesIn(objectPoses) : seen.every(({ confidence }) => confidence) ? seen : [];
+  return { positionRad: observation.position, objectPoses: poses.length > 0 ? poses : undefined };
 }

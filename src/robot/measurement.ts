@@ -10,6 +10,8 @@ export interface CameraFrame {
   confidence: number;
   /** The joints and objects at the capture, from which its pixels can be drawn. Empty without `traits.scene`. */
   readonly snapshot: Float64Array;
+  /** The factor on the size of the objects in `snapshot`. */
+  objectSize: number;
   /** @deprecated The same array as `snapshot`. */
   readonly scene: Float64Array;
 }

@@ -28,7 +28,10 @@ export const DIE: SceneObject = {
 };
 
 /** Every shape is all points within a radius of a box, which for a capsule is a line, and for a sphere a point. */
-export function coreOf({ shape, sizeM }: SceneObject): { halfM: number[]; radiusM: number } {
+export function coreOf({ shape, sizeM }: Pick<SceneObject, "shape" | "sizeM">): {
+  halfM: number[];
+  radiusM: number;
+} {
   const radiusM = shape === "box" ? 0 : sizeM[0] / 2;
   return { halfM: sizeM.map((extentM) => extentM / 2 - radiusM), radiusM };
 }
@@ -66,6 +69,9 @@ export function kindOf(objects: Objects): ObjectKind | undefined {
 /** How many have poses in a camera frame. No tracker tells the real dice apart, so those are seen in images alone. */
 export const trackedCount = (objects: Objects): number => (objects === "dice" ? 0 : listOf(objects).length);
 
+/** What the poses in a camera frame are of. Where no object is known of, they are the cube's. */
+export const trackedIn = (objects: Objects): Objects => (trackedCount(objects) > 0 ? objects : "cube");
+
 /** For messages, such as "the cube" or "2 boxes and a sphere". */
 export function describeObjects(objects: Objects): string {
   const kind = kindOf(objects);
@@ -85,6 +91,10 @@ export const FACE_NORMALS: readonly Vector3[] = [[1, 0, 0], [-1, 0, 0], [0, 1, 0
 /** In the order of `FACE_NORMALS`. */
 export const faceColors = ({ colors }: SceneObject): string[] =>
   FACE_NORMALS.map((_, face) => colors[face % colors.length]);
+
+/** As the parameter `object_size` makes them. Their masses stay. */
+export const resized = (objects: readonly SceneObject[], factor: number): SceneObject[] =>
+  objects.map(({ sizeM: [x, y, z], ...rest }) => ({ ...rest, sizeM: [factor * x, factor * y, factor * z] }));
 
 /** Its longest side. */
 export const widthOf = ({ sizeM }: SceneObject): number => Math.max(...sizeM);

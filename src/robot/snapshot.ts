@@ -19,3 +19,7 @@ export function posesIn(values: readonly number[], start = 0): PlainPose[] {
   }
   return poses;
 }
+
+/** The other way round. */
+export const flatPoses = (poses: readonly PlainPose[]): number[] =>
+  poses.flatMap(({ position, orientation }) => [...position, ...orientation]);

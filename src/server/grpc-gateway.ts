@@ -2,6 +2,7 @@ import { createServer } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Server, ServerCredentials, type ServerOptions } from "@grpc/grpc-js";
 import { HealthImplementation } from "grpc-health-check";
+import { objectsAt } from "../backend/driver.js";
 import { createFrontend } from "../backend/frontend.js";
 import type { Link } from "../backend/link.js";
 import type { Engine } from "../backend/waiters.js";
@@ -60,7 +61,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   const frontend = createFrontend(link, engine, report);
   const connections = new Connections(options.maxConnections ?? DEFAULT_MAX_CONNECTIONS);
   const { driver, taskPaths, workers, rig = defaultRig(link.config) } = options;
-  const cameras = new Cameras(rig, link.config, frontend.steps.published, report);
+  const cameras = new Cameras(rig, link.config, frontend.steps.published, report, link.traits.scene);
   const context: ServiceContext = {
     frontend,
     access: new Access(options.tokens),
@@ -78,6 +79,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     rig,
     driver,
     hardware: link.traits.hardware,
+    objects: objectsAt(link.traits),
     taskPaths,
     physics,
     boardNoise,

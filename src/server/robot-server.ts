@@ -6,6 +6,8 @@ import { runRealtime } from "../backend/realtime.js";
 import { RobotError, UnsupportedError } from "../common/errors.js";
 import { RecordingError } from "../recording/errors.js";
 import type { RobotConfig } from "../robot/config.js";
+import type { Objects } from "../robot/objects.js";
+import { hasArena } from "../robot/scene.js";
 import { type Diagnostic, ErrorStatus, type LoopMode, Phase, type Report } from "../robot/status.js";
 import type { Endpoints, Gateway, GatewayOptions } from "./gateway.js";
 import { requestScheduling } from "./scheduling.js";
@@ -14,6 +16,8 @@ import { openThreadedGateway } from "./threaded-gateway.js";
 export interface RobotServerOptions extends GatewayOptions {
   readonly config: RobotConfig;
   readonly mode: LoopMode;
+  /** As `--object`. */
+  readonly objects?: Objects;
 }
 
 /** One robot's control loop and the gateway to it, from start-up to shutdown. */
@@ -48,7 +52,8 @@ export class RobotServer {
     }
     this.#driver = driver;
     this.#options = options;
-    this.#memory = Link.allocate({ config, mode, traits: driver.traits });
+    const declaredObjects = hasArena(config) ? options.objects : undefined;
+    this.#memory = Link.allocate({ config, mode, traits: { ...driver.traits, declaredObjects } });
     this.#link = new Link(this.#memory);
     this.#backend = new Backend(this.#link, driver, relay.report);
     this.#relay = relay;

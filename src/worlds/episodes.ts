@@ -118,7 +118,7 @@ export class Episodes {
   goalMarks(world: number): GoalMarks | undefined {
     const episode = this.#episodes[world];
     const marks = episode && this.spec.rules.markGoal?.(episode.goal, this.table.timeIndex[world]);
-    return marks?.cube ? { ...marks, poses: [marks.cube] } : marks;
+    return marks?.cube ? { pointsM: marks.pointsM, poses: [marks.cube] } : marks;
   }
 
   /** Draws a new episode, whose first action rests. `act` follows. */

@@ -1,4 +1,4 @@
-import { type ImageSource, snapshotOf } from "../camera/frame-token.js";
+import { drawnBy, type ImageSource } from "../camera/frame-token.js";
 import type { CameraRig } from "../camera/rig.js";
 import { drawFrame } from "../camera/variation.js";
 import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
@@ -12,7 +12,7 @@ import { IMAGES_KEY } from "./spec/env-spec.js";
 export const drawnHere =
   (rig: CameraRig, scene: Scene): ImageSource =>
   async (token, variationSeed) =>
-    drawFrame(rig, scene, snapshotOf(scene, token), variationSeed);
+    drawFrame(rig, ...drawnBy(scene, token), variationSeed);
 
 /** The parts of observations that come from images. A frame is drawn once, however many steps show it. */
 export class Sight {

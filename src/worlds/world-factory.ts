@@ -44,7 +44,7 @@ export function robotWorlds(robot: Frontend, driver: string, images: ImageSource
         throw new UnsupportedError(
           `this server has one robot, not ${count}; use --mode lockstep, without --track`,
         );
-      checkScene(spec, traits, robot.steps.published.tracksObject);
+      checkScene(spec, traits, robot.steps.published);
       // An identity of its own, so that two environments on one connection do not share a run.
       const controller = {
         address: client.address,

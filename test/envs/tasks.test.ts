@@ -33,11 +33,12 @@ test("sampled goals are valid at each difficulty, and starts fit with any face u
   expect([...facesUp].sort()).toEqual(["-1,0,0", "0,-1,0", "0,0,-1", "0,0,1", "0,1,0", "1,0,0"]);
 });
 
-referenceTest("MoveCube's costs match upstream's", async () => {
-  const cases = referenceJson("vectors/move-cube-cost.json");
-  for (const difficulty of [1, 2, 3, 4]) {
+referenceTest("MoveCube's and MoveCuboid's costs match upstream's", async () => {
+  const variants = ["Cube", "Cuboid"].flatMap((name) => [1, 2, 3, 4].map((level) => [name, level]));
+  for (const [name, difficulty] of variants) {
+    const cases = referenceJson(`vectors/move-${name.toLowerCase()}-cost.json`);
     const own = cases.filter((entry) => entry.difficulty === difficulty);
-    const env = await single("MoveCube", { difficulty });
+    const env = await single(`Move${name}`, { difficulty });
     const rewards = await env.computeReward(
       own.map(({ actual }) => actual),
       own.map(({ goal }) => goal),

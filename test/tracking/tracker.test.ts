@@ -3,7 +3,7 @@ import { scatterDice } from "../../envs/common/dice.js";
 import { picturesOf } from "../../src/camera/picture.js";
 import { renderFrame } from "../../src/camera/renderer.js";
 import { DEFAULT_RIG } from "../../src/camera/rig.js";
-import { objectBoxes } from "../../src/camera/shapes.js";
+import { objectSolids } from "../../src/camera/shapes.js";
 import { REAL_IMAGE_VARIATION, renderVariedFrame } from "../../src/camera/variation.js";
 import { Random } from "../../src/compute/random.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
@@ -113,9 +113,8 @@ test("a cube of other colours is learnt from a few frames", () => {
   const colors = [[200, 120, 20], [170, 50, 110], [30, 160, 110], [170, 190, 60], [70, 40, 150], [60, 130, 180]];
   const sighting = (seed) => {
     const snapshot = snapshotFor(seed);
-    const frame = renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshot, [
-      { ...objectBoxes(CUBE_SCENE, snapshot)[0], colors },
-    ]);
+    const boxes = [{ ...objectSolids(CUBE_SCENE, snapshot).boxes[0], colors }];
+    const frame = renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshot, { boxes, capsules: [] });
     return { pictures: picturesOf(frame), jointsRad: snapshot.slice(0, 9) };
   };
   const adapted = adaptColors(SETUP, [0, 1, 2, 4, 5].map(sighting));

@@ -61,6 +61,8 @@ class ObjectCameraObservation(CameraObservation):
     object_pose: ObjectPose
     filtered_object_pose: ObjectPose
     """The pose smoothed over frames."""
+    object_poses: tuple[ObjectPose, ...] = ()
+    """One for each of ``info.objects``. The first is ``object_pose``."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +131,8 @@ class CameraDecoder:
         if not message.HasField("object_pose"):
             return CameraObservation(cameras)
         filtered = message.filtered_object_pose if message.HasField("filtered_object_pose") else message.object_pose
-        return ObjectCameraObservation(cameras, _decode_pose(message.object_pose), _decode_pose(filtered))
+        poses = tuple([_decode_pose(pose) for pose in message.object_poses or [message.object_pose]])
+        return ObjectCameraObservation(cameras, poses[0], _decode_pose(filtered), poses)
 
 
 def decode_calibration(message: camera_pb2.CameraCalibration) -> CameraCalibration:

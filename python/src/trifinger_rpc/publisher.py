@@ -48,19 +48,24 @@ class CameraPublisher:
         timestamp: float | None = None,
         object_pose: ObjectPose | None = None,
         filtered_object_pose: ObjectPose | None = None,
+        object_poses: Iterable[ObjectPose] = (),
         timeout: float | None = None,
     ) -> None:
         """Publishes a frame of images, a pose, or both.
 
         ``images`` are those of camera60, camera180 and camera300, in uint8: raw of shape (270, 270), or BGR of shape
         (270, 270, 3). Images of 540×540 are halved, as on the real robot.
+        ``object_poses`` takes the place of ``object_pose``, with a pose for each object of ``serve --object``.
         ``timestamp`` is the time of capture, as from ``time.time()``, and by default that of arrival.
         """
         request = camera_pb2.PublishFrameRequest(
             timestamp_ms=None if timestamp is None else 1000 * _as_number("timestamp", timestamp),
             images=b"" if images is None else _encode_images(images),
-            object_pose=_encode_pose("object_pose", object_pose),
-            filtered_object_pose=_encode_pose("filtered_object_pose", filtered_object_pose),
+            object_pose=None if object_pose is None else _encode_pose("object_pose", object_pose),
+            filtered_object_pose=(
+                None if filtered_object_pose is None else _encode_pose("filtered_object_pose", filtered_object_pose)
+            ),
+            object_poses=_encode_poses(object_poses),
         )
         self._connection.call("CameraService/PublishFrame", request, camera_pb2.PublishFrameResponse, timeout)
 
@@ -93,9 +98,13 @@ def _as_raw(name: str, image: Image) -> Image:
     return image if image.ndim == 2 else mosaic(image)
 
 
-def _encode_pose(name: str, pose: ObjectPose | None) -> step_pb2.ObjectPose | None:
-    if pose is None:
-        return None
+def _encode_poses(poses: Iterable[ObjectPose]) -> list[step_pb2.ObjectPose]:
+    if not isinstance(poses, Iterable):
+        raise InvalidArgumentError(f"object_poses is {reprlib.repr(poses)}; it must be a list of ObjectPose")
+    return [_encode_pose(f"object_poses[{i}]", pose) for i, pose in enumerate(poses)]
+
+
+def _encode_pose(name: str, pose: ObjectPose) -> step_pb2.ObjectPose:
     if not isinstance(pose, ObjectPose):
         raise InvalidArgumentError(f"{name} is {reprlib.repr(pose)}; it must be an ObjectPose")
     return step_pb2.ObjectPose(

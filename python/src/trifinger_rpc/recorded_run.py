@@ -88,6 +88,8 @@ class RecordedRun:
     """Of shape (steps, objects, 7): position, then orientation. Only a simulator knows any."""
     images: RecordedImages
     """Empty unless they were both recorded and asked for."""
+    object_poses: tuple[RecordedPoses, ...] = ()
+    """What the cameras saw of each object. The first is ``object_pose``."""
 
 
 class RunBuilder:
@@ -99,6 +101,7 @@ class RunBuilder:
         self._joint_count = joint_count
         self._columns: defaultdict[str, array[float]] = defaultdict(lambda: array("d"))
         self._pixels = bytearray()
+        self._object_count = 1
 
     def add_images(self, frame: recording_pb2.CameraImages) -> None:
         self._add("frames", (frame.t, frame.timestamp_ms))
@@ -121,7 +124,12 @@ class RunBuilder:
         for name, action in (("desired", step.desired_action), ("applied", step.applied_action)):
             for field in _ACTION_FIELDS:
                 self._add(name, getattr(action, field))
-        for name, pose in (("seen", seen), ("filtered", filtered)):
+        poses = camera.object_poses
+        for i in range(self._object_count, len(poses)):  # A run's first steps may come before any published pose.
+            self._add(f"seen{i}", [math.nan] * 8 * (len(self._columns["times"]) // 2 - 1))
+        self._object_count = max(self._object_count, len(poses))
+        others = [(f"seen{i}", poses[i] if i < len(poses) else _NO_POSE) for i in range(1, self._object_count)]
+        for name, pose in (("seen", seen), ("filtered", filtered), *others):
             self._add(name, pose.position[:] + pose.orientation[:] + [pose.confidence])
 
     def build(self) -> RecordedRun:
@@ -155,6 +163,7 @@ class RunBuilder:
             filtered_object_pose=self._poses("filtered"),
             true_object_poses=self._table("true_object_poses", -1, 7),
             images=RecordedImages(frames[:, 0].astype(np.int64), frames[:, 1], raw),
+            object_poses=tuple(self._poses(f"seen{i or ''}") for i in range(self._object_count)),
         )
 
     def _add(self, name: str, values: Sequence[float]) -> None:

@@ -43,7 +43,7 @@ class Recording:
     config_yaml: str
     """The whole configuration, as a file for ``--config``."""
     scene: str | None
-    """What lay in the simulated arena: cube, dice or none."""
+    """What lay in the simulated arena: cube, cuboid, dice, none, or other for the list in ``info.objects``."""
     timestamp_ms: float
     """Unix time at which recording began."""
     cameras: tuple[CameraCalibration, ...]

@@ -63,5 +63,6 @@ def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
     )
 
 
-for _task in ("Reach", "MoveCube", "CubeTrajectory", "CubePush", "CubeLift", "RearrangeDice", "Sandbox"):
+_TASKS = "Reach MoveCube MoveCuboid CubeTrajectory CubePush CubeLift StackCubes RearrangeDice Sandbox"
+for _task in _TASKS.split():
     register_environment(f"TriFinger/{_task}-v0")

@@ -1,10 +1,11 @@
 """What a robot is, and what it is doing now."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from ._arguments import FloatArray, decode_vector
 from ._gen import robot_pb2
+from ._json import parse_json
 from .diagnostics import Diagnostic, LoopTiming, decode_diagnostic, decode_timing
 from .step import Observation, Status, decode_observation, decode_status
 
@@ -56,6 +57,8 @@ class RobotInfo:
     """One of "pro", "edu", or "other" for a robot whose geometry is not known."""
     base_height_m: float = 0.29
     """How far the upper joints' axes are above the table. 0 if that is not known."""
+    objects: tuple[dict[str, Any], ...] = ()
+    """What lies in the arena, in the form of the option ``objects``. On a real robot, what ``--object`` says."""
 
 
 @dataclass(frozen=True)
@@ -117,6 +120,7 @@ def decode_info(message: robot_pb2.DescribeRobotResponse) -> RobotInfo:
         # Release 0.1 sends neither.
         robot_model=message.robot_model or RobotInfo.robot_model,
         base_height_m=message.base_height_m if message.robot_model else RobotInfo.base_height_m,
+        objects=tuple(parse_json("the robot's objects", message.objects_json or "[]")),
     )
 
 

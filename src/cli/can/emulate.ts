@@ -8,9 +8,15 @@ import { interfaceExists, SocketCanBus } from "../../can/socketcan-bus.js";
 import { busNames } from "../../can/wiring.js";
 import { InvalidArgumentError, messageOf, RobotBusyError } from "../../common/errors.js";
 import { physicsFrom } from "../../config/physics-file.js";
-import type { ObjectKind } from "../../robot/objects.js";
 import { pluginContext } from "../../sim/plugin.js";
-import { configOption, loadRobot, objectOption, type RobotFlags, robotOption } from "../options.js";
+import {
+  configOption,
+  loadObjects,
+  loadRobot,
+  objectOption,
+  type RobotFlags,
+  robotOption,
+} from "../options.js";
 import { onStopRequest } from "../signals.js";
 import { addSimulationFlags, boardNoiseOf, loadPhysics, type SimulationFlags } from "../simulation-flags.js";
 
@@ -31,7 +37,7 @@ export function emulateCommand(): Command {
     .action(emulate);
 }
 
-async function emulate(options: { object: ObjectKind } & RobotFlags & SimulationFlags): Promise<void> {
+async function emulate(options: { object?: string } & RobotFlags & SimulationFlags): Promise<void> {
   const [config, model] = await loadRobot(options);
   if (model) log(model.message);
   const physics = await loadPhysics(options.physics, config);
@@ -43,7 +49,12 @@ async function emulate(options: { object: ObjectKind } & RobotFlags & Simulation
   );
   const { createMechanism } = await import("../../can/emulator/emulated-driver.js");
   const simulator = await createMechanism({
-    ...pluginContext(config, options.object, ({ message }) => log(message), true),
+    ...pluginContext(
+      config,
+      (await loadObjects(options.object)) ?? "cube",
+      ({ message }) => log(message),
+      true,
+    ),
     physics: physics && physicsFrom(physics),
   });
   const robot = new EmulatedRobot(

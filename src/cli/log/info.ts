@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { printable } from "../../common/printable.js";
 import { countOf, describeGap } from "../../recording/describe.js";
 import type { RecordedRun, Recording } from "../../recording/index.js";
+import { describeObjects } from "../../robot/objects.js";
 import { withRecording } from "./with-recording.js";
 
 interface InfoOptions {
@@ -55,7 +56,8 @@ function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
   const { info, warn, error } = diagnosticCounts;
   const steps = runs.reduce((sum, run) => sum + run.steps, 0);
   const frames = runs.reduce((sum, run) => sum + run.frames, 0);
-  const objects = scene && scene !== "none" ? `, ${scene}` : "";
+  const objects =
+    scene && scene !== "none" ? `, ${typeof scene === "string" ? scene : describeObjects(scene)}` : "";
   const rows = [
     ["file", `${path}, ${(sizeBytes / 1e6).toFixed(1)} MB, ${problem ? "incomplete" : "complete"}`],
     ["recorded", `${new Date(timestampMs).toJSON()}, by version ${robot.serverVersion}`],

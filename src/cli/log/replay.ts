@@ -6,16 +6,16 @@ import { DRIVER_NAMES, openDriver, simulatorOf } from "../../drivers/open-driver
 import { countOf } from "../../recording/describe.js";
 import type { Recording } from "../../recording/index.js";
 import type { ReplayReport } from "../../recording/replay.js";
-import type { ObjectKind } from "../../robot/objects.js";
+import { trackedIn } from "../../robot/objects.js";
 import { pluginContext } from "../../sim/plugin.js";
-import { objectOption } from "../options.js";
+import { loadObjects, objectOption } from "../options.js";
 import { loadPhysics, physicsOption } from "../simulation-flags.js";
 import { withProgress } from "./progress.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";
 
 interface ReplayOptions {
   readonly driver: string;
-  readonly object?: ObjectKind;
+  readonly object?: string;
   readonly physics?: string | false;
   readonly run?: number;
   readonly json?: boolean;
@@ -26,7 +26,7 @@ export function replayCommand(): Command {
     .description("feed a recording's actions to the simulator, and report how far it departs")
     .argument("<file>", "the recording")
     .option("--driver <name>", "sim, fast, or the path of a plug-in simulator", "sim")
-    .addOption(objectOption().default(undefined))
+    .addOption(objectOption("the recording's"))
     .addOption(physicsOption("the recording's, if it has any"))
     .option("--no-physics", "use the simulator's own values")
     .addOption(runOption())
@@ -52,7 +52,8 @@ async function replayAndPrint(recording: Recording, options: ReplayOptions): Pro
   if (!first)
     throw new InvalidArgumentError(`${recording.path} has no steps to replay; see trifinger log info`);
   const [step] = await recording.readSteps(first.run, 0, 1);
-  const object = options.object ?? recording.header.scene ?? (step?.camera?.objectPose ? "cube" : "none");
+  const seen = step?.camera?.objectPose ? trackedIn(recording.header.objects) : "none";
+  const object = (await loadObjects(options.object)) ?? recording.header.scene ?? seen;
 
   const config = configOf(recording.header);
   const context = pluginContext(config, object, ({ level, message }) => {

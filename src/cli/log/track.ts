@@ -2,11 +2,19 @@ import { Command } from "commander";
 import type { Recording } from "../../recording/index.js";
 import { sceneFor } from "../../robot/scene.js";
 import { ProblemLog } from "../../tracking/problem-log.js";
-import { addCubeFlags, type CubeFlags, loadColors } from "../track/flags.js";
+import {
+  addCubeFlags,
+  type CubeFlags,
+  loadColors,
+  type TrackedKind,
+  trackedKindIn,
+  trackedOption,
+} from "../track/flags.js";
 import { chosenRuns, runOption, withRecording } from "./with-recording.js";
 
 interface TrackOptions extends CubeFlags {
   readonly cameraCalibration?: string;
+  readonly object?: TrackedKind;
   readonly run?: number;
 }
 
@@ -18,6 +26,7 @@ export function trackRecordingCommand(): Command {
       "--camera-calibration <folder>",
       "the three cameras' calibration files (default: the recording's)",
     )
+    .addOption(trackedOption("the recording's"))
     .addOption(runOption())
     .action((path: string, options: TrackOptions) =>
       withRecording(path, (recording) => track(recording, options)),
@@ -29,7 +38,8 @@ async function track(recording: Recording, options: TrackOptions): Promise<void>
   const { recordedFrames, rigOf } = await import("../track/recorded-sightings.js");
   const { CubeTracker } = await import("../../tracking/tracker.js");
   const rig = rigOf(recording, options.cameraCalibration);
-  const scene = sceneFor(recording.header.robot, "cube", "tracking");
+  const { robot, objects } = recording.header;
+  const scene = sceneFor(robot, options.object ?? trackedKindIn(objects), "tracking");
   const tracker = new CubeTracker({ rig, scene, colors: await loadColors(options) });
   let place = { run: 0, t: 0 };
   const log = new ProblemLog(({ level, message }) =>

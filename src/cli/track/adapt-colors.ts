@@ -9,12 +9,20 @@ import type { Sighting } from "../../tracking/tracker.js";
 import { withRecording } from "../log/with-recording.js";
 import { robotOption } from "../options.js";
 import { checkCanSave, save } from "../save.js";
-import { addCubeFlags, type CubeFlags, loadColors } from "./flags.js";
+import {
+  addCubeFlags,
+  type CubeFlags,
+  loadColors,
+  type TrackedKind,
+  trackedKindIn,
+  trackedOption,
+} from "./flags.js";
 import type { RecordedFrame } from "./recorded-sightings.js";
 
 interface AdaptOptions extends CubeFlags {
   readonly cameraCalibration?: string;
   readonly robot?: ModelName;
+  readonly object?: TrackedKind;
   readonly output: string;
 }
 
@@ -37,6 +45,7 @@ export function adaptColorsCommand(): Command {
       "--camera-calibration <folder>",
       "the three cameras' calibration files (default: the recording's)",
     )
+    .addOption(trackedOption("cube; a recording names its own"))
     .addOption(robotOption("pro; a recording names its own"))
     .addHelpText("after", HELP)
     .action((paths: string[], options: AdaptOptions) => {
@@ -81,7 +90,7 @@ async function fromRecording(recording: Recording, options: AdaptOptions): Promi
     rig,
     recording.header.robot,
     kept.map((frame) => frame.sighting()),
-    options,
+    { ...options, object: options.object ?? trackedKindIn(recording.header.objects) },
   );
 }
 
@@ -94,7 +103,11 @@ async function adapt(
   const { adaptColors } = await import("../../tracking/adapt-colors.js");
   const { formatColors } = await import("./colors-file.js");
   const { FACE_NAMES } = await import("../../config/colors-file.js");
-  const setup = { rig, scene: sceneFor(robot, "cube", "tracking"), colors: await loadColors(options) };
+  const setup = {
+    rig,
+    scene: sceneFor(robot, options.object ?? "cube", "tracking"),
+    colors: await loadColors(options),
+  };
   const { colors, unseenFaces, foundBefore, foundAfter } = adaptColors(setup, sightings);
   const tally = `the cube is found in ${foundAfter} of ${sightings.length} frames with the new colours, and in ${foundBefore} with the old`;
   if (foundAfter < Math.max(1, foundBefore)) {

@@ -1,6 +1,15 @@
 import { type Command, Option } from "commander";
 import { InvalidArgumentError } from "../../common/errors.js";
+import { describeObjects, kindOf, type Objects, trackedIn } from "../../robot/objects.js";
 import { CUBE_COLORS, CUBE_VERSIONS, type CubeColors, type CubeVersion } from "../../tracking/cube-colors.js";
+
+const TRACKED_KINDS = ["cube", "cuboid"] as const;
+export type TrackedKind = (typeof TRACKED_KINDS)[number];
+
+export const trackedKindIn = (objects: Objects): TrackedKind => (objects === "cuboid" ? objects : "cube");
+
+export const trackedOption = (fallback = "cube"): Option =>
+  new Option("--object <object>", `what to find (default: ${fallback})`).choices(TRACKED_KINDS);
 
 export interface CubeFlags {
   readonly cube?: CubeVersion;
@@ -8,7 +17,7 @@ export interface CubeFlags {
 }
 
 export interface TrackingFlags extends CubeFlags {
-  readonly track?: "cube";
+  readonly track?: TrackedKind | true;
 }
 
 export function addCubeFlags(command: Command): Command {
@@ -20,7 +29,9 @@ export function addCubeFlags(command: Command): Command {
 }
 
 export function addTrackingFlags(command: Command): Command {
-  const track = new Option("--track <object>", "find its pose in the cameras' images").choices(["cube"]);
+  const track = new Option("--track [object]", "find the pose of --object in the cameras' images").choices(
+    TRACKED_KINDS,
+  );
   return addCubeFlags(command.addOption(track));
 }
 
@@ -30,7 +41,13 @@ export async function loadColors({ cube = "v2", colors }: CubeFlags): Promise<Cu
 }
 
 /** Undefined if nothing is to be tracked. */
-export async function trackedColors(flags: TrackingFlags): Promise<CubeColors | undefined> {
+export async function trackedColors(flags: TrackingFlags, objects: Objects): Promise<CubeColors | undefined> {
+  const kind = kindOf(trackedIn(objects));
+  if (flags.track && kind !== "cuboid" && (kind !== "cube" || flags.track === "cuboid")) {
+    throw new InvalidArgumentError(
+      `--track finds the cube or the cuboid that --object names, which is ${describeObjects(objects)}; change one of them, or publish poses`,
+    );
+  }
   if (flags.track) return loadColors(flags);
   if (flags.cube === undefined && flags.colors === undefined) return undefined;
   throw new InvalidArgumentError(`${flags.cube ? "--cube" : "--colors"} needs --track cube`);

@@ -5,18 +5,19 @@ import { outlineOf } from "../../camera/cube-faces.js";
 import type { Picture } from "../../camera/picture.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { refusal } from "../../config/user-file.js";
-import { CUBE } from "../../robot/objects.js";
+import type { SceneObject } from "../../robot/objects.js";
 import { CONFIDENT, type Estimate } from "../../tracking/estimate.js";
 import { save } from "../save.js";
 
 const JPEG_QUALITY = 95;
 const DASH_PX = 4;
 
-/** Writes the pictures side by side, with the cube's outline: dashed if it is doubtful, and none if nothing fits. */
+/** Writes the pictures side by side, with the object's outline: dashed if it is doubtful, and none if nothing fits. */
 export function writeOverlay(
   path: string,
   rig: CameraRig,
   pictures: readonly Picture[],
+  object: SceneObject,
   pose: Estimate,
 ): Promise<void> {
   const image = new PNG({
@@ -26,7 +27,7 @@ export function writeOverlay(
   let leftPx = 0;
   for (const [camera, { widthPx, heightPx, rgb }] of pictures.entries()) {
     const outlined = { widthPx, heightPx, rgb: rgb.slice() };
-    for (const corners of pose.confidence > 0 ? outlineOf(rig[camera], CUBE, pose) : []) {
+    for (const corners of pose.confidence > 0 ? outlineOf(rig[camera], object, pose) : []) {
       for (const [i, corner] of corners.entries()) {
         drawLine(outlined, corner, corners[(i + 1) % corners.length], pose.confidence < CONFIDENT);
       }

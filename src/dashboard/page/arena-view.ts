@@ -60,6 +60,7 @@ export class ArenaView {
     // To a milliradian and a millimetre: sensor noise is no reason to draw.
     const shown = JSON.stringify([
       [...now.position, ...now.objectPoses].map((value) => value?.toFixed(3)),
+      now.objectSize,
       goal,
     ]);
     if (shown === this.#shown) return;

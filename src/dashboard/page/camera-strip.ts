@@ -9,13 +9,14 @@ import { byId, create, setText } from "./dom.js";
 /** Between one frame and the request for the next. A simulated one takes the server some time to draw. */
 const REST_MS = 200;
 
-/** The three camera images, with the tracked cube's outline. They are fetched only when the frame has changed. */
+/** The three camera images, with the tracked box's outline. They are fetched only when the frame has changed. */
 export class CameraStrip {
   readonly #canvases = CAMERA_NAMES.map((name) =>
     Object.assign(create("canvas", ""), { width: IMAGE_WIDTH_PX, height: IMAGE_WIDTH_PX, title: name }),
   );
   #rig: CameraRig = [];
-  #object: DrawnObject | undefined;
+  #box: DrawnObject | undefined;
+  #world = "";
   #wanted: Pick<Moment, "cameraFrame" | "tracked"> = { cameraFrame: "" };
   #drawnConfidence: number | undefined;
   #fetched = "";
@@ -28,8 +29,9 @@ export class CameraStrip {
   }
 
   /** What failed with the last stream may work now. */
-  configure({ cameras, scene }: Setup): void {
-    this.#object = scene?.objects[0];
+  configure({ cameras, scene, world }: Setup): void {
+    this.#box = scene?.objects[0]?.shape === "box" ? scene.objects[0] : undefined;
+    this.#world = world ?? "";
     this.#rig = cameras;
     this.#fetched = "";
   }
@@ -48,7 +50,7 @@ export class CameraStrip {
       const { cameraFrame, tracked } = this.#wanted;
       this.#fetched = cameraFrame;
       try {
-        const response = await call(`images?frame=${this.#fetched}`);
+        const response = await call(`images?frame=${this.#fetched}&world=${this.#world}`);
         this.#draw(new Uint8Array(await response.arrayBuffer()));
         if (tracked) this.#outline(tracked);
         this.#drawnConfidence = tracked?.confidence;
@@ -65,23 +67,21 @@ export class CameraStrip {
   #annotate(): void {
     const warning = this.#problem || (this.#stalled ? "stalled: these images are old" : "");
     byId("cameras").hidden = this.#problem !== "";
-    const cube =
-      this.#drawnConfidence === undefined
-        ? ""
-        : ` · cube tracked, confidence ${this.#drawnConfidence.toFixed(2)}`;
-    setText(byId("cameras-note"), warning || `60°, 180°, 300°${cube}`, warning ? "warn" : "");
+    const tracking =
+      this.#drawnConfidence === undefined ? "" : ` · tracked, confidence ${this.#drawnConfidence.toFixed(2)}`;
+    setText(byId("cameras-note"), warning || `60°, 180°, 300°${tracking}`, warning ? "warn" : "");
   }
 
   /** Dashed if the tracker is in doubt. */
   #outline(pose: NonNullable<Moment["tracked"]>): void {
     for (const [i, camera] of this.#rig.entries()) {
       const context = this.#canvases[i].getContext("2d");
-      if (!context || !this.#object) continue;
+      if (!context || !this.#box) continue;
       context.strokeStyle = "#fff";
       context.lineWidth = 2;
       context.lineJoin = "round";
       context.setLineDash(pose.confidence >= CONFIDENT ? [] : [3, 5]);
-      for (const corners of outlineOf(camera, this.#object, pose)) {
+      for (const corners of outlineOf(camera, this.#box, pose)) {
         context.beginPath();
         // On a canvas, a pixel's centre is at a half.
         for (const [x, y] of corners) context.lineTo(x + 0.5, y + 0.5);

@@ -1,7 +1,9 @@
 /** Goals are drawn over everything else, with a dark rim, so that they show behind a finger and on any colour. */
 import * as THREE from "three";
 import type { GoalMarks } from "../../../envs/task.js";
+import { wireframeOf } from "../../camera/wireframe.js";
 import type { Vector3 } from "../../robot/models/model.js";
+import type { DrawnObject } from "../messages.js";
 import { color, create } from "./dom.js";
 import { createCapsule } from "./models.js";
 
@@ -15,6 +17,8 @@ const LAYERS = [
   { paint: color("good"), width: 0.55 },
 ];
 const EDGE_RADIUS_M = 0.0022;
+/** Of a small object's width, or its edges would fill it. */
+const EDGE_SHARE = 0.06;
 
 const RING = new THREE.SpriteMaterial({ map: ringTexture(), ...ON_TOP });
 const STEM_LINE = new THREE.LineBasicMaterial({ color: color("good"), ...ON_TOP });
@@ -30,16 +34,18 @@ function ringTexture(): THREE.Texture {
   return Object.assign(new THREE.CanvasTexture(canvas), { colorSpace: THREE.SRGBColorSpace });
 }
 
-/** The edges of a box, for a goal that has an orientation. */
-export function createOutline(sizeM: Vector3): THREE.Object3D {
-  const corners = new THREE.EdgesGeometry(new THREE.BoxGeometry(...sizeM)).getAttribute("position");
-  const corner = (i: number): Vector3 => [corners.getX(i), corners.getY(i), corners.getZ(i)];
+/** For a goal that is an object's pose. */
+export function createOutline(object: DrawnObject): THREE.Object3D {
+  const edges = wireframeOf(object).flatMap((line) =>
+    line.map((fromM, i) => ({ fromM: fromM as Vector3, toM: line[(i + 1) % line.length] as Vector3 })),
+  );
+  const radiusM = Math.min(EDGE_RADIUS_M, EDGE_SHARE * Math.min(...object.sizeM));
   const outline = new THREE.Group();
   for (const [layer, { paint, width }] of LAYERS.entries()) {
     const material = new THREE.MeshBasicMaterial({ color: paint, ...ON_TOP });
-    for (let i = 0; i < corners.count; i += 2) {
-      const edge = { fromM: corner(i), toM: corner(i + 1), radiusM: width * EDGE_RADIUS_M };
-      outline.add(Object.assign(createCapsule(edge, material), { renderOrder: 1 + layer }));
+    for (const edge of edges) {
+      const capsule = createCapsule({ ...edge, radiusM: width * radiusM }, material);
+      outline.add(Object.assign(capsule, { renderOrder: 1 + layer }));
     }
   }
   return outline;
@@ -47,8 +53,8 @@ export function createOutline(sizeM: Vector3): THREE.Object3D {
 
 /** These share their geometry, so they can be dropped with no clean-up. */
 export function createGoalMarks(
-  { pointsM = [], cube }: GoalMarks,
-  outline?: THREE.Object3D,
+  { pointsM = [], poses = [] }: GoalMarks,
+  outlines: readonly THREE.Object3D[],
 ): THREE.Object3D[] {
   const marks = pointsM.flatMap((point): THREE.Object3D[] => {
     const ring = Object.assign(new THREE.Sprite(RING), { renderOrder: 2 });
@@ -59,8 +65,10 @@ export function createGoalMarks(
     for (const mark of [ring, stem]) mark.position.fromArray(point);
     return [ring, stem];
   });
-  if (!cube || !outline) return marks;
-  outline.position.fromArray(cube.position);
-  outline.quaternion.fromArray([...cube.orientation]);
-  return [...marks, outline];
+  const placed = poses.slice(0, outlines.length).map(({ position, orientation }, i) => {
+    outlines[i].position.fromArray(position);
+    outlines[i].quaternion.fromArray([...orientation]);
+    return outlines[i];
+  });
+  return [...marks, ...placed];
 }

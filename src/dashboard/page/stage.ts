@@ -11,7 +11,7 @@ export class Stage {
   readonly model = new THREE.Group();
   readonly #fingers: Fingers;
   readonly #objects: readonly THREE.Object3D[];
-  readonly #outline: THREE.Object3D | undefined;
+  readonly #outlines: readonly THREE.Object3D[];
   readonly #goal = new THREE.Group();
   /** A rig of one or two joints is the far end of a finger. */
   readonly #absentJoints: number;
@@ -21,13 +21,13 @@ export class Stage {
     this.#absentJoints = Math.max(0, JOINTS_PER_FINGER - jointCount);
     this.#fingers = createFingers(robot, fingerCount);
     this.#objects = objects.map(createObject);
-    this.#outline = objects.length > 0 ? createOutline(objects[0].sizeM) : undefined;
+    this.#outlines = objects.map(createOutline);
     for (const unplaced of [this.#fingers.model, ...this.#objects]) unplaced.visible = false;
     this.model.add(this.#fingers.model, ...this.#objects, this.#goal);
     if (fingerCount === robot.fingerYawsRad.length) this.model.add(createArena(arena));
   }
 
-  pose({ position, objectPoses }: Moment, goal: GoalMarks = {}): void {
+  pose({ position, objectPoses, objectSize = 1 }: Moment, goal: GoalMarks = {}): void {
     this.#fingers.model.visible = true;
     for (const [j, { frame, axis }] of this.#fingers.joints.entries()) {
       frame.quaternion.setFromAxisAngle(axis, position[j - this.#absentJoints] ?? 0);
@@ -36,16 +36,17 @@ export class Stage {
     for (const [i, mesh] of this.#objects.entries()) {
       mesh.visible = i * POSE_LENGTH < poses.length;
       if (!mesh.visible) continue;
+      for (const sized of [mesh, this.#outlines[i]]) sized.scale.setScalar(objectSize);
       mesh.position.fromArray(poses, i * POSE_LENGTH);
       mesh.quaternion.fromArray(poses, i * POSE_LENGTH + 3).normalize();
     }
     this.#goal.clear();
-    for (const mark of createGoalMarks(goal, this.#outline)) this.#goal.add(mark);
+    for (const mark of createGoalMarks(goal, this.#outlines)) this.#goal.add(mark);
   }
 
   remove(): void {
     this.#goal.clear();
-    if (this.#outline) dispose(this.#outline);
+    for (const outline of this.#outlines) dispose(outline);
     dispose(this.model.removeFromParent());
   }
 }

@@ -1,19 +1,21 @@
 import { basename } from "node:path";
 import type * as foxglove from "@foxglove/schemas";
-import { publishedIdOf, snapshotOf } from "../../camera/frame-token.js";
+import { drawnBy, objectSizeOf, publishedIdOf } from "../../camera/frame-token.js";
 import { renderFrame } from "../../camera/renderer.js";
 import { unpackFloat32 } from "../../common/packed.js";
 import { DiagnosticLevel } from "../../gen/trifinger/v1/diagnostics.js";
 import type { CameraObservation, Step } from "../../gen/trifinger/v1/step.js";
 import { IMAGE_WIDTH_PX, splitFrame } from "../../robot/image.js";
-import { CUBE } from "../../robot/objects.js";
+import { listOf, resized, trackedIn } from "../../robot/objects.js";
 import { hasGeometry, type Scene, sceneFor } from "../../robot/scene.js";
+import { flatPoses } from "../../robot/snapshot.js";
 import type { RecordedRun } from "../contents.js";
 import { describeGap } from "../describe.js";
 import { TOPICS } from "../format.js";
 import type { Header } from "../header.js";
 import type { McapMessage } from "../mcap-file.js";
 import type { Recording } from "../recording.js";
+import { posesSeenBy } from "../recording.js";
 import type { Progress } from "../scan.js";
 import { FoxgloveFile } from "./file.js";
 import { cameraTransforms, fingerTransforms, objectTransforms, poseOf, WORLD } from "./frames.js";
@@ -114,9 +116,8 @@ class Translator {
     const { robot, cameras } = this.#header;
     const { position, velocity, torque } = observation;
     // A simulator's truth, or else what the cameras last saw.
-    const seen = camera?.objectPose?.confidence
-      ? [...camera.objectPose.position, ...camera.objectPose.orientation]
-      : [];
+    const found = posesSeenBy(camera);
+    const seen = found.some(({ confidence }) => confidence) ? flatPoses(found) : [];
     const poses = this.#truePoses.length > 0 ? this.#truePoses : seen;
     const transforms = [
       ...(this.#scene ? fingerTransforms(this.#scene.robot, position) : []),
@@ -127,8 +128,9 @@ class Translator {
       transforms: transforms.map((one) => ({ timestamp, ...one })),
     });
 
-    // What cameras track is the cube.
-    const objects = this.#truePoses.length > 0 ? (this.#scene?.objects ?? []) : seen.length > 0 ? [CUBE] : [];
+    const tracked = seen.length > 0 ? listOf(trackedIn(this.#header.objects)) : [];
+    const nominal = this.#truePoses.length > 0 ? (this.#scene?.objects ?? []) : tracked;
+    const objects = resized(nominal, camera ? objectSizeOf(camera.frame) : 1);
     if (this.#scene && objects.length > (this.#sceneObjects ?? -1)) {
       this.#sceneObjects = objects.length;
       const entities = sceneEntities({ ...this.#scene, objects }, position.length, timestamp);
@@ -182,7 +184,7 @@ class Translator {
     const scene = this.#scene;
     if (!scene || token.length === 0 || publishedIdOf(token) !== undefined) return undefined;
     const finite = unpackFloat32(token).every(Number.isFinite);
-    return finite ? renderFrame(this.#header.cameras, scene, snapshotOf(scene, token)) : undefined;
+    return finite ? renderFrame(this.#header.cameras, ...drawnBy(scene, token)) : undefined;
   }
 
   #log(level: foxglove.LogLevel, name: string, message: string): void {

@@ -1,7 +1,7 @@
 /** The arena, the fingers and the objects as Foxglove's primitives. Each is fixed to a frame, and moves with it. */
 import type * as foxglove from "@foxglove/schemas";
-import { type Arena, type Capsule, drawnShapes, type Link } from "../../robot/models/model.js";
-import { FACE_NORMALS, type SceneObject } from "../../robot/objects.js";
+import { type Arena, type Capsule, drawnShapes } from "../../robot/models/model.js";
+import { coreOf, FACE_NORMALS, type SceneObject } from "../../robot/objects.js";
 import type { Scene } from "../../robot/scene.js";
 import { linkFrame, NO_TURN, objectFrame, poseOf, turnZTo, vectorOf, WORLD, wholeFingers } from "./frames.js";
 
@@ -30,9 +30,13 @@ export function sceneEntities(
   return [
     entity(WORLD, arena(scene.arena)),
     ...wholeFingers(jointCount).flatMap((finger) =>
-      scene.robot.links.map((link) => entity(linkFrame(finger, link), capsules(link))),
+      scene.robot.links.map((link) =>
+        entity(linkFrame(finger, link), capsules(drawnShapes(link), link.color)),
+      ),
     ),
-    ...scene.objects.map((object, i) => entity(objectFrame(i), box(object))),
+    ...scene.objects.map((object, i) =>
+      entity(objectFrame(i), object.shape === "box" ? box(object) : round(object)),
+    ),
   ];
 }
 
@@ -56,15 +60,19 @@ function arena({ radiusM: tableRadiusM, barrierColor, barrierProfile, tableColor
 }
 
 /** Foxglove has no capsule, so each is a cylinder and two spheres. */
-function capsules(link: Link): Primitives {
-  const shapes = drawnShapes(link);
+function capsules(shapes: readonly Capsule[], color: string): Primitives {
   const spheres = shapes.flatMap(({ fromM, toM, radiusM }) =>
-    [fromM, toM].map((centerM) => solid(centerM, Array(3).fill(2 * radiusM), link.color)),
+    [fromM, toM].map((centerM) => solid(centerM, Array(3).fill(2 * radiusM), color)),
   );
   return {
     spheres,
-    cylinders: shapes.map((shape) => cylinder(shape, link.color)).filter(({ size }) => size.z > 0),
+    cylinders: shapes.map((shape) => cylinder(shape, color)).filter(({ size }) => size.z > 0),
   };
+}
+
+function round(object: SceneObject): Primitives {
+  const { halfM, radiusM } = coreOf(object);
+  return capsules([{ fromM: [0, 0, -halfM[2]], toM: [0, 0, halfM[2]], radiusM }], object.colors[0]);
 }
 
 function cylinder({ fromM, toM, radiusM }: Capsule, color: string): foxglove.CylinderPrimitive {

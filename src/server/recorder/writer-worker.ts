@@ -4,9 +4,9 @@ import { closeSync, fsyncSync, unlinkSync, writeSync } from "node:fs";
 import { parentPort, workerData } from "node:worker_threads";
 import { sharedWords } from "../../backend/shared-memory.js";
 import { StepRecord } from "../../backend/step-record.js";
+import { drawnBy } from "../../camera/frame-token.js";
 import { renderFrame } from "../../camera/renderer.js";
 import { messageOf } from "../../common/errors.js";
-import { unpackFloat32 } from "../../common/packed.js";
 import type { Step } from "../../gen/trifinger/v1/step.js";
 import { createHeader } from "../../recording/header.js";
 import { createNewFile } from "../../recording/new-file.js";
@@ -65,7 +65,7 @@ function newImages({ run, camera }: Step, published: RawSteps["images"]): Uint8A
   if (publishedId !== 0) return published.get(publishedId);
   // From the token, which is rounded, so that they are the very pixels that a client gets.
   if (!scene || !snapshot.every(Number.isFinite)) return undefined;
-  return renderFrame(setup.rig, scene, Array.from(unpackFloat32(camera.frame)));
+  return renderFrame(setup.rig, ...drawnBy(scene, camera.frame));
 }
 
 const writer = new RecordingWriter(

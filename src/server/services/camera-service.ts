@@ -1,9 +1,11 @@
 import { unixNowMs } from "../../backend/clock.js";
+import { objectsAt } from "../../backend/driver.js";
 import type { Publication, TrackedPose } from "../../backend/published-frames.js";
 import { InvalidArgumentError } from "../../common/errors.js";
 import type { CameraServiceServer, PublishFrameRequest } from "../../gen/trifinger/v1/camera.js";
 import type { ObjectPose } from "../../gen/trifinger/v1/step.js";
 import { FRAME_PIXELS } from "../../robot/image.js";
+import { describeObjects, type Objects, trackedCount } from "../../robot/objects.js";
 import type { CubeTracking } from "../tracking/cube-tracking.js";
 import { type ServiceContext, unary } from "./calls.js";
 import { rigToWire } from "./wire.js";
@@ -17,14 +19,15 @@ export function cameraService(context: ServiceContext, tracking?: CubeTracking):
     getImages: unary(context, async ({ frame }) => ({ images: await cameras.images(frame) })),
     getCalibration: unary(context, () => ({ cameras: rigToWire(cameras.rig) })),
     publishFrame: unary(context, (request) => {
-      receiver.publish(checkPublication(request), unixNowMs());
+      receiver.publish(checkPublication(request, objectsAt(frontend.link.traits)), unixNowMs());
       return {};
     }),
   };
 }
 
-function checkPublication(request: PublishFrameRequest): Publication {
-  const { timestampMs, images, objectPose, filteredObjectPose } = request;
+function checkPublication(request: PublishFrameRequest, objects: Objects): Publication {
+  const { timestampMs, images, filteredObjectPose } = request;
+  const [objectPose, ...otherPoses] = checkPoses(request, objects);
   if (timestampMs !== undefined && !Number.isFinite(timestampMs)) {
     throw new InvalidArgumentError(`timestamp_ms is ${timestampMs}; give Unix time in ms, or leave it out`);
   }
@@ -41,9 +44,24 @@ function checkPublication(request: PublishFrameRequest): Publication {
     timestampMs,
     // A copy, or it would keep the whole request's memory.
     images: images.length > 0 ? new Uint8Array(images) : undefined,
-    objectPose: objectPose && checkPose("object_pose", objectPose),
+    objectPose,
+    otherPoses: objectPose && otherPoses,
     filteredObjectPose: filteredObjectPose && checkPose("filtered_object_pose", filteredObjectPose),
   };
+}
+
+/** None, or one for each object. A lone pose is taken even where no object is known of. */
+function checkPoses({ objectPose, objectPoses }: PublishFrameRequest, objects: Objects): TrackedPose[] {
+  if (objectPose && objectPoses.length > 0)
+    throw new InvalidArgumentError("the frame has both object_pose and object_poses; give one of the two");
+  const count = objectPose ? 1 : objectPoses.length;
+  if (count > 0 && count !== Math.max(1, trackedCount(objects))) {
+    throw new InvalidArgumentError(
+      `the frame has ${count === 1 ? "1 pose" : `${count} poses`}, and the server has ${describeObjects(objects)}; give object_poses with one for each object of serve --object LIST`,
+    );
+  }
+  if (objectPose) return [checkPose("object_pose", objectPose)];
+  return objectPoses.map((pose, i) => checkPose(`object_poses[${i}]`, pose));
 }
 
 function checkPose(name: string, { position, orientation, confidence }: ObjectPose): TrackedPose {

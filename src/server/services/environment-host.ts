@@ -3,6 +3,7 @@ import type { Cancellation } from "../../backend/cancellation.js";
 import type { Client } from "../../backend/run-control.js";
 import { turns } from "../../backend/turns.js";
 import type { Cameras } from "../../camera/cameras.js";
+import { objectSizeOf } from "../../camera/frame-token.js";
 import { withGoal } from "../../camera/goal-overlay.js";
 import {
   InvalidArgumentError,
@@ -12,7 +13,7 @@ import {
 } from "../../common/errors.js";
 import { unpackFloat64 } from "../../common/packed.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
-import { CUBE } from "../../robot/objects.js";
+import { resized } from "../../robot/objects.js";
 import type { Peek } from "../../worlds/group.js";
 import type { Catalogue } from "../../worlds/spec/catalogue.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
@@ -153,14 +154,15 @@ export class EnvironmentHost {
     { handle, index }: wire.RenderEnvironmentRequest,
     client: Client,
   ): Promise<wire.RenderEnvironmentResponse> {
-    const { rig } = this.#find(handle, client).spec;
+    const { spec } = this.#find(handle, client);
+    const { rig } = spec;
     const {
       token,
       scene,
       goal = {},
     } = await this.#use(handle, client, (environment) => environment.view(index));
     const images = await (scene ? this.#cameras.imagesIn(scene, rig) : this.#cameras.images)(token);
-    return { images: withGoal(rig, images, goal, CUBE) };
+    return { images: withGoal(rig, images, goal, resized(spec.scene.objects, objectSizeOf(token))) };
   }
 
   async getKernel({ handle }: wire.GetKernelRequest, client: Client): Promise<wire.GetKernelResponse> {

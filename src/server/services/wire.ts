@@ -1,10 +1,12 @@
+import { objectsAt } from "../../backend/driver.js";
 import type { Frontend } from "../../backend/frontend.js";
 import type { RobotSetup } from "../../backend/link.js";
-import { cameraFault, type PublishedFrame } from "../../backend/published-frames.js";
+import { cameraFault, type PublishedFrame, seenPoses } from "../../backend/published-frames.js";
 import { StepRecord } from "../../backend/step-record.js";
 import { frameToken } from "../../camera/frame-token.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { VERSION } from "../../common/version.js";
+import { objectKeys } from "../../config/object-list.js";
 import type { CameraCalibration } from "../../gen/trifinger/v1/camera.js";
 import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import {
@@ -16,6 +18,7 @@ import {
 import type * as wire from "../../gen/trifinger/v1/step.js";
 import type { Action } from "../../robot/action.js";
 import { jointNames } from "../../robot/joints.js";
+import { listOf, trackedCount } from "../../robot/objects.js";
 import { type Observation, WRENCH_CHANNELS } from "../../robot/observation.js";
 import type { PlainPose, Pose } from "../../robot/pose.js";
 import { ErrorStatus } from "../../robot/status.js";
@@ -66,6 +69,7 @@ export function descriptionToWire({ link, steps }: Frontend): DescribeRobotRespo
     hardware: traits.hardware,
     robotModel: config.robotModel,
     baseHeightM: config.baseHeightM,
+    objectsJson: JSON.stringify(listOf(objectsAt(traits)).map(objectKeys)),
     tracksObject: steps.published.tracksObject,
     jointNames: jointNames(config.jointCount),
     periodS: config.timing.periodUs / 1e6,
@@ -129,12 +133,14 @@ function cameraToWire(
 ): wire.CameraObservation {
   const { camera } = record;
   const filtered = published?.filteredObjectPose;
+  const isTracked = traits.tracksObject || published?.objectPose !== undefined;
+  const hasSeveral = isTracked && trackedCount(objectsAt(traits)) > 1;
   return {
     timestampMs: camera.timestampMs,
-    objectPose:
-      traits.tracksObject || published?.objectPose
-        ? poseToWire(camera.objectPose, camera.confidence)
-        : undefined,
+    objectPose: isTracked ? poseToWire(camera.objectPose, camera.confidence) : undefined,
+    objectPoses: hasSeveral
+      ? seenPoses(record, published).map((pose) => poseToWire(pose, pose.confidence))
+      : [],
     filteredObjectPose: filtered && poseToWire(filtered, filtered.confidence),
     frame: frameToken(camera),
     error: cameraFault(record) ?? "",

@@ -1,9 +1,11 @@
 import { unixNowMs } from "../../backend/clock.js";
+import { objectsAt } from "../../backend/driver.js";
 import type { Frontend } from "../../backend/frontend.js";
 import type { Publication } from "../../backend/published-frames.js";
 import { StepRecord } from "../../backend/step-record.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { UnsupportedError } from "../../common/errors.js";
+import { trackedIn } from "../../robot/objects.js";
 import { ROBOT_JOINTS } from "../../robot/observation.js";
 import { sceneFor } from "../../robot/scene.js";
 import type { Report } from "../../robot/status.js";
@@ -51,7 +53,7 @@ export class CubeTracking {
         `--track needs the whole robot with its ${ROBOT_JOINTS} joints, and this one has ${jointCount}; leave it out`,
       );
     }
-    const scene = sceneFor(config, "cube", "--track");
+    const scene = sceneFor(config, trackedIn(objectsAt(traits)), "--track");
     const setup = { rig, scene, colors, simulated: traits.scene && sceneFor(config, traits.scene) };
     return new CubeTracking(frontend, await TrackerThread.start(setup, report), report);
   }

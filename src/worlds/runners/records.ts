@@ -1,9 +1,9 @@
 /** What an environment takes from the steps that a control loop has recorded. */
-import type { PublishedFrames } from "../../backend/published-frames.js";
+
+import { type PublishedFrames, seenPoses } from "../../backend/published-frames.js";
 import type { StepRecord } from "../../backend/step-record.js";
 import { frameToken } from "../../camera/frame-token.js";
-import { ROBOT_JOINTS } from "../../robot/observation.js";
-import { POSE_LENGTH } from "../../robot/snapshot.js";
+import { flatPoses } from "../../robot/snapshot.js";
 import type { WorldStart } from "../../robot/world-start.js";
 import { frameNumber } from "../../sim/frame-queue.js";
 import { CONFIDENT } from "../../tracking/estimate.js";
@@ -12,9 +12,11 @@ import type { Episodes } from "../episodes.js";
 /** Makes a record the reading of world 0. */
 export function measure(
   episodes: Episodes,
-  { timestampMs, robot, camera }: StepRecord,
+  record: StepRecord,
+  published: PublishedFrames,
   timeIndex: number,
 ): void {
+  const { timestampMs, robot, camera } = record;
   const { machine, memory, spec } = episodes;
   const { measured } = memory.sensors;
   const ageSteps = (timestampMs - camera.timestampMs) / (1000 * spec.periodS);
@@ -22,12 +24,9 @@ export function measure(
   machine.write(0, measured.velocity, robot.velocity);
   machine.write(0, measured.torque, robot.torque);
   machine.write(0, measured.tipForce, robot.tipForce);
-  machine.write(0, measured.poses, [
-    ...camera.objectPose.position,
-    ...camera.objectPose.orientation,
-    ...camera.snapshot.subarray(ROBOT_JOINTS + POSE_LENGTH),
-  ]);
-  machine.set(0, measured.confidence, camera.confidence);
+  const poses = seenPoses(record, published.frameOf(record)).slice(0, Math.max(1, spec.trackedObjects));
+  machine.write(0, measured.poses, flatPoses(poses));
+  machine.set(0, measured.confidence, Math.min(...poses.map(({ confidence }) => confidence)));
   machine.set(0, measured.frameAgeSteps, ageSteps);
   // Unlike its timestamp, this names a frame the same way in every run.
   machine.set(0, measured.frameNumber, frameNumber(timeIndex - ageSteps, episodes.of(0).parameters) | 0);
@@ -43,7 +42,7 @@ export function trueToken(
       ? robot.position[i] - (jointOffsetsRad?.[i] ?? 0)
       : objectPoses[i - robot.position.length],
   );
-  return frameToken({ publishedId: camera.publishedId, snapshot });
+  return frameToken({ publishedId: camera.publishedId, snapshot, objectSize: camera.objectSize });
 }
 
 /** A wrong fit should steer no policy and earn no reward, so the last pose that was found stands in. */

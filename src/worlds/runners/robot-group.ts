@@ -1,7 +1,7 @@
 import type { Cancellation } from "../../backend/cancellation.js";
-import type { Driver, DriverTraits } from "../../backend/driver.js";
+import { type Driver, type DriverTraits, objectsAt } from "../../backend/driver.js";
 import { UnsupportedError } from "../../common/errors.js";
-import { areAlike, describeObjects, kindOf, listOf } from "../../robot/objects.js";
+import { areAlike, describeObjects, kindOf, trackedCount } from "../../robot/objects.js";
 import {
   type Change,
   type Errors,
@@ -36,7 +36,7 @@ export class RobotGroup implements Group {
       for (let row = 0; row < rowCount(table); row++) {
         const driver = await open();
         worlds.push(await PrivateWorld.start(spec, rowsOf(table, row, row + 1), driver));
-        checkScene(spec, driver.traits, driver.traits.tracksObject);
+        checkScene(spec, driver.traits, driver.traits);
       }
     } catch (error) {
       for (const world of worlds) await world.close();
@@ -103,18 +103,26 @@ export class RobotGroup implements Group {
   }
 }
 
-/** A simulator must hold a task's objects. On hardware that is up to the people at the robot, who must also track them. */
+/**
+ * A simulator must hold a task's objects. On hardware that is up to the people at the robot, whose poses of one
+ * object are taken on trust. Several, and one that the server tracks itself, must be those of `--object`.
+ */
 export function checkScene(
   { task, scene: { objects }, trackedObjects }: EnvSpec,
-  { name, scene }: DriverTraits,
-  tracksObject: boolean,
+  traits: DriverTraits,
+  { tracksObject, hasTracker = false }: { readonly tracksObject: boolean; readonly hasTracker?: boolean },
 ): void {
+  const [{ name, scene }, held] = [traits, objectsAt(traits)];
   if (objects.length === 0 || (scene !== undefined && areAlike(scene, objects))) return;
   const [wanted, flag] = [describeObjects(objects), `--object ${kindOf(objects) ?? "and the same list"}`];
-  // Published poses may be of an object that the simulator lacks.
-  if (scene !== undefined && (listOf(scene).length > 0 || trackedObjects === 0)) {
+  const isTakenOnTrust =
+    trackedObjects === 0
+      ? scene === undefined
+      : trackedObjects === 1 && trackedCount(held) <= (scene === undefined && !hasTracker ? 1 : 0);
+  if (!isTakenOnTrust && !areAlike(held, objects)) {
+    const has = `${describeObjects(held)}${wanted === describeObjects(held) ? " of another size or mass" : ""}`;
     throw new UnsupportedError(
-      `${task.id} needs ${wanted}, and this ${name} world has ${describeObjects(scene)}; serve with ${flag}`,
+      `${task.id} needs ${wanted}, and this ${name} world has ${has}; serve with ${flag}`,
     );
   }
   if (trackedObjects === 0 || tracksObject) return;

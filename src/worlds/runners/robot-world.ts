@@ -221,7 +221,7 @@ export class RobotWorld {
     let reward = 0;
     for (let step = task.sumsRewards ? Math.min(Math.max(first, oldest), last) : last; step <= last; step++) {
       const record = withoutDoubtfulPose(read(step + ahead), steps.published);
-      measure(episodes, record, step + ahead);
+      measure(episodes, record, steps.published, step + ahead);
       episodes.expect(0, step + ahead);
       episodes.run("observe", 0, 1);
       reward += episodes.rewardOf(0, () => record);

@@ -11,7 +11,7 @@ import type { PhysicsKeys } from "../../config/physics-file.js";
 import { count, oneOf, openSection, validate } from "../../config/schema.js";
 import { simulatorOf } from "../../drivers/open-driver.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { OBJECT_KINDS } from "../../robot/objects.js";
+import { OBJECT_KINDS, type Objects } from "../../robot/objects.js";
 import type { BoardNoise } from "../../sim/plugin.js";
 import { stepOf } from "../recorded-step.js";
 import { EnvSpec } from "./env-spec.js";
@@ -38,6 +38,8 @@ export interface WorldSource {
   readonly driver: string;
   /** Whether that driver behaves as hardware does, emulated or not. */
   readonly hardware?: boolean;
+  /** From `--object`. */
+  readonly objects?: Objects;
   /** From `--physics`. */
   readonly physics?: PhysicsKeys;
   readonly boardNoise?: BoardNoise;
@@ -78,11 +80,12 @@ export class Catalogue {
 
   #makeSpec(id: string, optionsJson: string): EnvSpec {
     const task = this.#tasks.get(id);
-    const { config, rig, driver, physics, hardware } = this.#source;
+    const { config, rig, driver, physics, hardware, objects } = this.#source;
     // Emulated hardware has been given the file itself.
     const defaults = {
       simulator: simulatorOf(driver),
       physics: hardware ? undefined : physics,
+      objects,
     };
     if (task) return new EnvSpec(task, parseJson(optionsJson), config, rig, defaults);
     const meant = nearestName(id.slice(0, 100), this.ids);

@@ -1,13 +1,16 @@
 /** The options that every environment takes, beside its task's own. */
+
 import { z } from "zod";
 import { ACTION_TYPES, type ActionType, type AnyTask } from "../../../envs/task.js";
 import { InvalidArgumentError } from "../../common/errors.js";
+import { objectKeys } from "../../config/object-list.js";
 import { PHYSICS_FORMAT, type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../../config/schema.js";
 import { parseSentFile } from "../../config/sent-file.js";
 import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
 import { MODEL_NAMES, type RobotConfig } from "../../robot/config.js";
 import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
+import type { Objects } from "../../robot/objects.js";
 import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
@@ -19,6 +22,8 @@ const MAX_EPISODE_STEPS = 2_000_000_000;
 export interface ServerDefaults {
   readonly simulator?: SimulatorName;
   readonly physics?: PhysicsKeys;
+  /** For a task whose option `objects` is null by default. */
+  readonly objects?: Objects;
 }
 
 export interface EnvOptions {
@@ -80,7 +85,11 @@ export function parseOptions(
   defaults: ServerDefaults,
 ): ParsedOptions {
   const input = { value };
-  const own = Object.entries(task.options ?? {}).map(
+  const { objects = "cube" } = defaults;
+  const fallbacks = { ...task.options };
+  if (fallbacks.objects === null && typeof task.object === "function")
+    fallbacks.objects = typeof objects === "string" ? objects : objects.map(objectKeys);
+  const own = Object.entries(fallbacks).map(
     ([name, fallback]) => [name, (name === "physics" ? OWN_PHYSICS : z.unknown()).default(fallback)] as const,
   );
   const notOwn = <Value>(values: Record<string, Value>): Record<string, Value> =>

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from . import step_pb2 as trifinger_dot_v1_dot_step__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19trifinger/v1/camera.proto\x12\x0ctrifinger.v1\x1a\x17trifinger/v1/step.proto\"!\n\x10GetImagesRequest\x12\r\n\x05\x66rame\x18\x01 \x01(\x0c\"#\n\x11GetImagesResponse\x12\x0e\n\x06images\x18\x01 \x01(\x0c\"\x8a\x01\n\x11\x43\x61meraCalibration\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08width_px\x18\x02 \x01(\r\x12\x11\n\theight_px\x18\x03 \x01(\r\x12\x15\n\rcamera_matrix\x18\x04 \x03(\x01\x12\x12\n\ndistortion\x18\x05 \x03(\x01\x12\x17\n\x0fworld_to_camera\x18\x06 \x03(\x01\"\x17\n\x15GetCalibrationRequest\"J\n\x16GetCalibrationResponse\x12\x30\n\x07\x63\x61meras\x18\x01 \x03(\x0b\x32\x1f.trifinger.v1.CameraCalibration\"\xb8\x01\n\x13PublishFrameRequest\x12\x19\n\x0ctimestamp_ms\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06images\x18\x02 \x01(\x0c\x12-\n\x0bobject_pose\x18\x03 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\x36\n\x14\x66iltered_object_pose\x18\x04 \x01(\x0b\x32\x18.trifinger.v1.ObjectPoseB\x0f\n\r_timestamp_ms\"\x16\n\x14PublishFrameResponse2\x91\x02\n\rCameraService\x12L\n\tGetImages\x12\x1e.trifinger.v1.GetImagesRequest\x1a\x1f.trifinger.v1.GetImagesResponse\x12[\n\x0eGetCalibration\x12#.trifinger.v1.GetCalibrationRequest\x1a$.trifinger.v1.GetCalibrationResponse\x12U\n\x0cPublishFrame\x12!.trifinger.v1.PublishFrameRequest\x1a\".trifinger.v1.PublishFrameResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19trifinger/v1/camera.proto\x12\x0ctrifinger.v1\x1a\x17trifinger/v1/step.proto\"!\n\x10GetImagesRequest\x12\r\n\x05\x66rame\x18\x01 \x01(\x0c\"#\n\x11GetImagesResponse\x12\x0e\n\x06images\x18\x01 \x01(\x0c\"\x8a\x01\n\x11\x43\x61meraCalibration\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x10\n\x08width_px\x18\x02 \x01(\r\x12\x11\n\theight_px\x18\x03 \x01(\r\x12\x15\n\rcamera_matrix\x18\x04 \x03(\x01\x12\x12\n\ndistortion\x18\x05 \x03(\x01\x12\x17\n\x0fworld_to_camera\x18\x06 \x03(\x01\"\x17\n\x15GetCalibrationRequest\"J\n\x16GetCalibrationResponse\x12\x30\n\x07\x63\x61meras\x18\x01 \x03(\x0b\x32\x1f.trifinger.v1.CameraCalibration\"\xe8\x01\n\x13PublishFrameRequest\x12\x19\n\x0ctimestamp_ms\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x0e\n\x06images\x18\x02 \x01(\x0c\x12-\n\x0bobject_pose\x18\x03 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\x36\n\x14\x66iltered_object_pose\x18\x04 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12.\n\x0cobject_poses\x18\x05 \x03(\x0b\x32\x18.trifinger.v1.ObjectPoseB\x0f\n\r_timestamp_ms\"\x16\n\x14PublishFrameResponse2\x91\x02\n\rCameraService\x12L\n\tGetImages\x12\x1e.trifinger.v1.GetImagesRequest\x1a\x1f.trifinger.v1.GetImagesResponse\x12[\n\x0eGetCalibration\x12#.trifinger.v1.GetCalibrationRequest\x1a$.trifinger.v1.GetCalibrationResponse\x12U\n\x0cPublishFrame\x12!.trifinger.v1.PublishFrameRequest\x1a\".trifinger.v1.PublishFrameResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,9 +43,9 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETCALIBRATIONRESPONSE']._serialized_start=306
   _globals['_GETCALIBRATIONRESPONSE']._serialized_end=380
   _globals['_PUBLISHFRAMEREQUEST']._serialized_start=383
-  _globals['_PUBLISHFRAMEREQUEST']._serialized_end=567
-  _globals['_PUBLISHFRAMERESPONSE']._serialized_start=569
-  _globals['_PUBLISHFRAMERESPONSE']._serialized_end=591
-  _globals['_CAMERASERVICE']._serialized_start=594
-  _globals['_CAMERASERVICE']._serialized_end=867
+  _globals['_PUBLISHFRAMEREQUEST']._serialized_end=615
+  _globals['_PUBLISHFRAMERESPONSE']._serialized_start=617
+  _globals['_PUBLISHFRAMERESPONSE']._serialized_end=639
+  _globals['_CAMERASERVICE']._serialized_start=642
+  _globals['_CAMERASERVICE']._serialized_end=915
 # @@protoc_insertion_point(module_scope)

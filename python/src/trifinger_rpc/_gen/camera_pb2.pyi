@@ -45,16 +45,18 @@ class GetCalibrationResponse(_message.Message):
     def __init__(self, cameras: _Optional[_Iterable[_Union[CameraCalibration, _Mapping]]] = ...) -> None: ...
 
 class PublishFrameRequest(_message.Message):
-    __slots__ = ("timestamp_ms", "images", "object_pose", "filtered_object_pose")
+    __slots__ = ("timestamp_ms", "images", "object_pose", "filtered_object_pose", "object_poses")
     TIMESTAMP_MS_FIELD_NUMBER: _ClassVar[int]
     IMAGES_FIELD_NUMBER: _ClassVar[int]
     OBJECT_POSE_FIELD_NUMBER: _ClassVar[int]
     FILTERED_OBJECT_POSE_FIELD_NUMBER: _ClassVar[int]
+    OBJECT_POSES_FIELD_NUMBER: _ClassVar[int]
     timestamp_ms: float
     images: bytes
     object_pose: _step_pb2.ObjectPose
     filtered_object_pose: _step_pb2.ObjectPose
-    def __init__(self, timestamp_ms: _Optional[float] = ..., images: _Optional[bytes] = ..., object_pose: _Optional[_Union[_step_pb2.ObjectPose, _Mapping]] = ..., filtered_object_pose: _Optional[_Union[_step_pb2.ObjectPose, _Mapping]] = ...) -> None: ...
+    object_poses: _containers.RepeatedCompositeFieldContainer[_step_pb2.ObjectPose]
+    def __init__(self, timestamp_ms: _Optional[float] = ..., images: _Optional[bytes] = ..., object_pose: _Optional[_Union[_step_pb2.ObjectPose, _Mapping]] = ..., filtered_object_pose: _Optional[_Union[_step_pb2.ObjectPose, _Mapping]] = ..., object_poses: _Optional[_Iterable[_Union[_step_pb2.ObjectPose, _Mapping]]] = ...) -> None: ...
 
 class PublishFrameResponse(_message.Message):
     __slots__ = ()

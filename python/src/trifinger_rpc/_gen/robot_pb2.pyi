@@ -40,7 +40,7 @@ class DescribeRobotRequest(_message.Message):
     def __init__(self) -> None: ...
 
 class DescribeRobotResponse(_message.Message):
-    __slots__ = ("server_version", "driver", "mode", "hardware", "tracks_object", "joint_names", "period_s", "history_length", "max_torque_nm", "initial_position_rad", "soft_lower_rad", "soft_upper_rad", "hard_lower_rad", "hard_upper_rad", "default_kp", "default_kd", "safety_kd", "server_id", "robot_model", "base_height_m")
+    __slots__ = ("server_version", "driver", "mode", "hardware", "tracks_object", "joint_names", "period_s", "history_length", "max_torque_nm", "initial_position_rad", "soft_lower_rad", "soft_upper_rad", "hard_lower_rad", "hard_upper_rad", "default_kp", "default_kd", "safety_kd", "server_id", "robot_model", "base_height_m", "objects_json")
     SERVER_VERSION_FIELD_NUMBER: _ClassVar[int]
     DRIVER_FIELD_NUMBER: _ClassVar[int]
     MODE_FIELD_NUMBER: _ClassVar[int]
@@ -61,6 +61,7 @@ class DescribeRobotResponse(_message.Message):
     SERVER_ID_FIELD_NUMBER: _ClassVar[int]
     ROBOT_MODEL_FIELD_NUMBER: _ClassVar[int]
     BASE_HEIGHT_M_FIELD_NUMBER: _ClassVar[int]
+    OBJECTS_JSON_FIELD_NUMBER: _ClassVar[int]
     server_version: str
     driver: str
     mode: LoopMode
@@ -81,7 +82,8 @@ class DescribeRobotResponse(_message.Message):
     server_id: str
     robot_model: str
     base_height_m: float
-    def __init__(self, server_version: _Optional[str] = ..., driver: _Optional[str] = ..., mode: _Optional[_Union[LoopMode, str]] = ..., hardware: bool = ..., tracks_object: bool = ..., joint_names: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., history_length: _Optional[int] = ..., max_torque_nm: _Optional[float] = ..., initial_position_rad: _Optional[_Iterable[float]] = ..., soft_lower_rad: _Optional[_Iterable[float]] = ..., soft_upper_rad: _Optional[_Iterable[float]] = ..., hard_lower_rad: _Optional[_Iterable[float]] = ..., hard_upper_rad: _Optional[_Iterable[float]] = ..., default_kp: _Optional[_Iterable[float]] = ..., default_kd: _Optional[_Iterable[float]] = ..., safety_kd: _Optional[_Iterable[float]] = ..., server_id: _Optional[str] = ..., robot_model: _Optional[str] = ..., base_height_m: _Optional[float] = ...) -> None: ...
+    objects_json: str
+    def __init__(self, server_version: _Optional[str] = ..., driver: _Optional[str] = ..., mode: _Optional[_Union[LoopMode, str]] = ..., hardware: bool = ..., tracks_object: bool = ..., joint_names: _Optional[_Iterable[str]] = ..., period_s: _Optional[float] = ..., history_length: _Optional[int] = ..., max_torque_nm: _Optional[float] = ..., initial_position_rad: _Optional[_Iterable[float]] = ..., soft_lower_rad: _Optional[_Iterable[float]] = ..., soft_upper_rad: _Optional[_Iterable[float]] = ..., hard_lower_rad: _Optional[_Iterable[float]] = ..., hard_upper_rad: _Optional[_Iterable[float]] = ..., default_kp: _Optional[_Iterable[float]] = ..., default_kd: _Optional[_Iterable[float]] = ..., safety_kd: _Optional[_Iterable[float]] = ..., server_id: _Optional[str] = ..., robot_model: _Optional[str] = ..., base_height_m: _Optional[float] = ..., objects_json: _Optional[str] = ...) -> None: ...
 
 class GetRobotStateRequest(_message.Message):
     __slots__ = ()

@@ -24,17 +24,17 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17trifinger/v1/step.proto\x12\x0ctrifinger.v1\"T\n\x06\x41\x63tion\x12\x0e\n\x06torque\x18\x01 \x03(\x01\x12\x10\n\x08position\x18\x02 \x03(\x01\x12\x13\n\x0bposition_kp\x18\x03 \x03(\x01\x12\x13\n\x0bposition_kd\x18\x04 \x03(\x01\"\xa0\x01\n\x0bObservation\x12\x10\n\x08position\x18\x01 \x03(\x01\x12\x10\n\x08velocity\x18\x02 \x03(\x01\x12\x0e\n\x06torque\x18\x03 \x03(\x01\x12\x11\n\ttip_force\x18\x04 \x03(\x01\x12\x19\n\x11motor_temperature\x18\x05 \x03(\x01\x12/\n\x0c\x66orce_torque\x18\x06 \x03(\x0b\x32\x19.trifinger.v1.ForceTorque\"K\n\x0b\x46orceTorque\x12\x0e\n\x06wrench\x18\x01 \x03(\x01\x12,\n\nsaturation\x18\x02 \x03(\x0e\x32\x18.trifinger.v1.Saturation\"l\n\x06Status\x12\x1a\n\x12\x61\x63tion_repetitions\x18\x01 \x01(\r\x12/\n\x0c\x65rror_status\x18\x02 \x01(\x0e\x32\x19.trifinger.v1.ErrorStatus\x12\x15\n\rerror_message\x18\x03 \x01(\t\"G\n\nObjectPose\x12\x10\n\x08position\x18\x01 \x03(\x01\x12\x13\n\x0borientation\x18\x02 \x03(\x01\x12\x12\n\nconfidence\x18\x03 \x01(\x01\"\xae\x01\n\x11\x43\x61meraObservation\x12\x14\n\x0ctimestamp_ms\x18\x01 \x01(\x01\x12-\n\x0bobject_pose\x18\x02 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\x36\n\x14\x66iltered_object_pose\x18\x03 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\r\n\x05\x66rame\x18\x04 \x01(\x0c\x12\r\n\x05\x65rror\x18\x05 \x01(\t\"\x97\x02\n\x04Step\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x14\n\x0ctimestamp_ms\x18\x02 \x01(\x01\x12.\n\x0bobservation\x18\x03 \x01(\x0b\x32\x19.trifinger.v1.Observation\x12/\n\x06\x63\x61mera\x18\x04 \x01(\x0b\x32\x1f.trifinger.v1.CameraObservation\x12,\n\x0e\x64\x65sired_action\x18\x05 \x01(\x0b\x32\x14.trifinger.v1.Action\x12,\n\x0e\x61pplied_action\x18\x06 \x01(\x0b\x32\x14.trifinger.v1.Action\x12$\n\x06status\x18\x07 \x01(\x0b\x32\x14.trifinger.v1.Status\x12\x0b\n\x03run\x18\x08 \x01(\r*i\n\nSaturation\x12\x1a\n\x16SATURATION_UNSPECIFIED\x10\x00\x12\x12\n\x0eSATURATION_LOW\x10\x01\x12\x13\n\x0fSATURATION_HIGH\x10\x02\x12\x16\n\x12SATURATION_UNKNOWN\x10\x03*j\n\x0b\x45rrorStatus\x12\x1c\n\x18\x45RROR_STATUS_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x45RROR_STATUS_DRIVER_ERROR\x10\x01\x12\x1e\n\x1a\x45RROR_STATUS_BACKEND_ERROR\x10\x02\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17trifinger/v1/step.proto\x12\x0ctrifinger.v1\"T\n\x06\x41\x63tion\x12\x0e\n\x06torque\x18\x01 \x03(\x01\x12\x10\n\x08position\x18\x02 \x03(\x01\x12\x13\n\x0bposition_kp\x18\x03 \x03(\x01\x12\x13\n\x0bposition_kd\x18\x04 \x03(\x01\"\xa0\x01\n\x0bObservation\x12\x10\n\x08position\x18\x01 \x03(\x01\x12\x10\n\x08velocity\x18\x02 \x03(\x01\x12\x0e\n\x06torque\x18\x03 \x03(\x01\x12\x11\n\ttip_force\x18\x04 \x03(\x01\x12\x19\n\x11motor_temperature\x18\x05 \x03(\x01\x12/\n\x0c\x66orce_torque\x18\x06 \x03(\x0b\x32\x19.trifinger.v1.ForceTorque\"K\n\x0b\x46orceTorque\x12\x0e\n\x06wrench\x18\x01 \x03(\x01\x12,\n\nsaturation\x18\x02 \x03(\x0e\x32\x18.trifinger.v1.Saturation\"l\n\x06Status\x12\x1a\n\x12\x61\x63tion_repetitions\x18\x01 \x01(\r\x12/\n\x0c\x65rror_status\x18\x02 \x01(\x0e\x32\x19.trifinger.v1.ErrorStatus\x12\x15\n\rerror_message\x18\x03 \x01(\t\"G\n\nObjectPose\x12\x10\n\x08position\x18\x01 \x03(\x01\x12\x13\n\x0borientation\x18\x02 \x03(\x01\x12\x12\n\nconfidence\x18\x03 \x01(\x01\"\xde\x01\n\x11\x43\x61meraObservation\x12\x14\n\x0ctimestamp_ms\x18\x01 \x01(\x01\x12-\n\x0bobject_pose\x18\x02 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\x36\n\x14\x66iltered_object_pose\x18\x03 \x01(\x0b\x32\x18.trifinger.v1.ObjectPose\x12\r\n\x05\x66rame\x18\x04 \x01(\x0c\x12\r\n\x05\x65rror\x18\x05 \x01(\t\x12.\n\x0cobject_poses\x18\x06 \x03(\x0b\x32\x18.trifinger.v1.ObjectPose\"\x97\x02\n\x04Step\x12\t\n\x01t\x18\x01 \x01(\x03\x12\x14\n\x0ctimestamp_ms\x18\x02 \x01(\x01\x12.\n\x0bobservation\x18\x03 \x01(\x0b\x32\x19.trifinger.v1.Observation\x12/\n\x06\x63\x61mera\x18\x04 \x01(\x0b\x32\x1f.trifinger.v1.CameraObservation\x12,\n\x0e\x64\x65sired_action\x18\x05 \x01(\x0b\x32\x14.trifinger.v1.Action\x12,\n\x0e\x61pplied_action\x18\x06 \x01(\x0b\x32\x14.trifinger.v1.Action\x12$\n\x06status\x18\x07 \x01(\x0b\x32\x14.trifinger.v1.Status\x12\x0b\n\x03run\x18\x08 \x01(\r*i\n\nSaturation\x12\x1a\n\x16SATURATION_UNSPECIFIED\x10\x00\x12\x12\n\x0eSATURATION_LOW\x10\x01\x12\x13\n\x0fSATURATION_HIGH\x10\x02\x12\x16\n\x12SATURATION_UNKNOWN\x10\x03*j\n\x0b\x45rrorStatus\x12\x1c\n\x18\x45RROR_STATUS_UNSPECIFIED\x10\x00\x12\x1d\n\x19\x45RROR_STATUS_DRIVER_ERROR\x10\x01\x12\x1e\n\x1a\x45RROR_STATUS_BACKEND_ERROR\x10\x02\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trifinger_rpc._gen.step_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_SATURATION']._serialized_start=1009
-  _globals['_SATURATION']._serialized_end=1114
-  _globals['_ERRORSTATUS']._serialized_start=1116
-  _globals['_ERRORSTATUS']._serialized_end=1222
+  _globals['_SATURATION']._serialized_start=1057
+  _globals['_SATURATION']._serialized_end=1162
+  _globals['_ERRORSTATUS']._serialized_start=1164
+  _globals['_ERRORSTATUS']._serialized_end=1270
   _globals['_ACTION']._serialized_start=41
   _globals['_ACTION']._serialized_end=125
   _globals['_OBSERVATION']._serialized_start=128
@@ -46,7 +46,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OBJECTPOSE']._serialized_start=477
   _globals['_OBJECTPOSE']._serialized_end=548
   _globals['_CAMERAOBSERVATION']._serialized_start=551
-  _globals['_CAMERAOBSERVATION']._serialized_end=725
-  _globals['_STEP']._serialized_start=728
-  _globals['_STEP']._serialized_end=1007
+  _globals['_CAMERAOBSERVATION']._serialized_end=773
+  _globals['_STEP']._serialized_start=776
+  _globals['_STEP']._serialized_end=1055
 # @@protoc_insertion_point(module_scope)

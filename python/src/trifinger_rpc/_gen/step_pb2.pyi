@@ -83,18 +83,20 @@ class ObjectPose(_message.Message):
     def __init__(self, position: _Optional[_Iterable[float]] = ..., orientation: _Optional[_Iterable[float]] = ..., confidence: _Optional[float] = ...) -> None: ...
 
 class CameraObservation(_message.Message):
-    __slots__ = ("timestamp_ms", "object_pose", "filtered_object_pose", "frame", "error")
+    __slots__ = ("timestamp_ms", "object_pose", "filtered_object_pose", "frame", "error", "object_poses")
     TIMESTAMP_MS_FIELD_NUMBER: _ClassVar[int]
     OBJECT_POSE_FIELD_NUMBER: _ClassVar[int]
     FILTERED_OBJECT_POSE_FIELD_NUMBER: _ClassVar[int]
     FRAME_FIELD_NUMBER: _ClassVar[int]
     ERROR_FIELD_NUMBER: _ClassVar[int]
+    OBJECT_POSES_FIELD_NUMBER: _ClassVar[int]
     timestamp_ms: float
     object_pose: ObjectPose
     filtered_object_pose: ObjectPose
     frame: bytes
     error: str
-    def __init__(self, timestamp_ms: _Optional[float] = ..., object_pose: _Optional[_Union[ObjectPose, _Mapping]] = ..., filtered_object_pose: _Optional[_Union[ObjectPose, _Mapping]] = ..., frame: _Optional[bytes] = ..., error: _Optional[str] = ...) -> None: ...
+    object_poses: _containers.RepeatedCompositeFieldContainer[ObjectPose]
+    def __init__(self, timestamp_ms: _Optional[float] = ..., object_pose: _Optional[_Union[ObjectPose, _Mapping]] = ..., filtered_object_pose: _Optional[_Union[ObjectPose, _Mapping]] = ..., frame: _Optional[bytes] = ..., error: _Optional[str] = ..., object_poses: _Optional[_Iterable[_Union[ObjectPose, _Mapping]]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ("t", "timestamp_ms", "observation", "camera", "desired_action", "applied_action", "status", "run")

@@ -74,7 +74,11 @@ export interface PublishFrameRequest {
     | ObjectPose
     | undefined;
   /** Absent means the same as `object_pose`. */
-  filteredObjectPose: ObjectPose | undefined;
+  filteredObjectPose:
+    | ObjectPose
+    | undefined;
+  /** In place of `object_pose`: a pose for each of the server's objects, in their order. */
+  objectPoses: ObjectPose[];
 }
 
 export interface PublishFrameResponse {
@@ -397,7 +401,13 @@ export const GetCalibrationResponse: MessageFns<GetCalibrationResponse> = {
 };
 
 function createBasePublishFrameRequest(): PublishFrameRequest {
-  return { timestampMs: undefined, images: new Uint8Array(0), objectPose: undefined, filteredObjectPose: undefined };
+  return {
+    timestampMs: undefined,
+    images: new Uint8Array(0),
+    objectPose: undefined,
+    filteredObjectPose: undefined,
+    objectPoses: [],
+  };
 }
 
 export const PublishFrameRequest: MessageFns<PublishFrameRequest> = {
@@ -413,6 +423,9 @@ export const PublishFrameRequest: MessageFns<PublishFrameRequest> = {
     }
     if (message.filteredObjectPose !== undefined) {
       ObjectPose.encode(message.filteredObjectPose, writer.uint32(34).fork()).join();
+    }
+    for (const v of message.objectPoses) {
+      ObjectPose.encode(v!, writer.uint32(42).fork()).join();
     }
     return writer;
   },
@@ -460,6 +473,14 @@ export const PublishFrameRequest: MessageFns<PublishFrameRequest> = {
             }
 
             message.filteredObjectPose = ObjectPose.decode(reader, reader.uint32());
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.objectPoses.push(ObjectPose.decode(reader, reader.uint32()));
             continue;
           }
         }
@@ -542,7 +563,7 @@ export const CameraServiceService = {
   },
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track`, a frame with no
    * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame: {
@@ -564,7 +585,7 @@ export interface CameraServiceServer extends UntypedServiceImplementation {
   getCalibration: handleUnaryCall<GetCalibrationRequest, GetCalibrationResponse>;
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track`, a frame with no
    * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame: handleUnaryCall<PublishFrameRequest, PublishFrameResponse>;
@@ -605,7 +626,7 @@ export interface CameraServiceClient extends Client {
   ): ClientUnaryCall;
   /**
    * Hands in a frame, which replaces simulated frames from now on. It counts for the steps that are observed after it
-   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track cube`, a frame with no
+   * has arrived and, in realtime mode, no earlier than it was captured. On a server with `--track`, a frame with no
    * pose arrives once the tracker has given it one, and is dropped if a newer one comes before the tracker is free.
    */
   publishFrame(

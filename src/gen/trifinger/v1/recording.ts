@@ -20,7 +20,10 @@ export interface RecordingHeader {
     | undefined;
   /** The whole configuration, as a file for `--config`. */
   configYaml: string;
-  /** What lay in a simulated arena: "cube", "dice" or "none". Empty if the driver has no such arena. */
+  /**
+   * What lay in a simulated arena: "cube", "cuboid", "dice", "none", or "other" for the list in `robot`.
+   * Empty if the driver has no such arena.
+   */
   scene: string;
   /** Unix time in ms. */
   timestampMs: number;

@@ -95,6 +95,11 @@ export interface DescribeRobotResponse {
   robotModel: string;
   /** m: how far the upper joints' axes are above the table. 0 if that is not known, or from release 0.1. */
   baseHeightM: number;
+  /**
+   * What lies in the arena, as a JSON list in the form of the option `objects`. On a real robot it is what `--object`
+   * says. Empty from release 0.1.
+   */
+  objectsJson: string;
 }
 
 export interface GetRobotStateRequest {
@@ -366,6 +371,7 @@ function createBaseDescribeRobotResponse(): DescribeRobotResponse {
     serverId: "",
     robotModel: "",
     baseHeightM: 0,
+    objectsJson: "",
   };
 }
 
@@ -462,6 +468,9 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
     }
     if (message.baseHeightM !== 0) {
       writer.uint32(161).double(message.baseHeightM);
+    }
+    if (message.objectsJson !== "") {
+      writer.uint32(170).string(message.objectsJson);
     }
     return writer;
   },
@@ -717,6 +726,14 @@ export const DescribeRobotResponse: MessageFns<DescribeRobotResponse> = {
             }
 
             message.baseHeightM = reader.double();
+            continue;
+          }
+          case 21: {
+            if (tag !== 170) {
+              break;
+            }
+
+            message.objectsJson = reader.string();
             continue;
           }
         }

@@ -102,6 +102,8 @@ export interface CameraObservation {
   frame: Uint8Array;
   /** Why this frame should not be used, or empty: it was published, and is over 1 s older than the step. */
   error: string;
+  /** With several objects, each one's pose, in the order of the robot's list. `object_pose` is then the first. */
+  objectPoses: ObjectPose[];
 }
 
 /** All that is known of one step. It never changes once the step has run. */
@@ -690,7 +692,14 @@ export const ObjectPose: MessageFns<ObjectPose> = {
 };
 
 function createBaseCameraObservation(): CameraObservation {
-  return { timestampMs: 0, objectPose: undefined, filteredObjectPose: undefined, frame: new Uint8Array(0), error: "" };
+  return {
+    timestampMs: 0,
+    objectPose: undefined,
+    filteredObjectPose: undefined,
+    frame: new Uint8Array(0),
+    error: "",
+    objectPoses: [],
+  };
 }
 
 export const CameraObservation: MessageFns<CameraObservation> = {
@@ -709,6 +718,9 @@ export const CameraObservation: MessageFns<CameraObservation> = {
     }
     if (message.error !== "") {
       writer.uint32(42).string(message.error);
+    }
+    for (const v of message.objectPoses) {
+      ObjectPose.encode(v!, writer.uint32(50).fork()).join();
     }
     return writer;
   },
@@ -764,6 +776,14 @@ export const CameraObservation: MessageFns<CameraObservation> = {
             }
 
             message.error = reader.string();
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.objectPoses.push(ObjectPose.decode(reader, reader.uint32()));
             continue;
           }
         }
