@@ -24,20 +24,20 @@ export class BareWorlds {
   readonly program: Program<"step">;
   readonly kernel: Kernel;
   readonly bodies: Bodies;
-  readonly #config: RobotConfig;
+  readonly config: RobotConfig;
 
   constructor(count: number, config = TRIFINGER_PRO, scene = sceneFor(config, "cube")) {
     ({ memory: this.memory, program: this.program } = record(scene));
     this.kernel = new Kernel(this.memory.fields, count);
     this.bodies = new Bodies(this.kernel, this.memory, config);
-    this.#config = config;
+    this.config = config;
   }
 
   reset(
     world: number,
     poses: readonly PlainPose[],
     parameters: ParameterValues = {},
-    startRad = this.#config.initialPositionRad,
+    startRad = this.config.initialPositionRad,
   ): void {
     writeParameters(this.kernel, world, parameters);
     this.bodies.reset(world, startRad, poses);

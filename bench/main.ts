@@ -16,6 +16,7 @@ import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recenter } from "./recenter.js";
 import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
+import { stability } from "./stability.js";
 import { stop } from "./stop.js";
 import { stress } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
@@ -43,6 +44,7 @@ const LONG = {
   "contact-pairs": contactPairs,
   fit: fitting,
   "fit-memory": fittingMemory,
+  stability,
   stop,
   stress,
   "real-robots": realRobots,

@@ -1,14 +1,12 @@
 /** Random and worst-case actions on the fast simulator, watched for anything that passes through anything. */
 import { sampleCubeOnTable } from "../envs/common/cube.js";
 import { Random } from "../src/compute/random.js";
-import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
 import { BareWorlds } from "./bare-worlds.js";
 import { deepestOverlaps } from "./contact-pairs.js";
 import { atMost, type Figure } from "./support.js";
 
-const { limits } = TRIFINGER_PRO;
 const WORLDS = 64;
 const EPISODE_STEPS = 5000;
 const STEPS_PER_ACTION = 20;
@@ -65,8 +63,8 @@ export async function stressKernel(episodes: number, lookEvery: number): Promise
 }
 
 /** Style 0 jitters, 1 jitters at full torque, 2 holds full torque for long, and 3 lunges at far targets. */
-function act(
-  { kernel, memory: { desired } }: BareWorlds,
+export function act(
+  { kernel, memory: { desired }, config: { limits } }: BareWorlds,
   world: number,
   isFirst: boolean,
   random: Random,

@@ -57,13 +57,14 @@ function drawnIn({ position: [x, y, z], orientation }: PlainPose, spread: number
   return { position: [spread * x, spread * y, z], orientation };
 }
 
-type DrawValue = (random: Random, i: number) => number;
+type Source = Pick<Random, "uniform" | "integer" | "normal">;
+type DrawValue = (random: Source, i: number) => number;
 
 /** Works out once which rows are drawn, and how, since every reset of every world calls the result. */
 export function parameterDrawer(
   given: Randomization,
   file: PhysicsKeys | undefined,
-): (random: Random) => ParameterValues {
+): (random: Source) => ParameterValues {
   const settings = hasRigidBelts(file) ? { ...given, belt_stiffness_nm_per_rad: undefined } : given;
   const groups: { name: ParameterName; width: number; draw: DrawValue }[][] = [];
   for (const [name, row] of PARAMETER_ROWS) {

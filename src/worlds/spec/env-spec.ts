@@ -16,6 +16,7 @@ import {
   parseOptions,
   type ServerDefaults,
 } from "./options.js";
+import { checkStableRanges } from "./stable-ranges.js";
 
 export const IMAGES_KEY = "camera_observation.images";
 /** Camera, then red, green and blue, then row and column. */
@@ -73,6 +74,7 @@ export class EnvSpec {
     this.options = options;
     const objects = refusing(() => objectsOf(task, named));
     this.scene = sceneFor(config, objects, task.id);
+    checkStableRanges(options.randomization, options.physics, config, this.scene);
     this.trackedObjects = trackedCount(objects);
     // Throws if they do not fit.
     defaultPoses(this.scene);

@@ -11,7 +11,9 @@ import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
 import { MODEL_NAMES, type RobotConfig } from "../../robot/config.js";
 import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
 import type { Objects } from "../../robot/objects.js";
-import { checkBelts, expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+import type { Scene } from "../../robot/scene.js";
+import { expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
+import { checkStableRanges } from "./stable-ranges.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */
 const MAX_STEP_SIZE = 500;
@@ -128,7 +130,6 @@ export function parseOptions(
   const most = Math.ceil(MAX_EPISODE_STEPS / given.step_size);
   if (later.max_episode_steps > most)
     refuse(input, ["max_episode_steps"], `is ${limit}; it must be at most ${most}`);
-  checkBelts(given.randomization, later.physics, config.timing.periodUs);
   // A later option is left out while it has its default, so that older states still open. The time limit always is.
   const ofState = {
     ...later,
@@ -149,7 +150,12 @@ export function parseOptions(
 /** Another value of the option `randomization`, for an environment that has these options. */
 export function parseRandomization(
   setting: unknown,
-  { task, config, options }: { task: AnyTask } & Pick<ParsedOptions, "config" | "options">,
+  {
+    task,
+    scene,
+    config,
+    options,
+  }: { task: AnyTask; scene: Scene } & Pick<ParsedOptions, "config" | "options">,
 ): Randomization {
   const input = { value: { randomization: expandRandomization(setting, task.actionDelaySteps ?? 0) } };
   const { randomization } = validate(section({ randomization: RANDOMIZATION }), input);
@@ -162,7 +168,7 @@ export function parseRandomization(
       ["randomization", "image_variation"],
       "cannot change; give it when the environment is made",
     );
-  checkBelts(randomization, options.physics, config.timing.periodUs);
+  checkStableRanges(randomization, options.physics, config, scene);
   return randomization;
 }
 

@@ -68,19 +68,3 @@ export function hasRigidBelts(file: PhysicsKeys | undefined): boolean {
   const row = PARAMETERS.rotor_inertia_kg_m2;
   return Array.from({ length: row.width }, (_, j) => fileValue(file, row, j)).some(Boolean);
 }
-
-const MIN_BELT_ROTOR_KG_M2 = 2e-4;
-const MAX_BELT_PERIOD_US = 1000;
-
-/** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
-export function checkBelts(settings: Randomization, file: PhysicsKeys | undefined, periodUs: number): void {
-  const [lightest] = [settings.rotor_inertia_kg_m2 ?? PARAMETERS.rotor_inertia_kg_m2.nominal].flat();
-  if (!settings.belt_stiffness_nm_per_rad || hasRigidBelts(file)) return;
-  if (lightest >= MIN_BELT_ROTOR_KG_M2 && periodUs <= MAX_BELT_PERIOD_US) return;
-  const needs = `rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs`;
-  refuse(
-    { value: settings },
-    ["randomization", "belt_stiffness_nm_per_rad"],
-    `needs ${needs}; set it to null`,
-  );
-}

@@ -1,5 +1,5 @@
 import { nearCosAndSin } from "../../../compute/elementary.js";
-import { abs, add, clamp, div, less, max, mul, type Real, select, sub } from "../../../compute/real.js";
+import { abs, add, and, clamp, div, less, max, mul, type Real, select, sub } from "../../../compute/real.js";
 import { type Cell, getAll, setAll } from "../../../compute/statements.js";
 import {
   type Axes,
@@ -37,6 +37,11 @@ const CREEP_RAD_S = 0.01;
 const SINE_TERMS = 5;
 const END_STOP_NM_PER_RAD = 1000;
 const END_STOP_NM_S_PER_RAD = 2;
+/** A lower joint with less inertia than this cannot take the contacts' springs. Stronger motors press deeper, where those are stiffer. */
+const LEAST_KG_M2 = 2.6e-4;
+const LEAST_PER_STRENGTH_KG_M2 = 0.5e-4;
+/** So while such a finger touches anything, its joints get the inertia that an implicit step would add. It changes no force at rest. */
+const BRACE_KG_M2 = 1e-3;
 
 /** A link's outline in its own frame: the hull of its capsules. */
 function outlineOf({ links, tipRadiusM }: RobotModel, link: number): Limb {
@@ -100,17 +105,21 @@ export function placeFinger(memory: Memory, f: number): Finger {
 
   /** Semi-implicit Euler. Dry friction and the end stops are implicit, so they are stable however stiff. */
   function move(): void {
+    const touches = less(0, add(...getAll(loads).map(abs)));
     const driveInertias = velocity.map((v, j) => driveJoint(memory, 3 * f + j, v, periodS));
     const linkMass = memory.parameter("link_mass");
     const links = fingerDynamics(segments, turns, velocity);
     const mass = links.mass.map((row, j) => row.slice(0, j + 1).map((value) => mul(value, linkMass)));
+    const strength = memory.parameter("joint_motor_strength", 3 * f + 2);
+    const needed = add(LEAST_KG_M2, mul(strength, LEAST_PER_STRENGTH_KG_M2));
+    const braced = select(and(touches, less(add(mass[2][2], driveInertias[2]), needed)), BRACE_KG_M2, 0);
     const torques = links.bias.map((bias, j) => {
       const stop = endStop(position[j], velocity[j], robot.endStopsRad[j], periodS);
       const drag = add(
         div(memory.parameter("joint_friction_nm", 3 * f + j), max(abs(velocity[j]), CREEP_RAD_S)),
         stop.damping,
       );
-      mass[j][j] = add(mass[j][j], driveInertias[j], mul(drag, periodS));
+      mass[j][j] = add(mass[j][j], driveInertias[j], mul(drag, periodS), braced);
       const driving = add(loads[j].get(), stop.torque);
       return sub(
         driving,

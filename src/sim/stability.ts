@@ -1,0 +1,92 @@
+/** Which of a world's parameters go together, on both simulators. `npm run bench -- stability` searches for gaps in this. */
+import { InvalidArgumentError } from "../common/errors.js";
+import type { Turn } from "../compute/elementary.js";
+import { solve, UNTURNED, ZERO } from "../compute/vector.js";
+import type { RobotConfig } from "../robot/config.js";
+import type { RobotModel } from "../robot/models/model.js";
+import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
+import { type ParameterName, type ParameterValues, parameterOf } from "../robot/parameters.js";
+import { BELT_DAMPING_NM_S_PER_RAD, PULLEY_INERTIA_KG_M2 } from "../robot/physics.js";
+import type { Scene } from "../robot/scene.js";
+import { fingerDynamics, segmentsOf } from "./fast/physics/finger-dynamics.js";
+
+/** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
+const MIN_BELT_ROTOR_KG_M2 = 2e-4;
+const MAX_BELT_PERIOD_US = 1000;
+/** Joints are judged one by one, though each feels the others. Right at its limit, a joint also rings for long. */
+const MARGIN = 1.1;
+
+const OF_JOINTS: readonly ParameterName[] = [
+  ...(["link_mass", "rotor_inertia_kg_m2", "belt_stiffness_nm_per_rad"] as const),
+  ...(["joint_damping_nm_s", "motor_strength", "joint_motor_strength"] as const),
+];
+
+/**
+ * Throws an `InvalidArgumentError` if values that are each within their bounds are unstable together. Its message
+ * starts with a parameter's name, after `prefix`.
+ */
+export function checkStable(values: ParameterValues, config: RobotConfig, scene: Scene, prefix = ""): void {
+  if (!OF_JOINTS.some((name) => values[name])) return;
+  const least = leastInertias(scene.robot);
+  for (let j = 0; j < ROBOT_JOINTS; j++) {
+    const problem = findRinging(values, config, j, least[j % JOINTS_PER_FINGER]);
+    if (problem) throw new InvalidArgumentError(prefix + problem);
+  }
+}
+
+const brief = (value: number): number => Number(value.toPrecision(3));
+
+/** A damper d and a spring k on an inertia I are stable under explicit steps of h while I > d h / 2 + k h² / 4. */
+function findRinging(
+  values: ParameterValues,
+  { limits, timing }: RobotConfig,
+  j: number,
+  linksKgM2: number,
+): string | undefined {
+  // A longer period is the configuration's own choice, and no fault of a parameter.
+  const periodS = Math.min(timing.periodUs, MAX_BELT_PERIOD_US) / 1e6;
+  const [perDamper, perSpring] = [(MARGIN * periodS) / 2, (MARGIN * periodS * periodS) / 4];
+  const linkMass = parameterOf(values, "link_mass");
+  const rotor = parameterOf(values, "rotor_inertia_kg_m2", j);
+  const damping = parameterOf(values, "joint_damping_nm_s", j);
+  const stiffness = parameterOf(values, "belt_stiffness_nm_per_rad", j);
+  const strength = parameterOf(values, "motor_strength") * parameterOf(values, "joint_motor_strength", j);
+  const control = perDamper * (limits.safetyKd[j] + limits.defaultKd[j]) + perSpring * limits.defaultKp[j];
+  // The inertia that is to spare on each side of the belt.
+  const ofRotor = rotor - strength * control;
+  const ofLinks = linkMass * linksKgM2 - perDamper * damping;
+
+  if (stiffness === 0) {
+    if (ofRotor + ofLinks > 0) return undefined;
+    return `link_mass of ${brief(linkMass)} and rotor_inertia_kg_m2 of ${brief(rotor)} are too light for motor_strength of ${brief(strength)} and joint_damping_nm_s of ${brief(damping)}, so joint ${j} would be unstable; raise one of the first two, or lower one of the others`;
+  }
+  if (Math.fround(rotor) < Math.fround(MIN_BELT_ROTOR_KG_M2) || timing.periodUs > MAX_BELT_PERIOD_US)
+    return `belt_stiffness_nm_per_rad needs rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs; set it to null`;
+  const belt = perDamper * BELT_DAMPING_NM_S_PER_RAD + perSpring * stiffness;
+  const ofJoint = ofLinks + PULLEY_INERTIA_KG_M2;
+  if (Math.min(ofRotor, ofJoint) > 0 && ofRotor * ofJoint > belt * (ofRotor + ofJoint)) return undefined;
+  return ofRotor < ofJoint
+    ? `motor_strength of ${brief(strength)} is too much for rotor_inertia_kg_m2 of ${brief(rotor)} on a belt, so joint ${j} would be unstable; lower the first, raise the second, or do without belt_stiffness_nm_per_rad`
+    : `link_mass of ${brief(linkMass)} is too light for belt_stiffness_nm_per_rad of ${brief(stiffness)} and joint_damping_nm_s of ${brief(damping)}, so joint ${j} would be unstable; raise the first, or lower one of the others`;
+}
+
+const known = new WeakMap<RobotModel, number[]>();
+const TURNS = Array.from(
+  { length: 16 },
+  (_, i): Turn => [Math.cos((i * Math.PI) / 8), Math.sin((i * Math.PI) / 8)],
+);
+
+/** For each of a finger's joints, the least inertia that the links give it in any posture, while the others turn freely. */
+function leastInertias(robot: RobotModel): number[] {
+  const found = known.get(robot);
+  if (found) return found;
+  const segments = segmentsOf(robot);
+  const masses = TURNS.flatMap((middle) =>
+    TURNS.map((lower) => fingerDynamics(segments, [TURNS[0], middle, lower], ZERO).mass),
+  );
+  const least = UNTURNED.map(
+    (torque, j) => 1 / Math.max(...masses.map((mass) => Number(solve(mass, torque)[j]))),
+  );
+  known.set(robot, least);
+  return least;
+}
