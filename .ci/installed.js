@@ -3,6 +3,7 @@ import assert from "node:assert/strict";
 import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
+import { resolve } from "node:path";
 import { createInterface } from "node:readline";
 import { TriFingerPlatformFrontend } from "trifinger-rpc";
 import { makeVecEnv } from "trifinger-rpc/envs";
@@ -36,6 +37,13 @@ assert.deepEqual(await once(server, "close"), [0, null]);
 const worlds = await makeVecEnv("TriFinger/CubePush-v0", 2);
 assert.equal((await worlds.reset()).length, 2);
 await worlds.close();
+
+process.env.XDG_CACHE_HOME = resolve("cache");
+process.env.TRIFINGER_KERNEL = "native";
+const fast = await makeVecEnv("TriFinger/Reach-v0", 40, { simulator: "fast" });
+assert.equal((await fast.reset()).length, 40);
+assert.match(fast.info.kernel, can === "with-can" ? /^avx/ : /^wasm$/);
+await fast.close();
 
 writeFileSync("settings.yml", "idle: hold");
 const checked = execFileSync(trifinger, ["check", "settings.yml"], { encoding: "utf8" });

@@ -3,6 +3,8 @@ import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
+import { instructionSets } from "../src/compute/native/toolchain.js";
+import type { KernelChoice } from "../src/compute/program.js";
 import { makeEnv, makeVecEnv } from "../src/gym/index.js";
 import { buildModelXml } from "../src/sim/mujoco/model.js";
 import { bareSteps, flailing, MAX_TORQUE_NM, MODEL_OPTIONS } from "./bare-step.js";
@@ -29,26 +31,42 @@ interface Rate {
 }
 
 export async function envs(): Promise<Figure[]> {
-  return [...(await throughput()), await fastMemory(), await resetTime(), ...(await scaling())];
+  return [
+    ...(await throughput()),
+    ...(await firstStart()),
+    await fastMemory(),
+    await resetTime(),
+    ...(await scaling()),
+  ];
 }
 
-/** Each in steps per second. */
-function measures(address: string, task: keyof typeof TASKS): Record<string, () => Promise<number>> {
-  const fromPython = async (kind: string, simulator: string, ...count: string[]): Promise<number> => {
-    const settings = [address, TASKS[task], simulator, String(MAX_TORQUE_NM), String(SECONDS), ...count];
-    return (await python<Rate>("python_envs.py", kind, ...settings)).steps_per_s;
+/** Those that this processor runs, the best first. */
+const KERNELS = [...instructionSets(), "wasm"] as const;
+const [BEST] = KERNELS;
+const OVER_MUJOCO = { avx512: 120, avx2: 85 };
+
+/** Each in steps per second. Python starts a private server for each, as it does for a user. */
+function measures(task: keyof typeof TASKS): Record<string, () => Promise<number>> {
+  const fromPython = async (simulator: string, count?: number, seconds = SECONDS): Promise<number> => {
+    const settings = [TASKS[task], simulator, MAX_TORQUE_NM, seconds, ...(count ? [count, ""] : [])].map(
+      String,
+    );
+    return (await python<Rate>("python_envs.py", count ? "vector" : "single", ...settings)).steps_per_s;
   };
+  const ofEachKernel = KERNELS.flatMap((kernel) => [
+    [`${kernel}, 2,048 worlds`, () => fromPython(kernel, 2048, 0)],
+    [`${kernel}, bare`, () => bareKernelRate(kernel, 1024)],
+  ]);
   return {
     upstream: async () =>
       (await upstreamPython<Rate>("upstream.py", "speed", task, String(SECONDS))).steps_per_s,
-    "MuJoCo, 1 world": () => fromPython("single", "mujoco"),
-    "MuJoCo, 64 worlds": () => fromPython("vector", "mujoco", "64"),
+    "MuJoCo, 1 world": () => fromPython("mujoco"),
+    "MuJoCo, 64 worlds": () => fromPython("mujoco", 64),
     "native MuJoCo, two threads": nativeRate,
-    "fast, 1 world": () => fromPython("single", "fast"),
-    "fast, 64 worlds": () => fromPython("vector", "fast", "64"),
-    "fast, 32,768 worlds": () => fromPython("vector", "fast", "32768"),
-    "fast, 2,048 worlds": () => fromPython("vector", "fast", "2048"),
-    "bare kernel, two threads": bareKernelRate,
+    [`${BEST}, 1 world`]: () => fromPython(BEST),
+    [`${BEST}, 64 worlds`]: () => fromPython(BEST, 64),
+    [`${BEST}, 32,768 worlds`]: () => fromPython(BEST, 32_768),
+    ...Object.fromEntries(ofEachKernel),
   };
 }
 
@@ -56,37 +74,37 @@ function measures(address: string, task: keyof typeof TASKS): Record<string, () 
 const RATIOS: readonly (readonly [string, string, number])[] = [
   ["MuJoCo, 1 world", "upstream", 5],
   ["MuJoCo, 64 worlds", "upstream", 15],
-  ["fast, 1 world", "upstream", 20],
-  ["fast, 64 worlds", "upstream", 300],
-  ["fast, 2,048 worlds", "upstream", 1000],
-  ["fast, 2,048 worlds", "MuJoCo, 64 worlds", 50],
-  ["fast, 2,048 worlds", "native MuJoCo, two threads", 20],
-  ["fast, 2,048 worlds", "bare kernel, two threads", 0.5],
-  ["fast, 32,768 worlds", "fast, 2,048 worlds", 1 / 1.3],
+  [`${BEST}, 1 world`, "upstream", 20],
+  [`${BEST}, 64 worlds`, "upstream", 300],
+  [`${BEST}, 2,048 worlds`, "upstream", 1000],
+  [`${BEST}, 2,048 worlds`, "native MuJoCo, two threads", 20],
+  [`${BEST}, 32,768 worlds`, `${BEST}, 2,048 worlds`, 1 / 1.3],
+  ...instructionSets().map((set) => [`${set}, 2,048 worlds`, "MuJoCo, 64 worlds", OVER_MUJOCO[set]] as const),
+  ...KERNELS.map(
+    (kernel) => [`${kernel}, 2,048 worlds`, `${kernel}, bare`, kernel === "wasm" ? 0.65 : 0.5] as const,
+  ),
 ];
 
-function throughput(): Promise<Figure[]> {
-  return withServer(SERVER, async ({ address }) => {
-    const figures: Figure[] = [];
-    for (const task of ["push", "lift"] as const) {
-      const rates: Record<string, number[]> = {};
-      // In turns, so that all share any change in the machine's speed.
-      for (let round = 0; round < ROUNDS; round++) {
-        for (const [name, measure] of Object.entries(measures(address, task))) {
-          rates[name] = [...(rates[name] ?? []), await measure()];
-        }
-      }
-      for (const [name, each] of Object.entries(rates)) {
-        figures.push({ name: `${task}: ${name}`, value: `${median(each).toFixed(0)} steps/s` });
-      }
-      for (const [first, second, least] of RATIOS) {
-        const ratio = median(rates[first]) / median(rates[second]);
-        const target = atLeast(ratio, least, String(Number(least.toFixed(2))));
-        figures.push({ name: `${task}: ${first} over ${second}`, value: ratio.toFixed(2), target });
+async function throughput(): Promise<Figure[]> {
+  const figures: Figure[] = [];
+  for (const task of ["push", "lift"] as const) {
+    const rates: Record<string, number[]> = {};
+    // In turns, so that all share any change in the machine's speed.
+    for (let round = 0; round < ROUNDS; round++) {
+      for (const [name, measure] of Object.entries(measures(task))) {
+        rates[name] = [...(rates[name] ?? []), await measure()];
       }
     }
-    return figures;
-  });
+    for (const [name, each] of Object.entries(rates)) {
+      figures.push({ name: `${task}: ${name}`, value: `${median(each).toFixed(0)} steps/s` });
+    }
+    for (const [first, second, least] of RATIOS) {
+      const ratio = median(rates[first]) / median(rates[second]);
+      const target = atLeast(ratio, least, String(Number(least.toFixed(2))));
+      figures.push({ name: `${task}: ${first} over ${second}`, value: ratio.toFixed(2), target });
+    }
+  }
+  return figures;
 }
 
 async function nativeRate(): Promise<number> {
@@ -99,8 +117,54 @@ async function nativeRate(): Promise<number> {
   });
 }
 
-async function bareKernelRate(): Promise<number> {
-  const workerData = { count: 1024, seconds: SECONDS };
+async function firstStart(): Promise<Figure[]> {
+  const { made_s: madeS, native_s: nativeS } = await python<Record<string, number>>(
+    "python_envs.py",
+    "first_start",
+    TASKS.lift,
+  );
+  return [
+    {
+      name: "a first make_vec of 2,048 worlds",
+      value: `${madeS.toFixed(1)} s`,
+      target: atMost(madeS, 3, "3 s"),
+    },
+    { name: "until native code takes over", value: `${nativeS.toFixed(1)} s` },
+  ];
+}
+
+/** Rollouts and `set_parameters` from Python. */
+export async function interventions(): Promise<Figure[]> {
+  const rounds: [number, number, number][] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const { steps_per_s: rate, steps_per_setting: cost } = await python<Record<string, number>>(
+      "python_envs.py",
+      "interventions",
+      ID,
+      String(MAX_TORQUE_NM),
+      String(SECONDS),
+    );
+    rounds.push([rate, await bareKernelRate(BEST, 256), cost]);
+  }
+  const [rate, bare, cost] = [0, 1, 2].map((i) => median(rounds.map((round) => round[i])));
+  return [
+    { name: "rollouts of 10 steps in 512 worlds", value: `${rate.toFixed(0)} steps/s` },
+    {
+      name: "over the bare kernel",
+      value: (rate / bare).toFixed(2),
+      target: atLeast(rate / bare, 0.7, "0.7"),
+    },
+    {
+      name: "setting all parameters of 2,048 worlds",
+      value: `${cost.toFixed(2)} steps`,
+      target: atMost(cost, 2, "2"),
+    },
+  ];
+}
+
+/** On two threads, each with `count` worlds. */
+async function bareKernelRate(kernel: KernelChoice, count: number): Promise<number> {
+  const workerData = { kernel, count, seconds: SECONDS };
   const threads = [0, 1].map(() => new Worker(new URL("./bare-kernel.js", import.meta.url), { workerData }));
   const [[first], [second]] = await Promise.all(threads.map((thread) => once(thread, "message")));
   return first + second;
@@ -112,7 +176,7 @@ function fastMemory(): Promise<Figure> {
     const counts = [2048, 32_768];
     const peaksMb = [];
     for (const count of counts) {
-      const settings = [address, TASKS.lift, "fast", String(MAX_TORQUE_NM), String(SECONDS), String(count)];
+      const settings = [TASKS.lift, BEST, MAX_TORQUE_NM, SECONDS, count, address].map(String);
       const finished = python("python_envs.py", "vector", ...settings).then(() => true);
       let peakMb = 0;
       while (!(await Promise.race([finished, sleep(100, false)])))

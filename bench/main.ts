@@ -5,7 +5,7 @@ import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
 import { contactPairs } from "./contact-pairs.js";
 import { dashboard } from "./dashboard.js";
-import { envs } from "./envs.js";
+import { envs, interventions } from "./envs.js";
 import { experts, upstreamExperts } from "./experts.js";
 import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
@@ -31,6 +31,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   recording,
   can,
   envs,
+  interventions,
   cameras,
   tracking,
   dashboard,

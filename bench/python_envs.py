@@ -3,10 +3,13 @@
 import argparse
 import itertools
 import json
+import os
+import tempfile
 import time
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,12 +20,13 @@ ROBOT_STEPS_PER_STEP = 20
 NATIVE_ROLLOUTS = 16
 
 
-def single(address: str, task: str, simulator: str, torque_nm: float, seconds: float) -> dict[str, float]:
+def single(task: str, simulator: str, torque_nm: float, seconds: float) -> dict[str, float]:
     """Steps per second of one environment, resets included."""
     from trifinger_rpc import TriFingerEnv  # Not at the top, so that `native` runs where only MuJoCo is installed.
 
+    choose_kernel(simulator)
     actions = itertools.cycle(random_torques(torque_nm, (9,)))
-    with closing(TriFingerEnv(task, address, simulator=simulator, flatten_obs=True)) as env:
+    with closing(TriFingerEnv(task, **options(simulator))) as env:
         env.reset(seed=0)
 
         def step() -> None:
@@ -33,16 +37,61 @@ def single(address: str, task: str, simulator: str, torque_nm: float, seconds: f
         return {"steps_per_s": calls_per_s(step, seconds)}
 
 
-def vector(address: str, task: str, simulator: str, torque_nm: float, seconds: float, count: int) -> dict[str, float]:
-    """World steps per second of a vector environment, resets included."""
+def vector(task: str, simulator: str, torque_nm: float, seconds: float, count: int, address: str) -> dict[str, float]:
+    """World steps per second of a vector environment. With 0 seconds, over one whole episode and its reset."""
     from trifinger_rpc import TriFingerVectorEnv
 
+    choose_kernel(simulator)
     actions = itertools.cycle(random_torques(torque_nm, (count, 9)))
     # In this mode every step of every world is a real one.
-    env = TriFingerVectorEnv(task, count, address, autoreset_mode="SameStep", simulator=simulator, flatten_obs=True)
+    env = TriFingerVectorEnv(task, count, address or None, autoreset_mode="SameStep", **options(simulator))
     with closing(env):
         env.reset(seed=0)
-        return {"steps_per_s": count * calls_per_s(lambda: env.step(next(actions)), seconds)}
+        calls = 0 if seconds else env.info.max_episode_steps
+        return {"steps_per_s": count * calls_per_s(lambda: env.step(next(actions)), seconds, calls)}
+
+
+def first_start(task: str) -> dict[str, float]:
+    """Seconds until `make_vec` returns on a machine that has compiled nothing, and until native code has taken over."""
+    import gymnasium
+
+    import trifinger_rpc  # noqa: F401
+
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["XDG_CACHE_HOME"] = cache
+        start_s = time.perf_counter()
+        with closing(gymnasium.make_vec(task, 2048, simulator="fast", randomization="real")) as envs:
+            made_s = time.perf_counter() - start_s
+            while "being compiled" in envs.info.kernel_note:  # type: ignore[attr-defined]
+                time.sleep(0.1)
+        return {"made_s": made_s, "native_s": time.perf_counter() - start_s}
+
+
+def interventions(task: str, torque_nm: float, seconds: float) -> dict[str, float]:
+    """World steps per second of rollouts in 512 worlds, and how many steps of 2,048 it takes to set all parameters."""
+    from trifinger_rpc import TriFingerVectorEnv
+
+    choose_kernel("native")
+    with closing(TriFingerVectorEnv(task, 512, simulator="fast")) as model:
+        model.reset(seed=0)
+        plans = itertools.cycle(random_torques(torque_nm, (512, 9)).reshape(-1, 10, 512, 9))
+        rollouts_per_s = calls_per_s(lambda: model.rollout(next(plans)), seconds)
+    with closing(TriFingerVectorEnv(task, 2048, **options("native"))) as envs:
+        drawn = itertools.cycle([envs.reset(seed=seed) and envs.get_parameters() for seed in (0, 2048)])
+        actions = itertools.cycle(random_torques(torque_nm, (2048, 9)))
+        steps_per_s = calls_per_s(lambda: envs.step(next(actions)), seconds)
+        settings_per_s = calls_per_s(lambda: envs.set_parameters(**next(drawn)), seconds)
+    return {"steps_per_s": 10 * 512 * rollouts_per_s, "steps_per_setting": steps_per_s / settings_per_s}
+
+
+def options(simulator: str) -> dict[str, Any]:
+    """``simulator`` is "mujoco", or else a kernel of the fast one."""
+    return {"simulator": "mujoco" if simulator == "mujoco" else "fast", "randomization": "real", "flatten_obs": True}
+
+
+def choose_kernel(simulator: str) -> None:
+    if simulator != "mujoco":
+        os.environ["TRIFINGER_KERNEL"] = simulator
 
 
 def native(model_file: Path, torques_file: Path) -> dict[str, float]:
@@ -67,10 +116,10 @@ def random_torques(torque_nm: float, shape: tuple[int, ...]) -> NDArray[np.float
     return np.random.default_rng(0).uniform(-torque_nm, torque_nm, (DISTINCT_ACTIONS, *shape))
 
 
-def calls_per_s(call: Callable[[], object], seconds: float) -> float:
-    for duration_s in (WARM_UP_S, seconds):
+def calls_per_s(call: Callable[[], object], seconds: float, least_calls: int = 0) -> float:
+    for duration_s, least in ((WARM_UP_S, 0), (seconds, least_calls)):
         calls, elapsed_s, start_s = 0, 0.0, time.perf_counter()
-        while elapsed_s <= duration_s:
+        while elapsed_s <= duration_s or calls < least:
             call()
             calls, elapsed_s = calls + 1, time.perf_counter() - start_s
     return calls / elapsed_s
@@ -86,8 +135,10 @@ def main() -> None:
         for name, kind in types.items():
             command.add_argument(name, type=kind)
 
-    add_command(single, address=str, task=str, simulator=str, torque_nm=float, seconds=float)
-    add_command(vector, address=str, task=str, simulator=str, torque_nm=float, seconds=float, count=int)
+    add_command(single, task=str, simulator=str, torque_nm=float, seconds=float)
+    add_command(vector, task=str, simulator=str, torque_nm=float, seconds=float, count=int, address=str)
+    add_command(first_start, task=str)
+    add_command(interventions, task=str, torque_nm=float, seconds=float)
     add_command(native, model_file=Path, torques_file=Path)
     arguments = vars(parser.parse_args())
     print(json.dumps(arguments.pop("measure")(**arguments)))

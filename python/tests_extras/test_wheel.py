@@ -1,3 +1,4 @@
+import os
 import re
 import shutil
 import subprocess
@@ -19,7 +20,14 @@ from trifinger_rpc.policies import load_policy
 policy = load_policy("pretrained", "TriFinger/CubePush-v0")
 envs = gymnasium.make_vec(policy.env_id, num_envs=2048, simulator="fast", **policy.env_options)
 assert envs.step(policy(envs.reset(seed=0)[0]))[1].shape == (2048,)
+assert envs.info.kernel == "wasm"
 assert "Example/Press-v0" in [info.id for info in trifinger_rpc.list_environments(env_module=sys.argv[1])]
+"""
+WITH_A_COMPILER = """
+import gymnasium, trifinger_rpc
+envs = gymnasium.make_vec("TriFinger/Reach-v0", 64, simulator="fast")
+envs.reset()
+assert envs.info.kernel.startswith("avx"), envs.info
 """
 
 
@@ -30,7 +38,12 @@ def test_a_clean_install_needs_no_node(tmp_path):
 
     readme = re.search(r"```python\n(.*?)```", (ROOT / "python/README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
     command = [python, "-c", readme + SCRIPT, ROOT / "examples/task.js"]
-    subprocess.run(command, cwd=tmp_path, env={"PATH": str(tmp_path)}, check=True, timeout=300)
+    subprocess.run(
+        command, cwd=tmp_path, env={"PATH": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}, check=True, timeout=300
+    )
+
+    native = {**os.environ, "TRIFINGER_KERNEL": "native", "XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run([python, "-c", WITH_A_COMPILER], cwd=tmp_path, env=native, check=True, timeout=300)
 
     bin_only = {"PATH": str(python.parent)}
     assert shutil.which("node", path=bin_only["PATH"]) is None
