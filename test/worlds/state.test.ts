@@ -195,6 +195,10 @@ test("bad input is refused by name, and changes no world", async () => {
       () => worlds.setParameters({ friction: 2, objectMass: [1, 50] }),
       "object_mass of world 1 is 50; it must be from 0.1 to 10",
     ],
+    [
+      () => worlds.setParameters({ motorStrength: 10, beltStiffnessNmPerRad: 20 }),
+      "in world 0, motor_strength of 10",
+    ],
     [() => worlds.setParameters({ cameraDelaySteps: 0.5 }), "a whole number from 0 to 199"],
     [() => worlds.setRandomization({ frction: 1 }), "did you mean friction?"],
     [() => worlds.setNextReset({ goal: [9, 9, 9] }), "from the table's centre"],

@@ -4,6 +4,7 @@ import { pack } from "../../common/packed.js";
 import type { NamedArray } from "../../gen/trifinger/v1/environment.js";
 import { COLUMN_OF, PARAMETERS_LENGTH, valueAt } from "../../robot/parameter-rows.js";
 import { PARAMETER_ROWS, PARAMETERS, type Parameter, type ParameterName } from "../../robot/parameters.js";
+import { checkStable } from "../../sim/stability.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import { GivenArray } from "./named-arrays.js";
 
@@ -23,7 +24,7 @@ export function parametersToWire(rows: Float64Array): NamedArray[] {
 
 /** A checked copy of the rows, with the given values. Any value that a world already has is accepted. */
 export function withParameters(
-  _spec: EnvSpec,
+  spec: EnvSpec,
   before: Float64Array,
   worlds: readonly number[],
   arrays: readonly NamedArray[],
@@ -49,7 +50,29 @@ export function withParameters(
       for (let i = 0; differs && i < row.width; i++) rows[at + column + i] = given.at(k, i);
     }
   }
+  checkTogether(spec, rows, worlds);
   return rows;
+}
+
+function checkTogether({ config, scene }: EnvSpec, rows: Float64Array, worlds: readonly number[]): void {
+  // One object serves all the worlds, since thousands of them would take longer than a step.
+  const lists = PUBLIC.map(([name, { width }]) => ({
+    name,
+    column: COLUMN_OF[name],
+    list: Array<number>(width).fill(Number.NaN),
+  }));
+  const values = Object.fromEntries(lists.map(({ name, list }) => [name, list]));
+  for (const world of worlds) {
+    for (const { column, list } of lists)
+      for (let i = 0; i < list.length; i++) list[i] = valueAt(rows, world * PARAMETERS_LENGTH, column + i);
+    const prefix = `in world ${world}, `;
+    checkStable(values, config, scene, prefix);
+    const belts = values.belt_stiffness_nm_per_rad;
+    if (belts.includes(0) && belts.some(Boolean))
+      throw new InvalidArgumentError(
+        `${prefix}belt_stiffness_nm_per_rad is 0 for some joints; make all the belts rigid, or none`,
+      );
+  }
 }
 
 /** The table bounds a normal draw's deviation, and here come the drawn values. */
