@@ -1,7 +1,14 @@
 import { type Input, refuse, vector } from "../../src/config/schema.js";
 import type { KeyPath } from "../../src/config/user-file.js";
 import { PRO_ARENA } from "../../src/robot/models/pro.js";
-import { CUBE, CUBOID, describeObjects, type SceneObject, widthOf } from "../../src/robot/objects.js";
+import {
+  boundingRadiusM,
+  CUBE,
+  CUBOID,
+  describeObjects,
+  type SceneObject,
+  widthOf,
+} from "../../src/robot/objects.js";
 
 /** The tasks are defined in the TriFingerPro's arena, and stay the same in a larger one. */
 export const ARENA_RADIUS_M = PRO_ARENA.radiusM;
@@ -32,7 +39,7 @@ function regionOf(object: SceneObject, clearM: number, raisedM: number): GoalReg
   return { object, radiusM: ARENA_RADIUS_M - clearM, restingM: object.sizeM[2] / 2, clearM, raisedM };
 }
 export const CUBE_GOALS = regionOf(CUBE, (CUBE_WIDTH_M * Math.sqrt(3)) / 2, 0.0825);
-export const CUBOID_GOALS = regionOf(CUBOID, Math.hypot(...CUBOID.sizeM) / 2, 0.06);
+export const CUBOID_GOALS = regionOf(CUBOID, boundingRadiusM(CUBOID), 0.06);
 
 /** Refuses a position of the object's centre that lies outside the space of goals. */
 export function checkCubePosition(

@@ -96,5 +96,8 @@ export const faceColors = ({ colors }: SceneObject): string[] =>
 export const resized = (objects: readonly SceneObject[], factor: number): SceneObject[] =>
   objects.map(({ sizeM: [x, y, z], ...rest }) => ({ ...rest, sizeM: [factor * x, factor * y, factor * z] }));
 
+/** Of the ball around the box that holds it. */
+export const boundingRadiusM = ({ sizeM }: SceneObject): number => Math.hypot(...sizeM) / 2;
+
 /** Its longest side. */
 export const widthOf = ({ sizeM }: SceneObject): number => Math.max(...sizeM);

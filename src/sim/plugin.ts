@@ -82,7 +82,9 @@ export async function createDriver(name: string, plugin: Plugin, context: Plugin
 
 /** A plug-in may ignore the lists that release 0.1 had, since one of them is the default. Any other was asked for. */
 function holding(name: string, { object, objects }: PluginContext, driver: Driver): Driver {
-  const { scene } = driver.traits;
+  const { scene: simulated, tracksObject } = driver.traits;
+  // A driver's own camera frames have room for one pose.
+  const scene = simulated ?? (tracksObject && objects.length > 1 ? "cube" : undefined);
   if (["cube", "dice", "none"].includes(object) || scene === undefined || areAlike(scene, objects))
     return driver;
   driver.close();

@@ -3,7 +3,7 @@
 import { type Face, facesOf, facing } from "../camera/cube-faces.js";
 import { hueTurnDeg } from "../camera/paints.js";
 import { minus, plus, scaled, type Vector } from "../camera/vector.js";
-import { type SceneObject, widthOf } from "../robot/objects.js";
+import { boundingRadiusM, type SceneObject, widthOf } from "../robot/objects.js";
 import { restingHeightM } from "../robot/placement.js";
 import type { PlainPose } from "../robot/pose.js";
 import { type EdgeFit, MIN_FACING } from "./fit-edges.js";
@@ -30,10 +30,12 @@ type Doubts = typeof HALVES_AT;
 
 /** Where a face is sampled, along each of its sides. */
 const GRID = [0.15, 0.38, 0.62, 0.85];
+/** On a narrow face the grid is drawn in to this far from the edges, beyond blur and errors of calibration. */
+const INSET_M = 0.007;
 /** Calibrations of real cameras disagree by up to about this. */
 const SLACK_M = 0.003;
-/** In widths of the cube. */
-const SURROUNDINGS = 1.2;
+/** In bounding radii. */
+const SURROUNDINGS = 1.385;
 const CLASH_DEG = 90;
 /** Counted as right in each view, so that one which sees next to nothing cannot spoil the rest. */
 const FREE_SPOTS = 40;
@@ -86,7 +88,11 @@ export function sampleFaces(object: SceneObject, view: View, pose: PlainPose): F
 
 function pointsOn({ cornersM: [corner, next, , last] }: Face): Vector[] {
   const [u, v] = [minus(next, corner), minus(last, corner)];
-  return GRID.flatMap((a) => GRID.map((b) => plus(corner, plus(scaled(u, a), scaled(v, b)))));
+  const gridOn = (sideM: Vector): number[] => {
+    const share = Math.min(1, Math.max(0, 0.5 - INSET_M / Math.hypot(...sideM)) / (0.5 - GRID[0]));
+    return GRID.map((at) => 0.5 + share * (at - 0.5));
+  };
+  return gridOn(u).flatMap((a) => gridOn(v).map((b) => plus(corner, plus(scaled(u, a), scaled(v, b)))));
 }
 
 function faceDoubts(
@@ -115,7 +121,7 @@ function spotDoubts(
   let [spotCount, strayCount] = [0, 0];
   const clashing = views.map((view) => {
     const planes = faces.map((face) => edgePlanes(view.originM, face));
-    const spots = view.spots.near(pose.position, SURROUNDINGS * widthOf(object));
+    const spots = view.spots.near(pose.position, SURROUNDINGS * boundingRadiusM(object));
     const strays = spots.filter(
       ({ face, rival, ray }) => missM(planes[face], ray) > SLACK_M && missM(planes[rival], ray) > SLACK_M,
     );

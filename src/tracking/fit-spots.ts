@@ -4,14 +4,14 @@
  */
 
 import { facesOf } from "../camera/cube-faces.js";
-import type { SceneObject } from "../robot/objects.js";
+import { boundingRadiusM, type SceneObject } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { edgePlanes, missM, PoseStep, robustWeight } from "./pose-step.js";
 import type { Spot } from "./spots.js";
 import type { View } from "./view.js";
 
-/** Spots further than this from the first guess at the centre are something else's. */
-const REACH_M = 0.1;
+/** Spots further than this from the first guess at the centre, in bounding radii, are something else's. */
+const REACH = 1.776;
 const MAX_SPOTS_PER_VIEW = 100;
 /** A spot's neighbours are painted too, so it lies at least this far inside its face. */
 const INSET_M = 0.003;
@@ -20,7 +20,9 @@ const SCALES_M = [0.06, 0.04, 0.03, 0.02, 0.015, 0.01, 0.007, 0.005];
 const DAMPING = 0.5;
 
 export function fitSpots(object: SceneObject, views: readonly View[], start: PlainPose): PlainPose {
-  const chosen = views.map((view) => thinOut(view.spots.near(start.position, REACH_M)));
+  const chosen = views.map((view) =>
+    thinOut(view.spots.near(start.position, REACH * boundingRadiusM(object))),
+  );
   let pose = start;
   for (const scaleM of SCALES_M) {
     const step = new PoseStep(object, pose, DAMPING);

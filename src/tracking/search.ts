@@ -2,7 +2,7 @@
 
 import { project } from "../camera/projection.js";
 import { cross, dot, minus, plus, scaled, unit, type Vector } from "../camera/vector.js";
-import { FACE_NORMALS, widthOf } from "../robot/objects.js";
+import { boundingRadiusM, FACE_NORMALS, type SceneObject, widthOf } from "../robot/objects.js";
 import type { PlainPose } from "../robot/pose.js";
 import { axesOf, fromRotationVector, multiply } from "../robot/rotation.js";
 import type { Scene } from "../robot/scene.js";
@@ -10,11 +10,13 @@ import { type View, within } from "./view.js";
 
 const PITCH_M = 0.02;
 const MAX_HEIGHT_M = 0.25;
-/** Of a ball that looks about as large as the cube, in its widths. */
-const BALL_RADIUS = 0.65;
+/** Of a ball that looks about as large as the object, in its bounding radii. */
+const BALL_RADIUS = 0.75;
 const MAX_PLACES = 4;
 /** A place is tried only this far from a better one. */
 const PLACE_GAP_M = 0.035;
+
+const ballRadiusOf = (object: SceneObject): number => BALL_RADIUS * boundingRadiusM(object);
 
 const steps = (fromM: number, toM: number): number[] =>
   Array.from({ length: Math.floor((toM - fromM) / PITCH_M) + 1 }, (_, i) => fromM + i * PITCH_M);
@@ -43,14 +45,14 @@ const TURNS_PER_PLACE = 3;
 
 /** The likeliest first. */
 export function guessPoses(scene: Scene, views: readonly View[]): PlainPose[] {
-  const widthM = widthOf(scene.objects[0]);
-  return likelyPlaces(views, placesIn(scene), widthM).flatMap((position) =>
-    likelyTurns(views, position, widthM).map((orientation) => ({ position, orientation })),
+  const [object] = scene.objects;
+  return likelyPlaces(views, placesIn(scene), ballRadiusOf(object)).flatMap((position) =>
+    likelyTurns(views, position, object).map((orientation) => ({ position, orientation })),
   );
 }
 
-function likelyPlaces(views: readonly View[], placesM: readonly Vector[], widthM: number): Vector[] {
-  const shares = views.map((view) => paintedShare(view, BALL_RADIUS * widthM));
+function likelyPlaces(views: readonly View[], placesM: readonly Vector[], ballRadiusM: number): Vector[] {
+  const shares = views.map((view) => paintedShare(view, ballRadiusM));
   // By square roots, so that some paint in every view beats much in one.
   const votes = placesM.map((placeM) => shares.reduce((sum, share) => sum + Math.sqrt(share(placeM)), 0));
   const places: Vector[] = [];
@@ -96,14 +98,14 @@ function paintedShare(
 }
 
 /** Where a paint's spots lie on a ball around the centre tells roughly which way its face looks. */
-function likelyTurns(views: readonly View[], centerM: Vector, widthM: number): number[][] {
+function likelyTurns(views: readonly View[], centerM: Vector, object: SceneObject): number[][] {
+  const ballRadiusM = ballRadiusOf(object);
   const ways: Vector[] = FACE_NORMALS.map(() => [0, 0, 0]);
   for (const view of views) {
     const sightM = minus(centerM, view.originM);
-    for (const { face, rival, ray } of view.spots.near(centerM, widthM)) {
+    for (const { face, rival, ray } of view.spots.near(centerM, widthOf(object))) {
       const missM = cross(ray, sightM);
-      const depthM =
-        dot(ray, sightM) - Math.sqrt(Math.max(0, (BALL_RADIUS * widthM) ** 2 - dot(missM, missM)));
+      const depthM = dot(ray, sightM) - Math.sqrt(Math.max(0, ballRadiusM ** 2 - dot(missM, missM)));
       const way = unit(minus(scaled(ray, depthM), sightM));
       for (const either of [face, rival]) ways[either] = plus(ways[either], way);
     }

@@ -60,7 +60,7 @@ export const CUBE_LOST: Diagnostic = {
   level: "warn",
   code: "cube_lost",
   message:
-    "the cube is not found; check that it is in view, and that --cube, --colors and --camera-calibration are this robot's",
+    "the cube is not found; check that it is in view, and that --object, --cube, --colors and --camera-calibration are this robot's",
 };
 
 /** Lying in the middle of the table. */

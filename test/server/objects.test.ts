@@ -70,6 +70,15 @@ test("published poses reach frontends and environments, and a wrong number is re
   );
 });
 
+test("the server's tracker follows the cuboid, for MoveCuboid", async () => {
+  const { address } = await ownServer("--mode", "lockstep", "--object", "cuboid", "--track");
+  const env = await single("MoveCuboid", { address });
+  const objectPose = { position: [0.05, -0.03, 0.01], orientation: [0, 0, 0.6, 0.8] };
+  const { position } = (await env.reset({ objectPose })).observation.object_observation;
+  expect([...position]).toEqual(objectPose.position.map((m) => expect.closeTo(m, 2)));
+  expect([...position]).not.toEqual(objectPose.position.map(Math.fround));
+});
+
 test("a recording keeps its list, replays exactly, and exports", async () => {
   const path = scratchFile("run.mcap");
   const file = scratchFile("objects.json", `\ufeff${JSON.stringify({ objects: LIST })}`);

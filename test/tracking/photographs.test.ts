@@ -74,6 +74,21 @@ referenceTest("nine tenths of each real face get its colour", () => {
   }
 });
 
+referenceTest("the real cuboid has the colours of version 2", () => {
+  const masks = readdirSync(referencePath("real-images/cuboid")).flatMap((name) => [
+    ...name.matchAll(/^(\d+)-mask-(\w+)/g),
+  ]);
+  expect(masks).toHaveLength(6);
+  for (const [name, image, color] of masks) {
+    const [picture, mask] = [photograph(`cuboid/${image}-image`), maskOf(`cuboid/${name}`)];
+    const labels = new PaintReader(picture, CUBE_COLORS.v2).labels(picture).filter((_, i) => mask[i]);
+    // Glare takes all colour from a third of the blue face.
+    const painted = labels.filter((label) => label >= 0);
+    expect(painted.length / labels.length, name).toBeGreaterThan(0.6);
+    expect(painted.filter((label) => FACES.v2[label] === color).length / painted.length).toBeGreaterThan(0.9);
+  }
+});
+
 referenceTest("real dice are found", () => {
   const mask = maskOf("dice/mask");
   const raw = rawOf(photograph("dice/image"));

@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { cuboidSnapshot } from "../../bench/tracking-cuboid.js";
 import { scatterDice } from "../../envs/common/dice.js";
 import { picturesOf } from "../../src/camera/picture.js";
 import { renderFrame } from "../../src/camera/renderer.js";
@@ -145,4 +146,15 @@ test("a frame gets the joint angles of its capture, if they are still known", ()
   const history = new JointHistory();
   for (let ms = 0; ms <= 2000; ms += 10) history.add(ms, [ms]);
   expect([500, 1905, 2100].map((ms) => history.at(ms))).toEqual([undefined, [1900], [2000]]);
+});
+
+test("the cuboid is found lying, standing and in the air, and is not taken for the cube", () => {
+  const scene = proScene("cuboid");
+  for (let seed = 0; seed < 4; seed++) {
+    const pictures = varied(cuboidSnapshot(seed), seed, scene);
+    expectFound(new CubeTracker({ ...SETUP, scene }).track({ pictures }).pose, poseOf(cuboidSnapshot(seed)));
+    if (seed === 0) expect(new CubeTracker(SETUP).track({ pictures }).pose.confidence).toBeLessThan(0.5);
+  }
+  const cube = varied(snapshotFor(0));
+  expect(new CubeTracker({ ...SETUP, scene }).track({ pictures: cube }).pose.confidence).toBeLessThan(0.75);
 });
