@@ -9,6 +9,7 @@ import { writeParameters } from "../src/robot/parameter-cells.js";
 import type { ParameterValues } from "../src/robot/parameters.js";
 import type { PlainPose } from "../src/robot/pose.js";
 import { type Scene, sceneFor } from "../src/robot/scene.js";
+import { POSE_LENGTH } from "../src/robot/snapshot.js";
 import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { Bodies } from "../src/sim/fast/bodies.js";
 import { type Memory, memoryOf } from "../src/sim/fast/physics/memory.js";
@@ -41,6 +42,14 @@ export class BareWorlds {
   ): void {
     writeParameters(this.kernel, world, parameters);
     this.bodies.reset(world, startRad, poses);
+  }
+
+  posesOf(world: number): PlainPose[] {
+    const values = this.kernel.read<number[]>(world, this.memory.objectPoses, []);
+    return this.memory.scene.objects.map((_, i) => {
+      const pose = values.slice(POSE_LENGTH * i, POSE_LENGTH * (i + 1));
+      return { position: pose.slice(0, 3), orientation: pose.slice(3) };
+    });
   }
 
   /** A block at a time, so that it stays in the processor's cache. */

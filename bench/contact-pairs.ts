@@ -2,20 +2,27 @@
 import { sampleCubeOnTable } from "../envs/common/cube.js";
 import { Random } from "../src/compute/random.js";
 import { createAction, setAction } from "../src/robot/action.js";
+import type { RobotConfig } from "../src/robot/config.js";
+import { DEFAULT_CONFIGS } from "../src/robot/default-configs.js";
 import { createObservation } from "../src/robot/observation.js";
 import { applySafety } from "../src/robot/safety.js";
-import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
+import { sceneFor } from "../src/robot/scene.js";
 import { createMujocoSimulator, type MujocoSimulator } from "../src/sim/mujoco/mujoco.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
 import { type Figure, percent } from "./support.js";
 
-const { jointCount, initialPositionRad, limits } = TRIFINGER_PRO;
 const EPISODES = 200;
 const ACTIONS = 20;
 const STEPS_PER_LOOK = 10;
 
-export async function contactPairs(): Promise<Figure[]> {
-  const simulator = await createMujocoSimulator(MODEL_OPTIONS);
+export const contactPairs = async (): Promise<Figure[]> => [
+  ...(await pairsOf(DEFAULT_CONFIGS.pro)),
+  ...(await pairsOf(DEFAULT_CONFIGS.edu)),
+];
+
+async function pairsOf(config: RobotConfig): Promise<Figure[]> {
+  const { jointCount, initialPositionRad, limits, robotModel } = config;
+  const simulator = await createMujocoSimulator({ ...MODEL_OPTIONS, scene: sceneFor(config, "cube") });
   const [desired, applied] = [createAction(jointCount), createAction(jointCount)];
   const measured = createObservation(jointCount);
   const counts = new Map<string, number>();
@@ -38,15 +45,21 @@ export async function contactPairs(): Promise<Figure[]> {
     }
   }
   simulator.close();
-  return [...counts].sort().map(([name, count]) => ({ name, value: `${percent(count / looks)} (${count})` }));
+  return [...counts]
+    .sort()
+    .map(([name, count]) => ({
+      name: `${robotModel}: ${name}`,
+      value: `${percent(count / looks)} (${count})`,
+    }));
 }
 
 /** In m, for each pair of parts that touch. A tip is part of its lower link. */
-export function deepestOverlaps({ engine, model, data }: MujocoSimulator): Map<string, number> {
+export function deepestOverlaps({ engine, model, data, objects }: MujocoSimulator): Map<string, number> {
   engine.mj_kinematics(model, data);
   engine.mj_collision(model, data);
   const partOf = (geom: number): string => {
     const body = engine.mj_id2name(model, engine.mjtObj.mjOBJ_BODY.value, model.geom_bodyid[geom]);
+    if (body.startsWith("object")) return objects[Number(body.slice("object".length))].shape;
     return body !== "world" ? body.replace(/\d/, "") : geom === 0 ? "table" : "barrier";
   };
   const pairs = new Map<string, number>();

@@ -18,7 +18,7 @@ import { recording } from "./recording.js";
 import { soak, worldChurn } from "./soak.js";
 import { stability } from "./stability.js";
 import { stop } from "./stop.js";
-import { stress } from "./stress.js";
+import { stress, stressScenes } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
 import { tracking, trackingLifts } from "./tracking.js";
 import { trackingCuboid } from "./tracking-cuboid.js";
@@ -48,6 +48,7 @@ const LONG = {
   stability,
   stop,
   stress,
+  "stress-scenes": stressScenes,
   "real-robots": realRobots,
   "power-on": powerOnSweep,
   "tracking-lifts": trackingLifts,

@@ -4,14 +4,27 @@ import { InvalidArgumentError } from "../src/common/errors.js";
 import { Random } from "../src/compute/random.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import { DEFAULT_CONFIGS } from "../src/robot/default-configs.js";
-import { PARAMETERS, type ParameterName, type ParameterValues } from "../src/robot/parameters.js";
+import {
+  PARAMETERS,
+  type ParameterName,
+  type ParameterValues,
+  parameterOf,
+} from "../src/robot/parameters.js";
+import { easeOverlaps } from "../src/sim/overlaps.js";
 import { checkStable } from "../src/sim/stability.js";
 import { BareWorlds } from "./bare-worlds.js";
 import { act } from "./stress.js";
 import { atMost, type Figure } from "./support.js";
 
 const SEARCHED: readonly ParameterName[] = [
-  ...(["link_mass", "object_mass", "friction", "motor_strength", "joint_motor_strength"] as const),
+  ...([
+    "link_mass",
+    "object_mass",
+    "object_size",
+    "friction",
+    "motor_strength",
+    "joint_motor_strength",
+  ] as const),
   ...([
     "joint_friction_nm",
     "joint_damping_nm_s",
@@ -60,8 +73,14 @@ export function tryParameters(
   const { kernel, memory } = worlds;
   const joints = [...memory.velocity, ...memory.rotorVelocity];
   const seen = sets.map(() => ({ jointRadS: 0, objectMS: 0, ringing: 0 }));
-  for (const [world, parameters] of sets.entries())
-    worlds.reset(world, [sampleCubeOnTable(random)], parameters);
+  for (const [world, parameters] of sets.entries()) {
+    const size = parameterOf(parameters, "object_size");
+    worlds.reset(
+      world,
+      easeOverlaps(memory.scene, config.initialPositionRad, [sampleCubeOnTable(random)], size),
+      parameters,
+    );
+  }
   for (let action = 0; action < ACTIONS; action++) {
     for (const world of sets.keys()) act(worlds, world, action === 0, random);
     worlds.advance(STEPS_PER_ACTION - RINGING_STEPS - 1);

@@ -1,7 +1,16 @@
 /** Random and worst-case actions on the fast simulator, watched for anything that passes through anything. */
 import { sampleCubeOnTable } from "../envs/common/cube.js";
 import { Random } from "../src/compute/random.js";
+import { barrierAt } from "../src/robot/models/model.js";
+import { CUBE, type Objects, type SceneObject } from "../src/robot/objects.js";
+import { defaultPoses } from "../src/robot/placement.js";
+import { clamp } from "../src/robot/safety.js";
+import { type Scene, sceneFor } from "../src/robot/scene.js";
+import { TRIFINGER_EDU } from "../src/robot/trifinger-edu.js";
+import { TRIFINGER_PRO } from "../src/robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../src/sim/mujoco/mujoco.js";
+import { easeOverlaps } from "../src/sim/overlaps.js";
+import { OBJECT_BOUNDS } from "../src/sim/stability.js";
 import { MODEL_OPTIONS } from "./bare-step.js";
 import { BareWorlds } from "./bare-worlds.js";
 import { deepestOverlaps } from "./contact-pairs.js";
@@ -17,18 +26,22 @@ export interface Stress {
   readonly faults: string[];
   /** By pair of parts, as MuJoCo's own collision detection finds them. */
   readonly overlapsM: Map<string, number>;
-  readonly looks: number;
+  looks: number;
 }
 
-/** Every state is checked for divergence. After each action, every `lookEvery`th world goes to MuJoCo. */
-export async function stressKernel(episodes: number, lookEvery: number): Promise<Stress> {
-  const random = Random.fromSeed(0);
-  const judge = await createMujocoSimulator(MODEL_OPTIONS);
-  const worlds = new BareWorlds(WORLDS);
+/** Every state is checked for divergence. After each action, every `lookEvery`th world goes to MuJoCo. Adds to `found`. */
+export async function stressKernel(
+  episodes: number,
+  lookEvery: number,
+  { config = TRIFINGER_PRO, objects = "cube" as Objects, seed = 0 } = {},
+  found: Stress = { faults: [], overlapsM: new Map(), looks: 0 },
+): Promise<Stress> {
+  const random = Random.fromSeed(seed);
+  const scene = sceneFor(config, objects);
+  const judge = await createMujocoSimulator({ ...MODEL_OPTIONS, scene });
+  const worlds = new BareWorlds(WORLDS, config, scene);
   const { kernel, memory, bodies } = worlds;
-  const [position, pose] = [new Float64Array(9), new Float64Array(7)];
-  const [faults, overlapsM] = [[] as string[], new Map<string, number>()];
-  let looks = 0;
+  const { faults, overlapsM } = found;
 
   for (let episode = 0; episode < episodes; episode++) {
     for (let world = 0; world < WORLDS; world++) {
@@ -39,15 +52,18 @@ export async function stressKernel(episodes: number, lookEvery: number): Promise
         friction: factor(),
         motor_strength: factor(),
       };
-      worlds.reset(world, [sampleCubeOnTable(random)], parameters);
+      const poses = objects === "cube" ? [sampleCubeOnTable(random)] : defaultPoses(scene);
+      worlds.reset(world, easeOverlaps(scene, config.initialPositionRad, poses, 1), parameters);
     }
     for (let action = 0; action < EPISODE_STEPS / STEPS_PER_ACTION; action++) {
       for (let world = 0; world < WORLDS; world++) act(worlds, world, action === 0, random);
       worlds.advance(STEPS_PER_ACTION);
-      for (let world = action % lookEvery; world < WORLDS; world += lookEvery, looks++) {
-        kernel.read(world, memory.position, position);
-        kernel.read(world, memory.objectPoses, pose);
-        judge.reset(position, { position: [...pose.subarray(0, 3)], orientation: [...pose.subarray(3)] });
+      for (let world = action % lookEvery; world < WORLDS; world += lookEvery, found.looks++) {
+        if (bodies.findDivergence(world)) continue;
+        const poses = worlds.posesOf(world);
+        if (poses.some(({ position }) => hasLeft(scene, position)))
+          faults.push("an object has left the arena");
+        judge.reset(kernel.read<number[]>(world, memory.position, []), undefined, poses);
         for (const [pair, depthM] of deepestOverlaps(judge))
           overlapsM.set(pair, Math.max(depthM, overlapsM.get(pair) ?? 0));
       }
@@ -59,7 +75,25 @@ export async function stressKernel(episodes: number, lookEvery: number): Promise
     }
   }
   judge.close();
-  return { faults, overlapsM, looks };
+  return found;
+}
+
+const hasLeft = ({ arena }: Scene, [x, y, z]: readonly number[]): boolean =>
+  z < 0 || Math.hypot(x, y) > barrierAt(arena, z).radiusM;
+
+/** One to three objects, from the thinnest to 12 cm long, and from foam to steel. */
+export function randomObjects(random: Random): SceneObject[] {
+  const between = (low: number, high: number): number =>
+    Math.exp(random.uniform(Math.log(low), Math.log(high)));
+  return Array.from({ length: random.integer(1, 3) }, () => {
+    const shape = (["box", "box", "sphere", "capsule"] as const)[random.integer(0, 3)];
+    const [x, y, z] = [0.12, 0.07, 0.07].map((mostM) => between(OBJECT_BOUNDS.sizeM[0], mostM));
+    const sizeM = ({ box: [x, y, z], sphere: [y, y, y], capsule: [y, y, Math.max(x, 1.5 * y)] } as const)[
+      shape
+    ];
+    const massKg = clamp(sizeM[0] * sizeM[1] * sizeM[2] * between(50, 8000), ...OBJECT_BOUNDS.massKg);
+    return { shape, sizeM, massKg, colors: CUBE.colors };
+  });
 }
 
 /** Style 0 jitters, 1 jitters at full torque, 2 holds full torque for long, and 3 lunges at far targets. */
@@ -79,15 +113,33 @@ export function act(
   kernel.write(world, style === 3 ? desired.position : desired.torque, style === 3 ? targets : torques);
 }
 
-export async function stress(): Promise<Figure[]> {
-  const episodes = Math.ceil(1e8 / (WORLDS * EPISODE_STEPS));
-  const { faults, overlapsM, looks } = await stressKernel(episodes, 5);
+const EPISODES = Math.ceil(1e8 / (WORLDS * EPISODE_STEPS));
+const EPISODES_PER_SCENE = 3;
+
+export const stress = async (): Promise<Figure[]> => figuresOf(await stressKernel(EPISODES, 5));
+
+/** As many steps, over random scenes on both robots. */
+export async function stressScenes(): Promise<Figure[]> {
+  const random = Random.fromSeed(100);
+  const found: Stress = { faults: [], overlapsM: new Map(), looks: 0 };
+  for (let seed = 0; seed < EPISODES / EPISODES_PER_SCENE; seed++) {
+    const config = seed % 2 ? TRIFINGER_EDU : TRIFINGER_PRO;
+    await stressKernel(EPISODES_PER_SCENE, 16, { config, objects: randomObjects(random), seed }, found);
+  }
+  return figuresOf(found);
+}
+
+function figuresOf({ faults, overlapsM, looks }: Stress): Figure[] {
   return [
     {
       name: "robot steps, and states that MuJoCo judged",
-      value: `${episodes * WORLDS * EPISODE_STEPS}, ${looks}`,
+      value: `${EPISODES * WORLDS * EPISODE_STEPS}, ${looks}`,
     },
-    { name: "worlds that diverged", value: String(faults.length), target: atMost(faults.length, 0, "0") },
+    {
+      name: "worlds that diverged or lost an object",
+      value: String(faults.length),
+      target: atMost(faults.length, 0, "0"),
+    },
     ...[...overlapsM].sort().map(([pair, depthM]) => ({
       name: `deepest overlap of ${pair}`,
       value: `${(1000 * depthM).toFixed(1)} mm`,

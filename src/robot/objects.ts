@@ -36,6 +36,18 @@ export function coreOf({ shape, sizeM }: Pick<SceneObject, "shape" | "sizeM">): 
   return { halfM: sizeM.map((extentM) => extentM / 2 - radiusM), radiusM };
 }
 
+/** About each of its own axes, at a uniform density, in m². */
+export function inertiaPerKg({ shape, sizeM }: SceneObject): number[] {
+  if (shape === "box") return sizeM.map((_, i) => (sizeM[(i + 1) % 3] ** 2 + sizeM[(i + 2) % 3] ** 2) / 12);
+  const [r, length] = [sizeM[0] / 2, sizeM[2] - sizeM[0]];
+  // The share of the mass that is in the two half spheres.
+  const ends = (4 * r) / (4 * r + 3 * length);
+  const across =
+    (1 - ends) * (r ** 2 / 4 + length ** 2 / 12) +
+    ends * (0.4 * r ** 2 + length ** 2 / 4 + (3 * r * length) / 8);
+  return [across, across, (1 - ends) * (r ** 2 / 2) + ends * (0.4 * r ** 2)];
+}
+
 /** The lists that `--object` and a task's `object` name. */
 export const OBJECT_LISTS = {
   cube: [CUBE],

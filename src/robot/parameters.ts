@@ -79,6 +79,7 @@ export const PARAMETERS = {
   torque_noise_nm: { ...noise, unit: "N·m", meaning: "Standard deviation of each measured torque, in each step" },
   tip_force_noise: { ...noise, unit: "", meaning: "Standard deviation of each fingertip's reading, in each step" },
   object_start_spread: { ...noise, unit: "", nominal: 1, meaning: "Factor on a sampled start's distance from the table's centre" },
+  object_size: { ...factor, bounds: [0.5, 1.5], meaning: "Factor on the objects' lengths. Their masses stay" },
 } as const satisfies Record<string, Parameter>;
 
 export type ParameterName = keyof typeof PARAMETERS;

@@ -11,6 +11,10 @@ export const JOINT_DAMPING_NM_S_PER_RAD = 0.003;
 export const PULLEY_INERTIA_KG_M2 = 5e-5;
 export const BELT_DAMPING_NM_S_PER_RAD = 0.005;
 export const FRICTION = { table: 0.3, barrier: 0.1, link: 0.4, tip: 0.7 };
+/** Of one object on another. */
+export const OBJECT_FRICTION = 1;
+/** The torque that resists a round object's rolling and spinning, over the normal force. */
+export const ROLLING_FRICTION_M = 3e-4;
 
 /** Coefficients by pair of materials. A finger grips another finger as it grips the cube. */
 export interface PairFriction {

@@ -45,9 +45,10 @@ export function physicsOf(values: ParameterValues): Physics {
 export function startOf(values: ParameterValues, hasFile: boolean): WorldStart {
   const hasAny = (names: Names<string>): boolean => Object.values(names).some((name) => values[name]);
   const base = hasFile || hasAny(PAIRS) || hasAny(JOINTS) ? physicsOf(values) : undefined;
+  const size = values.object_size && { objectSize: values.object_size[0] };
   const meanSteps = parameterOf(values, "camera_jitter_steps");
   return {
-    physics: base || hasAny(SCALES) ? { ...scalars(SCALES, values), base } : undefined,
+    physics: base || size || hasAny(SCALES) ? { ...scalars(SCALES, values), ...size, base } : undefined,
     motorStrength: parameterOf(values, "motor_strength"),
     cameraDelaySteps: values.camera_delay_steps?.[0],
     cameraJitter:
@@ -60,6 +61,7 @@ export function parametersOf(start: WorldStart): ParameterValues {
   const { physics, cameraJitter: jitter } = start;
   const named: [ParameterName, number | readonly number[] | undefined][] = [
     ["motor_strength", start.motorStrength],
+    ["object_size", physics?.objectSize],
     ["camera_delay_steps", start.cameraDelaySteps],
     ["camera_jitter_steps", jitter?.meanSteps],
     ["camera_seed", jitter && jitter.seed / 2 ** 31],

@@ -6,6 +6,8 @@ export interface PhysicsScales {
   readonly linkMass: number;
   readonly objectMass: number;
   readonly friction: number;
+  /** On the objects' lengths, and not on their masses. Default: 1. */
+  readonly objectSize?: number;
   /** Values that replace the nominal ones, before the factors apply. */
   readonly base?: Physics;
 }

@@ -4,6 +4,7 @@ import type { Turn } from "../compute/elementary.js";
 import { solve, UNTURNED, ZERO } from "../compute/vector.js";
 import type { RobotConfig } from "../robot/config.js";
 import type { RobotModel } from "../robot/models/model.js";
+import type { SceneObject } from "../robot/objects.js";
 import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
 import { type ParameterName, type ParameterValues, parameterOf } from "../robot/parameters.js";
 import { BELT_DAMPING_NM_S_PER_RAD, PULLEY_INERTIA_KG_M2 } from "../robot/physics.js";
@@ -26,11 +27,33 @@ const OF_JOINTS: readonly ParameterName[] = [
  * starts with a parameter's name, after `prefix`.
  */
 export function checkStable(values: ParameterValues, config: RobotConfig, scene: Scene, prefix = ""): void {
+  if (values.object_size) checkObjects(scene.objects, values.object_size[0], `${prefix}object_size`);
   if (!OF_JOINTS.some((name) => values[name])) return;
   const least = leastInertias(scene.robot);
   for (let j = 0; j < ROBOT_JOINTS; j++) {
     const problem = findRinging(values, config, j, least[j % JOINTS_PER_FINGER]);
     if (problem) throw new InvalidArgumentError(prefix + problem);
+  }
+}
+
+/** A fast object could pass through a thinner one within a step. A longer one could jam across the arena. */
+export const OBJECT_BOUNDS = { sizeM: [0.008, 0.2], massKg: [0.001, 2] } as const;
+
+/** Throws an `InvalidArgumentError` for an object that the simulators cannot keep stable. `cause` names the factor. */
+export function checkObjects(objects: readonly SceneObject[], sizeFactor = 1, cause?: string): void {
+  const [[thinnestM, longestM], [lightestKg, heaviestKg]] = [OBJECT_BOUNDS.sizeM, OBJECT_BOUNDS.massKg];
+  for (const [i, { sizeM, massKg }] of objects.entries()) {
+    const [thinM, longM] = [sizeFactor * Math.min(...sizeM), sizeFactor * Math.max(...sizeM)];
+    const problem =
+      (!(thinM >= thinnestM) &&
+        `too small: it is ${brief(thinM)} m thick, and must be at least ${thinnestM}`) ||
+      (!(longM <= longestM) && `too large: it is ${brief(longM)} m long, and must be at most ${longestM}`) ||
+      (!(massKg >= lightestKg) &&
+        `too light: its mass_kg is ${massKg}, and must be at least ${lightestKg}`) ||
+      (!(massKg <= heaviestKg) && `too heavy: its mass_kg is ${massKg}, and must be at most ${heaviestKg}`);
+    if (!problem) continue;
+    const subject = cause ? `${cause} of ${brief(sizeFactor)} makes objects[${i}]` : `objects[${i}] is`;
+    throw new InvalidArgumentError(`${subject} ${problem}`);
   }
 }
 

@@ -3,6 +3,7 @@ import type { Kernel } from "../../compute/machine.js";
 import type { Cell } from "../../compute/statements.js";
 import type { RobotConfig, SafetyLimits } from "../../robot/config.js";
 import type { Motion } from "../../robot/motion.js";
+import { areAlike } from "../../robot/objects.js";
 import { createObservation, type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import { defaultPoses } from "../../robot/placement.js";
 import type { Scene } from "../../robot/scene.js";
@@ -12,10 +13,17 @@ import { JOINT_LIMITS, type Memory, STATE } from "./physics/memory.js";
 
 /** The contacts' springs are as stiff as this period allows. */
 const MAX_PERIOD_US = 1000;
+/** Each pair of shapes is written out in the program, which would take too long to compile with more. */
+const MAX_OBJECTS = 3;
 
 /** Refuses what only MuJoCo simulates. */
 export function checkFits({ jointCount, timing }: RobotConfig, { objects }: Scene): void {
-  if (objects.length > 1) throw new UnsupportedError("the fast simulator has no dice; use MuJoCo");
+  if (areAlike(objects, "dice")) throw new UnsupportedError("the fast simulator has no dice; use MuJoCo");
+  if (objects.length > MAX_OBJECTS) {
+    throw new UnsupportedError(
+      `there are ${objects.length} objects, and the fast simulator takes at most ${MAX_OBJECTS}; use fewer, or MuJoCo`,
+    );
+  }
   if (jointCount !== ROBOT_JOINTS)
     throw new UnsupportedError(`the fast simulator has no rig of ${jointCount} joints; use MuJoCo`);
   if (timing.periodUs > MAX_PERIOD_US) {

@@ -10,6 +10,7 @@ import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
 import { checkJointVector } from "../checks.js";
 import type { PluginContext } from "../plugin.js";
 import type { Simulator } from "../simulator.js";
+import { checkObjects } from "../stability.js";
 import { Bodies, checkFits } from "./bodies.js";
 import { memoryOf } from "./physics/memory.js";
 import { step } from "./physics/step.js";
@@ -27,6 +28,7 @@ export function createFastSimulator({
 }: Pick<PluginContext, "config" | "objects" | "physics">): Simulator {
   const scene = sceneFor(config, objects, "the fast simulator");
   checkFits(config, scene);
+  checkObjects(scene.objects);
   const { memory, program } = recordPhysics(scene);
   const kernel = new Kernel(memory.fields, 1);
   const bodies = new Bodies(kernel, memory, config);

@@ -3,14 +3,19 @@
 import { InvalidArgumentError } from "../../common/errors.js";
 import type { Arena, Capsule, Link } from "../../robot/models/model.js";
 import { tipSensorRadiusM } from "../../robot/models/model.js";
+import { coreOf } from "../../robot/objects.js";
 import { fingerCount, JOINTS_PER_FINGER, ROBOT_JOINTS } from "../../robot/observation.js";
 import {
   FRICTION,
   GRAVITY_M_S2,
   JOINT_DAMPING_NM_S_PER_RAD,
+  OBJECT_FRICTION,
+  ROLLING_FRICTION_M,
   ROTOR_INERTIA_KG_M2,
 } from "../../robot/physics.js";
+import { defaultPoses } from "../../robot/placement.js";
 import type { Scene } from "../../robot/scene.js";
+import { checkObjects } from "../stability.js";
 
 export interface ModelOptions {
   /** 9 is the robot in its arena. 3, 2 and 1 are that many of one finger's last joints, hanging free. */
@@ -71,6 +76,7 @@ ${inArena && twoArenas ? arena(scene.arena, "cube", OBJECT_ARENA_BIT) : ""}
 ${yawsRad.map((yawRad, f) => finger(f, yawRad, firstJoint, options)).join("\n")}
 ${objects(scene, objectMask)}
 </worldbody>
+<contact>${rollingPairs(scene, twoArenas ? "cubeTable" : "fingerTable")}</contact>
 <sensor>${sensors.join("")}</sensor>
 </mujoco>`;
 }
@@ -86,6 +92,7 @@ function checkOptions({ jointCount, scene, periodS }: ModelOptions): void {
       `a rig of ${jointCount} joints has no table for objects; use object "none", or the robot of 9 joints`,
     );
   }
+  checkObjects(scene.objects);
   if (!(periodS > 0 && Number.isFinite(periodS))) {
     throw new InvalidArgumentError(`periodS is ${periodS}; it must be a positive number of seconds`);
   }
@@ -159,7 +166,7 @@ function solid({ fromM, toM, radiusM }: Capsule): string {
 /** MuJoCo's shapes are convex, so each band of the barrier is a ring of boxes, tangent to the true surface. */
 function arena({ barrierProfile, barrierThicknessM }: Arena, meets: "finger" | "cube", bit: number): string {
   const geoms = [
-    `<geom class="table" contype="${bit}" ${group(`${meets}Table`)} type="plane" size="0.35 0.35 0.01"/>`,
+    `<geom name="${meets}Table" class="table" contype="${bit}" ${group(`${meets}Table`)} type="plane" size="0.35 0.35 0.01"/>`,
   ];
   const halfThicknessM = barrierThicknessM / 2;
   for (let band = 1; band < barrierProfile.length; band++) {
@@ -184,18 +191,29 @@ function arena({ barrierProfile, barrierThicknessM }: Arena, meets: "finger" | "
 /** Several objects fall asleep at rest, and then cost next to nothing. */
 export const isCrowded = (scene: Scene): boolean => scene.objects.length > 1;
 
-/** They start in a square, with room for a fingertip between them. */
+/** A reset gives them their poses. A round one has friction against rolling and spinning too. */
 function objects(scene: Scene, mask: string): string {
-  const side = Math.ceil(Math.sqrt(scene.objects.length));
-  const pitchM = 2 * Math.max(...scene.objects.flatMap(({ sizeM }) => sizeM.slice(0, 2)));
-  const placeM = (line: number): number => (line - (side - 1) / 2) * pitchM;
-  const bodies = scene.objects.map(({ sizeM, massKg }, i) => {
-    const pos = list([placeM(i % side), placeM(Math.floor(i / side)), sizeM[2] / 2]);
-    return `<body name="object${i}" pos="${pos}"${isCrowded(scene) ? "" : ' sleep="never"'}><freejoint/>
-<geom name="object${i}" type="box" size="${list(sizeM.map((m) => m / 2))}" mass="${massKg}" ${mask}/>
+  const poses = defaultPoses(scene);
+  const bodies = scene.objects.map((object, i) => {
+    const { shape, massKg } = object;
+    const { halfM, radiusM } = coreOf(object);
+    const solid =
+      shape === "box"
+        ? `type="box" size="${list(halfM)}"`
+        : `type="${halfM[2] > 0 ? "capsule" : "sphere"}" size="${radiusM} ${halfM[2]}" condim="6"`;
+    return `<body name="object${i}" pos="${list(poses[i].position)}"${isCrowded(scene) ? "" : ' sleep="never"'}><freejoint/>
+<geom name="object${i}" ${solid} mass="${massKg}" friction="${OBJECT_FRICTION} ${ROLLING_FRICTION_M} ${ROLLING_FRICTION_M}" ${mask}/>
 </body>`;
   });
   return bodies.join("\n");
+}
+
+/** The table sets its contacts' friction, and has none against rolling. So each round object has a pair of its own with it. */
+function rollingPairs({ objects }: Scene, table: string): string {
+  const friction = list([FRICTION.table, FRICTION.table, ...Array(3).fill(ROLLING_FRICTION_M)]);
+  const pair = (i: number): string =>
+    `<pair geom1="${table}" geom2="object${i}" condim="6" friction="${friction}" solref="${CONTACT_TIME_CONSTANT_S} 1"/>`;
+  return objects.map(({ shape }, i) => (shape === "box" ? "" : pair(i))).join("");
 }
 
 function list(values: readonly number[]): string {

@@ -9,8 +9,11 @@ import {
   type ParameterValues,
   parameterOf,
 } from "../../robot/parameters.js";
+import { defaultPoses } from "../../robot/placement.js";
 import type { PlainPose } from "../../robot/pose.js";
 import { clamp } from "../../robot/safety.js";
+import { trueStartRad } from "../../robot/world-start.js";
+import { easeOverlaps } from "../../sim/overlaps.js";
 import { CENTERED_M } from "../../skills/sweep.js";
 import type { EnvSpec } from "./env-spec.js";
 import { hasRigidBelts, type Randomization, type Range } from "./randomization.js";
@@ -24,7 +27,7 @@ export interface Episode {
 }
 
 export function episodeDrawer(
-  { task, rules, options }: EnvSpec,
+  { task, rules, options, scene, config }: EnvSpec,
   randomization: Randomization,
 ): (random: Random, fixed: ResetOptions) => Episode {
   const delaySteps = task.actionDelaySteps ?? 0;
@@ -34,23 +37,35 @@ export function episodeDrawer(
     const goal = rules.sampleGoal(random);
     const objectPose = rules.sampleObjectPose?.(random);
     const sampled = (rules.sampleObjectPoses ?? rules.sampleDicePoses)?.call(rules, random);
-    const parameters = { action_delay_steps: [delaySteps], ...drawParameters(random.split()) };
+    const parameters: ParameterValues = {
+      action_delay_steps: [delaySteps],
+      ...drawParameters(random.split()),
+    };
     const spread = Math.min(
       parameterOf(parameters, "object_start_spread"),
       fixed.recenter ? CENTERED_M / ARENA_RADIUS_M : 1,
     );
+    // Several objects would be drawn into each other.
+    const drawn = sampled ?? (objectPose && [drawnIn(objectPose, spread)]);
+    const size = parameterOf(parameters, "object_size");
+    const toFit = fixed.objectPoses ?? (size === 1 ? undefined : raised(drawn ?? defaultPoses(scene), size));
+    const start = { positionRad: fixed.positionRad, jointOffsetsRad: parameters.joint_offset_rad };
+    const jointsRad = toFit ? trueStartRad(start, config.initialPositionRad) : [];
     return {
       // A copy, because other worlds may have been given the same one.
       goal: fixed.goal === undefined || fixed.goal === null ? goal : structuredClone(fixed.goal),
       start: {
         positionRad: fixed.positionRad,
-        // Several objects would be drawn into each other.
-        objectPoses: fixed.objectPoses ?? sampled ?? (objectPose && [drawnIn(objectPose, spread)]),
+        objectPoses: toFit ? easeOverlaps(scene, jointsRad, toFit, size) : drawn,
       },
       parameters,
     };
   };
 }
+
+/** So that objects of another size still rest on the table, or on each other. */
+const raised = (poses: readonly PlainPose[], size: number): PlainPose[] =>
+  poses.map(({ position: [x, y, z], orientation }) => ({ position: [x, y, size * z], orientation }));
 
 /** Moves a sampled start towards the table's centre. */
 function drawnIn({ position: [x, y, z], orientation }: PlainPose, spread: number): PlainPose {

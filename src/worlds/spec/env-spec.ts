@@ -8,6 +8,7 @@ import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../../robot/image.js";
 import { describeObjects, OBJECT_KINDS, type Objects, trackedCount } from "../../robot/objects.js";
 import { defaultPoses } from "../../robot/placement.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
+import { checkObjects } from "../../sim/stability.js";
 import { ACTIONS } from "../actions.js";
 import {
   type EnvOptions,
@@ -74,6 +75,7 @@ export class EnvSpec {
     this.options = options;
     const objects = refusing(() => objectsOf(task, named));
     this.scene = sceneFor(config, objects, task.id);
+    checkObjects(this.scene.objects);
     checkStableRanges(options.randomization, options.physics, config, this.scene);
     this.trackedObjects = trackedCount(objects);
     // Throws if they do not fit.

@@ -8,10 +8,11 @@ import {
 } from "../../../envs/goals/rearrange-dice.js";
 import { type Input, refuse, section, validate, vector } from "../../config/schema.js";
 import type { KeyPath } from "../../config/user-file.js";
-import { areAlike, describeObjects, type SceneObject } from "../../robot/objects.js";
-import { reachM, restingHeightM, UPRIGHT } from "../../robot/placement.js";
+import { areAlike, describeObjects } from "../../robot/objects.js";
+import { UPRIGHT } from "../../robot/placement.js";
 import type { PlainPose } from "../../robot/pose.js";
 import type { WorldStart } from "../../robot/world-start.js";
+import { resolveOverlaps } from "../../sim/overlaps.js";
 import { type EnvSpec, refusing } from "./env-spec.js";
 
 export type Placement = Pick<WorldStart, "positionRad" | "objectPoses">;
@@ -24,8 +25,6 @@ export interface ResetOptions extends Placement {
 }
 
 const MAX_DROP_HEIGHT_M = 0.2;
-/** A resting cube is seen slightly inside the table, and such a pose may be handed back. */
-const SINKING_M = 0.001;
 
 const POSE = section({ position: POSITION, orientation: QUATERNION.default(UPRIGHT) });
 const SCHEMA = section({
@@ -59,6 +58,9 @@ export function parseResetOptions(spec: EnvSpec, value: unknown): ResetOptions {
   }
 
   const objectPoses = placeObjects(spec, given, input);
+  // This only refuses. Small overlaps are undone as each episode is drawn, when the objects' size is known.
+  const [leastSize] = [spec.options.randomization.object_size ?? 1].flat();
+  if (objectPoses) resolveOverlaps(scene, positionRad ?? config.initialPositionRad, objectPoses, leastSize);
   if (recenter && !areAlike(scene.objects, "cube"))
     refuse(input, ["recenter"], `cannot be given: ${task.id} has no cube on its own`);
   if (recenter && objectPoses)
@@ -92,21 +94,16 @@ function placeObjects(
     );
   if (poses && poses.length !== objects.length)
     refuse(input, ["object_poses"], `is a list of ${poses.length}, and ${has}; give a pose for each`);
-  if (pose) return [place(objects[0], pose, input, ["object_pose"])];
+  if (pose) return [place(pose, input, ["object_pose"])];
   if (dice) return dice.map((_, i) => placeDie(dice, i, input));
-  return poses?.map((own, i) => place(objects[i], own, input, ["object_poses", i]));
+  return poses?.map((own, i) => place(own, input, ["object_poses", i]));
 }
 
-function place(object: SceneObject, typed: PlainPose, input: Input, path: KeyPath): PlainPose {
-  const pose = { position: typed.position, orientation: normalized(typed.orientation, input, path) };
-  if (reachM(object, pose) > ARENA_RADIUS_M)
-    refuse(input, path, `puts part of ${describeObjects([object])} outside the barrier`);
-  const [heightM, lowestM] = [pose.position[2], restingHeightM(object, pose.orientation)];
-  if (heightM < lowestM - SINKING_M || heightM > MAX_DROP_HEIGHT_M) {
-    const fix = `it must be from ${lowestM.toFixed(4)} to ${MAX_DROP_HEIGHT_M}`;
-    refuse(input, [...path, "position", 2], `is ${heightM}; ${fix}`);
-  }
-  return pose;
+function place(typed: PlainPose, input: Input, path: KeyPath): PlainPose {
+  const heightM = typed.position[2];
+  if (heightM > MAX_DROP_HEIGHT_M)
+    refuse(input, [...path, "position", 2], `is ${heightM}; it must be at most ${MAX_DROP_HEIGHT_M}`);
+  return { position: typed.position, orientation: normalized(typed.orientation, input, path) };
 }
 
 /** Upright, and square to the grid. */

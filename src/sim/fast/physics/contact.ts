@@ -28,8 +28,8 @@ export interface Surface extends Springs {
 }
 
 /** A finger that is nearly straight can wedge itself in with 50 N, so the spring stiffens beyond any grasp's depth. */
-const SOFT_DEPTH_M = 0.0015;
-const STIFFENING = 4;
+export const SOFT_DEPTH_M = 0.0015;
+export const STIFFENING = 4;
 /** The force stops growing here, so that shapes which start inside each other are not thrown apart. */
 const MAX_DEPTH_M = 0.01;
 /** The spring fades as the shapes part, and so never throws them apart faster than this. */
@@ -42,18 +42,18 @@ const MAX_PARTING_M_S = 1;
 export function press(
   [first, second]: readonly [Body, Body],
   { distanceM, point, normal }: Contact,
-  surfaceOf: () => Surface,
+  surfaceOf: (depthM: Real) => Surface,
   periodS: Real,
   grip: readonly Cell[] = [],
 ): void {
   const held = grip.length > 0 ? getAll(grip) : undefined;
   setAll(grip, ZERO);
   when(less(distanceM, 0), () => {
-    const { stiffness, damping, shearStiffness, shearDamping, friction } = surfaceOf();
+    const depthM = min(neg(distanceM), MAX_DEPTH_M);
+    const { stiffness, damping, shearStiffness, shearDamping, friction } = surfaceOf(depthM);
     const velocity = minus(first.velocityAt(point), second.velocityAt(point));
     const slip = across(velocity, normal);
     const parting = dot(velocity, normal);
-    const depthM = min(neg(distanceM), MAX_DEPTH_M);
     const springN = mul(stiffness, add(depthM, mul(STIFFENING, max(sub(depthM, SOFT_DEPTH_M), 0))));
     const fading = sub(1, div(max(parting, 0), MAX_PARTING_M_S));
     const normalN = max(sub(mul(springN, fading), mul(damping, parting)), 0);

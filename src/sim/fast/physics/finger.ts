@@ -1,4 +1,4 @@
-import { nearCosAndSin } from "../../../compute/elementary.js";
+import { nearCosAndSin, type Turn } from "../../../compute/elementary.js";
 import { abs, add, and, clamp, div, less, max, mul, type Real, select, sub } from "../../../compute/real.js";
 import { type Cell, getAll, setAll } from "../../../compute/statements.js";
 import {
@@ -66,6 +66,28 @@ function outlineOf({ links, tipRadiusM }: RobotModel, link: number): Limb {
   };
 }
 
+/** Finger `f` at these angles, in the table's frame. */
+export function fingerShapes(
+  robot: RobotModel,
+  f: number,
+  anglesRad: Vector,
+): { turns: Turn[]; frames: ReturnType<typeof linkFrames>; limbs: Limb[]; tip: Sphere } {
+  const turns = anglesRad.map((angle) => nearCosAndSin(angle, SINE_TERMS));
+  const frames = linkFrames(robot, f, turns);
+  const limbs = turns.map((_, j): Limb => {
+    const outline = outlineOf(robot, j);
+    const { origin, axes } = frames[j];
+    const [from, along, side] = [outline.from, outline.along, outline.side].map((own) => outOf(axes, own));
+    return { ...outline, from: plus(origin, from), along, side };
+  });
+  return {
+    turns,
+    frames,
+    limbs,
+    tip: { center: plus(limbs[2].from, limbs[2].along), radiusM: robot.tipRadiusM },
+  };
+}
+
 /** Where finger `f` is now, in the table's frame. */
 export function placeFinger(memory: Memory, f: number): Finger {
   const { robot } = memory.scene;
@@ -74,21 +96,15 @@ export function placeFinger(memory: Memory, f: number): Finger {
   const periodS = memory.periodS.get();
   const [position, velocity] = [getAll(own(memory.position)), getAll(own(memory.velocity))];
   const loads = own(memory.jointLoad);
-  const turns = position.map((angle) => nearCosAndSin(angle, SINE_TERMS));
   setAll([...loads, memory.tipForce[f]], [0, 0, 0, 0]);
 
-  const frames = linkFrames(robot, f, turns);
+  const { turns, frames, limbs, tip } = fingerShapes(robot, f, position);
 
-  const [upper, middle, lower] = segments.map((_, j): Limb & Body => {
+  const [upper, middle, lower] = limbs.map((limb, j): Limb & Body => {
     const outline = outlineOf(robot, j);
-    const { origin, axes } = frames[j];
-    const [from, along] = [plus(origin, outOf(axes, outline.from)), outOf(axes, outline.along)];
     const jacobian = (point: Vector): Axes => jacobianAt(frames.slice(0, j + 1), point);
     return {
-      ...outline,
-      from,
-      along,
-      side: outOf(axes, outline.side),
+      ...limb,
       travelM: mul(
         periodS,
         add(...reachesM(segments.slice(0, j + 1), outline).map((reachM, i) => mul(abs(velocity[i]), reachM))),
@@ -97,7 +113,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
       push(point, force, normalN): void {
         for (const [i, column] of jacobian(point).entries()) loads[i].add(dot(column, force));
         if (j < segments.length - 1) return;
-        const offset = minus(point, plus(from, along));
+        const offset = minus(point, tip.center);
         memory.tipForce[f].add(select(less(dot(offset, offset), tipSensorRadiusM(robot) ** 2), normalN, 0));
       },
     };
@@ -135,8 +151,7 @@ export function placeFinger(memory: Memory, f: number): Finger {
     for (const [j, v] of next.entries()) stretchBelt(memory, 3 * f + j, v, periodS);
   }
 
-  const tip = { ...lower, center: plus(lower.from, lower.along), radiusM: robot.tipRadiusM };
-  return { upper, middle, lower, tip, move };
+  return { upper, middle, lower, tip: { ...lower, ...tip }, move };
 }
 
 /** A spring and a damper that push, and never pull. */

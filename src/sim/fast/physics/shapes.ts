@@ -39,6 +39,18 @@ export interface Contact {
   readonly normal: Vector;
 }
 
+/** The points at which two shapes may touch. */
+export interface Meeting {
+  /** They are at least this far apart. */
+  readonly apartM: Real;
+  readonly contacts: readonly Contact[];
+}
+
+export const meetingOf = (contacts: readonly Contact[]): Meeting => ({
+  apartM: min(...contacts.map(({ distanceM }) => distanceM)),
+  contacts,
+});
+
 export interface Sphere {
   readonly center: Vector;
   readonly radiusM: Real;
@@ -136,11 +148,11 @@ export function onSphere({ center, radiusM }: Sphere, centerDistanceM: Real, nor
 }
 
 /** From the nearest point of a box to a point, in the box's frame. */
-const beyond = (local: Vector, halfM: Vector): Vector =>
+export const beyond = (local: Vector, halfM: Vector): Vector =>
   local.map((value, i) => sub(value, clamp(value, neg(halfM[i]), halfM[i])));
 
 /** Where two spines are nearest. */
-function nearestShares(a: Limb, b: Limb): [Real, Real] {
+export function nearestShares(a: Limb, b: Limb): [Real, Real] {
   const apart = minus(a.from, b.from);
   const [aa, bb] = [mul(a.lengthM, a.lengthM), mul(b.lengthM, b.lengthM)];
   const [ab, aApart, bApart] = [dot(a.along, b.along), dot(a.along, apart), dot(b.along, apart)];
@@ -158,7 +170,7 @@ function edgeToward(limb: Limb, share: Real, direction: Vector): Limb {
 }
 
 /** The point across the strip that is nearest to `target`. */
-function slide(limb: Limb, share: Real, target: Vector): Vector {
+export function slide(limb: Limb, share: Real, target: Vector): Vector {
   const [spine, halfWidthM] = [spineAt(limb, share), halfWidthAt(limb, share)];
   return plus(
     spine,
@@ -174,7 +186,7 @@ function radiusAt({ radiusM, endRadiusM }: Limb, share: Real): Real {
  * The share of a line segment that is nearest to a box. The slope of the squared distance rises along the segment, and
  * is linear between the places where it crosses the planes of the faces. So its zero lies between two of those.
  */
-function nearestToBox(from: Vector, along: Vector, halfM: Vector): Real {
+export function nearestToBox(from: Vector, along: Vector, halfM: Vector): Real {
   const slopeAt = (share: Real): Real => dot(along, beyond(plus(from, scale(along, share)), halfM));
   let [low, lowSlope, high, highSlope] = [0 as Real, slopeAt(0), 1 as Real, slopeAt(1)];
   for (const [i, half] of halfM.entries()) {
