@@ -12,16 +12,14 @@ import { checkJointVector, findDivergence } from "../checks.js";
 import type { Handles, Simulator } from "../simulator.js";
 import { Drives } from "./drives.js";
 import { motionOf, writeMotion, writeWrenches } from "./handles.js";
-import { buildModelXml, isCrowded, type ModelOptions } from "./model.js";
+import { isCrowded, type ModelOptions } from "./model.js";
 import { loadMujoco } from "./mujoco-engine.js";
+import { borrowModel, returnModel } from "./shared-models.js";
 import { restoreSleep, saveSleep } from "./sleep-state.js";
 import { varyModel } from "./vary-model.js";
 
 /** Long enough for limp fingers to fall onto the cube. */
 const WARM_UP_STEPS = 300;
-
-/** Compiled models by their XML, shared by this thread's worlds and never changed or freed. There are only a few. */
-const compiled = new Map<string, MjModel>();
 
 export interface MujocoOptions extends ModelOptions {
   readonly realtime?: boolean;
@@ -34,13 +32,6 @@ export async function createMujocoSimulator(options: MujocoOptions): Promise<Muj
   const engine = await loadMujoco();
   if (options.realtime) warmUp(new MujocoSimulator(engine, options), options.jointCount);
   return new MujocoSimulator(engine, options);
-}
-
-function compile(engine: MainModule, options: ModelOptions): MjModel {
-  const xml = buildModelXml(options);
-  const model = compiled.get(xml) ?? engine.MjModel.from_xml_string(xml);
-  compiled.set(xml, model);
-  return model;
 }
 
 /** WebAssembly is compiled as it first runs. That takes tens of ms, which a realtime loop cannot spare. */
@@ -82,7 +73,7 @@ export class MujocoSimulator implements Simulator {
     this.#options = options;
     this.#jointCount = options.jointCount;
     this.#twoArenas = options.physics !== undefined;
-    this.#nominal = compile(engine, { ...options, twoArenas: this.#twoArenas });
+    this.#nominal = borrowModel(engine, { ...options, twoArenas: this.#twoArenas });
     this.#model = this.#nominal;
     this.#data = new engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
@@ -199,6 +190,7 @@ export class MujocoSimulator implements Simulator {
     this.#closed = true;
     this.data.delete();
     this.#varied?.delete();
+    returnModel(this.#nominal);
   }
 
   #switchModel(): void {
@@ -206,7 +198,8 @@ export class MujocoSimulator implements Simulator {
     this.#varied?.delete();
     this.#varied = undefined;
     this.#twoArenas = !this.#twoArenas;
-    this.#nominal = compile(this.engine, { ...this.#options, twoArenas: this.#twoArenas });
+    returnModel(this.#nominal);
+    this.#nominal = borrowModel(this.engine, { ...this.#options, twoArenas: this.#twoArenas });
     this.#data = new this.engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
   }
