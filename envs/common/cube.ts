@@ -4,7 +4,8 @@ import { axesOf } from "../../src/compute/quaternion.js";
 import type { Random } from "../../src/compute/random.js";
 import { abs, add, type Condition, div, less, type Real, sub } from "../../src/compute/real.js";
 import { distance, minus, plus, scale, type Vector } from "../../src/compute/vector.js";
-import { UPRIGHT } from "../../src/robot/placement.js";
+import { CUBE } from "../../src/robot/objects.js";
+import { reachM, UPRIGHT } from "../../src/robot/placement.js";
 import type { PlainPose } from "../../src/robot/pose.js";
 import { fromRotationVector, multiply } from "../../src/robot/rotation.js";
 import { ARENA_RADIUS_M, CUBE_GOALS, CUBE_WIDTH_M, MAX_GOAL_HEIGHT_M } from "../goals/cube.js";
@@ -50,8 +51,7 @@ export function sampleCubeOnTable(random: Random): PlainPose {
   }
 }
 
-export const fitsInArena = (pose: PlainPose): boolean =>
-  (keypoints(pose) as number[][]).every(([x, y]) => Math.hypot(x, y) <= ARENA_RADIUS_M);
+export const fitsInArena = (pose: PlainPose): boolean => reachM(CUBE, pose) <= ARENA_RADIUS_M;
 
 /** The corners. Corner `i` is on the negative side in x if bit 0 of `i` is set, in y if bit 1, and in z if bit 2. */
 export function keypoints({ position, orientation }: SeenPose): Vector[] {

@@ -21,7 +21,7 @@ export interface DatasetVariant
 
 const OF_POSE = {
   object_position: (pose: SeenPose): Vector => pose.position,
-  object_keypoints: (pose: SeenPose): Vector => keypoints(pose).flat(),
+  object_keypoints: (pose: SeenPose): Vector => ([] as Vector).concat(...keypoints(pose)),
 };
 const KEYPOINTS = box([-0.6, -0.6, 0], [0.6, 0.6, 0.3], [KEYPOINT_COUNT, 3]);
 const CAMERA = {

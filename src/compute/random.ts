@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from "node:crypto";
+import { hash, randomBytes } from "node:crypto";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
 import type { RandomGenerator } from "pure-rand/types/RandomGenerator";
@@ -12,7 +12,7 @@ export class Random {
 
   /** Hashed, so that neighbouring seeds give unrelated numbers. With no seed, from entropy. */
   static fromSeed(seed?: Seed): Random {
-    const bytes = seed === undefined ? randomBytes(16) : createHash("sha256").update(String(seed)).digest();
+    const bytes = seed === undefined ? randomBytes(16) : hash("sha256", String(seed), "buffer");
     return new Random([0, 4, 8, 12].map((at) => bytes.readInt32LE(at)));
   }
 

@@ -12,7 +12,7 @@ export const UNTURNED: Axes = [[1, 0, 0], [0, 1, 0], UP];
 export const TINY = 1e-9;
 
 export const plus = (...terms: Vector[]): Vector =>
-  terms[0].map((_, i) => add(...terms.map((term) => term[i])));
+  terms.reduce((sum, term) => sum.map((value, i) => add(value, term[i])));
 export const minus = (a: Vector, b: Vector): Vector => a.map((value, i) => sub(value, b[i]));
 export const scale = (a: Vector, factor: Real): Vector => a.map((value) => mul(value, factor));
 export const dot = (a: Vector, b: Vector): Real => add(...a.map((value, i) => mul(value, b[i])));

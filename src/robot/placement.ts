@@ -4,7 +4,7 @@ import { DEFAULT_CONFIGS } from "./default-configs.js";
 import { tipPositions } from "./kinematics.js";
 import { coreOf, describeObjects, type SceneObject } from "./objects.js";
 import type { PlainPose } from "./pose.js";
-import { axesOf } from "./rotation.js";
+import { axesOf, writeAxes } from "./rotation.js";
 import type { Scene } from "./scene.js";
 
 export const UPRIGHT = [0, 0, 0, 1];
@@ -20,13 +20,24 @@ export function restingHeightM(object: SceneObject, orientation: ArrayLike<numbe
   return axesOf(orientation).reduce((sum, axis, i) => sum + Math.abs(axis[2]) * halfM[i], radiusM);
 }
 
+const AXES = new Float64Array(9);
+
 /** How far an object reaches from the table's axis. */
 export function reachM(object: SceneObject, { position, orientation }: PlainPose): number {
   const { halfM, radiusM } = coreOf(object);
-  let corners = [position];
-  for (const [i, axis] of axesOf(orientation).entries())
-    corners = corners.flatMap((at) => [1, -1].map((side) => at.map((m, k) => m + side * halfM[i] * axis[k])));
-  return radiusM + Math.max(...corners.map(([x, y]) => Math.hypot(x, y)));
+  const axes = writeAxes(orientation, AXES);
+  let farthestM = 0;
+  // Every reset of a cube's task comes here, so it makes no arrays.
+  for (let corner = 0; corner < 8; corner++) {
+    let [x, y] = [position[0], position[1]];
+    for (let i = 0; i < 3; i++) {
+      const offsetM = corner & (1 << i) ? -halfM[i] : halfM[i];
+      x += offsetM * axes[3 * i];
+      y += offsetM * axes[3 * i + 1];
+    }
+    farthestM = Math.max(farthestM, Math.sqrt(x * x + y * y));
+  }
+  return radiusM + farthestM;
 }
 
 /** A box stands as its size says, and a capsule lies down. */

@@ -56,9 +56,10 @@ export class Episodes {
   readonly #draw: ReturnType<typeof episodeDrawer>;
   readonly #drawerOf = oncePer((randomization: Randomization) => episodeDrawer(this.spec, randomization));
   readonly #plans = new Map<number, Plan>();
-  /** 1 where an episode's parameters are older than those in the table. */
-  readonly #changed: Uint8Array;
-  readonly #episodes: Episode[] = [];
+  /** The parameters are in the table. Thousands of objects that held them too would keep the garbage collector busy. */
+  readonly #episodes: Omit<Episode, "parameters">[] = [];
+  /** With their parameters, for the few that have been asked for. */
+  readonly #whole: (Episode | undefined)[] = [];
   readonly #randoms: Random[] = [];
   /** The robot step at which each world's desired goal must be worked out again. */
   readonly #goalChangesAt: Float64Array;
@@ -78,20 +79,17 @@ export class Episodes {
     this.callbacks = new TaskCallbacks(spec, table, memory.sensors.seen);
     this.#judge = judgeOf(spec, precision);
     this.#draw = episodeDrawer(spec, spec.options.randomization);
-    this.#changed = new Uint8Array(machine.count);
     this.#goalChangesAt = new Float64Array(machine.count);
   }
 
   of(world: number): Episode {
     const episode = this.#episodes[world];
     if (!episode) throw new Error("the environment has not been reset");
-    if (!this.#changed[world]) return episode;
-    this.#changed[world] = 0;
-    this.#episodes[world] = {
+    this.#whole[world] ??= {
       ...episode,
       parameters: fromRow(this.table.parameters, world * PARAMETERS_LENGTH),
     };
-    return this.#episodes[world];
+    return this.#whole[world];
   }
 
   isOver(world: number): boolean {
@@ -159,7 +157,7 @@ export class Episodes {
     machine.set(world, memory.due, 1);
     const { scored } = this.spec.rules;
     if (!scored || timeIndex < this.#goalChangesAt[world]) return;
-    const { goal } = this.of(world);
+    const { goal } = this.#episodes[world];
     machine.write(world, memory.desired, scored.desired(goal, timeIndex) as number[]);
     this.#goalChangesAt[world] = scored.changesAt?.(goal, timeIndex) ?? Infinity;
   }
@@ -178,7 +176,7 @@ export class Episodes {
       machine,
       world,
       recordOf(world),
-      this.of(world).goal,
+      this.#episodes[world].goal,
       machine.get(world, memory.timeIndex),
     );
     // Its images are still to come, and `conclude` scores those.
@@ -214,7 +212,7 @@ export class Episodes {
     if (randomization) this.#plans.set(world, { ...this.#plans.get(world), randomization });
     if (next) this.#plans.set(world, { ...this.#plans.get(world), next });
     if (parameters) {
-      this.#changed[world] = 1;
+      this.#whole[world] = undefined;
       writeParameterRow(machine, world, rows, at);
     }
     // Fingertip actions are worked out from these.
@@ -266,10 +264,10 @@ export class Episodes {
   }
 
   #enter(world: number, episode: Episode): Episode {
-    this.#episodes[world] = episode;
+    this.#episodes[world] = { goal: episode.goal, start: episode.start };
     this.#goalChangesAt[world] = 0;
     this.errors.delete(world);
-    this.#changed[world] = 0;
+    this.#whole[world] = undefined;
     const [rows, at] = [this.table.parameters, world * PARAMETERS_LENGTH];
     writeParameterRow(this.machine, world, toRow(episode.parameters, rows, at), at);
     return episode;

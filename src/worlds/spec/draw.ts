@@ -88,12 +88,15 @@ export function parameterDrawer(
     if (draw) groups[groups.length - 1].push({ name, width: row.width, draw });
   }
   const drawn = groups.filter((group) => group.length > 0);
+  // Objects that all start with the same keys are several times faster to fill.
+  const blank: Record<string, number[]> = Object.fromEntries(drawn.flat().map(({ name }) => [name, []]));
   return (random) => {
-    const values: Record<string, number[]> = {};
+    const values = { ...blank };
     for (const group of drawn) {
-      for (const { name, width } of group) values[name] = Array(width);
+      const lists = group.map((): number[] => []);
       for (let i = 0; i < group[0].width; i++)
-        for (const { name, draw } of group) values[name][i] = draw(random, i);
+        for (let k = 0; k < group.length; k++) lists[k].push(group[k].draw(random, i));
+      for (let k = 0; k < group.length; k++) values[group[k].name] = lists[k];
     }
     return values;
   };
