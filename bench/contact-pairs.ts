@@ -45,12 +45,10 @@ async function pairsOf(config: RobotConfig): Promise<Figure[]> {
     }
   }
   simulator.close();
-  return [...counts]
-    .sort()
-    .map(([name, count]) => ({
-      name: `${robotModel}: ${name}`,
-      value: `${percent(count / looks)} (${count})`,
-    }));
+  return [...counts].sort().map(([name, count]) => ({
+    name: `${robotModel}: ${name}`,
+    value: `${percent(count / looks)} (${count})`,
+  }));
 }
 
 /** In m, for each pair of parts that touch. A tip is part of its lower link. */

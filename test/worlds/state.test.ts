@@ -48,6 +48,26 @@ describe.each(["mujoco", "fast"])("on %s", (simulator) => {
     );
   });
 
+  test("a cube that is set a little into the table, or grows there, gives way and gains no speed", async () => {
+    const env = await single("MoveCube", { simulator, stepSize: 20 });
+    await env.reset({ jointPositions: RAISED });
+    for (const [change, heightM] of [
+      [() => env.setState({ objectPositions: [0, 0, 0.028] }), 0.0325],
+      [() => env.setParameters({ objectSize: 1.2 }), 0.039],
+    ]) {
+      await change();
+      await env.step(RAISED);
+      const { objectPositions, objectVelocities } = await env.getState();
+      expect([objectPositions[2], objectVelocities[2]]).toEqual([
+        expect.closeTo(heightM, 3),
+        expect.closeTo(0, 2),
+      ]);
+    }
+    await expect(env.setState({ objectPositions: [0, 0, 0] })).rejects.toThrow(
+      /in world 0, the cube is .* table/,
+    );
+  });
+
   test("a force accelerates the cube of its own world, by its own mass, for one step", async () => {
     const worlds = await vector("MoveCube", 3, { simulator, stepSize: 20 });
     await worlds.reset({ jointPositions: RAISED });

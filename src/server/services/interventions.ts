@@ -6,7 +6,7 @@ import { parseJson } from "../../worlds/spec/catalogue.js";
 import { parseRandomization } from "../../worlds/spec/options.js";
 import type { Randomization } from "../../worlds/spec/randomization.js";
 import { parametersToWire, withParameters } from "./parameter-changes.js";
-import { motionsOf, wrenchesOf } from "./state-changes.js";
+import { motionsOf, sizeIn, wrenchesOf } from "./state-changes.js";
 import type { VectorEnvironment } from "./vector-environment.js";
 
 /** Steps times worlds. Nothing else is served on a thread while it rolls out, and the result is held whole. */
@@ -51,10 +51,10 @@ export class Interventions {
     const rows = setsParameters
       ? withParameters(spec, table.parameters, worlds, request.parameters)
       : undefined;
-    if (movesBodies) await this.state(false);
-    const motions = movesBodies
-      ? motionsOf(spec, { ...table, parameters: rows ?? table.parameters }, worlds, request.state)
-      : [];
+    const grows = rows && worlds.some((world) => sizeIn(rows, world) > sizeIn(table.parameters, world));
+    if (movesBodies || grows) await this.state(false);
+    const motions =
+      movesBodies || grows ? motionsOf(spec, table, worlds, request.state, rows ?? table.parameters) : [];
     const wrenches = pushes ? wrenchesOf(spec, worlds.length, request.pushes) : [];
     const ranges = request.randomizationJson ? this.#ranges(worlds, request) : [];
     const orders = environment.ordersOf(request.nextResets);

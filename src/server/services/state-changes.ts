@@ -2,8 +2,10 @@
 import { InvalidArgumentError, messageOf } from "../../common/errors.js";
 import type { NamedArray } from "../../gen/trifinger/v1/environment.js";
 import { MOTION_LENGTH, type Motion } from "../../robot/motion.js";
+import { COLUMN_OF, PARAMETERS_LENGTH, valueAt } from "../../robot/parameter-rows.js";
 import { GRAVITY_M_S2 } from "../../robot/physics.js";
 import { POSE_LENGTH, posesIn } from "../../robot/snapshot.js";
+import { resolveOverlaps } from "../../sim/overlaps.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import { motionIn, stateLength, stateShapes } from "../../worlds/state.js";
 import type { Table } from "../../worlds/table.js";
@@ -15,16 +17,21 @@ const MAX_OBJECT_M_S = 5;
 const MAX_OBJECT_RAD_S = 200;
 /** Of an object's weight. */
 const MAX_PUSH_SHARE = 50;
+const MAX_HEIGHT_M = 0.5;
 const NORM_TOLERANCE = 0.02;
 const DERIVED = ["tip_positions", "tip_forces"];
 
-/** The table's states must be up to date. Worlds that get the same share one object. */
+export const sizeIn = (parameters: Float64Array, world: number): number =>
+  valueAt(parameters, world * PARAMETERS_LENGTH, COLUMN_OF.object_size);
+
+/** The table's states must be up to date. `parameters` are the new rows, since an object that grows must give way. */
 export function motionsOf(
   spec: EnvSpec,
   table: Table,
   worlds: readonly number[],
   arrays: readonly NamedArray[],
-): Partial<Motion>[] {
+  parameters: Float64Array,
+): (Partial<Motion> | undefined)[] {
   const count = spec.scene.objects.length;
   const all = arrays.map((array) => new GivenArray(array, stateShapes(count), worlds.length));
   const given = Object.fromEntries(all.map((array): [string, GivenArray | undefined] => [array.name, array]));
@@ -37,7 +44,10 @@ export function motionsOf(
   const { joint_positions: joints, object_positions: positions, object_orientations: orientations } = given;
   const isPlaced = joints ?? positions ?? orientations;
 
-  function motionOf(k: number): Partial<Motion> {
+  function motionOf(k: number): Partial<Motion> | undefined {
+    const size = sizeIn(parameters, worlds[k]);
+    const hasGrown = size > sizeIn(table.parameters, worlds[k]);
+    if (all.length === 0 && !hasGrown) return undefined;
     const row = table.states.subarray(worlds[k] * stateLength(count), (worlds[k] + 1) * stateLength(count));
     const present = motionIn([...row], count);
     const poses = present.poses.map((value, at) => {
@@ -48,7 +58,7 @@ export function motionsOf(
     const [jointsRadS, velocities] = [given.joint_velocities?.of(k), given.object_velocities?.of(k)];
     if (joints) checkJoints(spec, jointsRad);
     checkSpeeds(jointsRadS ?? [], velocities ?? []);
-    const placed = isPlaced && settled(spec, jointsRad, poses);
+    const placed = (isPlaced || hasGrown) && settled(spec, jointsRad, poses, size);
     return {
       ...(joints && { jointsRad }),
       ...(jointsRadS && { jointsRadS }),
@@ -60,10 +70,17 @@ export function motionsOf(
   const isShared =
     all.every((array) => array.isShared) &&
     (!isPlaced || (joints && (count === 0 || (positions && orientations))));
-  const motions: Partial<Motion>[] = [];
+  const motions: (Partial<Motion> | undefined)[] = [];
   for (const [k, world] of worlds.entries()) {
     try {
-      motions.push(isShared && k > 0 ? motions[0] : motionOf(k));
+      // Worlds that get the same share one object.
+      const isSame =
+        isShared &&
+        k > 0 &&
+        (isPlaced
+          ? sizeIn(parameters, worlds[k]) === sizeIn(parameters, worlds[0])
+          : parameters === table.parameters);
+      motions.push(isSame ? motions[0] : motionOf(k));
     } catch (error) {
       throw error instanceof InvalidArgumentError
         ? new InvalidArgumentError(`in world ${world}, ${messageOf(error)}`)
@@ -105,9 +122,18 @@ function checkSpeeds(jointsRadS: readonly number[], velocities: readonly number[
   }
 }
 
-function settled(_spec: EnvSpec, _jointsRad: readonly number[], values: readonly number[]): number[] {
+function settled(
+  { scene }: EnvSpec,
+  jointsRad: readonly number[],
+  values: readonly number[],
+  size: number,
+): number[] {
   const poses = posesIn(values).map(({ position, orientation }, i) => {
     const norm = Math.hypot(...orientation);
+    if (position[2] > MAX_HEIGHT_M)
+      throw new InvalidArgumentError(
+        `object_positions[${i}] is ${position[2]} m high; it must be at most ${MAX_HEIGHT_M}`,
+      );
     if (Math.abs(norm - 1) > NORM_TOLERANCE)
       throw new InvalidArgumentError(
         `object_orientations[${i}] has length ${norm.toPrecision(4)}; it must be a unit quaternion, [x, y, z, w]`,
@@ -118,7 +144,10 @@ function settled(_spec: EnvSpec, _jointsRad: readonly number[], values: readonly
       orientation: Math.abs(norm - 1) < 1e-6 ? orientation : orientation.map((part) => part / norm),
     };
   });
-  return poses.flatMap(({ position, orientation }) => [...position, ...orientation]);
+  return resolveOverlaps(scene, jointsRad, poses, size).flatMap(({ position, orientation }) => [
+    ...position,
+    ...orientation,
+  ]);
 }
 
 /** For each world, a force and a torque on each object. */
