@@ -29,6 +29,10 @@ const NO_CHANGE = {
   randomizationJson: "",
   updatesRandomization: false,
   nextResets: [],
+  goals: [],
+  endsEpisodes: false,
+  shownRewards: [],
+  shownSuccess: [],
 };
 
 /** What one world and many have in common: their state and physics, between two steps. */

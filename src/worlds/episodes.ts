@@ -207,10 +207,15 @@ export class Episodes {
   }
 
   /** The part of a change that is not the robot's. */
-  change(world: number, { motion, parameters, randomization, next }: Change): void {
+  change(world: number, { motion, parameters, randomization, next, goal, endsEpisode }: Change): void {
     const [{ machine }, rows, at] = [this, this.table.parameters, world * PARAMETERS_LENGTH];
     if (randomization) this.#plans.set(world, { ...this.#plans.get(world), randomization });
     if (next) this.#plans.set(world, { ...this.#plans.get(world), next });
+    if (endsEpisode && !this.isOver(world)) this.table.truncated[world] = 1;
+    if (goal !== undefined) {
+      this.#episodes[world] = { ...this.of(world), goal };
+      this.#goalChangesAt[world] = 0;
+    }
     if (parameters) {
       this.#whole[world] = undefined;
       writeParameterRow(machine, world, rows, at);

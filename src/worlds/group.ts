@@ -33,6 +33,9 @@ export interface Change {
   readonly randomization?: Randomization;
   /** For the next automatic reset. */
   readonly next?: ResetOrder;
+  /** For the rest of the episode. */
+  readonly goal?: unknown;
+  readonly endsEpisode?: boolean;
 }
 
 /** Steps that leave the worlds as they were. Each array has a row for each step and each of `count` worlds. */

@@ -1,5 +1,6 @@
 """Control a real or simulated TriFinger robot over gRPC."""
 
+from ._tasks.registry import register_task
 from .action import Action
 from .camera import CameraCalibration, CameraFrame, CameraObservation, ObjectCameraObservation, ObjectPose
 from .command import CommandEvent, Duration, Iteration, Mode, Speed
@@ -23,6 +24,7 @@ from .errors import (
     RunEndedError,
     ServerRestartedError,
     ServerUnavailableError,
+    TaskError,
     TimeIndexExpiredError,
     TriFingerError,
     TruncatedRecordingError,
@@ -47,17 +49,20 @@ from .step import (
     Step,
     WatchedStep,
 )
+from .task import Box, Capsule, Sphere, Task
 from .vector_env import TriFingerVectorEnv
 
 __version__ = "0.2.0"
 
 __all__ = [
     "Action",
+    "Box",
     "CameraCalibration",
     "CameraError",
     "CameraFrame",
     "CameraObservation",
     "CameraPublisher",
+    "Capsule",
     "CommandEvent",
     "CommandFrontend",
     "DamagedRecordingError",
@@ -99,9 +104,12 @@ __all__ = [
     "ServerRestartedError",
     "ServerUnavailableError",
     "Speed",
+    "Sphere",
     "State",
     "Status",
     "Step",
+    "Task",
+    "TaskError",
     "TimeIndexExpiredError",
     "TriFingerEnv",
     "TriFingerError",
@@ -117,4 +125,5 @@ __all__ = [
     "list_environments",
     "read_recording",
     "register_environment",
+    "register_task",
 ]

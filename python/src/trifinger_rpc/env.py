@@ -13,14 +13,15 @@ from ._environments.keywords import unknown_options_as_keywords
 from ._environments.layout import Nested
 from ._environments.outcomes import true_states
 from ._environments.time_limit import least_time_limit, with_time_limit
-from ._environments.worlds import RENDER_MODES, Worlds, as_options
+from ._environments.worlds import RENDER_MODES, as_options
 from ._gen import environment_pb2 as pb
+from ._tasks.registry import open_worlds, with_task
 from .images import Image
 from .state import State
 
 
 class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
-    """Any task that the server has. The server gives the spaces, and checks ``options``.
+    """Any task that the server has, or one from `register_task`. The server checks ``options``.
 
     With no ``address``, it starts a private simulator, which loads the tasks in ``env_module`` and ends on `close`.
     """
@@ -37,7 +38,8 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
         dashboard: bool = False,
         **options: object,
     ) -> None:
-        create = functools.partial(Worlds, env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode)
+        env_id, options = with_task(env_id, options)
+        create = functools.partial(open_worlds, env_id, (), pb.AUTORESET_UNSPECIFIED, address, env_module, render_mode)
         options = with_time_limit(options, sys._getframe(1))
         with unknown_options_as_keywords(type(self), options):
             self._worlds = create(options, dashboard)
@@ -60,6 +62,8 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
     def step(self, action: Nested) -> tuple[Nested, float, bool, bool, dict[str, Any]]:
         reply, observation, state = self._worlds.step(action)
         outcomes, info = reply.outcomes, self._info(reply.outcomes, state)
+        if terms := self._worlds.reward_terms:
+            info["reward_terms"] = {name: float(values[0]) for name, values in terms.items()}
         return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
 
     def render(self) -> Image | None:
@@ -88,6 +92,6 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
             info["true_state"] = states[0]
         if state := state or self._worlds.state_in(outcomes):
             info["state"] = state
-        if outcomes.terminated[0]:
+        if outcomes.terminated[0] and outcomes.errors[0]:
             info["error"] = outcomes.errors[0]
         return info

@@ -85,3 +85,7 @@ class TruncatedRecordingError(RecordingError):
 
 class DamagedRecordingError(RecordingError):
     """Some of its bytes are not those that were written."""
+
+
+class TaskError(InvalidArgumentError):
+    """A method of a task in Python raised, or returned something that cannot be used."""

@@ -6,6 +6,7 @@ import json
 import sys
 
 from ._policies.command_line import add_option_flag
+from ._tasks.registry import imported_id
 from .errors import TriFingerError
 from .policies import load_policy
 from .scoring import Score, score_policy
@@ -21,6 +22,7 @@ _OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address",
 def main() -> None:
     arguments = _parser().parse_args()
     try:
+        arguments.env_id = imported_id(arguments.env_id)
         score = score_policy(
             load_policy(arguments.policy, arguments.env_id),
             arguments.env_id,
@@ -48,7 +50,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     add = parser.add_argument
-    add("env_id", help="such as TriFinger/CubePush-v0")
+    add("env_id", help="such as TriFinger/CubePush-v0, or module:ID or file.py:ID for a task in Python")
     add("policy", help="pretrained, a trained .onnx, module:name or file.py:name, an SB3 .zip, or an expert's .json")
     add("--episodes", type=int, default=100, metavar="N", help="default: 100")
     add("--seed", type=int, default=0, help="of the first episode, counting up from there; default: 0")

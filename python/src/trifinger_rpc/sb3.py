@@ -14,6 +14,7 @@ from ._policies.shallow import shallow, shallow_space
 from .errors import InvalidArgumentError, UnsupportedError
 from .images import Image
 from .needs import INTERFACE_OPTIONS, Needs
+from .state import State
 from .vector_env import TriFingerVectorEnv
 
 try:
@@ -130,10 +131,18 @@ class TriFingerVecEnv(VecEnv):
         worlds: list[dict[str, Any]] = [{} for _ in range(self.num_envs)]
         for key, column in infos.items():
             if not key.startswith(("_", "final_")):
-                for info, value, present in zip(worlds, column.tolist(), infos[f"_{key}"].tolist(), strict=True):
+                mask = infos[f"_{key}"].tolist() if f"_{key}" in infos else [True] * self.num_envs
+                for info, value, present in zip(worlds, self._each(column), mask, strict=True):
                     if present:
                         info[key] = value
         return worlds
+
+    def _each(self, column: NDArray[Any] | State | dict[str, NDArray[Any]]) -> list[Any]:
+        if isinstance(column, State):
+            return [column[world : world + 1] for world in range(self.num_envs)]
+        if isinstance(column, dict):
+            return [dict(zip(column, row, strict=True)) for row in zip(*map(self._each, column.values()), strict=True)]
+        return list(column.tolist())
 
 
 class SavedPolicy:

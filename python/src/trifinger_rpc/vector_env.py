@@ -17,8 +17,9 @@ from ._environments.keywords import unknown_options_as_keywords
 from ._environments.layout import Nested, world_of
 from ._environments.outcomes import column, errors, true_states
 from ._environments.time_limit import with_time_limit
-from ._environments.worlds import RENDER_MODES, Chosen, ResetOptions, Worlds, as_options
+from ._environments.worlds import RENDER_MODES, Chosen, ResetOptions, as_options
 from ._gen import environment_pb2 as pb
+from ._tasks.registry import open_worlds, with_task
 from .errors import InvalidArgumentError
 from .images import Image
 from .state import State
@@ -53,9 +54,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
     ) -> None:
         self.num_envs = as_integer("num_envs", num_envs, 1, MAX_UINT32)
         self.autoreset_mode = mode = _as_autoreset_mode(autoreset_mode)
+        env_id, options = with_task(env_id, options)
         options = with_time_limit(options, sys._getframe(1))
         with unknown_options_as_keywords(type(self), options):
-            self._worlds = Worlds(
+            self._worlds = open_worlds(
                 env_id, (self.num_envs,), _AUTORESET[mode], address, env_module, render_mode, options, dashboard
             )
         self._keep_arguments(env_module, env_id=env_id, address=address, render_mode=render_mode, **options)
@@ -101,6 +103,10 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             infos["state"] = state
         if reply.final_worlds:
             infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
+        if terms := self._worlds.reward_terms:  # As the rewards, they are those of the step that ended an episode.
+            infos["reward_terms"], infos["_reward_terms"] = terms, np.ones(self.num_envs, np.bool_)
+            if final := infos.get("final_info"):
+                final["reward_terms"], final["_reward_terms"] = dict(terms), infos["_final_info"].copy()
         rewards, terminated, truncated = (column(outcomes, name) for name in ("rewards", "terminated", "truncated"))
         return observations, rewards, terminated, truncated, infos
 
@@ -149,10 +155,12 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             infos["true_state"], infos["_true_state"] = spread(states), present.copy()
         if state := self._worlds.state_in(outcomes):
             infos["state"] = State(**{name: spread(field) for name, field in vars(state).items()})
-        if (reasons := errors(outcomes)) and (failed := spread(column(outcomes, "terminated"))).any():
-            infos["error"], infos["_error"] = np.full(self.num_envs, None, object), failed
-            infos["error"][(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons
-            infos["error"][~failed] = None
+        if any(reasons := errors(outcomes)):  # A task's own early end has an empty one.
+            texts = np.full(self.num_envs, None, object)
+            texts[(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons
+            if (failed := texts.astype(np.bool_) & present).any():
+                texts[~failed] = None
+                infos["error"], infos["_error"] = texts, failed
         return infos
 
     def _final_infos(self, outcomes: pb.Outcomes, worlds: NDArray[np.int_]) -> dict[str, Any]:

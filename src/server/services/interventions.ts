@@ -58,19 +58,37 @@ export class Interventions {
     const wrenches = pushes ? wrenchesOf(spec, worlds.length, request.pushes) : [];
     const ranges = request.randomizationJson ? this.#ranges(worlds, request) : [];
     const orders = environment.ordersOf(request.nextResets);
+    const goals = environment.ordersOf(request.goals);
+    if (goals.size > 0) environment.requireStarted("changing a goal");
+    const { shownRewards, shownSuccess, endsEpisodes: endsEpisode } = request;
+    if (![0, worlds.length].includes(shownRewards.length) || shownSuccess.length !== shownRewards.length)
+      throw new InvalidArgumentError(
+        `shown_rewards has ${shownRewards.length} values, and shown_success ${shownSuccess.length}; give ${worlds.length} of each`,
+      );
 
     if (rows) table.parameters.set(rows);
+    for (const [k, reward] of shownRewards.entries())
+      environment.shownScores[worlds[k]] = { reward, success: shownSuccess[k] };
     const changes = new Map<number, Change>();
-    for (const [k, world] of worlds.entries()) {
+    const touchesWorlds = movesBodies || setsParameters || pushes || ranges.length > 0 || endsEpisode;
+    for (const [k, world] of touchesWorlds ? worlds.entries() : []) {
       const [motion, before] = [motions[k], changes.get(worlds[k - 1])];
-      const change = { motion, parameters: setsParameters, wrenches: wrenches[k], randomization: ranges[k] };
+      const change = {
+        motion,
+        parameters: setsParameters,
+        wrenches: wrenches[k],
+        randomization: ranges[k],
+        endsEpisode,
+      };
       // One object for many worlds crosses to their threads once.
       const isSame = before && !pushes && before.motion === motion && before.randomization === ranges[k];
       changes.set(world, isSame ? before : change);
       if (ranges[k]) environment.randomizations[world] = ranges[k];
     }
     for (const [world, next] of orders) changes.set(world, { ...changes.get(world), next });
-    await environment.onShares((share) => share.group.change(ownOf(share, changes)));
+    for (const [world, { options }] of goals)
+      changes.set(world, { ...changes.get(world), goal: options.goal });
+    if (changes.size > 0) await environment.onShares((share) => share.group.change(ownOf(share, changes)));
   }
 
   /** Good until the next rollout. */

@@ -26,7 +26,7 @@ import { parseJson } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import type { Randomization } from "../../worlds/spec/randomization.js";
 import { parseResetOptions, type ResetOptions } from "../../worlds/spec/reset-options.js";
-import { copyRows, rowCount, type Table } from "../../worlds/table.js";
+import { copyRows, type Outcome, rowCount, type Table } from "../../worlds/table.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
 import { Interventions } from "./interventions.js";
 import { outcomesToWire } from "./outcomes.js";
@@ -44,6 +44,8 @@ export class VectorEnvironment {
   readonly realtime: boolean;
   /** Where a world's later episodes are not drawn as the options say. */
   readonly randomizations: (Randomization | undefined)[] = [];
+  /** From a client that scores the steps itself. Onlookers see these in place of the task's. */
+  readonly shownScores: Pick<Outcome, "reward" | "success">[] = [];
   readonly interventions = new Interventions(this);
   /** False before the first reset, and after a failure that may have left the worlds in any state. */
   #started = false;
@@ -175,7 +177,8 @@ export class VectorEnvironment {
   /** Needs no turn. Undefined if there is no such world. */
   async peek(world: number): Promise<Peek | undefined> {
     const share = this.#shareOf(world);
-    return share?.group.peek(world - share.from);
+    const peek = await share?.group.peek(world - share.from);
+    return peek && { ...peek, outcome: { ...peek.outcome, ...this.shownScores[world] } };
   }
 
   /** Needs no turn. */

@@ -122,6 +122,7 @@ export class RobotWorld {
 
   async change(change: Change): Promise<void> {
     this.episodes.change(0, change);
+    if (this.#realtime && change.endsEpisode) await this.#release();
   }
 
   async rollout(_rollout: Rollout): Promise<void> {

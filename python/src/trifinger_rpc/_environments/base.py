@@ -10,8 +10,10 @@ import numpy as np
 from gymnasium import Space
 from gymnasium.envs.registration import EnvSpec
 
-from ..errors import InvalidArgumentError
+from .._tasks.worlds import TaskWorlds
+from ..errors import InvalidArgumentError, UnsupportedError
 from ..registry import EnvironmentInfo
+from ..task import Task
 from .connection import EnvModule, module_paths
 from .endings import Flags, terminated_in, truncated_in
 from .goals import as_goal_batch
@@ -59,6 +61,17 @@ class EnvBase(Interventions):
     def goal_space(self) -> Space[Any]:
         """The space of one achieved or desired goal."""
         return self._worlds.goals.space
+
+    @property
+    def task(self) -> Task | None:
+        """The task, if it is written in Python."""
+        return self._worlds.task.task if isinstance(self._worlds, TaskWorlds) else None
+
+    def get_goal(self) -> Nested:
+        """Each world's goal, as the methods of a task in Python get it."""
+        if not isinstance(self._worlds, TaskWorlds):
+            raise UnsupportedError(f"{self.info.id} is no task in Python; read desired_goal in its observation")
+        return self._worlds.task.goal_of(self._worlds.goal_rows)
 
     def compute_reward(self, achieved_goal: Nested, desired_goal: Nested, info: object = None) -> Nested:
         """A step's reward for a pair of goals, or an array of them for goals with leading axes. Ignores ``info``."""

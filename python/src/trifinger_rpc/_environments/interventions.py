@@ -2,7 +2,7 @@
 
 import json
 import reprlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -36,7 +36,7 @@ class Interventions:
             raise InvalidArgumentError(
                 f"state is {reprlib.repr(state)}; give a State, or arrays by their fields' names"
             )
-        self._change(worlds, state=_named({**(vars(state) if state else {}), **arrays}))
+        self._change(worlds, state=named_arrays({**(vars(state) if state else {}), **arrays}))
 
     def get_parameters(self) -> dict[str, FloatArray]:
         """What each world has drawn or been given, under the names of the randomization's keys."""
@@ -45,7 +45,7 @@ class Interventions:
 
     def set_parameters(self, *, worlds: Chosen = None, **arrays: ArrayLike) -> None:
         """For the rest of the episode. The next one draws its own."""
-        self._change(worlds, parameters=_named(arrays))
+        self._change(worlds, parameters=named_arrays(arrays))
 
     def set_randomization(self, setting: Setting | None = None, /, *, worlds: Chosen = None, **keys: object) -> None:
         """For later episodes. ``setting`` replaces the option ``randomization``. ``keys`` change only themselves."""
@@ -58,12 +58,11 @@ class Interventions:
     def set_next_reset(self, options: ResetOptions, *, worlds: Chosen = None) -> None:
         """The goal and start of the next automatic reset: one dictionary as for ``reset``, or one for each world."""
         chosen = self._worlds.chosen(worlds)
-        indices: Sequence[int] = range(self._worlds.count) if chosen is None else chosen
-        self._change(worlds, next_resets=self._worlds.resets(dict.fromkeys(indices), options))
+        self._worlds.set_next_resets(range(self._worlds.count) if chosen is None else chosen, options)
 
     def apply_force(self, forces: ArrayLike = 0, torques: ArrayLike = 0, *, worlds: Chosen = None) -> None:
         """Pushes the objects during the next step. Each is (worlds, objects, 3), in N and N·m, in the table's frame."""
-        self._change(worlds, pushes=_named({"forces": forces, "torques": torques}))
+        self._change(worlds, pushes=named_arrays({"forces": forces, "torques": torques}))
 
     def rollout(self, actions: Nested) -> State:
         """The state after each step of ``actions``, which are (steps, worlds, 9). The worlds stay as they were."""
@@ -75,6 +74,6 @@ class Interventions:
             self._worlds.ask("ChangeWorlds", pb.ChangeWorldsRequest(worlds=chosen, **change), pb.ChangeWorldsResponse)
 
 
-def _named(arrays: Mapping[str, ArrayLike]) -> list[pb.NamedArray]:
+def named_arrays(arrays: Mapping[str, ArrayLike]) -> list[pb.NamedArray]:
     converted = {name: as_array(name, values) for name, values in arrays.items()}
     return [pb.NamedArray(name=name, shape=array.shape, values=array.tobytes()) for name, array in converted.items()]

@@ -32,6 +32,7 @@ class Layout:
     """In a batch, every array has the same leading axes."""
 
     def __init__(self, space: pb.Space) -> None:
+        self.boxes = list(space.boxes)
         self._leaves: list[_Leaf] = []
         sizes = {False: 0, True: 0}
         for box in space.boxes:
@@ -49,6 +50,12 @@ class Layout:
         floats, uint8s = arrays or copy_observations(outcomes)
         rows: list[NDArray[Any]] = [floats.reshape(*batch, self.float_size), uint8s.reshape(*batch, self.byte_size)]
         return self._nest([rows[kind][..., columns].reshape(batch + shape) for _, shape, columns, kind in self._leaves])
+
+    def unflatten(self, rows: NDArray[Any]) -> Nested:
+        """Undoes `flatten`, for a space of floats."""
+        return self._nest(
+            [rows[..., columns].reshape(rows.shape[:-1] + shape) for _, shape, columns, _ in self._leaves]
+        )
 
     def flatten(self, name: str, value: Nested, batch: tuple[int, ...] | None) -> FloatArray:
         """Rows of float64. With no ``batch``, any leading axes will do. A value that is already rows will too."""

@@ -27,6 +27,13 @@ def column(outcomes: pb.Outcomes, name: str) -> NDArray[Any]:
     return np.array(getattr(outcomes, name)[:], dtype)
 
 
+def set_column(outcomes: pb.Outcomes, name: str, values: NDArray[Any], *, packed: bool) -> None:
+    if packed:
+        setattr(outcomes.packed, name, values.astype(_COLUMNS[name][0]).tobytes())
+    else:
+        getattr(outcomes, name)[:] = values.tolist()
+
+
 def errors(outcomes: pb.Outcomes) -> list[str]:
     """Why each terminated world stopped, in order."""
     return outcomes.packed.errors[:] or [error for error in outcomes.errors if error]

@@ -23,7 +23,7 @@ from ..state import State
 from .connection import EnvConnection, EnvModule
 from .layout import Layout, Nested, copy_floats
 from .options import encode_env_options, encode_reset_options
-from .service import EnvService
+from .service import Arrays, EnvService
 
 _Response = TypeVar("_Response", bound=Message)
 
@@ -75,6 +75,8 @@ class Worlds:
         self._step_sizes = [
             self.count * size for size in (self.observations.float_size, self.observations.byte_size, with_state)
         ]
+        self.reward_terms: dict[str, FloatArray] = {}
+        """Of the last step. Only a task in Python has them."""
         self._batch = batch
         self._closed = False
         self._compiling = reply.info.kernel.compiling
@@ -131,12 +133,10 @@ class Worlds:
     def resets(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> list[pb.WorldReset]:
         """For the worlds that are keys of ``seeds``. A list of options has an entry for each of those."""
         difficulty = self.info.options.get("difficulty")
-        if not isinstance(options, list | tuple):
-            texts = [encode_reset_options(as_options(options), difficulty)] * len(seeds)
-        elif len(options) == len(seeds):
-            texts = [encode_reset_options(as_options(one), difficulty) for one in options]
+        if isinstance(options, list | tuple):
+            texts = [encode_reset_options(one, difficulty) for one in options_of_each(options, len(seeds))]
         else:
-            raise InvalidArgumentError(f"options is a list of {len(options)}; give one for each of {len(seeds)} worlds")
+            texts = [encode_reset_options(as_options(options), difficulty)] * len(seeds)
         resets = []
         for (index, given), text in zip(seeds.items(), texts, strict=True):
             seed = None if given is None else as_seed(given)
@@ -153,12 +153,18 @@ class Worlds:
 
     def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested, State | None]:
         """The response, its observations, and with the option ``with_state`` its state."""
-        rows = self.actions.flatten("action", action, self._batch)
-        self._check_open()
-        with _reset_needed():
-            reply, (floats, uint8s, states) = self._service.step(self._handle, rows, self._step_sizes)
+        reply, (floats, uint8s, states) = self._step(self.actions.flatten("action", action, self._batch))
         observations = self.observations.decode(reply.outcomes, self._batch, (floats, uint8s))
         return reply, observations, self.to_state(states, self.count) if states.size else None
+
+    def _step(self, actions: FloatArray) -> tuple[pb.StepEnvironmentResponse, Arrays]:
+        self._check_open()
+        with _reset_needed():
+            return self._service.step(self._handle, actions, self._step_sizes)
+
+    def set_next_resets(self, worlds: Sequence[int], options: ResetOptions) -> None:
+        if resets := self.resets(dict.fromkeys(worlds), options):
+            self.ask("ChangeWorlds", pb.ChangeWorldsRequest(next_resets=resets), pb.ChangeWorldsResponse)
 
     def rollout(self, actions: object) -> State:
         rows = self.actions.flatten("actions", actions, None)
@@ -269,6 +275,14 @@ def as_options(options: object) -> dict[str, Any]:
     if options is not None and not isinstance(options, Mapping):
         raise InvalidArgumentError(f"options is {reprlib.repr(options)}; it must be a dictionary")
     return dict(options or {})
+
+
+def options_of_each(options: ResetOptions, count: int) -> list[dict[str, Any]]:
+    if not isinstance(options, list | tuple):
+        return [as_options(options)] * count
+    if len(options) != count:
+        raise InvalidArgumentError(f"options is a list of {len(options)}; give one for each of {count} worlds")
+    return [as_options(one) for one in options]
 
 
 def _as_bytes(goals: FloatArray) -> Image:

@@ -356,7 +356,7 @@ class GetParametersResponse(_message.Message):
     def __init__(self, parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ...) -> None: ...
 
 class ChangeWorldsRequest(_message.Message):
-    __slots__ = ("handle", "worlds", "state", "parameters", "pushes", "randomization_json", "updates_randomization", "next_resets")
+    __slots__ = ("handle", "worlds", "state", "parameters", "pushes", "randomization_json", "updates_randomization", "next_resets", "goals", "ends_episodes", "shown_rewards", "shown_success")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     WORLDS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -365,6 +365,10 @@ class ChangeWorldsRequest(_message.Message):
     RANDOMIZATION_JSON_FIELD_NUMBER: _ClassVar[int]
     UPDATES_RANDOMIZATION_FIELD_NUMBER: _ClassVar[int]
     NEXT_RESETS_FIELD_NUMBER: _ClassVar[int]
+    GOALS_FIELD_NUMBER: _ClassVar[int]
+    ENDS_EPISODES_FIELD_NUMBER: _ClassVar[int]
+    SHOWN_REWARDS_FIELD_NUMBER: _ClassVar[int]
+    SHOWN_SUCCESS_FIELD_NUMBER: _ClassVar[int]
     handle: int
     worlds: _containers.RepeatedScalarFieldContainer[int]
     state: _containers.RepeatedCompositeFieldContainer[NamedArray]
@@ -373,7 +377,11 @@ class ChangeWorldsRequest(_message.Message):
     randomization_json: str
     updates_randomization: bool
     next_resets: _containers.RepeatedCompositeFieldContainer[WorldReset]
-    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[int]] = ..., state: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., pushes: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., randomization_json: _Optional[str] = ..., updates_randomization: bool = ..., next_resets: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ...) -> None: ...
+    goals: _containers.RepeatedCompositeFieldContainer[WorldReset]
+    ends_episodes: bool
+    shown_rewards: _containers.RepeatedScalarFieldContainer[float]
+    shown_success: _containers.RepeatedScalarFieldContainer[bool]
+    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[int]] = ..., state: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., pushes: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., randomization_json: _Optional[str] = ..., updates_randomization: bool = ..., next_resets: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., goals: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., ends_episodes: bool = ..., shown_rewards: _Optional[_Iterable[float]] = ..., shown_success: _Optional[_Iterable[bool]] = ...) -> None: ...
 
 class ChangeWorldsResponse(_message.Message):
     __slots__ = ()

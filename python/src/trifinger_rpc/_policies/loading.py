@@ -15,7 +15,7 @@ from ..errors import InvalidArgumentError
 
 def load_callable(source: str, name: str) -> Callable[..., Any]:
     """``source`` is a module's name, or the path of a ``.py`` file. ``name`` may have dots."""
-    module = _import(source)
+    module = import_source(source)
     try:
         found = operator.attrgetter(name)(module)
     except AttributeError:
@@ -44,7 +44,7 @@ def existing_file(path: str) -> Path:
     return Path(path)
 
 
-def _import(source: str) -> ModuleType:
+def import_source(source: str) -> ModuleType:
     if not source.endswith(".py"):
         if source not in sys.modules and not module_exists(source):
             raise InvalidArgumentError(f"there is no module {source}; install its package, or give a .py file")

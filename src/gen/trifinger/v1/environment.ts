@@ -404,6 +404,14 @@ export interface ChangeWorldsRequest {
   updatesRandomization: boolean;
   /** How the worlds that these name begin at their next automatic reset. */
   nextResets: WorldReset[];
+  /** The worlds that these name get the `goal` in their options for the rest of the episode. */
+  goals: WorldReset[];
+  /** Ends the episodes as the time limit does, and lets go of a robot. */
+  endsEpisodes: boolean;
+  /** For a client that scores the steps itself: what the dashboard shows from now on. One for each of `worlds`. */
+  shownRewards: number[];
+  /** As `shown_rewards`. */
+  shownSuccess: boolean[];
 }
 
 export interface ChangeWorldsResponse {
@@ -2936,6 +2944,10 @@ function createBaseChangeWorldsRequest(): ChangeWorldsRequest {
     randomizationJson: "",
     updatesRandomization: false,
     nextResets: [],
+    goals: [],
+    endsEpisodes: false,
+    shownRewards: [],
+    shownSuccess: [],
   };
 }
 
@@ -2968,6 +2980,26 @@ export const ChangeWorldsRequest: MessageFns<ChangeWorldsRequest> = {
     }
     for (const v of message.nextResets) {
       WorldReset.encode(v!, writer.uint32(66).fork()).join();
+    }
+    for (const v of message.goals) {
+      WorldReset.encode(v!, writer.uint32(74).fork()).join();
+    }
+    if (message.endsEpisodes !== false) {
+      writer.uint32(80).bool(message.endsEpisodes);
+    }
+    if (message.shownRewards.length !== 0) {
+      writer.uint32(90).fork();
+      for (const v of message.shownRewards) {
+        writer.double(v);
+      }
+      writer.join();
+    }
+    if (message.shownSuccess.length !== 0) {
+      writer.uint32(98).fork();
+      for (const v of message.shownSuccess) {
+        writer.bool(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -3058,6 +3090,58 @@ export const ChangeWorldsRequest: MessageFns<ChangeWorldsRequest> = {
 
             message.nextResets.push(WorldReset.decode(reader, reader.uint32()));
             continue;
+          }
+          case 9: {
+            if (tag !== 74) {
+              break;
+            }
+
+            message.goals.push(WorldReset.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 10: {
+            if (tag !== 80) {
+              break;
+            }
+
+            message.endsEpisodes = reader.bool();
+            continue;
+          }
+          case 11: {
+            if (tag === 89) {
+              message.shownRewards.push(reader.double());
+
+              continue;
+            }
+
+            if (tag === 90) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.shownRewards.push(reader.double());
+              }
+
+              continue;
+            }
+
+            break;
+          }
+          case 12: {
+            if (tag === 96) {
+              message.shownSuccess.push(reader.bool());
+
+              continue;
+            }
+
+            if (tag === 98) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.shownSuccess.push(reader.bool());
+              }
+
+              continue;
+            }
+
+            break;
           }
         }
         if ((tag & 7) === 4 || tag === 0) {
