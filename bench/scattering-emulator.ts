@@ -4,7 +4,7 @@ import type { Driver, Procedure } from "../src/backend/driver.js";
 import { createMechanism, EmulatedCanDriver } from "../src/can/emulator/emulated-driver.js";
 import { Random } from "../src/compute/random.js";
 import type { Observation } from "../src/robot/observation.js";
-import { createPose } from "../src/robot/pose.js";
+import { POSE_LENGTH } from "../src/robot/snapshot.js";
 import type { WorldStart } from "../src/robot/world-start.js";
 import type { PluginContext } from "../src/sim/plugin.js";
 
@@ -14,14 +14,14 @@ const SEED = 1;
 export default async function create(context: PluginContext): Promise<Driver> {
   const simulator = await createMechanism(context);
   const random = Random.fromSeed(SEED);
-  const cube = createPose();
+  const cube = new Float64Array(POSE_LENGTH);
 
   class Scattering extends EmulatedCanDriver {
     override *reset(measured: Observation, start?: WorldStart): Procedure {
       yield* super.reset(measured);
-      simulator.observeObject?.(cube);
+      simulator.observeObjects?.(cube);
       // Only an episode's run asks for a pose.
-      if (start?.objectPose) console.error(`cube at ${JSON.stringify([...cube.position])}`);
+      if (start?.objectPose) console.error(`cube at ${JSON.stringify([...cube.subarray(0, 3)])}`);
       else simulator.reset(this.emulator.truth.position, sampleCubeOnTable(random));
     }
   }

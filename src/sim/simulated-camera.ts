@@ -53,6 +53,7 @@ export class SimulatedCamera {
   readonly #camera: ReturnType<typeof recordCamera>;
   readonly #machine: PlainMachine;
   #parameters: ParameterValues = {};
+  #objectSize = 1;
   #step = 0;
   #nowMs = 0;
 
@@ -67,7 +68,8 @@ export class SimulatedCamera {
     this.reset();
   }
 
-  reset({ cameraDelaySteps, cameraJitter }: WorldStart = {}): void {
+  reset({ cameraDelaySteps, cameraJitter, physics }: WorldStart = {}): void {
+    this.#objectSize = physics?.objectSize ?? 1;
     this.#parameters = parametersOf({ cameraDelaySteps, cameraJitter });
     writeParameters(this.#machine, 0, this.#parameters);
     this.restore([[0]]);
@@ -95,6 +97,7 @@ export class SimulatedCamera {
     machine.read(0, snapshot, camera.snapshot);
     if (objectPoses.length === 0) return;
     camera.confidence = 1;
+    camera.objectSize = this.#objectSize;
     for (let i = 0; i < 3; i++) camera.objectPose.position[i] = camera.snapshot[ROBOT_JOINTS + i];
     for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = camera.snapshot[ROBOT_JOINTS + 3 + i];
   }

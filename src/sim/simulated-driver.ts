@@ -93,6 +93,8 @@ export class SimulatedDriver implements Driver {
         `${this.traits.name} lacks takesBasePhysics, so only link_mass, object_mass and friction can vary`,
       );
     }
+    if ((start.physics?.objectSize ?? 1) !== 1 && !simulator.objects)
+      throw new Error(`${this.traits.name} lacks objects and observeObjects, so object_size cannot vary`);
     simulator.setPhysics?.(start.physics);
     this.#offsetsRad = start.jointOffsetsRad;
     const { objectPose, dicePoses } = withReleasedNames(start);

@@ -109,6 +109,10 @@ export class Episodes {
     );
   }
 
+  objectSize(world: number): number {
+    return valueAt(this.table.parameters, world * PARAMETERS_LENGTH, COLUMN_OF.object_size);
+  }
+
   outcome(world: number): Outcome {
     return outcomeOf(this.table, world, this.errors.get(world));
   }

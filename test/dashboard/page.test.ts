@@ -194,6 +194,7 @@ test("the cameras' images show the outline of a tracked cube", async () => {
   const robot = await connect(server);
   const objectPose = { position: [0, 0, 0.0325], orientation: [0, 0, 0, 1], confidence: 0.9 };
   await robot.connection.call(CameraServiceService.publishFrame, {
+    objectPoses: [],
     images: Buffer.alloc(3 * 270 * 270),
     objectPose,
   });

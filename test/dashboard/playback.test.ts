@@ -22,7 +22,7 @@ test("log view scrubs and plays through a recording's runs", async () => {
   const robot = await connect(server);
   // Raw images in which only the blue pixels are lit.
   const images = Buffer.alloc(3 * 270 * 270).map((_, i) => (i % 2 && Math.floor(i / 270) % 2 ? 255 : 0));
-  await robot.connection.call(CameraServiceService.publishFrame, { images });
+  await robot.connection.call(CameraServiceService.publishFrame, { objectPoses: [], images });
   await robot.appendDesiredActions(Array(500).fill({ position: INITIAL.with(0, 0.5) }));
   const upper = (await robot.getRobotObservation(400)).position[0];
   await robot.endRun();

@@ -13,7 +13,7 @@ const near = (values, digits = 3) => values.map((value) => expect.closeTo(value,
 
 describe.each([
   ["mujoco", TWO],
-  ["fast", TWO.slice(1)],
+  ["fast", TWO],
 ])("on %s", (simulator, objects) => {
   test("each object is seen where it was put, and as late as the cameras are", async () => {
     const env = await single("Sandbox", { simulator, objects });
@@ -40,6 +40,28 @@ describe.each([
     const { positions } = (await env.reset({ seed: 1, objectPoses })).observation.object_observation;
     const errors = objects.map((_, i) => positions[3 * i + 1] - 0.125);
     expect(new Set([0, ...errors]).size).toBe(objects.length + 1);
+  });
+
+  test("a world's object_size shows in its images, and it starts on the table", async () => {
+    const ball = [{ ...BALL, color: "#0000ff" }];
+    const blueIn = (rgb) => rgb.filter((level, i) => i % 3 === 2 && level > rgb[i - 2] + 80).length;
+    const looks = [];
+    for (const size of [1, 1.4]) {
+      const env = await single("Sandbox", {
+        simulator,
+        objects: ball,
+        imageObs: true,
+        randomization: { object_size: size },
+      });
+      const { object_observation, camera_observation } = (await env.reset()).observation;
+      expect(object_observation.positions[2]).toBeCloseTo(0.03 * size, 4);
+      const [red, , blue] = [3, 4, 5].map((plane) =>
+        camera_observation.images.subarray(plane * 270 ** 2).subarray(0, 270 ** 2),
+      );
+      looks.push([blueIn(await env.render()), blue.filter((level, i) => level > red[i] + 80).length]);
+    }
+    for (const i of [0, 1])
+      expect(looks[1][i] / looks[0][i]).toSatisfy((ratio) => ratio > 1.7 && ratio < 2.4);
   });
 
   test("any goal is kept with the episode, and points are drawn", async () => {
@@ -90,6 +112,9 @@ test.each([
   [[{ ...BALL, mass_kg: 0 }], "objects[0].mass_kg is 0"],
   [[{ ...PILL, length_m: 0.01 }], "objects[0].length_m is 0.01"],
   [[{ ...BALL, color: "red" }], "objects[0].color"],
+  [[{ ...BALL, radius_m: 0.001 }], "objects[0] is too small"],
+  [[BALL, box(0.02, 0.5, 0.02)], "objects[1] is too large"],
+  [[{ ...BALL, mass_kg: 1e-5 }], "objects[0] is too light"],
   [BALL, "it must be a list such as"],
   [Array(26).fill(BALL), "objects has 26 entries; a scene holds at most 25"],
   [Array(9).fill(box(0.1, 0.1, 0.05)), "no room on the table for 9 boxes"],
@@ -103,7 +128,7 @@ test("bad poses are refused", async () => {
   for (const [options, message] of [
     [{ objectPoses: [good] }, "object_poses is a list of 1, and TriFinger/Sandbox-v0 has 2 boxes"],
     [{ objectPose: good }, "use object_poses"],
-    [{ objectPoses: [good, { position: [0.19, 0, 0.02] }] }, "object_poses[1]"],
+    [{ objectPoses: [good, { position: [0.25, 0, 0.02] }] }, "object_poses[1]"],
     [{ objectPoses: [good, { position: [0.1, 0, -0.02] }] }, "object_poses[1]"],
     [{ goal: "x".repeat(20_000) }, "goal has 20002 characters"],
   ])

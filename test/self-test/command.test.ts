@@ -103,7 +103,8 @@ test("published images show a dark camera, a blurred one and one that was knocke
   onTestFinished(() => connection.close());
   let testing = true;
   const publishing = (async () => {
-    for (; testing; await sleep(50)) await connection.call(CameraServiceService.publishFrame, { images });
+    for (; testing; await sleep(50))
+      await connection.call(CameraServiceService.publishFrame, { objectPoses: [], images });
   })();
   const { code, problems } = await selfTest(server, ...allBut("cameras", "cube"));
   testing = false;

@@ -19,7 +19,11 @@ function publisher({ address }) {
   const connection = new Connection(address);
   onTestFinished(() => connection.close());
   return (frame) =>
-    connection.call(CameraServiceService.publishFrame, { images: new Uint8Array(0), ...frame });
+    connection.call(CameraServiceService.publishFrame, {
+      objectPoses: [],
+      images: new Uint8Array(0),
+      ...frame,
+    });
 }
 
 test.each(["sim", "can-emulated"])(

@@ -102,7 +102,7 @@ onLinux("a recording that has lost steps is whole, but its server exits with 1",
   await robot.appendDesiredAction({});
   const recording = async () => (await robot.getState()).recording;
   while ((await recording()).lostSteps === 0)
-    await robot.connection.call(CameraServiceService.publishFrame, { images });
+    await robot.connection.call(CameraServiceService.publishFrame, { objectPoses: [], images });
   await robot.endRun();
   limitFiles(server, "unlimited");
   await until(async () => expect((await recording()).error).toBe(""));

@@ -70,7 +70,8 @@ test("on hardware, frames without a pose get the tracker's, and one with a pose 
   const robot = await connect(server, TriFingerPlatformWithObjectFrontend);
   const connection = new Connection(server.address);
   onTestFinished(() => connection.close());
-  const publish = (frame) => connection.call(CameraServiceService.publishFrame, frame);
+  const publish = (frame) =>
+    connection.call(CameraServiceService.publishFrame, { objectPoses: [], ...frame });
   const newest = async () => robot.getCameraObservation(await robot.appendDesiredAction({}));
   const seenAfter = async (frame, arrived) => {
     let seen;
@@ -113,7 +114,11 @@ test("an environment shows the filtered pose in place of a doubtful one", async 
     [0.875, [0.125, 0.875]],
   ]) {
     const frame = { objectPose: at(0.125, confidence), filteredObjectPose: at(0.0625, 0.625) };
-    await connection.call(CameraServiceService.publishFrame, { ...frame, images: new Uint8Array(0) });
+    await connection.call(CameraServiceService.publishFrame, {
+      objectPoses: [],
+      ...frame,
+      images: new Uint8Array(0),
+    });
     const seen = seenIn(await env.step(nine(0)));
     expect([seen.position[0], seen.confidence]).toEqual(shown);
   }
@@ -136,7 +141,8 @@ test.each([
     const server = await ownServer("--driver", "fast", ...flags, ...(lockstep ? ["--mode", "lockstep"] : []));
     const connection = new Connection(server.address);
     onTestFinished(() => connection.close());
-    const publish = (frame) => connection.call(CameraServiceService.publishFrame, frame);
+    const publish = (frame) =>
+      connection.call(CameraServiceService.publishFrame, { objectPoses: [], ...frame });
     const env = await single("CubePush", { address: server.address, stepSize: 100, actionType: "position" });
     await publish(BLACK);
     await expect(env.reset(GOAL)).rejects.toThrow("the cube has not been seen yet");

@@ -17,7 +17,7 @@ import { angleBetweenRad, fromRotationVector } from "../../src/robot/rotation.js
 import { applySafety } from "../../src/robot/safety.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
-import { proScene } from "../support/scenes.js";
+import { observeFirstObject, proScene } from "../support/scenes.js";
 
 const { initialPositionRad: START, limits } = TRIFINGER_PRO;
 const HALF_M = CUBE_WIDTH_M / 2;
@@ -43,7 +43,7 @@ async function both(position, objectPose, object = "cube") {
     sim.reset(position, objectPose);
     const look = () => {
       sim.observe(seen);
-      sim.observeObject?.(pose);
+      observeFirstObject(sim, pose);
     };
     const drive = (steps, torqueAt) => {
       for (let t = 0; t < steps; t++) {

@@ -8,7 +8,7 @@ import { createPose } from "../../src/robot/pose.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
-import { proScene } from "../support/scenes.js";
+import { observeFirstObject, proScene } from "../support/scenes.js";
 
 const START = TRIFINGER_PRO.initialPositionRad;
 const { maxTorqueNm, safetyKd } = TRIFINGER_PRO.limits;
@@ -24,7 +24,7 @@ async function createWorld(jointCount = 9, object = jointCount === 9 ? "cube" : 
   const torque = new Float64Array(jointCount);
   const look = () => {
     sim.observe(seen);
-    sim.observeObject?.(pose);
+    observeFirstObject(sim, pose);
   };
   /** Applies `want(joint)`, with the robot's damping and torque limit. */
   const run = (steps, want) => {
@@ -128,7 +128,7 @@ describe.each([1, 2, 3])("a rig of %d joints", (jointCount) => {
       PRO.endStopsRad.slice(-jointCount).map((q) => expect.closeTo(side * q, 3)),
     );
     expect([...seen.tipForce]).toEqual(jointCount === 3 ? [0.05] : []);
-    expect(sim.observeObject).toBeUndefined();
+    expect(sim.objects).toEqual([]);
   });
 });
 

@@ -174,7 +174,7 @@ test("frozen cameras get no stroke, and are named", async () => {
   const [robot, connection] = [await connect(server), new Connection(server.address)];
   const images = renderFrame(DEFAULT_RIG, CUBE_SCENE, [...INITIAL, 0.12, 0.03, 0.0325, 0, 0, 0, 1]);
   const env = await single("CubePush", { address: server.address });
-  const publish = () => connection.call(CameraServiceService.publishFrame, { images });
+  const publish = () => connection.call(CameraServiceService.publishFrame, { objectPoses: [], images });
   while (!server.log.includes("is frozen")) await Promise.all([publish(), sleep(50)]);
   let settled = false;
   const reset = env.reset(RECENTER).finally(() => (settled = true));

@@ -23,7 +23,7 @@ export function faultyRobot() {
         const [x, y, yaw] = words.map(Number);
         const pose = { position: [x, y, 0.0325], orientation: [0, 0, Math.sin(yaw / 2), Math.cos(yaw / 2)] };
         if (name === "cube") simulator.reset([...emulator.truth.position], pose);
-        else if (name === "jam") simulator.observeObject = (out) => out.position.set(pose.position);
+        else if (name === "jam") simulator.observeObjects = (out) => out.set([...pose.position, ...pose.orientation]);
         else if (name === "force") forces.set(x, y);
         else runFaultCommand(emulator, line);
       };

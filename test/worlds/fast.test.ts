@@ -123,9 +123,7 @@ describe("on a lockstep server", () => {
   test("bad input is refused", async () => {
     const { address } = server;
     for (const count of [1, 2048])
-      await expect(vector("RearrangeDice", count, { address })).rejects.toThrow(
-        'lacks; use simulator "mujoco"',
-      );
+      await expect(vector("RearrangeDice", count, { address })).rejects.toThrow("has no dice; use MuJoCo");
     await expect(single("Reach", { address, simulator: "quick" })).rejects.toThrow("one of mujoco, fast");
     await expect(vector("Reach", 65_537, { address })).rejects.toThrow("a server holds 65536");
     const worlds = await vector("CubePush", 6, { address });

@@ -3,7 +3,6 @@ import { Kernel } from "../../compute/machine.js";
 import { oncePer } from "../../compute/once.js";
 import { Program } from "../../compute/program.js";
 import { writeParameters } from "../../robot/parameter-cells.js";
-import type { Pose } from "../../robot/pose.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { parametersOf } from "../../robot/start-parameters.js";
 import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
@@ -40,12 +39,6 @@ export function createFastSimulator({
   // WebAssembly is compiled as it first runs, which a realtime loop has no time for.
   kernel.run(program, "step", 0, 1);
 
-  const [positionCells, orientationCells] = [memory.objectPoses.slice(0, 3), memory.objectPoses.slice(3)];
-  function observeObject({ position, orientation }: Pose): void {
-    kernel.read(0, positionCells, position);
-    kernel.read(0, orientationCells, orientation);
-  }
-
   return {
     reset(positionRad, objectPose, objectPoses): void {
       checkJointVector("position", positionRad, config.jointCount);
@@ -61,7 +54,6 @@ export function createFastSimulator({
     observe: (out) => bodies.observe(0, out),
     objects,
     observeObjects: (out) => void kernel.read(0, memory.objectPoses, out),
-    observeObject: objects.length === 1 ? observeObject : undefined,
     setPhysics,
     takesBasePhysics: true,
     save: () => bodies.save(0),

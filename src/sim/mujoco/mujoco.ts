@@ -4,7 +4,7 @@ import type { SceneObject } from "../../robot/objects.js";
 import { type Observation, ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import type { Physics } from "../../robot/physics.js";
 import { defaultPoses } from "../../robot/placement.js";
-import type { PlainPose, Pose } from "../../robot/pose.js";
+import type { PlainPose } from "../../robot/pose.js";
 import { POSE_LENGTH } from "../../robot/snapshot.js";
 import { TRIFINGER_PRO } from "../../robot/trifinger-pro.js";
 import { type PhysicsScales, UNSCALED } from "../../robot/world-start.js";
@@ -47,7 +47,6 @@ export class MujocoSimulator implements Simulator {
   readonly engine: MainModule;
   readonly takesBasePhysics = true;
   readonly objects: readonly SceneObject[];
-  readonly observeObject?: (out: Pose) => void;
   readonly #options: MujocoOptions;
   readonly #jointCount: number;
   /** Whether `#nominal` is the model that can take a `Physics`, which is the slower one. */
@@ -78,7 +77,6 @@ export class MujocoSimulator implements Simulator {
     this.#data = new engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
     this.#before = { qpos: this.#views.qpos.slice(), qvel: this.#views.qvel.slice() };
-    if (options.scene.objects.length === 1) this.observeObject = (out) => this.#observeOne(out);
     this.objects = options.scene.objects;
     this.setPhysics(undefined);
   }
@@ -176,6 +174,7 @@ export class MujocoSimulator implements Simulator {
 
   observeObjects(out: Float64Array): void {
     const { qpos } = this.#liveViews();
+    // MuJoCo stores x, y, z, then the quaternion with w first.
     for (let at = 0, from = this.#jointCount; at < out.length; at += POSE_LENGTH, from += POSE_LENGTH) {
       for (let i = 0; i < 3; i++) {
         out[at + i] = qpos[from + i];
@@ -202,17 +201,6 @@ export class MujocoSimulator implements Simulator {
     this.#nominal = borrowModel(this.engine, { ...this.#options, twoArenas: this.#twoArenas });
     this.#data = new this.engine.MjData(this.#nominal);
     this.#views = viewsOf(this.#data);
-  }
-
-  #observeOne(out: Pose): void {
-    const { qpos } = this.#liveViews();
-    const start = this.#jointCount;
-    // MuJoCo stores x, y, z, then the quaternion with w first.
-    for (let i = 0; i < 3; i++) {
-      out.position[i] = qpos[start + i];
-      out.orientation[i] = qpos[start + 4 + i];
-    }
-    out.orientation[3] = qpos[start + 3];
   }
 
   /** Returns how many values it took. */

@@ -89,9 +89,9 @@ export class FastGroup implements Group {
   }
 
   async view(world: number): Promise<View> {
-    const snapshot = this.#bodies.snapshot(world);
+    const [snapshot, objectSize] = [this.#bodies.snapshot(world), this.#episodes.objectSize(world)];
     // A copy, or all of the pool that holds it would cross to the other thread.
-    const token = new Uint8Array(frameToken({ publishedId: 0, snapshot }));
+    const token = new Uint8Array(frameToken({ publishedId: 0, snapshot, objectSize }));
     return { token, scene: this.#spec.scene, goal: this.#episodes.goalMarks(world) };
   }
 
@@ -312,6 +312,7 @@ export class FastGroup implements Group {
       return record;
     }
     camera.confidence = 1;
+    camera.objectSize = this.#episodes.objectSize(world);
     for (let i = 0; i < 3; i++) camera.objectPose.position[i] = camera.snapshot[ROBOT_JOINTS + i];
     for (let i = 0; i < 4; i++) camera.objectPose.orientation[i] = camera.snapshot[ROBOT_JOINTS + 3 + i];
     return record;

@@ -6,7 +6,7 @@ import type { Lifecycle } from "../../backend/lifecycle.js";
 import { Link } from "../../backend/link.js";
 import { LockstepEngine } from "../../backend/lockstep.js";
 import type { Client } from "../../backend/run-control.js";
-import { frameToken } from "../../camera/frame-token.js";
+import { frameToken, snapshotOf } from "../../camera/frame-token.js";
 import { RobotError } from "../../common/errors.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { startOf } from "../../robot/start-parameters.js";
@@ -130,7 +130,10 @@ export class PrivateWorld extends RobotWorld {
   }
 
   override view(): View {
-    return { ...super.view(), scene: this.#scene };
+    const { token, goal } = super.view();
+    // The size may have been set since the last step.
+    const content = { snapshot: snapshotOf(this.#scene, token), objectSize: this.episodes.objectSize(0) };
+    return { token: new Uint8Array(frameToken({ publishedId: 0, ...content })), goal, scene: this.#scene };
   }
 
   override save(): WorldState {
