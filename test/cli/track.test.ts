@@ -13,7 +13,7 @@ import { calibrationKeys } from "../../src/config/calibration-file.js";
 import { CAMERA_NAMES, splitFrame } from "../../src/robot/image.js";
 import { fromRotationVector } from "../../src/robot/rotation.js";
 import { expectFound, poseOf } from "../support/photographs.js";
-import { CUBE_SCENE } from "../support/scenes.js";
+import { CUBE_SCENE, proScene } from "../support/scenes.js";
 import { INITIAL, scratchFile, trifinger } from "../support/server.js";
 
 const SNAPSHOT = [...INITIAL, 0.03, -0.05, 0.0325, ...fromRotationVector(0, 0, 0.4)];
@@ -26,7 +26,7 @@ function imageOf({ widthPx: width, heightPx: height, rgb }) {
 }
 
 /** A folder with two calibrations, and a snapshot as a PNG file, a JPEG file and a raw image. */
-function lab(snapshot = SNAPSHOT) {
+function lab(snapshot = SNAPSHOT, scene = CUBE_SCENE) {
   const folder = dirname(scratchFile("any"));
   const write = (name, content) => {
     writeFileSync(join(folder, name), content);
@@ -39,7 +39,7 @@ function lab(snapshot = SNAPSHOT) {
       JSON.stringify(calibrationKeys(shrinkCalibration(camera, 2))),
     );
   }
-  const frame = renderFrame(DEFAULT_RIG, CUBE_SCENE, snapshot);
+  const frame = renderFrame(DEFAULT_RIG, scene, snapshot);
   const pictures = picturesOf(frame);
   const grey = { colorType: 0, inputColorType: 0, inputHasAlpha: false };
   const images = [
@@ -52,6 +52,13 @@ function lab(snapshot = SNAPSHOT) {
   ];
   return { folder, write, images, pictures, flags: ["--camera-calibration", folder] };
 }
+
+test("track finds the cuboid if asked to", async () => {
+  const snapshot = SNAPSHOT.with(11, 0.01);
+  const { images, flags } = lab(snapshot, proScene("cuboid"));
+  const { stdout } = await trifinger("track", "--object", "cuboid", ...flags, ...images);
+  expectFound(JSON.parse(stdout), poseOf(snapshot));
+});
 
 test("track prints the pose, and draws it", async () => {
   const { folder, images, pictures, flags } = lab();

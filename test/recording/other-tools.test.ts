@@ -108,6 +108,22 @@ test("the export for Foxglove has the robot, the cube and the cameras where the 
   );
 });
 
+test("Foxglove gets each object in its own shape", async () => {
+  const objects = [
+    { shape: "capsule", radius_m: 0.01, length_m: 0.08, mass_kg: 0.02 },
+    { shape: "box", size_m: [0.02, 0.03, 0.04], mass_kg: 0.02, color: "#ff0000" },
+  ];
+  const server = await recordingServer("--mode", "lockstep", "--object", JSON.stringify(objects));
+  await (await connect(server)).appendDesiredActions(sway(5));
+  await server.stop();
+  const output = scratchFile("foxglove.mcap");
+  await trifinger("log", "export", server.path, "--format", "foxglove", "-o", output);
+  expect((await foxgloveTopics(output))["/scene"][0].entities.slice(-2)).toMatchObject([
+    { frame_id: "object0", spheres: [{}, {}], cylinders: [{ size: { x: 0.02, z: expect.closeTo(0.06) } }] },
+    { frame_id: "object1", cubes: [{ size: { x: 0.02, y: 0.03, z: 0.04 } }] },
+  ]);
+});
+
 test("repair makes a killed server's file one that MCAP's own reader opens", async () => {
   const server = await recordingServer("--mode", "lockstep", "--driver", "examples/plugin.js");
   await (await connect(server)).appendDesiredActions(sway(1500));
