@@ -22,6 +22,7 @@ envs = gymnasium.make_vec(policy.env_id, num_envs=2048, simulator="fast", **poli
 assert envs.step(policy(envs.reset(seed=0)[0]))[1].shape == (2048,)
 assert envs.info.kernel == "wasm"
 assert "Example/Press-v0" in [info.id for info in trifinger_rpc.list_environments(env_module=sys.argv[1])]
+assert gymnasium.make_vec("TriFinger/Reach-v0", 8, env_module=shutil.copy(sys.argv[2], ".")).reset()
 """
 WITH_A_COMPILER = """
 import gymnasium, trifinger_rpc
@@ -37,7 +38,7 @@ def test_a_clean_install_needs_no_node(tmp_path):
     subprocess.run([python, "-m", "pip", "install", "--quiet", f"{ROOT}/python[node]"], check=True)
 
     readme = re.search(r"```python\n(.*?)```", (ROOT / "python/README.md").read_text(encoding="utf-8"), re.DOTALL)[1]
-    command = [python, "-c", readme + SCRIPT, ROOT / "examples/task.js"]
+    command = [python, "-c", readme + SCRIPT, ROOT / "examples/task.js", ROOT / "examples/variant.js"]
     subprocess.run(
         command, cwd=tmp_path, env={"PATH": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}, check=True, timeout=300
     )

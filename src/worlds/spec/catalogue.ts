@@ -1,3 +1,4 @@
+import { register } from "node:module";
 import { z } from "zod";
 import { BUILT_IN_TASKS } from "../../../envs/index.js";
 import { ACTION_TYPES, type AnyTask } from "../../../envs/task.js";
@@ -54,6 +55,7 @@ export class Catalogue {
 
   static async load(source: WorldSource): Promise<Catalogue> {
     const catalogue = new Catalogue(source);
+    if (source.taskPaths.length > 0) offerTasks();
     for (const path of source.taskPaths) {
       const exported = await importDefault(path);
       try {
@@ -101,6 +103,17 @@ export class Catalogue {
     stepOf(this.spec(id, ""));
   }
 }
+
+/**
+ * Makes `trifinger-rpc/tasks` mean this server's own code. After a pip install there is no package of that name, and
+ * terms that another copy had recorded would be foreign to this one.
+ */
+const offerTasks = oncePer(() => {
+  const url = JSON.stringify(new URL("./tasks-entry.js", import.meta.url).href);
+  const hook = `export const resolve = (name, context, next) => next(name === "trifinger-rpc/tasks" ? ${url} : name, context);`;
+  register(`data:text/javascript,${encodeURIComponent(hook)}`);
+  return true;
+});
 
 export function parseJson(text: string): unknown {
   return parseShallowJson("options_json", text || "{}");
