@@ -11,6 +11,7 @@ import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
 import { policies, policiesOnBoards, unattended } from "./policies.js";
 import { powerOnSweep } from "./power-on.js";
+import { planner, pythonTask } from "./python-tasks.js";
 import { realRobots } from "./real-robots.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recenter } from "./recenter.js";
@@ -32,6 +33,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   can,
   envs,
   interventions,
+  "python-task": pythonTask,
   cameras,
   tracking,
   dashboard,
@@ -40,6 +42,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
 const LONG = {
   experts,
   "experts-upstream": upstreamExperts,
+  planner,
   policies,
   "policies-can": policiesOnBoards,
   "contact-pairs": contactPairs,

@@ -1,14 +1,18 @@
 """Tasks in Python, as ordinary environments."""
 
+import contextlib
 import copy
+import json
 import pickle
+import shutil
+import urllib.request
 
 import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
 from numpy.testing import assert_allclose, assert_array_equal
-from support import ROOT, realtime, wait_for_state
+from support import LIFT, PATIENCE_S, REACH, ROOT, realtime, wait_for_state
 
 import trifinger_rpc as tf
 
@@ -173,6 +177,28 @@ def test_an_exception_or_an_early_end_lets_go_of_the_robot(server, reader, raise
         wait_for_state(reader, lambda state: not state.controller)
 
 
+def test_a_state_gets_the_reward_of_its_step(make):
+    env = make(ID, 3, with_state=True)
+    env.reset(seed=0)
+    ahead = env.rollout(np.zeros((2, 3, 9)))
+    assert_allclose(env.compute_reward(ahead, env.get_goal()), [step[1] for step in play(env, 2)], atol=1e-6)
+    for env_id in (REACH, LIFT):
+        env = make(env_id, 3, **FAST)
+        env.reset(seed=0)
+        observations, rewards, *_ = env.step(np.zeros((3, 9)))
+        seen = env.get_state(observed=True)
+        assert_allclose(env.compute_reward(seen, observations["desired_goal"]), rewards, atol=1e-5)
+
+
+def test_a_variant_in_javascript_needs_no_package_beside_it(tmp_path):
+    module = shutil.copy(ROOT / "examples/variant.js", tmp_path / "variant.mjs")
+    with contextlib.closing(tf.TriFingerVectorEnv("Example/PrecisePush-v0", 8, env_module=module, **FAST)) as env:
+        env.reset(seed=0)
+        ((observations, rewards, *_),) = play(env, 1)
+    achieved, desired = (observations[key]["object_position"] for key in ("achieved_goal", "desired_goal"))
+    assert_allclose(rewards, -np.linalg.norm(achieved - desired, axis=-1), atol=1e-6)
+
+
 @pytest.mark.parametrize("name", ["Roll", "Turn", "Gather"])
 def test_the_examples(lockstep_server, name):
     path = ROOT / f"examples/tasks/{name.lower()}.py"
@@ -183,3 +209,15 @@ def test_the_examples(lockstep_server, name):
         assert observation in env.observation_space
         assert reward == pytest.approx(sum(info["reward_terms"].values()))
         assert reward < 0
+
+
+def test_the_dashboard_shows_the_goal_and_the_reward():
+    with tf.TriFingerEnv(ID, dashboard=True) as env:
+        env.reset(options={"goal": [0.0625, 0, 0.03125]})
+        *_, (_, reward, *_) = play(env, 5)
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(f"{env.dashboard_url.rstrip('/')}/api/stream?world=1.0", timeout=PATIENCE_S) as stream:
+            messages = (json.loads(line[5:]) for line in stream if line.startswith(b"data:"))
+            frame = next(message["frame"] for message in messages if message.get("frame"))
+    assert frame["score"] == {"step": 5, "reward": pytest.approx(reward, abs=1e-3), "success": True}
+    assert frame["goal"]["pointsM"] == [pytest.approx([0.0625, 0, 0.03125], abs=1e-3)]

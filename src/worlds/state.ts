@@ -1,4 +1,5 @@
 /** A world's state as users get it: one row of float32, with a field after the other. */
+import type { Seen } from "../../envs/task.js";
 import { tipPositions } from "../robot/kinematics.js";
 import { MOTION_LENGTH, type Motion } from "../robot/motion.js";
 import { ROBOT_JOINTS } from "../robot/observation.js";
@@ -38,6 +39,7 @@ export function inStateOrder<Item>(
   ];
 }
 
+const NO_TORQUES = Array<number>(ROBOT_JOINTS).fill(0);
 const tips = new Float64Array(ROBOT_JOINTS);
 
 /** A plug-in may have other objects than the task. What it does not tell is NaN. */
@@ -54,6 +56,30 @@ export function toStateRow(
 }
 
 export const tipReadingsIn = (row: readonly number[]): number[] => row.slice(3 * ROBOT_JOINTS, OBJECTS_AT);
+
+/** The row that begins at `at`, as perfect sensors would tell it. A state has no torques. */
+export function seenIn(rows: Float32Array, at: number, objects: number): Seen {
+  function part(from: number, length: number): number[] {
+    const values: number[] = [];
+    for (let i = 0; i < length; i++) values.push(rows[at + from + i]);
+    return values;
+  }
+  const poses = [];
+  for (let i = 0; i < objects; i++)
+    poses.push({
+      position: part(OBJECTS_AT + 3 * i, 3),
+      orientation: part(OBJECTS_AT + 3 * objects + 4 * i, 4),
+    });
+  return {
+    position: part(0, ROBOT_JOINTS),
+    velocity: part(ROBOT_JOINTS, ROBOT_JOINTS),
+    torque: NO_TORQUES,
+    tipForce: part(3 * ROBOT_JOINTS, 3),
+    objects: poses,
+    confidence: 1,
+    delayS: 0,
+  };
+}
 
 export function motionIn(row: readonly number[], objects: number): Motion {
   const orientationsAt = OBJECTS_AT + 3 * objects;

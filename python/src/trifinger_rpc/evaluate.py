@@ -8,11 +8,13 @@ import sys
 from ._policies.command_line import add_option_flag
 from ._tasks.registry import imported_id
 from .errors import TriFingerError
+from .planner import Planner
 from .policies import load_policy
 from .scoring import Score, score_policy
 
 _EXAMPLES = """examples:
   %(prog)s TriFinger/CubeLift-v0 pretrained --watch --episodes 1
+  %(prog)s roll.py:Me/Roll-v0 planner --watch --episodes 1
   %(prog)s TriFinger/CubePush-v0 push.json --episodes 200
   %(prog)s TriFinger/Reach-v0 ppo_reach.zip --address 127.0.0.1:50051
   %(prog)s TriFinger/MoveCube-v0 agent.py:act --option difficulty=4 --option step_size=20"""
@@ -24,7 +26,7 @@ def main() -> None:
     try:
         arguments.env_id = imported_id(arguments.env_id)
         score = score_policy(
-            load_policy(arguments.policy, arguments.env_id),
+            Planner() if arguments.policy == "planner" else load_policy(arguments.policy, arguments.env_id),
             arguments.env_id,
             episodes=arguments.episodes,
             seed=arguments.seed,
@@ -51,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add = parser.add_argument
     add("env_id", help="such as TriFinger/CubePush-v0, or module:ID or file.py:ID for a task in Python")
-    add("policy", help="pretrained, a trained .onnx, module:name or file.py:name, an SB3 .zip, or an expert's .json")
+    add("policy", help="pretrained, planner, a .onnx, module:name or file.py:name, an SB3 .zip, or an expert's .json")
     add("--episodes", type=int, default=100, metavar="N", help="default: 100")
     add("--seed", type=int, default=0, help="of the first episode, counting up from there; default: 0")
     add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 for a function with memory")

@@ -22,6 +22,9 @@ class Player(abc.ABC):
     def reset(self, world: int) -> None:  # noqa: B027
         """Called before each of a world's episodes."""
 
+    def close(self) -> None:  # noqa: B027
+        """Called last, however the scoring ends."""
+
     @abc.abstractmethod
     def act(self, observations: Nested) -> Nested:
         """From a batch of observations to a batch of actions."""

@@ -76,9 +76,12 @@ def score_policy(
     if watch and address is None:
         keywords["dashboard"] = True
     count = _count_worlds(episodes, 1 if watch else num_envs, address)
-    with contextlib.closing(
-        TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)
-    ) as env:
+    with (
+        contextlib.closing(player),
+        contextlib.closing(
+            TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)
+        ) as env,
+    ):
         player.needs.check(env)
         player.start(env)
         steps = episodes * env.info.max_episode_steps

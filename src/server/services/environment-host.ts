@@ -16,6 +16,8 @@ import type * as wire from "../../gen/trifinger/v1/environment.js";
 import { resized } from "../../robot/objects.js";
 import type { Peek } from "../../worlds/group.js";
 import type { Catalogue } from "../../worlds/spec/catalogue.js";
+import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import { seenIn, stateLength } from "../../worlds/state.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
 import { infoToWire } from "./environment-info.js";
 import { keep } from "./outcomes.js";
@@ -133,7 +135,9 @@ export class EnvironmentHost {
     const size = goal.size + goal.byteSize;
     if (size === 0)
       throw new InvalidArgumentError(`${spec.task.id} has no goal, and so no reward to compute`);
-    const achieved = unpackGoals("achieved_goals", request.achievedGoals, goal);
+    const achieved = request.states
+      ? await achievedIn(spec, request.states, client)
+      : unpackGoals("achieved_goals", request.achievedGoals, goal);
     const desired = unpackGoals("desired_goals", request.desiredGoals, goal);
     if (achieved.length !== desired.length || achieved.length % size !== 0) {
       throw new InvalidArgumentError(
@@ -274,6 +278,28 @@ export class EnvironmentHost {
       `this connection has no environment ${handle}; it was closed, or freed when the connection was lost, so create it again`,
     );
   }
+}
+
+/** The goals that a camera with no error and no delay would see achieved. */
+async function achievedIn(spec: EnvSpec, packed: Uint8Array, client: Client): Promise<Float64Array> {
+  const { rules, task, scene, goal } = spec;
+  if (!rules.scored || rules.observe)
+    throw new UnsupportedError(`${task.id} observes with callbacks, so it cannot score a state; give goals`);
+  const length = stateLength(scene.objects.length);
+  if (packed.length % (4 * length) !== 0)
+    throw new InvalidArgumentError(
+      `states has ${packed.length} bytes; give ${length} float32 for each state`,
+    );
+  const states = new Float32Array(new Uint8Array(packed).buffer);
+  if (!states.every(Number.isFinite))
+    throw new InvalidArgumentError("a state holds NaN or an infinite value; states must be finite");
+  const achieved = new Float64Array((states.length / length) * goal.size);
+  for (let i = 0; i < states.length / length; i++) {
+    if (turns.isOver) await turns.next(client);
+    const seen = seenIn(states, i * length, scene.objects.length);
+    achieved.set(rules.scored.achieved(seen) as number[], i * goal.size);
+  }
+  return achieved;
 }
 
 function unpackGoals(name: string, packed: Uint8Array, goal: Layout): Float64Array | Uint8Array {

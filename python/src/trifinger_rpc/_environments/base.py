@@ -67,6 +67,11 @@ class EnvBase(Interventions):
         """The task, if it is written in Python."""
         return self._worlds.task.task if isinstance(self._worlds, TaskWorlds) else None
 
+    @property
+    def env_module(self) -> list[str]:
+        """The modules of tasks that the private server has loaded."""
+        return list(self._arguments["env_module"])
+
     def get_goal(self) -> Nested:
         """Each world's goal, as the methods of a task in Python get it."""
         if not isinstance(self._worlds, TaskWorlds):
@@ -74,7 +79,10 @@ class EnvBase(Interventions):
         return self._worlds.task.goal_of(self._worlds.goal_rows)
 
     def compute_reward(self, achieved_goal: Nested, desired_goal: Nested, info: object = None) -> Nested:
-        """A step's reward for a pair of goals, or an array of them for goals with leading axes. Ignores ``info``."""
+        """A step's reward for a pair of goals, or an array of them for goals with leading axes. Ignores ``info``.
+
+        ``achieved_goal`` may be a `State`, such as a rollout's. For a task in Python it must be.
+        """
         return self._worlds.compute_reward(as_goal_batch(achieved_goal), as_goal_batch(desired_goal))
 
     def compute_terminated(self, achieved_goal: Nested, desired_goal: Nested, info: object = None) -> bool | Flags:

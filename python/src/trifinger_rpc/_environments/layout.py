@@ -97,7 +97,7 @@ def world_of(batch: Nested, index: int) -> Nested:
     """A copy of one world's part of a batch."""
     if isinstance(batch, dict):
         return {key: world_of(value, index) for key, value in batch.items()}
-    return np.array(batch[index])
+    return None if batch is None else np.array(batch[index])
 
 
 def _arrays(name: str, value: Nested, space: spaces.Space[Any]) -> list[tuple[str, FloatArray]]:

@@ -201,6 +201,8 @@ class Worlds:
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         if self.goals.size == 0:
             raise InvalidArgumentError(f"{self.info.id} has no goal, and so no reward to compute")
+        if isinstance(achieved_goal, State):
+            return self._score_states(*self._paired(achieved_goal, desired_goal))
         achieved = self.goals.flatten("achieved_goal", achieved_goal, None)
         desired = self.goals.flatten("desired_goal", desired_goal, None)
         try:
@@ -222,6 +224,33 @@ class Worlds:
             )
             rewards += self._call("ComputeReward", request, pb.ComputeRewardResponse).rewards
         return rewards[0] if pairs.ndim == 2 else np.reshape(rewards, pairs.shape[1:-1])
+
+    def _paired(self, state: State, goal: object) -> tuple[NDArray[np.float32], FloatArray]:
+        """Both as rows, with the state's leading axes."""
+        batch = state.joint_positions.shape[:-1]
+        for name, shape in self._state_shapes.items():
+            if (found := getattr(state, name).shape) != batch + shape:
+                raise InvalidArgumentError(f"{name} has shape {found}; it must have shape {batch + shape}")
+        parts = [getattr(state, name).reshape(*batch, math.prod(shape)) for name, shape in self._state_shapes.items()]
+        goals = self.goals.flatten("desired_goal", goal, None) if self.goals.size else np.zeros(0)
+        try:
+            goals = np.broadcast_to(goals, (*batch, self.goals.size))
+        except ValueError:
+            raise InvalidArgumentError(
+                f"the state is a batch of shape {batch} and desired_goal of {goals.shape[:-1]}; "
+                "they must be alike, or there must be a single goal"
+            ) from None
+        return np.concatenate(parts, -1, dtype=np.float32), goals
+
+    def _score_states(self, states: NDArray[np.float32], goals: FloatArray) -> FloatArray:
+        rows, wanted = states.reshape(-1, self._state_size), goals.reshape(-1, self.goals.size)
+        rows_per_call = max(1, 2 * _GOAL_VALUES_PER_CALL // (self._state_size + self.goals.size))
+        rewards: list[float] = []
+        for start in range(0, len(rows), rows_per_call):
+            part = slice(start, start + rows_per_call)
+            request = pb.ComputeRewardRequest(states=rows[part].tobytes(), desired_goals=wanted[part].tobytes())
+            rewards += self.ask("ComputeReward", request, pb.ComputeRewardResponse).rewards[:]
+        return np.reshape(rewards, states.shape[:-1])
 
     def render(self, index: int) -> Image:
         request = pb.RenderEnvironmentRequest(handle=self._handle, index=index)

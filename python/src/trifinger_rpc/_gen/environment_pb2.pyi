@@ -262,14 +262,16 @@ class StreamStepsResponse(_message.Message):
     def __init__(self, step: _Optional[_Union[StepEnvironmentResponse, _Mapping]] = ..., refusal: _Optional[_Union[_error_pb2.Refusal, _Mapping]] = ..., rollout: _Optional[_Union[RolloutResponse, _Mapping]] = ..., shared: bool = ...) -> None: ...
 
 class ComputeRewardRequest(_message.Message):
-    __slots__ = ("handle", "achieved_goals", "desired_goals")
+    __slots__ = ("handle", "achieved_goals", "desired_goals", "states")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     ACHIEVED_GOALS_FIELD_NUMBER: _ClassVar[int]
     DESIRED_GOALS_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
     handle: int
     achieved_goals: bytes
     desired_goals: bytes
-    def __init__(self, handle: _Optional[int] = ..., achieved_goals: _Optional[bytes] = ..., desired_goals: _Optional[bytes] = ...) -> None: ...
+    states: bytes
+    def __init__(self, handle: _Optional[int] = ..., achieved_goals: _Optional[bytes] = ..., desired_goals: _Optional[bytes] = ..., states: _Optional[bytes] = ...) -> None: ...
 
 class ComputeRewardResponse(_message.Message):
     __slots__ = ("rewards",)

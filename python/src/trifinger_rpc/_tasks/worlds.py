@@ -135,7 +135,13 @@ class TaskWorlds(Worlds):
         return reply, observations, self.to_state(shown.states, self.count) if self.info.options["with_state"] else None
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
-        raise UnsupportedError(f"{self.info.id} scores whole states; call env.task.reward(state, goal)")
+        if not isinstance(achieved_goal, State):
+            raise UnsupportedError(f"{self.info.id} scores whole states; give a State in place of achieved_goal")
+        states, goals = self._paired(achieved_goal, desired_goal)
+        count = math.prod(states.shape[:-1])
+        rows = goals.reshape(count, self.goals.size)
+        terms = self.task.reward(self.to_state(states, count), rows, np.ones(count, np.bool_))
+        return sum(terms.values(), np.zeros(count)).reshape(states.shape[:-1])
 
     def save_state(self) -> list[bytes]:
         """Each is a digest, a line of JSON for the task, and the server's own state."""

@@ -311,6 +311,8 @@ export interface ComputeRewardRequest {
   achievedGoals: Uint8Array;
   /** As many. */
   desiredGoals: Uint8Array;
+  /** In place of `achieved_goals`: as many rows of the state space, as float32. Not for a task that has callbacks. */
+  states?: Uint8Array | undefined;
 }
 
 export interface ComputeRewardResponse {
@@ -2207,7 +2209,7 @@ export const StreamStepsResponse: MessageFns<StreamStepsResponse> = {
 };
 
 function createBaseComputeRewardRequest(): ComputeRewardRequest {
-  return { handle: 0, achievedGoals: new Uint8Array(0), desiredGoals: new Uint8Array(0) };
+  return { handle: 0, achievedGoals: new Uint8Array(0), desiredGoals: new Uint8Array(0), states: undefined };
 }
 
 export const ComputeRewardRequest: MessageFns<ComputeRewardRequest> = {
@@ -2220,6 +2222,9 @@ export const ComputeRewardRequest: MessageFns<ComputeRewardRequest> = {
     }
     if (message.desiredGoals.length !== 0) {
       writer.uint32(26).bytes(message.desiredGoals);
+    }
+    if (message.states !== undefined) {
+      writer.uint32(34).bytes(message.states);
     }
     return writer;
   },
@@ -2259,6 +2264,14 @@ export const ComputeRewardRequest: MessageFns<ComputeRewardRequest> = {
             }
 
             message.desiredGoals = reader.bytes();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.states = reader.bytes();
             continue;
           }
         }
