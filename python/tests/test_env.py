@@ -32,7 +32,7 @@ def test_check_env_on_the_fast_simulator(make, task):
 
 def test_every_task_of_the_server_is_registered(lockstep_server):
     assert sorted(info.id for info in trifinger_rpc.list_environments(lockstep_server.address)) == sorted(
-        [*TASKS, DICE]
+        [*TASKS, DICE, *(f"TriFinger/{name}-v0" for name in ("MoveCuboid", "StackCubes", "Sandbox"))]
     )
 
 

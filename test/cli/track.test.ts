@@ -108,7 +108,7 @@ test("a released colours file still finds the cube", async () => {
   const { images, flags } = lab();
   const colors = "test/release/edefbd1/colors.yml";
   const { stdout } = await trifinger("track", ...flags, "--colors", colors, ...images);
-  expectFound(JSON.parse(stdout), poseOf(SCENE));
+  expectFound(JSON.parse(stdout), poseOf(SNAPSHOT));
 });
 
 /** A black image of 16-bit RGBA, whose data inflate to `bytes`. */
