@@ -86,6 +86,19 @@ describe.runIf(WIDEST || process.env.CI)("native code", () => {
     expect(cached()).toEqual([]);
   });
 
+  test("a program that makes many scenes starts only a few compilers", async () => {
+    useCompiler("exit 1");
+    const programs = Array.from({ length: 9 }, () => tripler().program);
+    await Promise.all(programs.map((program) => program.goNative()));
+    expect(programs[7].status.compiling).toBe(true);
+    expect(programs[8].status).toEqual(portable("8 other kernels"));
+    await Promise.all(programs.map((program) => program.goNative("native")));
+    const { program } = tripler();
+    await program.goNative();
+    expect(program.status.compiling).toBe(true);
+    await program.goNative("native");
+  });
+
   test("a compiler's nonsense is not run", async () => {
     useCompiler('while [ "$1" != -o ]; do shift; done; echo nonsense > "$2"');
     expect(await statusOf()).toEqual(portable(".node"));

@@ -11,6 +11,10 @@ import { compilerFlags, findCompiler } from "./toolchain.js";
 
 export type NativeRoutines = Readonly<Record<string, NativeRoutine>>;
 
+/** Each is a process, which outlives this one. A program that makes hundreds of scenes must not start as many. */
+const MAX_UNAWAITED = 8;
+let compilations = 0;
+
 /** A promise only if it has to be compiled. Throws, or rejects, with the reason why there is none. */
 export function nativeRoutines(
   routines: Routines,
@@ -33,6 +37,8 @@ export function nativeRoutines(
 }
 
 async function compile(operands: string[], source: string, isAwaited: boolean): Promise<void> {
+  if (!isAwaited && compilations >= MAX_UNAWAITED)
+    throw new Error(`${compilations} other kernels were being compiled; set TRIFINGER_KERNEL=native to wait`);
   const program = fileURLToPath(new URL("./compiler-entry.js", import.meta.url));
   const child = spawn(process.execPath, [program, ...operands], {
     detached: true,
@@ -48,6 +54,7 @@ async function compile(operands: string[], source: string, isAwaited: boolean): 
   });
   child.stdin.end(source);
   if (!isAwaited) for (const handle of [child, child.stderr as Socket]) handle.unref();
-  const [status, signal] = await once(child, "close");
+  compilations++;
+  const [status, signal] = await once(child, "close").finally(() => compilations--);
   if (status !== 0) throw new Error(complaint || `the compiler was ended by ${signal}`);
 }
