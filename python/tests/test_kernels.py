@@ -89,6 +89,24 @@ def test_with_too_little_shared_memory_steps_go_through_grpc(monkeypatch, over_g
     assert_array_equal(play(make())[1], over_grpc)
 
 
+def test_a_forked_child_cannot_write_into_the_memory_of_its_parent():
+    program = f"""
+import numpy as np, os, trifinger_rpc as tf
+envs = tf.TriFingerVectorEnv("TriFinger/CubeLift-v0", {WORLDS}, simulator="fast")
+envs.reset()
+if os.fork() == 0:
+    try:
+        envs.step(np.zeros(({WORLDS}, 9)))
+    except tf.UnsupportedError:
+        print("refused", flush=True)
+    os._exit(0)
+os.wait()
+print(os.stat(envs._worlds._connection.shared_memory.path).st_size)
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
+    assert done.stdout.split() == [b"refused", b"0"]
+
+
 def test_a_killed_program_leaves_no_shared_memory():
     program = f"""
 import numpy as np, os, trifinger_rpc as tf

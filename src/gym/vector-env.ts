@@ -176,6 +176,9 @@ export class VectorEnv extends Interventions {
     states: Uint8Array | readonly Uint8Array[],
     options: WorldsOptions = {},
   ): Promise<Transition[]> {
+    // It would restore the worlds in their own order.
+    if (options.worlds && this.opened.stateSpace.length === 0)
+      throw new UnsupportedError("the server is too old to restore chosen worlds; upgrade it");
     return this.#transitions(
       await this.#transport.call(
         "restoreState",

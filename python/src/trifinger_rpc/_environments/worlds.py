@@ -267,6 +267,8 @@ class Worlds:
         if (chosen := self.chosen(worlds)) == []:
             raise InvalidArgumentError("worlds is empty; name one or more, or leave it out for all")
         request = pb.RestoreStateRequest(handle=self._handle, states=states, worlds=chosen)
+        if chosen and not self._state_size:  # It would restore the worlds in their own order.
+            raise UnsupportedError(f"the server at {self.address} is too old to restore chosen worlds; upgrade it")
         return self._call("RestoreState", request, pb.RestoreStateResponse).outcomes
 
     def take_over(self) -> None:
@@ -286,6 +288,7 @@ class Worlds:
         """A copy may be keeping the connection open."""
         if self._closed:
             raise self._connection.closed_error()
+        self._connection.check_usable()  # Before a forked child can write into its parent's shared memory.
 
     def _require_newer_server(self, feature: str) -> None:
         if not self._last_time_index:
