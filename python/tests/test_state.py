@@ -101,3 +101,15 @@ def test_a_single_environment_keeps_an_axis_for_its_one_world(lockstep_server):
         env.step(np.zeros(9))
         assert env.get_state().object_positions.shape == (1, 1, 3)
         assert_same(env.get_state(), rolled[0])
+
+
+def test_each_fault_is_told_of_its_own_world_whichever_came_first(lockstep_server):
+    envs = tf.TriFingerVectorEnv("TriFinger/MoveCube-v0", 2, lockstep_server.address, simulator="fast", step_size=50)
+    envs.reset(seed=0)
+    positions, velocities = envs.get_state().joint_positions, np.zeros((2, 9))
+    positions[0, 1], positions[1, 4] = 1.5, 1.66
+    velocities[0, 1] = velocities[1, 4] = 30
+    envs.set_state(joint_positions=positions, joint_velocities=velocities)
+    errors = envs.step(positions)[-1]["error"]
+    envs.close()
+    assert [error[:7] for error in errors] == ["joint 1", "joint 4"]

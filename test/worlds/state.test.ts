@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
 import { INITIAL, ownServer } from "../support/server.js";
 
@@ -136,6 +136,36 @@ describe.each(["mujoco", "fast"])("on %s", (simulator) => {
     await env.step(push);
     expect(Math.abs(moving.jointVelocities[0])).toBeGreaterThan(0.2);
     expect(Math.abs((await env.getState()).jointVelocities[0])).toBeLessThan(0.05);
+  });
+
+  test("belts that are made rigid leave no stretch in the encoders", async () => {
+    const randomization = { beltStiffnessNmPerRad: 10, jointFrictionNm: 0.05 };
+    const env = await single("Reach", { simulator, actionType: "torque", randomization });
+    await env.reset();
+    await env.step(nine(0.2));
+    await env.setParameters({ beltStiffnessNmPerRad: 0 });
+    await env.step(nine(0));
+    const [state, observed] = [await env.getState(), await env.getState({ observed: true })];
+    expect([...observed.jointPositions]).toEqual(near(state.jointPositions, 5));
+  });
+
+  test("a long rollout leaves its thread to others now and then", async () => {
+    const env = await single("Reach", { simulator });
+    await env.reset();
+    const actions = Array(10).fill([INITIAL]);
+    const expected = await env.rollout(actions);
+    let [nowMs, turns] = [0, 0];
+    const clock = vi.spyOn(performance, "now").mockImplementation(() => (nowMs += 1000));
+    let next = setImmediate(function count() {
+      turns++;
+      next = setImmediate(count);
+    });
+    const rolled = await env.rollout(actions).finally(() => {
+      clock.mockRestore();
+      clearImmediate(next);
+    });
+    expect(turns).toBeGreaterThanOrEqual(actions.length);
+    expect(rolled).toEqual(expected);
   });
 
   test("each world has its own goals and ranges, at its reset and at the next automatic one", async () => {

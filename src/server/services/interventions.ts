@@ -9,7 +9,7 @@ import { parametersToWire, withParameters } from "./parameter-changes.js";
 import { motionsOf, sizeIn, wrenchesOf } from "./state-changes.js";
 import type { VectorEnvironment } from "./vector-environment.js";
 
-/** Steps times worlds. Nothing else is served on a thread while it rolls out, and the result is held whole. */
+/** Steps times worlds. The result is held whole, and a rollout cannot be cancelled. */
 const MAX_ROLLOUT_ROWS = { fast: 2 ** 20, other: 2 ** 15 };
 
 /** Reads and changes an environment's worlds between its steps. Checks each request whole before any world hears of it. */

@@ -43,7 +43,7 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean, wi
           success: copy(success),
           timeIndex: copy(timeIndex),
           actionRepetitions: copy(actionRepetitions),
-          errors: [...errors.values()],
+          errors: [...errors].sort(([a], [b]) => a - b).map(([, error]) => error),
         }
       : undefined,
   };

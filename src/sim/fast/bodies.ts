@@ -69,6 +69,9 @@ export class Bodies {
   move(world: number, motion?: Partial<Motion>): void {
     const [kernel, memory] = [this.#kernel, this.#memory];
     kernel.fill(world, kernel.fields.find("clearance"), 0);
+    // A belt that has been made rigid would keep its stretch, as an error of the encoder.
+    const [belt] = kernel.fields.find("belt_stiffness_nm_per_rad");
+    if (kernel.get(world, belt) === 0) kernel.fill(world, memory.stretch, 0);
     if (!motion) return;
     const { jointsRad, jointsRadS, poses, velocities } = motion;
     kernel.fill(world, kernel.fields.find("grip"), 0);

@@ -150,8 +150,8 @@ export class FastGroup implements Group {
     }
   }
 
-  async rollout(rollout: Rollout): Promise<void> {
-    rollOutKernel(this.#episodes, this.#robot, rollout);
+  rollout(rollout: Rollout): Promise<void> {
+    return rollOutKernel(this.#episodes, this.#robot, rollout);
   }
 
   async kernel(): Promise<KernelStatus> {

@@ -3,20 +3,23 @@ import { ACTIONS } from "../actions.js";
 import type { Episodes } from "../episodes.js";
 import type { Rollout } from "../group.js";
 import type { FastRobot } from "./fast-robot.js";
+import { LongWork } from "./long-work.js";
 
 /** Takes each block through all the steps, and then puts its cells back. */
-export function rollOutKernel(
+export async function rollOutKernel(
   episodes: Episodes,
   robot: FastRobot,
   { actions, states, steps, count, first }: Rollout,
-): void {
+): Promise<void> {
   const { machine, memory, spec } = episodes;
   const { step_size: stepSize, action_type: type } = spec.options;
+  const work = new LongWork();
   const kept = new Float32Array(machine.startOf(BLOCK_WORLDS) - machine.startOf(0));
   for (let from = 0; from < machine.count; from += BLOCK_WORLDS) {
     const [to, start] = [Math.min(from + BLOCK_WORLDS, machine.count), machine.startOf(from)];
     kept.set(machine.reals.subarray(start, start + kept.length));
     for (let step = 0; step < steps; step++) {
+      if (work.needsPause) await work.pause();
       const row = step * count + first;
       for (let world = from; world < to; world++) {
         episodes.takeAction(world, actions, row + world);

@@ -17,6 +17,7 @@ import { drawnHere } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { motionIn, tipReadingsIn, toStateRow } from "../state.js";
 import type { Table } from "../table.js";
+import type { LongWork } from "./long-work.js";
 import { cannotSave, RobotWorld } from "./robot-world.js";
 
 const OWNER: Client = { address: "its own world", connected: true };
@@ -95,7 +96,10 @@ export class PrivateWorld extends RobotWorld {
     if (!(change.motion || change.parameters) || !this.#simulated) return;
     const [{ spec, table }, saved] = [this.episodes, this.save()];
     const start = startOf(saved.episode.parameters, spec.options.physics !== undefined);
-    if (!change.motion && !start.physics?.base === !this.start.physics?.base) return this.restore(saved);
+    const [base, baseBefore] = [start.physics?.base, this.start.physics?.base];
+    // A belt that has been made rigid would keep its stretch, as an error of the encoder.
+    const stiffens = baseBefore?.beltNmPerRad !== undefined && !base?.beltNmPerRad;
+    if (!change.motion && !stiffens && !base === !baseBefore) return this.restore(saved);
     const truth = this.state(false);
     const motion = { ...motionIn(truth, spec.scene.objects.length), ...change.motion };
     const driver = this.#simulated.edited(
@@ -103,7 +107,7 @@ export class PrivateWorld extends RobotWorld {
       start,
       table.timeIndex[0],
       motion,
-      change.motion?.jointsRad !== undefined,
+      stiffens || change.motion?.jointsRad !== undefined,
     );
     const shown = frameToken({ publishedId: 0, snapshot: [...motion.jointsRad, ...motion.poses] });
     await this.restore({
@@ -114,11 +118,12 @@ export class PrivateWorld extends RobotWorld {
     });
   }
 
-  override async rollout({ actions, states, steps, count, first }: Rollout): Promise<void> {
+  override async rollout({ actions, states, steps, count, first }: Rollout, work: LongWork): Promise<void> {
     const [{ table, errors }, saved] = [this.episodes, this.save()];
     this.isEndless = true;
     try {
       for (let row = first; row < steps * count; row += count) {
+        if (work.needsPause) await work.pause();
         table.actions.set(actions.subarray(row * table.actions.length, (row + 1) * table.actions.length));
         if (errors.size === 0) await this.step();
         states.set(this.state(false), row * table.states.length);

@@ -15,6 +15,7 @@ import {
 } from "../group.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, rowsOf, type Table } from "../table.js";
+import { LongWork } from "./long-work.js";
 import { PrivateWorld } from "./private-world.js";
 import type { RobotWorld } from "./robot-world.js";
 
@@ -82,8 +83,9 @@ export class RobotGroup implements Group {
   }
 
   async rollout(rollout: Rollout): Promise<void> {
+    const work = new LongWork();
     for (const [i, world] of this.#worlds.entries())
-      await world.rollout({ ...rollout, first: rollout.first + i });
+      await world.rollout({ ...rollout, first: rollout.first + i }, work);
   }
 
   async kernel(): Promise<undefined> {}

@@ -18,6 +18,7 @@ import { Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import type { Table } from "../table.js";
 import { velocitiesBetween } from "../true-state.js";
+import type { LongWork } from "./long-work.js";
 import { measure, trueToken, withoutDoubtfulPose } from "./records.js";
 
 /** Steps this near to expiry may be overwritten while a realtime environment reads them. */
@@ -125,7 +126,7 @@ export class RobotWorld {
     if (this.#realtime && change.endsEpisode) await this.#release();
   }
 
-  async rollout(_rollout: Rollout): Promise<void> {
+  async rollout(_rollout: Rollout, _work: LongWork): Promise<void> {
     cannotSave(IN_REAL_TIME);
   }
 
