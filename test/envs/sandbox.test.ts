@@ -128,8 +128,8 @@ test("bad poses are refused", async () => {
   for (const [options, message] of [
     [{ objectPoses: [good] }, "object_poses is a list of 1, and TriFinger/Sandbox-v0 has 2 boxes"],
     [{ objectPose: good }, "use object_poses"],
-    [{ objectPoses: [good, { position: [0.25, 0, 0.02] }] }, "object_poses[1]"],
-    [{ objectPoses: [good, { position: [0.1, 0, -0.02] }] }, "object_poses[1]"],
+    [{ objectPoses: [good, { position: [0.25, 0, 0.02] }] }, "object 1 is 75.7 mm outside the barrier"],
+    [{ objectPoses: [good, { position: [0.1, 0, -0.02] }] }, /object 1 is .* table/],
     [{ goal: "x".repeat(20_000) }, "goal has 20002 characters"],
   ])
     await expect(env.reset(options)).rejects.toThrow(message);
