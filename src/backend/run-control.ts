@@ -189,7 +189,9 @@ export class RunControl {
     const mailbox = this.#mailbox;
     this.drop(client, "its controller reset the robot");
     const stops = mailbox.stopsAsked.get();
-    const free = (): true | undefined => this.#isFree(client, stops) || undefined;
+    // A run that ended early may still be on its way to the initial position. That does for a reset, but not for a test.
+    const isOnItsWay = (): boolean => testEndStops && mailbox.phase.get() === Phase.RESETTING;
+    const free = (): true | undefined => (this.#isFree(client, stops) && !isOnItsWay()) || undefined;
     const failedRun = mailbox.failedRun.get();
     while (!free()) await this.#waiters.until(free, cancellation);
     if (mailbox.failedRun.get() !== failedRun) throw this.#steps.endOf(mailbox.failedRun.get());

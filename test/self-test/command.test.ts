@@ -153,3 +153,15 @@ test("Ctrl-C on the way to the end stops cuts the torque", async () => {
   expect((await once(child, "exit"))[0]).toBe(130);
   expect((await robot.getState()).status.errorMessage).toMatch("the self-test was interrupted");
 });
+
+test("the end stops are tested even while the robot is on its way to a run that has ended", async () => {
+  const config = scratchFile("rig.yml", ONE_JOINT_RIG);
+  const robot = await connect(await ownServer("--driver", "can-emulated", "--config", config));
+  const away = { position: [robot.info.initialPositionRad[0] - 0.5] };
+  await robot.appendDesiredActions(Array(500).fill(away));
+  await robot.endRun();
+  await robot.appendDesiredAction(away);
+  await robot.endRun({ dropQueued: true });
+  expect((await robot.getState()).phase).toBe("resetting");
+  expect((await robot.testEndStops()).shiftRad).toEqual([expect.closeTo(0, 1)]);
+}, 60_000);
