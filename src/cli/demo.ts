@@ -2,7 +2,6 @@ import { Command } from "commander";
 import type { ConnectOptions } from "../client/index.js";
 import { RobotError } from "../common/errors.js";
 import type { ModelName } from "../robot/config.js";
-import { PUT_IT_BACK } from "./fingers.js";
 import { robotOption } from "./options.js";
 import { startPrivateServer } from "./private-server.js";
 
@@ -22,6 +21,7 @@ export function demoCommand(): Command {
 
 async function demonstrate(address: string, options?: ConnectOptions): Promise<void> {
   const { TriFingerPlatformWithObjectFrontend } = await import("../client/index.js");
+  const { PUT_IT_BACK } = await import("./fingers.js");
   const { liftCube } = await import("./lift-cube.js");
   const robot = await TriFingerPlatformWithObjectFrontend.connect(address, options);
   try {
@@ -43,6 +43,6 @@ async function demonstrate(address: string, options?: ConnectOptions): Promise<v
       `Largest joint torque: ${hold.peakTorqueNm.toFixed(3)} of ${robot.info.maxTorqueNm.toFixed(3)} N·m.`,
     );
   } finally {
-    await robot.close();
+    await robot.close({ dropQueued: true });
   }
 }

@@ -1,5 +1,9 @@
 import type { ObjectPose, TriFingerPlatformWithObjectFrontend } from "../client/index.js";
 import { RobotError } from "../common/errors.js";
+import type { PlainPose } from "../robot/pose.js";
+import type { Scene } from "../robot/scene.js";
+import { Centering } from "../skills/centering.js";
+import { waitingTipsM } from "../skills/sweep.js";
 
 export type Point = readonly number[];
 
@@ -7,6 +11,7 @@ export const PUT_IT_BACK =
   "lay it flat at the table's centre, or restart the server if the robot is emulated";
 /** The cameras lag by up to 0.2 s. */
 const LOOK_STEPS = 300;
+const CENTERING_BATCH_STEPS = 50;
 
 /** A client's run, as a chain of position targets. */
 export class Fingers {
@@ -20,15 +25,15 @@ export class Fingers {
     this.#jointsRad = robot.info.initialPositionRad;
   }
 
-  /** Starts and stops gently, unless it is given another way to blend. */
-  async moveTips(tipsM: readonly Point[], steps: number, blend = ease): Promise<void> {
+  /** Starts and stops gently. */
+  async moveTips(tipsM: readonly Point[], steps: number): Promise<void> {
     const { jointPositions } = await this.#robot.inverseKinematics(tipsM, { initialGuess: this.#jointsRad });
-    await this.moveJoints(jointPositions, steps, blend);
+    await this.moveJoints(jointPositions, steps);
   }
 
-  async moveJoints(toRad: readonly number[], steps: number, blend = ease): Promise<void> {
+  async moveJoints(toRad: readonly number[], steps: number): Promise<void> {
     const actions = Array.from({ length: steps }, (_, i) => ({
-      position: between(this.#jointsRad, toRad, blend((i + 1) / steps)),
+      position: between(this.#jointsRad, toRad, ease((i + 1) / steps)),
     }));
     this.t = (await this.#robot.appendDesiredActions(actions))[steps - 1];
     this.#jointsRad = toRad;
@@ -42,8 +47,36 @@ export class Fingers {
     if (objectPose.confidence > 0) return objectPose;
     throw new RobotError("the cameras do not see the cube; check their images, and that it is in the arena");
   }
+
+  /** Pushes the cube to where all three fingers reach it, and returns its pose there. */
+  async centerCube(scene: Scene): Promise<PlainPose> {
+    const robot = this.#robot;
+    const centering = new Centering(
+      {
+        scene,
+        limits: robot.info,
+        periodS: robot.info.periodS,
+        realtime: robot.info.mode === "realtime",
+        batchSteps: CENTERING_BATCH_STEPS,
+        append: async (actions) => (await robot.appendDesiredActions(actions))[actions.length - 1],
+        async joints(t) {
+          const { timestampMs, desiredAction, observation } = await robot.getStep(t);
+          return { timestampMs, targetsRad: desiredAction.position, anglesRad: observation.position };
+        },
+        async sighting(t) {
+          const { cameras, objectPose: pose } = await robot.getCameraObservation(t);
+          return { timestampMs: 1000 * cameras[0].timestamp, confidence: pose.confidence, pose };
+        },
+      },
+      this.#jointsRad,
+    );
+    const cube = await centering.center(PUT_IT_BACK);
+    await centering.moveTips(waitingTipsM(scene, 0));
+    this.#jointsRad = centering.jointsRad;
+    return cube;
+  }
 }
 
 const ease = (share: number): number => (1 - Math.cos(Math.PI * share)) / 2;
-export const between = (from: Point, to: Point, share: number): number[] =>
+const between = (from: Point, to: Point, share: number): number[] =>
   from.map((start, i) => start + share * (to[i] - start));

@@ -4,9 +4,10 @@ import type { RobotModel } from "../robot/models/model.js";
 import { CUBE } from "../robot/objects.js";
 import { restingHeightM } from "../robot/placement.js";
 import { planarArm } from "../robot/planar-arm.js";
+import type { PlainPose } from "../robot/pose.js";
 import { axesOf } from "../robot/rotation.js";
 import { sceneFor } from "../robot/scene.js";
-import { centerCube, isCentered } from "./center-cube.js";
+import { isCentered } from "../skills/centering.js";
 import { Fingers, type Point } from "./fingers.js";
 
 type Robot = TriFingerPlatformWithObjectFrontend;
@@ -41,10 +42,10 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
   if (robot.info.jointCount !== 9) throw new UnsupportedError("lifting the cube takes three fingers");
   const scene = sceneFor(robot.info, "cube", "lifting the cube");
   const fingers = new Fingers(robot);
-  let cube = await fingers.findCube();
-  if (!isCentered(cube)) {
+  let cube: PlainPose = await fingers.findCube();
+  if (!isCentered(scene, cube)) {
     announce("Pushing the cube to the centre");
-    cube = await centerCube(fingers, scene, cube);
+    cube = await fingers.centerCube(scene);
   }
   const moveTips = (gapM: number, heightM: number, steps: number): Promise<void> =>
     fingers.moveTips(graspPoints(scene.robot, cube, gapM, heightM), steps);
@@ -72,7 +73,7 @@ export async function liftCube(robot: Robot, announce: (stage: string) => void):
 }
 
 /** Fingertip centres for a cube that lies flat, with `gapM` between each tip and its face. */
-function graspPoints(model: RobotModel, cube: ObjectPose, gapM: number, heightM: number): Point[] {
+function graspPoints(model: RobotModel, cube: PlainPose, gapM: number, heightM: number): Point[] {
   const [xAxis, yAxis] = axesOf(cube.orientation);
   const side = Math.abs(xAxis[2]) < 0.5 ? xAxis : yAxis;
   const heading = Math.atan2(side[1], side[0]);

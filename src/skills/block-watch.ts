@@ -1,4 +1,3 @@
-import type { StepRecord } from "../backend/step-record.js";
 import { RunEndedError } from "../common/errors.js";
 import { tipPositions } from "../robot/kinematics.js";
 import type { RobotModel } from "../robot/models/model.js";
@@ -7,6 +6,12 @@ import type { RobotModel } from "../robot/models/model.js";
 const LAG_M = 0.02;
 /** A tip that lags, and gets less far than this in this time, is blocked. That is a fifth of a sweep's speed. */
 const HEADWAY = { m: 0.0075, ms: 150 };
+
+export interface JointSample {
+  readonly timestampMs: number;
+  readonly targetsRad: ArrayLike<number>;
+  readonly anglesRad: ArrayLike<number>;
+}
 
 /** Notices a finger that does not follow its position targets. */
 export class BlockWatch {
@@ -19,9 +24,9 @@ export class BlockWatch {
   }
 
   /** Throws if a finger is blocked. Give it a step every few hundredths of a second. */
-  check({ timestampMs, desired, robot }: StepRecord): void {
-    const targetsM = this.#tipsAt(desired.position);
-    for (const [finger, tipM] of this.#tipsAt(robot.position).entries()) {
+  check({ timestampMs, targetsRad, anglesRad }: JointSample): void {
+    const targetsM = this.#tipsAt(targetsRad);
+    for (const [finger, tipM] of this.#tipsAt(anglesRad).entries()) {
       const since = this.#lagging.get(finger);
       const lagM = distanceM(tipM, targetsM[finger]);
       if (!(lagM > LAG_M)) this.#lagging.delete(finger);
@@ -31,7 +36,7 @@ export class BlockWatch {
     }
   }
 
-  #tipsAt(jointsRad: Float64Array): number[][] {
+  #tipsAt(jointsRad: ArrayLike<number>): number[][] {
     const tipsM = new Float64Array(jointsRad.length);
     tipPositions(this.#robot, jointsRad, tipsM);
     return Array.from({ length: tipsM.length / 3 }, (_, finger) => [

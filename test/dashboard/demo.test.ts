@@ -22,12 +22,19 @@ test("the demo fetches a cube from the barrier, and lifts it", async () => {
   });
 }, 120_000);
 
+test("the demo stops pushing at a cube that does not give way", async () => {
+  const server = await robotWith("heavy\ncube 0.12 0.03 0");
+  const { code, stderr } = await trifinger("demo", "--address", server.address);
+  expect([code, stderr]).toEqual([1, expect.stringContaining("is blocked")]);
+  expect((await (await connect(server)).getState()).t).toBeLessThan(3000);
+});
+
 test("the demo's button says what to do about a cube that will not move", async () => {
   const server = await robotWith("jam 0.1 0 0");
   expect((await fetch(`${server.dashboardUrl}/api/demo`, { method: "POST" })).status).toBe(204);
   await expect
     .poll(() => server.log, { ...PATIENCE, timeout: 100_000 })
     .toMatch(
-      /the demo failed: .* 10.0 cm off centre; lay it flat at the table's centre, or restart the server/,
+      /the demo failed: .* the cube is at \(0.100, 0.000, .*; lay it flat at the table's centre, or restart the server/,
     );
 }, 120_000);

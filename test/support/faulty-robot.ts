@@ -6,7 +6,8 @@ const built = (path) => JSON.stringify(pathToFileURL(`dist/src/can/emulator/${pa
 
 /**
  * `can-emulated` as a plug-in, for `serve`, with a way to meddle. `inject` takes the emulator's fault commands, and
- * `cube X Y YAW`, `jam X Y YAW` (the cube stays there) and `force SENSOR NEWTONS`. They act within ten cycles.
+ * `cube X Y YAW`, `jam X Y YAW` (the cube stays there), `heavy` (it weighs 100 times as much) and `force SENSOR NEWTONS`.
+ * They act within ten cycles.
  */
 export function faultyRobot() {
   const commands = scratchFile("commands.txt", "");
@@ -24,6 +25,7 @@ export function faultyRobot() {
         const pose = { position: [x, y, 0.0325], orientation: [0, 0, Math.sin(yaw / 2), Math.cos(yaw / 2)] };
         if (name === "cube") simulator.reset([...emulator.truth.position], pose);
         else if (name === "jam") simulator.observeObjects = (out) => out.set([...pose.position, ...pose.orientation]);
+        else if (name === "heavy") simulator.setPhysics({ linkMass: 1, objectMass: 100, friction: 1 });
         else if (name === "force") forces.set(x, y);
         else runFaultCommand(emulator, line);
       };
