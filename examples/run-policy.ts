@@ -15,6 +15,7 @@ const env = await makeEnv(id, {
   actionType: options.action_type,
   stepSize: options.step_size,
   flattenObs: true,
+  robot: options.robot ?? "pro",
   address,
 });
 const act = async (seen: Float32Array): Promise<Float32Array> =>

@@ -4,6 +4,7 @@ import argparse
 
 import gymnasium
 
+from trifinger_rpc.needs import needs_of
 from trifinger_rpc.policies import load_policy
 
 parser = argparse.ArgumentParser(description=__doc__)
@@ -13,7 +14,7 @@ parser.add_argument("--episodes", type=int, default=5)
 arguments = parser.parse_args()
 
 policy = load_policy(arguments.policy)
-with gymnasium.make("TriFinger/Reach-v0", address=arguments.address) as env:
+with gymnasium.make("TriFinger/Reach-v0", address=arguments.address, **needs_of(policy).options) as env:
     policy(env.observation_space.sample())  # Torch's first call is slow, and a real robot would not wait for it.
     for seed in range(arguments.episodes):
         observation, info = env.reset(seed=seed)

@@ -3,11 +3,12 @@ import subprocess
 import sys
 import tracemalloc
 
+import gymnasium
 import numpy as np
 import pytest
 from hatchling.metadata.core import ProjectMetadata
 from packaging.requirements import Requirement
-from support import ROOT
+from support import ROOT, serve
 
 from trifinger_rpc import InvalidArgumentError, UnsupportedError
 from trifinger_rpc._transport.wire import field_header
@@ -22,14 +23,28 @@ def command(module, *arguments):
     return subprocess.run([sys.executable, "-m", f"trifinger_rpc.{module}", *arguments], capture_output=True, text=True)
 
 
+@pytest.mark.parametrize("robot", ["pro", "edu"])
 @pytest.mark.parametrize(("env_id", "least"), [(REACH, 7), (PUSH, 7), (LIFT, 6)])
-def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, least):
-    policy = load_policy("pretrained", env_id)
-    assert (PRETRAINED / f"{env_id.split('/')[1]}.onnx").stat().st_size < 500_000
+def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, least, robot):
+    policy = load_policy("pretrained", env_id, robot)
+    assert (policy.robot, len(policy.content) < 500_000) == (robot, True)
     assert policy.metadata["command"].startswith(f"python -m trifinger_rpc.train {env_id}")
-    assert (
-        score_policy(policy, env_id, episodes=8, address=lockstep_server.address, simulator="fast").successes >= least
-    )
+    score = score_policy(policy, env_id, episodes=8, address=lockstep_server.address, simulator="fast", robot=robot)
+    assert score.successes >= least
+
+
+def test_a_server_s_robot_picks_the_pretrained_policy_and_refuses_another_s():
+    with serve("--mode", "realtime", "--robot", "edu", "--object", "none") as server:
+        where = ["--address", server.address, "--episodes", "1", "--option", "max_episode_steps=5"]
+        refused = command("evaluate", REACH, PRETRAINED / "Reach-v0.onnx", *where)
+        assert "it is for the robot pro, not edu" in refused.stderr
+        with pytest.raises(UnsupportedError, match="this server's robot is edu"):
+            gymnasium.make(REACH, address=server.address, **load_policy("pretrained", REACH).env_options)
+        assert (
+            json.loads(command("evaluate", REACH, "pretrained", *where, "--json").stdout)["options"]["robot"] == "edu"
+        )
+    refused = command("evaluate", REACH, PRETRAINED / "Reach-v0.edu.onnx", "--robot", "pro")
+    assert "it is for the robot edu, not pro" in refused.stderr
 
 
 def test_typescript_runs_the_same_file(lockstep_server):
@@ -42,7 +57,7 @@ def test_typescript_runs_the_same_file(lockstep_server):
 
 def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
     model = (PRETRAINED / "Reach-v0.onnx").read_bytes()
-    newer = json.dumps({"format": 2}).encode()
+    newer = json.dumps({"format": 3}).encode()
     entry = field_header(1, 13) + b"trifinger_rpc" + field_header(2, len(newer)) + newer
     deep = field_header(1, 13) + b"trifinger_rpc" + field_header(2, 100_000) + b"[" * 100_000
     unnamed = model.replace(b"trifinger_rpc\x12", b"somebody_else\x12")
@@ -51,7 +66,7 @@ def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
         (model[:1000], "cannot load it"),
         (unnamed + field_header(14, len(deep)) + deep, "nested more than 64"),
         (unnamed, "lacks the metadata"),
-        (unnamed + field_header(14, len(entry)) + entry, "has format 2"),
+        (unnamed + field_header(14, len(entry)) + entry, "has format 3"),
         (model.replace(b'"step_size"', b'"address"  ', 1), "its options hold 'address'"),
         (model, f"was trained for {REACH}, not {PUSH}"),
     ]:

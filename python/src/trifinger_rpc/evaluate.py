@@ -1,15 +1,17 @@
 """Scores a policy over seeded episodes: ``python -m trifinger_rpc.evaluate ENV_ID POLICY``."""
 
 import argparse
+import contextlib
 import dataclasses
 import json
 import sys
 
+from ._environments.connection import EnvConnection
 from ._policies.command_line import add_option_flag
 from ._tasks.registry import imported_id
 from .errors import TriFingerError
 from .planner import Planner
-from .policies import load_policy
+from .policies import Policy, load_policy
 from .scoring import Score, score_policy
 
 _EXAMPLES = """examples:
@@ -23,10 +25,11 @@ _OWN_ARGUMENTS = ("policy", "env_id", "episodes", "seed", "num_envs", "address",
 
 def main() -> None:
     arguments = _parser().parse_args()
+    options = dict(arguments.option)
     try:
         arguments.env_id = imported_id(arguments.env_id)
         score = score_policy(
-            Planner() if arguments.policy == "planner" else load_policy(arguments.policy, arguments.env_id),
+            _policy(arguments, options.get("robot")),
             arguments.env_id,
             episodes=arguments.episodes,
             seed=arguments.seed,
@@ -35,13 +38,22 @@ def main() -> None:
             watch=arguments.watch,
             recenter=arguments.recenter,
             progress=not arguments.no_progress,
-            **{"env_module": arguments.env_module, **dict(arguments.option)},
+            **{"env_module": arguments.env_module, **options},
         )
     except (TriFingerError, ModuleNotFoundError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
     print(json.dumps(dataclasses.asdict(score)) if arguments.json else _summary(score))
+
+
+def _policy(arguments: argparse.Namespace, robot: str | None) -> Policy | Planner:
+    if arguments.policy == "planner":
+        return Planner()
+    if arguments.policy == "pretrained" and arguments.address and not robot:
+        with contextlib.closing(EnvConnection(arguments.address, None)) as connection:
+            robot = connection.robot.robot_model
+    return load_policy(arguments.policy, arguments.env_id, robot or "pro")
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -11,7 +11,7 @@ from ._policies.shallow import shallow_space
 from .errors import InvalidArgumentError
 from .vector_env import TriFingerVectorEnv
 
-INTERFACE_OPTIONS = ("action_type", "step_size", "flatten_obs", "image_obs", "observe_next_step")
+INTERFACE_OPTIONS = ("action_type", "step_size", "flatten_obs", "image_obs", "observe_next_step", "robot")
 """The options that decide what a policy sees and what its actions mean, rather than what it is asked to do."""
 
 _BOUND_TOLERANCE = 0.25  # Of the range. Another robot's limits differ by less, and another kind of action's by more.
@@ -22,7 +22,7 @@ class Needs:
     """A policy says what it needs by having one of these as its attribute ``needs``."""
 
     options: Mapping[str, Any] = field(default_factory=dict)
-    """The environment is made with these. A caller may override any but ``action_type``."""
+    """The environment is made with these. A caller may override any but ``action_type`` and ``robot``."""
     observation_space: spaces.Space[Any] | None = None
     """Nested or not. Its keys and shapes must be the environment's."""
     action_space: spaces.Space[Any] | None = None
@@ -30,8 +30,14 @@ class Needs:
 
     def check(self, env: TriFingerVectorEnv) -> None:
         """Raises `InvalidArgumentError` if the policy would misread the environment, or be misread by it."""
-        if problem := self._action_problem(env) or self._observation_problem(env):
+        if problem := self._robot_problem(env) or self._action_problem(env) or self._observation_problem(env):
             raise InvalidArgumentError(f"the policy does not fit {env.info.id}: {problem}")
+
+    def _robot_problem(self, env: TriFingerVectorEnv) -> str | None:
+        robot = env.info.options.get("robot", "pro")  # A server of release 0.1.0 names none.
+        if (needed := self.options.get("robot", robot)) == robot:
+            return None
+        return f"it is for the robot {needed}, not {robot}; use one that was trained with --robot {robot}"
 
     def _action_problem(self, env: TriFingerVectorEnv) -> str | None:
         action_type, needed_type = env.info.options["action_type"], self.options.get("action_type")

@@ -22,14 +22,14 @@ Its attribute ``needs``, if it has one, is the `Needs` that its environment must
 _CHECK_TOLERANCE_NM = 1e-4  # The checks come from a float32 network.
 
 
-def load_policy(name: str | os.PathLike[str], env_id: str | None = None) -> Policy:
+def load_policy(name: str | os.PathLike[str], env_id: str | None = None, robot: str = "pro") -> Policy:
     """Takes ``module:callable``, ``file.py:callable``, ``module.Class``, or a ``.onnx``, ``.zip`` or ``.json`` file.
 
-    With ``env_id`` it also takes ``pretrained``, and refuses an ONNX file that was trained for another task.
+    With ``env_id`` it also takes ``pretrained``, which is that of ``robot``, and refuses an ONNX file of another task.
     """
     name = os.path.expanduser(name)
     if name == "pretrained" and env_id is not None:
-        return pretrained(env_id)
+        return pretrained(env_id, robot)
     if name.lower().endswith(".onnx"):
         policy = OnnxPolicy(name)
         policy.check_task(env_id or policy.env_id)
@@ -51,7 +51,7 @@ class ExpertPolicy:
     """A multi-layer perceptron in JSON, from a flat observation to torques. Loading runs the file's own checks."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.env_options = {"flatten_obs": True, "action_type": "torque"}
+        self.env_options = {"flatten_obs": True, "action_type": "torque", "robot": "pro"}
         self._path = os.fspath(path)
         content = read_object("policy", path)
         try:

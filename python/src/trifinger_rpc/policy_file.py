@@ -2,9 +2,10 @@
 
 import importlib
 import os
+from collections.abc import Mapping
 from importlib import resources
 from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gymnasium import spaces
@@ -17,7 +18,11 @@ from .needs import INTERFACE_OPTIONS, Needs
 from .players import Player
 from .vector_env import TriFingerVectorEnv
 
-FORMAT = 1
+if TYPE_CHECKING:
+    from importlib.abc import Traversable
+
+FORMAT = 2
+"""The latest. Format 1 is for a TriFingerPro alone."""
 METADATA_KEY = "trifinger_rpc"
 """Its value is a JSON object with ``format``, ``env_id``, ``options``, and notes on how the policy was made."""
 
@@ -32,7 +37,8 @@ class OnnxPolicy(Player):
     """Call it with one flat observation or a batch. Make the environment with ``env_options``."""
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
-        content = read_at_most(_MAX_MIB, "the policy", path)  # As bytes, the file cannot name others to be read.
+        # As bytes, the file cannot name others to be read.
+        self.content = content = read_at_most(_MAX_MIB, "the policy", path)
         onnxruntime = _import_onnxruntime()
         self._path = os.fspath(path)
         settings = onnxruntime.SessionOptions()
@@ -43,7 +49,8 @@ class OnnxPolicy(Player):
             raise self._not_a_policy(f"ONNX Runtime cannot load it ({str(error)[:200]})") from None
         self.metadata = self._read_metadata()
         self.env_id: str = self.metadata["env_id"]
-        self.env_options: dict[str, Any] = self.metadata["options"]
+        self.env_options: dict[str, Any] = {"robot": "pro", **self.metadata["options"]}
+        self.robot: str = self.env_options["robot"]
         inputs, outputs = self._session.get_inputs(), self._session.get_outputs()
         if [(len(one.shape), one.type) for one in (*inputs, *outputs)] != [(2, "tensor(float)")] * 2:
             raise self._not_a_policy("it must take one batch of float32 vectors, and give one")
@@ -67,6 +74,15 @@ class OnnxPolicy(Player):
 
     def start(self, env: TriFingerVectorEnv) -> None:
         self.check_task(env.info.id)
+        self.check_scene(env)
+
+    def check_scene(self, env: TriFingerVectorEnv) -> None:
+        """Masses and colours may differ, as they do in randomization."""
+        needed, given = (_outline(source.get("objects")) for source in (self.metadata, env.info.options))
+        if needed != given:
+            raise InvalidArgumentError(
+                f"{self._path} was trained with the objects {needed}, not {given}; give it those, or train anew"
+            )
 
     def check_task(self, env_id: str) -> None:
         if env_id != self.env_id:
@@ -105,15 +121,28 @@ class OnnxPolicy(Player):
         return InvalidArgumentError(f"{self._path} is not a policy: {why}; python -m trifinger_rpc.train makes one")
 
 
-def pretrained(env_id: str) -> OnnxPolicy:
-    """The policy that comes with the package."""
-    files = {
-        f"TriFinger/{file.name.removesuffix('.onnx')}": file
-        for file in resources.files(__package__).joinpath("pretrained").iterdir()
-    }
-    if env_id not in files:
-        raise InvalidArgumentError(f"{env_id} has no pretrained policy; these have: {', '.join(sorted(files))}")
-    with resources.as_file(files[env_id]) as path:
+def _outline(objects: object) -> object:
+    if isinstance(objects, dict):
+        return {key: value for key, value in objects.items() if key == "shape" or key.endswith("_m")}
+    return list(map(_outline, objects)) if isinstance(objects, list) else objects
+
+
+def format_for(metadata: Mapping[str, Any]) -> int:
+    """The oldest that will do, so that a release refuses only the policies that it would misuse."""
+    return FORMAT if "robot" in metadata["options"] else 1
+
+
+def pretrained(env_id: str, robot: str = "pro") -> OnnxPolicy:
+    """The policy that comes with the package, for that model of robot."""
+    files: dict[str, dict[str, Traversable]] = {}
+    for file in resources.files(__package__).joinpath("pretrained").iterdir():
+        task, _, model = file.name.removesuffix(".onnx").partition(".")
+        files.setdefault(model or "pro", {})[f"TriFinger/{task}"] = file
+    if robot not in list(files):
+        raise InvalidArgumentError(f"robot is {robot!r}; pretrained policies are for {' and '.join(sorted(files))}")
+    if env_id not in files[robot]:
+        raise InvalidArgumentError(f"{env_id} has no pretrained policy; these have: {', '.join(sorted(files[robot]))}")
+    with resources.as_file(files[robot][env_id]) as path:
         return OnnxPolicy(path)
 
 

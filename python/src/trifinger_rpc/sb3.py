@@ -39,7 +39,8 @@ class TriFingerVecEnv(VecEnv):
         keywords: dict[str, Any] = {**options, "autoreset_mode": AutoresetMode.SAME_STEP}
         self.env = TriFingerVectorEnv(env_id, num_envs, address, **keywords)
         action_space = spaces.flatten_space(self.env.single_action_space)
-        setattr(action_space, _OPTIONS_ATTRIBUTE, {name: self.env.info.options[name] for name in INTERFACE_OPTIONS})
+        interface = {name: value for name, value in self.env.info.options.items() if name in INTERFACE_OPTIONS}
+        setattr(action_space, _OPTIONS_ATTRIBUTE, interface)
         super().__init__(self.env.num_envs, shallow_space(self.env.single_observation_space), action_space)
 
     def __repr__(self) -> str:
@@ -159,9 +160,10 @@ class SavedPolicy:
         self._policy = data["policy_class"](data["observation_space"], data["action_space"], lambda _: 0.0, **keywords)
         self._policy.load_state_dict(parameters["policy"])
         observation_space, action_space = data["observation_space"], data["action_space"]
+        remembered = getattr(action_space, _OPTIONS_ATTRIBUTE, None)
         self.env_options = {
             "flatten_obs": isinstance(observation_space, spaces.Box),
-            **getattr(action_space, _OPTIONS_ATTRIBUTE, {}),
+            **({"robot": "pro", **remembered} if remembered else {}),  # Release 0.1.0 had only the Pro.
         }
         self.needs = Needs(self.env_options, observation_space, action_space)
         boxes = observation_space.values() if isinstance(observation_space, spaces.Dict) else ()

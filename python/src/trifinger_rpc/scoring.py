@@ -73,6 +73,8 @@ def score_policy(
     seeds = range(as_seed(seed), as_seed(seed) + episodes)
     player = as_player(policy)
     keywords: dict[str, Any] = {**player.needs.options, **options}
+    if address is not None and "robot" not in options:
+        keywords.pop("robot", None)  # It is the server's, and a policy for another is refused below.
     if watch and address is None:
         keywords["dashboard"] = True
     count = _count_worlds(episodes, 1 if watch else num_envs, address)

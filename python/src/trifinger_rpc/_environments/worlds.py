@@ -60,7 +60,14 @@ class Worlds:
         )
         self._connection = EnvConnection(address, env_module, dashboard)
         self._service = EnvService(self._connection)
-        reply = self._service.create(self._request)
+        try:
+            reply = self._service.create(self._request)
+        except InvalidArgumentError as error:
+            if options.get("robot") != "pro" or not str(error).startswith("robot is not a known key"):
+                raise
+            # A server of release 0.1.0 has no such option, and only the Pro.
+            self._request.options_json = encode_env_options({**options, "robot": None})
+            reply = self._service.create(self._request)
         self.address = self._connection.address
         self.dashboard_url = self._connection.dashboard_url
         self.realtime = reply.realtime

@@ -8,7 +8,7 @@ from ..errors import InvalidArgumentError
 
 
 def add_option_flag(parser: argparse.ArgumentParser, reserved: Collection[str]) -> None:
-    """``--option NAME=VALUE``, as a list of pairs. The command sets the ``reserved`` names itself."""
+    """``--option NAME=VALUE``, and ``--robot``, as a list of pairs. The command sets the ``reserved`` names itself."""
 
     def option(text: str) -> tuple[str, object]:
         name, equals, value = text.partition("=")
@@ -23,5 +23,10 @@ def add_option_flag(parser: argparse.ArgumentParser, reserved: Collection[str]) 
         except ValueError:
             return name, value  # A bare word, as in action_type=torque.
 
+    def robot(text: str) -> tuple[str, object]:
+        return "robot", text
+
     help_text = "an environment's option"
     parser.add_argument("--option", type=option, action="append", default=[], metavar="NAME=VALUE", help=help_text)
+    help_text = "pro or edu; short for --option robot=MODEL"
+    parser.add_argument("--robot", type=robot, action="append", dest="option", metavar="MODEL", help=help_text)

@@ -11,10 +11,22 @@ os.environ.setdefault("GIT_PYTHON_REFRESH", "quiet")
 try:
     from .adapter import RslRlEnv
     from .features import CubeFeatures, Features, ReachFeatures
-    from .recipes import RECIPES, Recipe
+    from .general_features import GeneralFeatures
+    from .recipes import DEFAULT_RECIPE, RECIPES, Recipe
     from .state import State
     from .trainer import train
 except ModuleNotFoundError as error:
     raise ModuleNotFoundError(f"{error}; run `pip install 'trifinger-rpc[train]'`", name=error.name) from None
 
-__all__ = ["RECIPES", "CubeFeatures", "Features", "ReachFeatures", "Recipe", "RslRlEnv", "State", "train"]
+__all__ = [
+    "DEFAULT_RECIPE",
+    "RECIPES",
+    "CubeFeatures",
+    "Features",
+    "GeneralFeatures",
+    "ReachFeatures",
+    "Recipe",
+    "RslRlEnv",
+    "State",
+    "train",
+]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import closing
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import torch
@@ -13,35 +13,52 @@ from rsl_rl.env import VecEnv
 from tensordict import TensorDict
 from torch import Tensor
 
-from .._environments.layout import Nested
 from ..vector_env import TriFingerVectorEnv
 
 
 class RslRlEnv(VecEnv):
     """A ``VecEnv`` over one `TriFingerVectorEnv`, whose arguments it takes.
 
-    The observation group ``policy`` is the flat observation. With the option ``true_state``, there is also a group of
-    that name, for a critic. Subclasses may override `groups`, `reward` and `to_action`.
+    The observation group ``policy`` is the flat observation. With the option ``true_state`` or ``with_state``, there
+    is also the group ``true_state``, for a critic. Subclasses may override `groups`, `reward` and `to_action`.
     """
 
     def __init__(self, env_id: str, num_envs: int, *, seed: int | None = None, **options: Any) -> None:  # noqa: ANN401
-        self.env = TriFingerVectorEnv(
-            env_id, num_envs, **{**options, "autoreset_mode": AutoresetMode.SAME_STEP, "flatten_obs": True}
-        )
+        self._env_id = env_id
+        self._options = {**options, "autoreset_mode": AutoresetMode.SAME_STEP, "flatten_obs": True}
+        self.env = TriFingerVectorEnv(env_id, num_envs, **self._options)
         self.num_envs = num_envs
         self.num_actions = spaces.flatdim(self.env.single_action_space)
         self.max_episode_length = self.env.info.max_episode_steps
         self.episode_length_buf = torch.zeros(num_envs, dtype=torch.long)
         self.device = "cpu"
         self.cfg = {"env_id": env_id, **self.env.info.options}
+        self.robot: str = self.env.info.options.get("robot", "pro")
         # The same task with nested observations tells where each box lies in the flat one.
-        nested = {**self.env.info.options, "flatten_obs": False}
-        with closing(TriFingerVectorEnv(env_id, 1, self.env.address, **nested)) as env:
+        with closing(self.variant(flatten_obs=False)) as env:
             self.columns = _columns(env.single_observation_space)
-        self._seen = self._tensors(*self.env.reset(seed=seed))
+        self.reward_terms: dict[str, Tensor] = {}
+        """Those of the last step's reward, if the task names any."""
+        self.restart(seed)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.env!r}>"
+
+    def restart(self, seed: int | None = None) -> None:
+        """Starts a new episode in every world."""
+        observations, infos = self.env.reset(seed=seed)
+        self.episode_length_buf.zero_()
+        self._seen = torch.from_numpy(observations), _true_state(infos)
+
+    def variant(self, **changes: object) -> TriFingerVectorEnv:
+        """One world on the same server, with some other options."""
+        server = {"address": self.env.address, "env_module": None, "dashboard": False}
+        return TriFingerVectorEnv(self._env_id, 1, **{**self._options, **server, **changes})
+
+    @property
+    def observations(self) -> Tensor:
+        """The latest, flat."""
+        return self._seen[0]
 
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         return {"policy": observations} | ({} if true_state is None else {"true_state": true_state})
@@ -59,17 +76,22 @@ class RslRlEnv(VecEnv):
     def step(self, actions: Tensor) -> tuple[TensorDict, Tensor, Tensor, dict[str, Any]]:
         observations, rewards, terminated, truncated, infos = self.env.step(self.to_action(actions).numpy())
         ended = terminated | truncated
-        successes = infos["final_info"]["is_success"][ended] if ended.any() else np.zeros(0)
+        success_key = self.env.info.success_keys[0]
+        successes = infos["final_info"][success_key][ended] if ended.any() else np.zeros(0, np.bool_)
+        self.reward_terms = {name: torch.from_numpy(term) for name, term in infos.get("reward_terms", {}).items()}
+        true_state = _true_state(infos)
         # RSL-RL staggers the worlds by writing to this count, so some first episodes end before their time.
         self.episode_length_buf += 1
         early = (self.episode_length_buf.numpy() >= self.max_episode_length) & ~ended
         if early.any():
+            if self.max_episode_length < self.env.info.max_episode_steps:  # Then all do.
+                successes = np.concatenate([successes, infos[success_key][early]])
             observations, fresh = self.env.reset(options={"reset_mask": early})
-            if "true_state" in infos:
-                infos["true_state"][early] = fresh["true_state"][early]
+            if true_state is not None:
+                true_state = torch.where(torch.from_numpy(early)[:, None], cast(Tensor, _true_state(fresh)), true_state)
         dones = torch.from_numpy(ended | early)
         self.episode_length_buf[dones] = 0
-        self._seen = self._tensors(observations, infos)
+        self._seen = torch.from_numpy(observations), true_state
         extras: dict[str, Any] = {"time_outs": torch.from_numpy((truncated | early) & ~terminated)}
         if len(successes):
             extras["log"] = {"/success": torch.from_numpy(successes).float()}
@@ -79,8 +101,15 @@ class RslRlEnv(VecEnv):
     def close(self) -> None:
         self.env.close()
 
-    def _tensors(self, observations: Nested, infos: dict[str, Any]) -> tuple[Tensor, Tensor | None]:
-        return torch.from_numpy(observations), torch.from_numpy(infos["true_state"]) if "true_state" in infos else None
+
+def _true_state(infos: dict[str, Any]) -> Tensor | None:
+    """Thirteen values for each object."""
+    if "true_state" in infos:
+        return torch.from_numpy(infos["true_state"])
+    if (state := infos.get("state")) is None:
+        return None
+    parts = (state.object_positions, state.object_orientations, state.object_velocities)
+    return torch.from_numpy(np.concatenate(parts, 2)).flatten(1)
 
 
 def _columns(space: spaces.Space[Any]) -> dict[str, slice]:

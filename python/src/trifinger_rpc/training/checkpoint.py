@@ -15,7 +15,7 @@ from .._policies.training_files import TrainingFiles
 from ..errors import InvalidArgumentError
 from ..files import whole_file
 from ..policy_file import OnnxPolicy
-from ..vector_env import TriFingerVectorEnv
+from .adapter import RslRlEnv
 
 _EXPORT_S = 3  # Left at the end, for writing the file.
 
@@ -41,6 +41,10 @@ class Progress:
     """The values, since the file that ``options`` names may change."""
     budget_steps: int | None = None
     """If set, it takes the place of ``minutes``, and nothing that is learned depends on the clock."""
+    started_from: str | None = None
+    """The ``run`` of the policy that gave the first weights, if any did."""
+    scales: dict[str, Any] | None = None
+    """The `Scales` that the first run measured, if the recipe needs any."""
 
     def set_budget(self, minutes: float | None, steps: int | None) -> None:
         """With neither, the last one stands. The same again is no error, since a finished job may be restarted."""
@@ -97,13 +101,13 @@ def read_checkpoint(files: TrainingFiles, wanted: Progress, seed: int | None) ->
     return saved, done
 
 
-def warn_of_other_physics(path: object, env: TriFingerVectorEnv) -> None:
+def warn_of_other_physics(path: object, env: RslRlEnv) -> None:
     """Tells if the file no longer gives the values that ``env`` has from the checkpoint."""
     if not isinstance(path, str | os.PathLike):
         return
     try:
-        with closing(TriFingerVectorEnv(env.info.id, 1, env.address, **{**env.info.options, "physics": path})) as now:
-            problem = None if now.info.options["physics"] == env.info.options["physics"] else f"{path} has changed"
+        with closing(env.variant(physics=path)) as now:
+            problem = None if now.info.options["physics"] == env.cfg["physics"] else f"{path} has changed"
     except InvalidArgumentError as error:
         problem = str(error)
     if problem:

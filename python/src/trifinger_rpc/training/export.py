@@ -16,7 +16,7 @@ from torch import Tensor
 
 from ..errors import InvalidArgumentError, UnsupportedError
 from ..files import whole_file
-from ..policy_file import FORMAT, METADATA_KEY, OnnxPolicy
+from ..policy_file import METADATA_KEY, OnnxPolicy, format_for
 from .networks import Policy
 
 
@@ -46,7 +46,7 @@ def export(policy: Policy, example: Tensor) -> onnx.ModelProto:
 
 
 def with_metadata(model: onnx.ModelProto, metadata: Mapping[str, Any]) -> bytes:
-    onnx.helper.set_model_props(model, {METADATA_KEY: json.dumps({"format": FORMAT, **metadata})})
+    onnx.helper.set_model_props(model, {METADATA_KEY: json.dumps({"format": format_for(metadata), **metadata})})
     content: bytes = model.SerializeToString()
     return content
 

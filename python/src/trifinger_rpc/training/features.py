@@ -6,12 +6,15 @@ import torch
 from torch import Tensor
 
 from ..errors import InvalidArgumentError
+from .scales import Scales
 from .state import CUBE_WIDTH_M, FINGER_FRAMES, State, length, product, worlds_first, worlds_last
 
 FORCE_N = 1.8
 """The force per axis for which an output of 1 stands."""
 
-_RESTING_RAD = torch.tensor([0.25, 0.7, -1.6])
+_RESTING_RAD = {"pro": torch.tensor([0.25, 0.7, -1.6]), "edu": torch.tensor([-0.25, 0.7, -1.6])}
+_MIRROR = torch.diag(torch.tensor([-1.0, 1, 1]))
+"""Of a vector in a finger's frame, and of the finger's joints."""
 _INTO_FINGERS = FINGER_FRAMES.mT.flatten(0, 1)
 _OUT_OF_FINGERS: Tensor = torch.block_diag(*FINGER_FRAMES.mT)
 _TIP_VECTORS = 5
@@ -28,6 +31,8 @@ _OWN_TIP_FIRST = torch.cat(
 class Features(abc.ABC):
     """Values should lie within about ±3, since nothing normalizes them."""
 
+    needs_scales = False
+
     @abc.abstractmethod
     def actor(self, seen: State) -> Tensor:
         """(worlds, 3 fingers, n), from the observation alone. This goes into the ONNX file."""
@@ -35,6 +40,14 @@ class Features(abc.ABC):
     @abc.abstractmethod
     def critic(self, truth: State) -> Tensor:
         """(worlds, n)."""
+
+    def scaled(self, scales: Scales) -> "Features":
+        """These features, once random actions have shown how large the observations are. See ``needs_scales``."""
+        return self
+
+    def mirror(self, seen: State) -> Tensor:
+        """The matrix from a finger's features to those of its mirror image, which is a finger of the other model."""
+        raise InvalidArgumentError(f"{type(self).__name__} cannot start from another robot's policy; leave it out")
 
 
 class CubeFeatures(Features):
@@ -55,18 +68,24 @@ class CubeFeatures(Features):
         views = self._of_each_finger(truth, motion, [])
         return views.gather(0, nearest.expand_as(views[:1]))[0].clamp(-5, 5).T
 
+    def mirror(self, seen: State) -> Tensor:
+        tips = torch.kron(torch.eye(3)[[0, 2, 1]], _MIRROR)  # The two neighbours change places.
+        turn = [-_MIRROR, -_MIRROR, _MIRROR] if seen.has_goal_orientation else []  # A mirror reverses rotations.
+        matrix: Tensor = torch.block_diag(*[tips] * _TIP_VECTORS, *[_MIRROR] * 3, *turn, _MIRROR, torch.eye(2))
+        return matrix
+
     def _of_each_finger(self, state: State, vectors: list[Tensor], scalars: list[Tensor]) -> Tensor:
         """(fingers, n, worlds). ``vectors`` are further ones in the table's frame; ``scalars`` have one per finger."""
         tips = torch.unflatten(_OWN_TIP_FIRST @ self._per_tip(state).flatten(0, 2), 0, (3, -1))
-        cube = _in_finger_frames(torch.stack([vector.T for vector in (*self._of_cube(state), *vectors)]))
-        return torch.cat([tips, cube, worlds_last(_joints(state)), *(scalar.T[:, None] for scalar in scalars)], 1)
+        cube = in_finger_frames(torch.stack([vector.T for vector in (*self._of_cube(state), *vectors)]))
+        return torch.cat([tips, cube, worlds_last(joint_offsets(state)), *(scalar.T[:, None] for scalar in scalars)], 1)
 
     def _per_tip(self, state: State) -> Tensor:
         """(vectors, tips, 3, worlds), in the table's frame."""
         offsets, axes = worlds_last(state.tip_offsets), worlds_last(state.cube_axes)
         local = product(offsets, axes.transpose(0, 1))
         outside = product(local - local.clamp(-CUBE_WIDTH_M / 2, CUBE_WIDTH_M / 2), axes)
-        gap = worlds_last(_at_most(worlds_first(outside), 0.04))
+        gap = worlds_last(at_most(worlds_first(outside), 0.04))
         face = product(local.sign() * (local.abs() >= local.abs().amax(1, keepdim=True)), axes)
         velocity = worlds_last(state.vectors("robot_observation.fingertip_velocity"))
         force = worlds_last(state.vectors("action"))
@@ -76,7 +95,7 @@ class CubeFeatures(Features):
         """Each is (worlds, 3), in the table's frame."""
         goal = state.goal_offset
         place = state.cube_position * torch.tensor([12.0, 12, 25])
-        vectors = [place, goal / 0.08, _at_most(goal, 0.02) / 0.02]
+        vectors = [place, goal / 0.08, at_most(goal, 0.02) / 0.02]
         if state.has_goal_orientation:
             axis, angle = state.goal_rotation
             to_be_up = state.goal_turn[:, 2]  # Where the side that must end on top points now.
@@ -87,12 +106,15 @@ class CubeFeatures(Features):
 class ReachFeatures(Features):
     def actor(self, seen: State) -> Tensor:
         goal = seen.vectors("desired_goal") - seen.vectors("achieved_goal")
-        vectors = [goal / 0.05, _at_most(goal, 0.015) / 0.015, seen.vectors("action") / FORCE_N]
+        vectors = [goal / 0.05, at_most(goal, 0.015) / 0.015, seen.vectors("action") / FORCE_N]
         own = [torch.unflatten(part.flatten(1) @ _OUT_OF_FINGERS.T, 1, (3, 3)) for part in vectors]
-        return torch.cat([*own, _joints(seen), seen.vectors("robot_observation.velocity") / 2], 2)
+        return torch.cat([*own, joint_offsets(seen), seen.vectors("robot_observation.velocity") / 2], 2)
 
     def critic(self, truth: State) -> Tensor:
         return self.actor(truth).flatten(1)
+
+    def mirror(self, seen: State) -> Tensor:
+        return torch.kron(torch.eye(5), _MIRROR)
 
 
 def to_forces(outputs: Tensor) -> Tensor:
@@ -100,15 +122,15 @@ def to_forces(outputs: Tensor) -> Tensor:
     return (FORCE_N * outputs.clamp(-1, 1) @ _OUT_OF_FINGERS).clamp(-2, 2)
 
 
-def _in_finger_frames(vectors: Tensor) -> Tensor:
+def in_finger_frames(vectors: Tensor) -> Tensor:
     """From (n, 3, worlds) to (fingers, 3 n, worlds)."""
     return torch.unflatten(_INTO_FINGERS @ vectors, 1, (3, 3)).transpose(0, 1).flatten(1, 2)
 
 
-def _joints(state: State) -> Tensor:
+def joint_offsets(state: State) -> Tensor:
     joints = state.vectors("robot_observation.position")
-    return (joints - _RESTING_RAD) / 0.4
+    return (joints - _RESTING_RAD[state.robot]) / 0.4
 
 
-def _at_most(vectors: Tensor, most: float) -> Tensor:
+def at_most(vectors: Tensor, most: float) -> Tensor:
     return vectors * (most / length(vectors).clamp(min=most))[..., None]

@@ -74,14 +74,20 @@ class _FusedMlp(torch.autograd.Function):
 class Policy(nn.Module):
     """From flat observations to fingertip forces, in float32, with no noise."""
 
-    def __init__(self, features: Features, columns: Mapping[str, slice], network: nn.Module) -> None:
+    def __init__(
+        self, features: Features, columns: Mapping[str, slice], network: SharedMlp, robot: str = "pro"
+    ) -> None:
         super().__init__()
-        self._features = features
-        self._columns = columns
+        self.features = features
+        self.columns = columns
         self.network = network
+        self.robot = robot
+
+    def state(self, observations: Tensor) -> State:
+        return State(observations, self.columns, robot=self.robot)
 
     def forward(self, observation: Tensor) -> Tensor:
-        return to_forces(self.network(self._features.actor(State(observation, self._columns)).flatten(1)))
+        return to_forces(self.network(self.features.actor(self.state(observation)).flatten(1)))
 
 
 def fastest_dtype(device: str) -> torch.dtype:

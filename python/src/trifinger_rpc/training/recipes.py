@@ -8,6 +8,7 @@ from torch import Tensor
 
 from . import rewards
 from .features import CubeFeatures, Features, ReachFeatures
+from .general_features import GeneralFeatures
 from .state import State
 
 WIDE_RANDOMIZATION = {
@@ -34,9 +35,10 @@ WIDE_RANDOMIZATION = {
 @dataclass(frozen=True)
 class Recipe:
     features: Features
-    reward: Callable[[State], Tensor | rewards.Terms]
-    """Of about 1 per step at the goal. Named terms are summed, and logged one by one."""
+    reward: Callable[[State], Tensor | rewards.Terms] | None
+    """Of about 1 per step at the goal. Named terms are summed, and logged one by one. None is the task's own."""
     episode_steps: int
+    """With the task's own reward, its own time limit holds too."""
     actor_widths: tuple[int, ...]
     critic_widths: tuple[int, ...] = (256, 128)
     worlds: int = 768
@@ -73,6 +75,15 @@ def _with_cube(action_delay_steps: int) -> dict[str, Any]:
     randomization = {**WIDE_RANDOMIZATION, "action_delay_steps": [action_delay_steps, action_delay_steps + 1]}
     return {"options": {"true_state": True, "step_size": 40, "randomization": randomization}, "run_step_size": 20}
 
+
+DEFAULT_RECIPE = Recipe(
+    GeneralFeatures(),
+    None,
+    250,
+    (128, 128),
+    options={"with_state": True, "step_size": 40, "randomization": WIDE_RANDOMIZATION},
+)
+"""For any task that has none in `RECIPES`."""
 
 RECIPES = {
     "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), minutes=1),

@@ -1,5 +1,6 @@
 """Runs RSL-RL's PPO until its minutes or steps are spent, and keeps the best policy."""
 
+import copy
 import math
 import statistics
 import sys
@@ -24,6 +25,8 @@ _BAR = "{l_bar}{bar}| {remaining} left{postfix}"
 _CHECKPOINT_PERIOD_S = 30
 _SIGNAL_WAIT_S = 1  # The server may get its signal first.
 _JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
+_REFINING_SHARE = 0.25  # A policy that is refined gets only this last part of the fall in learning rate and noise.
+_CRITIC_ROLLOUTS = 12  # For so many it is also held still, since a new critic's advice would spoil it.
 
 
 class _TimeIsUpError(Exception):
@@ -48,6 +51,8 @@ class Session:
         recent: deque[float] = deque(maxlen=_JUDGED_ROLLOUTS)
         first_s, first_steps = time.monotonic(), done.steps
         saved_s = first_s
+        actor = self.runner.alg.actor.mlp
+        held = copy.deepcopy(actor.state_dict()) if done.started_from else None
         events = EventLog(self.files.folder, done.steps)
 
         def after_update(_runner: object, _iteration: int, losses: dict[str, float], stats: dict[str, float]) -> None:
@@ -55,6 +60,8 @@ class Session:
             if not all(map(math.isfinite, losses.values())):
                 raise InvalidArgumentError("a loss is not finite; check the recipe's reward and features for NaN")
             now_s = time.monotonic()
+            if held and done.steps < _CRITIC_ROLLOUTS * self.recipe.worlds * self.recipe.rollout_steps:
+                actor.load_state_dict(held)
             done.seconds = now_s - self.origin_s
             done.steps += self.recipe.worlds * self.recipe.rollout_steps
             recent.append(statistics.fmean(self.env.rewards))
@@ -114,7 +121,7 @@ class Session:
 
     def _anneal(self) -> None:
         algorithm = self.runner.alg
-        left = 1 - self.done.share
+        left = (1 - self.done.share) * (_REFINING_SHARE if self.done.started_from else 1)
         algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
         algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
         most_noise = self.recipe.final_noise + (self.recipe.initial_noise - self.recipe.final_noise) * left

@@ -13,6 +13,7 @@ from .adapter import RslRlEnv
 from .features import to_forces
 from .recipes import Recipe
 from .rewards import Terms, terms_of
+from .scales import Scales
 from .state import State, worlds_innermost
 
 POLICY_OPTIONS = {"action_type": "fingertip_force", "flatten_obs": True}
@@ -27,9 +28,14 @@ class ShapedEnv(RslRlEnv):
     def __init__(self, env_id: str, recipe: Recipe, dtype: torch.dtype, seed: int, **options: Any) -> None:  # noqa: ANN401
         self._recipe = recipe
         self._dtype = dtype
-        settings = {"simulator": "fast", "max_episode_steps": recipe.episode_steps}
+        limit = recipe.episode_steps if recipe.reward else None
+        settings: dict[str, Any] = {"simulator": "fast", "max_episode_steps": limit}
         settings |= {**recipe.options, **options, **POLICY_OPTIONS}
         super().__init__(env_id, recipe.worlds, seed=seed, **settings)
+        if settings["max_episode_steps"] is None:
+            self.max_episode_length = min(self.max_episode_length, recipe.episode_steps)
+        self.features = recipe.features
+        self._reward_size = 1.0
         self.successes: deque[float] = deque(maxlen=_RECENT_EPISODES)
         """Of the latest episodes."""
         self.rewards: list[float] = []
@@ -38,16 +44,25 @@ class ShapedEnv(RslRlEnv):
         """The same for each of the reward's terms."""
         self._last_rewards = torch.zeros(self.num_envs)
 
+    @property
+    def needs_scales(self) -> bool:
+        return self._recipe.reward is None or self.features.needs_scales
+
+    def use_scales(self, scales: Scales) -> None:
+        self.features = self._recipe.features.scaled(scales)
+        self._reward_size = scales.reward
+
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
-        features = self._recipe.features
         observations = worlds_innermost(observations)  # Once, for both states.
-        truth = State(observations, self.columns, true_state)
-        self._shaped = self._summed(terms_of(self._recipe.reward, truth))
+        truth = State(observations, self.columns, true_state, self.robot)
         groups = {
-            "actor": features.actor(State(observations, self.columns)).flatten(1),
-            # A state's value is mostly its reward, which the critic then need not learn.
-            "critic": torch.cat([features.critic(truth).T, self._shaped[None]]).T,
+            "actor": self.features.actor(State(observations, self.columns, robot=self.robot)).flatten(1),
+            "critic": self.features.critic(truth),
         }
+        if self._recipe.reward:
+            self._shaped = self._summed(terms_of(self._recipe.reward, truth))
+            # A state's value is mostly its reward, which the critic then need not learn.
+            groups["critic"] = torch.cat([groups["critic"].T, self._shaped[None]]).T
         return {name: values.to(self._dtype).contiguous() for name, values in groups.items()}
 
     def _summed(self, terms: Terms) -> Tensor:
@@ -65,10 +80,14 @@ class ShapedEnv(RslRlEnv):
         return stacked.sum(0)
 
     def reward(self, own: Tensor, actions: Tensor) -> Tensor:
-        # A world that has just been reset shows its next episode, so its last reward stands in.
-        shaped = torch.where(self.episode_length_buf == 0, self._last_rewards, self._shaped)
-        self._last_rewards = shaped
-        self.rewards.append(shaped.mean().item())
+        if self._recipe.reward:
+            # A world that has just been reset shows its next episode, so its last reward stands in.
+            shaped = self._last_rewards = torch.where(self.episode_length_buf == 0, self._last_rewards, self._shaped)
+            self.rewards.append(shaped.mean().item())
+        else:
+            self._summed(self.reward_terms or {"total": own})
+            self.rewards.append(own.mean().item())
+            shaped = own / self._reward_size
         return _REWARD_SCALE * (shaped - _EXCESS_PENALTY * (actions.abs() - 1).clamp(min=0).square().sum(1))
 
     def to_action(self, outputs: Tensor) -> Tensor:

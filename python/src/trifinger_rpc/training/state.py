@@ -17,7 +17,7 @@ _YAWS_RAD = (0.0, -2 * math.pi / 3, -4 * math.pi / 3)
 FINGER_FRAMES = torch.tensor(
     [[[math.cos(yaw), -math.sin(yaw), 0], [math.sin(yaw), math.cos(yaw), 0], [0, 0, 1]] for yaw in _YAWS_RAD]
 )
-"""For each finger, the rotation from its own frame to the table's."""
+"""For each finger, the rotation from its own frame to the table's. The Pro and the Edu have the same."""
 
 
 class State:
@@ -26,16 +26,19 @@ class State:
     With ``true_state`` the cube is where it truly is, and otherwise where the cameras last saw it.
     """
 
-    def __init__(self, observations: Tensor, columns: Mapping[str, slice], true_state: Tensor | None = None) -> None:
+    def __init__(
+        self, observations: Tensor, columns: Mapping[str, slice], true_state: Tensor | None = None, robot: str = "pro"
+    ) -> None:
+        self.robot = robot
         self._observations = worlds_innermost(observations)
-        self._columns = columns
+        self.columns = columns
         self.true_state = None if true_state is None else worlds_innermost(true_state)
 
     def __getitem__(self, key: str) -> Tensor:
-        return self._observations[:, self._columns[key]]
+        return self._observations[:, self.columns[key]]
 
     def __contains__(self, key: str) -> bool:
-        return key in self._columns
+        return key in self.columns
 
     def vectors(self, key: str) -> Tensor:
         """A box as (worlds, n, 3)."""
@@ -49,8 +52,7 @@ class State:
     def cube_axes(self) -> Tensor:
         """The cube's x, y and z axes, as rows."""
         turn = self["camera_observation.object_orientation"] if self.true_state is None else self.true_state[:, 3:7]
-        products = (turn.T[:, None] * turn.T).flatten(0, 1)
-        return worlds_first(torch.unflatten(_AXES_OF_PRODUCTS @ products, 0, (3, 3)))
+        return axes_of(turn)
 
     @cached_property
     def tip_offsets(self) -> Tensor:
@@ -80,6 +82,12 @@ class State:
         parts = _SKEW_AND_TRACE @ worlds_last(self.goal_turn).flatten(0, 1)
         skew, cosine = parts[:3].T, (parts[3] - 1) / 2
         return skew / (length(skew)[:, None] + 1e-6), cosine.clamp(-1, 1).acos()
+
+
+def axes_of(turn: Tensor) -> Tensor:
+    """From (worlds, 4) quaternions to the x, y and z axes, as rows."""
+    products = (turn.T[:, None] * turn.T).flatten(0, 1)
+    return worlds_first(torch.unflatten(_AXES_OF_PRODUCTS @ products, 0, (3, 3)))
 
 
 def length(vectors: Tensor) -> Tensor:

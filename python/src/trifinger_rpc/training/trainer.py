@@ -10,6 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import asdict
 from numbers import Integral
 from typing import Any
 
@@ -18,16 +19,19 @@ from rsl_rl.runners import OnPolicyRunner
 
 from .._environments.options import encode_options
 from .._policies.training_files import TrainingFiles
+from .._tasks.registry import imported_id
 from ..errors import InvalidArgumentError
 from .checkpoint import Progress, read_checkpoint, warn_of_other_physics
 from .export import check_export, export, with_metadata
 from .networks import Policy, SharedMlp, fastest_dtype
 from .optimizer import MuonAndAdam
 from .ppo import Noise, OneGroupModel, Ppo
-from .recipes import RECIPES, Recipe
+from .recipes import DEFAULT_RECIPE, RECIPES, Recipe
+from .scales import Scales, measure_scales
 from .session import Session
 from .shaped_env import POLICY_OPTIONS, ShapedEnv
 from .signals import deferring_sigterm, noting_ctrl_c
+from .warm_start import open_start, take_weights
 
 
 def train(
@@ -39,6 +43,7 @@ def train(
     seed: int | None = None,
     recipe: Recipe | None = None,
     resume: bool = False,
+    start_from: str | os.PathLike[str] | None = None,
     bfloat16: bool | None = None,
     dashboard: bool = False,
     progress: bool = True,
@@ -55,17 +60,18 @@ def train(
 
     ``steps``, counted over all worlds, replaces the clock: the same seed then gives the same policy on the same
     machine. ``log`` gets each update's figures and the steps so far. ``started_s`` is on the clock of `time.monotonic`.
+
+    ``start_from`` is a policy to refine: a file, ``pretrained``, or ``pretrained:pro`` for that of a given model.
     """
     started_s = started_s or time.monotonic()
-    if recipe is None and env_id not in RECIPES:
-        raise InvalidArgumentError(f"{env_id} has no recipe; give one, or train {', '.join(RECIPES)}")
+    env_id = imported_id(env_id)
     if minutes is not None and not 0 <= minutes < math.inf:
         raise InvalidArgumentError(f"minutes is {minutes}; it must be a number above 0")
     if steps is not None and not (isinstance(steps, Integral) and steps > 0):
         raise InvalidArgumentError(f"steps is {steps!r}; it must be a whole number above 0")
     if steps and minutes:
         raise InvalidArgumentError(f"minutes is {minutes}, and steps is {steps}; give only one")
-    recipe = recipe or RECIPES[env_id]
+    recipe = recipe or RECIPES.get(env_id, DEFAULT_RECIPE)
     done = Progress(env_id, _as_plain(options), int(seed or 0), recipe.outline, recipe.minutes)
     files = TrainingFiles(out, resume)
     stop = threading.Event()
@@ -78,11 +84,21 @@ def train(
         device = "cuda" if torch.cuda.is_available() else "cpu"
         dtype = fastest_dtype(device) if bfloat16 is None else torch.bfloat16 if bfloat16 else torch.float32
         with contextlib.closing(_create_env(done, recipe, dtype, dashboard)) as env:
+            source = open_start(start_from, env) if start_from and not saved else None
+            if env.needs_scales:
+                inherited = source and source.metadata.get("scales")
+                done.scales = done.scales or inherited or asdict(measure_scales(env.env))
+                env.use_scales(Scales(**done.scales))
+                env.restart()
             runner = _create_runner(env, recipe, device, dtype)
             if saved:
                 runner.alg.load(saved, None, strict=True)
-                warn_of_other_physics({**recipe.options, **done.options}.get("physics"), env.env)
-            policy = Policy(recipe.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu())
+                warn_of_other_physics({**recipe.options, **done.options}.get("physics"), env)
+            policy = Policy(env.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu(), env.robot)
+            if source:
+                take_weights(source, policy, env.observations)
+                runner.alg.actor.mlp.load_state_dict(policy.network.state_dict())
+                done.started_from = str(source.metadata.get("run"))
             example = torch.zeros(4, *env.env.single_observation_space.shape or ())
             check_export(policy, example)
             session = Session(runner, env, recipe, files, done, started_s - done.seconds, log)
@@ -122,9 +138,12 @@ def _metadata(done: Progress, recipe: Recipe, env: ShapedEnv) -> dict[str, Any]:
     step_size = done.options.get("step_size") or recipe.run_step_size or env.cfg["step_size"]
     return {
         "env_id": done.env_id,
-        "options": POLICY_OPTIONS | {"step_size": step_size},
+        "options": POLICY_OPTIONS | {"step_size": step_size} | ({} if env.robot == "pro" else {"robot": env.robot}),
         "command": " && ".join(done.commands) or None,
         "run": done.run,
+        "objects": env.cfg.get("objects"),
+        "scales": done.scales,
+        "started_from": done.started_from,
         "steps": done.steps,
         "seconds": round(done.seconds),
         "training": env.cfg,

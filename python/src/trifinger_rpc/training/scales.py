@@ -1,0 +1,40 @@
+"""How large a task's observations and rewards are, from a short run of random actions before the training."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+
+from ..errors import InvalidArgumentError
+from ..vector_env import TriFingerVectorEnv
+
+_STEPS = 40
+_HELD_STEPS = 4  # A force that changed at every step would hardly move the fingers.
+_LEAST_SPREAD = 0.02  # What is still now, such as a height in m, may vary once the policy is good.
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Lists, so that a checkpoint and a policy's metadata can hold them."""
+
+    mean: list[float]
+    """Of each value of the flat observation."""
+    spread: list[float]
+    reward: float
+
+
+def measure_scales(env: TriFingerVectorEnv) -> Scales:
+    """Leaves the worlds in mid-episode. Their actions are fingertip forces."""
+    observations, rewards = [], []
+    for _ in range(_STEPS // _HELD_STEPS):
+        forces_n = (2 * torch.rand(env.num_envs, 9) - 1).numpy()
+        for _ in range(_HELD_STEPS):
+            observation, reward, *_ = env.step(forces_n)
+            observations.append(observation)
+            rewards.append(reward)
+    rows, sizes = np.concatenate(observations), np.abs(rewards)
+    if not (finite := np.isfinite(rows).all(0)).all():
+        raise InvalidArgumentError(f"value {finite.argmin()} of the task's observation is NaN or infinite at times")
+    # A reward that chance seldom earns is judged by its peak.
+    reward_size = float(max(sizes.mean(), sizes.max() / 4)) or 1.0
+    return Scales(rows.mean(0, float).tolist(), rows.std(0, float).clip(min=_LEAST_SPREAD).tolist(), reward_size)
