@@ -16,6 +16,7 @@ import { realRobots } from "./real-robots.js";
 import { realtime, realtimeWithPriority } from "./realtime.js";
 import { recenter } from "./recenter.js";
 import { recording } from "./recording.js";
+import { shapes } from "./shapes.js";
 import { soak, worldChurn } from "./soak.js";
 import { stability } from "./stability.js";
 import { stop } from "./stop.js";
@@ -32,6 +33,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   recording,
   can,
   envs,
+  shapes,
   interventions,
   "python-task": pythonTask,
   cameras,

@@ -29,6 +29,8 @@ export interface Overlap {
   /** Such as "inside the table". */
   readonly where: string;
   readonly depthM: number;
+  /** How much of it is this object's to undo. Another object gives way too. */
+  readonly share: number;
   readonly point: readonly number[];
   /** The way out. */
   readonly normal: readonly number[];
@@ -55,7 +57,7 @@ function solidIn(cells: readonly Cell[], shape: Shape): Solid {
 function recordProbe(
   shape: Shape,
   meet: (own: Solid, other: readonly Cell[]) => readonly Contact[],
-  side = 1,
+  { side = 1, share = 1 } = {},
 ): Probe {
   const fields = new Fields();
   const [own, other] = ["own", "other"].map((name) => fields.cells(name, SOLID_LENGTH));
@@ -74,7 +76,13 @@ function recordProbe(
     const depthM = -machine.get(0, distance);
     if (!(depthM > 0)) return undefined;
     const found = machine.read<number[]>(0, place, []);
-    return { where, depthM, point: found.slice(0, 3), normal: found.slice(3).map((part) => side * part) };
+    return {
+      where,
+      depthM,
+      share,
+      point: found.slice(0, 3),
+      normal: found.slice(3).map((part) => side * part),
+    };
   };
 }
 
@@ -85,7 +93,7 @@ const deeper = (a: Contact, b: Contact): Contact => ({
 });
 
 const pairProbe = oncePer((a: Shape, b: Shape) =>
-  recordProbe(a, (own, other) => solidSolid(own, solidIn(other, b)).contacts),
+  recordProbe(a, (own, other) => solidSolid(own, solidIn(other, b)).contacts, { share: 0.5 }),
 );
 
 const probesFor = oncePer((robot: RobotModel, arena: Arena, shape: Shape) => ({
@@ -96,7 +104,7 @@ const probesFor = oncePer((robot: RobotModel, arena: Arena, shape: Shape) => ({
       const { tip, limbs } = fingerShapes(robot, f, getAll(joints.slice(0, 3)));
       return [sphereSolid(tip, own), ...limbs.map((limb) => limbSolid(limb, own))];
     };
-    return recordProbe(shape, meet, -1);
+    return recordProbe(shape, meet, { side: -1 });
   }),
 }));
 

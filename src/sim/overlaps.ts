@@ -91,9 +91,9 @@ function giveWay(
   overlaps: readonly Overlap[],
   turning: number,
 ): PlainPose {
-  const moves = overlaps.map(({ depthM, normal, point }) => {
+  const moves = overlaps.map(({ depthM, share, normal, point }) => {
     const lever = cross(minus(point, position), normal).map(Number);
-    const shiftM = depthM / overlaps.length / (1 + turning * Math.hypot(...lever) ** 2);
+    const shiftM = (share * depthM) / overlaps.length / (1 + turning * Math.hypot(...lever) ** 2);
     return { shift: scale(normal, shiftM), rotation: scale(lever, turning * shiftM) };
   });
   return {

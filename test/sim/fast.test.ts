@@ -7,7 +7,6 @@ import { createMujocoSimulator } from "../../dist/src/sim/mujoco/mujoco.js";
 import { CUBE_WIDTH_M } from "../../envs/goals/cube.js";
 import { createAction, setAction } from "../../src/robot/action.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
-import { PRO } from "../../src/robot/models/pro.js";
 import { CUBE, listOf } from "../../src/robot/objects.js";
 import { createObservation } from "../../src/robot/observation.js";
 import { FRICTION } from "../../src/robot/physics.js";
@@ -15,9 +14,17 @@ import { restingHeightM } from "../../src/robot/placement.js";
 import { createPose } from "../../src/robot/pose.js";
 import { angleBetweenRad, fromRotationVector } from "../../src/robot/rotation.js";
 import { applySafety } from "../../src/robot/safety.js";
+import { robotFor, sceneFor } from "../../src/robot/scene.js";
+import { TRIFINGER_EDU } from "../../src/robot/trifinger-edu.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
-import { observeFirstObject, proScene } from "../support/scenes.js";
+
+
+import { observeFirstObject } from "../support/scenes.js";
+
+
+import { near } from "../support/shapes.js";
+
 
 const { initialPositionRad: START, limits } = TRIFINGER_PRO;
 const HALF_M = CUBE_WIDTH_M / 2;
@@ -25,15 +32,16 @@ const G = 9.81;
 const UPRIGHT = [0, 0, 0, 1];
 const thrice = (finger) => [...finger, ...finger, ...finger];
 const RAISED = thrice([0, 1.3, -2.4]);
-const near = (values, tolerance) =>
-  [...values].map((value) => expect.closeTo(value, -Math.log10(2 * tolerance)));
-const jointsFor = (tips) => [...inverseKinematics(PRO, tips.flat(), START, limits).jointPositions];
 
 /** The same world on the fast simulator and on MuJoCo. */
-async function both(position, objectPose, object = "cube") {
-  const mujoco = await createMujocoSimulator({ jointCount: 9, scene: proScene(object), periodS: 0.001 });
+async function bothOf(config, position, objectPose, object = "cube") {
+  const mujoco = await createMujocoSimulator({
+    jointCount: 9,
+    scene: sceneFor(config, object),
+    periodS: 0.001,
+  });
   onTestFinished(() => mujoco.close());
-  return [createFastSimulator({ config: TRIFINGER_PRO, objects: listOf(object) }), mujoco].map((sim) => {
+  return [createFastSimulator({ config, objects: listOf(object) }), mujoco].map((sim) => {
     const [seen, pose, desired, applied] = [
       createObservation(9),
       createPose(),
@@ -55,16 +63,45 @@ async function both(position, objectPose, object = "cube") {
     const act = (steps, action) =>
       drive(steps, (t) => {
         setAction(desired, action.call ? action(t) : action);
-        applySafety(desired, seen, limits, applied);
+        applySafety(desired, seen, config.limits, applied);
         return applied.torque;
       });
     return { sim, seen, pose, drive, act };
   });
 }
 
-describe("fingers", () => {
+/** `blocked` are angles at which the tips would be in each other, and in the barrier. */
+const ROBOTS = [
+  {
+    config: TRIFINGER_PRO,
+    blocked: [
+      [0.43, 0.68, -1.88],
+      [-0.33, 0.75, -0.4],
+    ],
+  },
+  {
+    config: TRIFINGER_EDU,
+    blocked: [
+      [-0.27, 0.68, -1.88],
+      [0.3, 0.95, -0.4],
+    ],
+  },
+].map(({ config, blocked }) => ({
+  config,
+  blocked,
+  robot: robotFor(config),
+  both: (...given) => bothOf(config, ...given),
+  jointsFor: (tips) => [
+    ...inverseKinematics(robotFor(config), tips.flat(), START, config.limits).jointPositions,
+  ],
+}));
+
+describe.each(ROBOTS)("the fingers of the $robot.title", ({ config, robot, both, blocked }) => {
   test("free motion follows MuJoCo's to 1e-3 rad over a second", async () => {
     const worlds = await both(RAISED, undefined, "none");
+    const { engine, model, data } = worlds[1].sim;
+    engine.mj_forward(model, data);
+    const weightNm = data.qfrc_bias.slice();
     const paths = worlds.map(({ seen, drive }) => {
       const path = [];
       // Open loop, but for a weak pull that keeps the fingers off the table and each other.
@@ -72,9 +109,7 @@ describe("fingers", () => {
         path.push(...seen.position);
         return RAISED.map(
           (q, j) =>
-            [-0.1, 0.26, -0.02][j % 3] +
-            0.02 * Math.sin(0.011 * t * (1 + (j % 3)) + j) +
-            0.15 * (q - seen.position[j]),
+            weightNm[j] + 0.04 * Math.sin(0.011 * t * (1 + (j % 3)) + j) + 0.15 * (q - seen.position[j]),
         );
       });
       expect([...seen.tipForce]).toEqual([0.05, 0.05, 0.05]);
@@ -91,15 +126,16 @@ describe("fingers", () => {
         (v, j) => [0, 0.396, -0.3][j % 3] - 0.05 * v - (j % 3 ? 0 : 2 * seen.position[j]),
       ),
     );
-    expect(seen.position[2]).toBeCloseTo(-PRO.endStopsRad[2], 3);
+    expect(seen.position[2]).toBeCloseTo(-robot.endStopsRad[2], 3);
   });
 
   test.each([1, 3])("a tip that presses the table with %d N reads as in MuJoCo", async (forceN) => {
-    const position = [0, 0.505, -1.01, ...RAISED.slice(3)];
+    const bendRad = Math.acos((robot.fingerBaseM[2] - robot.tipRadiusM) / 0.32);
+    const position = [0, bendRad, -2 * bendRad, ...RAISED.slice(3)];
     const worlds = await both(position, undefined, "none");
     const { engine, model, data } = worlds[1].sim;
     engine.mj_forward(model, data);
-    const leversM = [data.site_xpos[0], 0, 0.16 * Math.sin(0.505)];
+    const leversM = [data.site_xpos[0], 0, 0.16 * Math.sin(bendRad)];
     const weightNm = data.qfrc_bias.slice();
     for (const { seen, drive } of worlds) {
       drive(400, () => weightNm.map((nm, j) => nm + forceN * (leversM[j] ?? 0) - 0.05 * seen.velocity[j]));
@@ -108,10 +144,7 @@ describe("fingers", () => {
   });
 
   test("they stop each other at the centre, and the barrier stops them, where they do in MuJoCo", async () => {
-    for (const finger of [
-      [0.43, 0.68, -1.88],
-      [-0.33, 0.75, -0.4],
-    ]) {
+    for (const finger of blocked) {
       const worlds = await both(START, undefined, "none");
       const towards = (t) => thrice(finger).map((q, j) => START[j] + Math.min(1, t / 800) * (q - START[j]));
       for (const { act } of worlds)
@@ -123,7 +156,7 @@ describe("fingers", () => {
   });
 });
 
-describe("the cube", () => {
+describe.each(ROBOTS)("the cube, under the $robot.title", ({ config, robot, both, jointsFor }) => {
   const hold = { position: RAISED };
 
   test("rests", async () => {
@@ -152,7 +185,7 @@ describe("the cube", () => {
   test("slides v² / 2μg, as in MuJoCo", async () => {
     const start = { position: [-0.05, 0, HALF_M], orientation: UPRIGHT };
     const expectedM = 0.6 ** 2 / (2 * FRICTION.table * G);
-    const worlds = new BareWorlds(1);
+    const worlds = new BareWorlds(1, config);
     const { kernel, memory } = worlds;
     worlds.reset(0, [start], {}, RAISED);
     kernel.write(0, memory.desired.position, RAISED);
@@ -195,7 +228,7 @@ describe("the cube", () => {
         [0.012, -outM, heightM],
         [-outM, 0, heightM],
       ]);
-    const reach = HALF_M + PRO.tipRadiusM;
+    const reach = HALF_M + robot.tipRadiusM;
     const path = [tipsAt(reach + 0.003, HALF_M), tipsAt(reach - 0.008, HALF_M), tipsAt(reach - 0.008, 0.07)];
     const worlds = await both(path[0], { position: [0, 0, HALF_M], orientation: UPRIGHT });
     for (const { act } of worlds) {
@@ -213,12 +246,15 @@ describe("the cube", () => {
   });
 });
 
-test("under random and worst-case actions nothing diverges or passes through anything", async () => {
-  const { faults, overlapsM } = await stressKernel(2, 8);
-  expect(faults).toEqual([]);
-  expect(overlapsM.size).toBeGreaterThanOrEqual(8);
-  expect(Math.max(...overlapsM.values())).toBeLessThan(MAX_OVERLAP_M);
-});
+test.each(ROBOTS)(
+  "under the worst actions of the $robot.title nothing diverges or passes through anything",
+  async ({ config }) => {
+    const { faults, overlapsM } = await stressKernel(2, 8, { config });
+    expect(faults).toEqual([]);
+    expect(overlapsM.size).toBeGreaterThanOrEqual(8);
+    expect(Math.max(...overlapsM.values())).toBeLessThan(MAX_OVERLAP_M);
+  },
+);
 
 test("the extremes of randomization are stable, and so is a start inside the table", () => {
   const worlds = new BareWorlds(1);
