@@ -2,16 +2,24 @@
 import { sampleCubeOnTable } from "../envs/common/cube.js";
 import { InvalidArgumentError } from "../src/common/errors.js";
 import { Random } from "../src/compute/random.js";
+import { createAction, setAction } from "../src/robot/action.js";
 import type { RobotConfig } from "../src/robot/config.js";
 import { DEFAULT_CONFIGS } from "../src/robot/default-configs.js";
+import { createObservation } from "../src/robot/observation.js";
 import {
   PARAMETERS,
   type ParameterName,
   type ParameterValues,
   parameterOf,
 } from "../src/robot/parameters.js";
-import { easeOverlaps } from "../src/sim/overlaps.js";
+import { applySafety } from "../src/robot/safety.js";
+import { sceneFor } from "../src/robot/scene.js";
+import { startOf } from "../src/robot/start-parameters.js";
+import { createMujocoSimulator } from "../src/sim/mujoco/mujoco.js";
+import { fitToSize } from "../src/sim/overlaps.js";
+import type { Simulator } from "../src/sim/simulator.js";
 import { checkStable } from "../src/sim/stability.js";
+import { MODEL_OPTIONS } from "./bare-step.js";
 import { BareWorlds } from "./bare-worlds.js";
 import { act } from "./stress.js";
 import { atMost, type Figure } from "./support.js";
@@ -77,7 +85,7 @@ export function tryParameters(
     const size = parameterOf(parameters, "object_size");
     worlds.reset(
       world,
-      easeOverlaps(memory.scene, config.initialPositionRad, [sampleCubeOnTable(random)], size),
+      fitToSize(memory.scene, config.initialPositionRad, [sampleCubeOnTable(random)], size),
       parameters,
     );
   }
@@ -125,18 +133,69 @@ export function searchParameters(config: RobotConfig, count: number, seed: numbe
   return tryParameters(config, sets, random);
 }
 
+/** The symptom, if any, of the same time under full torques in MuJoCo. */
+function tryOnMujoco(
+  simulator: Simulator,
+  config: RobotConfig,
+  parameters: ParameterValues,
+  random: Random,
+): string | undefined {
+  const { jointCount, initialPositionRad, limits } = config;
+  const [desired, applied, seen] = [
+    createAction(jointCount),
+    createAction(jointCount),
+    createObservation(jointCount),
+  ];
+  const { physics, motorStrength = 1 } = startOf(parameters, false);
+  simulator.setPhysics?.(physics);
+  const size = parameterOf(parameters, "object_size");
+  const poses = fitToSize(sceneFor(config, "cube"), initialPositionRad, [sampleCubeOnTable(random)], size);
+  simulator.reset(initialPositionRad, poses[0]);
+  for (let t = 0; t < ACTIONS * STEPS_PER_ACTION; t++) {
+    if (t % (8 * STEPS_PER_ACTION) === 0)
+      setAction(desired, {
+        torque: initialPositionRad.map(() => Math.sign(random.normal()) * limits.maxTorqueNm),
+      });
+    simulator.observe(seen);
+    const radS = Math.max(...seen.velocity.map(Math.abs));
+    if (!(radS < MAX_JOINT_RAD_S)) return `${radS.toFixed(0)} rad/s`;
+    applySafety(desired, seen, limits, applied);
+    simulator.step(applied.torque.map((torqueNm) => motorStrength * torqueNm));
+  }
+  return undefined;
+}
+
+export async function repeatOnMujoco(config: RobotConfig, trials: readonly Trial[]): Promise<Trial[]> {
+  const simulator = await createMujocoSimulator({ ...MODEL_OPTIONS, scene: sceneFor(config, "cube") });
+  const random = Random.fromSeed(0);
+  const repeated = trials.map((trial) => ({
+    ...trial,
+    symptom: tryOnMujoco(simulator, config, trial.parameters, random),
+  }));
+  simulator.close();
+  return repeated;
+}
+
 export async function stability(): Promise<Figure[]> {
-  return Object.entries(DEFAULT_CONFIGS).flatMap(([name, config]) => {
+  const figures: Figure[] = [];
+  const count = (name: string, trials: Trial[], hasTarget: boolean): void => {
+    const unsound = trials.filter(({ symptom }) => symptom).length;
+    figures.push({
+      name,
+      value: `${unsound} of ${trials.length}`,
+      target: hasTarget ? atMost(unsound, 0, "0") : undefined,
+    });
+  };
+  for (const [name, config] of Object.entries(DEFAULT_CONFIGS)) {
     const trials = searchParameters(config, 4096, 100);
     const [accepted, refused] = [false, true].map((is) => trials.filter((trial) => trial.refused === is));
-    const unsound = (some: Trial[]): number => some.filter(({ symptom }) => symptom).length;
-    return [
-      {
-        name: `${name}: accepted worlds that blew up or rang`,
-        value: `${unsound(accepted)} of ${accepted.length}`,
-        target: atMost(unsound(accepted), 0, "0"),
-      },
-      { name: `${name}: refused worlds that did`, value: `${unsound(refused)} of ${refused.length}` },
-    ];
-  });
+    count(`${name}: accepted worlds that blew up or rang`, accepted, true);
+    count(
+      `${name}: accepted worlds that blew up in MuJoCo`,
+      await repeatOnMujoco(config, accepted.slice(0, 256)),
+      true,
+    );
+    count(`${name}: refused worlds that blew up or rang`, refused, false);
+  }
+  return figures;
 }

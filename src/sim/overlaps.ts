@@ -51,6 +51,28 @@ export function easeOverlaps(
   return pushApart(scene, poses, overlapFinder(scene, jointsRad, sizeFactor), sizeFactor).moved;
 }
 
+/** Adapts a start that was made for the nominal size. Where a larger object would jam under a finger, it goes nearer to the centre. */
+export function fitToSize(
+  scene: Scene,
+  jointsRad: ArrayLike<number>,
+  poses: readonly PlainPose[],
+  sizeFactor: number,
+): PlainPose[] {
+  const find = overlapFinder(scene, jointsRad, sizeFactor);
+  const spreadBy = (spread: number): ReturnType<typeof pushApart> => {
+    const scaled = poses.map(({ position: [x, y, z], orientation }) => ({
+      position: [spread * x, spread * y, sizeFactor * z],
+      orientation,
+    }));
+    return pushApart(scene, scaled, find, sizeFactor);
+  };
+  for (const spread of poses.length === 1 ? [1, 0.7, 0.4] : []) {
+    const { moved, left } = spreadBy(spread);
+    if (deepestM(left[0]) <= 2 * RESTING_M) return moved;
+  }
+  return spreadBy(poses.length === 1 ? 0 : 1).moved;
+}
+
 const deepestM = (overlaps: readonly Overlap[]): number =>
   Math.max(0, ...overlaps.map(({ depthM }) => depthM));
 const sumOf = (vectors: Vector[]): number[] => plus([0, 0, 0], ...vectors).map(Number);

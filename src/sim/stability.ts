@@ -14,6 +14,8 @@ import { fingerDynamics, segmentsOf } from "./fast/physics/finger-dynamics.js";
 /** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
 const MIN_BELT_ROTOR_KG_M2 = 2e-4;
 const MAX_BELT_PERIOD_US = 1000;
+/** A rotor with more than this many times a lower joint's inertia whips the link on its belt, and hammers it into contacts. */
+const MAX_ROTOR_RATIO = 18;
 /** Joints are judged one by one, though each feels the others. Right at its limit, a joint also rings for long. */
 const MARGIN = 1.1;
 
@@ -85,6 +87,9 @@ function findRinging(
   }
   if (Math.fround(rotor) < Math.fround(MIN_BELT_ROTOR_KG_M2) || timing.periodUs > MAX_BELT_PERIOD_US)
     return `belt_stiffness_nm_per_rad needs rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs; set it to null`;
+  const isLower = j % JOINTS_PER_FINGER === JOINTS_PER_FINGER - 1;
+  if (isLower && rotor > MAX_ROTOR_RATIO * (linkMass * linksKgM2 + PULLEY_INERTIA_KG_M2))
+    return `link_mass of ${brief(linkMass)} is too light for rotor_inertia_kg_m2 of ${brief(rotor)} on a belt, so joint ${j} would be unstable; raise the first, lower the second, or do without belt_stiffness_nm_per_rad`;
   const belt = perDamper * BELT_DAMPING_NM_S_PER_RAD + perSpring * stiffness;
   const ofJoint = ofLinks + PULLEY_INERTIA_KG_M2;
   if (Math.min(ofRotor, ofJoint) > 0 && ofRotor * ofJoint > belt * (ofRotor + ofJoint)) return undefined;

@@ -96,7 +96,7 @@ const ROBOTS = [
   ],
 }));
 
-describe.each(ROBOTS)("the fingers of the $robot.title", ({ config, robot, both, blocked }) => {
+describe.each(ROBOTS)("the fingers of the $robot.title", ({ robot, both, blocked }) => {
   test("free motion follows MuJoCo's to 1e-3 rad over a second", async () => {
     const worlds = await both(RAISED, undefined, "none");
     const { engine, model, data } = worlds[1].sim;

@@ -253,6 +253,29 @@ test.each([0, 1, 2, 3])("in random scene %d nothing diverges or passes through a
   expect(Math.max(...overlapsM.values())).toBeLessThan(MAX_OVERLAP_M);
 });
 
+test("25 objects of all shapes fall into a heap in MuJoCo, and stay in the arena", async () => {
+  const objects = Array.from(
+    { length: 25 },
+    (_, i) => [box(0.02, 0.03, 0.01), sphere(0.012), capsule(0.008, 0.03)][i % 3],
+  );
+  const start = objects.map((_, i) =>
+    at(
+      0.034 * ((i % 3) - 1) + 0.0005 * i,
+      0.034 * (Math.floor((i % 9) / 3) - 1),
+      0.02 + 0.035 * Math.floor(i / 9),
+    ),
+  );
+  const world = await mujoco(objects, start, { parameters: { friction: [0.8] } });
+  world.run(600);
+  for (const {
+    position: [x, y, z],
+  } of world.poses()) {
+    expect(Math.hypot(x, y)).toBeLessThan(0.195);
+    expect(z).toBeGreaterThan(0.004);
+    expect(z).toBeLessThan(0.06);
+  }
+});
+
 describe("through a server", () => {
   const ball = (radius_m, mass_kg) => ({ shape: "sphere", radius_m, mass_kg });
 

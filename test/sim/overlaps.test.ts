@@ -1,10 +1,12 @@
 import { describe, expect, test } from "vitest";
+import { sampleCubeOnTable } from "../../envs/common/cube.js";
+import { Random } from "../../src/compute/random.js";
 import { inverseKinematics } from "../../src/robot/inverse-kinematics.js";
 import { PRO } from "../../src/robot/models/pro.js";
 import { CUBE } from "../../src/robot/objects.js";
 import { defaultPoses } from "../../src/robot/placement.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
-import { resolveOverlaps } from "../../src/sim/overlaps.js";
+import { fitToSize, resolveOverlaps } from "../../src/sim/overlaps.js";
 import { single } from "../support/envs.js";
 import { CUBE_SCENE, proScene } from "../support/scenes.js";
 import { at, capsule, near, sphere } from "../support/shapes.js";
@@ -45,6 +47,15 @@ test.each([
   expect(moved).toEqual(
     expected.map((position) => ({ position: near(position, 3e-4), orientation: [0, 0, 0, 1] })),
   );
+});
+
+test("the largest cube's sampled starts are clear of the fingers", () => {
+  const random = Random.fromSeed(0);
+  for (let trial = 0; trial < 200; trial++) {
+    const poses = fitToSize(CUBE_SCENE, START, [sampleCubeOnTable(random)], 1.5);
+    expect(resolveOverlaps(CUBE_SCENE, START, poses, 1.5)).toEqual(poses);
+    expect(poses[0].position[2]).toBeCloseTo(1.5 * 0.0325, 2);
+  }
 });
 
 test("a larger size counts", () => {

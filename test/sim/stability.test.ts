@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { searchParameters, tryParameters } from "../../dist/bench/stability.js";
+import { repeatOnMujoco, searchParameters, tryParameters } from "../../dist/bench/stability.js";
 import { Random } from "../../src/compute/random.js";
 import { DEFAULT_CONFIGS } from "../../src/robot/default-configs.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
@@ -7,10 +7,12 @@ import { parameterDrawer } from "../../src/worlds/spec/draw.js";
 import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { single } from "../support/envs.js";
 
-test.each(Object.entries(DEFAULT_CONFIGS))("on the %s, whatever is accepted is stable", (_, config) => {
+test.each(Object.entries(DEFAULT_CONFIGS))("on the %s, whatever is accepted is stable", async (_, config) => {
   const trials = searchParameters(config, 96, 7);
   expect(trials.filter(({ refused, symptom }) => symptom && !refused)).toEqual([]);
-  expect(trials.filter(({ refused }) => !refused).length).toBeGreaterThan(60);
+  expect(trials.filter(({ refused }) => !refused).length).toBeGreaterThan(48);
+  const repeated = await repeatOnMujoco(config, trials.filter(({ refused }) => !refused).slice(0, 6));
+  expect(repeated.filter(({ symptom }) => symptom)).toEqual([]);
   expect(trials.some(({ symptom }) => symptom)).toBe(true);
 });
 

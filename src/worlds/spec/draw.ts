@@ -13,7 +13,7 @@ import { defaultPoses } from "../../robot/placement.js";
 import type { PlainPose } from "../../robot/pose.js";
 import { clamp } from "../../robot/safety.js";
 import { trueStartRad } from "../../robot/world-start.js";
-import { easeOverlaps } from "../../sim/overlaps.js";
+import { easeOverlaps, fitToSize } from "../../sim/overlaps.js";
 import { CENTERED_M } from "../../skills/sweep.js";
 import type { EnvSpec } from "./env-spec.js";
 import { hasRigidBelts, type Randomization, type Range } from "./randomization.js";
@@ -48,24 +48,24 @@ export function episodeDrawer(
     // Several objects would be drawn into each other.
     const drawn = sampled ?? (objectPose && [drawnIn(objectPose, spread)]);
     const size = parameterOf(parameters, "object_size");
-    const toFit = fixed.objectPoses ?? (size === 1 ? undefined : raised(drawn ?? defaultPoses(scene), size));
-    const start = { positionRad: fixed.positionRad, jointOffsetsRad: parameters.joint_offset_rad };
-    const jointsRad = toFit ? trueStartRad(start, config.initialPositionRad) : [];
+    const jointsRad = (): readonly number[] =>
+      trueStartRad(
+        { positionRad: fixed.positionRad, jointOffsetsRad: parameters.joint_offset_rad },
+        config.initialPositionRad,
+      );
+    const sized = (): typeof drawn =>
+      size === 1 ? drawn : fitToSize(scene, jointsRad(), drawn ?? defaultPoses(scene), size);
     return {
       // A copy, because other worlds may have been given the same one.
       goal: fixed.goal === undefined || fixed.goal === null ? goal : structuredClone(fixed.goal),
       start: {
         positionRad: fixed.positionRad,
-        objectPoses: toFit ? easeOverlaps(scene, jointsRad, toFit, size) : drawn,
+        objectPoses: fixed.objectPoses ? easeOverlaps(scene, jointsRad(), fixed.objectPoses, size) : sized(),
       },
       parameters,
     };
   };
 }
-
-/** So that objects of another size still rest on the table, or on each other. */
-const raised = (poses: readonly PlainPose[], size: number): PlainPose[] =>
-  poses.map(({ position: [x, y, z], orientation }) => ({ position: [x, y, size * z], orientation }));
 
 /** Moves a sampled start towards the table's centre. */
 function drawnIn({ position: [x, y, z], orientation }: PlainPose, spread: number): PlainPose {
