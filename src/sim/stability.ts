@@ -14,8 +14,12 @@ import { fingerDynamics, segmentsOf } from "./fast/physics/finger-dynamics.js";
 /** With a lighter rotor or a longer period, the safety damping makes a rotor on its belt ring for ever. */
 const MIN_BELT_ROTOR_KG_M2 = 2e-4;
 const MAX_BELT_PERIOD_US = 1000;
-/** A rotor with more than this many times a lower joint's inertia whips the link on its belt, and hammers it into contacts. */
+/**
+ * On the fast simulator, a belt whips a light lower link against whatever it touches, ever faster. These are the most for
+ * its rotor's inertia, and for its stiffness times the period's square, over the inertia of that link.
+ */
 const MAX_ROTOR_RATIO = 18;
+const MAX_BELT_RATIO = 0.5;
 /** Joints are judged one by one, though each feels the others. Right at its limit, a joint also rings for long. */
 const MARGIN = 1.1;
 
@@ -28,12 +32,21 @@ const OF_JOINTS: readonly ParameterName[] = [
  * Throws an `InvalidArgumentError` if values that are each within their bounds are unstable together. Its message
  * starts with a parameter's name, after `prefix`.
  */
-export function checkStable(values: ParameterValues, config: RobotConfig, scene: Scene, prefix = ""): void {
+export function checkStable(
+  values: ParameterValues,
+  config: RobotConfig,
+  scene: Scene,
+  prefix = "",
+  simulator = "fast",
+): void {
   if (values.object_size) checkObjects(scene.objects, values.object_size[0], `${prefix}object_size`);
   if (!OF_JOINTS.some((name) => values[name])) return;
   const least = leastInertias(scene.robot);
   for (let j = 0; j < ROBOT_JOINTS; j++) {
-    const problem = findRinging(values, config, j, least[j % JOINTS_PER_FINGER]);
+    const linksKgM2 = least[j % JOINTS_PER_FINGER];
+    const canWhip = simulator === "fast" && j % JOINTS_PER_FINGER === JOINTS_PER_FINGER - 1;
+    const problem =
+      findRinging(values, config, j, linksKgM2) ?? (canWhip && findWhipping(values, config, j, linksKgM2));
     if (problem) throw new InvalidArgumentError(prefix + problem);
   }
 }
@@ -87,15 +100,29 @@ function findRinging(
   }
   if (Math.fround(rotor) < Math.fround(MIN_BELT_ROTOR_KG_M2) || timing.periodUs > MAX_BELT_PERIOD_US)
     return `belt_stiffness_nm_per_rad needs rotors of at least ${MIN_BELT_ROTOR_KG_M2} kg·m² and a period of at most ${MAX_BELT_PERIOD_US} µs; set it to null`;
-  const isLower = j % JOINTS_PER_FINGER === JOINTS_PER_FINGER - 1;
-  if (isLower && rotor > MAX_ROTOR_RATIO * (linkMass * linksKgM2 + PULLEY_INERTIA_KG_M2))
-    return `link_mass of ${brief(linkMass)} is too light for rotor_inertia_kg_m2 of ${brief(rotor)} on a belt, so joint ${j} would be unstable; raise the first, lower the second, or do without belt_stiffness_nm_per_rad`;
   const belt = perDamper * BELT_DAMPING_NM_S_PER_RAD + perSpring * stiffness;
   const ofJoint = ofLinks + PULLEY_INERTIA_KG_M2;
   if (Math.min(ofRotor, ofJoint) > 0 && ofRotor * ofJoint > belt * (ofRotor + ofJoint)) return undefined;
   return ofRotor < ofJoint
     ? `motor_strength of ${brief(strength)} is too much for rotor_inertia_kg_m2 of ${brief(rotor)} on a belt, so joint ${j} would be unstable; lower the first, raise the second, or do without belt_stiffness_nm_per_rad`
     : `link_mass of ${brief(linkMass)} is too light for belt_stiffness_nm_per_rad of ${brief(stiffness)} and joint_damping_nm_s of ${brief(damping)}, so joint ${j} would be unstable; raise the first, or lower one of the others`;
+}
+
+function findWhipping(
+  values: ParameterValues,
+  { timing }: RobotConfig,
+  j: number,
+  linksKgM2: number,
+): string | undefined {
+  const linkMass = parameterOf(values, "link_mass");
+  const rotor = parameterOf(values, "rotor_inertia_kg_m2", j);
+  const stiffness = parameterOf(values, "belt_stiffness_nm_per_rad", j);
+  const needed = Math.max(
+    rotor / MAX_ROTOR_RATIO,
+    (stiffness * (timing.periodUs / 1e6) ** 2) / MAX_BELT_RATIO,
+  );
+  if (stiffness === 0 || linkMass * linksKgM2 + PULLEY_INERTIA_KG_M2 >= needed) return undefined;
+  return `link_mass of ${brief(linkMass)} is too light for belt_stiffness_nm_per_rad of ${brief(stiffness)} and rotor_inertia_kg_m2 of ${brief(rotor)}, so joint ${j} would be unstable on the fast simulator; raise the first, lower the others, or use MuJoCo`;
 }
 
 const known = new WeakMap<RobotModel, number[]>();

@@ -19,12 +19,9 @@ import { TRIFINGER_EDU } from "../../src/robot/trifinger-edu.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { referenceJson, referenceTest } from "../support/reference.js";
 
-
 import { observeFirstObject } from "../support/scenes.js";
 
-
 import { near } from "../support/shapes.js";
-
 
 const { initialPositionRad: START, limits } = TRIFINGER_PRO;
 const HALF_M = CUBE_WIDTH_M / 2;

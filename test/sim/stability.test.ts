@@ -41,3 +41,9 @@ test.each([
 ])("%j is refused", async (randomization, message) => {
   await expect(single("CubePush", { randomization })).rejects.toThrow(message);
 });
+
+test("light links on stiff belts are for MuJoCo alone", async () => {
+  const randomization = { linkMass: [0.2, 1], beltStiffnessNmPerRad: [20, 100] };
+  await expect(single("CubePush", { randomization, simulator: "fast" })).rejects.toThrow("or use MuJoCo");
+  await (await single("CubePush", { randomization })).reset();
+});

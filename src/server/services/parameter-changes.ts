@@ -54,7 +54,11 @@ export function withParameters(
   return rows;
 }
 
-function checkTogether({ config, scene }: EnvSpec, rows: Float64Array, worlds: readonly number[]): void {
+function checkTogether(
+  { config, scene, options }: EnvSpec,
+  rows: Float64Array,
+  worlds: readonly number[],
+): void {
   // One object serves all the worlds, since thousands of them would take longer than a step.
   const lists = PUBLIC.map(([name, { width }]) => ({
     name,
@@ -66,7 +70,7 @@ function checkTogether({ config, scene }: EnvSpec, rows: Float64Array, worlds: r
     for (const { column, list } of lists)
       for (let i = 0; i < list.length; i++) list[i] = valueAt(rows, world * PARAMETERS_LENGTH, column + i);
     const prefix = `in world ${world}, `;
-    checkStable(values, config, scene, prefix);
+    checkStable(values, config, scene, prefix, options.simulator ?? "mujoco");
     const belts = values.belt_stiffness_nm_per_rad;
     if (belts.includes(0) && belts.some(Boolean))
       throw new InvalidArgumentError(

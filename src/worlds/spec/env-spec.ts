@@ -76,7 +76,7 @@ export class EnvSpec {
     const objects = refusing(() => objectsOf(task, named));
     this.scene = sceneFor(config, objects, task.id);
     checkObjects(this.scene.objects);
-    checkStableRanges(options.randomization, options.physics, config, this.scene);
+    checkStableRanges(options.randomization, options, config, this.scene);
     this.trackedObjects = trackedCount(objects);
     // Throws if they do not fit.
     defaultPoses(this.scene);

@@ -168,7 +168,7 @@ export function parseRandomization(
       ["randomization", "image_variation"],
       "cannot change; give it when the environment is made",
     );
-  checkStableRanges(randomization, options.physics, config, scene);
+  checkStableRanges(randomization, options, config, scene);
   return randomization;
 }
 

@@ -8,16 +8,16 @@ import type { Randomization } from "./randomization.js";
 /** Refuses ranges from which an unstable world could be drawn. */
 export function checkStableRanges(
   settings: Randomization,
-  file: PhysicsKeys | undefined,
+  { physics, simulator = "mujoco" }: { physics?: PhysicsKeys; simulator?: string },
   config: RobotConfig,
   scene: Scene,
 ): void {
-  const draw = parameterDrawer(settings, file);
+  const draw = parameterDrawer(settings, physics);
   const [lowest, highest] = [Math.min, Math.max].map((end) => {
     const pick = (low = 0, high = 1): number => end(low, high);
     return draw({ uniform: pick, integer: pick, normal: () => 0 });
   });
   const light = { link_mass: lowest.link_mass, rotor_inertia_kg_m2: lowest.rotor_inertia_kg_m2 };
-  for (const values of [lowest, { ...highest, ...light }])
-    checkStable(values, config, scene, "randomization.");
+  for (const values of [lowest, { ...highest, ...light }, { ...highest, link_mass: lowest.link_mass }])
+    checkStable(values, config, scene, "randomization.", simulator);
 }
