@@ -55,3 +55,10 @@ def test_a_full_disk_is_named_and_keeps_the_old_file(tmp_path):
 def test_reading_stops_at_its_limit_where_there_is_no_size():
     with pytest.raises(InvalidArgumentError, match="goal /dev/zero is larger than 1 MiB"):
         read_at_most(1, "goal", "/dev/zero")
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    path = tmp_path / "private"
+    path.touch(0o600)
+    write_whole({path: b"new"})
+    assert (path.read_bytes(), path.stat().st_mode & 0o777) == (b"new", 0o600)

@@ -94,10 +94,16 @@ export function fromFormat2(spec: EnvSpec, { environment, driver }: State2): Wor
     // The kernel's frames no longer start with a timestamp.
     driver:
       spec.options.simulator === "fast"
-        ? [simulator, step, ...frames.map((values) => values.slice(1))]
+        ? [fastState(spec, simulator), step, ...frames.map((values) => values.slice(1))]
         : driver,
     pictures: [[...frameToken({ publishedId: 0, snapshot: sight.scene })], sight.frame],
   };
+}
+
+/** It also kept how a world was at its fault, and had a cube, with its contacts, even where none could be seen. */
+function fastState({ scene }: EnvSpec, bits: readonly number[]): number[] {
+  if (scene.objects.length > 0) return bits.slice(0, 184);
+  return [...bits.slice(0, 48), ...bits.slice(79, 124), ...bits.slice(148, 181), bits[183]];
 }
 
 export function drawnParameters({

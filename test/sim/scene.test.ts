@@ -1,12 +1,12 @@
 import { expect, onTestFinished, test } from "vitest";
 import { fingerCapsules } from "../../src/camera/shapes.js";
+import { holdingTorques } from "../../src/robot/chain.js";
 import { tipPositions } from "../../src/robot/kinematics.js";
 import { EDU } from "../../src/robot/models/edu.js";
 import { CUBE, DIE } from "../../src/robot/objects.js";
 import { sceneFor } from "../../src/robot/scene.js";
 import { TRIFINGER_EDU } from "../../src/robot/trifinger-edu.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
-import { gravityTorques } from "../../src/sim/gravity.js";
 import { createMujocoSimulator } from "../../src/sim/mujoco/mujoco.js";
 
 const POSE_RAD = [0.3, 1.1, -2, -0.2, 0.7, -2.2, 0.5, 1.3, -1.5];
@@ -26,7 +26,7 @@ test.each([TRIFINGER_PRO, TRIFINGER_EDU, { robotModel: "edu", baseHeightM: 0.25 
     engine.mj_forward(model, data);
     const [tipsM, heldNm] = [new Float64Array(9), new Float64Array(9)];
     tipPositions(scene.robot, POSE_RAD, tipsM);
-    gravityTorques(scene.robot, POSE_RAD, heldNm);
+    heldNm.set(holdingTorques(scene.robot, POSE_RAD));
     const near = (values) => Array.from(values, (value) => expect.closeTo(value, 9));
     expect([...data.site_xpos]).toEqual(near(tipsM));
     expect([...data.qfrc_bias]).toEqual(near(heldNm));
@@ -41,7 +41,7 @@ test("MuJoCo takes any list of boxes, each of which rests on its own height", as
   const objects = [CUBE, { ...DIE, sizeM: [0.02, 0.08, 0.03] }];
   const simulator = await simulate({ ...sceneFor(TRIFINGER_EDU, "none"), objects });
   const heldNm = new Float64Array(9);
-  gravityTorques(EDU, POSE_RAD, heldNm);
+  heldNm.set(holdingTorques(EDU, POSE_RAD));
   for (let step = 0; step < 200; step++) simulator.step(heldNm);
   const poses = new Float64Array(14);
   simulator.observeDice(poses);

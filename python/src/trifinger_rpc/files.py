@@ -5,6 +5,7 @@ import errno
 import io
 import os
 import secrets
+import shutil
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -34,6 +35,8 @@ def write_whole(contents: Mapping[Path, bytes]) -> None:
                 continue
             partials[path] = path.resolve().with_name(f".{secrets.token_hex(8)}.partial")
             with partials[path].open("xb") as file:
+                if path.exists():
+                    shutil.copymode(path, partials[path])
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())  # Or a power cut could keep the new name, and lose the bytes.

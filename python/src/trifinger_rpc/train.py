@@ -78,9 +78,13 @@ def _parser() -> argparse.ArgumentParser:
         help="such as TriFinger/CubePush-v0, or module:ID or file.py:ID for a task in Python",
     )
     add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
-    budget = parser.add_mutually_exclusive_group().add_argument
-    budget("--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task")
-    budget("--steps", type=_steps, metavar="N", help="of all worlds, as 3e6; the same seed then gives the same policy")
+    budget = parser.add_mutually_exclusive_group()
+    budget.add_argument(
+        "--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task"
+    )
+    budget.add_argument(
+        "--steps", type=_steps, metavar="N", help="of all worlds, as 3e6; the same seed then gives the same policy"
+    )
     add("--seed", type=_seed, metavar="S", help="default: 0")
     add("--resume", action="store_true", help="go on from the checkpoint, if any, with the same seed and options")
     add("--start-from", metavar="POLICY", help="refine a .onnx file, pretrained, or pretrained:pro on an Edu")

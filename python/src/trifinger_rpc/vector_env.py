@@ -100,7 +100,7 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         outcomes = reply.outcomes
         infos = self._infos(outcomes)
         if state:
-            infos["state"] = state
+            infos["state"], infos["_state"] = state, np.ones(self.num_envs, np.bool_)
         if reply.final_worlds:
             infos |= self._final_infos(reply.final_outcomes, np.array(reply.final_worlds[:]))
         if terms := self._worlds.reward_terms:  # As the rewards, they are those of the step that ended an episode.
@@ -155,6 +155,7 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
             infos["true_state"], infos["_true_state"] = spread(states), present.copy()
         if state := self._worlds.state_in(outcomes):
             infos["state"] = State(**{name: spread(field) for name, field in vars(state).items()})
+            infos["_state"] = present.copy()
         if any(reasons := errors(outcomes)):  # A task's own early end has an empty one.
             texts = np.full(self.num_envs, None, object)
             texts[(self._all if worlds is None else worlds)[column(outcomes, "terminated")]] = reasons

@@ -129,25 +129,8 @@ export class Bodies {
     return [...new Int32Array(state.buffer)];
   }
 
-  restore(world: number, saved: readonly number[]): void {
-    const bits = saved.length === RELEASED_LENGTH ? fromRelease(saved, this.#memory.scene) : saved;
+  restore(world: number, bits: readonly number[]): void {
     if (bits.length !== this.#state.length) throw new Error("this state is not the fast simulator's");
     this.#kernel.write(world, this.#state, new Float32Array(Int32Array.from(bits).buffer));
   }
-}
-
-const RELEASED_LENGTH = 208;
-
-/** Release 0.1 also kept how a world was at its fault, and had a cube, with its contacts, even where none could be seen. */
-function fromRelease(bits: readonly number[], { objects }: Scene): number[] {
-  const kept =
-    objects.length > 0
-      ? [[0, 184]]
-      : [
-          [0, 48],
-          [79, 124],
-          [148, 181],
-          [183, 184],
-        ];
-  return kept.flatMap(([from, to]) => bits.slice(from, to));
 }

@@ -53,7 +53,8 @@ class SharedMemory:
             if (
                 reply
                 and reply.shared
-                and os.preadv(self._file.fileno(), out, offset) < sum(part.nbytes for part in out)
+                and os.preadv(self._file.fileno(), [part.data for part in out], offset)
+                < sum(part.nbytes for part in out)
             ):
                 raise ServerUnavailableError(
                     "the memory shared with the private server was cut short; make a new environment"
