@@ -150,6 +150,27 @@ def test_a_dry_run_names_the_method_and_the_term(make, members, message):
         make(ID, task=type("Bad", (Near,), members))
 
 
+def test_a_start_that_the_server_refuses_is_the_tasks_fault(make):
+    outside = type("Bad", (Near,), {"start": lambda *_: {"goal": [0, 0, 0], "object_pose": {"position": [1, 0, 0]}}})
+    with pytest.raises(tf.TaskError, match=r"Bad\.start: .* outside the barrier"):
+        make(ID, task=outside).reset()
+
+
+def test_a_task_needs_no_goal_and_no_object(make):
+    class Still(tf.Task):
+        objects = ()
+
+        def reward(self, state, goal):
+            return {"still": -np.abs(state.joint_velocities).sum(-1)}
+
+    env = make(ID, 2, task=Still, image_obs=True, max_episode_steps=1, autoreset_mode="SameStep")
+    env.reset(seed=0)
+    ((observations, *_, infos),) = play(env, 1)
+    assert observations in env.observation_space
+    assert infos["final_obs"][1] in env.single_observation_space
+    assert env.compute_reward(env.get_state(), env.get_goal()).shape == (2,)
+
+
 @realtime
 @pytest.mark.parametrize("raises", [True, False])
 def test_an_exception_or_an_early_end_lets_go_of_the_robot(server, reader, raises):

@@ -85,8 +85,10 @@ class TaskWorlds(Worlds):
 
     def reset(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> pb.Outcomes:
         with self._stopping():
-            goals, rngs, starts = self._draw(seeds, options_of_each(options, len(seeds)))
-            outcomes = super().reset(seeds, starts)
+            given = options_of_each(options, len(seeds))
+            goals, rngs, starts = self._draw(seeds, given)
+            with self._blaming_start(given):
+                outcomes = super().reset(seeds, starts)
             self.goal_rows, self._rngs = goals, rngs
             return self._answer(outcomes)
 
@@ -107,7 +109,8 @@ class TaskWorlds(Worlds):
             if self._autoreset == pb.AUTORESET_NEXT_STEP and restarts.any():
                 worlds = np.flatnonzero(restarts).tolist()
                 goals, self._rngs, starts = self._draw(dict.fromkeys(worlds), self._take_next(worlds))
-                super().set_next_resets(worlds, starts)
+                with self._blaming_start([]):
+                    super().set_next_resets(worlds, starts)
             reply, (floats, uint8s, states) = self._step(actions)
             self.goal_rows, outcomes, state = goals, reply.outcomes, self.to_state(states, self.count)
             failed, truncated = column(outcomes, "terminated"), column(outcomes, "truncated")
@@ -180,6 +183,16 @@ class TaskWorlds(Worlds):
             with contextlib.suppress(TriFingerError):  # A server that cannot be reached has let go by itself.
                 self._change(ends_episodes=True)
             raise
+
+    @contextlib.contextmanager
+    def _blaming_start(self, given: Sequence[dict[str, Any]]) -> Iterator[None]:
+        """For reset options that the server refuses, unless some were the caller's."""
+        try:
+            yield
+        except InvalidArgumentError as error:
+            if any(given):
+                raise
+            raise TaskError(f"{self.task.name}.start: {error}") from None
 
     def _draw(
         self, seeds: Mapping[int, SupportsIndex | None], options: Sequence[dict[str, Any]]
