@@ -22,6 +22,7 @@ _ELITES = 6
 _FEWEST_SAMPLES = 32
 _BUSY_SHARE = 0.6  # Of a step, which planning may take on a robot.
 _USUAL_DELAY_S = 0.14  # Of a camera frame, for a task that does not tell it.
+_TICK_STEPS = 5  # Robot steps by which the past is replayed.
 _BLEND = np.array([np.interp(range(_STEPS), np.linspace(0, _STEPS - 1, _KNOTS), one) for one in np.eye(_KNOTS)]).T
 
 _Past = collections.deque[tuple[State, FloatArray]]
@@ -42,7 +43,7 @@ class Planner(Player):
     def start(self, env: TriFingerVectorEnv) -> None:
         if env.task is None and env.info.options["flatten_obs"]:
             raise InvalidArgumentError("the planner reads desired_goal in the observation; leave out flatten_obs")
-        self._env = env
+        self._env, self._late_s = env, 0.0
         self._model = self._open()
         self._plans = np.zeros((env.num_envs, _STEPS, 9))
         self._pasts: list[_Past] = [collections.deque(maxlen=8) for _ in self._plans]
@@ -56,6 +57,7 @@ class Planner(Player):
             self._model = self._open()
 
     def act(self, observations: Nested) -> FloatArray:
+        start_s = time.perf_counter()
         seen = self._env.get_state(observed=True)
         goals = self._env.get_goal() if self._env.task else observations.get("desired_goal")
         for world, past in enumerate(self._pasts):
@@ -71,6 +73,8 @@ class Planner(Player):
             else:
                 plan[:] = self._improve(plan, goal, self._rngs[world])
             past.append((seen[world], plan[0].copy()))
+        if self._env.realtime:
+            self._late_s += (time.perf_counter() - start_s - self._late_s) / 4
         return self._plans[:, 0].copy()
 
     def close(self) -> None:
@@ -91,16 +95,21 @@ class Planner(Player):
         return np.asarray(plans[:, np.argsort(values)[-_ELITES:]].mean(1))
 
     def _present(self, seen: State, past: _Past, delay_s: float) -> dict[str, Any]:
-        """The cameras show the past, so the objects are rolled forward through the actions since then."""
-        joints = {name: value for name, value in vars(seen).items() if name.startswith("joint")}
-        objects = {name: value for name, value in vars(seen).items() if name.startswith("object") and value.size}
-        steps = min(len(past), round(delay_s / self._env.info.step_period_s))
-        if objects and steps:
-            states, actions = zip(*list(past)[-steps:], strict=True)
-            self._replay.set_state(**{name: getattr(states[0], name) for name in joints}, **objects)
-            now = self._replay.rollout(np.array(actions)[:, None])[-1, 0]
-            objects = {name: getattr(now, name) for name in objects}
-        return joints | objects
+        """The state in which the next action will land. The cameras show the past, and on a robot it lands late."""
+        joints, objects = _fields(seen, "joint"), _fields(seen, "object")
+        if not past:
+            return joints | objects
+        states, actions = zip(*past, strict=True)
+        ticks = round(self._env.info.step_period_s / self._replay.info.step_period_s) or 1
+        late = min(ticks - 1, round(self._late_s / self._replay.info.step_period_s))
+        applied, pending = np.split(np.repeat(actions, ticks, 0)[:, None], [len(past) * ticks - late])
+        if objects and (steps := min(len(past), round(delay_s / self._env.info.step_period_s))):
+            self._replay.set_state(**_fields(states[-steps], "joint"), **objects)
+            objects = _fields(self._replay.rollout(applied[-steps * ticks :])[-1, 0], "object")
+        if not late:
+            return joints | objects
+        self._replay.set_state(**joints, **objects)
+        return _fields(self._replay.rollout(pending)[-1, 0], "joint", "object")
 
     def _is_too_slow(self) -> bool:
         state, goal = self._model.get_state()[0], self._model.goal_space.sample()
@@ -122,11 +131,16 @@ class Planner(Player):
         options |= {"simulator": "fast", **({"task": env.task} if env.task else {})}
         model = TriFingerVectorEnv(env.info.id, self.samples, env_module=env.env_module, **options)
         self._models.callback(model.close)
-        self._replay = TriFingerVectorEnv(env.info.id, 1, model.address, **options)
+        replay: dict[str, Any] = options | {"step_size": _TICK_STEPS}
+        self._replay = TriFingerVectorEnv(env.info.id, 1, model.address, **replay)
         self._models.callback(self._replay.close)
         self._replay.reset(seed=0)
         model.reset(seed=[0] * self.samples)
         return model
+
+
+def _fields(state: State, *kinds: str) -> dict[str, Any]:
+    return {name: value for name, value in vars(state).items() if name.startswith(kinds) and value.size}
 
 
 def _delay_s(observations: Nested, world: int) -> float:
