@@ -16,9 +16,9 @@ from trifinger_rpc import (
     Status,
     TriFingerPlatformWithObjectFrontend,
     UnsupportedError,
-    _run,
-    _step_cache,
 )
+from trifinger_rpc._transport import run as transport_run
+from trifinger_rpc._transport import step_cache
 from trifinger_rpc._transport.control import Control
 
 ONE_JOINT_CONFIG = """
@@ -39,7 +39,7 @@ initial_position_rad: [0]
 @pytest.fixture
 def calls(monkeypatch):
     """The names of the exchanges made, with a cache that outlasts a loaded machine's pauses."""
-    monkeypatch.setattr(_step_cache, "_LIFETIME_S", PATIENCE_S)
+    monkeypatch.setattr(step_cache, "_LIFETIME_S", PATIENCE_S)
     calls = []
     for method, name in [("append_actions", "RobotService/AppendActions"), ("get_step", "RobotService/GetStep")]:
 
@@ -156,7 +156,7 @@ def test_a_lockstep_loop_makes_one_call_per_step(robot, calls, getter, ahead):
 def test_a_realtime_append_brings_its_step_only_if_that_is_read_at_once(
     robot, calls, monkeypatch, at_once_s, expected_calls
 ):
-    monkeypatch.setattr(_run, "_AT_ONCE_S", at_once_s)
+    monkeypatch.setattr(transport_run, "_AT_ONCE_S", at_once_s)
     for _ in range(3):
         calls.clear()
         t = robot.append_desired_action(HOLD)

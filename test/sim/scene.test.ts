@@ -44,6 +44,6 @@ test("MuJoCo takes any list of boxes, each of which rests on its own height", as
   heldNm.set(holdingTorques(EDU, POSE_RAD));
   for (let step = 0; step < 200; step++) simulator.step(heldNm);
   const poses = new Float64Array(14);
-  simulator.observeDice(poses);
+  simulator.observeObjects(poses);
   expect([poses[2], poses[9]]).toEqual([0.0325, 0.015].map((m) => expect.closeTo(m, 3)));
 });
