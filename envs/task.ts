@@ -6,6 +6,7 @@ import type { RobotConfig } from "../src/robot/config.js";
 import type { Measurement } from "../src/robot/measurement.js";
 import type { Objects, SceneObject } from "../src/robot/objects.js";
 import type { PlainPose, Pose } from "../src/robot/pose.js";
+import type { Seen, SeenPose } from "../src/robot/seen.js";
 import type { Box, Boxes } from "./common/spaces.js";
 
 export const ACTION_TYPES = [
@@ -90,23 +91,7 @@ export interface Callbacks<Goal = unknown> {
 /** Rules that are callbacks throughout. */
 export interface Rules<Goal = unknown> extends Omit<TaskRules<Goal>, keyof Callbacks>, Callbacks<Goal> {}
 
-/** What the robot's sensors and cameras tell at one step, with their noise. */
-export interface Seen {
-  readonly position: Vector;
-  readonly velocity: Vector;
-  readonly torque: Vector;
-  readonly tipForce: Vector;
-  /** From the newest camera frame. */
-  readonly objects: readonly SeenPose[];
-  readonly confidence: Real;
-  /** That frame's age. */
-  readonly delayS: Real;
-}
-
-export interface SeenPose {
-  readonly position: Vector;
-  readonly orientation: Vector;
-}
+export type { Seen, SeenPose };
 
 /** One box of the observation, and its values, which are clipped to it. */
 export interface Term extends Box {

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { expandRandomization } from "../src/config/randomization.js";
 import { PARAMETER_ROWS } from "../src/robot/parameters.js";
-import { expandRandomization } from "../src/worlds/spec/randomization.js";
 
 const PAGE = "docs/randomization.md";
 const TABLE = /^\| Key \| Drawn.*?\n\n/ms;

@@ -1,8 +1,8 @@
 import type { SetBox } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { Machine } from "../compute/machine.js";
-import type { Reading } from "./cells.js";
-import { perObject } from "./sensors.js";
+import type { Reading } from "../robot/cells.js";
+import { perObject } from "../sim/sensors.js";
 import type { EnvSpec } from "./spec/env-spec.js";
 import type { Table } from "./table.js";
 

@@ -1,3 +1,4 @@
+import { ACTIONS } from "../../envs/common/actions.js";
 import type { GoalMarks } from "../../envs/task.js";
 import type { StepRecord } from "../backend/step-record.js";
 import type { Precision } from "../compute/back-ends/plain.js";
@@ -5,18 +6,17 @@ import type { Machine } from "../compute/machine.js";
 import { oncePer } from "../compute/once.js";
 import type { Program } from "../compute/program.js";
 import { Random } from "../compute/random.js";
+import type { Randomization } from "../config/randomization.js";
+import type { Cells } from "../robot/cells.js";
 import { writeParameterRow } from "../robot/parameter-cells.js";
 import { COLUMN_OF, fromRow, PARAMETERS_LENGTH, toRow, valueAt } from "../robot/parameter-rows.js";
-import { ACTIONS } from "./actions.js";
+import { toStateRow } from "../robot/state.js";
+import { perObject } from "../sim/sensors.js";
 import { TaskCallbacks } from "./callbacks.js";
-import type { Cells } from "./cells.js";
 import type { Change, Errors, ResetOrder } from "./group.js";
 import { type Judge, judgeOf } from "./judge.js";
-import { perObject } from "./sensors.js";
 import { type Episode, episodeDrawer } from "./spec/draw.js";
 import type { EnvSpec } from "./spec/env-spec.js";
-import type { Randomization } from "./spec/randomization.js";
-import { toStateRow } from "./state.js";
 import type { StepMemory } from "./step-memory.js";
 import { type Outcome, outcomeOf, rowsOf, type Table, writeOutcome } from "./table.js";
 

@@ -4,10 +4,10 @@ import type { DriverTraits } from "../backend/driver.js";
 import type { Precision } from "../compute/back-ends/plain.js";
 import type { KernelStatus } from "../compute/program.js";
 import type { Seed } from "../compute/random.js";
+import type { Randomization } from "../config/randomization.js";
 import type { Motion } from "../robot/motion.js";
 import type { Scene } from "../robot/scene.js";
 import type { EpisodeState } from "./episodes.js";
-import type { Randomization } from "./spec/randomization.js";
 import type { ResetOptions } from "./spec/reset-options.js";
 import type { Outcome, Table } from "./table.js";
 

@@ -1,4 +1,6 @@
 /** Opens the saved states of release 0.1. */
+
+import { ACTIONS, tamed } from "../../envs/common/actions.js";
 import { frameToken } from "../camera/frame-token.js";
 import { Random } from "../compute/random.js";
 import { MOTION_LENGTH } from "../robot/motion.js";
@@ -6,7 +8,6 @@ import { ROBOT_JOINTS } from "../robot/observation.js";
 import type { ParameterValues } from "../robot/parameters.js";
 import { parametersOf } from "../robot/start-parameters.js";
 import { startPoses, type WorldStart } from "../robot/world-start.js";
-import { ACTIONS, tamed } from "./actions.js";
 import type { WorldState } from "./group.js";
 import { parameterDrawer } from "./spec/draw.js";
 import type { EnvSpec } from "./spec/env-spec.js";

@@ -4,8 +4,8 @@ import type { Machine } from "../compute/machine.js";
 import { clamp, toFloat32 } from "../compute/real.js";
 import { type Cell, setAll } from "../compute/statements.js";
 import type { Vector } from "../compute/vector.js";
-import { type Cells, type Command, commandIn } from "./cells.js";
-import { Sensors } from "./sensors.js";
+import { type Cells, type Command, commandIn } from "../robot/cells.js";
+import { Sensors } from "../sim/sensors.js";
 import type { EnvSpec } from "./spec/env-spec.js";
 
 /** Of one robot step. */

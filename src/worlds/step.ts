@@ -2,12 +2,13 @@
  * An environment's step, written for one world. Recorded, it is part of the fast simulator's kernel. On plain numbers,
  * it serves MuJoCo and the real robot.
  */
+
+import { ACTIONS, tamed } from "../../envs/common/actions.js";
 import type { GoalTerms } from "../../envs/task.js";
 import { Program } from "../compute/program.js";
 import { indicator, less } from "../compute/real.js";
 import { getAll, setAll, when } from "../compute/statements.js";
 import type { Vector } from "../compute/vector.js";
-import { ACTIONS, tamed } from "./actions.js";
 import type { EnvSpec } from "./spec/env-spec.js";
 import type { Score, StepMemory } from "./step-memory.js";
 
@@ -28,7 +29,7 @@ export function recordStep(
   }
 
   // Between the two the robot advances. It takes the command once the action's delay is over, and leaves its reading
-  // in `sensors.measured`. `runners/fast-robot.ts` records that too, and `RobotWorld` asks it of a control loop.
+  // in `sensors.measured`. `src/sim/fast/fast-robot.ts` records that too, and `RobotWorld` asks it of a control loop.
 
   function observe(): void {
     const seen = sensors.sense(timeIndex.get(), periodS);

@@ -1,8 +1,7 @@
 /** What goes into and comes out of an environment's worlds, a row per world, in memory that all threads share. */
 import { PARAMETERS_LENGTH } from "../robot/parameter-rows.js";
+import { stateLength, TRUE_STATE_LENGTH } from "../robot/state.js";
 import type { EnvSpec } from "./spec/env-spec.js";
-import { stateLength } from "./state.js";
-import { TRUE_STATE_LENGTH } from "./true-state.js";
 
 /** What a reset or a step gives, beside the observation. */
 export interface Outcome {

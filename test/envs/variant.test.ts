@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { cubePush, variant } from "../../src/worlds/spec/tasks-entry.js";
+import { cubePush, variant } from "../../envs/tasks-entry.js";
 
 test("a variant keeps what it does not change, and refuses a misspelt field", () => {
   const short = variant(cubePush, { id: "Me/Short-v0", episodeSteps: 100, options: { mine: 1 } });

@@ -1,10 +1,10 @@
 import { expect, test } from "vitest";
 import { repeatOnMujoco, searchParameters, tryParameters } from "../../dist/bench/stability.js";
 import { Random } from "../../src/compute/random.js";
+import { REAL_ROBOTS } from "../../src/config/real-robots.js";
 import { DEFAULT_CONFIGS } from "../../src/robot/default-configs.js";
 import { TRIFINGER_PRO } from "../../src/robot/trifinger-pro.js";
 import { parameterDrawer } from "../../src/worlds/spec/draw.js";
-import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { single } from "../support/envs.js";
 
 test.each(Object.entries(DEFAULT_CONFIGS))("on the %s, whatever is accepted is stable", async (_, config) => {

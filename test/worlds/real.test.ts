@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
 import { Random } from "../../src/compute/random.js";
+import { REAL_ROBOTS } from "../../src/config/real-robots.js";
 import { tipJacobians } from "../../src/robot/kinematics.js";
 import { PRO } from "../../src/robot/models/pro.js";
 import { parameterDrawer } from "../../src/worlds/spec/draw.js";
-import { REAL_ROBOTS } from "../../src/worlds/spec/real-robots.js";
 import { nine, rollOut, single, vector, wiggle } from "../support/envs.js";
 import { INITIAL, sharedServer } from "../support/server.js";
 

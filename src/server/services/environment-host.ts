@@ -14,10 +14,10 @@ import {
 import { unpackFloat64 } from "../../common/packed.js";
 import type * as wire from "../../gen/trifinger/v1/environment.js";
 import { resized } from "../../robot/objects.js";
+import { seenIn, stateLength } from "../../robot/state.js";
 import type { Peek } from "../../worlds/group.js";
 import type { Catalogue } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
-import { seenIn, stateLength } from "../../worlds/state.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
 import { infoToWire } from "./environment-info.js";
 import { keep } from "./outcomes.js";

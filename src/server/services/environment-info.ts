@@ -1,8 +1,8 @@
 /** From a spec to the wire. */
 import type { PlacedBox } from "../../../envs/common/spaces.js";
 import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
+import { stateShapes } from "../../robot/state.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
-import { stateShapes } from "../../worlds/state.js";
 
 export function infoToWire({
   task,

@@ -1,10 +1,10 @@
 import { InvalidArgumentError, LimitExceededError, UnsupportedError } from "../../common/errors.js";
 import { float64Count, pack } from "../../common/packed.js";
+import type { Randomization } from "../../config/randomization.js";
 import type { ChangeWorldsRequest, NamedArray } from "../../gen/trifinger/v1/environment.js";
 import { type Change, ownOf, type Rollout } from "../../worlds/group.js";
 import { parseJson } from "../../worlds/spec/catalogue.js";
 import { parseRandomization } from "../../worlds/spec/options.js";
-import type { Randomization } from "../../worlds/spec/randomization.js";
 import { parametersToWire, withParameters } from "./parameter-changes.js";
 import { motionsOf, sizeIn, wrenchesOf } from "./state-changes.js";
 import type { VectorEnvironment } from "./vector-environment.js";

@@ -5,9 +5,9 @@ import { MOTION_LENGTH, type Motion } from "../../robot/motion.js";
 import { COLUMN_OF, PARAMETERS_LENGTH, valueAt } from "../../robot/parameter-rows.js";
 import { GRAVITY_M_S2 } from "../../robot/physics.js";
 import { POSE_LENGTH, posesIn } from "../../robot/snapshot.js";
+import { motionIn, stateLength, stateShapes } from "../../robot/state.js";
 import { resolveOverlaps } from "../../sim/overlaps.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
-import { motionIn, stateLength, stateShapes } from "../../worlds/state.js";
 import type { Table } from "../../worlds/table.js";
 import { GivenArray } from "./named-arrays.js";
 

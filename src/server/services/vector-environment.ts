@@ -3,6 +3,7 @@ import type { Cancellation } from "../../backend/cancellation.js";
 import { InvalidArgumentError, NoRunError, UnsupportedError } from "../../common/errors.js";
 import { float64Count, pack } from "../../common/packed.js";
 import { jointStatus, type KernelStatus } from "../../compute/program.js";
+import type { Randomization } from "../../config/randomization.js";
 import {
   Autoreset,
   type CreateEnvironmentRequest,
@@ -24,7 +25,6 @@ import { type Judge, judgeOf } from "../../worlds/judge.js";
 import { decodeState, encodeState } from "../../worlds/saved-state.js";
 import { parseJson } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
-import type { Randomization } from "../../worlds/spec/randomization.js";
 import { parseResetOptions, type ResetOptions } from "../../worlds/spec/reset-options.js";
 import { copyRows, type Outcome, rowCount, type Table } from "../../worlds/table.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";

@@ -6,8 +6,10 @@ import { BLOCK_WORLDS } from "../../compute/back-ends/translate.js";
 import { Kernel } from "../../compute/machine.js";
 import { jointStatus, type KernelStatus } from "../../compute/program.js";
 import { ROBOT_JOINTS } from "../../robot/observation.js";
+import { TRUE_STATE_LENGTH } from "../../robot/state.js";
 import { trueStartRad } from "../../robot/world-start.js";
 import { Bodies } from "../../sim/fast/bodies.js";
+import { type FastRobot, recordFastRobot } from "../../sim/fast/fast-robot.js";
 import { cameraTraits } from "../../sim/simulated-camera.js";
 import { Episodes } from "../episodes.js";
 import {
@@ -25,8 +27,6 @@ import { stepOf } from "../recorded-step.js";
 import { drawnHere, Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, type Table } from "../table.js";
-import { TRUE_STATE_LENGTH } from "../true-state.js";
-import { type FastRobot, recordFastRobot } from "./fast-robot.js";
 import { rollOutKernel } from "./fast-rollout.js";
 
 /** So many worlds do each stage of a step together, so that their cells stay in the processor's cache between stages. */

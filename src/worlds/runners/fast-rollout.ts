@@ -1,9 +1,9 @@
+import { ACTIONS } from "../../../envs/common/actions.js";
+import { LongWork } from "../../common/long-work.js";
 import { BLOCK_WORLDS } from "../../compute/back-ends/translate.js";
-import { ACTIONS } from "../actions.js";
+import type { FastRobot } from "../../sim/fast/fast-robot.js";
 import type { Episodes } from "../episodes.js";
 import type { Rollout } from "../group.js";
-import type { FastRobot } from "./fast-robot.js";
-import { LongWork } from "./long-work.js";
 
 /** Takes each block through all the steps, and then puts its cells back. */
 export async function rollOutKernel(

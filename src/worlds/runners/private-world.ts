@@ -8,16 +8,16 @@ import { LockstepEngine } from "../../backend/lockstep.js";
 import type { Client } from "../../backend/run-control.js";
 import { frameToken, snapshotOf } from "../../camera/frame-token.js";
 import { RobotError } from "../../common/errors.js";
+import type { LongWork } from "../../common/long-work.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { startOf } from "../../robot/start-parameters.js";
+import { motionIn, tipReadingsIn, toStateRow } from "../../robot/state.js";
 import { Phase } from "../../robot/status.js";
 import { SimulatedDriver } from "../../sim/simulated-driver.js";
 import type { Change, ResetOrder, Rollout, View, WorldState } from "../group.js";
 import { drawnHere } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
-import { motionIn, tipReadingsIn, toStateRow } from "../state.js";
 import type { Table } from "../table.js";
-import type { LongWork } from "./long-work.js";
 import { cannotSave, RobotWorld } from "./robot-world.js";
 
 const OWNER: Client = { address: "its own world", connected: true };

@@ -1,6 +1,7 @@
 import type { Cancellation } from "../../backend/cancellation.js";
 import { type Driver, type DriverTraits, objectsAt } from "../../backend/driver.js";
 import { UnsupportedError } from "../../common/errors.js";
+import { LongWork } from "../../common/long-work.js";
 import { areAlike, describeObjects, kindOf, trackedCount } from "../../robot/objects.js";
 import {
   type Change,
@@ -15,7 +16,6 @@ import {
 } from "../group.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, rowsOf, type Table } from "../table.js";
-import { LongWork } from "./long-work.js";
 import { PrivateWorld } from "./private-world.js";
 import type { RobotWorld } from "./robot-world.js";
 

@@ -5,8 +5,10 @@ import type { Client } from "../../backend/run-control.js";
 import { StepRecord } from "../../backend/step-record.js";
 import { frameToken, type ImageSource } from "../../camera/frame-token.js";
 import { CameraError, RunEndedError, UnsupportedError } from "../../common/errors.js";
+import type { LongWork } from "../../common/long-work.js";
 import { PlainMachine } from "../../compute/machine.js";
 import { type Action, createAction } from "../../robot/action.js";
+import { velocitiesBetween } from "../../robot/motion.js";
 import { startOf } from "../../robot/start-parameters.js";
 import { ErrorStatus } from "../../robot/status.js";
 import { type WorldStart, withReleasedNames } from "../../robot/world-start.js";
@@ -17,8 +19,6 @@ import { stepOf } from "../recorded-step.js";
 import { Sight } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import type { Table } from "../table.js";
-import { velocitiesBetween } from "../true-state.js";
-import type { LongWork } from "./long-work.js";
 import { measure, trueToken, withoutDoubtfulPose } from "./records.js";
 
 /** Steps this near to expiry may be overwritten while a realtime environment reads them. */

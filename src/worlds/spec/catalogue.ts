@@ -1,6 +1,6 @@
-import { register } from "node:module";
 import { z } from "zod";
 import { BUILT_IN_TASKS } from "../../../envs/index.js";
+import { offerTasks } from "../../../envs/offer-tasks.js";
 import { ACTION_TYPES, type AnyTask } from "../../../envs/task.js";
 import type { CameraRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf } from "../../common/errors.js";
@@ -103,17 +103,6 @@ export class Catalogue {
     stepOf(this.spec(id, ""));
   }
 }
-
-/**
- * Makes `trifinger-rpc/tasks` mean this server's own code. After a pip install there is no package of that name, and
- * terms that another copy had recorded would be foreign to this one.
- */
-const offerTasks = oncePer(() => {
-  const url = JSON.stringify(new URL("./tasks-entry.js", import.meta.url).href);
-  const hook = `export const resolve = (name, context, next) => next(name === "trifinger-rpc/tasks" ? ${url} : name, context);`;
-  register(`data:text/javascript,${encodeURIComponent(hook)}`);
-  return true;
-});
 
 export function parseJson(text: string): unknown {
   return parseShallowJson("options_json", text || "{}");

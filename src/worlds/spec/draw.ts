@@ -2,6 +2,7 @@
 import { ARENA_RADIUS_M } from "../../../envs/goals/cube.js";
 import type { Random } from "../../compute/random.js";
 import { fileValue, type PhysicsKeys } from "../../config/physics-file.js";
+import { hasRigidBelts, type Randomization, type Range } from "../../config/randomization.js";
 import {
   PARAMETER_ROWS,
   type Parameter,
@@ -16,7 +17,6 @@ import { trueStartRad } from "../../robot/world-start.js";
 import { easeOverlaps, fitToSize } from "../../sim/overlaps.js";
 import { CENTERED_M } from "../../skills/sweep.js";
 import type { EnvSpec } from "./env-spec.js";
-import { hasRigidBelts, type Randomization, type Range } from "./randomization.js";
 import type { Placement, ResetOptions } from "./reset-options.js";
 
 /** What was drawn for an episode. Plain data. */

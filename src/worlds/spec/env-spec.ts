@@ -1,3 +1,4 @@
+import { ACTIONS } from "../../../envs/common/actions.js";
 import { byteBox, Layout, under } from "../../../envs/common/spaces.js";
 import type { AnyTask, TaskRules } from "../../../envs/task.js";
 import { type CameraRig, defaultRig } from "../../camera/rig.js";
@@ -9,7 +10,6 @@ import { describeObjects, OBJECT_KINDS, type Objects, trackedCount } from "../..
 import { defaultPoses } from "../../robot/placement.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { checkObjects } from "../../sim/stability.js";
-import { ACTIONS } from "../actions.js";
 import {
   type EnvOptions,
   ownLimit,

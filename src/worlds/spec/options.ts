@@ -5,6 +5,7 @@ import { ACTION_TYPES, type ActionType, type AnyTask } from "../../../envs/task.
 import { InvalidArgumentError } from "../../common/errors.js";
 import { objectKeys } from "../../config/object-list.js";
 import { PHYSICS_FORMAT, type PhysicsKeys, parsePhysics } from "../../config/physics-file.js";
+import { expandRandomization, RANDOMIZATION, type Randomization } from "../../config/randomization.js";
 import { count, oneOf, refuse, section, validate, wholeNumber } from "../../config/schema.js";
 import { parseSentFile } from "../../config/sent-file.js";
 import { SIMULATORS, type SimulatorName } from "../../drivers/open-driver.js";
@@ -12,7 +13,6 @@ import { MODEL_NAMES, type RobotConfig } from "../../robot/config.js";
 import { DEFAULT_CONFIGS } from "../../robot/default-configs.js";
 import type { Objects } from "../../robot/objects.js";
 import type { Scene } from "../../robot/scene.js";
-import { expandRandomization, RANDOMIZATION, type Randomization } from "./randomization.js";
 import { checkStableRanges } from "./stable-ranges.js";
 
 /** Leaves room in a realtime server's history to read a whole step back. */

@@ -1,9 +1,9 @@
 import type { PhysicsKeys } from "../../config/physics-file.js";
+import type { Randomization } from "../../config/randomization.js";
 import type { RobotConfig } from "../../robot/config.js";
 import type { Scene } from "../../robot/scene.js";
 import { checkStable } from "../../sim/stability.js";
 import { parameterDrawer } from "./draw.js";
-import type { Randomization } from "./randomization.js";
 
 /** Refuses ranges from which an unstable world could be drawn. */
 export function checkStableRanges(

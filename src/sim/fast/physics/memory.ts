@@ -1,15 +1,13 @@
 import type { Fields } from "../../../compute/fields.js";
 import { add, type Real, sub } from "../../../compute/real.js";
 import type { Cell } from "../../../compute/statements.js";
+import { MOTION_LENGTH } from "../../../robot/motion.js";
 import { fingerCount, ROBOT_JOINTS } from "../../../robot/observation.js";
 import { parameterReader, type ReadParameter } from "../../../robot/parameter-cells.js";
 import type { Scene } from "../../../robot/scene.js";
 import { POSE_LENGTH } from "../../../robot/snapshot.js";
 
 type Cells = readonly Cell[];
-
-/** An object's linear velocity, then its angular one, both in the table's frame. */
-export const MOTION_LENGTH = 6;
 
 /** The fields that change as a world runs. A saved state is these, so a change here needs a migration. */
 export const STATE = [

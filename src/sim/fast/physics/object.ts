@@ -15,11 +15,12 @@ import {
   unit,
   type Vector,
 } from "../../../compute/vector.js";
+import { MOTION_LENGTH } from "../../../robot/motion.js";
 import { areAlike, coreOf, inertiaPerKg } from "../../../robot/objects.js";
 import { GRAVITY_M_S2, ROLLING_FRICTION_M } from "../../../robot/physics.js";
 import { POSE_LENGTH } from "../../../robot/snapshot.js";
 import type { Body } from "./contact.js";
-import { flush, type Memory, MOTION_LENGTH } from "./memory.js";
+import { flush, type Memory } from "./memory.js";
 import type { Solid } from "./solids.js";
 
 export interface FreeBody extends Solid, Body {

@@ -1,9 +1,9 @@
 /** The option `randomization`: a key for each row of the table of parameters, and the presets. */
 import { z } from "zod";
-import { fileValue, type PhysicsKeys, withinBounds } from "../../config/physics-file.js";
-import { refuse, section, wholeNumber } from "../../config/schema.js";
-import { PARAMETER_ROWS, PARAMETERS, type Parameter, type ParameterName } from "../../robot/parameters.js";
+import { PARAMETER_ROWS, PARAMETERS, type Parameter, type ParameterName } from "../robot/parameters.js";
+import { fileValue, type PhysicsKeys, withinBounds } from "./physics-file.js";
 import { REAL_ROBOTS } from "./real-robots.js";
+import { refuse, section, wholeNumber } from "./schema.js";
 
 export type Range = readonly [number, number];
 

@@ -1,8 +1,8 @@
 /** The memory of an environment's step. A robot takes the command and gives the reading, and that is all it knows of the step. */
 import type { Fields } from "../compute/fields.js";
 import type { Cell } from "../compute/statements.js";
-import { fingerCount, ROBOT_JOINTS } from "../robot/observation.js";
-import { POSE_LENGTH } from "../robot/snapshot.js";
+import { fingerCount, ROBOT_JOINTS } from "./observation.js";
+import { POSE_LENGTH } from "./snapshot.js";
 
 export type Cells = readonly Cell[];
 

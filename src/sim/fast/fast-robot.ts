@@ -4,15 +4,15 @@ import { oncePer } from "../../compute/once.js";
 import { Program } from "../../compute/program.js";
 import { abs, and, less } from "../../compute/real.js";
 import { type Cell, getAll, repeatWhile, setAll, when } from "../../compute/statements.js";
+import { type Cells, commandIn, readingIn } from "../../robot/cells.js";
 import { poseFingers } from "../../robot/chain.js";
 import { ROBOT_JOINTS, tipReading } from "../../robot/observation.js";
 import type { Scene } from "../../robot/scene.js";
 import { snapshotLength } from "../../robot/snapshot.js";
-import { type Memory, measuredPositions, memoryOf, rotorPositions } from "../../sim/fast/physics/memory.js";
-import { safeStep } from "../../sim/fast/physics/step.js";
-import { FrameQueue } from "../../sim/frame-queue.js";
-import { type Cells, commandIn, readingIn } from "../cells.js";
-import { inStateOrder } from "../state.js";
+import { inStateOrder } from "../../robot/state.js";
+import { FrameQueue } from "../frame-queue.js";
+import { type Memory, measuredPositions, memoryOf, rotorPositions } from "./physics/memory.js";
+import { safeStep } from "./physics/step.js";
 
 export interface FastRobot {
   readonly memory: Memory;

@@ -1,5 +1,5 @@
 /** The errors in what an agent sees. The safety checks and the position controller see none of them. */
-import type { Seen } from "../../envs/task.js";
+
 import { exp } from "../compute/elementary.js";
 import type { Fields } from "../compute/fields.js";
 import { Noise } from "../compute/noise.js";
@@ -8,13 +8,13 @@ import { abs, add, and, clamp, less, mul, not, type Real, select, sub } from "..
 import { type Cell, getAll, setAll, when } from "../compute/statements.js";
 import { dot, plus, scale, UP, type Vector } from "../compute/vector.js";
 import { type Word, wordDifference, wordToReal } from "../compute/word.js";
-import { MOTION_LENGTH } from "../robot/motion.js";
+import { type Cells, type Reading, readingIn } from "../robot/cells.js";
+import { MOTION_LENGTH, velocitiesBetween } from "../robot/motion.js";
 import { TIP_READING_AT_REST } from "../robot/observation.js";
 import { parameterReader, type ReadParameter } from "../robot/parameter-cells.js";
 import type { ParameterName } from "../robot/parameters.js";
+import type { Seen } from "../robot/seen.js";
 import { POSE_LENGTH } from "../robot/snapshot.js";
-import { type Cells, type Reading, readingIn } from "./cells.js";
-import { velocitiesBetween } from "./true-state.js";
 
 /** The real robots' filter multiplies the confidence by this for each frame in which it keeps an old pose. */
 const FADING = 0.9;

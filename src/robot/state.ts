@@ -1,10 +1,11 @@
 /** A world's state as users get it: one row of float32, with a field after the other. */
-import type { Seen } from "../../envs/task.js";
-import { tipPositions } from "../robot/kinematics.js";
-import { MOTION_LENGTH, type Motion } from "../robot/motion.js";
-import { ROBOT_JOINTS } from "../robot/observation.js";
-import type { Scene } from "../robot/scene.js";
-import { POSE_LENGTH } from "../robot/snapshot.js";
+
+import { tipPositions } from "./kinematics.js";
+import { MOTION_LENGTH, type Motion } from "./motion.js";
+import { ROBOT_JOINTS } from "./observation.js";
+import type { Scene } from "./scene.js";
+import type { Seen } from "./seen.js";
+import { POSE_LENGTH } from "./snapshot.js";
 
 export const stateShapes = (objects: number): Record<string, number[]> => ({
   joint_positions: [ROBOT_JOINTS],
@@ -94,3 +95,6 @@ export function motionIn(row: readonly number[], objects: number): Motion {
     velocities: row.slice(orientationsAt + 4 * objects),
   };
 }
+
+/** The option `true_state`: the cube's position and orientation, then its linear and angular velocity in the table's frame. */
+export const TRUE_STATE_LENGTH = POSE_LENGTH + MOTION_LENGTH;

@@ -1,14 +1,14 @@
 /** What each action type means. An action is flat, and one with both parts has its positions first, as the keys sort. */
 
-import { positionBox, torqueBox } from "../../envs/common/robot-spaces.js";
-import { type Box, type Boxes, box } from "../../envs/common/spaces.js";
-import type { ActionType } from "../../envs/task.js";
-import { clamp } from "../compute/real.js";
-import { into, plus, type Vector } from "../compute/vector.js";
-import { holdingTorques, jointsForTip, ofFinger, poseFingers } from "../robot/chain.js";
-import type { RobotConfig } from "../robot/config.js";
-import type { RobotModel } from "../robot/models/model.js";
-import { ROBOT_JOINTS } from "../robot/observation.js";
+import { clamp } from "../../src/compute/real.js";
+import { into, plus, type Vector } from "../../src/compute/vector.js";
+import { holdingTorques, jointsForTip, ofFinger, poseFingers } from "../../src/robot/chain.js";
+import type { RobotConfig } from "../../src/robot/config.js";
+import type { RobotModel } from "../../src/robot/models/model.js";
+import { ROBOT_JOINTS } from "../../src/robot/observation.js";
+import type { ActionType } from "../task.js";
+import { positionBox, torqueBox } from "./robot-spaces.js";
+import { type Box, type Boxes, box } from "./spaces.js";
 
 interface Meaning {
   /** Only then does the command depend on what the agent saw. */
