@@ -15,6 +15,8 @@ const HELD_M = 0.002;
 const RESTING_M = 0.00025;
 /** Fingers that are closer together than an object is wide may stay this deep in it. */
 const SQUEEZED_M = 0.004;
+/** Beyond any barrier. Much farther out, an object meets no shape at all. */
+const FARTHEST_M = 1;
 const CLEAR_M = 1e-5;
 /** Objects are only shifted at first, and turned too if that does not free them. */
 const SHIFTING_ROUNDS = 24;
@@ -30,6 +32,11 @@ export function resolveOverlaps(
   poses: readonly PlainPose[],
   sizeFactor = 1,
 ): PlainPose[] {
+  const lost = poses.findIndex(({ position: [x, y] }) => Math.hypot(x, y) > FARTHEST_M);
+  if (lost >= 0)
+    throw new InvalidArgumentError(
+      `${nameOf(scene, lost)} is at [${poses[lost].position.join(", ")}], far outside the barrier; give its position in m`,
+    );
   const find = overlapFinder(scene, jointsRad, sizeFactor);
   const found = find(poses);
   if (found.every(isSettled)) return [...poses];
@@ -126,8 +133,11 @@ function giveWay(
   };
 }
 
+const nameOf = ({ objects }: Scene, i: number): string =>
+  objects.length === 1 ? describeObjects(objects).replace(/^a /, "the ") : `object ${i}`;
+
 function refuseDeeper(
-  { objects }: Scene,
+  scene: Scene,
   found: Overlap[][],
   mostM: (i: number) => number,
   why: string,
@@ -135,10 +145,9 @@ function refuseDeeper(
   for (const [i, overlaps] of found.entries()) {
     const worst = overlaps.find(({ depthM }) => depthM > mostM(i) && depthM === deepestM(overlaps));
     if (!worst) continue;
-    const name = objects.length === 1 ? describeObjects(objects).replace(/^a /, "the ") : `object ${i}`;
     const mm = (lengthM: number): string => `${Number((1000 * lengthM).toFixed(1))} mm`;
     throw new InvalidArgumentError(
-      `${name} is ${mm(worst.depthM)} ${worst.where}${why}, and at most ${mm(mostM(i))} can be put right; move it clear`,
+      `${nameOf(scene, i)} is ${mm(worst.depthM)} ${worst.where}${why}, and at most ${mm(mostM(i))} can be put right; move it clear`,
     );
   }
 }

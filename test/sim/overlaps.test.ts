@@ -65,6 +65,7 @@ test("a larger size counts", () => {
 test.each([
   ["the cube is 32.5 mm inside the table", [CUBE], START, [at(0, 0, 0)]],
   ["outside the barrier", [CUBE], START, [at(0.5, 0, 0.0325)]],
+  ["the sphere is at [50, 50, 0.03], far outside the barrier", [sphere(0.03)], START, [at(50, 50, 0.03)]],
   ["inside finger 0", [CUBE], START, [at(0.086, 0.06, 0.079)]],
   ["object 0 is 65 mm inside object 1", [CUBE, CUBE], START, [at(0, 0, 0.04), at(0, 0, 0.04)]],
   ["with no room to give way", [CUBE], pinching(0.008), [at(0, 0, 0.05)]],
