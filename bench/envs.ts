@@ -1,6 +1,8 @@
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFile } from "node:fs/promises";
 import { join } from "node:path";
+import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { instructionSets } from "../src/compute/native/toolchain.js";
@@ -12,6 +14,7 @@ import {
   atLeast,
   atMost,
   type Figure,
+  fromRoot,
   median,
   python,
   residentMb,
@@ -22,7 +25,7 @@ import { upstreamPython } from "./upstream-venv.js";
 
 const ID = "TriFinger/CubePush-v0";
 const TASKS = { push: ID, lift: "TriFinger/CubeLift-v0" };
-const SECONDS = 2;
+const SECONDS = 1;
 const ROUNDS = 3;
 const SERVER = ["--mode", "lockstep", "--workers", "2"];
 
@@ -45,30 +48,29 @@ const KERNELS = [...instructionSets(), "wasm"] as const;
 const [BEST] = KERNELS;
 const OVER_MUJOCO = { avx512: 120, avx2: 85 };
 
+type Measures = Record<string, () => Promise<number>>;
+
 /** Each in steps per second. Python starts a private server for each, as it does for a user. */
-function measures(task: keyof typeof TASKS): Record<string, () => Promise<number>> {
-  const fromPython = async (simulator: string, count?: number, seconds = SECONDS): Promise<number> => {
-    const settings = [TASKS[task], simulator, MAX_TORQUE_NM, seconds, ...(count ? [count, ""] : [])].map(
-      String,
-    );
-    return (await python<Rate>("python_envs.py", count ? "vector" : "single", ...settings)).steps_per_s;
-  };
-  const ofEachKernel = KERNELS.flatMap((kernel) => [
-    [`${kernel}, 2,048 worlds`, () => fromPython(kernel, 2048, 0)],
-    [`${kernel}, bare`, () => bareKernelRate(kernel, 1024)],
-  ]);
+function measures(task: keyof typeof TASKS, ask: (line: string) => Promise<number>): Measures {
+  const fromPython = (simulator: string, count: number) => (): Promise<number> =>
+    ask(`${TASKS[task]} ${simulator} ${count}`);
   return {
     upstream: async () =>
       (await upstreamPython<Rate>("upstream.py", "speed", task, String(SECONDS))).steps_per_s,
-    "MuJoCo, 1 world": () => fromPython("mujoco"),
-    "MuJoCo, 64 worlds": () => fromPython("mujoco", 64),
-    "native MuJoCo, two threads": nativeRate,
-    [`${BEST}, 1 world`]: () => fromPython(BEST),
-    [`${BEST}, 64 worlds`]: () => fromPython(BEST, 64),
-    [`${BEST}, 32,768 worlds`]: () => fromPython(BEST, 32_768),
-    ...Object.fromEntries(ofEachKernel),
+    "MuJoCo, 1 world": fromPython("mujoco", 1),
+    "MuJoCo, 64 worlds": fromPython("mujoco", 64),
+    ...Object.fromEntries(KERNELS.map((kernel) => [`${kernel}, 2,048 worlds`, fromPython(kernel, 2048)])),
+    [`${BEST}, 1 world`]: fromPython(BEST, 1),
+    [`${BEST}, 64 worlds`]: fromPython(BEST, 64),
+    [`${BEST}, 32,768 worlds`]: fromPython(BEST, 32_768),
   };
 }
+
+/** These have no task. */
+const CEILINGS: Measures = {
+  "native MuJoCo, two threads": nativeRate,
+  ...Object.fromEntries(KERNELS.map((kernel) => [`${kernel}, bare`, () => bareKernelRate(kernel, 1024)])),
+};
 
 /** The first over the second is at least the third. */
 const RATIOS: readonly (readonly [string, string, number])[] = [
@@ -86,25 +88,43 @@ const RATIOS: readonly (readonly [string, string, number])[] = [
 ];
 
 async function throughput(): Promise<Figure[]> {
-  const figures: Figure[] = [];
-  for (const task of ["push", "lift"] as const) {
-    const rates: Record<string, number[]> = {};
+  const command = [fromRoot("bench/python_envs.py"), "serve", MAX_TORQUE_NM, SECONDS].map(String);
+  const child = spawn(fromRoot("python/.venv/bin/python"), command, { stdio: ["pipe", "pipe", "inherit"] });
+  const [closed, answers] = [once(child, "close"), createInterface(child.stdout)[Symbol.asyncIterator]()];
+  async function ask(line: string): Promise<number> {
+    child.stdin.write(`${line}\n`);
+    const { value, done } = await answers.next();
+    if (done) throw new Error(`Python ended while it measured ${line}`);
+    return Number(value);
+  }
+
+  const groups = { push: measures("push", ask), bare: CEILINGS, lift: measures("lift", ask) };
+  const rates: Record<string, number[]> = {};
+  try {
     // In turns, so that all share any change in the machine's speed.
     for (let round = 0; round < ROUNDS; round++) {
-      for (const [name, measure] of Object.entries(measures(task))) {
-        rates[name] = [...(rates[name] ?? []), await measure()];
+      for (const [group, all] of Object.entries(groups)) {
+        for (const [name, measure] of Object.entries(all)) {
+          const key = all === CEILINGS ? name : `${group}: ${name}`;
+          rates[key] = [...(rates[key] ?? []), await measure()];
+        }
       }
     }
-    for (const [name, each] of Object.entries(rates)) {
-      figures.push({ name: `${task}: ${name}`, value: `${median(each).toFixed(0)} steps/s` });
-    }
-    for (const [first, second, least] of RATIOS) {
-      const ratio = median(rates[first]) / median(rates[second]);
-      const target = atLeast(ratio, least, String(Number(least.toFixed(2))));
-      figures.push({ name: `${task}: ${first} over ${second}`, value: ratio.toFixed(2), target });
-    }
+  } finally {
+    child.stdin.end();
+    await closed;
   }
-  return figures;
+  const ratios = Object.keys(TASKS).flatMap((task) =>
+    RATIOS.map(([first, second, least]) => {
+      const ratio = median(rates[`${task}: ${first}`]) / median(rates[`${task}: ${second}`] ?? rates[second]);
+      const target = atLeast(ratio, least, String(Number(least.toFixed(2))));
+      return { name: `${task}: ${first} over ${second}`, value: ratio.toFixed(2), target };
+    }),
+  );
+  return [
+    ...Object.entries(rates).map(([name, each]) => ({ name, value: `${median(each).toFixed(0)} steps/s` })),
+    ...ratios,
+  ];
 }
 
 async function nativeRate(): Promise<number> {

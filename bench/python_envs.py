@@ -4,10 +4,11 @@ import argparse
 import itertools
 import json
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
@@ -16,39 +17,60 @@ from numpy.typing import NDArray
 
 WARM_UP_S = 1.5  # Enough for the server's JIT compiler to settle.
 DISTINCT_ACTIONS = 100  # Drawn before the clock starts.
+WHOLE_EPISODE_WORLDS = 2048  # So many are timed over an episode and its reset.
 ROBOT_STEPS_PER_STEP = 20
 NATIVE_ROLLOUTS = 16
 
 
-def single(task: str, simulator: str, torque_nm: float, seconds: float) -> dict[str, float]:
-    """Steps per second of one environment, resets included."""
-    from trifinger_rpc import TriFingerEnv  # Not at the top, so that `native` runs where only MuJoCo is installed.
-
-    choose_kernel(simulator)
-    actions = itertools.cycle(random_torques(torque_nm, (9,)))
-    with closing(TriFingerEnv(task, **options(simulator))) as env:
-        env.reset(seed=0)
-
-        def step() -> None:
-            _, _, terminated, truncated, _ = env.step(next(actions))
-            if terminated or truncated:
-                env.reset()
-
-        return {"steps_per_s": calls_per_s(step, seconds)}
+def serve(torque_nm: float, seconds: float) -> dict[str, float]:
+    """Answers each line `TASK SIMULATOR COUNT` with a rate. Environments stay open, so each warms up only once."""
+    steppers: dict[str, Callable[[], float]] = {}
+    with ExitStack() as stack:
+        for line in sys.stdin:
+            if line not in steppers:
+                task, simulator, count = line.split()
+                steppers[line] = stepper(stack, task, simulator, int(count), torque_nm, seconds)
+            print(steppers[line](), flush=True)
+    return {}
 
 
 def vector(task: str, simulator: str, torque_nm: float, seconds: float, count: int, address: str) -> dict[str, float]:
-    """World steps per second of a vector environment. With 0 seconds, over one whole episode and its reset."""
-    from trifinger_rpc import TriFingerVectorEnv
+    """World steps per second at an address."""
+    with ExitStack() as stack:
+        return {"steps_per_s": stepper(stack, task, simulator, count, torque_nm, seconds, address)()}
+
+
+def stepper(
+    stack: ExitStack,
+    task: str,
+    simulator: str,
+    count: int,
+    torque_nm: float,
+    seconds: float,
+    address: str | None = None,
+) -> Callable[[], float]:
+    """What measures world steps per second, resets included."""
+    import trifinger_rpc as tf  # Not at the top, so that `native` runs where only MuJoCo is installed.
 
     choose_kernel(simulator)
-    actions = itertools.cycle(random_torques(torque_nm, (count, 9)))
-    # In this mode every step of every world is a real one.
-    env = TriFingerVectorEnv(task, count, address or None, autoreset_mode="SameStep", **options(simulator))
-    with closing(env):
-        env.reset(seed=0)
-        calls = 0 if seconds else env.info.max_episode_steps
-        return {"steps_per_s": count * calls_per_s(lambda: env.step(next(actions)), seconds, calls)}
+    env: tf.TriFingerEnv | tf.TriFingerVectorEnv
+    if count == 1:
+        env = tf.TriFingerEnv(task, address, **options(simulator))
+    else:  # In this mode every step of every world is a real one.
+        env = tf.TriFingerVectorEnv(task, count, address, autoreset_mode="SameStep", **options(simulator))
+    stack.callback(env.close)
+    env.reset(seed=0)
+    actions = itertools.cycle(random_torques(torque_nm, env.action_space.shape or ()))
+
+    def step() -> None:
+        _, _, terminated, truncated, _ = env.step(next(actions))
+        if count == 1 and (terminated or truncated):
+            env.reset()
+
+    timed(step, WARM_UP_S)
+    if count == WHOLE_EPISODE_WORLDS and not address:
+        return lambda: count * timed(step, 0, env.info.max_episode_steps)
+    return lambda: count * timed(step, seconds)
 
 
 def first_start(task: str) -> dict[str, float]:
@@ -116,12 +138,17 @@ def random_torques(torque_nm: float, shape: tuple[int, ...]) -> NDArray[np.float
     return np.random.default_rng(0).uniform(-torque_nm, torque_nm, (DISTINCT_ACTIONS, *shape))
 
 
-def calls_per_s(call: Callable[[], object], seconds: float, least_calls: int = 0) -> float:
-    for duration_s, least in ((WARM_UP_S, 0), (seconds, least_calls)):
-        calls, elapsed_s, start_s = 0, 0.0, time.perf_counter()
-        while elapsed_s <= duration_s or calls < least:
-            call()
-            calls, elapsed_s = calls + 1, time.perf_counter() - start_s
+def calls_per_s(call: Callable[[], object], seconds: float) -> float:
+    timed(call, WARM_UP_S)
+    return timed(call, seconds)
+
+
+def timed(call: Callable[[], object], least_s: float, least_calls: int = 0) -> float:
+    """Calls per second."""
+    calls, elapsed_s, start_s = 0, 0.0, time.perf_counter()
+    while elapsed_s <= least_s or calls < least_calls:
+        call()
+        calls, elapsed_s = calls + 1, time.perf_counter() - start_s
     return calls / elapsed_s
 
 
@@ -135,7 +162,7 @@ def main() -> None:
         for name, kind in types.items():
             command.add_argument(name, type=kind)
 
-    add_command(single, task=str, simulator=str, torque_nm=float, seconds=float)
+    add_command(serve, torque_nm=float, seconds=float)
     add_command(vector, task=str, simulator=str, torque_nm=float, seconds=float, count=int, address=str)
     add_command(first_start, task=str)
     add_command(interventions, task=str, torque_nm=float, seconds=float)
