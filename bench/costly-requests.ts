@@ -234,7 +234,7 @@ export const LOCKSTEP_LOADS: Record<string, Load> = {
     prepare: (connection) => async () => {
       const handle = await create(connection, PUSH, {}, 4096);
       try {
-        await connection.call(Environment.resetEnvironment, { handle, worlds: [] });
+        await connection.call(Environment.resetEnvironment, { handle, worlds: [], shared: undefined });
         const { states } = await connection.call(Environment.saveState, { handle });
         await connection.call(Environment.restoreState, { handle, worlds: [], states });
       } finally {

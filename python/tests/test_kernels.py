@@ -47,7 +47,7 @@ def test_each_kernel_gives_the_same_bits_and_kept_arrays_never_change(monkeypatc
     memory = envs._worlds._connection.shared_memory
     envs.reset()
     envs.step(np.zeros((WORLDS, 9)))
-    assert os.stat(memory.path).st_size == WORLDS * 139 * 4
+    assert os.stat(memory.path).st_size == WORLDS * (139 * 4 + 19)  # The observations, and the rewards and ends.
     named, bits = play(envs)
     assert named == kernel
     assert_array_equal(bits, over_grpc)

@@ -106,7 +106,11 @@ export class VectorEnv extends Interventions {
     // It would take the reset for an unseeded one.
     if (worlds.some(({ largeSeed }) => largeSeed)) this.#requireNewerServer("a seed of 2^53 or more");
     return this.#transitions(
-      await this.#transport.call("resetEnvironment", { handle: this.#handle, worlds }, signal),
+      await this.#transport.call(
+        "resetEnvironment",
+        { handle: this.#handle, worlds, shared: undefined },
+        signal,
+      ),
     );
   }
 

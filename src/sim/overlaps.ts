@@ -136,12 +136,7 @@ function giveWay(
 const nameOf = ({ objects }: Scene, i: number): string =>
   objects.length === 1 ? describeObjects(objects).replace(/^a /, "the ") : `object ${i}`;
 
-function refuseDeeper(
-  scene: Scene,
-  found: Overlap[][],
-  mostM: (i: number) => number,
-  why: string,
-): void {
+function refuseDeeper(scene: Scene, found: Overlap[][], mostM: (i: number) => number, why: string): void {
   for (const [i, overlaps] of found.entries()) {
     const worst = overlaps.find(({ depthM }) => depthM > mostM(i) && depthM === deepestM(overlaps));
     if (!worst) continue;

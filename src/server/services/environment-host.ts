@@ -95,14 +95,16 @@ export class EnvironmentHost {
     throw new ServerUnavailableError("the connection is closed");
   }
 
+  /** `take` gets outcomes that are good only until it returns. */
   async resetEnvironment(
     { handle, worlds }: wire.ResetEnvironmentRequest,
     client: Client,
     cancellation?: Cancellation,
+    take = keep,
   ): Promise<wire.ResetEnvironmentResponse> {
     return {
       outcomes: await this.#use(handle, client, (environment) =>
-        environment.reset(worlds, cancellation).then(keep),
+        environment.reset(worlds, cancellation).then(take),
       ),
     };
   }

@@ -9,6 +9,7 @@ import {
 import { checkDecoded } from "../access/guarded-decoding.js";
 import { type ServiceContext, unary } from "./calls.js";
 import type { EnvironmentHost } from "./environment-host.js";
+import { keep } from "./outcomes.js";
 import { toRefusal } from "./refusals.js";
 import { SharedSteps } from "./shared-steps.js";
 import { StepEncoder } from "./step-encoder.js";
@@ -51,18 +52,18 @@ export function environmentService(
       if (!call) throw new InvalidArgumentError("the request is empty; set step");
       const actions = shared ? memory.readActions(shared) : call.actions;
       if (!actions) return encode({});
-      const shares = (...parts: Uint8Array[]): boolean => shared !== undefined && memory.write(shared, parts);
       if (!step) {
         return host.rollOutAndLend({ ...call, actions }, client, (states) =>
-          encode(shares(states) ? { rollout: { states: NOTHING }, shared: true } : { rollout: { states } }),
+          encode(
+            shared && memory.write(shared, [states])
+              ? { rollout: { states: NOTHING }, shared: true }
+              : { rollout: { states } },
+          ),
         );
       }
       return host.stepAndLend({ ...call, actions }, client, (lent) => {
-        const { outcomes } = lent;
-        if (!(outcomes && shares(outcomes.observations, outcomes.byteObservations, outcomes.states)))
-          return encoder.encode(lent);
-        const rest = { ...outcomes, observations: NOTHING, byteObservations: NOTHING, states: NOTHING };
-        return encode({ step: { ...lent, outcomes: rest }, shared: true });
+        const outcomes = memory.share(shared, lent.outcomes);
+        return outcomes ? encode({ step: { ...lent, outcomes }, shared: true }) : encoder.encode(lent);
       });
     }
     const answer = async (request: StreamStepsRequest): Promise<void> => {
@@ -80,7 +81,7 @@ export function environmentService(
       call.pause();
       answered = answer(request);
     });
-    call.on("close", () => answered.then(() => memory.close()));
+    call.on("close", () => answered.then(() => memory[Symbol.dispose]()));
     call.on("end", () => answered.then(() => call.end()));
   }
 
@@ -89,7 +90,10 @@ export function environmentService(
     describeEnvironment: unary(context, (request) => host.describeEnvironment(request)),
     createEnvironment: unary(context, (request, { client }) => host.createEnvironment(request, client)),
     resetEnvironment: unary(context, (request, caller) =>
-      host.resetEnvironment(request, caller.client, caller),
+      host.resetEnvironment(request, caller.client, caller, (lent) => {
+        using memory = new SharedSteps(sharedMemory, report);
+        return memory.share(request.shared, lent) ?? keep(lent);
+      }),
     ),
     stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),

@@ -5,17 +5,31 @@ import type { Outcomes } from "../../gen/trifinger/v1/environment.js";
 import type { Errors } from "../../worlds/group.js";
 import type { Table } from "../../worlds/table.js";
 
-const copy = (column: Table[keyof Table]): Uint8Array => Buffer.from(pack(column));
+/** In the order of `shared_bytes`. */
+export function mapArrays(outcomes: Outcomes, map: (array: Uint8Array) => Uint8Array): Outcomes {
+  const { observations, byteObservations, states, trueStates, packed } = outcomes;
+  return {
+    ...outcomes,
+    observations: map(observations),
+    byteObservations: map(byteObservations),
+    states: map(states),
+    trueStates: map(trueStates),
+    packed: packed && {
+      rewards: map(packed.rewards),
+      terminated: map(packed.terminated),
+      truncated: map(packed.truncated),
+      success: map(packed.success),
+      timeIndex: map(packed.timeIndex),
+      actionRepetitions: map(packed.actionRepetitions),
+      errors: packed.errors,
+    },
+  };
+}
 
 /** Outcomes that stay as they are when the worlds move on. */
-export const keep = (lent: Outcomes): Outcomes => ({
-  ...lent,
-  observations: copy(lent.observations),
-  byteObservations: copy(lent.byteObservations),
-  states: copy(lent.states),
-});
+export const keep = (lent: Outcomes): Outcomes => mapArrays(lent, (array) => Buffer.from(array));
 
-/** The observations and the states are views of the table. */
+/** The arrays are views of the table. Copies would be garbage outside the heap, which V8 frees only by a full collection. */
 export function outcomesToWire(table: Table, errors: Errors, packed: boolean, withState: boolean): Outcomes {
   const { rewards, terminated, truncated, success, timeIndex, actionRepetitions } = table;
   const list = <Item>(column: ArrayLike<number>, map: (value: number, row: number) => Item): Item[] => {
@@ -27,7 +41,7 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean, wi
     observations: pack(table.observations),
     byteObservations: table.bytes,
     states: pack(withState ? table.states : new Uint8Array(0)),
-    trueStates: copy(table.trueStates),
+    trueStates: pack(table.trueStates),
     rewards: list(rewards, Number),
     terminated: list(terminated, Boolean),
     truncated: list(truncated, Boolean),
@@ -35,14 +49,15 @@ export function outcomesToWire(table: Table, errors: Errors, packed: boolean, wi
     timeIndex: list(timeIndex, Number),
     actionRepetitions: list(actionRepetitions, Number),
     errors: list(terminated, (_, row) => errors.get(row) ?? ""),
+    sharedBytes: [],
     packed: packed
       ? {
-          rewards: copy(rewards),
-          terminated: copy(terminated),
-          truncated: copy(truncated),
-          success: copy(success),
-          timeIndex: copy(timeIndex),
-          actionRepetitions: copy(actionRepetitions),
+          rewards: pack(rewards),
+          terminated: pack(terminated),
+          truncated: pack(truncated),
+          success: pack(success),
+          timeIndex: pack(timeIndex),
+          actionRepetitions: pack(actionRepetitions),
           errors: [...errors].sort(([a], [b]) => a - b).map(([, error]) => error),
         }
       : undefined,

@@ -1,13 +1,15 @@
 import { closeSync, openSync, readSync, writevSync } from "node:fs";
 import { messageOf } from "../../common/errors.js";
-import type { SharedStep } from "../../gen/trifinger/v1/environment.js";
+import type { Outcomes, SharedStep } from "../../gen/trifinger/v1/environment.js";
 import type { Report } from "../../robot/status.js";
+import { mapArrays } from "./outcomes.js";
 
+const NOTHING = new Uint8Array(0);
 /** More than the actions of the largest rollout. */
 const MAX_ACTION_BYTES = 2 ** 28;
 
-/** One stream's way to the memory that a private server shares with its parent. If it fails, gRPC's messages serve. */
-export class SharedSteps {
+/** A caller's way to the memory that a private server shares with its parent. If it fails, gRPC's messages serve. */
+export class SharedSteps implements Disposable {
   readonly #path: string | undefined;
   readonly #report: Report;
   #descriptor: number | undefined;
@@ -32,7 +34,18 @@ export class SharedSteps {
     return this.#moves(bytes, (file) => writevSync(file, parts, offset));
   }
 
-  close(): void {
+  /** Writes the arrays, and returns what is left to send. */
+  share(place: SharedStep | undefined, outcomes: Outcomes | undefined): Outcomes | undefined {
+    if (!place || !outcomes) return undefined;
+    const parts: Uint8Array[] = [];
+    const rest = mapArrays(outcomes, (array) => {
+      parts.push(array);
+      return NOTHING;
+    });
+    return this.write(place, parts) ? { ...rest, sharedBytes: parts.map(({ length }) => length) } : undefined;
+  }
+
+  [Symbol.dispose](): void {
     if (this.#descriptor !== undefined) closeSync(this.#descriptor);
     this.#descriptor = undefined;
   }

@@ -50,14 +50,16 @@ def encode_reset_options(options: Mapping[str, Any], difficulty: object) -> str:
 
 
 def encode_value(name: str, value: object, depth: int = 2) -> object:
+    if type(value) is float and math.isfinite(value):  # Most are, at every reset of a task in Python.
+        return value
     if hasattr(value, "tolist"):  # NumPy's arrays and scalars, and tensors.
         value = value.tolist()
     if depth > MAX_DEPTH and isinstance(value, Mapping | list | tuple):
         raise InvalidArgumentError(f"{name[:40]}... is {TOO_DEEP}, or contains itself; flatten it")
-    if isinstance(value, Mapping):
-        return {str(key): encode_value(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [encode_value(f"{name}[{i}]", item, depth + 1) for i, item in enumerate(value)]
+    if isinstance(value, Mapping):
+        return {str(key): encode_value(f"{name}.{key}", item, depth + 1) for key, item in value.items()}
     if isinstance(value, float) and not math.isfinite(value):
         raise InvalidArgumentError(f"{name} is {'NaN' if math.isnan(value) else value}; it must be a finite number")
     if value is None or isinstance(value, str | int | float):

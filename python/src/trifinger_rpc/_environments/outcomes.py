@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .._gen import environment_pb2 as pb
 
 _TRUE_STATE_LENGTH = 13
-_COLUMNS = {
+COLUMNS = {
     "rewards": ("<f8", np.float64),
     "terminated": ("u1", np.bool_),
     "truncated": ("u1", np.bool_),
@@ -20,7 +20,7 @@ _COLUMNS = {
 
 def column(outcomes: pb.Outcomes, name: str) -> NDArray[Any]:
     """A new array, with a value per world."""
-    on_wire, dtype = _COLUMNS[name]
+    on_wire, dtype = COLUMNS[name]
     if outcomes.HasField("packed"):
         return np.frombuffer(getattr(outcomes.packed, name), on_wire).astype(dtype)
     # A server of release 0.1.0 sends lists. Slicing makes one that NumPy reads quickly.
@@ -29,7 +29,7 @@ def column(outcomes: pb.Outcomes, name: str) -> NDArray[Any]:
 
 def set_column(outcomes: pb.Outcomes, name: str, values: NDArray[Any], *, packed: bool) -> None:
     if packed:
-        setattr(outcomes.packed, name, values.astype(_COLUMNS[name][0]).tobytes())
+        setattr(outcomes.packed, name, values.astype(COLUMNS[name][0]).tobytes())
     else:
         getattr(outcomes, name)[:] = values.tolist()
 

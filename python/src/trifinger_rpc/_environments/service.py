@@ -2,8 +2,7 @@
 
 import contextlib
 import weakref
-from collections.abc import Sequence
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from google.protobuf.message import Message
@@ -13,10 +12,12 @@ from .._arguments import FloatArray
 from .._gen import environment_pb2 as pb
 from .._transport.connection import refusal_error
 from .._transport.fast_stream import FastStream
+from .._transport.shared_memory import SharedMemory
 from .._transport.wire import field_header, split_first_field
 from ..errors import TriFingerError
 from .connection import EnvConnection
 from .layout import copy_floats, copy_observations
+from .outcomes import COLUMNS
 
 _Response = TypeVar("_Response", bound=Message)
 
@@ -55,15 +56,22 @@ class EnvService:
             self._handles.discard(handle)
             self._disconnect_if_unused()
 
-    def step(self, handle: int, actions: FloatArray, sizes: Sequence[int]) -> tuple[pb.StepEnvironmentResponse, Arrays]:
-        """Beside the response come its observations of each type and its states, of these sizes, in new arrays."""
-        memory = self.connection.shared_memory
-        if memory and 4 * sizes[0] + sizes[1] > _LARGE_BYTES:
-            arrays = np.empty(sizes[0], np.float32), np.empty(sizes[1], np.uint8), np.empty(sizes[2], np.float32)
-            call = pb.StreamStepsRequest(step=pb.StepEnvironmentRequest(handle=handle))
-            if reply := memory.exchange(self._stream, call, actions, arrays):
-                step = _accepted(reply).step
-                return step, arrays if reply.shared else _arrays_in(step.outcomes)
+    def reset(self, request: pb.ResetEnvironmentRequest, observed_bytes: int) -> pb.Outcomes:
+        with self._region(observed_bytes) as place:
+            if place:
+                request.shared.CopyFrom(place)
+            outcomes = self.call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+            if place and outcomes.shared_bytes:
+                arrays = self._read(place, outcomes)
+                outcomes.observations, outcomes.byte_observations, outcomes.states = (one.tobytes() for one in arrays)
+            return outcomes
+
+    def step(self, handle: int, actions: FloatArray, observed_bytes: int) -> tuple[pb.StepEnvironmentResponse, Arrays]:
+        """Beside the response come its observations of each type and its states, in new arrays."""
+        with self._region(observed_bytes, actions) as place:
+            if place and (reply := self._exchange(step=pb.StepEnvironmentRequest(handle=handle), shared=place)):
+                step = reply.step
+                return step, self._read(place, step.outcomes) if reply.shared else _arrays_in(step.outcomes)
         request = pb.StepEnvironmentRequest(handle=handle, actions=actions.tobytes()).SerializeToString()
         data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
         if data is None:
@@ -79,12 +87,12 @@ class EnvService:
         return step, _arrays_in(step.outcomes)
 
     def rollout(self, handle: int, actions: FloatArray, size: int) -> NDArray[np.float32]:
-        request, states = pb.RolloutRequest(handle=handle), np.empty(size, np.float32)
-        memory = self.connection.shared_memory
-        if memory and (
-            reply := memory.exchange(self._stream, pb.StreamStepsRequest(rollout=request), actions, [states])
-        ):
-            return states if _accepted(reply).shared else copy_floats(reply.rollout.states)
+        request = pb.RolloutRequest(handle=handle)
+        with self._region(4 * size, actions) as place:
+            if place and (reply := self._exchange(rollout=request, shared=place)):
+                if reply.shared:
+                    return self._memory.read(place, [4 * size])[0].view(np.float32)
+                return copy_floats(reply.rollout.states)
         request.actions = actions.tobytes()
         return copy_floats(self.call("Rollout", request, pb.RolloutResponse).states)
 
@@ -92,6 +100,35 @@ class EnvService:
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None = None
     ) -> _Response:
         return self.connection.call(f"EnvironmentService/{method}", request, response, timeout)
+
+    @property
+    def _memory(self) -> SharedMemory:
+        assert self.connection.shared_memory
+        return self.connection.shared_memory
+
+    def _region(
+        self, result_bytes: int, actions: FloatArray | None = None
+    ) -> contextlib.AbstractContextManager[pb.SharedStep | None]:
+        memory = self.connection.shared_memory
+        return memory.region(actions) if memory and result_bytes > _LARGE_BYTES else contextlib.nullcontext()
+
+    def _exchange(self, **request: Any) -> pb.StreamStepsResponse | None:  # noqa: ANN401  # Its own fields.
+        """None if nothing was done, because the stream is busy or the server cannot read the memory."""
+        data = self._stream.exchange(pb.StreamStepsRequest(**request).SerializeToString())
+        if data is None:
+            return None
+        reply = _accepted(pb.StreamStepsResponse.FromString(data))
+        if not reply.shared:
+            self._memory.give_up()
+        return reply if reply.WhichOneof("response") else None
+
+    def _read(self, place: pb.SharedStep, outcomes: pb.Outcomes) -> Arrays:
+        """Returns the large arrays, and puts the small ones back into ``outcomes``."""
+        floats, uint8s, states, true_states, *columns = self._memory.read(place, outcomes.shared_bytes)
+        outcomes.true_states = true_states.tobytes()
+        for name, values in zip(COLUMNS, columns, strict=False):  # There are none, unless they are packed.
+            setattr(outcomes.packed, name, values.tobytes())
+        return floats.view(np.float32), uint8s, states.view(np.float32)
 
     def _disconnect_if_unused(self) -> None:
         if not self._handles:

@@ -78,10 +78,7 @@ class Worlds:
         self.count = self._request.count
         self._state_shapes = {box.path[0]: tuple(box.shape) for box in reply.info.state_space.boxes}
         self._state_size = sum(map(math.prod, self._state_shapes.values()))
-        with_state = self._state_size if self.info.options.get("with_state") is True else 0
-        self._step_sizes = [
-            self.count * size for size in (self.observations.float_size, self.observations.byte_size, with_state)
-        ]
+        self._observed_bytes = self.count * (4 * self.observations.float_size + self.observations.byte_size)
         self.reward_terms: dict[str, FloatArray] = {}
         """Of the last step. Only a task in Python has them."""
         self._batch = batch
@@ -156,7 +153,8 @@ class Worlds:
 
     def reset(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> pb.Outcomes:
         request = pb.ResetEnvironmentRequest(handle=self._handle, worlds=self.resets(seeds, options))
-        return self._call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+        self._check_open()
+        return self._service.reset(request, self._observed_bytes)
 
     def step(self, action: object) -> tuple[pb.StepEnvironmentResponse, Nested, State | None]:
         """The response, its observations, and with the option ``with_state`` its state."""
@@ -167,7 +165,7 @@ class Worlds:
     def _step(self, actions: FloatArray) -> tuple[pb.StepEnvironmentResponse, Arrays]:
         self._check_open()
         with _reset_needed():
-            return self._service.step(self._handle, actions, self._step_sizes)
+            return self._service.step(self._handle, actions, self._observed_bytes)
 
     def set_next_resets(self, worlds: Sequence[int], options: ResetOptions) -> None:
         if resets := self.resets(dict.fromkeys(worlds), options):

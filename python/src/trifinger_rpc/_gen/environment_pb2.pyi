@@ -142,7 +142,7 @@ class CreateEnvironmentResponse(_message.Message):
     def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
-    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states", "states")
+    __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states", "states", "shared_bytes")
     OBSERVATIONS_FIELD_NUMBER: _ClassVar[int]
     REWARDS_FIELD_NUMBER: _ClassVar[int]
     TERMINATED_FIELD_NUMBER: _ClassVar[int]
@@ -155,6 +155,7 @@ class Outcomes(_message.Message):
     PACKED_FIELD_NUMBER: _ClassVar[int]
     TRUE_STATES_FIELD_NUMBER: _ClassVar[int]
     STATES_FIELD_NUMBER: _ClassVar[int]
+    SHARED_BYTES_FIELD_NUMBER: _ClassVar[int]
     observations: bytes
     rewards: _containers.RepeatedScalarFieldContainer[float]
     terminated: _containers.RepeatedScalarFieldContainer[bool]
@@ -167,7 +168,8 @@ class Outcomes(_message.Message):
     packed: PackedOutcomes
     true_states: bytes
     states: bytes
-    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ..., true_states: _Optional[bytes] = ..., states: _Optional[bytes] = ...) -> None: ...
+    shared_bytes: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, observations: _Optional[bytes] = ..., rewards: _Optional[_Iterable[float]] = ..., terminated: _Optional[_Iterable[bool]] = ..., truncated: _Optional[_Iterable[bool]] = ..., success: _Optional[_Iterable[bool]] = ..., time_index: _Optional[_Iterable[int]] = ..., action_repetitions: _Optional[_Iterable[int]] = ..., errors: _Optional[_Iterable[str]] = ..., byte_observations: _Optional[bytes] = ..., packed: _Optional[_Union[PackedOutcomes, _Mapping]] = ..., true_states: _Optional[bytes] = ..., states: _Optional[bytes] = ..., shared_bytes: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class PackedOutcomes(_message.Message):
     __slots__ = ("rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors")
@@ -200,12 +202,14 @@ class WorldReset(_message.Message):
     def __init__(self, index: _Optional[int] = ..., seed: _Optional[int] = ..., options_json: _Optional[str] = ..., large_seed: _Optional[str] = ...) -> None: ...
 
 class ResetEnvironmentRequest(_message.Message):
-    __slots__ = ("handle", "worlds")
+    __slots__ = ("handle", "worlds", "shared")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     WORLDS_FIELD_NUMBER: _ClassVar[int]
+    SHARED_FIELD_NUMBER: _ClassVar[int]
     handle: int
     worlds: _containers.RepeatedCompositeFieldContainer[WorldReset]
-    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ...) -> None: ...
+    shared: SharedStep
+    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., shared: _Optional[_Union[SharedStep, _Mapping]] = ...) -> None: ...
 
 class ResetEnvironmentResponse(_message.Message):
     __slots__ = ("outcomes",)

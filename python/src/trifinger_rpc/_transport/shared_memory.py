@@ -1,17 +1,16 @@
-"""Memory through which a private server takes actions and gives observations. The stream of steps says when."""
+"""Memory through which a private server takes actions and gives observations. Calls over gRPC say when."""
 
+import contextlib
 import os
 import sys
 import threading
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._gen import environment_pb2 as pb
-from ..errors import ServerUnavailableError
-from .fast_stream import FastStream
+from ..errors import ServerUnavailableError, TriFingerError
 
 _REGION_BYTES = 2**32  # More than any step has. Only what is written takes memory.
 
@@ -36,48 +35,41 @@ class SharedMemory:
         except OSError:
             return None
 
-    def exchange(
-        self,
-        stream: FastStream,
-        request: pb.StreamStepsRequest,
-        actions: NDArray[np.float64],
-        out: Sequence[NDArray[Any]],
-    ) -> pb.StreamStepsResponse | None:
-        """Fills ``out`` if the reply is ``shared``. None if nothing was done, because the memory is busy or fails."""
+    @contextlib.contextmanager
+    def region(self, actions: NDArray[np.float64] | None = None) -> Iterator[pb.SharedStep | None]:
+        """A place for one call, which holds its actions. None if the memory is busy or fails."""
         if not (self._works and self._in_use.acquire(blocking=False)):
-            return None
+            yield None
+            return
+        offset = self._offset
         try:
-            # The server may still use the region of an interrupted step, so it is kept only after a whole one.
-            offset, self._offset = self._offset, self._offset + _REGION_BYTES
-            reply = self._send(stream, request, np.ascontiguousarray(actions), offset)
-            if (
-                reply
-                and reply.shared
-                and os.preadv(self._file.fileno(), [part.data for part in out], offset)
-                < sum(part.nbytes for part in out)
-            ):
-                raise ServerUnavailableError(
-                    "the memory shared with the private server was cut short; make a new environment"
-                )
-            self._offset = offset
-            return reply
+            yield self._place(np.zeros(0) if actions is None else np.ascontiguousarray(actions))
+        except BaseException as error:
+            if not isinstance(error, TriFingerError):  # The server may still use the region of an interrupted call.
+                self._offset = offset + _REGION_BYTES
+            raise
         finally:
             self._in_use.release()
+
+    def read(self, place: pb.SharedStep, lengths: Iterable[int]) -> list[NDArray[np.uint8]]:
+        """New arrays of what the server has written there."""
+        parts = [np.empty(length, np.uint8) for length in lengths]
+        if os.preadv(self._file.fileno(), [part.data for part in parts], place.offset) < sum(map(len, parts)):
+            raise ServerUnavailableError(
+                "the memory shared with the private server was cut short; make a new environment"
+            )
+        return parts
+
+    def give_up(self) -> None:
+        """The server could not read or write it, and will not be asked again."""
+        self._works = False
 
     def close(self) -> None:
         self._file.close()
 
-    def _send(
-        self, stream: FastStream, request: pb.StreamStepsRequest, actions: NDArray[np.float64], offset: int
-    ) -> pb.StreamStepsResponse | None:
+    def _place(self, actions: NDArray[np.float64]) -> pb.SharedStep | None:
         try:
-            self._works = os.pwrite(self._file.fileno(), actions.data, offset) == actions.nbytes
+            self._works = os.pwrite(self._file.fileno(), actions.data, self._offset) == actions.nbytes
         except OSError:  # There is too little memory, or a limit on files' sizes.
             self._works = False
-        request.shared.CopyFrom(pb.SharedStep(offset=offset, action_bytes=actions.nbytes))
-        data = stream.exchange(request.SerializeToString()) if self._works else None
-        if data is None:
-            return None
-        reply = pb.StreamStepsResponse.FromString(data)
-        self._works = reply.shared or reply.HasField("refusal")
-        return reply if reply.WhichOneof("response") else None
+        return pb.SharedStep(offset=self._offset, action_bytes=actions.nbytes) if self._works else None

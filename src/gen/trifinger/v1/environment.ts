@@ -191,6 +191,12 @@ export interface Outcomes {
   trueStates: Uint8Array;
   /** With the option `with_state`, as in GetStateResponse. */
   states: Uint8Array;
+  /**
+   * Empty unless the request named a place in the shared file, and the server could write there. Then these fields lie
+   * there with these lengths, one after the other, and not in this message: `observations`, `byte_observations`,
+   * `states`, `true_states`, and with `packed` its six arrays.
+   */
+  sharedBytes: number[];
 }
 
 /** The lists of `Outcomes` as arrays, with one value per world. */
@@ -232,6 +238,8 @@ export interface ResetEnvironmentRequest {
   handle: number;
   /** Those to reset. Empty means all, with no seed or options. */
   worlds: WorldReset[];
+  /** A place for the outcomes, on a server that was started with `--shared-memory FILE`. */
+  shared: SharedStep | undefined;
 }
 
 export interface ResetEnvironmentResponse {
@@ -276,7 +284,7 @@ export interface StreamStepsRequest {
   rollout: RolloutRequest | undefined;
 }
 
-/** Where a step's actions are in the shared file. */
+/** Where a call's actions are in the shared file, and then its results. */
 export interface SharedStep {
   /** From the file's start, in bytes. */
   offset: number;
@@ -298,8 +306,8 @@ export interface StreamStepsResponse {
     | RolloutResponse
     | undefined;
   /**
-   * Whether a step's `observations`, `byte_observations` and `states`, or a rollout's `states`, are at the request's
-   * offset in the shared file, one after the other. Otherwise they are in the response, as usual.
+   * Whether a step's outcomes, as in `shared_bytes`, or a rollout's `states` are at the request's offset in the shared
+   * file. Otherwise they are in the response, as usual.
    */
   shared: boolean;
 }
@@ -1313,6 +1321,7 @@ function createBaseOutcomes(): Outcomes {
     packed: undefined,
     trueStates: new Uint8Array(0),
     states: new Uint8Array(0),
+    sharedBytes: [],
   };
 }
 
@@ -1377,6 +1386,13 @@ export const Outcomes: MessageFns<Outcomes> = {
     }
     if (message.states.length !== 0) {
       writer.uint32(98).bytes(message.states);
+    }
+    if (message.sharedBytes.length !== 0) {
+      writer.uint32(106).fork();
+      for (const v of message.sharedBytes) {
+        writer.uint32(v);
+      }
+      writer.join();
     }
     return writer;
   },
@@ -1549,6 +1565,24 @@ export const Outcomes: MessageFns<Outcomes> = {
 
             message.states = reader.bytes();
             continue;
+          }
+          case 13: {
+            if (tag === 104) {
+              message.sharedBytes.push(reader.uint32());
+
+              continue;
+            }
+
+            if (tag === 106) {
+              const end2 = reader.uint32() + reader.pos;
+              while (reader.pos < end2) {
+                message.sharedBytes.push(reader.uint32());
+              }
+
+              continue;
+            }
+
+            break;
           }
         }
         if ((tag & 7) === 4 || tag === 0) {
@@ -1763,7 +1797,7 @@ export const WorldReset: MessageFns<WorldReset> = {
 };
 
 function createBaseResetEnvironmentRequest(): ResetEnvironmentRequest {
-  return { handle: 0, worlds: [] };
+  return { handle: 0, worlds: [], shared: undefined };
 }
 
 export const ResetEnvironmentRequest: MessageFns<ResetEnvironmentRequest> = {
@@ -1773,6 +1807,9 @@ export const ResetEnvironmentRequest: MessageFns<ResetEnvironmentRequest> = {
     }
     for (const v of message.worlds) {
       WorldReset.encode(v!, writer.uint32(18).fork()).join();
+    }
+    if (message.shared !== undefined) {
+      SharedStep.encode(message.shared, writer.uint32(26).fork()).join();
     }
     return writer;
   },
@@ -1804,6 +1841,14 @@ export const ResetEnvironmentRequest: MessageFns<ResetEnvironmentRequest> = {
             }
 
             message.worlds.push(WorldReset.decode(reader, reader.uint32()));
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.shared = SharedStep.decode(reader, reader.uint32());
             continue;
           }
         }
