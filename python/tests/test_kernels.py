@@ -53,6 +53,21 @@ def test_each_kernel_gives_the_same_bits_and_kept_arrays_never_change(monkeypatc
     assert_array_equal(bits, over_grpc)
 
 
+def test_a_reset_of_some_worlds_and_a_refusal_are_as_over_grpc(lockstep_server):
+    def results(address):
+        options = {"simulator": "fast", "flatten_obs": True, "true_state": True, "with_state": True}
+        envs = tf.TriFingerVectorEnv("TriFinger/CubeLift-v0", WORLDS, address, **options)
+        envs.reset(seed=3)
+        with pytest.raises(tf.InvalidArgumentError, match="must be finite"):
+            envs.step(np.full((WORLDS, 9), np.nan))
+        stepped = envs.step(np.full((WORLDS, 9), 0.1))
+        reset = envs.reset(options={"reset_mask": np.arange(WORLDS) % 3 == 0})
+        envs.close()
+        return [(*arrays, {**infos, "state": vars(infos["state"])}) for *arrays, infos in (stepped, reset)]
+
+    np.testing.assert_equal(results(None), results(lockstep_server.address))
+
+
 def test_worlds_start_without_waiting_for_the_compiler_and_say_why_it_failed(monkeypatch, tmp_path, over_grpc):
     compiler = tmp_path / "cc"
     compiler.write_text(f"#!/bin/sh\nuntil [ -e {tmp_path}/go ]; do sleep 0.1; done; echo no licence >&2; exit 1\n")
@@ -94,17 +109,20 @@ def test_a_forked_child_cannot_write_into_the_memory_of_its_parent():
 import numpy as np, os, trifinger_rpc as tf
 envs = tf.TriFingerVectorEnv("TriFinger/CubeLift-v0", {WORLDS}, simulator="fast")
 envs.reset()
+read = lambda: open(envs._worlds._connection.shared_memory.path, "rb").read()
+before = read()
 if os.fork() == 0:
-    try:
-        envs.step(np.zeros(({WORLDS}, 9)))
-    except tf.UnsupportedError:
-        print("refused", flush=True)
+    for call in (envs.reset, lambda: envs.step(np.ones(({WORLDS}, 9)))):
+        try:
+            call()
+        except tf.UnsupportedError:
+            print("refused", flush=True)
     os._exit(0)
 os.wait()
-print(os.stat(envs._worlds._connection.shared_memory.path).st_size)
+print(read() == before)
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
-    assert done.stdout.split() == [b"refused", b"0"]
+    assert done.stdout.split() == [b"refused", b"refused", b"True"]
 
 
 def test_a_killed_program_leaves_no_shared_memory():
