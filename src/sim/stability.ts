@@ -6,7 +6,7 @@ import type { RobotConfig } from "../robot/config.js";
 import type { RobotModel } from "../robot/models/model.js";
 import type { SceneObject } from "../robot/objects.js";
 import { JOINTS_PER_FINGER, ROBOT_JOINTS } from "../robot/observation.js";
-import { type ParameterName, type ParameterValues, parameterOf } from "../robot/parameters.js";
+import { PARAMETERS, type ParameterName, type ParameterValues } from "../robot/parameters.js";
 import { BELT_DAMPING_NM_S_PER_RAD, PULLEY_INERTIA_KG_M2 } from "../robot/physics.js";
 import type { Scene } from "../robot/scene.js";
 import { fingerDynamics, segmentsOf } from "./fast/physics/finger-dynamics.js";
@@ -27,6 +27,21 @@ const OF_JOINTS: readonly ParameterName[] = [
   ...(["link_mass", "rotor_inertia_kg_m2", "belt_stiffness_nm_per_rad"] as const),
   ...(["joint_damping_nm_s", "motor_strength", "joint_motor_strength"] as const),
 ];
+/** All that `checkStable` reads. */
+export const OF_STABILITY: readonly ParameterName[] = [...OF_JOINTS, "object_size"];
+
+type Joint = Readonly<Record<"linkMass" | "rotor" | "damping" | "stiffness" | "strength", number>>;
+
+/** By their names, since `parameterOf` is too slow for the joints of thousands of worlds. */
+const jointOf = (values: ParameterValues, j: number): Joint => ({
+  linkMass: values.link_mass?.[0] ?? PARAMETERS.link_mass.nominal,
+  rotor: values.rotor_inertia_kg_m2?.[j] ?? PARAMETERS.rotor_inertia_kg_m2.nominal,
+  damping: values.joint_damping_nm_s?.[j] ?? PARAMETERS.joint_damping_nm_s.nominal,
+  stiffness: values.belt_stiffness_nm_per_rad?.[j] ?? PARAMETERS.belt_stiffness_nm_per_rad.nominal,
+  strength:
+    (values.motor_strength?.[0] ?? PARAMETERS.motor_strength.nominal) *
+    (values.joint_motor_strength?.[j] ?? PARAMETERS.joint_motor_strength.nominal),
+});
 
 /**
  * Throws an `InvalidArgumentError` if values that are each within their bounds are unstable together. Its message
@@ -39,14 +54,17 @@ export function checkStable(
   prefix = "",
   simulator = "fast",
 ): void {
-  if (values.object_size) checkObjects(scene.objects, values.object_size[0], `${prefix}object_size`);
+  const size = values.object_size?.[0] ?? 1;
+  // The objects themselves have been checked already.
+  if (size !== 1) checkObjects(scene.objects, size, `${prefix}object_size`);
   if (!OF_JOINTS.some((name) => values[name])) return;
   const least = leastInertias(scene.robot);
   for (let j = 0; j < ROBOT_JOINTS; j++) {
+    const joint = jointOf(values, j);
     const linksKgM2 = least[j % JOINTS_PER_FINGER];
     const canWhip = simulator === "fast" && j % JOINTS_PER_FINGER === JOINTS_PER_FINGER - 1;
     const problem =
-      findRinging(values, config, j, linksKgM2) ?? (canWhip && findWhipping(values, config, j, linksKgM2));
+      findRinging(joint, config, j, linksKgM2) ?? (canWhip && findWhipping(joint, config, j, linksKgM2));
     if (problem) throw new InvalidArgumentError(prefix + problem);
   }
 }
@@ -76,19 +94,15 @@ const brief = (value: number): number => Number(value.toPrecision(3));
 
 /** A damper d and a spring k on an inertia I are stable under explicit steps of h while I > d h / 2 + k h² / 4. */
 function findRinging(
-  values: ParameterValues,
+  { linkMass, rotor, damping, stiffness, strength }: Joint,
   { limits, timing }: RobotConfig,
   j: number,
   linksKgM2: number,
 ): string | undefined {
   // A longer period is the configuration's own choice, and no fault of a parameter.
   const periodS = Math.min(timing.periodUs, MAX_BELT_PERIOD_US) / 1e6;
-  const [perDamper, perSpring] = [(MARGIN * periodS) / 2, (MARGIN * periodS * periodS) / 4];
-  const linkMass = parameterOf(values, "link_mass");
-  const rotor = parameterOf(values, "rotor_inertia_kg_m2", j);
-  const damping = parameterOf(values, "joint_damping_nm_s", j);
-  const stiffness = parameterOf(values, "belt_stiffness_nm_per_rad", j);
-  const strength = parameterOf(values, "motor_strength") * parameterOf(values, "joint_motor_strength", j);
+  const perDamper = (MARGIN * periodS) / 2;
+  const perSpring = (MARGIN * periodS * periodS) / 4;
   const control = perDamper * (limits.safetyKd[j] + limits.defaultKd[j]) + perSpring * limits.defaultKp[j];
   // The inertia that is to spare on each side of the belt.
   const ofRotor = rotor - strength * control;
@@ -109,14 +123,11 @@ function findRinging(
 }
 
 function findWhipping(
-  values: ParameterValues,
+  { linkMass, rotor, stiffness }: Joint,
   { timing }: RobotConfig,
   j: number,
   linksKgM2: number,
 ): string | undefined {
-  const linkMass = parameterOf(values, "link_mass");
-  const rotor = parameterOf(values, "rotor_inertia_kg_m2", j);
-  const stiffness = parameterOf(values, "belt_stiffness_nm_per_rad", j);
   const needed = Math.max(
     rotor / MAX_ROTOR_RATIO,
     (stiffness * (timing.periodUs / 1e6) ** 2) / MAX_BELT_RATIO,

@@ -16,6 +16,8 @@ const MAX_ROLLOUT_ROWS = { fast: 2 ** 20, other: 2 ** 15 };
 export class Interventions {
   readonly #environment: VectorEnvironment;
   #rollout: Pick<Rollout, "actions" | "states"> | undefined;
+  /** Where new ones are tried, so that a refusal changes no world. */
+  #parameters: Float64Array | undefined;
 
   constructor(environment: VectorEnvironment) {
     this.#environment = environment;
@@ -49,7 +51,7 @@ export class Interventions {
       environment.requireStarted("changing a world");
     }
     const rows = setsParameters
-      ? withParameters(spec, table.parameters, worlds, request.parameters)
+      ? withParameters(spec, this.#copyOfParameters(), worlds, request.parameters)
       : undefined;
     const grows = rows && worlds.some((world) => sizeIn(rows, world) > sizeIn(table.parameters, world));
     if (movesBodies || grows) await this.state(false);
@@ -71,18 +73,13 @@ export class Interventions {
       environment.shownScores[worlds[k]] = { reward, success: shownSuccess[k] };
     const changes = new Map<number, Change>();
     const touchesWorlds = movesBodies || setsParameters || pushes || ranges.length > 0 || endsEpisode;
-    for (const [k, world] of touchesWorlds ? worlds.entries() : []) {
-      const [motion, before] = [motions[k], changes.get(worlds[k - 1])];
-      const change = {
-        motion,
-        parameters: setsParameters,
-        wrenches: wrenches[k],
-        randomization: ranges[k],
-        endsEpisode,
-      };
+    let change: Change | undefined;
+    for (let k = 0; touchesWorlds && k < worlds.length; k++) {
+      const [world, motion, randomization] = [worlds[k], motions[k], ranges[k]];
       // One object for many worlds crosses to their threads once.
-      const isSame = before && !pushes && before.motion === motion && before.randomization === ranges[k];
-      changes.set(world, isSame ? before : change);
+      if (!change || pushes || change.motion !== motion || change.randomization !== randomization)
+        change = { motion, parameters: setsParameters, wrenches: wrenches[k], randomization, endsEpisode };
+      changes.set(world, change);
       if (ranges[k]) environment.randomizations[world] = ranges[k];
     }
     for (const [world, next] of orders) changes.set(world, { ...changes.get(world), next });
@@ -126,6 +123,13 @@ export class Interventions {
       group.rollout({ actions, states, steps, count, first: from }),
     );
     return pack(states);
+  }
+
+  #copyOfParameters(): Float64Array {
+    const { parameters } = this.#environment.table;
+    this.#parameters ??= new Float64Array(parameters.length);
+    this.#parameters.set(parameters);
+    return this.#parameters;
   }
 
   #ranges(

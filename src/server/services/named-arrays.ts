@@ -1,6 +1,6 @@
 import { lengthOf } from "../../../envs/common/spaces.js";
 import { InvalidArgumentError } from "../../common/errors.js";
-import { unpackFloat64 } from "../../common/packed.js";
+import { float64Count } from "../../common/packed.js";
 import { nearestName } from "../../config/nearest-name.js";
 import type { NamedArray } from "../../gen/trifinger/v1/environment.js";
 
@@ -11,7 +11,8 @@ export class GivenArray {
   readonly length: number;
   /** Whether all the worlds get the same. */
   readonly isShared: boolean;
-  readonly #values: Float64Array;
+  /** The request's own bytes, which may lie at any alignment. */
+  readonly #values: DataView;
   readonly #worldStride: number;
   /** Where each of a world's values is, from that world's start. */
   readonly #places: number[];
@@ -30,19 +31,17 @@ export class GivenArray {
       throw new InvalidArgumentError(`${name.slice(0, 100)} cannot be set; ${advice}`);
     }
     const whole = [worlds, ...shapes[name]];
-    this.#values = unpackFloat64(name, values);
+    const count = float64Count(name, values);
+    this.#values = new DataView(values.buffer, values.byteOffset, values.byteLength);
     // A client with no shapes of its own sends all of the values, or one world's, as a flat list.
     const flat =
-      shape.length === 0
-        ? [whole, shapes[name]].find((one) => lengthOf(one) === this.#values.length)
-        : undefined;
+      shape.length === 0 ? [whole, shapes[name]].find((one) => lengthOf(one) === count) : undefined;
     const padded = [...Array(Math.max(0, whole.length - (flat ?? shape).length)).fill(1), ...(flat ?? shape)];
     const fits =
       padded.length === whole.length &&
       padded.every((extent, axis) => extent === 1 || extent === whole[axis]);
-    if (!fits || lengthOf(padded) !== this.#values.length) {
-      const found =
-        shape.length > 0 ? `shape (${shape.slice(0, 8).join(", ")})` : `${this.#values.length} values`;
+    if (!fits || lengthOf(padded) !== count) {
+      const found = shape.length > 0 ? `shape (${shape.slice(0, 8).join(", ")})` : `${count} values`;
       throw new InvalidArgumentError(
         `${name} has ${found}; it must have shape (${whole.join(", ")}), or one that broadcasts to it`,
       );
@@ -58,7 +57,8 @@ export class GivenArray {
     this.length = this.#places.length;
     this.#worldStride = strides[0];
     this.isShared = strides[0] === 0;
-    for (const value of this.#values) {
+    for (let i = 0; i < count; i++) {
+      const value = this.#values.getFloat64(8 * i, true);
       if (!Number.isFinite(value))
         throw new InvalidArgumentError(`${name} holds ${value}; its values must be finite`);
     }
@@ -66,7 +66,7 @@ export class GivenArray {
 
   /** `world` counts among those that the request names. */
   at(world: number, i: number): number {
-    return this.#values[world * this.#worldStride + this.#places[i]];
+    return this.#values.getFloat64(8 * (world * this.#worldStride + this.#places[i]), true);
   }
 
   of(world: number): number[] {

@@ -4,7 +4,7 @@ import { pack } from "../../common/packed.js";
 import type { NamedArray } from "../../gen/trifinger/v1/environment.js";
 import { COLUMN_OF, PARAMETERS_LENGTH, valueAt } from "../../robot/parameter-rows.js";
 import { PARAMETER_ROWS, PARAMETERS, type Parameter, type ParameterName } from "../../robot/parameters.js";
-import { checkStable } from "../../sim/stability.js";
+import { checkStable, OF_STABILITY } from "../../sim/stability.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import { GivenArray } from "./named-arrays.js";
 
@@ -22,32 +22,37 @@ export function parametersToWire(rows: Float64Array): NamedArray[] {
   });
 }
 
-/** A checked copy of the rows, with the given values. Any value that a world already has is accepted. */
+/** Checks the given values, and writes them into `rows`. Any value that a world already has is accepted. */
 export function withParameters(
   spec: EnvSpec,
-  before: Float64Array,
+  rows: Float64Array,
   worlds: readonly number[],
   arrays: readonly NamedArray[],
 ): Float64Array {
-  const rows = before.slice();
-  for (const given of arrays.map((array) => new GivenArray(array, SHAPES, worlds.length))) {
-    const [row, column] = [PARAMETERS[given.name as ParameterName], COLUMN_OF[given.name as ParameterName]];
-    const [[low, high], isWhole] = [boundsOf(row), row.draw === "whole range"];
-    for (let k = 0; k < worlds.length; k++) {
-      const at = worlds[k] * PARAMETERS_LENGTH;
+  const columns = arrays.map((array) => {
+    const given = new GivenArray(array, SHAPES, worlds.length);
+    const row = PARAMETERS[given.name as ParameterName];
+    const [{ nominal, unit, draw }, [low, high]] = [row, boundsOf(row)];
+    const column = COLUMN_OF[given.name as ParameterName];
+    return { given, column, nominal, unit, low, high, isWhole: draw === "whole range" };
+  });
+  // A world at a time, which keeps its row in the processor's cache.
+  for (let k = 0; k < worlds.length; k++) {
+    const at = worlds[k] * PARAMETERS_LENGTH;
+    for (const { given, column, nominal, unit, low, high, isWhole } of columns) {
       let differs = false;
-      for (let i = 0; i < row.width; i++) {
+      for (let i = 0; i < given.length; i++) {
         const value = given.at(k, i);
         if (value === valueAt(rows, at, column + i)) continue;
         differs = true;
-        if (value === row.nominal || (value >= low && value <= high && !(isWhole && value % 1))) continue;
-        const wanted = `${isWhole ? "a whole number " : ""}from ${low} to ${high} ${row.unit}`.trim();
+        if (value === nominal || (value >= low && value <= high && !(isWhole && value % 1))) continue;
+        const wanted = `${isWhole ? "a whole number " : ""}from ${low} to ${high} ${unit}`.trim();
         throw new InvalidArgumentError(
           `${given.name} of world ${worlds[k]} is ${value}; it must be ${wanted}`,
         );
       }
       // One that is absent stays so, since a simulator may need another model for it.
-      for (let i = 0; differs && i < row.width; i++) rows[at + column + i] = given.at(k, i);
+      for (let i = 0; differs && i < given.length; i++) rows[at + column + i] = given.at(k, i);
     }
   }
   checkTogether(spec, rows, worlds);
@@ -60,10 +65,10 @@ function checkTogether(
   worlds: readonly number[],
 ): void {
   // One object serves all the worlds, since thousands of them would take longer than a step.
-  const lists = PUBLIC.map(([name, { width }]) => ({
+  const lists = OF_STABILITY.map((name) => ({
     name,
     column: COLUMN_OF[name],
-    list: Array<number>(width).fill(Number.NaN),
+    list: Array<number>(PARAMETERS[name].width).fill(Number.NaN),
   }));
   const values = Object.fromEntries(lists.map(({ name, list }) => [name, list]));
   for (const world of worlds) {
