@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 import urllib.request
+from contextlib import closing
 from pathlib import Path
 
 import gymnasium
@@ -14,7 +15,13 @@ import numpy as np
 import pytest
 from support import PATIENCE_S, PUSH, REACH, ROOT, is_listening
 
-from trifinger_rpc import InvalidArgumentError, ServerUnavailableError, TriFingerEnv, register_environment
+from trifinger_rpc import (
+    InvalidArgumentError,
+    ServerUnavailableError,
+    TriFingerEnv,
+    TriFingerVectorEnv,
+    register_environment,
+)
 
 
 def test_a_task_of_ones_own_and_its_servers_lifetime(monkeypatch, capfd, lockstep_server):
@@ -126,3 +133,19 @@ for simulator in ("fast", "mujoco"):
     envs.close()
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["8", "8"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there do steps leave gRPC")
+def test_an_interrupted_step_leaves_its_answer_to_nobody():
+    with closing(TriFingerVectorEnv(PUSH, 100, simulator="fast")) as envs:
+        envs.reset(seed=0)
+        actions, server = np.zeros((100, 9)), envs._worlds._connection._server._process
+        first = envs.step(actions)[4]["time_index"]
+        assert envs._worlds._service._stream._idle is None, "that step did not take the socket"
+        server.send_signal(signal.SIGSTOP)
+        threading.Timer(0.2, signal.pthread_kill, (threading.get_ident(), signal.SIGINT)).start()
+        with pytest.raises(KeyboardInterrupt):
+            envs.step(actions)
+        server.send_signal(signal.SIGCONT)
+        assert (envs.reset(seed=0)[1]["time_index"] == first - 20).all()
+        assert (envs.step(actions)[4]["time_index"] == first).all()

@@ -34,6 +34,7 @@ interface ServeOptions extends NetworkFlags, RobotFlags, SimulationFlags, Tracki
   readonly env?: string[];
   readonly workers?: number;
   readonly sharedMemory?: string;
+  readonly parentSocket?: number;
   readonly record?: string;
   readonly recordImages?: boolean;
   readonly untilStdinCloses?: boolean;
@@ -90,6 +91,9 @@ export function serveCommand(): Command {
     .option("--record-images", "record the cameras' images too, which triples the file's size")
     .option("--until-stdin-closes", "stop when standard input ends, so as not to outlive a parent process")
     .addOption(new Option("--shared-memory <file>", "a parent process's memory for steps").hideHelp())
+    .addOption(
+      new Option("--parent-socket <descriptor>", "its socket for steps").argParser(Number).hideHelp(),
+    )
     .addHelpText("after", HELP)
     .action(serve);
   return addNetworkFlags(addTrackingFlags(addSimulationFlags(command)));
@@ -125,6 +129,7 @@ async function serve(options: ServeOptions): Promise<void> {
       taskPaths,
       workers,
       sharedMemory: mode === "lockstep" ? options.sharedMemory : undefined,
+      parentSocket: mode === "lockstep" ? options.parentSocket : undefined,
       record,
       dashboard,
       rig: cameras?.rig,

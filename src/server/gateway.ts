@@ -43,6 +43,8 @@ export interface GatewayOptions {
   readonly workers?: number;
   /** A file through which the parent process may pass environments' steps. */
   readonly sharedMemory?: string;
+  /** The descriptor of a socket on which it may ask for them. */
+  readonly parentSocket?: number;
   /** Where to record the robot, if anywhere. */
   readonly record?: RecordOptions;
 }

@@ -101,7 +101,7 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
   gate.addService(CameraServiceService, cameraService(context, tracking));
   gate.addService(KinematicsServiceService, kinematicsService(context));
   gate.addService(MotionServiceService, motionService(context));
-  gate.addService(ENVIRONMENT_SERVICE, environmentService(context, environments, options.sharedMemory));
+  gate.addService(ENVIRONMENT_SERVICE, environmentService(context, environments, options));
   const health = new HealthImplementation();
   const setServing = (serving: boolean): void => {
     for (const name of HEALTH_NAMES) health.setStatus(name, serving ? "SERVING" : "NOT_SERVING");

@@ -239,6 +239,10 @@ export class EnvironmentHost {
     }));
   }
 
+  ownerOf(handle: number): Client {
+    return this.#open.get(handle)?.owner ?? { address: "nobody", connected: false };
+  }
+
   /** What an onlooker may know of anyone's environment. Undefined if it is not open. */
   about(handle: number): Pick<VectorEnvironment, "spec" | "idleMs"> | undefined {
     return this.#open.get(handle)?.environment;

@@ -1,25 +1,18 @@
 import type { ServerDuplexStream, UntypedServiceImplementation } from "@grpc/grpc-js";
-import { InvalidArgumentError, messageOf } from "../../common/errors.js";
+import { messageOf } from "../../common/errors.js";
 import {
   type EnvironmentServiceServer,
   EnvironmentServiceService,
   type StreamStepsRequest,
-  StreamStepsResponse,
 } from "../../gen/trifinger/v1/environment.js";
 import { checkDecoded } from "../access/guarded-decoding.js";
 import { type ServiceContext, unary } from "./calls.js";
 import type { EnvironmentHost } from "./environment-host.js";
-import { keep } from "./outcomes.js";
+import { serveParent } from "./parent-socket.js";
 import { toRefusal } from "./refusals.js";
-import { SharedSteps } from "./shared-steps.js";
-import { StepEncoder } from "./step-encoder.js";
+import { encodeResponse, StepCalls } from "./step-calls.js";
 
 type UnaryCall = Exclude<keyof typeof EnvironmentServiceService, "streamSteps">;
-
-const NOTHING = new Uint8Array(0);
-
-const encode = (response: Partial<StreamStepsResponse>): Buffer =>
-  Buffer.from(StreamStepsResponse.encode({ shared: false, ...response }).finish());
 
 /** `streamSteps` encodes its own responses. */
 export const ENVIRONMENT_SERVICE = {
@@ -33,7 +26,7 @@ export const ENVIRONMENT_SERVICE = {
 export function environmentService(
   context: ServiceContext,
   host: EnvironmentHost,
-  sharedMemory?: string,
+  { sharedMemory, parentSocket }: { readonly sharedMemory?: string; readonly parentSocket?: number },
 ): UntypedServiceImplementation {
   const { connections, report } = context;
   connections.on("lost", (client) =>
@@ -41,38 +34,19 @@ export function environmentService(
       report({ level: "error", code: "internal", message: `worlds were not freed: ${messageOf(error)}` });
     }),
   );
+  if (parentSocket !== undefined) serveParent(parentSocket, host, sharedMemory, report);
 
   function streamSteps(call: ServerDuplexStream<StreamStepsRequest, Buffer>): void {
     const client = connections.clientOf(call);
-    const encoder = new StepEncoder();
-    const memory = new SharedSteps(sharedMemory, report);
+    const calls = new StepCalls(host, sharedMemory, report);
     let answered: Promise<void> = Promise.resolve();
-    async function serve({ step, rollout, shared }: StreamStepsRequest): Promise<Buffer> {
-      const call = step ?? rollout;
-      if (!call) throw new InvalidArgumentError("the request is empty; set step");
-      const actions = shared ? memory.readActions(shared) : call.actions;
-      if (!actions) return encode({});
-      if (!step) {
-        return host.rollOutAndLend({ ...call, actions }, client, (states) =>
-          encode(
-            shared && memory.write(shared, [states])
-              ? { rollout: { states: NOTHING }, shared: true }
-              : { rollout: { states } },
-          ),
-        );
-      }
-      return host.stepAndLend({ ...call, actions }, client, (lent) => {
-        const outcomes = memory.share(shared, lent.outcomes);
-        return outcomes ? encode({ step: { ...lent, outcomes }, shared: true }) : encoder.encode(lent);
-      });
-    }
     const answer = async (request: StreamStepsRequest): Promise<void> => {
       let response: Buffer;
       try {
         checkDecoded(request);
-        response = await serve(request);
+        response = await calls.step(request, client);
       } catch (error) {
-        response = encode({ refusal: toRefusal(error, report) });
+        response = encodeResponse({ refusal: toRefusal(error, report) });
       }
       call.write(response, () => call.resume());
     };
@@ -81,7 +55,7 @@ export function environmentService(
       call.pause();
       answered = answer(request);
     });
-    call.on("close", () => answered.then(() => memory[Symbol.dispose]()));
+    call.on("close", () => answered.then(() => calls[Symbol.dispose]()));
     call.on("end", () => answered.then(() => call.end()));
   }
 
@@ -89,12 +63,10 @@ export function environmentService(
     listEnvironments: unary(context, () => host.listEnvironments()),
     describeEnvironment: unary(context, (request) => host.describeEnvironment(request)),
     createEnvironment: unary(context, (request, { client }) => host.createEnvironment(request, client)),
-    resetEnvironment: unary(context, (request, caller) =>
-      host.resetEnvironment(request, caller.client, caller, (lent) => {
-        using memory = new SharedSteps(sharedMemory, report);
-        return memory.share(request.shared, lent) ?? keep(lent);
-      }),
-    ),
+    resetEnvironment: unary(context, async (request, caller) => {
+      using steps = new StepCalls(host, sharedMemory, report);
+      return await steps.reset(request, caller.client, caller);
+    }),
     stepEnvironment: unary(context, (request, { client }) => host.stepEnvironment(request, client)),
     computeReward: unary(context, (request, { client }) => host.computeReward(request, client)),
     renderEnvironment: unary(context, (request, { client }) => host.renderEnvironment(request, client)),

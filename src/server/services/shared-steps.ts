@@ -9,7 +9,7 @@ const NOTHING = new Uint8Array(0);
 const MAX_ACTION_BYTES = 2 ** 28;
 
 /** A caller's way to the memory that a private server shares with its parent. If it fails, gRPC's messages serve. */
-export class SharedSteps implements Disposable {
+export class SharedSteps {
   readonly #path: string | undefined;
   readonly #report: Report;
   #descriptor: number | undefined;
@@ -45,7 +45,7 @@ export class SharedSteps implements Disposable {
     return this.write(place, parts) ? { ...rest, sharedBytes: parts.map(({ length }) => length) } : undefined;
   }
 
-  [Symbol.dispose](): void {
+  close(): void {
     if (this.#descriptor !== undefined) closeSync(this.#descriptor);
     this.#descriptor = undefined;
   }

@@ -48,6 +48,7 @@ class EnvConnection(Connection):
             raise
         self.tie_to(self.robot.server_id)
         self.shared_memory = self._server.shared_memory if self._server else None
+        self.socket = self._server.socket if self._server else None
         self.dashboard_url = self._server.dashboard_url if self._server else None
         if self.dashboard_url:
             print(f"dashboard on {self.dashboard_url}", file=sys.stderr)

@@ -12,6 +12,7 @@ from .._arguments import FloatArray
 from .._gen import environment_pb2 as pb
 from .._transport.connection import refusal_error
 from .._transport.fast_stream import FastStream
+from .._transport.server_socket import Kind
 from .._transport.shared_memory import SharedMemory
 from .._transport.wire import field_header, split_first_field
 from ..errors import TriFingerError
@@ -60,7 +61,10 @@ class EnvService:
         with self._region(observed_bytes) as place:
             if place:
                 request.shared.CopyFrom(place)
-            outcomes = self.call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+            if (data := self._on_socket(Kind.RESET, request.SerializeToString())) is None:
+                outcomes = self.call("ResetEnvironment", request, pb.ResetEnvironmentResponse).outcomes
+            else:
+                outcomes = _accepted(data).step.outcomes
             if place and outcomes.shared_bytes:
                 arrays = self._read(place, outcomes)
                 outcomes.observations, outcomes.byte_observations, outcomes.states = (one.tobytes() for one in arrays)
@@ -73,7 +77,7 @@ class EnvService:
                 step = reply.step
                 return step, self._read(place, step.outcomes) if reply.shared else _arrays_in(step.outcomes)
         request = pb.StepEnvironmentRequest(handle=handle, actions=actions.tobytes()).SerializeToString()
-        data = self._stream.exchange(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
+        data = self._on_stream(field_header(pb.StreamStepsRequest.STEP_FIELD_NUMBER, len(request)) + request)
         if data is None:
             step = self.call("StepEnvironment", request, pb.StepEnvironmentResponse)
             return step, _arrays_in(step.outcomes)
@@ -83,7 +87,7 @@ class EnvService:
             step = pb.StepEnvironmentResponse.FromString(bytes(in_step[1]))
             step.outcomes.MergeFromString(bytes(in_outcomes[1]))
             return step, _arrays_in(step.outcomes, in_outcomes[0])
-        step = _accepted(pb.StreamStepsResponse.FromString(data)).step
+        step = _accepted(data).step
         return step, _arrays_in(step.outcomes)
 
     def rollout(self, handle: int, actions: FloatArray, size: int) -> NDArray[np.float32]:
@@ -96,10 +100,24 @@ class EnvService:
         request.actions = actions.tobytes()
         return copy_floats(self.call("Rollout", request, pb.RolloutResponse).states)
 
+    def change(self, request: pb.ChangeWorldsRequest) -> None:
+        encoded = request.SerializeToString()
+        if (data := self._on_socket(Kind.CHANGE, encoded)) is None:
+            self.call("ChangeWorlds", encoded, pb.ChangeWorldsResponse)
+        else:
+            _accepted(data)
+
     def call(
         self, method: str, request: Message | bytes, response: type[_Response], timeout: float | None = None
     ) -> _Response:
         return self.connection.call(f"EnvironmentService/{method}", request, response, timeout)
+
+    def _on_socket(self, kind: Kind, request: bytes) -> bytes | None:
+        return self.connection.socket.exchange(kind, request) if self.connection.socket else None
+
+    def _on_stream(self, request: bytes) -> bytes | None:
+        data = self._on_socket(Kind.STEP, request)
+        return self._stream.exchange(request) if data is None else data
 
     @property
     def _memory(self) -> SharedMemory:
@@ -114,10 +132,10 @@ class EnvService:
 
     def _exchange(self, **request: Any) -> pb.StreamStepsResponse | None:  # noqa: ANN401  # Its own fields.
         """None if nothing was done, because the stream is busy or the server cannot read the memory."""
-        data = self._stream.exchange(pb.StreamStepsRequest(**request).SerializeToString())
+        data = self._on_stream(pb.StreamStepsRequest(**request).SerializeToString())
         if data is None:
             return None
-        reply = _accepted(pb.StreamStepsResponse.FromString(data))
+        reply = _accepted(data)
         if not reply.shared:
             self._memory.give_up()
         return reply if reply.WhichOneof("response") else None
@@ -135,7 +153,8 @@ class EnvService:
             self._disconnect()
 
 
-def _accepted(reply: pb.StreamStepsResponse) -> pb.StreamStepsResponse:
+def _accepted(data: bytes) -> pb.StreamStepsResponse:
+    reply = pb.StreamStepsResponse.FromString(data)
     if reply.HasField("refusal"):
         raise refusal_error(reply.refusal)
     return reply

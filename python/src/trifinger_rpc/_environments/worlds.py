@@ -201,7 +201,11 @@ class Worlds:
             raise UnsupportedError(f"the server at {self.address} is too old for {method}; upgrade it")
         request.handle = self._handle
         with _reset_needed():
-            return self._call(method, request, response)
+            if method != "ChangeWorlds":
+                return self._call(method, request, response)
+            self._check_open()
+            self._service.change(request)
+            return response()
 
     def compute_reward(self, achieved_goal: object, desired_goal: object) -> float | FloatArray:
         if self.goals.size == 0:

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 
 from ..errors import ServerUnavailableError
 from .node import trifinger_command
+from .server_socket import ServerSocket
 from .shared_memory import SharedMemory
 
 _STOP_TIMEOUT_S = 5
@@ -32,16 +33,27 @@ class PrivateServer:
         self.shared_memory = SharedMemory.create()
         if self.shared_memory:
             command += ["--shared-memory", self.shared_memory.path]
+        self.socket = ServerSocket() if self.shared_memory else None
+        passed = [self.socket.far_end.fileno()] if self.socket else []
+        command += [f"--parent-socket={descriptor}" for descriptor in passed]
         # A pipe would block the server once full. Appending lets us read without moving where the server writes.
         self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
         try:
             # In a session of its own it misses the terminal's Ctrl-C, so a program that catches that can go on.
             self._process = subprocess.Popen(
-                command, stdin=subprocess.PIPE, stdout=self._log, stderr=self._log, start_new_session=True
+                command,
+                stdin=subprocess.PIPE,
+                stdout=self._log,
+                stderr=self._log,
+                pass_fds=passed,
+                start_new_session=True,
             )
         except OSError as error:
             self._close_files()
             raise ServerUnavailableError(f"cannot run {command[0]}: {error.strerror}") from None
+        finally:
+            if self.socket:
+                self.socket.far_end.close()
         _processes.add(self._process)
         try:
             self.address = self._wait_for_line("listening on")
@@ -67,6 +79,8 @@ class PrivateServer:
         self._log.close()
         if self.shared_memory:
             self.shared_memory.close()
+        if self.socket:
+            self.socket.close()
 
     def _wait_for_line(self, start: str) -> str:
         """The rest of that line. There is no time limit: a busy or paused server is not a dead one."""

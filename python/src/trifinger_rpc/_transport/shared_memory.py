@@ -1,4 +1,4 @@
-"""Memory through which a private server takes actions and gives observations. Calls over gRPC say when."""
+"""Memory through which a private server takes actions and gives observations. Each call says when."""
 
 import contextlib
 import os
