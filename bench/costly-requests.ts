@@ -21,6 +21,8 @@ export interface Load {
   readonly atOnce?: number;
   /** Whether the call stays open after its first response, and so is not repeated. */
   readonly lasts?: boolean;
+  /** Whether it waits for late steps, and so needs runs of over a second. */
+  readonly needsLongRuns?: boolean;
   prepare(connection: Connection, dashboardUrl: string): Send | Promise<Send>;
 }
 
@@ -67,6 +69,10 @@ function physicsFile(values: number): object {
   const text = `physics_format: 1\nmotor_strength: [${"1,".repeat(values)}]`;
   return { physics: { file: "physics.yml", base64: Buffer.from(text).toString("base64") } };
 }
+
+let novelties = 0;
+/** Options that the server has not seen, so that nothing it remembers spares it work. */
+const novel = (): object => ({ max_episode_steps: ++novelties });
 
 export async function create(connection: Connection, id: string, options = {}, count = 1): Promise<number> {
   const request = { id, optionsJson: JSON.stringify(options), count, autoreset: 0, packed: true };
@@ -117,6 +123,7 @@ export const REALTIME_LOADS: Record<string, Load> = {
     },
   },
   "10,000 requests per stream for one step": {
+    needsLongRuns: true,
     atOnce: 1,
     prepare: (connection) => () =>
       new Promise((resolve, reject) => {
@@ -132,6 +139,7 @@ export const REALTIME_LOADS: Record<string, Load> = {
       }),
   },
   "reads of 1000 steps": {
+    needsLongRuns: true,
     prepare: (connection) => send(connection, Robot.getSteps, { t: 0, count: 1000, run: 0 }),
   },
   "512 streams of every step": {
@@ -173,10 +181,22 @@ export const REALTIME_LOADS: Record<string, Load> = {
   "lists of all environments": {
     prepare: (connection) => send(connection, Environment.listEnvironments, {}),
   },
-  "environments made and closed": {
+  "new environments made and closed": {
     prepare: (connection) => async () =>
       connection.call(Environment.closeEnvironment, {
-        handle: await create(connection, PUSH, { image_obs: true }),
+        handle: await create(connection, "TriFinger/CubeLift-v0", {
+          ...novel(),
+          image_obs: true,
+          randomization: "real",
+        }),
+      }),
+  },
+  "scenes of 25 objects that do not fit on the table": {
+    refusal: /serve with --object/,
+    prepare: (connection) => () =>
+      create(connection, "TriFinger/Sandbox-v0", {
+        ...novel(),
+        objects: Array(25).fill({ shape: "sphere", radius_m: 0.034, mass_kg: 0.05 }),
       }),
   },
   "the dashboard's metrics": {

@@ -14,8 +14,8 @@ import { atMost, type Figure, fromRoot, median, withServer } from "./support.js"
 
 const TARGET_MS = 50;
 const STOPS_PER_LOAD = 12;
-/** How long each run lasts before its stop. The longer ones let reads of 1000 steps finish. */
-const RUN_MS = [100, 1400] as const;
+/** How long each run lasts before its stop. */
+const RUN_MS = { least: 100, most: 400, long: 1400 };
 const PATIENCE_MS = 60_000;
 const FLAGS = ["--driver", "fast", "--dashboard-port", "0"];
 const PUSHING = { torque: Array(9).fill(0.05), position: [], positionKp: [], positionKd: [] };
@@ -44,7 +44,9 @@ export async function stop(): Promise<Figure[]> {
   };
   add("median and worst delay, with no other client", await withServer(FLAGS, timeStops), true);
   for (const [name, load] of Object.entries(REALTIME_LOADS)) {
-    add(`with ${name}`, await withServer(FLAGS, (server) => underLoad(server, name, load, timeStops)), true);
+    const measure = (server: PrivateServer): Promise<number[]> =>
+      timeStops(server, load.needsLongRuns ? RUN_MS.long : RUN_MS.most);
+    add(`with ${name}`, await withServer(FLAGS, (server) => underLoad(server, name, load, measure)), true);
   }
   for (const [name, load] of Object.entries(LOCKSTEP_LOADS)) {
     const flags = [...FLAGS, "--mode", "lockstep"];
@@ -94,7 +96,7 @@ async function keepRunning(server: PrivateServer, isEnough: () => boolean): Prom
 }
 
 /** From the call to the timestamp of the step that got zero torque. Both clocks are this machine's. */
-async function timeStops(server: PrivateServer): Promise<number[]> {
+async function timeStops(server: PrivateServer, mostRunMs = RUN_MS.most): Promise<number[]> {
   const connection = new Connection(server.address);
   const random = Random.fromSeed(0);
   const delaysMs: number[] = [];
@@ -102,7 +104,7 @@ async function timeStops(server: PrivateServer): Promise<number[]> {
   for (const way of WAYS.toReversed()) await way(server, connection);
   for (let i = 0; i < STOPS_PER_LOAD; i++) {
     await startRun(connection);
-    await sleep(random.uniform(...RUN_MS));
+    await sleep(random.uniform(RUN_MS.least, mostRunMs));
     const askedMs = unixNowMs();
     await WAYS[i % WAYS.length](server, connection);
     const { t, run } = await connection.call(Robot.getRobotState, {});
@@ -138,7 +140,7 @@ async function timeAnswers(server: PrivateServer): Promise<number[]> {
   const delaysMs: number[] = [];
   for (let i = 0; i < STOPS_PER_LOAD; i++) {
     await startRun(connection);
-    await sleep(RUN_MS[1]);
+    await sleep(RUN_MS.long);
     const askedMs = unixNowMs();
     await WAYS[0](server, connection);
     delaysMs.push(unixNowMs() - askedMs);

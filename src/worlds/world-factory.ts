@@ -6,6 +6,7 @@ import { LimitExceededError, UnsupportedError } from "../common/errors.js";
 import { BLOCK_WORLDS } from "../compute/back-ends/translate.js";
 import { DRIVER_OF, simulatorOf } from "../drivers/open-driver.js";
 import type { RobotConfig } from "../robot/config.js";
+import { defaultPoses } from "../robot/placement.js";
 import type { Report } from "../robot/status.js";
 import { checkFits } from "../sim/fast/bodies.js";
 import type { Worlds } from "./group.js";
@@ -83,6 +84,8 @@ export class PrivateWorlds implements WorldFactory {
   async create(spec: EnvSpec, count: number): Promise<Worlds> {
     if (this.hardware) checkSimulator(spec, this.#source.driver);
     if (this.hardware) checkRobot(spec, this.#source.config);
+    // Throws if the objects do not fit. The search can take 0.3 s, which a realtime server cannot spare for a spec.
+    defaultPoses(spec.scene);
     const fast = spec.options.simulator === "fast";
     if (fast) checkFits(spec.config, spec.scene);
     const isLarge = spec.usesImages || (!fast && spec.scene.objects.length > 1);

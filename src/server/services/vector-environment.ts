@@ -115,7 +115,8 @@ export class VectorEnvironment {
           "large_seed must be a whole number of up to 1000 digits, with no sign or leading 0",
         );
       }
-      const options = parsed.get(optionsJson) ?? this.#parseOptions(optionsJson);
+      const options =
+        parsed.get(optionsJson) ?? parseResetOptions(this.spec, parseJson(optionsJson), this.hardware);
       parsed.set(optionsJson, options);
       orders.set(index, { seed: largeSeed || seed, options });
     }
@@ -236,16 +237,6 @@ export class VectorEnvironment {
     const worlds: number[] = [];
     for (let world = 0; world < this.count; world++) if (this.#isOver(world)) worlds.push(world);
     return worlds;
-  }
-
-  #parseOptions(optionsJson: string): ResetOptions {
-    const options = parseResetOptions(this.spec, parseJson(optionsJson));
-    if (this.hardware && (options.positionRad || options.objectPoses)) {
-      throw new UnsupportedError(
-        "hardware cannot start from joint_positions, object_pose, object_poses or dice_positions; leave them out",
-      );
-    }
-    return options;
   }
 
   #takeActions(packed: Uint8Array): void {

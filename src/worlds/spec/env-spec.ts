@@ -7,7 +7,6 @@ import { objectKeys, parseObjects } from "../../config/object-list.js";
 import type { RobotConfig } from "../../robot/config.js";
 import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../../robot/image.js";
 import { describeObjects, OBJECT_KINDS, type Objects, trackedCount } from "../../robot/objects.js";
-import { defaultPoses } from "../../robot/placement.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { checkObjects } from "../../sim/stability.js";
 import {
@@ -78,8 +77,6 @@ export class EnvSpec {
     checkObjects(this.scene.objects);
     checkStableRanges(options.randomization, options, config, this.scene);
     this.trackedObjects = trackedCount(objects);
-    // Throws if they do not fit.
-    defaultPoses(this.scene);
     if (options.true_state && this.trackedObjects !== 1) {
       throw new InvalidArgumentError(
         `true_state is of one object, and ${task.id} has ${describeObjects(objects)}; use get_state`,

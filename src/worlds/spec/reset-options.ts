@@ -6,6 +6,7 @@ import {
   cellFits,
   DICE_POSITIONS,
 } from "../../../envs/goals/rearrange-dice.js";
+import { UnsupportedError } from "../../common/errors.js";
 import { type Input, refuse, section, validate, vector } from "../../config/schema.js";
 import type { KeyPath } from "../../config/user-file.js";
 import { areAlike, describeObjects } from "../../robot/objects.js";
@@ -36,7 +37,7 @@ const SCHEMA = section({
   recenter: z.boolean("true or false").nullish(),
 });
 
-export function parseResetOptions(spec: EnvSpec, value: unknown): ResetOptions {
+export function parseResetOptions(spec: EnvSpec, value: unknown, hardware: boolean): ResetOptions {
   const { task, rules, config, scene } = spec;
   const input = { value };
   const given = validate(SCHEMA, input);
@@ -58,6 +59,12 @@ export function parseResetOptions(spec: EnvSpec, value: unknown): ResetOptions {
   }
 
   const objectPoses = placeObjects(spec, given, input);
+  // Before the search for overlaps, which among many objects would delay a stop.
+  if (hardware && (positionRad || objectPoses)) {
+    throw new UnsupportedError(
+      "hardware cannot start from joint_positions, object_pose, object_poses or dice_positions; leave them out",
+    );
+  }
   // This only refuses. Small overlaps are undone as each episode is drawn, when the objects' size is known.
   const [leastSize] = [spec.options.randomization.object_size ?? 1].flat();
   if (objectPoses) resolveOverlaps(scene, positionRad ?? config.initialPositionRad, objectPoses, leastSize);
