@@ -7,6 +7,7 @@ import { COLORS_FILE, parseColorsFile } from "../config/colors-file.js";
 import { robotConfigKeys } from "../config/config-file.js";
 import { CONFIG_FILE } from "../config/config-schema.js";
 import { nearestName } from "../config/nearest-name.js";
+import { objectKeys, parseObjects } from "../config/object-list.js";
 import { PHYSICS_FILE, parsePhysics } from "../config/physics-file.js";
 import { refuse } from "../config/schema.js";
 import type { UserFile } from "../config/user-file.js";
@@ -57,6 +58,8 @@ function understand(file: UserFile, warn?: (message: string) => void): object {
   const robotKeys = resembling(CONFIG_FILE.shape);
 
   if (resembling(COLORS_FILE.shape) > robotKeys) return { kind: "cube_colors", faces: parseColorsFile(file) };
+  if (keys.includes("objects") && robotKeys === 0)
+    return { kind: "objects", objects: parseObjects(file).map(objectKeys) };
   const goalKeys = keys.filter((key) => ["goal", "difficulty", ...POSE_KEYS].includes(key)).length;
   if (goalKeys > 0 && goalKeys >= robotKeys) return understandGoal(file);
   if (resembling(PHYSICS_FILE.shape) > robotKeys) return { kind: "physics", ...parsePhysics(file) };

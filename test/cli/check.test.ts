@@ -31,6 +31,10 @@ const SAMPLES = [
   ],
   ['{"goal": [[0, [0, 0, 0.05]]]}', { kind: "cube_trajectory_goal", goal: [[0, [0, 0, 0.05]]] }],
   [JSON.stringify({ goal: DICE }), { kind: "rearrange_dice_goal", goal: DICE }],
+  [
+    '{"objects": [{"shape": "sphere", "radius_m": 0.03, "mass_kg": 0.05}]}',
+    { kind: "objects", objects: [{ shape: "sphere", radius_m: 0.03, mass_kg: 0.05 }] },
+  ],
   ['{"goals": 1}', { kind: "sampled_goal", goal: null, ignored_keys: ["goals"] }],
 ];
 
