@@ -47,7 +47,7 @@ class View:
                     f"use one of {DICTIONARY_NAME}, as --print-board makes"
                 )
             if not self._links:
-                raise UnusableViewError(f"{self.path}: no board is in view, or it is too blurred, dark or far away")
+                raise UnusableViewError(f"{self.path}: no board is in view, or it is blurred, far or badly lit")
         if (seen := self.board_seen) and len(self._links) >= 4:
             if seen.columns != board.columns or seen.rows > board.rows:
                 raise InvalidArgumentError(
