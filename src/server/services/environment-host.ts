@@ -85,6 +85,8 @@ export class EnvironmentHost {
         "true_state needs a private simulation, since a robot does not know it; leave it out",
       );
     }
+    // Checking new options and recording their step take about 10 ms each, so a stop may come between them.
+    if (realtime) await turns.next(owner);
     const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
     const environment = new VectorEnvironment(spec, worlds, request, this.#worlds);
