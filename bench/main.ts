@@ -9,6 +9,7 @@ import { envs, interventions } from "./envs.js";
 import { experts, upstreamExperts } from "./experts.js";
 import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
+import { pixels } from "./pixels.js";
 import { policies, policiesOnBoards, unattended } from "./policies.js";
 import { powerOnSweep } from "./power-on.js";
 import { planner, pythonTask } from "./python-tasks.js";
@@ -37,6 +38,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   interventions,
   "python-task": pythonTask,
   cameras,
+  pixels,
   tracking,
   dashboard,
 };

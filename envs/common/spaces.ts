@@ -7,12 +7,14 @@ export interface Box {
   readonly shape: readonly number[];
   /** Default: float32. A box of uint8 runs from 0 to 255. */
   readonly dtype?: "uint8";
+  /** For a large box of float32, whose two bounds are numbers, and are not repeated for each element. */
+  readonly isImage?: boolean;
 }
 
 /** Boxes by key. A key with dots, such as `robot_observation.position`, is a place in nested dictionaries. */
 export type Boxes = Readonly<Record<string, Box>>;
 
-/** A box in a layout, with one bound per element, or for uint8 one for all. */
+/** A box in a layout, with one bound per element, or for uint8 and images one for all. */
 export interface PlacedBox {
   readonly path: string[];
   readonly shape: number[];
@@ -27,10 +29,10 @@ export const byteBox = (shape: readonly number[]): Box => ({ low: 0, high: 255, 
 export const lengthOf = (shape: readonly number[]): number =>
   shape.reduce((product, extent) => product * extent, 1);
 
-function place(key: string, { low, high, shape, dtype }: Box): PlacedBox {
+function place(key: string, { low, high, shape, dtype, isImage }: Box): PlacedBox {
   const path = key === "" ? [] : key.split(".");
   if (dtype) return { path, shape: [...shape], low: [0], high: [255], dtype };
-  const length = lengthOf(shape);
+  const length = isImage ? 1 : lengthOf(shape);
   const spread = (bound: Bound): number[] =>
     Array.from({ length }, (_, i) => (typeof bound === "number" ? bound : bound[i % bound.length]));
   return { path, shape: [...shape], low: spread(low), high: spread(high) };
@@ -99,6 +101,14 @@ export class Layout {
     for (const [name, { offset }] of this.#places)
       if (name === key || name.startsWith(`${key}.`)) return offset;
     throw new Error(`the space has no ${key}`);
+  }
+
+  /** Where a row's box starts and ends in the array of its type. */
+  rangeOf(row: number, key: string): [number, number] {
+    const found = this.#places.get(key);
+    if (!found) throw new Error(`the space has no ${key}`);
+    const start = row * (found.isBytes ? this.byteSize : this.size) + found.offset;
+    return [start, start + found.length];
   }
 
   /** Writes one box's values, clipped to its bounds, into a row of the array of its type. */

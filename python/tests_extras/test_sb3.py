@@ -90,6 +90,11 @@ def test_a_model_is_scored_with_the_options_that_it_was_trained_with(tmp_path):
     ("task", "options", "images"),
     [
         (PUSH, {"image_obs": True}, {"camera_observation_images": (9, 270, 270)}),
+        (
+            PUSH,
+            {"image_obs": True, "depth_obs": True, "mask_obs": True, "image_size": 64, "cameras": ["camera60"]},
+            {f"camera_observation_{key}": (n, 64, 64) for key, n in (("images", 3), ("depth", 1), ("mask", 1))},
+        ),
         (DICE, {}, {"achieved_goal": (3, 270, 270), "desired_goal": (3, 270, 270)}),
     ],
 )
@@ -120,6 +125,17 @@ def test_a_model_with_images_is_scored_even_if_it_takes_them_flattened(tmp_path,
     policy = load_policy(tmp_path / "model.zip")
     assert_array_equal(policy(nested), model.predict(seen, deterministic=True)[0])
     assert score_policy(policy, task, episodes=1, max_episode_steps=2).episodes[0].steps == 2
+
+
+def test_a_model_remembers_its_cameras(tmp_path):
+    pixels = {"depth_obs": True, "mask_obs": True, "image_size": 40, "cameras": ["camera180"], "fresh_images": True}
+    with closing(TriFingerVecEnv(PUSH, simulator="fast", **pixels)) as env:
+        seen = env.reset()
+        assert np.unique(seen["camera_observation_mask"]).tolist() == [0, 255]
+        assert np.median(seen["camera_observation_depth"]) == pytest.approx(255 * 0.48, abs=25)
+        PPO("MultiInputPolicy", env, n_steps=2, batch_size=2).learn(2).save(tmp_path / "model.zip")
+    score = score_policy(load_policy(tmp_path / "model.zip"), PUSH, episodes=1, max_episode_steps=2)
+    assert pixels.items() <= score.options.items()
 
 
 def test_a_method_acts_only_on_the_worlds_named():

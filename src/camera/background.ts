@@ -1,11 +1,10 @@
-import { bayerChannel, IMAGE_PIXELS, IMAGE_WIDTH_PX } from "../robot/image.js";
 import type { Arena } from "../robot/models/model.js";
 import type { PixelRays } from "./projection.js";
-import { brightness, parseColor } from "./shading.js";
+import { brightness, type Color, parseColor } from "./shading.js";
 
-/** A raw image, and how far each pixel's surface is from the camera. */
+/** For each ray, three bytes of colour, and how far its surface is from the camera. */
 export interface Canvas {
-  readonly image: Uint8Array;
+  readonly rgb: Uint8Array;
   readonly depthM: Float32Array;
 }
 
@@ -19,16 +18,18 @@ export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays,
     const flare = (high.radiusM - low.radiusM) / (high.heightM - low.heightM);
     return { lowM: low.heightM, highM: high.heightM, flare, baseM: low.radiusM - flare * low.heightM };
   });
-  const image = new Uint8Array(IMAGE_PIXELS);
-  const depthM = new Float32Array(IMAGE_PIXELS).fill(Infinity);
-  for (let i = 0; i < IMAGE_PIXELS; i++) {
-    const channel = bayerChannel(Math.floor(i / IMAGE_WIDTH_PX), i % IMAGE_WIDTH_PX);
+  const rgb = new Uint8Array(directions.length);
+  const depthM = new Float32Array(directions.length / 3).fill(Infinity);
+  const shade = (i: number, color: Color, light: number): void => {
+    for (let channel = 0; channel < 3; channel++) rgb[3 * i + channel] = color[channel] * light;
+  };
+  for (let i = 0; i < depthM.length; i++) {
     const dx = directions[3 * i];
     const dy = directions[3 * i + 1];
     const dz = directions[3 * i + 2];
     if (dz < 0) {
       depthM[i] = -oz / dz;
-      image[i] = table[channel] * brightness(1, -dz);
+      shade(i, table, brightness(1, -dz));
     }
     for (const { lowM, highM, flare, baseM } of bands) {
       const radiusM = baseM + flare * oz;
@@ -44,9 +45,9 @@ export function drawBackground({ originM: [ox, oy, oz], directions }: PixelRays,
         const outward = ((ox + t * dx) * dx + (oy + t * dy) * dy) / (baseM + flare * z);
         const facing = (outward - flare * dz) / length;
         depthM[i] = t;
-        image[i] = barrier[channel] * brightness((Math.sign(facing) * flare) / length, Math.abs(facing));
+        shade(i, barrier, brightness((Math.sign(facing) * flare) / length, Math.abs(facing)));
       }
     }
   }
-  return { image, depthM };
+  return { rgb, depthM };
 }

@@ -1,10 +1,20 @@
 import { Worker } from "node:worker_threads";
-import { LimitExceededError, ServerUnavailableError } from "../common/errors.js";
+import { LimitExceededError, ServerUnavailableError, UnsupportedError } from "../common/errors.js";
 import { listOf, OBJECT_KINDS, type Objects } from "../robot/objects.js";
 import { type RobotBuild, type Scene, sceneFor } from "../robot/scene.js";
 import type { Report } from "../robot/status.js";
-import { drawnBy, fitsObjects, type ImageSource, publishedIdOf } from "./frame-token.js";
+import {
+  drawnBy,
+  fitsObjects,
+  type ImageSource,
+  objectSizeOf,
+  publishedIdOf,
+  snapshotOf,
+} from "./frame-token.js";
+import type { Marks } from "./goal-overlay.js";
+import type { RenderOrder } from "./render-worker.js";
 import type { CameraRig } from "./rig.js";
+import type { FreeCamera } from "./traced/free-camera.js";
 
 const MAX_WAITING_FRAMES = 64;
 
@@ -42,39 +52,55 @@ export class Cameras {
     this.#report = report;
   }
 
-  /**
-   * For a token that a client brings, with no word of its scene. It may be from a recording or another server, so it is
-   * drawn with the robot's own objects if it has the poses for those, and else with the named list that it has them for.
-   */
-  readonly images: ImageSource = (token, variationSeed) => {
-    const fits = (objects: Objects): boolean => fitsObjects(token, listOf(objects));
-    const scene = (): Scene =>
-      sceneFor(this.#robot, [this.#objects, ...OBJECT_KINDS].find(fits) ?? "none", "drawing images");
-    return this.#imagesOf(token, this.rig, scene, variationSeed);
-  };
+  /** For a token that a client brings, with no word of its scene. */
+  readonly images: ImageSource = (token, variationSeed) =>
+    this.#imagesOf(token, this.rig, undefined, variationSeed);
 
   /** For the tokens of a world whose scene is known. */
   imagesIn(scene: Scene, rig = this.rig): ImageSource {
-    return (token, variationSeed) => this.#imagesOf(token, rig, () => scene, variationSeed);
+    return (token, variationSeed) => this.#imagesOf(token, rig, scene, variationSeed);
+  }
+
+  /** A simulated frame through a free camera: row by row, three bytes per pixel. */
+  async freeView(camera: FreeCamera, token: Uint8Array, marks: Marks, known?: Scene): Promise<Uint8Array> {
+    if (publishedIdOf(token) !== undefined) {
+      throw new UnsupportedError(
+        "a free camera draws a simulated world, and this one has published frames; leave render_camera out",
+      );
+    }
+    const scene = known ?? this.#sceneOf(token);
+    return this.#draw({ free: [camera, scene, snapshotOf(scene, token), objectSizeOf(token), marks] });
+  }
+
+  /**
+   * A token may be from a recording or another server, so it is drawn with the robot's own objects if it has the poses
+   * for those, and else with the named list that it has them for.
+   */
+  #sceneOf(token: Uint8Array): Scene {
+    const fits = (objects: Objects): boolean => fitsObjects(token, listOf(objects));
+    return sceneFor(this.#robot, [this.#objects, ...OBJECT_KINDS].find(fits) ?? "none", "drawing images");
   }
 
   /** A published frame needs no scene. */
   async #imagesOf(
     token: Uint8Array,
     rig: CameraRig,
-    sceneOf: () => Scene,
+    scene?: Scene,
     variationSeed?: number,
   ): Promise<Uint8Array> {
     const id = publishedIdOf(token);
     if (id !== undefined && this.#published) return this.#published.imagesOf(id);
-    const [scene, snapshot] = drawnBy(sceneOf(), token);
+    return this.#draw({ frame: [rig, ...drawnBy(scene ?? this.#sceneOf(token), token), variationSeed] });
+  }
+
+  #draw(order: RenderOrder): Promise<Uint8Array> {
     if (this.#waiting.length >= MAX_WAITING_FRAMES) {
       throw new LimitExceededError(
         `${MAX_WAITING_FRAMES} frames are waiting to be drawn; ask for fewer at once`,
       );
     }
     this.#worker ??= this.#start();
-    this.#worker.postMessage([rig, scene, snapshot, variationSeed]);
+    this.#worker.postMessage(order);
     return new Promise((resolve, reject) => this.#waiting.push({ resolve, reject }));
   }
 

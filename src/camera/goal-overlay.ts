@@ -10,6 +10,12 @@ import type { CameraRig } from "./rig.js";
 import { along, minus, plus, scaled, type Vector } from "./vector.js";
 import { wireframeOf } from "./wireframe.js";
 
+/** A goal's points, and a pose for each of the first objects. */
+export interface Marks {
+  readonly pointsM?: readonly Vector[];
+  readonly poses?: readonly PlainPose[];
+}
+
 interface Stroke {
   readonly pointsM: readonly Vector[];
   /** As `#rrggbb`. */
@@ -17,8 +23,7 @@ interface Stroke {
 }
 
 const OUTLINE = "#ffffff";
-const POINT = "#ffa000";
-const POINT_RADIUS_M = 0.008;
+export const POINT_MARK = { color: "#ffa000", radiusM: 0.008 };
 /** A face is marked by a square of its colour, of this share of its width. */
 const FACE_MARK = 0.25;
 /** Less than a pixel, from any camera. */
@@ -28,10 +33,7 @@ const SPACING_M = 0.0005;
 export function withGoal(
   rig: CameraRig,
   frame: Uint8Array,
-  {
-    pointsM = [],
-    poses = [],
-  }: { readonly pointsM?: readonly Vector[]; readonly poses?: readonly PlainPose[] },
+  { pointsM = [], poses = [] }: Marks,
   objects: readonly SceneObject[],
 ): Uint8Array {
   const copy = new Uint8Array(frame);
@@ -49,11 +51,12 @@ export function withGoal(
 }
 
 function ring([x, y, z]: Vector): Stroke {
-  const length = Math.ceil((2 * Math.PI * POINT_RADIUS_M) / SPACING_M);
+  const { color, radiusM } = POINT_MARK;
+  const length = Math.ceil((2 * Math.PI * radiusM) / SPACING_M);
   const angles = Array.from({ length }, (_, i) => (2 * Math.PI * i) / length);
   return {
-    color: POINT,
-    pointsM: angles.map((a) => [x + POINT_RADIUS_M * Math.cos(a), y + POINT_RADIUS_M * Math.sin(a), z]),
+    color,
+    pointsM: angles.map((a) => [x + radiusM * Math.cos(a), y + radiusM * Math.sin(a), z]),
   };
 }
 

@@ -65,6 +65,41 @@ function halve({ widthPx: sourceWidthPx, heightPx: sourceHeightPx, rgb: source }
   return { widthPx, heightPx, rgb };
 }
 
+/** Writes a red, a green and a blue square. Each pixel is the mean over the area that it covers of a square picture. */
+export function shrinkToPlanes({ widthPx, rgb }: Picture, sizePx: number, planes: Uint8Array): void {
+  const pixels = sizePx * sizePx;
+  if (sizePx === widthPx) {
+    for (let channel = 0; channel < 3; channel++)
+      for (let i = 0; i < pixels; i++) planes[channel * pixels + i] = rgb[3 * i + channel];
+    return;
+  }
+  const factor = widthPx / sizePx;
+  const spans = Array.from({ length: sizePx }, (_, to) => {
+    const [start, end] = [to * factor, Math.min(widthPx, (to + 1) * factor)];
+    const first = Math.floor(start);
+    const share = (i: number): number => (Math.min(end, i + 1) - Math.max(start, i)) / factor;
+    return {
+      first,
+      shares: Float64Array.from({ length: Math.ceil(end) - first }, (_, i) => share(first + i)),
+    };
+  });
+  const line = new Float64Array(3 * widthPx);
+  for (const [row, down] of spans.entries()) {
+    line.fill(0);
+    for (const [k, share] of down.shares.entries())
+      for (let i = 0, at = (down.first + k) * line.length; i < line.length; i++)
+        line[i] += share * rgb[at + i];
+    for (let column = 0; column < sizePx; column++) {
+      const { first, shares } = spans[column];
+      for (let channel = 0; channel < 3; channel++) {
+        let level = 0.5;
+        for (let k = 0; k < shares.length; k++) level += shares[k] * line[3 * (first + k) + channel];
+        planes[channel * pixels + row * sizePx + column] = level;
+      }
+    }
+  }
+}
+
 /** The calibration of the pictures that `shrink` gives. */
 export function shrinkCalibration(camera: CameraCalibration, factor: number): CameraCalibration {
   const [fx, , cx, , fy, cy] = camera.cameraMatrix;

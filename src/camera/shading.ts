@@ -1,10 +1,8 @@
 /** Red, green and blue, from 0 to 255. */
 export type Color = readonly number[];
 
-// The real arena is lit diffusely from above. The three shares add up to 1.
-const AMBIENT = 0.45;
-const OVERHEAD = 0.3;
-const FROM_CAMERA = 0.25;
+/** The real arena is lit diffusely from above. The three shares add up to 1. */
+export const LIGHT = { ambient: 0.45, overhead: 0.3, fromCamera: 0.25 } as const;
 
 /** Takes `#rrggbb`. */
 export function parseColor(hex: string): Color {
@@ -13,5 +11,5 @@ export function parseColor(hex: string): Color {
 
 /** The factor on a surface's colour, from the cosines between its normal and the ways up and to the camera. */
 export function brightness(upward: number, facing: number): number {
-  return AMBIENT + (OVERHEAD * (1 + upward)) / 2 + FROM_CAMERA * facing;
+  return LIGHT.ambient + (LIGHT.overhead * (1 + upward)) / 2 + LIGHT.fromCamera * facing;
 }

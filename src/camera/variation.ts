@@ -4,16 +4,41 @@ import { createHash } from "node:crypto";
 import { uniformFloat64 } from "pure-rand/distribution/uniformFloat64";
 import { xoroshiro128plusFromState } from "pure-rand/generator/xoroshiro128plus";
 import type { RandomGenerator } from "pure-rand/types/RandomGenerator";
-import { bayerChannel, convertImage, IMAGE_PIXELS, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
-import { CUBE } from "../robot/objects.js";
+import {
+  bayerChannel,
+  CAMERA_NAMES,
+  convertImage,
+  IMAGE_PIXELS,
+  IMAGE_WIDTH_PX,
+  splitFrame,
+} from "../robot/image.js";
+import { CUBE, faceColors, type SceneObject } from "../robot/objects.js";
 import type { Scene } from "../robot/scene.js";
 import { renderFrame } from "./renderer.js";
 import type { CameraRig } from "./rig.js";
-import { type Color, parseColor } from "./shading.js";
-import { objectSolids, type WorldBox } from "./shapes.js";
+import type { Color } from "./shading.js";
+import { objectSolids } from "./shapes.js";
 
 type Range = readonly [low: number, high: number];
-type Draw = (range: Range) => number;
+
+/** A Gaussian near the image's middle, as a bell along the rows and one along the columns. */
+type Patch = readonly { readonly height: number; readonly centerPx: number; readonly radiusPx: number }[];
+
+export interface CameraLook {
+  /** For red, green and blue. */
+  readonly gains: readonly number[];
+  readonly shadow: Patch;
+  readonly glare: Patch;
+  readonly blurPx: number;
+  readonly noise: number;
+}
+
+/** What one seed draws from a variation. */
+export interface Look {
+  readonly seed: number;
+  readonly cubeColors?: readonly Color[];
+  readonly cameras: readonly CameraLook[];
+}
 
 /** Each range is drawn from once per seed and camera. What is absent does not vary. */
 export interface ImageVariation {
@@ -70,20 +95,47 @@ export function renderVariedFrame(
   variation: ImageVariation,
   seed: number,
 ): Uint8Array<ArrayBuffer> {
+  const { cubeColors, cameras } = lookOf(variation, seed);
+  const objects = scene.objects.filter(({ shape }) => shape === "box");
+  const solids = objectSolids(scene, snapshot);
+  const boxes = solids.boxes.map((box, i) =>
+    cubeColors && isPaintedLikeCube(objects[i]) ? { ...box, colors: cubeColors } : box,
+  );
+  const frame = renderFrame(rig, scene, snapshot, { ...solids, boxes });
+  const grain = grainOf(seed, snapshot);
+  for (const [i, image] of splitFrame(frame).entries()) photograph(image, cameras[i], grain);
+  return frame;
+}
+
+export const isPaintedLikeCube = (object: SceneObject): boolean =>
+  object.shape === "box" && faceColors(object).join().toLowerCase() === CUBE.colors.join();
+
+/** Every value is drawn even if unused, so that one setting does not change another. */
+export function lookOf(variation: ImageVariation, seed: number): Look {
+  const { exposure = [1, 1], whiteBalance = [1, 1], shadow = [0, 0], glare = [0, 0] } = variation;
   const generator = generatorOf([seed]);
-  const draw: Draw = ([low, high]) => low + (high - low) * uniformFloat64(generator);
+  const draw = ([low, high]: Range): number => low + (high - low) * uniformFloat64(generator);
   const colors = REAL_FACE_COLORS.map(([one, other]) => {
     const mix = draw([0, 1]);
     return one.map((level, c) => Math.min(255, (level + mix * (other[c] - level)) * draw(COLOR_SCATTER)));
   });
-  const isRepainted = (box: WorldBox): boolean =>
-    Boolean(variation.realColors) && box.colors.join() === CUBE.colors.map(parseColor).join();
-  const solids = objectSolids(scene, snapshot);
-  const boxes = solids.boxes.map((box) => (isRepainted(box) ? { ...box, colors } : box));
-  const frame = renderFrame(rig, scene, snapshot, { ...solids, boxes });
-  const grain = generatorOf([seed, ...snapshot]);
-  for (const image of splitFrame(frame)) photograph(image, variation, draw, grain);
-  return frame;
+  const patch = (peak: number): Patch =>
+    [peak, 1].map((height) => ({
+      height,
+      centerPx: IMAGE_WIDTH_PX * draw([0.25, 0.75]),
+      radiusPx: draw(PATCH_RADIUS_PX),
+    }));
+  const cameras = CAMERA_NAMES.map(() => {
+    const gain = draw(exposure);
+    return {
+      gains: [gain * draw(whiteBalance), gain, gain * draw(whiteBalance)],
+      shadow: patch(draw(shadow)),
+      glare: patch(draw(glare)),
+      blurPx: draw(variation.blurPx ?? [0, 0]),
+      noise: draw(variation.noise ?? [0, 0]),
+    };
+  });
+  return { seed, cubeColors: variation.realColors ? colors : undefined, cameras };
 }
 
 /** The plain picture, or with a seed one like a real camera's. */
@@ -98,21 +150,22 @@ export function drawFrame(
     : renderVariedFrame(rig, scene, snapshot, REAL_IMAGE_VARIATION, seed);
 }
 
+/** The source of a frame's noise. */
+export const grainOf = (seed: number, snapshot: readonly number[]): RandomGenerator =>
+  generatorOf([seed, ...snapshot]);
+
 /** Hashed, so that neighbouring seeds give unrelated numbers. */
 function generatorOf(values: readonly number[]): RandomGenerator {
   const bytes = createHash("sha256").update(Float64Array.from(values)).digest();
   return xoroshiro128plusFromState([0, 4, 8, 12].map((at) => bytes.readInt32LE(at)));
 }
 
-/** Changes a raw image in place. Every value is drawn even if unused, so that one setting does not change another. */
-function photograph(image: Uint8Array, variation: ImageVariation, draw: Draw, grain: RandomGenerator): void {
-  const { exposure = [1, 1], whiteBalance = [1, 1], shadow = [0, 0], glare = [0, 0] } = variation;
-  const gain = draw(exposure);
-  const gains = [gain * draw(whiteBalance), gain, gain * draw(whiteBalance)];
-  const [shadowRows, shadowColumns] = patch(draw(shadow), draw);
-  const [glareRows, glareColumns] = patch(draw(glare), draw);
-  const light = blurred(image, draw(variation.blurPx ?? [0, 0]));
-  const noise = draw(variation.noise ?? [0, 0]);
+/** Changes a raw image in place. */
+function photograph(image: Uint8Array, look: CameraLook, grain: RandomGenerator): void {
+  const { gains, noise } = look;
+  const [shadowRows, shadowColumns] = factorsOf(look.shadow);
+  const [glareRows, glareColumns] = factorsOf(look.glare);
+  const light = blurred(image, look.blurPx);
   const out = new Uint8ClampedArray(image.buffer, image.byteOffset, image.length);
   for (let row = 0, i = 0; row < IMAGE_WIDTH_PX; row++) {
     for (let column = 0; column < IMAGE_WIDTH_PX; column++, i++) {
@@ -123,12 +176,11 @@ function photograph(image: Uint8Array, variation: ImageVariation, draw: Draw, gr
   }
 }
 
-/** A Gaussian patch near the image's middle, as a factor per row and one per column. */
-function patch(peak: number, draw: Draw): Float64Array[] {
-  return [peak, 1].map((height) => {
-    const centerPx = IMAGE_WIDTH_PX * draw([0.25, 0.75]);
-    return gaussian(IMAGE_WIDTH_PX, centerPx, draw(PATCH_RADIUS_PX)).map((value) => height * value);
-  });
+/** A factor for each row, and one for each column. */
+function factorsOf(patch: Patch): Float64Array[] {
+  return patch.map(({ height, centerPx, radiusPx }) =>
+    gaussian(IMAGE_WIDTH_PX, centerPx, radiusPx).map((value) => height * value),
+  );
 }
 
 function gaussian(length: number, center: number, deviation: number): Float64Array {

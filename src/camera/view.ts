@@ -1,7 +1,7 @@
 import type { CameraCalibration } from "../robot/calibration.js";
 import { bayerChannel, IMAGE_PIXELS, IMAGE_WIDTH_PX } from "../robot/image.js";
 import type { Arena } from "../robot/models/model.js";
-import { type Canvas, drawBackground } from "./background.js";
+import { drawBackground } from "./background.js";
 import { pixelRays } from "./projection.js";
 import { brightness } from "./shading.js";
 import type { WorldBox, WorldCapsule } from "./shapes.js";
@@ -13,7 +13,7 @@ export class View {
   readonly #originM: Vector;
   readonly #directions: Float32Array;
   readonly #tiles: Tiles;
-  readonly #background: Canvas;
+  readonly #background: { readonly image: Uint8Array; readonly depthM: Float32Array };
   readonly #depthM = new Float32Array(IMAGE_PIXELS);
 
   constructor(calibration: CameraCalibration, arena: Arena) {
@@ -21,7 +21,12 @@ export class View {
     this.#originM = rays.originM;
     this.#directions = rays.directions;
     this.#tiles = new Tiles(rays.directions);
-    this.#background = drawBackground(rays, arena);
+    const { rgb, depthM } = drawBackground(rays, arena);
+    const channelAt = (i: number): number => bayerChannel(Math.floor(i / IMAGE_WIDTH_PX), i % IMAGE_WIDTH_PX);
+    this.#background = {
+      image: new Uint8Array(IMAGE_PIXELS).map((_, i) => rgb[3 * i + channelAt(i)]),
+      depthM,
+    };
   }
 
   /** Writes a raw image. */

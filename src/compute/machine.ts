@@ -73,8 +73,9 @@ export abstract class Machine {
 
   /** Gives shared cells their values. */
   share(cells: readonly Cell[], values: ArrayLike<number>): void {
-    for (const [i, { offset }] of cells.entries())
-      this.reals.fill(values[i], this.lanes * offset, this.lanes * (offset + 1));
+    const { reals, lanes } = this;
+    for (let i = 0; i < cells.length; i++)
+      for (let lane = 0; lane < lanes; lane++) reals[lanes * cells[i].offset + lane] = values[i];
   }
 }
 

@@ -3,7 +3,7 @@ import type { CallOptions } from "../client/connection.js";
 import { Interventions } from "./interventions.js";
 import type { ResetOptions } from "./resets.js";
 import type { Space, ValueInput } from "./values.js";
-import type { EnvInfo, Transition, VectorEnv } from "./vector-env.js";
+import type { EnvInfo, RenderOptions, Transition, VectorEnv } from "./vector-env.js";
 
 /** One world. Once its episode is over it must be reset. */
 export class Env extends Interventions {
@@ -59,8 +59,8 @@ export class Env extends Interventions {
     return this.#worlds.computeTruncated(info);
   }
 
-  /** The three cameras side by side: 270 rows of 810 pixels of red, green and blue. */
-  render(options?: CallOptions): Promise<Uint8Array> {
+  /** Row by row in red, green and blue: a free camera's picture, or else the three cameras' in 270 rows of 810 pixels. */
+  render(options?: RenderOptions): Promise<Uint8Array> {
     return this.#worlds.render(0, options);
   }
 

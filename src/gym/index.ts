@@ -9,4 +9,4 @@ export { type EnvOptions, listEnvs, makeEnv, makeVecEnv } from "./make.js";
 export type { ResetOptions } from "./resets.js";
 export type { ArrayInput, State } from "./state.js";
 export type { Space, Value, ValueInput } from "./values.js";
-export type { EnvInfo, Transition, VectorEnv } from "./vector-env.js";
+export type { EnvInfo, RenderCamera, RenderOptions, Transition, VectorEnv } from "./vector-env.js";

@@ -1,4 +1,5 @@
 import type { ActionType } from "../../envs/task.js";
+import type { CameraName } from "../camera/sight.js";
 import type { ObjectOption } from "../client/robot-info.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import type { SimulatorName } from "../drivers/open-driver.js";
@@ -9,7 +10,7 @@ import { Env } from "./env.js";
 import { physicsToSend } from "./physics-option.js";
 import { openTransport, type Place } from "./transport.js";
 import { optionsToJson } from "./values.js";
-import { VectorEnv } from "./vector-env.js";
+import { type RenderCamera, VectorEnv } from "./vector-env.js";
 
 /** The documented options in camelCase. Defaults depend on the task. */
 export interface EnvOptions extends Place {
@@ -20,6 +21,16 @@ export interface EnvOptions extends Place {
   readonly objects?: ObjectKind | readonly ObjectOption[];
   readonly flattenObs?: boolean;
   readonly imageObs?: boolean;
+  readonly depthObs?: boolean;
+  readonly maskObs?: boolean;
+  /** In pixels a side. Default: 270. */
+  readonly imageSize?: number;
+  /** Default: all three. */
+  readonly cameras?: readonly CameraName[];
+  /** Images of the observed step itself, without the cameras' rate and delay. */
+  readonly freshImages?: boolean;
+  /** Makes `render` use a free camera. */
+  readonly renderCamera?: RenderCamera;
   readonly observeNextStep?: boolean;
   /** An object may start from a preset, as `{ base: "real" }`, and null removes a key. */
   readonly randomization?:

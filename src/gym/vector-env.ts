@@ -10,7 +10,7 @@ import { Interventions, type WorldsOptions } from "./interventions.js";
 import { type ResetOptions, resetsToWire } from "./resets.js";
 import { type State, toState } from "./state.js";
 import type { Transport } from "./transport.js";
-import { flatten, type Space, unflatten, type Value, type ValueInput } from "./values.js";
+import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
 
 /** What a world shows after a reset or a step. */
 export interface Transition {
@@ -42,6 +42,24 @@ export interface EnvInfo {
   readonly kernel?: string;
   /** Why that is not native code. */
   readonly kernelNote?: string;
+}
+
+/** A free camera. docs/pixels.md has the defaults. */
+export interface RenderCamera {
+  readonly widthPx?: number;
+  readonly heightPx?: number;
+  readonly targetM?: ArrayLike<number>;
+  readonly distanceM?: number;
+  readonly azimuthDeg?: number;
+  readonly elevationDeg?: number;
+  readonly fovDeg?: number;
+  readonly goal?: boolean;
+  readonly pointsM?: readonly ArrayLike<number>[];
+}
+
+export interface RenderOptions extends CallOptions {
+  /** Its keys override those of the option `renderCamera`. */
+  readonly camera?: RenderCamera;
 }
 
 const KERNEL_POLL_MS = 250;
@@ -154,14 +172,16 @@ export class VectorEnv extends Interventions {
     return info.timeIndex >= this.#lastTimeIndex && !this.computeTerminated(info);
   }
 
-  /** A world and its goal as the three cameras see them, side by side: 270 rows of 810 pixels of red, green and blue. */
-  async render(index: number, { signal }: CallOptions = {}): Promise<Uint8Array> {
+  /**
+   * A world and its goal, row by row in red, green and blue. Unless `camera` or the option `renderCamera` asks for a free
+   * camera, that is the three cameras' views side by side: 270 rows of 810 pixels.
+   */
+  async render(index: number, { signal, camera }: RenderOptions = {}): Promise<Uint8Array> {
     checkWholeNumber("the index", index, this.count - 1);
-    const { images } = await this.#transport.call(
-      "renderEnvironment",
-      { handle: this.#handle, index },
-      signal,
-    );
+    const request = { handle: this.#handle, index, cameraJson: camera ? optionsToJson(camera) : "" };
+    const { images, rgb, widthPx } = await this.#transport.call("renderEnvironment", request, signal);
+    if (widthPx > 0) return rgb;
+    if (camera) throw new UnsupportedError("the server is too old for a free camera; upgrade it");
     const colored = splitFrame(images).map((image) => convertImage(image, "rgb"));
     const rowBytes = 3 * IMAGE_WIDTH_PX;
     const rows = Array.from({ length: IMAGE_WIDTH_PX }, (_, row) =>

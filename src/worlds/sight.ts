@@ -1,54 +1,33 @@
-import { drawnBy, type ImageSource } from "../camera/frame-token.js";
-import type { CameraRig } from "../camera/rig.js";
-import { drawFrame } from "../camera/variation.js";
-import { convertImage, FRAME_PIXELS, IMAGE_PIXELS, splitFrame } from "../robot/image.js";
+import { shotsIn } from "../../envs/common/images.js";
+import { type FrameSource, Sight } from "../camera/sight.js";
+import { type Look, lookOf, REAL_IMAGE_VARIATION } from "../camera/variation.js";
 import { parameterOf } from "../robot/parameters.js";
-import type { Scene } from "../robot/scene.js";
 import type { Episodes } from "./episodes.js";
 import type { Episode } from "./spec/draw.js";
-import { IMAGES_KEY } from "./spec/env-spec.js";
 
-/** Draws frames on this thread. */
-export const drawnHere =
-  (rig: CameraRig, scene: Scene): ImageSource =>
-  async (token, variationSeed) =>
-    drawFrame(rig, ...drawnBy(scene, token), variationSeed);
+export type ObserveImages = (world: number, token: Buffer) => Promise<void>;
 
-/** The parts of observations that come from images. A frame is drawn once, however many steps show it. */
-export class Sight {
-  readonly #episodes: Episodes;
-  readonly #source: ImageSource;
-  readonly #shown: { readonly episode: Episode; readonly token: Buffer }[] = [];
-
-  constructor(episodes: Episodes, source: ImageSource) {
-    this.#episodes = episodes;
-    this.#source = source;
-  }
-
-  async observe(world: number, token: Buffer): Promise<void> {
-    const { spec, callbacks } = this.#episodes;
-    const [episode, shown] = [this.#episodes.of(world), this.#shown[world]];
-    if (shown?.episode === episode && shown.token.equals(token)) return;
-    const seed = spec.options.randomization.image_variation
-      ? parameterOf(episode.parameters, "noise_seed")
+/** Writes the parts of observations that come from images. A frame is drawn once, however many steps show it. */
+export function imageObserver(episodes: Episodes, source: FrameSource): ObserveImages {
+  const { options, rig, rules, observation } = episodes.spec;
+  const sight = new Sight(rig, source, options.image_size, options.cameras);
+  const shown: { readonly episode: Episode; readonly token: Buffer; readonly look?: Look }[] = [];
+  const drawLook = ({ parameters }: Episode): Look | undefined =>
+    options.randomization.image_variation
+      ? lookOf(REAL_IMAGE_VARIATION, parameterOf(parameters, "noise_seed"))
       : undefined;
-    const images = await this.#source(token, seed);
-    const set = callbacks.setterOf(world);
-    if (spec.options.image_obs) set(IMAGES_KEY, toColorPlanes(images));
-    spec.rules.observeImages?.(images, episode.goal, set);
-    this.#shown[world] = { episode, token };
-  }
-}
-
-/** Camera by camera, a red, a green and a blue image. */
-function toColorPlanes(images: Uint8Array): Uint8Array {
-  const planes = new Uint8Array(3 * FRAME_PIXELS);
-  for (const [camera, image] of splitFrame(images).entries()) {
-    const rgb = convertImage(image, "rgb");
-    for (let channel = 0; channel < 3; channel++) {
-      const start = (3 * camera + channel) * IMAGE_PIXELS;
-      for (let i = 0; i < IMAGE_PIXELS; i++) planes[start + i] = rgb[3 * i + channel];
-    }
-  }
-  return planes;
+  return async (world, token) => {
+    const [episode, last] = [episodes.of(world), shown[world]];
+    if (last?.episode === episode && last.token.equals(token)) return;
+    const look = last?.episode === episode ? last.look : drawLook(episode);
+    const useRaw = (frame: Uint8Array): void =>
+      rules.observeImages?.(frame, episode.goal, episodes.callbacks.setterOf(world));
+    await sight.see(
+      token,
+      look,
+      shotsIn(options, observation, episodes.table, world),
+      rules.observeImages && useRaw,
+    );
+    shown[world] = { episode, token, look };
+  };
 }

@@ -31,6 +31,8 @@ export interface WorldFactory {
 export const MAX_WORLDS = 65_536;
 /** Even with a randomized model each, 2048 MuJoCo worlds fit in the 2 GB that one thread's WebAssembly can address. */
 const PLACES = { fast: 1, robot: 32, large: 256 };
+/** A world with images takes a place for each so many bytes of its observation, of which a server then holds 512 MiB. */
+const PLACE_BYTES = 8192;
 
 /** On a realtime server, the one robot. */
 export function robotWorlds(robot: Frontend, driver: string, images: ImageSource): WorldFactory {
@@ -88,12 +90,13 @@ export class PrivateWorlds implements WorldFactory {
     defaultPoses(spec.scene);
     const fast = spec.options.simulator === "fast";
     if (fast) checkFits(spec.config, spec.scene);
-    const isLarge = spec.usesImages || (!fast && spec.scene.objects.length > 1);
-    const places = PLACES[isLarge ? "large" : fast ? "fast" : "robot"];
+    const bytes = spec.usesImages ? spec.observation.byteSize + 4 * spec.observation.size : 0;
+    const kind = fast ? "fast" : spec.scene.objects.length > 1 ? "large" : "robot";
+    const places = Math.max(PLACES[kind], Math.ceil(bytes / PLACE_BYTES));
     const room = Math.floor((MAX_WORLDS - this.#total) / places);
     if (count > room) {
       throw new LimitExceededError(
-        `${count} more worlds are too many: a server holds ${MAX_WORLDS / places} of this kind, and has room for ${room}; ask for fewer, close some, or start another server`,
+        `${count} more worlds are too many: a server holds ${Math.floor(MAX_WORLDS / places)} of this kind, and has room for ${room}; ask for fewer${bytes > PLACES[kind] * PLACE_BYTES ? " or for smaller images" : ""}, close some, or start another server`,
       );
     }
     // So few worlds take less time than two hand-offs per step, and stay on this thread. Not if they draw images.

@@ -2,6 +2,7 @@
 
 import functools
 import sys
+from collections.abc import Mapping
 from typing import Any
 
 import gymnasium
@@ -66,9 +67,13 @@ class TriFingerEnv(EnvBase, gymnasium.Env[Nested, Nested]):
             info["reward_terms"] = {name: float(values[0]) for name, values in terms.items()}
         return observation, outcomes.rewards[0], outcomes.terminated[0], outcomes.truncated[0], info
 
-    def render(self) -> Image | None:
-        """With ``render_mode="rgb_array"``, the three cameras' views side by side, of shape (270, 810, 3)."""
-        return self._worlds.render(0) if self.render_mode else None
+    def render(self, camera: Mapping[str, Any] | None = None) -> Image | None:
+        """With ``render_mode="rgb_array"``, the three cameras' views side by side, of shape (270, 810, 3).
+
+        The option ``render_camera`` puts a free camera in their place. So does ``camera``, whose keys override that
+        option's, and which needs no mode.
+        """
+        return self._worlds.render(0, camera) if self.render_mode or camera is not None else None
 
     def save_state(self) -> bytes:
         """A snapshot, good for any simulated environment of the same task and options."""

@@ -13,6 +13,7 @@ from .errors import TriFingerError
 from .planner import Planner
 from .policies import Policy, load_policy
 from .scoring import Score, score_policy
+from .video import Filmed
 
 _EXAMPLES = """examples:
   %(prog)s TriFinger/CubeLift-v0 pretrained --watch --episodes 1
@@ -28,8 +29,9 @@ def main() -> None:
     options = dict(arguments.option)
     try:
         arguments.env_id = imported_id(arguments.env_id)
+        policy = _policy(arguments, options.get("robot"))
         score = score_policy(
-            _policy(arguments, options.get("robot")),
+            policy if arguments.video is None else Filmed(policy, arguments.video),
             arguments.env_id,
             episodes=arguments.episodes,
             seed=arguments.seed,
@@ -71,6 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--num-envs", type=int, metavar="N", help="most worlds at once; default: 64. Use 1 for a function with memory")
     add("--address", metavar="HOST:PORT", help="default: a private simulator")
     add("--watch", action="store_true", help="one world at the robot's pace, with a dashboard to see it in")
+    add("--video", metavar="FILE", help="film the first world's episodes, as .mp4 or .gif; needs the extra [video]")
     add("--recenter", action="store_true", help="bring the cube to the table's centre before each episode")
     add_option_flag(parser, (*_OWN_ARGUMENTS, "autoreset_mode"))
     add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")

@@ -11,7 +11,10 @@ from ._policies.shallow import shallow_space
 from .errors import InvalidArgumentError
 from .vector_env import TriFingerVectorEnv
 
-INTERFACE_OPTIONS = ("action_type", "step_size", "flatten_obs", "image_obs", "observe_next_step", "robot")
+INTERFACE_OPTIONS = (
+    *("action_type", "step_size", "flatten_obs", "observe_next_step", "robot"),
+    *("image_obs", "depth_obs", "mask_obs", "image_size", "cameras", "fresh_images"),
+)
 """The options that decide what a policy sees and what its actions mean, rather than what it is asked to do."""
 
 _BOUND_TOLERANCE = 0.25  # Of the range. Another robot's limits differ by less, and another kind of action's by more.

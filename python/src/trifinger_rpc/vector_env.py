@@ -2,7 +2,7 @@
 
 import reprlib
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
@@ -110,9 +110,12 @@ class TriFingerVectorEnv(EnvBase, VectorEnv[Nested, Nested, NDArray[Any]]):
         rewards, terminated, truncated = (column(outcomes, name) for name in ("rewards", "terminated", "truncated"))
         return observations, rewards, terminated, truncated, infos
 
-    def render(self) -> tuple[Image, ...] | None:
-        """Each world, as `TriFingerEnv.render` shows it."""
-        return tuple(map(self._worlds.render, range(self.num_envs))) if self.render_mode else None
+    def render(self, camera: Mapping[str, Any] | None = None, *, worlds: Chosen = None) -> tuple[Image, ...] | None:
+        """Each of ``worlds``, or else all, as `TriFingerEnv.render` shows it."""
+        if not self.render_mode and camera is None:
+            return None
+        chosen = self._worlds.chosen(worlds)
+        return tuple(self._worlds.render(i, camera) for i in (range(self.num_envs) if chosen is None else chosen))
 
     def save_state(self) -> list[bytes]:
         """A snapshot of each world, good for any simulated world of the same task and options."""

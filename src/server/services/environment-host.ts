@@ -1,3 +1,4 @@
+import { SIMULATED_IMAGE_OPTIONS } from "../../../envs/common/images.js";
 import type { Layout } from "../../../envs/common/spaces.js";
 import type { Cancellation } from "../../backend/cancellation.js";
 import type { Client } from "../../backend/run-control.js";
@@ -20,6 +21,7 @@ import type { Catalogue } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
 import { infoToWire } from "./environment-info.js";
+import { freeCameraOf } from "./free-camera-request.js";
 import { keep } from "./outcomes.js";
 import { VectorEnvironment } from "./vector-environment.js";
 
@@ -83,6 +85,12 @@ export class EnvironmentHost {
     if (spec.options.true_state && (realtime || hardware)) {
       throw new UnsupportedError(
         "true_state needs a private simulation, since a robot does not know it; leave it out",
+      );
+    }
+    const simulated = SIMULATED_IMAGE_OPTIONS.find((name) => spec.options[name]);
+    if (simulated && (realtime || hardware)) {
+      throw new UnsupportedError(
+        `${simulated} needs a private simulation, since a robot's cameras cannot give that; leave it out`,
       );
     }
     // Checking new options and recording their step take about 10 ms each, so a stop may come between them.
@@ -159,18 +167,23 @@ export class EnvironmentHost {
   }
 
   async renderEnvironment(
-    { handle, index }: wire.RenderEnvironmentRequest,
+    { handle, index, cameraJson }: wire.RenderEnvironmentRequest,
     client: Client,
   ): Promise<wire.RenderEnvironmentResponse> {
     const { spec } = this.#find(handle, client);
-    const { rig } = spec;
+    const [{ rig }, camera] = [spec, freeCameraOf(spec, cameraJson, this.#worlds.realtime)];
     const {
       token,
       scene,
       goal = {},
     } = await this.#use(handle, client, (environment) => environment.view(index));
+    if (camera) {
+      const rgb = await this.#cameras.freeView(camera, token, goal, scene);
+      return { images: new Uint8Array(0), rgb, widthPx: camera.width_px };
+    }
     const images = await (scene ? this.#cameras.imagesIn(scene, rig) : this.#cameras.images)(token);
-    return { images: withGoal(rig, images, goal, resized(spec.scene.objects, objectSizeOf(token))) };
+    const objects = resized(spec.scene.objects, objectSizeOf(token));
+    return { images: withGoal(rig, images, goal, objects), rgb: new Uint8Array(0), widthPx: 0 };
   }
 
   async getKernel({ handle }: wire.GetKernelRequest, client: Client): Promise<wire.GetKernelResponse> {

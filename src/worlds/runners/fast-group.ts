@@ -24,7 +24,7 @@ import {
   type WorldState,
 } from "../group.js";
 import { stepOf } from "../recorded-step.js";
-import { drawnHere, Sight } from "../sight.js";
+import { imageObserver, type ObserveImages } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import { rowCount, type Table } from "../table.js";
 import { rollOutKernel } from "./fast-rollout.js";
@@ -42,7 +42,7 @@ export class FastGroup implements Group {
   readonly #kernel: Kernel;
   readonly #bodies: Bodies;
   readonly #episodes: Episodes;
-  readonly #sight: Sight;
+  readonly #see: ObserveImages;
   readonly #record: StepRecord;
   readonly #runs: Uint32Array;
   readonly #doing: Uint8Array;
@@ -63,7 +63,7 @@ export class FastGroup implements Group {
     this.#kernel = new Kernel(step.memory.fields, count);
     this.#bodies = new Bodies(this.#kernel, this.#robot.memory, spec.config);
     this.#episodes = new Episodes(spec, table, step, this.#kernel, "float32");
-    this.#sight = new Sight(this.#episodes, drawnHere(spec.rig, spec.scene));
+    this.#see = imageObserver(this.#episodes, spec.scene);
     this.#record = new StepRecord({ config: spec.config, traits: this.#traits });
     this.#runs = new Uint32Array(count);
     this.#doing = new Uint8Array(count);
@@ -89,9 +89,8 @@ export class FastGroup implements Group {
   }
 
   async view(world: number): Promise<View> {
-    const [snapshot, objectSize] = [this.#bodies.snapshot(world), this.#episodes.objectSize(world)];
     // A copy, or all of the pool that holds it would cross to the other thread.
-    const token = new Uint8Array(frameToken({ publishedId: 0, snapshot, objectSize }));
+    const token = new Uint8Array(this.#trueToken(world));
     return { token, scene: this.#spec.scene, goal: this.#episodes.goalMarks(world) };
   }
 
@@ -290,7 +289,13 @@ export class FastGroup implements Group {
   }
 
   #observeImages(world: number): Promise<void> {
-    return this.#sight.observe(world, frameToken(this.#recordOf(world).camera));
+    const isFresh = this.#spec.options.fresh_images;
+    return this.#see(world, isFresh ? this.#trueToken(world) : frameToken(this.#recordOf(world).camera));
+  }
+
+  #trueToken(world: number): Buffer {
+    const [snapshot, objectSize] = [this.#bodies.snapshot(world), this.#episodes.objectSize(world)];
+    return frameToken({ publishedId: 0, snapshot, objectSize });
   }
 
   /** The step at which a world stands, as a control loop would have recorded it. Good until the next call. */

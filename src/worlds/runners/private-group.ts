@@ -1,5 +1,5 @@
-import { InvalidArgumentError } from "../../common/errors.js";
-import { KERNEL_CHOICES, type KernelChoice } from "../../compute/program.js";
+import { kernelChoice } from "../../common/kernel-choice.js";
+import { KERNEL_CHOICES } from "../../compute/program.js";
 import { physicsFrom } from "../../config/physics-file.js";
 import { DRIVER_OF, openDriver } from "../../drivers/open-driver.js";
 import { pluginContext } from "../../sim/plugin.js";
@@ -19,7 +19,7 @@ export async function createPrivateGroup(
   const { simulator } = spec.options;
   if (simulator === "fast") {
     const group = new FastGroup(spec, table);
-    await Promise.all(group.programs.map((program) => program.goNative(kernelChoice())));
+    await Promise.all(group.programs.map((program) => program.goNative(kernelChoice(KERNEL_CHOICES))));
     return group;
   }
   const context = {
@@ -32,14 +32,5 @@ export async function createPrivateGroup(
     spec,
     () => openDriver(simulator ? DRIVER_OF[simulator] : driver, context),
     table,
-  );
-}
-
-function kernelChoice(): KernelChoice | undefined {
-  const given = process.env.TRIFINGER_KERNEL;
-  const choice = KERNEL_CHOICES.find((name) => name === given);
-  if (choice || !given) return choice;
-  throw new InvalidArgumentError(
-    `TRIFINGER_KERNEL is ${given}; set it to one of ${KERNEL_CHOICES.join(", ")}, or unset it`,
   );
 }

@@ -15,7 +15,6 @@ import { motionIn, tipReadingsIn, toStateRow } from "../../robot/state.js";
 import { Phase } from "../../robot/status.js";
 import { SimulatedDriver } from "../../sim/simulated-driver.js";
 import type { Change, ResetOrder, Rollout, View, WorldState } from "../group.js";
-import { drawnHere } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import type { Table } from "../table.js";
 import { cannotSave, RobotWorld } from "./robot-world.js";
@@ -54,7 +53,7 @@ export class PrivateWorld extends RobotWorld {
 
   private constructor(spec: EnvSpec, row: Table, driver: Driver, robot: Frontend, lifecycle: Lifecycle) {
     const scene = sceneFor(spec.config, robot.link.traits.scene ?? "none");
-    super(spec, row, robot, OWNER, drawnHere(spec.rig, scene));
+    super(spec, row, robot, OWNER, scene);
     this.#scene = scene;
     this.#simulated = driver instanceof SimulatedDriver && driver.handles ? driver : undefined;
     this.#driver = driver;

@@ -3,7 +3,8 @@ import type { Frontend } from "../../backend/frontend.js";
 import { cameraFault } from "../../backend/published-frames.js";
 import type { Client } from "../../backend/run-control.js";
 import { StepRecord } from "../../backend/step-record.js";
-import { frameToken, type ImageSource } from "../../camera/frame-token.js";
+import { frameToken } from "../../camera/frame-token.js";
+import type { FrameSource } from "../../camera/sight.js";
 import { CameraError, RunEndedError, UnsupportedError } from "../../common/errors.js";
 import type { LongWork } from "../../common/long-work.js";
 import { PlainMachine } from "../../compute/machine.js";
@@ -16,7 +17,7 @@ import { Recentering } from "../../skills/recenter.js";
 import { Episodes } from "../episodes.js";
 import type { Change, Peek, ResetOrder, Rollout, View, WorldState } from "../group.js";
 import { stepOf } from "../recorded-step.js";
-import { Sight } from "../sight.js";
+import { imageObserver, type ObserveImages } from "../sight.js";
 import type { EnvSpec } from "../spec/env-spec.js";
 import type { Table } from "../table.js";
 import { measure, trueToken, withoutDoubtfulPose } from "./records.js";
@@ -38,7 +39,7 @@ export class RobotWorld {
   readonly #client: Client;
   readonly #realtime: boolean;
   readonly #action: Action;
-  readonly #sight: Sight;
+  readonly #see: ObserveImages;
   protected start: WorldStart = {};
   /** Whether steps go on past the time limit. */
   protected isEndless = false;
@@ -51,7 +52,7 @@ export class RobotWorld {
   protected pictures: readonly Buffer[] = [];
 
   /** `row` is this world's row of the table. */
-  constructor(spec: EnvSpec, row: Table, robot: Frontend, client: Client, images: ImageSource) {
+  constructor(spec: EnvSpec, row: Table, robot: Frontend, client: Client, images: FrameSource) {
     const step = stepOf(spec);
     this.episodes = new Episodes(spec, row, step, new PlainMachine(step.memory.fields, 1), "float64");
     this.#spec = spec;
@@ -59,7 +60,7 @@ export class RobotWorld {
     this.#client = client;
     this.#realtime = robot.link.mode === "realtime";
     this.#action = createAction(spec.config.jointCount);
-    this.#sight = new Sight(this.episodes, images);
+    this.#see = imageObserver(this.episodes, images);
   }
 
   async reset(order: ResetOrder, cancellation?: Cancellation): Promise<void> {
@@ -149,7 +150,7 @@ export class RobotWorld {
     const [, [step]] = state.driver;
     this.#enter(step - 1);
     this.pictures = (state.pictures ?? []).map((bytes) => Buffer.from(bytes));
-    if (this.#spec.usesImages) await this.#sight.observe(0, this.pictures[1]);
+    await this.#observeImages();
   }
 
   /** The next run goes on after this step. */
@@ -185,8 +186,13 @@ export class RobotWorld {
 
     const query = { t: target - this.#firstStep, run: this.#run };
     const reward = await this.#robot.steps.when(query, () => this.#observeSteps(reached + 1, target));
-    if (this.#spec.usesImages) await this.#sight.observe(0, this.pictures[1]);
+    await this.#observeImages();
     episodes.conclude(0, isReset ? undefined : reward, landed - appended - 1);
+  }
+
+  #observeImages(): Promise<void> | undefined {
+    const { usesImages, options } = this.#spec;
+    return usesImages ? this.#see(0, this.pictures[options.fresh_images ? 0 : 1]) : undefined;
   }
 
   async #appendThrough(step: number): Promise<void> {

@@ -1,11 +1,11 @@
 import { ACTIONS } from "../../../envs/common/actions.js";
-import { byteBox, Layout, under } from "../../../envs/common/spaces.js";
+import { imageBoxes } from "../../../envs/common/images.js";
+import { Layout, under } from "../../../envs/common/spaces.js";
 import type { AnyTask, TaskRules } from "../../../envs/task.js";
 import { type CameraRig, defaultRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../../common/errors.js";
 import { objectKeys, parseObjects } from "../../config/object-list.js";
 import type { RobotConfig } from "../../robot/config.js";
-import { CAMERA_NAMES, IMAGE_WIDTH_PX } from "../../robot/image.js";
 import { describeObjects, OBJECT_KINDS, type Objects, trackedCount } from "../../robot/objects.js";
 import { type Scene, sceneFor } from "../../robot/scene.js";
 import { checkObjects } from "../../sim/stability.js";
@@ -17,10 +17,6 @@ import {
   type ServerDefaults,
 } from "./options.js";
 import { checkStableRanges } from "./stable-ranges.js";
-
-export const IMAGES_KEY = "camera_observation.images";
-/** Camera, then red, green and blue, then row and column. */
-const IMAGES = byteBox([CAMERA_NAMES.length, 3, IMAGE_WIDTH_PX, IMAGE_WIDTH_PX]);
 
 const CALLBACKS = ["observe", "observePose", "observeImages", "reward", "isSuccess"] as const;
 
@@ -90,7 +86,8 @@ export class EnvSpec {
       throw new InvalidArgumentError(
         `the rules of ${task.id} score nothing; give them reward and isSuccess, or scored`,
       );
-    this.usesImages = options.image_obs || this.rules.observeImages !== undefined;
+    const images = imageBoxes(options);
+    this.usesImages = Object.keys(images).length > 0 || this.rules.observeImages !== undefined;
 
     const { step_size: stepSize, max_episode_steps: limit } = options;
     this.firstStep = task.resetTakesAStep ? stepSize : 0;
@@ -105,7 +102,7 @@ export class EnvSpec {
     this.observation = new Layout({
       ...observed,
       ...observationSpace,
-      ...(options.image_obs && { [IMAGES_KEY]: IMAGES }),
+      ...images,
       ...under("action", action),
       ...under("achieved_goal", goalSpace),
       ...under("desired_goal", goalSpace),
@@ -113,7 +110,7 @@ export class EnvSpec {
     if (this.goal.size > 0 && this.goal.byteSize > 0) {
       throw new InvalidArgumentError(`the goal space of ${task.id} mixes float32 and uint8; use one of them`);
     }
-    if (options.flatten_obs && this.observation.byteSize > 0) {
+    if (options.flatten_obs && (this.observation.byteSize > 0 || options.depth_obs)) {
       throw new InvalidArgumentError(
         "flatten_obs gives one vector of float32, which cannot hold images or masks; leave it out",
       );

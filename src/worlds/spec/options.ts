@@ -1,6 +1,7 @@
 /** The options that every environment takes, beside its task's own. */
 
 import { z } from "zod";
+import { IMAGE_OPTIONS, type ImageOptions, unusualImageOptions } from "../../../envs/common/images.js";
 import { ACTION_TYPES, type ActionType, type AnyTask } from "../../../envs/task.js";
 import { InvalidArgumentError } from "../../common/errors.js";
 import { objectKeys } from "../../config/object-list.js";
@@ -28,11 +29,10 @@ export interface ServerDefaults {
   readonly objects?: Objects;
 }
 
-export interface EnvOptions {
+export interface EnvOptions extends ImageOptions {
   readonly action_type: ActionType;
   readonly step_size: number;
   readonly flatten_obs: boolean;
-  readonly image_obs: boolean;
   /** Observe robot step t + 1 instead of t, which only a private simulation can give. */
   readonly observe_next_step: boolean;
   readonly randomization: Randomization;
@@ -105,7 +105,7 @@ export function parseOptions(
     image_obs: flag,
     observe_next_step: flag,
     randomization: z.preprocess(expand, RANDOMIZATION).prefault({}),
-    ...notOwn(LATER.shape),
+    ...notOwn({ ...LATER.shape, ...IMAGE_OPTIONS.shape }),
   });
   const given = validate(schema, input);
   const {
@@ -116,6 +116,7 @@ export function parseOptions(
     with_state,
     robot,
   } = LATER.parse(notOwn(given));
+  const images = IMAGE_OPTIONS.parse(notOwn(given));
   const config = robot && robot !== served.robotModel ? DEFAULT_CONFIGS[robot] : served;
   const servedPhysics = config === served ? defaults.physics : undefined;
   const later = {
@@ -133,6 +134,8 @@ export function parseOptions(
   // A later option is left out while it has its default, so that older states still open. The time limit always is.
   const ofState = {
     ...later,
+    ...unusualImageOptions(images),
+    render_camera: undefined,
     simulator: later.simulator === "mujoco" ? undefined : later.simulator,
     max_episode_steps: undefined,
     with_state: undefined,
@@ -141,8 +144,9 @@ export function parseOptions(
   };
   return {
     config,
-    options: { ...given, ...later },
-    named: { ...given, ...notOwn<unknown>(later) },
+    options: { ...given, ...later, ...images },
+    // Policies keep these, and must still run on a server that knows none of the images' options.
+    named: { ...given, ...notOwn<unknown>({ ...later, ...unusualImageOptions(images) }) },
     ofState: sortedAs(schema.shape, { ...given, ...notOwn<unknown>(ofState) }),
   };
 }

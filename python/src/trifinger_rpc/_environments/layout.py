@@ -113,6 +113,8 @@ def _arrays(name: str, value: Nested, space: spaces.Space[Any]) -> list[tuple[st
 def _to_box(box: pb.Box) -> spaces.Box:
     if box.dtype == pb.DTYPE_UINT8:
         return spaces.Box(int(box.low[0]), int(box.high[0]), tuple(box.shape), np.uint8)
+    if len(box.low) == 1:  # Depth has one pair of bounds for all its pixels.
+        return spaces.Box(box.low[0], box.high[0], tuple(box.shape), np.float32)
     low, high = (np.array(bound, np.float32).reshape(tuple(box.shape)) for bound in (box.low, box.high))
     return spaces.Box(low, high, dtype=np.float32)
 

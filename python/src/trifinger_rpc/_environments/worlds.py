@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import dataclasses
+import json
 import math
 import reprlib
 import weakref
@@ -22,7 +23,7 @@ from ..registry import EnvironmentInfo, decode_environment_info
 from ..state import State
 from .connection import EnvConnection, EnvModule
 from .layout import Layout, Nested, copy_floats
-from .options import encode_env_options, encode_reset_options
+from .options import encode_env_options, encode_reset_options, encode_value
 from .service import Arrays, EnvService
 
 _Response = TypeVar("_Response", bound=Message)
@@ -261,10 +262,15 @@ class Worlds:
             rewards += self.ask("ComputeReward", request, pb.ComputeRewardResponse).rewards[:]
         return np.reshape(rewards, states.shape[:-1])
 
-    def render(self, index: int) -> Image:
-        request = pb.RenderEnvironmentRequest(handle=self._handle, index=index)
+    def render(self, index: int, camera: Mapping[str, Any] | None = None) -> Image:
+        camera_json = "" if camera is None else json.dumps(encode_value("camera", camera))
+        request = pb.RenderEnvironmentRequest(handle=self._handle, index=index, camera_json=camera_json)
         with _reset_needed():
             reply = self._call("RenderEnvironment", request, pb.RenderEnvironmentResponse)
+        if reply.width_px:
+            return np.frombuffer(reply.rgb, np.uint8).reshape(-1, reply.width_px, 3).copy()
+        if camera_json:
+            raise UnsupportedError(f"the server at {self.address} is too old for a free camera; upgrade it")
         return np.hstack([convert_image(image, "rgb") for image in decode_images(reply.images)])
 
     def save_state(self) -> list[bytes]:

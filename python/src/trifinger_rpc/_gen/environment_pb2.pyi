@@ -284,18 +284,24 @@ class ComputeRewardResponse(_message.Message):
     def __init__(self, rewards: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class RenderEnvironmentRequest(_message.Message):
-    __slots__ = ("handle", "index")
+    __slots__ = ("handle", "index", "camera_json")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     INDEX_FIELD_NUMBER: _ClassVar[int]
+    CAMERA_JSON_FIELD_NUMBER: _ClassVar[int]
     handle: int
     index: int
-    def __init__(self, handle: _Optional[int] = ..., index: _Optional[int] = ...) -> None: ...
+    camera_json: str
+    def __init__(self, handle: _Optional[int] = ..., index: _Optional[int] = ..., camera_json: _Optional[str] = ...) -> None: ...
 
 class RenderEnvironmentResponse(_message.Message):
-    __slots__ = ("images",)
+    __slots__ = ("images", "rgb", "width_px")
     IMAGES_FIELD_NUMBER: _ClassVar[int]
+    RGB_FIELD_NUMBER: _ClassVar[int]
+    WIDTH_PX_FIELD_NUMBER: _ClassVar[int]
     images: bytes
-    def __init__(self, images: _Optional[bytes] = ...) -> None: ...
+    rgb: bytes
+    width_px: int
+    def __init__(self, images: _Optional[bytes] = ..., rgb: _Optional[bytes] = ..., width_px: _Optional[int] = ...) -> None: ...
 
 class SaveStateRequest(_message.Message):
     __slots__ = ("handle",)

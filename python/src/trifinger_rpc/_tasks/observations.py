@@ -1,5 +1,7 @@
 """From the Sandbox's observations to a task's."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,14 +28,17 @@ class Observations:
         self._own: Layout | None = None
         if task.has("observe"):
             count, rng = len(goals), np.random.default_rng(0)
-            floats = [rng.uniform(box.low, box.high, (count, len(box.low))) for box in sensed.boxes if not box.dtype]
+            boxes = [box for box in sensed.boxes if not box.dtype]
+            floats = [rng.uniform(box.low, box.high, (count, math.prod(box.shape))) for box in boxes]
             arrays = np.hstack(floats).astype(np.float32), np.zeros((count, sensed.byte_size), np.uint8)
             with task.blame("observe"):
                 example = task.task.observe(self._default.decode(pb.Outcomes(), (count,), self.rows(arrays, goals)))
                 self._own = self.layout = Layout(pb.Space(boxes=boxes_of("its result", example, 1)))
             self.rows(arrays, goals)
-        if flat and self.layout.has_bytes:
-            raise InvalidArgumentError("flatten_obs cannot be given with image_obs; leave out one")
+        if flat and any(box.dtype or len(box.low) < math.prod(box.shape) for box in self.layout.boxes):
+            raise InvalidArgumentError(
+                "flatten_obs cannot be given with image_obs, depth_obs or mask_obs; leave out one"
+            )
         if flat:
             low, high = ([bound for box in self.layout.boxes for bound in getattr(box, end)] for end in ("low", "high"))
             self.layout = Layout(pb.Space(boxes=[pb.Box(shape=[len(low)], low=low, high=high)]))

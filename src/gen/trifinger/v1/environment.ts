@@ -47,7 +47,7 @@ export interface Box {
   path: string[];
   /** Empty for a scalar. */
   shape: number[];
-  /** One bound per element, or for uint8 one for all. */
+  /** One bound per element, or for uint8 and for depth one for all. */
   low: number[];
   /** As `low`. */
   high: number[];
@@ -333,11 +333,17 @@ export interface RenderEnvironmentRequest {
   handle: number;
   /** Which world, from 0. */
   index: number;
+  /** A JSON object with keys of the option `render_camera`, which it overrides for this call. Or empty. */
+  cameraJson: string;
 }
 
 export interface RenderEnvironmentResponse {
-  /** Three raw images, as in CameraService. */
+  /** Three raw images, as in CameraService. Empty for a free camera. */
   images: Uint8Array;
+  /** A free camera's picture: row by row, a byte each of red, green and blue. */
+  rgb: Uint8Array;
+  /** Of that picture. */
+  widthPx: number;
 }
 
 export interface SaveStateRequest {
@@ -2393,7 +2399,7 @@ export const ComputeRewardResponse: MessageFns<ComputeRewardResponse> = {
 };
 
 function createBaseRenderEnvironmentRequest(): RenderEnvironmentRequest {
-  return { handle: 0, index: 0 };
+  return { handle: 0, index: 0, cameraJson: "" };
 }
 
 export const RenderEnvironmentRequest: MessageFns<RenderEnvironmentRequest> = {
@@ -2403,6 +2409,9 @@ export const RenderEnvironmentRequest: MessageFns<RenderEnvironmentRequest> = {
     }
     if (message.index !== 0) {
       writer.uint32(16).uint32(message.index);
+    }
+    if (message.cameraJson !== "") {
+      writer.uint32(106).string(message.cameraJson);
     }
     return writer;
   },
@@ -2436,6 +2445,14 @@ export const RenderEnvironmentRequest: MessageFns<RenderEnvironmentRequest> = {
             message.index = reader.uint32();
             continue;
           }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.cameraJson = reader.string();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -2450,13 +2467,19 @@ export const RenderEnvironmentRequest: MessageFns<RenderEnvironmentRequest> = {
 };
 
 function createBaseRenderEnvironmentResponse(): RenderEnvironmentResponse {
-  return { images: new Uint8Array(0) };
+  return { images: new Uint8Array(0), rgb: new Uint8Array(0), widthPx: 0 };
 }
 
 export const RenderEnvironmentResponse: MessageFns<RenderEnvironmentResponse> = {
   encode(message: RenderEnvironmentResponse, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
     if (message.images.length !== 0) {
       writer.uint32(10).bytes(message.images);
+    }
+    if (message.rgb.length !== 0) {
+      writer.uint32(98).bytes(message.rgb);
+    }
+    if (message.widthPx !== 0) {
+      writer.uint32(104).uint32(message.widthPx);
     }
     return writer;
   },
@@ -2480,6 +2503,22 @@ export const RenderEnvironmentResponse: MessageFns<RenderEnvironmentResponse> = 
             }
 
             message.images = reader.bytes();
+            continue;
+          }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.rgb = reader.bytes();
+            continue;
+          }
+          case 13: {
+            if (tag !== 104) {
+              break;
+            }
+
+            message.widthPx = reader.uint32();
             continue;
           }
         }
@@ -3528,7 +3567,7 @@ export const EnvironmentServiceService = {
   },
   /**
    * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
-   * The goal is drawn over it.
+   * The goal is drawn over it. With `camera_json` or the option `render_camera`, a free camera takes their place.
    */
   renderEnvironment: {
     path: "/trifinger.v1.EnvironmentService/RenderEnvironment" as const,
@@ -3645,7 +3684,7 @@ export interface EnvironmentServiceServer extends UntypedServiceImplementation {
   computeReward: handleUnaryCall<ComputeRewardRequest, ComputeRewardResponse>;
   /**
    * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
-   * The goal is drawn over it.
+   * The goal is drawn over it. With `camera_json` or the option `render_camera`, a free camera takes their place.
    */
   renderEnvironment: handleUnaryCall<RenderEnvironmentRequest, RenderEnvironmentResponse>;
   /** What runs the worlds now. Native code may take over some seconds after their creation. */
@@ -3772,7 +3811,7 @@ export interface EnvironmentServiceClient extends Client {
   ): ClientUnaryCall;
   /**
    * One world's last observed step through the three cameras: as it is, if simulated, or else its published frame.
-   * The goal is drawn over it.
+   * The goal is drawn over it. With `camera_json` or the option `render_camera`, a free camera takes their place.
    */
   renderEnvironment(
     request: RenderEnvironmentRequest,
