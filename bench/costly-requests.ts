@@ -75,7 +75,14 @@ let novelties = 0;
 const novel = (): object => ({ max_episode_steps: ++novelties });
 
 export async function create(connection: Connection, id: string, options = {}, count = 1): Promise<number> {
-  const request = { id, optionsJson: JSON.stringify(options), count, autoreset: 0, packed: true };
+  const request = {
+    id,
+    optionsJson: JSON.stringify(options),
+    count,
+    autoreset: 0,
+    packed: true,
+    reportsEpisodes: false,
+  };
   return (await connection.call(Environment.createEnvironment, request)).handle;
 }
 

@@ -5,6 +5,7 @@ import { can } from "./can.js";
 import { closedLoop } from "./closed-loop.js";
 import { contactPairs } from "./contact-pairs.js";
 import { dashboard } from "./dashboard.js";
+import { datasets } from "./datasets.js";
 import { envs, interventions } from "./envs.js";
 import { experts, upstreamExperts } from "./experts.js";
 import { fitting, fittingMemory } from "./fit.js";
@@ -46,6 +47,7 @@ const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
 const LONG = {
   experts,
   "experts-upstream": upstreamExperts,
+  datasets,
   planner,
   policies,
   "policies-can": policiesOnBoards,

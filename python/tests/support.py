@@ -46,6 +46,12 @@ def serve(*flags):
             process.kill()
 
 
+def finish(server):
+    """Stops a server so that its recording is complete."""
+    server.process.terminate()
+    assert server.process.wait(PATIENCE_S) == 0
+
+
 def is_listening(address):
     host, port = address.split(":")
     with socket.socket() as probe:

@@ -8,7 +8,7 @@ import pytest
 from mcap.reader import make_reader
 from mcap.writer import Writer
 from mcap_protobuf.decoder import DecoderFactory
-from support import INITIAL_POSITION, PATIENCE_S, ROOT, serve
+from support import INITIAL_POSITION, ROOT, finish, serve
 
 from trifinger_rpc import (
     Action,
@@ -25,11 +25,6 @@ from trifinger_rpc import (
 
 FIXTURE = ROOT / "test/recording/format-1.mcap"
 SWAY = [Action(position=np.add(INITIAL_POSITION, 0.4 * np.sin(2 * np.pi * t / 1000))) for t in range(1000)]
-
-
-def finish(server):
-    server.process.terminate()
-    assert server.process.wait(PATIENCE_S) == 0
 
 
 def test_plain_mcap_reads_a_long_recording_in_order_and_it_replays_exactly(tmp_path):

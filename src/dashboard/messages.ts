@@ -48,6 +48,8 @@ export interface Setup {
   readonly recordedSteps?: number;
   /** A recording's places of interest, in order. */
   readonly marks?: readonly Mark[];
+  /** Whether a recording has episodes, and so rewards to plot. */
+  readonly hasRewards?: boolean;
   /** Absent for a recording. */
   readonly live?: {
     /** Of gRPC. */
@@ -73,6 +75,8 @@ export interface Sample {
   readonly desiredTorque: Values;
   readonly appliedTorque: Values;
   readonly tipForce: Values;
+  /** Of a recorded episode's latest step. */
+  readonly reward?: number;
 }
 
 /** One instant of a robot. */
@@ -111,6 +115,8 @@ export interface Score {
   readonly step: number;
   readonly reward: number;
   readonly success: boolean;
+  /** In a recording, the task's id and the return so far. */
+  readonly episode?: { readonly task: string; readonly totalReward: number };
 }
 
 /** A few of a vector environment's worlds, which may be thousands. */

@@ -1,5 +1,6 @@
 import { InvalidArgumentError } from "../common/errors.js";
-import type { RecordedStep, Recording } from "../recording/index.js";
+import { describeEpisode } from "../recording/describe.js";
+import type { RecordedEpisodeStep, RecordedStep, Recording } from "../recording/index.js";
 import { posesSeenBy } from "../recording/recording.js";
 import { Phase } from "../robot/status.js";
 import { type Frame, type Mark, type Sample, WINDOW_S } from "./messages.js";
@@ -30,15 +31,28 @@ export async function recordedFrame(
   const from = t - Math.min(Math.max(0, place - after - 1), Math.round(WINDOW_S / periodS));
   const samples: Sample[] = [];
   let last: RecordedStep | undefined;
+  const episodeSteps = recording.episodeSteps(run, from, t + 1);
+  let upcoming = await episodeSteps.next();
+  let seen: RecordedEpisodeStep | undefined;
   for await (last of recording.steps(run, from, t + 1)) {
+    for (; !upcoming.done && upcoming.value.timeIndex <= last.t; upcoming = await episodeSteps.next())
+      seen = upcoming.value;
     if (last.t % every === 0 || last.t === length - 1)
-      samples.push(sampleOf(shownOf(last), last.t * periodS));
+      samples.push({ ...sampleOf(shownOf(last), last.t * periodS), reward: rewardOf(seen) });
   }
   if (last?.t !== t)
     throw new InvalidArgumentError(`step ${t} of run ${run} was lost to a gap in the recording`);
 
   const ended = t === length - 1;
   const { camera, status } = last;
+  const now = momentOf(
+    shownOf(last),
+    posesSeenBy(camera),
+    camera?.frame ?? new Uint8Array(0),
+    Boolean(camera?.error),
+    imageTokenOf(last),
+  );
+  const task = recording.episodes.find((episode) => episode.run === run)?.envId ?? "";
   return {
     state: {
       phase: ended ? Phase.IDLE : Phase.RUNNING,
@@ -48,25 +62,30 @@ export async function recordedFrame(
       error: status.errorMessage,
       endReason: ended ? (end?.reason ?? "the file stops here") : "",
     },
-    now: momentOf(
-      shownOf(last),
-      posesSeenBy(camera),
-      camera?.frame ?? new Uint8Array(0),
-      Boolean(camera?.error),
-      imageTokenOf(last),
-    ),
+    now: { ...now, reward: rewardOf(seen) },
+    goal: seen?.goalMarks,
+    score: seen && {
+      step: seen.index,
+      reward: seen.reward,
+      success: seen.success,
+      episode: { task, totalReward: seen.totalReward },
+    },
     trace: String(run),
     maxSpacingS: 1.5 * every * periodS,
     samples,
   };
 }
 
-export function marksOf({ runs }: Recording): Mark[] {
+/** A reset has none. */
+const rewardOf = (step?: RecordedEpisodeStep): number | undefined => (step?.index ? step.reward : undefined);
+
+export function marksOf({ runs, episodes }: Recording): Mark[] {
+  const told = new Map(episodes.map((episode) => [episode.run, describeEpisode(episode)]));
   const marks: Mark[] = [];
   let place = 0;
   for (const { run, controller, length, end } of runs) {
     if (length === 0) continue;
-    marks.push({ kind: "run", place, label: `Run ${run}, by ${controller}` });
+    marks.push({ kind: "run", place, label: `Run ${run}, ${told.get(run) ?? `by ${controller}`}` });
     place += length;
     if (end?.failed)
       marks.push({ kind: "fault", place: place - 1, label: `Run ${run} failed: ${end.reason}` });

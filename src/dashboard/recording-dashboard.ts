@@ -29,6 +29,7 @@ export async function openRecordingDashboard(recording: Recording, port: number)
     ...setupOf(`${basename(path)} · ${header.robot.driver}`, config, scene, header.cameras),
     recordedSteps,
     marks: marksOf(recording),
+    hasRewards: recording.episodes.length > 0,
   };
   const diagnostics: Diagnostic[] = [];
   for await (const diagnostic of recording.diagnostics()) {

@@ -33,6 +33,8 @@ const NO_CHANGE = {
   endsEpisodes: false,
   shownRewards: [],
   shownSuccess: [],
+  episodeStart: new Uint8Array(0),
+  episodeSteps: [],
 };
 
 /** What one world and many have in common: their state and physics, between two steps. */

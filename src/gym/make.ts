@@ -71,7 +71,7 @@ async function create(
   const { address, taskModules, token, tls, ...options } = given;
   checkWholeNumber("count", count, 2 ** 32 - 1);
   const optionsJson = optionsToJson({ ...options, physics: await physicsToSend(options.physics) });
-  const request = { id, count, autoreset, packed: false, optionsJson };
+  const request = { id, count, autoreset, packed: false, reportsEpisodes: false, optionsJson };
   const transport = await openTransport({ address, taskModules, token, tls });
   try {
     return new VectorEnv(transport, await transport.call("createEnvironment", request), count);

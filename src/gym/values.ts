@@ -1,34 +1,16 @@
 import { lengthOf } from "../../envs/common/spaces.js";
 import { InvalidArgumentError } from "../common/errors.js";
+import type { Nested } from "../common/nested.js";
 import { checkDepth } from "../common/nesting.js";
 import { type Box, Dtype } from "../gen/trifinger/v1/environment.js";
 
-/** A value of a space: a flat row-major array for a box, or nested objects of them with the server's keys. */
-export type Value = Float32Array | Uint8Array | { readonly [key: string]: Value };
+export type Value = Nested<Float32Array>;
 export type ValueInput = ArrayLike<number> | { readonly [key: string]: ValueInput };
 
 /** A space's boxes, in order. A lone box has an empty `path`. */
 export type Space = readonly Box[];
 
 const sizeOf = (space: Space): number => space.reduce((sum, { shape }) => sum + lengthOf(shape), 0);
-
-/** Views of `flat` and `bytes`, not copies. */
-export function unflatten(space: Space, flat: Float32Array, bytes: Uint8Array): Value {
-  if (space[0].path.length === 0) return flat;
-  const root: Record<string, Value> = {};
-  const used = { [Dtype.UNSPECIFIED]: 0, [Dtype.UINT8]: 0 };
-  for (const { path, shape, dtype } of space) {
-    let parent = root;
-    for (const key of path.slice(0, -1)) {
-      parent[key] ??= {};
-      parent = parent[key] as Record<string, Value>;
-    }
-    const start = used[dtype];
-    used[dtype] += lengthOf(shape);
-    parent[path[path.length - 1]] = (dtype === Dtype.UINT8 ? bytes : flat).subarray(start, used[dtype]);
-  }
-  return root;
-}
 
 /** Packs values one after the other, and refuses any that does not fit the space, whose boxes are of one type. */
 export function flatten(

@@ -3,6 +3,7 @@ import type { CallOptions } from "../client/connection.js";
 import { required } from "../client/step.js";
 import { checkWholeNumber } from "../client/step-source.js";
 import { InvalidArgumentError, UnsupportedError } from "../common/errors.js";
+import { unflatten } from "../common/nested.js";
 import { pack, unpackFloat32 } from "../common/packed.js";
 import type { CreateEnvironmentResponse, Kernel, Outcomes } from "../gen/trifinger/v1/environment.js";
 import { convertImage, IMAGE_WIDTH_PX, splitFrame } from "../robot/image.js";
@@ -10,7 +11,7 @@ import { Interventions, type WorldsOptions } from "./interventions.js";
 import { type ResetOptions, resetsToWire } from "./resets.js";
 import { type State, toState } from "./state.js";
 import type { Transport } from "./transport.js";
-import { flatten, optionsToJson, type Space, unflatten, type Value, type ValueInput } from "./values.js";
+import { flatten, optionsToJson, type Space, type Value, type ValueInput } from "./values.js";
 
 /** What a world shows after a reset or a step. */
 export interface Transition {

@@ -1,5 +1,6 @@
 import { DiagnosticLevel } from "../gen/trifinger/v1/diagnostics.js";
 import type { Gap, RunEnd, RunStart } from "../gen/trifinger/v1/recording.js";
+import { EpisodeIndex } from "./episodes.js";
 import { TOPICS } from "./format.js";
 import { type Header, headerFrom } from "./header.js";
 
@@ -28,6 +29,8 @@ export class Contents {
   readonly gaps: Gap[] = [];
   /** By run. */
   readonly spans = new Map<number, Span[]>();
+  /** By run. */
+  readonly episodes = new Map<number, EpisodeIndex>();
   /** Where each frame's images lie, and its first step. */
   readonly images: { readonly offset: number; readonly run: number; readonly t: number }[] = [];
   /** Of the chunks that are sound. */
@@ -52,6 +55,13 @@ export class Contents {
       const { run, t } = TOPICS[topic].decode(data);
       this.#latestRun(run).frames++;
       this.images.push({ offset, run, t });
+    } else if (topic === "/episode_starts") {
+      const start = TOPICS[topic].decode(data);
+      this.episodes.set(start.run, new EpisodeIndex(start));
+    } else if (topic === "/episode_steps") {
+      const step = TOPICS[topic].decode(data);
+      // Its start may have been lost to a gap.
+      this.episodes.get(step.run)?.add(step, offset);
     } else if (topic === "/gaps") {
       this.gaps.push(TOPICS[topic].decode(data));
       this.#span = undefined;

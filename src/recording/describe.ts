@@ -1,4 +1,5 @@
 import type { Gap } from "../gen/trifinger/v1/recording.js";
+import type { RecordedEpisode } from "./episodes.js";
 
 export function countOf(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;
@@ -13,3 +14,18 @@ export function describeGap({ run, t, steps, runs, diagnostics, frames }: Gap): 
     ...(frames > 0 ? [`the images of ${countOf(frames, "frame")}`] : []),
   ].join(", ");
 }
+
+/** As in `TriFinger/Reach-v0, seed 3: 50 steps, return -2.10, succeeded`. */
+export function describeEpisode(episode: RecordedEpisode): string {
+  const { envId, seed, steps, totalReward, error } = episode;
+  const ending = error
+    ? `error: ${error}`
+    : !isWhole(episode)
+      ? "unfinished"
+      : episode.success
+        ? "succeeded"
+        : "no success";
+  return `${envId}${seed && `, seed ${seed}`}: ${countOf(steps, "step")}, return ${totalReward.toFixed(2)}, ${ending}`;
+}
+
+export const isWhole = ({ terminated, truncated }: RecordedEpisode): boolean => terminated || truncated;

@@ -4,6 +4,8 @@ import type { SCHEMAS } from "../gen/schemas.js";
 import { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import {
   CameraImages,
+  EpisodeStart,
+  EpisodeStep,
   Gap,
   ObjectPoses,
   RecordingHeader,
@@ -35,6 +37,8 @@ export interface Messages {
   "/images": CameraImages;
   "/diagnostics": Diagnostic;
   "/gaps": Gap;
+  "/episode_starts": EpisodeStart;
+  "/episode_steps": EpisodeStep;
 }
 export type Topic = keyof Messages;
 
@@ -53,4 +57,6 @@ export const TOPICS: { readonly [Name in Topic]: MessageType<Messages[Name]> } =
   "/images": { name: "CameraImages", ...CameraImages },
   "/diagnostics": { name: "Diagnostic", ...Diagnostic },
   "/gaps": { name: "Gap", ...Gap },
+  "/episode_starts": { name: "EpisodeStart", ...EpisodeStart },
+  "/episode_steps": { name: "EpisodeStep", ...EpisodeStep },
 };

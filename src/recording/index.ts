@@ -1,5 +1,5 @@
 /**
- * Reads what `serve --record` wrote.
+ * `trifinger-rpc/recording`: reads what `serve --record` wrote.
  *
  *     const recording = await Recording.open("run.mcap");
  *     if (recording.problem) console.warn(recording.problem.message); // Truncated or damaged, and read up to there.
@@ -7,10 +7,14 @@
  *     for (const { run } of recording.runs) {
  *       for await (const step of recording.steps(run)) console.log(step.observation.position, step.objectPoses);
  *     }
+ *     for (const { run } of recording.episodes) {
+ *       for await (const step of recording.episodeSteps(run)) console.log(step.observation, step.action, step.reward);
+ *     }
  *     const window = await recording.readSteps(1, 4000, 5000);
  *     await recording.close();
  */
 export type { RecordedRun } from "./contents.js";
+export type { RecordedEpisode, RecordedEpisodeStep } from "./episodes.js";
 export * from "./errors.js";
 export { configOf, type Header, physicsOf } from "./header.js";
 export { type RecordedStep, Recording } from "./recording.js";

@@ -3,6 +3,7 @@ import type { Diagnostic } from "../gen/trifinger/v1/diagnostics.js";
 import type { CameraImages, Gap } from "../gen/trifinger/v1/recording.js";
 import type { Action, ObjectPose, Observation, Status, Step } from "../gen/trifinger/v1/step.js";
 import { Contents, type RecordedRun } from "./contents.js";
+import type { RecordedEpisode, RecordedEpisodeStep } from "./episodes.js";
 import { DamagedRecordingError, TruncatedRecordingError } from "./errors.js";
 import { type Messages, TOPICS, type Topic } from "./format.js";
 import type { Header } from "./header.js";
@@ -27,6 +28,8 @@ export class Recording {
   readonly sizeBytes: number;
   readonly header: Header;
   readonly runs: readonly Readonly<RecordedRun>[];
+  /** Of the environments that had the robot. Each is one of the runs. */
+  readonly episodes: readonly Readonly<RecordedEpisode>[];
   readonly gaps: readonly Gap[];
   readonly diagnosticCounts: Readonly<Contents["diagnosticCounts"]>;
   /** Why only the first part of the file can be read, if that is so. */
@@ -60,6 +63,9 @@ export class Recording {
     this.sizeBytes = file.size;
     this.header = header;
     this.runs = contents.runs;
+    this.episodes = [...contents.episodes.values()].flatMap(({ episode, spans }) =>
+      spans.length > 0 ? episode : [],
+    );
     this.gaps = contents.gaps;
     this.diagnosticCounts = contents.diagnosticCounts;
     this.problem = problem;
@@ -94,6 +100,13 @@ export class Recording {
     const steps: RecordedStep[] = [];
     for await (const step of this.steps(run, from, to)) steps.push(step);
     return steps;
+  }
+
+  /** The reset and the steps of a run's episode, if it is one: from the last one before robot step `from`, up to `to`. */
+  async *episodeSteps(run: number, from = 0, to = Infinity): AsyncGenerator<RecordedEpisodeStep> {
+    yield* this.#contents.episodes
+      .get(run)
+      ?.read(from, to, (offset) => this.#messagesAt(offset, "/episode_steps")) ?? [];
   }
 
   /** The newest images that a run had at step `t`, if `--record-images` kept any. */

@@ -5,10 +5,10 @@ import type { Step } from "../gen/trifinger/v1/step.js";
 import { FORMAT_RECORD, type Messages, TOPICS, type Topic } from "./format.js";
 import { McapFileWriter, type Sink } from "./mcap-writer.js";
 
-/** Anything but the header and the steps. */
+/** Anything but the header and the robot's steps. */
 export type RecordingEvent = {
   [Name in Topic]: { readonly topic: Name; readonly message: Messages[Name]; readonly unixMs: number };
-}["/run_starts" | "/run_ends" | "/diagnostics" | "/gaps"];
+}[Exclude<Topic, "/header" | "/steps" | "/object_poses" | "/images">];
 
 /**
  * Writes a recording, on one clock that never goes back. Within a run that clock follows the steps' timestamps,

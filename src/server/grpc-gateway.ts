@@ -84,13 +84,15 @@ export async function openGrpcGateway(link: Link, engine: Engine, options: Gatew
     physics,
     boardNoise,
   };
+  // Private worlds have no tracker.
+  const hasRobotWorld = link.mode === "realtime" || tracking;
   const environments = new EnvironmentHost(
     await Catalogue.load(source),
-    // Private worlds have no tracker.
-    link.mode === "realtime" || tracking
+    hasRobotWorld
       ? robotWorlds(frontend, driver, cameras.images)
       : new PrivateWorlds(source, workers, report),
     cameras,
+    hasRobotWorld && options.record ? (event) => recorder?.addEvent(event) : undefined,
   );
 
   // In lockstep mode the robot stands still whenever this thread is busy, so a stop has nothing to overtake.

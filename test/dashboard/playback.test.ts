@@ -2,6 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import { expect, onTestFinished, test } from "vitest";
+import { makeEnv } from "../../dist/src/gym/index.js";
 import { CameraServiceService } from "../../src/gen/trifinger/v1/camera.js";
 import { bluePixels, PATIENCE, runRow, sharedBrowser, textOf } from "../support/dashboard.js";
 import { CLI, connect, INITIAL, ownServer, scratchFile } from "../support/server.js";
@@ -60,6 +61,28 @@ test("log view scrubs and plays through a recording's runs", async () => {
 
   viewer.kill("SIGINT");
   expect(await once(viewer, "close")).toEqual([0, null]);
+});
+
+test("log view shows an episode's task, reward and return", async () => {
+  const file = scratchFile("episode.mcap");
+  const server = await ownServer("--record", file);
+  const env = await makeEnv("TriFinger/Reach-v0", { address: server.address });
+  await env.reset({ seed: 1 });
+  const steps = [await env.step(Array(9).fill(0)), await env.step(Array(9).fill(0))];
+  await env.close();
+  await server.stop();
+
+  const { page } = await view(file);
+  await textOf(page, runRow("run")).toBe("1");
+  await page.fill("#scrubber", String(steps[1].info.timeIndex));
+  await textOf(page, runRow("step")).toBe("2");
+  await textOf(page, runRow("task")).toBe("TriFinger/Reach-v0");
+  const shown = async (selector) => Number((await page.textContent(selector)).replace("−", "-"));
+  expect(await shown(runRow("return"))).toBeCloseTo(steps[0].reward + steps[1].reward, 1);
+  await expect
+    .poll(() => shown('.chart:has-text("reward") output'), PATIENCE)
+    .toBeCloseTo(steps[1].reward, 2);
+  expect(await page.getAttribute("#marks .run", "title")).toContain("seed 1: 2 steps");
 });
 
 test("close marks can each be reached, and playing ends with the viewer", async () => {

@@ -35,8 +35,9 @@ from .frontend import TriFingerPlatformFrontend, TriFingerPlatformWithObjectFron
 from .images import convert_image
 from .kinematics import InverseKinematicsResult
 from .publisher import CameraPublisher
+from .recorded_episode import RecordedEpisode
 from .recorded_run import RecordedActions, RecordedImages, RecordedPoses, RecordedRun
-from .recording import Recording, RecordingGap, read_recording
+from .recording import Recording, RecordingGap, read_episodes, read_recording
 from .registry import EnvironmentInfo, list_environments, register_environment
 from .robot import RecordingStatus, RobotInfo, RobotState
 from .state import State
@@ -87,6 +88,7 @@ __all__ = [
     "Observation",
     "PermissionDeniedError",
     "RecordedActions",
+    "RecordedEpisode",
     "RecordedImages",
     "RecordedPoses",
     "RecordedRun",
@@ -123,6 +125,7 @@ __all__ = [
     "WatchedStep",
     "convert_image",
     "list_environments",
+    "read_episodes",
     "read_recording",
     "register_environment",
     "register_task",

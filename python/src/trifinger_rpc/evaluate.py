@@ -39,10 +39,11 @@ def main() -> None:
             address=arguments.address,
             watch=arguments.watch,
             recenter=arguments.recenter,
+            dataset=arguments.dataset,
             progress=not arguments.no_progress,
             **{"env_module": arguments.env_module, **options},
         )
-    except (TriFingerError, ModuleNotFoundError) as error:
+    except (TriFingerError, ModuleNotFoundError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
@@ -75,7 +76,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--watch", action="store_true", help="one world at the robot's pace, with a dashboard to see it in")
     add("--video", metavar="FILE", help="film the first world's episodes, as .mp4 or .gif; needs the extra [video]")
     add("--recenter", action="store_true", help="bring the cube to the table's centre before each episode")
-    add_option_flag(parser, (*_OWN_ARGUMENTS, "autoreset_mode"))
+    add("--dataset", metavar="ID", help="keep the episodes as a new Minari dataset, such as lab/push-v0")
+    add_option_flag(parser, (*_OWN_ARGUMENTS, "dataset", "autoreset_mode"))
     add("--env-module", action="append", metavar="FILE", help="a module of tasks for the private simulator")
     add("--json", action="store_true", help="print the score and every episode as JSON")
     add("--no-progress", action="store_true", help="show no progress bar")

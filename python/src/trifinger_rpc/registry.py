@@ -10,6 +10,15 @@ import gymnasium
 from ._environments.connection import EnvConnection, EnvModule
 from ._gen import environment_pb2 as pb
 
+ENTRY_POINTS: dict[str, Any] = {
+    "entry_point": "trifinger_rpc:TriFingerEnv",
+    "vector_entry_point": "trifinger_rpc:TriFingerVectorEnv",
+    # The server checks every call and keeps the time limit, so no wrapper has to.
+    "order_enforce": False,
+    "disable_env_checker": True,
+}
+"""What every spec of an environment has, those in datasets too."""
+
 
 @dataclass(frozen=True)
 class EnvironmentInfo:
@@ -39,15 +48,7 @@ def list_environments(address: str | None = None, *, env_module: EnvModule = Non
 
 def register_environment(env_id: str, **defaults: object) -> None:
     """Makes a server's task known to ``gymnasium.make`` and ``make_vec``, whose keywords override ``defaults``."""
-    gymnasium.register(
-        env_id,
-        entry_point="trifinger_rpc:TriFingerEnv",
-        vector_entry_point="trifinger_rpc:TriFingerVectorEnv",
-        kwargs={"env_id": env_id, **defaults},
-        # The server checks every call and keeps the time limit, so no wrapper has to.
-        order_enforce=False,
-        disable_env_checker=True,
-    )
+    gymnasium.register(env_id, kwargs={"env_id": env_id, **defaults}, **ENTRY_POINTS)
 
 
 def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:

@@ -7,7 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from gymnasium.vector import AutoresetMode
@@ -21,6 +21,9 @@ from .errors import TriFingerError
 from .players import Player, as_player
 from .policies import Policy
 from .vector_env import TriFingerVectorEnv
+
+if TYPE_CHECKING:
+    from .datasets.collector import Collector
 
 _MAX_DEFAULT_WORLDS = 64  # More are no faster.
 _NOT_FINITE = "the policy's action holds NaN or an infinite value"
@@ -62,12 +65,13 @@ def score_policy(
     progress: bool = False,
     watch: bool = False,
     recenter: bool = False,
+    dataset: str | None = None,
     **options: object,
 ) -> Score:
     """Episode ``i`` has the seed ``seed + i``. A realtime server runs them one at a time, whatever ``num_envs``.
 
     So does ``watch``, which keeps to the robot's pace, and gives a private simulator a dashboard.
-    ``recenter`` is given to each reset.
+    ``recenter`` is given to each reset. ``dataset`` is the id of a new Minari dataset, which gets the episodes.
     """
     episodes = as_integer("episodes", episodes, 1, MAX_UINT32)
     seeds = range(as_seed(seed), as_seed(seed) + episodes)
@@ -83,13 +87,14 @@ def score_policy(
         contextlib.closing(
             TriFingerVectorEnv(env_id, count, address, autoreset_mode=AutoresetMode.DISABLED, **keywords)
         ) as env,
+        _collecting(dataset, env) as collector,
     ):
         player.needs.check(env)
         player.start(env)
         steps = episodes * env.info.max_episode_steps
         with tqdm(total=steps, unit="step", unit_scale=True, disable=not progress) as bar:
             advance = _paced(bar.update, env.info.step_period_s) if watch and not env.realtime else bar.update
-            played = _play(env, player, iter(seeds), {"recenter": True} if recenter else {}, advance)
+            played = _play(env, player, iter(seeds), {"recenter": True} if recenter else {}, advance, collector)
             results = sorted(_collected(played), key=lambda episode: episode.seed)
     successes = sum(episode.success for episode in results)
     returns = [episode.total_reward for episode in results]
@@ -112,12 +117,20 @@ def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     return (0.0 if successes == 0 else low), (1.0 if successes == trials else high)
 
 
+def _collecting(dataset: str | None, env: TriFingerVectorEnv) -> contextlib.AbstractContextManager["Collector | None"]:
+    if dataset is None:
+        return contextlib.nullcontext()
+    from .datasets.collector import collecting  # Minari is optional.
+
+    return collecting(dataset, env)
+
+
 def _collected(played: Iterator[Episode]) -> list[Episode]:
     """Episodes on a robot are dear, so an error or Ctrl-C does not take their score with it."""
     episodes: list[Episode] = []
     try:
         episodes.extend(played)
-    except (TriFingerError, KeyboardInterrupt):
+    except (TriFingerError, OSError, KeyboardInterrupt):
         if episodes:
             successes = sum(episode.success for episode in episodes)
             mean = statistics.fmean(episode.total_reward for episode in episodes)
@@ -142,21 +155,26 @@ def _play(
     seeds: Iterator[int],
     start: dict[str, Any],
     advance: Callable[[int], object],
+    collector: "Collector | None",
 ) -> Iterator[Episode]:
     """A world for which no seed is left goes on unscored, since all step together."""
     playing: list[int | None] = [next(seeds) for _ in range(env.num_envs)]
     for world in range(env.num_envs):
         player.reset(world)
-    observations, _ = env.reset(seed=playing, options=start)
+    observations, infos = env.reset(seed=playing, options=start)
+    if collector:
+        collector.begin(np.ones(env.num_envs, np.bool_), observations, infos)
     returns, steps = np.zeros(env.num_envs), np.zeros(env.num_envs, int)
     while True:
         actions = player.act(observations)
         ended = bad = _not_finite(actions, env.num_envs)
-        infos: dict[str, Any] = {}
+        infos = {}
         if not bad.all():
             if bad.any():  # Their episodes are over. Until their reset they copy a sound world, unscored.
                 actions = _rows(actions, np.where(bad, bad.argmin(), np.arange(env.num_envs)))
-            observations, rewards, terminated, truncated, infos = env.step(actions)
+            observations, rewards, terminated, truncated, infos = result = env.step(actions)
+            if collector:
+                collector.step(actions, result, playing, ~bad)
             returns += np.where(bad, 0, rewards)
             steps += ~bad
             advance(sum(seed is not None and not over for seed, over in zip(playing, bad.tolist(), strict=True)))
@@ -173,7 +191,9 @@ def _play(
         if ended.any():
             for world in np.flatnonzero(ended).tolist():
                 player.reset(world)
-            observations, _ = env.reset(seed=playing, options={**start, "reset_mask": ended})
+            observations, infos = env.reset(seed=playing, options={**start, "reset_mask": ended})
+            if collector:
+                collector.begin(ended, observations, infos)
             returns[ended] = steps[ended] = 0
 
 

@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { printable } from "../../common/printable.js";
-import { countOf, describeGap } from "../../recording/describe.js";
-import type { RecordedRun, Recording } from "../../recording/index.js";
+import { countOf, describeEpisode, describeGap, isWhole } from "../../recording/describe.js";
+import type { RecordedEpisode, RecordedRun, Recording } from "../../recording/index.js";
 import { describeObjects } from "../../robot/objects.js";
 import { withRecording } from "./with-recording.js";
 
@@ -16,7 +16,7 @@ const LEVELS = ["unknown", "state", "info", "warn", "error"];
 
 export function infoCommand(): Command {
   return new Command("info")
-    .description("check a recording, and list its robot, runs and gaps")
+    .description("check a recording, and list its robot, runs, episodes and gaps")
     .argument("<file>", "the recording")
     .option("--diagnostics", "print its diagnostics instead, one to a line")
     .option("--json", "print everything, as JSON")
@@ -36,7 +36,8 @@ async function printDiagnostics(recording: Recording, { json }: InfoOptions): Pr
   }
 }
 
-function toJson({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem }: Recording): string {
+function toJson(recording: Recording): string {
+  const { path, sizeBytes, header, runs, episodes, gaps, diagnosticCounts, problem } = recording;
   const robot = { ...header.robot, mode: MODES[header.robot.mode] };
   const summary = {
     path,
@@ -44,6 +45,7 @@ function toJson({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
     ...header,
     robot,
     runs,
+    episodes: episodes.map(({ observationSpace, actionSpace, ...episode }) => episode),
     gaps,
     diagnosticCounts,
     problem: problem?.message,
@@ -51,13 +53,17 @@ function toJson({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
   return JSON.stringify(summary, null, 2);
 }
 
-function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem }: Recording): string {
+function format(recording: Recording): string {
+  const { path, sizeBytes, header, runs, episodes, gaps, diagnosticCounts, problem } = recording;
   const { robot, scene, timestampMs } = header;
   const { info, warn, error } = diagnosticCounts;
   const steps = runs.reduce((sum, run) => sum + run.steps, 0);
   const frames = runs.reduce((sum, run) => sum + run.frames, 0);
   const objects =
     scene && scene !== "none" ? `, ${typeof scene === "string" ? scene : describeObjects(scene)}` : "";
+  const episodeRows = new Map(
+    episodes.map((episode) => [episode.run, [["  episode", describeEpisode(episode)]]]),
+  );
   const rows = [
     ["file", `${path}, ${(sizeBytes / 1e6).toFixed(1)} MB, ${problem ? "incomplete" : "complete"}`],
     ["recorded", `${new Date(timestampMs).toJSON()}, by version ${robot.serverVersion}`],
@@ -67,12 +73,24 @@ function format({ path, sizeBytes, header, runs, gaps, diagnosticCounts, problem
     ],
     ["model", robot.robotModel],
     ["steps", `${steps}, in ${countOf(runs.length, "run")}`],
+    ["episodes", describeEpisodes(episodes)],
     ["images", frames > 0 ? `of ${countOf(frames, "frame")}` : "none"],
     ["diagnostics", `${info} info, ${countOf(warn, "warning")}, ${countOf(error, "error")}`],
-    ...runs.map((run) => [`run ${run.run}`, describeRun(run, robot.periodS)]),
+    ...runs.flatMap((run) => [
+      [`run ${run.run}`, describeRun(run, robot.periodS)],
+      ...(episodeRows.get(run.run) ?? []),
+    ]),
     ...gaps.map((gap) => ["gap", describeGap(gap)]),
   ];
   return rows.map(([name, value]) => printable(`${name.padEnd(11)} ${value}`)).join("\n");
+}
+
+function describeEpisodes(episodes: readonly RecordedEpisode[]): string {
+  if (episodes.length === 0) return "none";
+  const whole = episodes.filter(isWhole);
+  const unfinished =
+    episodes.length > whole.length ? `, and ${episodes.length - whole.length} unfinished` : "";
+  return `${whole.length} whole, of which ${whole.filter(({ success }) => success).length} succeeded${unfinished}`;
 }
 
 function describeRun({ steps, length, controller, end }: RecordedRun, periodS: number): string {

@@ -18,7 +18,7 @@ export class Plots {
   #now: Sample | undefined;
 
   configure(setup: Setup): void {
-    const { jointCount, maxTorqueNm, softLowerRad, softUpperRad } = setup;
+    const { jointCount, maxTorqueNm, softLowerRad, softUpperRad, hasRewards } = setup;
     if (JSON.stringify(setup) === this.#setup) return;
     this.#setup = JSON.stringify(setup);
     for (const chart of this.#charts.splice(0)) chart.destroy();
@@ -53,6 +53,12 @@ export class Plots {
       span: [0, 1],
       hasTimeAxis: true,
     }));
+    const reward = {
+      name: "reward",
+      actual: (sample: Sample) => sample.reward ?? null,
+      limits: [],
+      hasTimeAxis: true,
+    };
     byId("plots").replaceChildren(
       this.#panel(
         "Position",
@@ -69,6 +75,7 @@ export class Plots {
         columns,
       ),
       ...(fingers > 0 ? [this.#panel("Fingertip force", "0 to 1", {}, tips, columns)] : []),
+      ...(hasRewards ? [this.#panel("Episode", "per step", {}, [reward], 1)] : []),
     );
   }
 

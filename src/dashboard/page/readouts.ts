@@ -73,9 +73,11 @@ export function showRun({ state, now, score }: Frame, setup: Setup): void {
   fillTable("sensors", [...temperatureRows(now, setup), ...wrenchRows(now)]);
 }
 
-function scoreRows({ reward, success }: Score): Row[] {
+function scoreRows({ reward, success, episode }: Score): Row[] {
   return [
+    ...(episode ? [{ name: "task", cells: [episode.task] }] : []),
     { name: "reward", cells: [figure(reward, 3)] },
+    ...(episode ? [{ name: "return", cells: [figure(episode.totalReward, 2)] }] : []),
     { name: "success", cells: [success ? "yes" : "no"], tone: success ? "good" : "" },
   ];
 }

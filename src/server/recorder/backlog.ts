@@ -4,6 +4,7 @@ import type { Engine } from "../../backend/waiters.js";
 import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import type { Gap } from "../../gen/trifinger/v1/recording.js";
 import { describeGap } from "../../recording/describe.js";
+import type { RecordingEvent } from "../../recording/writer.js";
 import { FRAME_PIXELS } from "../../robot/image.js";
 import type { LoopMode, Report } from "../../robot/status.js";
 import type { Entry } from "./batch.js";
@@ -53,8 +54,12 @@ export class Backlog {
     return this.#collector.lostSteps;
   }
 
-  addDiagnostic(diagnostic: Diagnostic): void {
-    this.#collector.addDiagnostic(diagnostic);
+  addDiagnostic(message: Diagnostic): void {
+    this.addEvent({ topic: "/diagnostics", message, unixMs: message.timestampMs });
+  }
+
+  addEvent(event: RecordingEvent): void {
+    this.#collector.addEvent(event);
   }
 
   /** Sends what is new as one batch. */
@@ -101,6 +106,8 @@ export class Backlog {
 }
 
 function bytesOf(entry: Entry): number {
+  if (entry.topic === "/episode_steps")
+    return ENTRY_BYTES + entry.message.observation.length + entry.message.byteObservation.length;
   if (entry.topic !== "/steps") return ENTRY_BYTES;
   return ENTRY_BYTES + entry.records.byteLength + FRAME_PIXELS * entry.images.size;
 }

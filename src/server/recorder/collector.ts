@@ -3,11 +3,11 @@ import type { PublishedFrame } from "../../backend/published-frames.js";
 import { StepCursor } from "../../backend/step-cursor.js";
 import { StepRecord } from "../../backend/step-record.js";
 import { CameraError, TimeIndexExpiredError } from "../../common/errors.js";
-import type { Diagnostic } from "../../gen/trifinger/v1/diagnostics.js";
 import type { Gap } from "../../gen/trifinger/v1/recording.js";
+import type { RecordingEvent } from "../../recording/writer.js";
 import type { Entry } from "./batch.js";
 
-/** Follows the robot, and lines up its runs, steps and diagnostics for the file. It only copies. */
+/** Follows the robot, and lines up its runs, steps, episodes and diagnostics for the file. It only copies. */
 export class Collector {
   /** While this is set, nothing is kept, and a gap counts it instead. */
   dropping = false;
@@ -20,7 +20,7 @@ export class Collector {
   /** Room for the whole time series. */
   readonly #records: Float64Array;
   /** Each waits for its place, before step `t`. */
-  readonly #diagnostics: { readonly message: Diagnostic; readonly t: number }[] = [];
+  readonly #events: { readonly event: RecordingEvent; readonly t: number }[] = [];
   #used = 0;
   #published = new Map<number, PublishedFrame>();
   #images = new Map<number, Uint8Array>();
@@ -52,13 +52,13 @@ export class Collector {
       this.#publishedId = 0;
     }
     if (this.#stage !== "ended") this.#followRun();
-    this.#passDiagnostics(Infinity);
+    this.#passEvents(Infinity);
   }
 
   /** Reads no step, because a diagnostic can arise while someone else is reading one. */
-  addDiagnostic(message: Diagnostic): void {
-    if (this.dropping) this.#openGap().diagnostics++;
-    else this.#diagnostics.push({ message, t: this.#frontend.link.series.completed });
+  addEvent(event: RecordingEvent): void {
+    if (!this.dropping) this.#events.push({ event, t: this.#frontend.link.series.completed });
+    else if (event.topic === "/diagnostics") this.#openGap().diagnostics++;
   }
 
   #followRun(): void {
@@ -90,7 +90,7 @@ export class Collector {
     this.#nextT = record.t + 1;
     if (this.dropping) return;
     this.#closeGap();
-    this.#passDiagnostics(record.t);
+    this.#passEvents(record.t);
     this.#records.set(record.data, this.#used);
     this.#used += record.data.length;
     const frame = this.#frontend.steps.published.frameOf(record);
@@ -127,11 +127,11 @@ export class Collector {
   }
 
   /** Those that came before step `t`. */
-  #passDiagnostics(t: number): void {
-    while (this.#diagnostics.length > 0 && this.#diagnostics[0].t <= t) {
-      const [{ message }] = this.#diagnostics.splice(0, 1);
+  #passEvents(t: number): void {
+    while (this.#events.length > 0 && this.#events[0].t <= t) {
+      const [{ event }] = this.#events.splice(0, 1);
       this.#passSteps();
-      this.#add({ topic: "/diagnostics", message, unixMs: message.timestampMs });
+      this.#add(event);
     }
   }
 

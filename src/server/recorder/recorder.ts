@@ -5,6 +5,7 @@ import type { Engine } from "../../backend/waiters.js";
 import type { PhysicsKeys } from "../../config/physics-file.js";
 import type { RecordingStatus } from "../../gen/trifinger/v1/robot.js";
 import { countOf } from "../../recording/describe.js";
+import type { RecordingEvent } from "../../recording/writer.js";
 import type { Report } from "../../robot/status.js";
 import { RECORDING_CLOSE_MS, type RecordOptions } from "../gateway.js";
 import type { ServiceContext } from "../services/calls.js";
@@ -28,6 +29,7 @@ export class Recorder {
   readonly #exited: Promise<number>;
   /** Why the file cannot be written now, or empty. */
   #error = "";
+  #isFollowing = true;
 
   /** Settles once the file exists and has its header. */
   static async start(
@@ -68,6 +70,7 @@ export class Recorder {
       diagnostics.follow((diagnostic) => backlog.addDiagnostic(diagnostic)),
     ];
     this.#stopFollowing = () => {
+      this.#isFollowing = false;
       for (const stop of stops) stop();
     };
 
@@ -83,6 +86,10 @@ export class Recorder {
 
   get status(): RecordingStatus {
     return { path: this.#path, error: this.#error, lostSteps: this.#backlog.lostSteps };
+  }
+
+  addEvent(event: RecordingEvent): void {
+    if (this.#isFollowing) this.#backlog.addEvent(event);
   }
 
   /** Finishes the file, if the disk allows. Returns what it lacks, if anything. */
@@ -115,7 +122,10 @@ export class Recorder {
 
   #post(command: WriterCommand): void {
     const entries = command === "end" ? [] : command;
-    const moved = entries.flatMap((entry) => (entry.topic === "/steps" ? entry.records.buffer : []));
+    const moved = entries.flatMap((entry) => {
+      if (entry.topic === "/episode_steps") return entry.message.byteObservation.buffer as ArrayBuffer;
+      return entry.topic === "/steps" ? entry.records.buffer : [];
+    });
     this.#worker.postMessage(command, moved);
   }
 

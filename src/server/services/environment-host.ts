@@ -20,6 +20,7 @@ import type { Peek } from "../../worlds/group.js";
 import type { Catalogue } from "../../worlds/spec/catalogue.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
+import { EpisodeLog, type EpisodeSink } from "../recorder/episode-log.js";
 import { infoToWire } from "./environment-info.js";
 import { freeCameraOf } from "./free-camera-request.js";
 import { keep } from "./outcomes.js";
@@ -41,11 +42,13 @@ export class EnvironmentHost {
   readonly #catalogue: Catalogue;
   readonly #worlds: WorldFactory;
   readonly #cameras: Cameras;
+  readonly #record: EpisodeSink | undefined;
   readonly #open = new Map<number, { readonly owner: Client; readonly environment: VectorEnvironment }>();
   #lastHandle = 0;
 
-  /** Takes over the worlds and the cameras. */
-  constructor(catalogue: Catalogue, worlds: WorldFactory, cameras: Cameras) {
+  /** Takes over the worlds and the cameras. `record` is for the server's one robot. */
+  constructor(catalogue: Catalogue, worlds: WorldFactory, cameras: Cameras, record?: EpisodeSink) {
+    this.#record = record;
     this.#cameras = cameras;
     this.#catalogue = catalogue;
     this.#worlds = worlds;
@@ -95,12 +98,14 @@ export class EnvironmentHost {
     }
     // Checking new options and recording their step take about 10 ms each, so a stop may come between them.
     if (realtime) await turns.next(owner);
+    const log = this.#record && new EpisodeLog(infoToWire(spec), request.reportsEpisodes, this.#record);
     const worlds = await this.#worlds.create(spec, request.count, owner);
     const handle = ++this.#lastHandle;
-    const environment = new VectorEnvironment(spec, worlds, request, this.#worlds);
+    const environment = new VectorEnvironment(spec, worlds, request, this.#worlds, log);
     const kernel = await environment.kernel();
     this.#open.set(handle, { owner, environment });
-    if (owner.connected) return { handle, info: { ...infoToWire(spec), kernel }, realtime };
+    if (owner.connected)
+      return { handle, info: { ...infoToWire(spec), kernel }, realtime, recorded: log !== undefined };
     await this.closeEnvironment({ handle }, owner);
     throw new ServerUnavailableError("the connection is closed");
   }

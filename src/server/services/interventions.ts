@@ -67,6 +67,8 @@ export class Interventions {
       throw new InvalidArgumentError(
         `shown_rewards has ${shownRewards.length} values, and shown_success ${shownSuccess.length}; give ${worlds.length} of each`,
       );
+    // The last check, since it keeps what it accepts.
+    environment.log?.takeReport(request);
 
     if (rows) table.parameters.set(rows);
     for (const [k, reward] of shownRewards.entries())

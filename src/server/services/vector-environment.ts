@@ -28,6 +28,7 @@ import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import { parseResetOptions, type ResetOptions } from "../../worlds/spec/reset-options.js";
 import { copyRows, type Outcome, rowCount, type Table } from "../../worlds/table.js";
 import type { WorldFactory } from "../../worlds/world-factory.js";
+import type { EpisodeLog } from "../recorder/episode-log.js";
 import { Interventions } from "./interventions.js";
 import { outcomesToWire } from "./outcomes.js";
 
@@ -46,6 +47,8 @@ export class VectorEnvironment {
   readonly randomizations: (Randomization | undefined)[] = [];
   /** From a client that scores the steps itself. Onlookers see these in place of the task's. */
   readonly shownScores: Pick<Outcome, "reward" | "success">[] = [];
+  /** Only for the robot of a server that records. */
+  readonly log: EpisodeLog | undefined;
   readonly interventions = new Interventions(this);
   /** False before the first reset, and after a failure that may have left the worlds in any state. */
   #started = false;
@@ -58,7 +61,9 @@ export class VectorEnvironment {
     { table, shares, precision }: Worlds,
     request: CreateEnvironmentRequest,
     { hardware, realtime }: Pick<WorldFactory, "hardware" | "realtime">,
+    log?: EpisodeLog,
   ) {
+    this.log = log;
     this.spec = spec;
     this.count = rowCount(table);
     this.judge = judgeOf(spec, precision);
@@ -126,7 +131,9 @@ export class VectorEnvironment {
   async step(packedActions: Uint8Array): Promise<StepEnvironmentResponse> {
     this.requireStarted("step");
     this.#takeActions(packedActions);
+    const resets = this.#isOver(0);
     const errors = await this.#move(({ group }) => group.step());
+    if (this.log) await this.#record(this.log, resets ? NEXT_EPISODE : undefined);
     const finalWorlds = this.#autoreset === Autoreset.SAME_STEP ? this.#worldsOver() : [];
     if (finalWorlds.length === 0)
       return { outcomes: this.#toWire(errors), finalWorlds, finalOutcomes: undefined };
@@ -196,8 +203,14 @@ export class VectorEnvironment {
     return this.#shares.find(({ to }) => world < to);
   }
 
-  #reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
-    return this.#move((share) => share.group.reset(ownOf(share, orders), cancellation));
+  async #reset(orders: ReadonlyMap<number, ResetOrder>, cancellation?: Cancellation): Promise<Errors> {
+    const errors = await this.#move((share) => share.group.reset(ownOf(share, orders), cancellation));
+    if (this.log) await this.#record(this.log, orders.get(0));
+    return errors;
+  }
+
+  async #record(log: EpisodeLog, reset: ResetOrder | undefined): Promise<void> {
+    log.follow(this.table, await this.#shares[0].group.peek(0), reset);
   }
 
   async onShares<Result>(call: (share: Share) => Promise<Result>): Promise<Result[]> {

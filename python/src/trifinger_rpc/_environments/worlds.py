@@ -39,6 +39,8 @@ _GOAL_VALUES_PER_CALL = 2**16  # 1 MiB of pairs, well within gRPC's usual limit 
 class Worlds:
     """``batch`` is the leading shape of actions: () for a single environment, and (N,) for a vector."""
 
+    _REPORTS_EPISODES = False
+
     def __init__(
         self,
         env_id: str,
@@ -58,6 +60,7 @@ class Worlds:
             count=batch[0] if batch else 1,
             autoreset=autoreset,
             packed=bool(batch),
+            reports_episodes=self._REPORTS_EPISODES,
         )
         self._connection = EnvConnection(address, env_module, dashboard)
         self._service = EnvService(self._connection)
@@ -71,7 +74,7 @@ class Worlds:
             reply = self._service.create(self._request)
         self.address = self._connection.address
         self.dashboard_url = self._connection.dashboard_url
-        self.realtime = reply.realtime
+        self.realtime, self._recorded = reply.realtime, reply.recorded
         self.info = decode_environment_info(reply.info)
         self.observations = Layout(reply.info.observation_space)
         self.actions = Layout(reply.info.action_space)

@@ -118,28 +118,32 @@ class DescribeEnvironmentResponse(_message.Message):
     def __init__(self, info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ...) -> None: ...
 
 class CreateEnvironmentRequest(_message.Message):
-    __slots__ = ("id", "options_json", "count", "autoreset", "packed")
+    __slots__ = ("id", "options_json", "count", "autoreset", "packed", "reports_episodes")
     ID_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
     COUNT_FIELD_NUMBER: _ClassVar[int]
     AUTORESET_FIELD_NUMBER: _ClassVar[int]
     PACKED_FIELD_NUMBER: _ClassVar[int]
+    REPORTS_EPISODES_FIELD_NUMBER: _ClassVar[int]
     id: str
     options_json: str
     count: int
     autoreset: Autoreset
     packed: bool
-    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ..., count: _Optional[int] = ..., autoreset: _Optional[_Union[Autoreset, str]] = ..., packed: bool = ...) -> None: ...
+    reports_episodes: bool
+    def __init__(self, id: _Optional[str] = ..., options_json: _Optional[str] = ..., count: _Optional[int] = ..., autoreset: _Optional[_Union[Autoreset, str]] = ..., packed: bool = ..., reports_episodes: bool = ...) -> None: ...
 
 class CreateEnvironmentResponse(_message.Message):
-    __slots__ = ("handle", "info", "realtime")
+    __slots__ = ("handle", "info", "realtime", "recorded")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     INFO_FIELD_NUMBER: _ClassVar[int]
     REALTIME_FIELD_NUMBER: _ClassVar[int]
+    RECORDED_FIELD_NUMBER: _ClassVar[int]
     handle: int
     info: EnvironmentInfo
     realtime: bool
-    def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ...) -> None: ...
+    recorded: bool
+    def __init__(self, handle: _Optional[int] = ..., info: _Optional[_Union[EnvironmentInfo, _Mapping]] = ..., realtime: bool = ..., recorded: bool = ...) -> None: ...
 
 class Outcomes(_message.Message):
     __slots__ = ("observations", "rewards", "terminated", "truncated", "success", "time_index", "action_repetitions", "errors", "byte_observations", "packed", "true_states", "states", "shared_bytes")
@@ -368,7 +372,7 @@ class GetParametersResponse(_message.Message):
     def __init__(self, parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ...) -> None: ...
 
 class ChangeWorldsRequest(_message.Message):
-    __slots__ = ("handle", "worlds", "state", "parameters", "pushes", "randomization_json", "updates_randomization", "next_resets", "goals", "ends_episodes", "shown_rewards", "shown_success")
+    __slots__ = ("handle", "worlds", "state", "parameters", "pushes", "randomization_json", "updates_randomization", "next_resets", "goals", "ends_episodes", "shown_rewards", "shown_success", "episode_start", "episode_steps")
     HANDLE_FIELD_NUMBER: _ClassVar[int]
     WORLDS_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -381,6 +385,8 @@ class ChangeWorldsRequest(_message.Message):
     ENDS_EPISODES_FIELD_NUMBER: _ClassVar[int]
     SHOWN_REWARDS_FIELD_NUMBER: _ClassVar[int]
     SHOWN_SUCCESS_FIELD_NUMBER: _ClassVar[int]
+    EPISODE_START_FIELD_NUMBER: _ClassVar[int]
+    EPISODE_STEPS_FIELD_NUMBER: _ClassVar[int]
     handle: int
     worlds: _containers.RepeatedScalarFieldContainer[int]
     state: _containers.RepeatedCompositeFieldContainer[NamedArray]
@@ -393,7 +399,9 @@ class ChangeWorldsRequest(_message.Message):
     ends_episodes: bool
     shown_rewards: _containers.RepeatedScalarFieldContainer[float]
     shown_success: _containers.RepeatedScalarFieldContainer[bool]
-    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[int]] = ..., state: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., pushes: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., randomization_json: _Optional[str] = ..., updates_randomization: bool = ..., next_resets: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., goals: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., ends_episodes: bool = ..., shown_rewards: _Optional[_Iterable[float]] = ..., shown_success: _Optional[_Iterable[bool]] = ...) -> None: ...
+    episode_start: bytes
+    episode_steps: _containers.RepeatedScalarFieldContainer[bytes]
+    def __init__(self, handle: _Optional[int] = ..., worlds: _Optional[_Iterable[int]] = ..., state: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., parameters: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., pushes: _Optional[_Iterable[_Union[NamedArray, _Mapping]]] = ..., randomization_json: _Optional[str] = ..., updates_randomization: bool = ..., next_resets: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., goals: _Optional[_Iterable[_Union[WorldReset, _Mapping]]] = ..., ends_episodes: bool = ..., shown_rewards: _Optional[_Iterable[float]] = ..., shown_success: _Optional[_Iterable[bool]] = ..., episode_start: _Optional[bytes] = ..., episode_steps: _Optional[_Iterable[bytes]] = ...) -> None: ...
 
 class ChangeWorldsResponse(_message.Message):
     __slots__ = ()

@@ -23,26 +23,31 @@ _sym_db = _symbol_database.Default()
 
 
 from . import camera_pb2 as trifinger_dot_v1_dot_camera__pb2
+from . import environment_pb2 as trifinger_dot_v1_dot_environment__pb2
 from . import robot_pb2 as trifinger_dot_v1_dot_robot__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ctrifinger/v1/recording.proto\x12\x0ctrifinger.v1\x1a\x19trifinger/v1/camera.proto\x1a\x18trifinger/v1/robot.proto\"\xc7\x01\n\x0fRecordingHeader\x12\x32\n\x05robot\x18\x01 \x01(\x0b\x32#.trifinger.v1.DescribeRobotResponse\x12\x13\n\x0b\x63onfig_yaml\x18\x02 \x01(\t\x12\r\n\x05scene\x18\x03 \x01(\t\x12\x14\n\x0ctimestamp_ms\x18\x04 \x01(\x01\x12\x30\n\x07\x63\x61meras\x18\x05 \x03(\x0b\x32\x1f.trifinger.v1.CameraCalibration\x12\x14\n\x0cphysics_json\x18\x06 \x01(\t\"W\n\x08RunStart\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\x12\n\ncontroller\x18\x02 \x01(\t\x12\x18\n\x10world_start_json\x18\x03 \x01(\t\x12\x10\n\x08\x63ommands\x18\x04 \x01(\x08\"D\n\x06RunEnd\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\r\n\x05steps\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0e\n\x06\x66\x61iled\x18\x04 \x01(\x08\"\x1d\n\x0bObjectPoses\x12\x0e\n\x06values\x18\x01 \x03(\x01\"L\n\x0c\x43\x61meraImages\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\t\n\x01t\x18\x02 \x01(\x03\x12\x14\n\x0ctimestamp_ms\x18\x03 \x01(\x01\x12\x0e\n\x06images\x18\x04 \x01(\x0c\"_\n\x03Gap\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\t\n\x01t\x18\x02 \x01(\x03\x12\r\n\x05steps\x18\x03 \x01(\x03\x12\x0c\n\x04runs\x18\x04 \x01(\r\x12\x13\n\x0b\x64iagnostics\x18\x05 \x01(\r\x12\x0e\n\x06\x66rames\x18\x06 \x01(\rb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1ctrifinger/v1/recording.proto\x12\x0ctrifinger.v1\x1a\x19trifinger/v1/camera.proto\x1a\x1etrifinger/v1/environment.proto\x1a\x18trifinger/v1/robot.proto\"\xc7\x01\n\x0fRecordingHeader\x12\x32\n\x05robot\x18\x01 \x01(\x0b\x32#.trifinger.v1.DescribeRobotResponse\x12\x13\n\x0b\x63onfig_yaml\x18\x02 \x01(\t\x12\r\n\x05scene\x18\x03 \x01(\t\x12\x14\n\x0ctimestamp_ms\x18\x04 \x01(\x01\x12\x30\n\x07\x63\x61meras\x18\x05 \x03(\x0b\x32\x1f.trifinger.v1.CameraCalibration\x12\x14\n\x0cphysics_json\x18\x06 \x01(\t\"W\n\x08RunStart\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\x12\n\ncontroller\x18\x02 \x01(\t\x12\x18\n\x10world_start_json\x18\x03 \x01(\t\x12\x10\n\x08\x63ommands\x18\x04 \x01(\x08\"D\n\x06RunEnd\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\r\n\x05steps\x18\x02 \x01(\x03\x12\x0e\n\x06reason\x18\x03 \x01(\t\x12\x0e\n\x06\x66\x61iled\x18\x04 \x01(\x08\"\x1d\n\x0bObjectPoses\x12\x0e\n\x06values\x18\x01 \x03(\x01\"L\n\x0c\x43\x61meraImages\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\t\n\x01t\x18\x02 \x01(\x03\x12\x14\n\x0ctimestamp_ms\x18\x03 \x01(\x01\x12\x0e\n\x06images\x18\x04 \x01(\x0c\"\xba\x01\n\x0c\x45pisodeStart\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\x0e\n\x06\x65nv_id\x18\x02 \x01(\t\x12\x14\n\x0coptions_json\x18\x03 \x01(\t\x12\x0c\n\x04seed\x18\x04 \x01(\t\x12.\n\x11observation_space\x18\x05 \x01(\x0b\x32\x13.trifinger.v1.Space\x12)\n\x0c\x61\x63tion_space\x18\x06 \x01(\x0b\x32\x13.trifinger.v1.Space\x12\x0e\n\x06source\x18\x07 \x01(\t\"\x88\x02\n\x0b\x45pisodeStep\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\r\n\x05index\x18\x02 \x01(\r\x12\x0e\n\x06\x61\x63tion\x18\x03 \x01(\x0c\x12\x13\n\x0bobservation\x18\x04 \x01(\x0c\x12\x18\n\x10\x62yte_observation\x18\x05 \x01(\x0c\x12\x0e\n\x06reward\x18\x06 \x01(\x01\x12\x12\n\nterminated\x18\x07 \x01(\x08\x12\x11\n\ttruncated\x18\x08 \x01(\x08\x12\x0f\n\x07success\x18\t \x01(\x08\x12\x12\n\ntime_index\x18\n \x01(\r\x12\x1a\n\x12\x61\x63tion_repetitions\x18\x0b \x01(\r\x12\r\n\x05\x65rror\x18\x0c \x01(\t\x12\x17\n\x0fgoal_marks_json\x18\r \x01(\t\"_\n\x03Gap\x12\x0b\n\x03run\x18\x01 \x01(\r\x12\t\n\x01t\x18\x02 \x01(\x03\x12\r\n\x05steps\x18\x03 \x01(\x03\x12\x0c\n\x04runs\x18\x04 \x01(\r\x12\x13\n\x0b\x64iagnostics\x18\x05 \x01(\r\x12\x0e\n\x06\x66rames\x18\x06 \x01(\rb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'trifinger_rpc._gen.recording_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_RECORDINGHEADER']._serialized_start=100
-  _globals['_RECORDINGHEADER']._serialized_end=299
-  _globals['_RUNSTART']._serialized_start=301
-  _globals['_RUNSTART']._serialized_end=388
-  _globals['_RUNEND']._serialized_start=390
-  _globals['_RUNEND']._serialized_end=458
-  _globals['_OBJECTPOSES']._serialized_start=460
-  _globals['_OBJECTPOSES']._serialized_end=489
-  _globals['_CAMERAIMAGES']._serialized_start=491
-  _globals['_CAMERAIMAGES']._serialized_end=567
-  _globals['_GAP']._serialized_start=569
-  _globals['_GAP']._serialized_end=664
+  _globals['_RECORDINGHEADER']._serialized_start=132
+  _globals['_RECORDINGHEADER']._serialized_end=331
+  _globals['_RUNSTART']._serialized_start=333
+  _globals['_RUNSTART']._serialized_end=420
+  _globals['_RUNEND']._serialized_start=422
+  _globals['_RUNEND']._serialized_end=490
+  _globals['_OBJECTPOSES']._serialized_start=492
+  _globals['_OBJECTPOSES']._serialized_end=521
+  _globals['_CAMERAIMAGES']._serialized_start=523
+  _globals['_CAMERAIMAGES']._serialized_end=599
+  _globals['_EPISODESTART']._serialized_start=602
+  _globals['_EPISODESTART']._serialized_end=788
+  _globals['_EPISODESTEP']._serialized_start=791
+  _globals['_EPISODESTEP']._serialized_end=1055
+  _globals['_GAP']._serialized_start=1057
+  _globals['_GAP']._serialized_end=1152
 # @@protoc_insertion_point(module_scope)

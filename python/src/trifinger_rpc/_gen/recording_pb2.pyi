@@ -1,4 +1,5 @@
 from . import camera_pb2 as _camera_pb2
+from . import environment_pb2 as _environment_pb2
 from . import robot_pb2 as _robot_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -64,6 +65,54 @@ class CameraImages(_message.Message):
     timestamp_ms: float
     images: bytes
     def __init__(self, run: _Optional[int] = ..., t: _Optional[int] = ..., timestamp_ms: _Optional[float] = ..., images: _Optional[bytes] = ...) -> None: ...
+
+class EpisodeStart(_message.Message):
+    __slots__ = ("run", "env_id", "options_json", "seed", "observation_space", "action_space", "source")
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    ENV_ID_FIELD_NUMBER: _ClassVar[int]
+    OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    OBSERVATION_SPACE_FIELD_NUMBER: _ClassVar[int]
+    ACTION_SPACE_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    run: int
+    env_id: str
+    options_json: str
+    seed: str
+    observation_space: _environment_pb2.Space
+    action_space: _environment_pb2.Space
+    source: str
+    def __init__(self, run: _Optional[int] = ..., env_id: _Optional[str] = ..., options_json: _Optional[str] = ..., seed: _Optional[str] = ..., observation_space: _Optional[_Union[_environment_pb2.Space, _Mapping]] = ..., action_space: _Optional[_Union[_environment_pb2.Space, _Mapping]] = ..., source: _Optional[str] = ...) -> None: ...
+
+class EpisodeStep(_message.Message):
+    __slots__ = ("run", "index", "action", "observation", "byte_observation", "reward", "terminated", "truncated", "success", "time_index", "action_repetitions", "error", "goal_marks_json")
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    INDEX_FIELD_NUMBER: _ClassVar[int]
+    ACTION_FIELD_NUMBER: _ClassVar[int]
+    OBSERVATION_FIELD_NUMBER: _ClassVar[int]
+    BYTE_OBSERVATION_FIELD_NUMBER: _ClassVar[int]
+    REWARD_FIELD_NUMBER: _ClassVar[int]
+    TERMINATED_FIELD_NUMBER: _ClassVar[int]
+    TRUNCATED_FIELD_NUMBER: _ClassVar[int]
+    SUCCESS_FIELD_NUMBER: _ClassVar[int]
+    TIME_INDEX_FIELD_NUMBER: _ClassVar[int]
+    ACTION_REPETITIONS_FIELD_NUMBER: _ClassVar[int]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    GOAL_MARKS_JSON_FIELD_NUMBER: _ClassVar[int]
+    run: int
+    index: int
+    action: bytes
+    observation: bytes
+    byte_observation: bytes
+    reward: float
+    terminated: bool
+    truncated: bool
+    success: bool
+    time_index: int
+    action_repetitions: int
+    error: str
+    goal_marks_json: str
+    def __init__(self, run: _Optional[int] = ..., index: _Optional[int] = ..., action: _Optional[bytes] = ..., observation: _Optional[bytes] = ..., byte_observation: _Optional[bytes] = ..., reward: _Optional[float] = ..., terminated: bool = ..., truncated: bool = ..., success: bool = ..., time_index: _Optional[int] = ..., action_repetitions: _Optional[int] = ..., error: _Optional[str] = ..., goal_marks_json: _Optional[str] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ("run", "t", "steps", "runs", "diagnostics", "frames")

@@ -12,6 +12,9 @@ from typing import Any, cast
 
 from ..errors import InvalidArgumentError
 
+LOADED_PREFIX = "_loaded_"
+"""Begins the name of a module that was given as a file."""
+
 
 def load_callable(source: str, name: str) -> Callable[..., Any]:
     """``source`` is a module's name, or the path of a ``.py`` file. ``name`` may have dots."""
@@ -50,7 +53,7 @@ def import_source(source: str) -> ModuleType:
             raise InvalidArgumentError(f"there is no module {source}; install its package, or give a .py file")
         return importlib.import_module(source)
     path = existing_file(source).resolve()
-    spec = importlib.util.spec_from_file_location(f"_loaded_{path.stem}", path)
+    spec = importlib.util.spec_from_file_location(LOADED_PREFIX + path.stem, path)
     assert spec is not None
     assert spec.loader is not None
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)

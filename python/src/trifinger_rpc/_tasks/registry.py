@@ -1,5 +1,6 @@
 """Which ids are tasks in Python."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -12,6 +13,7 @@ from .._policies.loading import import_source
 from ..errors import InvalidArgumentError
 from ..registry import register_environment
 from ..task import Task
+from .sources import note_source
 from .worlds import TaskWorlds
 
 
@@ -20,6 +22,7 @@ def register_task(env_id: str, task: type[Task] | Task, **defaults: object) -> N
     if not _is_task(task):
         raise InvalidArgumentError(f"task is {task!r}; it must be a subclass of trifinger_rpc.Task, or an instance")
     register_environment(env_id, task=task, **defaults)
+    note_source(env_id, sys._getframe(1).f_globals)
 
 
 def imported_id(name: str) -> str:

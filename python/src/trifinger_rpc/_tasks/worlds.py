@@ -29,6 +29,7 @@ from ..state import State
 from .checked import CheckedTask
 from .dry_run import DRY_WORLDS, dry_run
 from .observations import Observations
+from .report import EpisodeReport
 
 _SHOW_PERIOD_S = 0.05  # How often the dashboard is told the scores.
 _DIGEST_BYTES = 32
@@ -46,6 +47,9 @@ class _Shown:
 
 
 class TaskWorlds(Worlds):
+    _REPORTS_EPISODES = True
+    _report: EpisodeReport | None = None
+
     def __init__(
         self,
         env_id: str,
@@ -82,15 +86,21 @@ class TaskWorlds(Worlds):
         self._next: dict[int, dict[str, Any]] = {}
         self._over = np.zeros(self.count, np.bool_)
         self._show_at_s = 0.0 if dashboard or address else math.inf
+        if self._recorded:
+            self._report = EpisodeReport(self.info, self.observations, self.actions)
 
     def reset(self, seeds: Mapping[int, SupportsIndex | None], options: ResetOptions) -> pb.Outcomes:
+        self._send_report()
         with self._stopping():
             given = options_of_each(options, len(seeds))
             goals, rngs, starts = self._draw(seeds, given)
             with self._blaming_start(given):
                 outcomes = super().reset(seeds, starts)
             self.goal_rows, self._rngs = goals, rngs
-            return self._answer(outcomes)
+            outcomes = self._answer(outcomes)
+        if self._report:
+            self._report.begin(seeds[0], outcomes, outcomes.observations)
+        return outcomes
 
     def set_next_resets(self, worlds: Sequence[int], options: ResetOptions) -> None:
         each = [self._with_goal(one) for one in options_of_each(options, len(worlds))]
@@ -128,7 +138,11 @@ class TaskWorlds(Worlds):
                 reasons[failed] = errors(outcomes)
             scores = {"rewards": rewards, "terminated": failed | ended, "truncated": truncated}
             self._write(outcomes, reasons, success=success, **scores)
-            self._show(rewards, success, at_once=bool(self._over.all()))
+            if self._report and restarts[0]:
+                self._report.begin(None, outcomes, shown.floats.tobytes())
+            elif self._report:
+                self._report.add(actions, outcomes, shown.floats.tobytes())
+            self._show(rewards, success, at_once=bool(self._over.all() or (self._report and self._report.due)))
             if self._autoreset == pb.AUTORESET_SAME_STEP and self._over.any():
                 shown = self._reset_ended(reply, shown, reasons, scores)
             elif ended.any():
@@ -170,6 +184,17 @@ class TaskWorlds(Worlds):
             self._next[world] = following or {}
         return self._answer(outcomes)
 
+    def close(self) -> None:
+        try:
+            with contextlib.suppress(TriFingerError):  # A server that cannot be reached records nothing more.
+                self._send_report()
+        finally:
+            super().close()
+
+    def _send_report(self) -> None:
+        if self._report and (report := self._report.take()):
+            self._change(**report)
+
     def _digest(self, body: bytes) -> bytes:
         return hashlib.sha256(f"{self.info.id} {self.goals.size} ".encode() + body).digest()
 
@@ -182,6 +207,7 @@ class TaskWorlds(Worlds):
             self._over = np.ones(self.count, np.bool_)
             with contextlib.suppress(TriFingerError):  # A server that cannot be reached has let go by itself.
                 self._change(ends_episodes=True)
+                self._send_report()
             raise
 
     @contextlib.contextmanager
@@ -278,7 +304,8 @@ class TaskWorlds(Worlds):
         now_s = time.monotonic()
         if now_s >= self._show_at_s or (at_once and self._show_at_s < math.inf):
             self._show_at_s = now_s + _SHOW_PERIOD_S
-            self._change(shown_rewards=rewards.tolist(), shown_success=success.tolist())
+            report = self._report.take() if self._report else {}
+            self._change(shown_rewards=rewards.tolist(), shown_success=success.tolist(), **report)
 
     def _change(self, **change: Any) -> None:  # noqa: ANN401  # The request's own fields.
         self.ask("ChangeWorlds", pb.ChangeWorldsRequest(**change), pb.ChangeWorldsResponse)

@@ -147,6 +147,8 @@ export interface CreateEnvironmentRequest {
   autoreset: Autoreset;
   /** Whether `Outcomes` come with `packed` in place of their lists, which is much faster for many worlds. */
   packed: boolean;
+  /** For a client that scores the steps itself: a recording gets the episodes that it sends to ChangeWorlds. */
+  reportsEpisodes: boolean;
 }
 
 export interface CreateEnvironmentResponse {
@@ -158,6 +160,8 @@ export interface CreateEnvironmentResponse {
     | undefined;
   /** Whether it is the server's one robot, running by the clock. */
   realtime: boolean;
+  /** Whether the server records its episodes. */
+  recorded: boolean;
 }
 
 /** What each of some worlds shows after a reset or a step. Every list has one value per world. */
@@ -428,6 +432,13 @@ export interface ChangeWorldsRequest {
   shownRewards: number[];
   /** As `shown_rewards`. */
   shownSuccess: boolean[];
+  /** With `reports_episodes`: an encoded `EpisodeStart` for the latest reset, or empty. */
+  episodeStart: Uint8Array;
+  /**
+   * Encoded `EpisodeStep`s of it, from among the last 256 steps, or the last 32 MiB of images. The server fills in
+   * `run`, `byte_observation` and `goal_marks_json`, and ignores any step that is out of order.
+   */
+  episodeSteps: Uint8Array[];
 }
 
 export interface ChangeWorldsResponse {
@@ -1156,7 +1167,7 @@ export const DescribeEnvironmentResponse: MessageFns<DescribeEnvironmentResponse
 };
 
 function createBaseCreateEnvironmentRequest(): CreateEnvironmentRequest {
-  return { id: "", optionsJson: "", count: 0, autoreset: 0, packed: false };
+  return { id: "", optionsJson: "", count: 0, autoreset: 0, packed: false, reportsEpisodes: false };
 }
 
 export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
@@ -1175,6 +1186,9 @@ export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
     }
     if (message.packed !== false) {
       writer.uint32(40).bool(message.packed);
+    }
+    if (message.reportsEpisodes !== false) {
+      writer.uint32(48).bool(message.reportsEpisodes);
     }
     return writer;
   },
@@ -1232,6 +1246,14 @@ export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
             message.packed = reader.bool();
             continue;
           }
+          case 6: {
+            if (tag !== 48) {
+              break;
+            }
+
+            message.reportsEpisodes = reader.bool();
+            continue;
+          }
         }
         if ((tag & 7) === 4 || tag === 0) {
           break;
@@ -1246,7 +1268,7 @@ export const CreateEnvironmentRequest: MessageFns<CreateEnvironmentRequest> = {
 };
 
 function createBaseCreateEnvironmentResponse(): CreateEnvironmentResponse {
-  return { handle: 0, info: undefined, realtime: false };
+  return { handle: 0, info: undefined, realtime: false, recorded: false };
 }
 
 export const CreateEnvironmentResponse: MessageFns<CreateEnvironmentResponse> = {
@@ -1259,6 +1281,9 @@ export const CreateEnvironmentResponse: MessageFns<CreateEnvironmentResponse> = 
     }
     if (message.realtime !== false) {
       writer.uint32(24).bool(message.realtime);
+    }
+    if (message.recorded !== false) {
+      writer.uint32(32).bool(message.recorded);
     }
     return writer;
   },
@@ -1298,6 +1323,14 @@ export const CreateEnvironmentResponse: MessageFns<CreateEnvironmentResponse> = 
             }
 
             message.realtime = reader.bool();
+            continue;
+          }
+          case 4: {
+            if (tag !== 32) {
+              break;
+            }
+
+            message.recorded = reader.bool();
             continue;
           }
         }
@@ -3045,6 +3078,8 @@ function createBaseChangeWorldsRequest(): ChangeWorldsRequest {
     endsEpisodes: false,
     shownRewards: [],
     shownSuccess: [],
+    episodeStart: new Uint8Array(0),
+    episodeSteps: [],
   };
 }
 
@@ -3097,6 +3132,12 @@ export const ChangeWorldsRequest: MessageFns<ChangeWorldsRequest> = {
         writer.bool(v);
       }
       writer.join();
+    }
+    if (message.episodeStart.length !== 0) {
+      writer.uint32(106).bytes(message.episodeStart);
+    }
+    for (const v of message.episodeSteps) {
+      writer.uint32(114).bytes(v!);
     }
     return writer;
   },
@@ -3239,6 +3280,22 @@ export const ChangeWorldsRequest: MessageFns<ChangeWorldsRequest> = {
             }
 
             break;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.episodeStart = reader.bytes();
+            continue;
+          }
+          case 14: {
+            if (tag !== 114) {
+              break;
+            }
+
+            message.episodeSteps.push(reader.bytes());
+            continue;
           }
         }
         if ((tag & 7) === 4 || tag === 0) {

@@ -4,13 +4,14 @@
 /* eslint-disable */
 import { BinaryReader, BinaryWriter } from "@bufbuild/protobuf/wire";
 import { CameraCalibration } from "./camera.js";
+import { Space } from "./environment.js";
 import { DescribeRobotResponse } from "./robot.js";
 
 export const protobufPackage = "trifinger.v1";
 
 export const protobufFileName = "trifinger/v1/recording.proto";
 
-/** The messages of a recording, beside `Step` and `Diagnostic`. No call carries them. */
+/** The messages of a recording, beside `Step` and `Diagnostic`. */
 
 /** A recording's first message. */
 export interface RecordingHeader {
@@ -73,6 +74,58 @@ export interface CameraImages {
   timestampMs: number;
   /** The three raw images, as `CameraService.GetImages` gives them. */
   images: Uint8Array;
+}
+
+/** An environment has reset the robot. An episode is one run, and comes before its own steps. */
+export interface EpisodeStart {
+  /** That run. */
+  run: number;
+  /** The task, such as "TriFinger/CubePush-v0". */
+  envId: string;
+  /** A JSON object: every option, with the defaults filled in. */
+  optionsJson: string;
+  /** The reset's seed in decimal digits, or empty if it had none. */
+  seed: string;
+  /** Of `EpisodeStep.observation` and `byte_observation`. */
+  observationSpace:
+    | Space
+    | undefined;
+  /** Of `EpisodeStep.action`. */
+  actionSpace:
+    | Space
+    | undefined;
+  /** For a task in Python, the module or the file that registers it, if that is known. */
+  source: string;
+}
+
+/** What an agent did, and what it then saw. It may come some time after the robot's steps, and after the run's end. */
+export interface EpisodeStep {
+  /** The episode's run. */
+  run: number;
+  /** 0 for the reset, which has no action or reward. An episode is good up to the first index that is missing. */
+  index: number;
+  /** float64, little-endian, as the agent gave it. */
+  action: Uint8Array;
+  /** The boxes of float32, as in `Outcomes`. */
+  observation: Uint8Array;
+  /** The boxes of uint8. */
+  byteObservation: Uint8Array;
+  /** Of this step alone. */
+  reward: number;
+  /** An error or the task ended the episode. */
+  terminated: boolean;
+  /** The time limit did. */
+  truncated: boolean;
+  /** The goal is achieved now. */
+  success: boolean;
+  /** The `t` of the run's step that was observed. */
+  timeIndex: number;
+  /** Robot steps that repeated the previous action because this one came late. */
+  actionRepetitions: number;
+  /** Why it terminated, or empty. */
+  error: string;
+  /** What a picture shows of the goal, or empty: a JSON object with `pointsM` and `poses` {position, orientation}. */
+  goalMarksJson: string;
 }
 
 /** Stands where something is missing, because recording fell behind a realtime robot. */
@@ -474,6 +527,318 @@ export const CameraImages: MessageFns<CameraImages> = {
             }
 
             message.images = reader.bytes();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseEpisodeStart(): EpisodeStart {
+  return {
+    run: 0,
+    envId: "",
+    optionsJson: "",
+    seed: "",
+    observationSpace: undefined,
+    actionSpace: undefined,
+    source: "",
+  };
+}
+
+export const EpisodeStart: MessageFns<EpisodeStart> = {
+  encode(message: EpisodeStart, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.run !== 0) {
+      writer.uint32(8).uint32(message.run);
+    }
+    if (message.envId !== "") {
+      writer.uint32(18).string(message.envId);
+    }
+    if (message.optionsJson !== "") {
+      writer.uint32(26).string(message.optionsJson);
+    }
+    if (message.seed !== "") {
+      writer.uint32(34).string(message.seed);
+    }
+    if (message.observationSpace !== undefined) {
+      Space.encode(message.observationSpace, writer.uint32(42).fork()).join();
+    }
+    if (message.actionSpace !== undefined) {
+      Space.encode(message.actionSpace, writer.uint32(50).fork()).join();
+    }
+    if (message.source !== "") {
+      writer.uint32(58).string(message.source);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): EpisodeStart {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseEpisodeStart();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.run = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 18) {
+              break;
+            }
+
+            message.envId = reader.string();
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.optionsJson = reader.string();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.seed = reader.string();
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.observationSpace = Space.decode(reader, reader.uint32());
+            continue;
+          }
+          case 6: {
+            if (tag !== 50) {
+              break;
+            }
+
+            message.actionSpace = Space.decode(reader, reader.uint32());
+            continue;
+          }
+          case 7: {
+            if (tag !== 58) {
+              break;
+            }
+
+            message.source = reader.string();
+            continue;
+          }
+        }
+        if ((tag & 7) === 4 || tag === 0) {
+          break;
+        }
+        reader.skip(tag & 7);
+      }
+      return message;
+    } finally {
+      (reader as any).__tsProtoDecodeDepth = previousRecursionDepth;
+    }
+  },
+};
+
+function createBaseEpisodeStep(): EpisodeStep {
+  return {
+    run: 0,
+    index: 0,
+    action: new Uint8Array(0),
+    observation: new Uint8Array(0),
+    byteObservation: new Uint8Array(0),
+    reward: 0,
+    terminated: false,
+    truncated: false,
+    success: false,
+    timeIndex: 0,
+    actionRepetitions: 0,
+    error: "",
+    goalMarksJson: "",
+  };
+}
+
+export const EpisodeStep: MessageFns<EpisodeStep> = {
+  encode(message: EpisodeStep, writer: BinaryWriter = new BinaryWriter()): BinaryWriter {
+    if (message.run !== 0) {
+      writer.uint32(8).uint32(message.run);
+    }
+    if (message.index !== 0) {
+      writer.uint32(16).uint32(message.index);
+    }
+    if (message.action.length !== 0) {
+      writer.uint32(26).bytes(message.action);
+    }
+    if (message.observation.length !== 0) {
+      writer.uint32(34).bytes(message.observation);
+    }
+    if (message.byteObservation.length !== 0) {
+      writer.uint32(42).bytes(message.byteObservation);
+    }
+    if (message.reward !== 0) {
+      writer.uint32(49).double(message.reward);
+    }
+    if (message.terminated !== false) {
+      writer.uint32(56).bool(message.terminated);
+    }
+    if (message.truncated !== false) {
+      writer.uint32(64).bool(message.truncated);
+    }
+    if (message.success !== false) {
+      writer.uint32(72).bool(message.success);
+    }
+    if (message.timeIndex !== 0) {
+      writer.uint32(80).uint32(message.timeIndex);
+    }
+    if (message.actionRepetitions !== 0) {
+      writer.uint32(88).uint32(message.actionRepetitions);
+    }
+    if (message.error !== "") {
+      writer.uint32(98).string(message.error);
+    }
+    if (message.goalMarksJson !== "") {
+      writer.uint32(106).string(message.goalMarksJson);
+    }
+    return writer;
+  },
+
+  decode(input: BinaryReader | Uint8Array, length?: number): EpisodeStep {
+    const reader = input instanceof BinaryReader ? input : new BinaryReader(input);
+    const previousRecursionDepth = (reader as any).__tsProtoDecodeDepth ?? 0;
+    if (previousRecursionDepth >= 100) {
+      throw new globalThis.Error("protobuf decode recursion limit exceeded");
+    }
+    (reader as any).__tsProtoDecodeDepth = previousRecursionDepth + 1;
+    try {
+      const end = length === undefined ? reader.len : reader.pos + length;
+      const message = createBaseEpisodeStep();
+      while (reader.pos < end) {
+        const tag = reader.uint32();
+        switch (tag >>> 3) {
+          case 1: {
+            if (tag !== 8) {
+              break;
+            }
+
+            message.run = reader.uint32();
+            continue;
+          }
+          case 2: {
+            if (tag !== 16) {
+              break;
+            }
+
+            message.index = reader.uint32();
+            continue;
+          }
+          case 3: {
+            if (tag !== 26) {
+              break;
+            }
+
+            message.action = reader.bytes();
+            continue;
+          }
+          case 4: {
+            if (tag !== 34) {
+              break;
+            }
+
+            message.observation = reader.bytes();
+            continue;
+          }
+          case 5: {
+            if (tag !== 42) {
+              break;
+            }
+
+            message.byteObservation = reader.bytes();
+            continue;
+          }
+          case 6: {
+            if (tag !== 49) {
+              break;
+            }
+
+            message.reward = reader.double();
+            continue;
+          }
+          case 7: {
+            if (tag !== 56) {
+              break;
+            }
+
+            message.terminated = reader.bool();
+            continue;
+          }
+          case 8: {
+            if (tag !== 64) {
+              break;
+            }
+
+            message.truncated = reader.bool();
+            continue;
+          }
+          case 9: {
+            if (tag !== 72) {
+              break;
+            }
+
+            message.success = reader.bool();
+            continue;
+          }
+          case 10: {
+            if (tag !== 80) {
+              break;
+            }
+
+            message.timeIndex = reader.uint32();
+            continue;
+          }
+          case 11: {
+            if (tag !== 88) {
+              break;
+            }
+
+            message.actionRepetitions = reader.uint32();
+            continue;
+          }
+          case 12: {
+            if (tag !== 98) {
+              break;
+            }
+
+            message.error = reader.string();
+            continue;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.goalMarksJson = reader.string();
             continue;
           }
         }
