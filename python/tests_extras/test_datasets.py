@@ -90,7 +90,7 @@ def assert_whole(dataset):
     ("env_id", "options"),
     [
         (PUSH, {"simulator": "fast", "randomization": "real"}),
-        (REACH, {"image_obs": True}),
+        (REACH, {"image_obs": True, "depth_obs": True, "image_size": 32}),
         (DICE, {}),
         ("TriFinger/Sandbox-v0", {"objects": "none", "simulator": "fast"}),
         ("Example/Press-v0", {"env_module": ROOT / "examples/task.js", "tolerance": 0.5}),
