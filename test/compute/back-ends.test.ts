@@ -122,6 +122,37 @@ test.each(["wasm", ...instructionSets()])(
   },
 );
 
+test("a long routine, which plain numbers run in pieces, gives the kernel's bits", () => {
+  const fields = new Fields();
+  const [[a], key, outputs] = [fields.cells("a", 1), fields.word("key"), fields.cells("outputs", 4)];
+  function sample() {
+    const noise = new Noise(key.get(), 1, 2);
+    const walk = (from) => Array.from({ length: 40 }).reduce((sum) => add(sum, noise.normal()), from);
+    const [early, isPositive] = [walk(a.get()), less(0, a.get())];
+    when(less(-1, a.get()), () => {
+      const inner = walk(early);
+      repeatWhile(
+        () => less(outputs[0].get(), 2),
+        () => setAll(outputs, [add(outputs[0].get(), 1), walk(add(inner, outputs[1].get())), 0, 0]),
+      );
+      outputs[2].set(select(isPositive, walk(inner), early));
+    });
+    outputs[3].set(select(isPositive, early, walk(early)));
+  }
+  const program = new Program({ sample });
+  const [kernel, plain] = [new Kernel(fields, 3), new PlainMachine(fields, 3, "float32")].map((machine) => {
+    for (const [world, value] of [-2, -0.5, 1].entries()) {
+      machine.set(world, a, value);
+      machine.set(world, key, world);
+    }
+    machine.run(program, "sample", 0, 3);
+    return [0, 1, 2].map((world) => outputs.map((cell) => machine.get(world, cell)));
+  });
+  expect(String(program.plain("sample", "float32")).length).toBeLessThan(1000);
+  expect(plain).toEqual(kernel);
+  expect(plain.map(([rounds]) => rounds)).toEqual([0, 2, 2]);
+});
+
 test("a branch and a loop do what JavaScript's do", () => {
   const recorded = sampler();
   const results = resultsOn(new PlainMachine(recorded.fields, 3), recorded, [

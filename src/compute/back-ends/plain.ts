@@ -1,5 +1,6 @@
 /** From a routine to a JavaScript function on plain numbers, for one world at a time. */
 import type { Cell, Statement } from "../statements.js";
+import { Pieces } from "./pieces.js";
 import { type Language, translate } from "./translate.js";
 
 /** The shared cells start the memory, and the world's own start at `at`. */
@@ -41,9 +42,9 @@ const JAVASCRIPT: Language<string> = {
   define: (index, value) => `const v${index} = ${value};`,
   load: place,
   store: (cell, value) => `${place(cell)} = ${value};`,
-  branch: (condition, body, repeats) =>
-    `if (${condition}) {\n${body.join("\n")}${repeats ? "continue;" : ""}}`,
-  loop: (body) => `for (;;) {\n${body.join("\n")}break;}`,
+  // A block stays on one line, so that only a variable of the block around it starts a line.
+  branch: (condition, body, repeats) => `if (${condition}) {${body.join("")}${repeats ? "continue;" : ""}}`,
+  loop: (body) => `for (;;) {${body.join("")}break;}`,
 };
 
 /** Float32 gives the kernels' bits: a float64 result, rounded, is the float32 one. */
@@ -69,5 +70,11 @@ const LANGUAGES: Record<Precision, Language<string>> = {
 };
 
 /** The text holds nothing but operators and numbers. */
-export const toPlain = (routine: readonly Statement[], precision: Precision): PlainRoutine =>
-  new Function("m", "at", translate(routine, LANGUAGES[precision]).join("\n")) as PlainRoutine;
+export function toPlain(routine: readonly Statement[], precision: Precision): PlainRoutine {
+  const [language, pieces] = [LANGUAGES[precision], new Pieces()];
+  const branch: Language<string>["branch"] = (condition, body, repeats) =>
+    language.branch(condition, pieces.shorten(body), repeats);
+  const body = pieces.shorten(translate(routine, { ...language, branch }));
+  const text = `${pieces.declarations.join("\n")}\nreturn (m, at) => {${body.join("\n")}};`;
+  return new Function("s", text)(new Float64Array(pieces.slots)) as PlainRoutine;
+}
