@@ -31,10 +31,17 @@ const recorded = new Map<string, Expression>();
 /** Routines share no values, so each may start afresh. */
 export const forgetExpressions = (): void => recorded.clear();
 
+const nameOf = (operand: Real = 0): string => (typeof operand === "number" ? `${operand}` : `#${operand.id}`);
+
+/** Takes up to three operands. A stop waits while a realtime server records, so the key is made with no lists. */
 export function record(operator: Expression["operator"], ...operands: Real[]): Expression {
-  const names = operands.map((operand) => (typeof operand === "number" ? operand : `#${operand.id}`));
-  const key = `${operator} ${operator === "add" || operator === "mul" ? names.sort() : names}`;
-  const expression = recorded.get(key) ?? { id: nextId(), operator, operands };
+  const a = nameOf(operands[0]);
+  const b = nameOf(operands[1]);
+  const isSwapped = (operator === "add" || operator === "mul") && b < a;
+  const key = `${operator} ${isSwapped ? b : a} ${isSwapped ? a : b} ${nameOf(operands[2])}`;
+  const known = recorded.get(key);
+  if (known) return known;
+  const expression = { id: nextId(), operator, operands };
   recorded.set(key, expression);
   return expression;
 }
