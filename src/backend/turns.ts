@@ -3,7 +3,7 @@ import { performance } from "node:perf_hooks";
 /** After this much work for clients, the thread reads its sockets again. */
 const TURN_MS = 2;
 /** A turn that overran is followed by as long a rest, up to this. A stop on a new connection needs several exchanges. */
-const MAX_REST_MS = 5;
+const MAX_REST_MS = 15;
 
 /**
  * Shares the serving thread among clients. Their work waits here, and an emergency stop does not, so a stop is behind

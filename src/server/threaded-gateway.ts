@@ -20,6 +20,8 @@ export type WorkerCommand =
 export const HEARTBEAT_MS = 100;
 const STALL_MS = 2000;
 const CLOSE_TIMEOUT_MS = 2000;
+/** A collection copies all that is young and alive while a stop waits. With Node's 48 MB, that takes up to 20 ms. */
+const YOUNG_GENERATION_MB = 6;
 
 export interface GatewayFailures {
   /** The thread has died. */
@@ -36,7 +38,10 @@ export async function openThreadedGateway(
 ): Promise<Gateway> {
   const heartbeat = sharedWords(1);
   const workerData: WorkerSetup = { memory, options, heartbeat };
-  const worker = new Worker(new URL("./gateway-worker.js", import.meta.url), { workerData });
+  const worker = new Worker(new URL("./gateway-worker.js", import.meta.url), {
+    workerData,
+    resourceLimits: { maxYoungGenerationSizeMb: YOUNG_GENERATION_MB },
+  });
   const [endpoints]: Endpoints[] = await once(worker, "message");
   const post = (command: WorkerCommand): void => worker.postMessage(command);
 

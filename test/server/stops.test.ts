@@ -50,6 +50,27 @@ describe("a realtime server", () => {
     },
   );
 
+  test.each([2, 10_000])(
+    "refuses a batch of %d actions that is cut short, and queues none",
+    async (count) => {
+      const robot = await running();
+      await robot.endRun();
+      const { run } = await robot.getState();
+      const action = { torque: Array(9).fill(0), position: [], positionKp: [], positionKd: [] };
+      const request = {
+        actions: Array(count).fill(action),
+        run: 0,
+        controllerName: "",
+        returnStep: false,
+        returnNextObservation: false,
+      };
+      const requestSerialize = (whole) => Robot.appendActions.requestSerialize(whole).subarray(0, -3);
+      const call = open(server).call({ ...Robot.appendActions, requestSerialize }, request);
+      await expect(call).rejects.toThrow("malformed");
+      expect(await robot.getState()).toMatchObject({ run, queuedActions: 0 });
+    },
+  );
+
   test("decodes a batch that is larger than a piece whole, and in order", async () => {
     const robot = await running();
     const actions = Array.from({ length: 2000 }, (_, i) => ({

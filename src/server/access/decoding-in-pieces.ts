@@ -32,9 +32,11 @@ export function* decodeInPieces(
 ): Generator<void, object> {
   const long = LONG_FIELDS[method];
   if (long && bytes.length > PIECE_BYTES) {
-    const entries: Uint8Array[] = [];
-    const request = decode(checkSize(without(long, bytes, entries)));
-    yield* fill(request, long, entries);
+    // Counting the fields was a piece of its own.
+    yield;
+    const entries: unknown[] = [];
+    const request = decode(checkSize(yield* without(long, bytes, entries)));
+    fill(request, long, entries);
     return request;
   }
   const request = decode(FLAT.includes(method) ? bytes : checkSize(bytes));
@@ -42,39 +44,39 @@ export function* decodeInPieces(
   return request;
 }
 
-/** The message with an empty list, whose entries go to `entries`. */
-function without(long: Long, bytes: Uint8Array, entries: Uint8Array[]): Buffer {
+/** The message with an empty list, whose entries are decoded into `entries`. */
+function* without(long: Long, bytes: Uint8Array, entries: unknown[]): Generator<void, Buffer> {
   const reader = new BinaryReader(bytes);
   const kept: Uint8Array[] = [];
+  let pieceStart = 0;
   while (reader.pos < reader.len) {
     const start = reader.pos;
     const [field, type] = reader.tag();
     if (field !== long.number || type !== WireType.LengthDelimited) {
       reader.skip(type, field);
       kept.push(bytes.subarray(start, reader.pos));
-    } else if ("entry" in long) entries.push(checkSize(reader.bytes()));
-    else {
-      // As in the decoder, the last such message stands.
+    } else if ("entry" in long) {
+      const entry = checkSize(reader.bytes());
+      if (reader.pos - pieceStart > PIECE_BYTES) {
+        pieceStart = start;
+        yield;
+      }
+      entries.push(long.entry.decode(entry));
+    } else {
+      // Many such messages must not make one piece. As in the decoder, the last stands.
+      yield;
       entries.length = 0;
-      const inner = without(long.inner, reader.bytes(), entries);
+      const inner = yield* without(long.inner, reader.bytes(), entries);
       kept.push(new BinaryWriter().tag(field, type).bytes(inner).finish());
     }
   }
   return Buffer.concat(kept);
 }
 
-function* fill(message: object, long: Long, entries: readonly Uint8Array[]): Generator<void, void> {
-  const value = Reflect.get(message, long.name);
-  if ("inner" in long) return value && (yield* fill(value, long.inner, entries));
-  let pieceBytes = 0;
-  for (const entry of entries) {
-    pieceBytes += entry.length;
-    if (pieceBytes > PIECE_BYTES) {
-      pieceBytes = entry.length;
-      yield;
-    }
-    value.push(long.entry.decode(entry));
-  }
+function fill(message: object | undefined, long: Long, entries: readonly unknown[]): void {
+  if (!message) return;
+  if ("inner" in long) fill(Reflect.get(message, long.name), long.inner, entries);
+  else Reflect.set(message, long.name, entries);
 }
 
 function checkSize<Bytes extends Uint8Array>(bytes: Bytes): Bytes {

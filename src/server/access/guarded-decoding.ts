@@ -86,6 +86,10 @@ function countFields(bytes: Uint8Array, isControl: boolean, most: number, counte
     const [field, type] = reader.tag();
     if (isControl && field === CONTROL.appendActions && type === WireType.LengthDelimited) {
       count = countFields(reader.bytes(), false, most, count);
+    } else if (type === WireType.LengthDelimited) {
+      // `skip` would make a buffer of each. The decoder refuses a length that overruns.
+      const length = reader.uint32();
+      reader.pos += length;
     } else if (type === WireType.Varint) {
       // `skip` takes a number of any length, and the decoder would then obey whatever follows it.
       reader.uint64();

@@ -11,7 +11,7 @@ const RESET = "/trifinger.v1.RobotService/Reset";
 const MAX_URGENT_BYTES = 4096;
 
 /**
- * For a realtime server: every request is decoded and handled, and every response encoded, in its client's turn.
+ * For a realtime server: every request is read, decoded and handled, and every response encoded, in its client's turn.
  * Only what it takes to stop the robot goes ahead.
  */
 export function turnTaking({ connections, frontend, report }: ServiceContext): ServerInterceptor {
@@ -52,6 +52,8 @@ export function turnTaking({ connections, frontend, report }: ServiceContext): S
     return new ServerInterceptingCall(call, {
       start: (listen) =>
         listen({
+          // Until this is passed on, gRPC does not read the call, so a burst of calls costs less at once.
+          onReceiveMetadata: (metadata, pass) => inTurn(() => pass(metadata)),
           onReceiveMessage: receive,
           onReceiveHalfClose: finish,
           onCancel(): void {
