@@ -2,7 +2,7 @@ import { z } from "zod";
 import { parseObjects } from "../src/config/object-list.js";
 import { refuse } from "../src/config/schema.js";
 import { UPRIGHT } from "../src/robot/placement.js";
-import { fingertipTerms, jointTerms, objectListTerms } from "./common/robot-spaces.js";
+import { measuredTerms } from "./common/robot-spaces.js";
 import { POSITION, QUATERNION } from "./goals/cube.js";
 import type { AnyTask, GoalMarks } from "./task.js";
 
@@ -20,7 +20,7 @@ export const sandbox: AnyTask = {
 
   rules: (_options, config, _rig, objects) => ({
     goalSpace: {},
-    observed: { ...jointTerms(config), ...fingertipTerms(config), ...objectListTerms(objects.length) },
+    observed: measuredTerms(config, objects.length),
     scored: { achieved: () => [], desired: () => [], reward: () => 0, isReached: () => false },
     sampleGoal: () => null,
     parseGoal(goal) {

@@ -10,7 +10,7 @@ import { UPRIGHT } from "../src/robot/placement.js";
 import type { PlainPose } from "../src/robot/pose.js";
 import { robotFor } from "../src/robot/scene.js";
 import { isNear, pointsIn, sampleCubeOnTable, sampleDisc } from "./common/cube.js";
-import { fingertipTerms, jointTerms, OBJECT_POSITION, objectListTerms } from "./common/robot-spaces.js";
+import { measuredTerms, OBJECT_POSITION } from "./common/robot-spaces.js";
 import { box } from "./common/spaces.js";
 import { CUBE_GOALS, CUBE_WIDTH_M, ROUNDING_M } from "./goals/cube.js";
 import type { AnyTask, SeenPose } from "./task.js";
@@ -40,7 +40,7 @@ export const stackCubes: AnyTask<number[]> = {
     const robot = robotFor(config);
     return {
       goalSpace: { positions: { ...OBJECT_POSITION, shape: [2, 3] }, upper_touched: box(0, 1, [1]) },
-      observed: { ...jointTerms(config), ...fingertipTerms(config), ...objectListTerms(2) },
+      observed: measuredTerms(config, 2),
       scored: {
         achieved({ position, objects: [lower, upper] }) {
           const touches = poseFingers(robot, position).map(({ tip }) =>

@@ -9,6 +9,9 @@ import { type Box, type Boxes, box, under } from "./spaces.js";
 /** The published benchmarks' bound lies this far beyond the torque limit. */
 const TORQUE_MARGIN_NM = 0.001;
 
+/** Of an object: in m/s, then in rad/s. */
+const MOST_SPEEDS = [5, 5, 5, 30, 30, 30];
+
 export const OBJECT_POSITION = box([-0.3, -0.3, 0], 0.3, [3]);
 export const OBJECT_ORIENTATION = box(-1, 1, [4]);
 export const OBJECT_POSE: Boxes = { position: OBJECT_POSITION, orientation: OBJECT_ORIENTATION };
@@ -51,6 +54,13 @@ export const OBJECT_TERMS: Terms = under("object_observation", {
   orientation: term(OBJECT_ORIENTATION, ({ objects }) => objects[0].orientation),
 });
 
+/** All that a robot measures. */
+export const measuredTerms = (config: RobotConfig, objects: number): Terms => ({
+  ...jointTerms(config),
+  ...fingertipTerms(config),
+  ...objectListTerms(objects),
+});
+
 /** Of a task with any number of objects: a row for each. */
 export function objectListTerms(count: number): Terms {
   if (count === 0) return {};
@@ -63,5 +73,6 @@ export function objectListTerms(count: number): Terms {
     positions: term({ ...OBJECT_POSITION, shape: [count, 3] }, ({ objects }) =>
       objects.flatMap(({ position }) => position),
     ),
+    velocities: term(box(MOST_SPEEDS.map((most) => -most), MOST_SPEEDS, [count, 6]), (seen) => seen.objectVelocities),
   });
 }

@@ -39,6 +39,7 @@ export interface EnvOptions extends Place {
     | Readonly<Record<string, number | readonly [number, number] | "real" | true | null>>;
   readonly trueState?: boolean;
   readonly withState?: boolean;
+  readonly observeAll?: boolean;
   /** Default: the TriFingerPro, or the robot of the server at `address`. */
   readonly robot?: ModelName;
   /** `"fast"` is for training with many worlds. Default: MuJoCo, or the driver of the server at `address`. */

@@ -9,6 +9,8 @@ export interface Seen {
   readonly tipForce: Vector;
   /** From the newest camera frame. */
   readonly objects: readonly SeenPose[];
+  /** Each object's linear and then angular velocity, from the last two frames. */
+  readonly objectVelocities: Vector;
   readonly confidence: Real;
   /** That frame's age. */
   readonly delayS: Real;

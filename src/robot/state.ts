@@ -77,6 +77,7 @@ export function seenIn(rows: Float32Array, at: number, objects: number): Seen {
     torque: NO_TORQUES,
     tipForce: part(3 * ROBOT_JOINTS, 3),
     objects: poses,
+    objectVelocities: part(OBJECTS_AT + POSE_LENGTH * objects, MOTION_LENGTH * objects),
     confidence: 1,
     delayS: 0,
   };

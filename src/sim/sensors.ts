@@ -82,6 +82,7 @@ export class Sensors {
         position: getAll(pose.position),
         orientation: getAll(pose.orientation),
       })),
+      objectVelocities: getAll(this.velocities),
       confidence: seen.confidence.get(),
       delayS: mul(seen.frameAgeSteps.get(), periodS),
     };

@@ -13,7 +13,7 @@ import type { EnvSpec } from "./spec/env-spec.js";
 import type { Score, StepMemory } from "./step-memory.js";
 
 export function recordStep(
-  { rules, options, scene, periodS }: EnvSpec,
+  { rules, terms, options, scene, periodS }: EnvSpec,
   memory: StepMemory,
 ): Program<"act" | "observe"> {
   const { due, action, command, timeIndex, sensors, desired, shown } = memory;
@@ -34,7 +34,7 @@ export function recordStep(
   function observe(): void {
     const seen = sensors.sense(timeIndex.get(), periodS);
     shown.set("action", getAll(action));
-    for (const [key, term] of Object.entries(rules.observed ?? {})) shown.set(key, term.of(seen));
+    for (const [key, term] of Object.entries(terms)) shown.set(key, term.of(seen));
     if (!rules.scored) return;
     const achieved = shown.set("achieved_goal", rules.scored.achieved(seen));
     score(rules.scored, achieved, shown.set("desired_goal", getAll(desired)), memory);

@@ -12,7 +12,7 @@ from .errors import InvalidArgumentError
 from .vector_env import TriFingerVectorEnv
 
 INTERFACE_OPTIONS = (
-    *("action_type", "step_size", "flatten_obs", "observe_next_step", "robot"),
+    *("action_type", "step_size", "flatten_obs", "observe_next_step", "observe_all", "robot"),
     *("image_obs", "depth_obs", "mask_obs", "image_size", "cameras", "fresh_images"),
 )
 """The options that decide what a policy sees and what its actions mean, rather than what it is asked to do."""

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from importlib.abc import Traversable
 
 FORMAT = 2
-"""The latest. Format 1 is for a TriFingerPro alone."""
+"""The latest. Format 1 is for a TriFingerPro alone, without the option ``observe_all``."""
 METADATA_KEY = "trifinger_rpc"
 """Its value is a JSON object with ``format``, ``env_id``, ``options``, and notes on how the policy was made."""
 
@@ -129,7 +129,7 @@ def _outline(objects: object) -> object:
 
 def format_for(metadata: Mapping[str, Any]) -> int:
     """The oldest that will do, so that a release refuses only the policies that it would misuse."""
-    return FORMAT if "robot" in metadata["options"] else 1
+    return FORMAT if {"robot", "observe_all"} & metadata["options"].keys() else 1
 
 
 def pretrained(env_id: str, robot: str = "pro") -> OnnxPolicy:

@@ -36,6 +36,8 @@ class EnvironmentInfo:
     """What runs the fast simulator's worlds now: "avx512", "avx2" or "wasm". None for any other worlds."""
     kernel_note: str = ""
     """Why that is not native code."""
+    objects: tuple[dict[str, Any], ...] = ()
+    """What lies in the arena, in the form of the option ``objects``. A server of release 0.1 does not tell."""
 
 
 def list_environments(address: str | None = None, *, env_module: EnvModule = None) -> list[EnvironmentInfo]:
@@ -61,6 +63,7 @@ def decode_environment_info(info: pb.EnvironmentInfo) -> EnvironmentInfo:
         success_keys=tuple(info.success_keys),
         kernel=info.kernel.name or None,
         kernel_note=info.kernel.reason,
+        objects=tuple(json.loads(info.objects_json or "[]")),
     )
 
 

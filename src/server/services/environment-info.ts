@@ -1,5 +1,6 @@
 /** From a spec to the wire. */
 import type { PlacedBox } from "../../../envs/common/spaces.js";
+import { objectKeys } from "../../config/object-list.js";
 import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
 import { stateShapes } from "../../robot/state.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
@@ -34,6 +35,7 @@ export function infoToWire({
         high: [],
       })),
     ),
+    objectsJson: JSON.stringify(scene.objects.map(objectKeys)),
     successKeys: ["is_success", ...(task.successAliases ?? [])],
   };
 }

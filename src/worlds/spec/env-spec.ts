@@ -1,7 +1,8 @@
 import { ACTIONS } from "../../../envs/common/actions.js";
 import { imageBoxes } from "../../../envs/common/images.js";
-import { Layout, under } from "../../../envs/common/spaces.js";
-import type { AnyTask, TaskRules } from "../../../envs/task.js";
+import { measuredTerms } from "../../../envs/common/robot-spaces.js";
+import { type Boxes, Layout, under } from "../../../envs/common/spaces.js";
+import type { AnyTask, TaskRules, Terms } from "../../../envs/task.js";
 import { type CameraRig, defaultRig } from "../../camera/rig.js";
 import { InvalidArgumentError, messageOf, UnsupportedError } from "../../common/errors.js";
 import { objectKeys, parseObjects } from "../../config/object-list.js";
@@ -29,6 +30,8 @@ export class EnvSpec {
   readonly named: ParsedOptions["named"];
   readonly ofState: ParsedOptions["ofState"];
   readonly rules: TaskRules;
+  /** The task's, and those of the option `observe_all`. */
+  readonly terms: Terms;
   readonly scene: Scene;
   /** How many of its objects have poses in a camera frame. */
   readonly trackedObjects: number;
@@ -97,10 +100,12 @@ export class EnvSpec {
 
     const action = ACTIONS[options.action_type].space(config);
     const { goalSpace, observationSpace, observed } = this.rules;
+    const measured = options.observe_all ? measuredTerms(config, this.trackedObjects) : {};
+    this.terms = { ...besides(measured, { ...observed, ...observationSpace }), ...observed };
     this.action = new Layout(action);
     this.goal = new Layout(goalSpace);
     this.observation = new Layout({
-      ...observed,
+      ...this.terms,
       ...observationSpace,
       ...images,
       ...under("action", action),
@@ -123,6 +128,10 @@ export class EnvSpec {
     return Math.max(landed, Math.min(gridPoint, this.lastStep));
   }
 }
+
+/** Less those whose key, or a part of it, is one of the task's own. */
+const besides = (terms: Terms, own: Boxes): Terms =>
+  Object.fromEntries(Object.entries(terms).filter(([key]) => !(key in own || key.split(".")[0] in own)));
 
 /** A user's task may write its list as the option `objects` has it. */
 function objectsOf({ object }: AnyTask, options: EnvSpec["named"]): Objects {

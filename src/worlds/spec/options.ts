@@ -44,6 +44,8 @@ export interface EnvOptions extends ImageOptions {
   readonly true_state: boolean;
   /** Whether the whole state does: the true one of a private simulation, or else the observed one. */
   readonly with_state: boolean;
+  /** Whether the observation also has whatever else a robot measures. */
+  readonly observe_all: boolean;
 }
 
 export interface ParsedOptions {
@@ -65,6 +67,7 @@ const LATER = z.object({
   physics: z.unknown().optional(),
   true_state: flag,
   with_state: flag,
+  observe_all: flag,
   robot: oneOf(MODEL_NAMES).nullish(),
 });
 
@@ -114,6 +117,7 @@ export function parseOptions(
     physics,
     true_state,
     with_state,
+    observe_all,
     robot,
   } = LATER.parse(notOwn(given));
   const images = IMAGE_OPTIONS.parse(notOwn(given));
@@ -125,6 +129,7 @@ export function parseOptions(
     physics: physics === undefined || physics === null ? servedPhysics : parsePhysicsOption(physics, config),
     true_state,
     with_state,
+    observe_all,
     robot: config.robotModel,
   };
 
@@ -140,6 +145,7 @@ export function parseOptions(
     max_episode_steps: undefined,
     with_state: undefined,
     true_state: true_state || undefined,
+    observe_all: observe_all || undefined,
     robot: later.robot === "pro" ? undefined : later.robot,
   };
   return {

@@ -39,6 +39,9 @@ class RslRlEnv(VecEnv):
             self.columns = _columns(env.single_observation_space)
         self.reward_terms: dict[str, Tensor] = {}
         """Those of the last step's reward, if the task names any."""
+        self.own_rewards = torch.zeros(num_envs)
+        self.succeeded = self.finished = torch.zeros(num_envs, dtype=torch.bool)
+        """Whether the last step succeeded, and whether the task itself ended the episode with it."""
         self.restart(seed)
 
     def __repr__(self) -> str:
@@ -77,15 +80,16 @@ class RslRlEnv(VecEnv):
         observations, rewards, terminated, truncated, infos = self.env.step(self.to_action(actions).numpy())
         ended = terminated | truncated
         success_key = self.env.info.success_keys[0]
-        successes = infos["final_info"][success_key][ended] if ended.any() else np.zeros(0, np.bool_)
+        final = infos.get("final_info", infos)
+        succeeded = np.where(ended, final[success_key], infos[success_key])
+        self.own_rewards, self.succeeded = torch.from_numpy(rewards).float(), torch.from_numpy(succeeded)
+        self.finished = torch.from_numpy(terminated & ~final.get("_error", np.False_))
         self.reward_terms = {name: torch.from_numpy(term) for name, term in infos.get("reward_terms", {}).items()}
         true_state = _true_state(infos)
         # RSL-RL staggers the worlds by writing to this count, so some first episodes end before their time.
         self.episode_length_buf += 1
         early = (self.episode_length_buf.numpy() >= self.max_episode_length) & ~ended
         if early.any():
-            if self.max_episode_length < self.env.info.max_episode_steps:  # Then all do.
-                successes = np.concatenate([successes, infos[success_key][early]])
             observations, fresh = self.env.reset(options={"reset_mask": early})
             if true_state is not None:
                 true_state = torch.where(torch.from_numpy(early)[:, None], cast(Tensor, _true_state(fresh)), true_state)
@@ -93,10 +97,10 @@ class RslRlEnv(VecEnv):
         self.episode_length_buf[dones] = 0
         self._seen = torch.from_numpy(observations), true_state
         extras: dict[str, Any] = {"time_outs": torch.from_numpy((truncated | early) & ~terminated)}
-        if len(successes):
-            extras["log"] = {"/success": torch.from_numpy(successes).float()}
+        if dones.any():
+            extras["log"] = {"/success": self.succeeded[dones].float()}
         groups = self.get_observations()
-        return groups, self.reward(torch.from_numpy(rewards).float(), actions), dones, extras
+        return groups, self.reward(self.own_rewards, actions), dones, extras
 
     def close(self) -> None:
         self.env.close()

@@ -84,7 +84,7 @@ class Policy(nn.Module):
         self.robot = robot
 
     def state(self, observations: Tensor) -> State:
-        return State(observations, self.columns, robot=self.robot)
+        return self.features.state_type(observations, self.columns, robot=self.robot)
 
     def forward(self, observation: Tensor) -> Tensor:
         return to_forces(self.network(self.features.actor(self.state(observation)).flatten(1)))

@@ -1,12 +1,13 @@
 """How each task is learned. ``dataclasses.replace`` makes a recipe of your own."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from torch import Tensor
 
 from . import rewards
+from .carrying import CubeOnPath, MovedCube, MovedCuboid, Tower
 from .features import CubeFeatures, Features, ReachFeatures
 from .general_features import GeneralFeatures
 from .state import State
@@ -59,6 +60,10 @@ class Recipe:
     """The ``step_size`` at which the policy is to run, if not that of ``options``."""
     minutes: float = 3
     """How long to train, unless `train` is told."""
+    parent: str | None = None
+    """The task whose pretrained policy gives the first weights. Its features must be the first of these."""
+    refining_share: float = 0.25
+    """A policy that does not start from nothing gets only this last part of the fall in learning rate and noise."""
 
     @property
     def outline(self) -> str:
@@ -76,19 +81,32 @@ def _with_cube(action_delay_steps: int) -> dict[str, Any]:
     return {"options": {"true_state": True, "step_size": 40, "randomization": randomization}, "run_step_size": 20}
 
 
+def _after_lift(
+    state_type: type[State], reward: Callable[[State], Tensor | rewards.Terms], episode_steps: int, minutes: float
+) -> Recipe:
+    randomization = {**WIDE_RANDOMIZATION, "action_delay_steps": [0, 3]}
+    options = {"observe_all": True, "with_state": True, "step_size": 40, "randomization": randomization}
+    settings: dict[str, Any] = {"reward": reward, "episode_steps": episode_steps, "minutes": minutes}
+    return replace(_LIFT, features=CubeFeatures(state_type), options=options, parent="TriFinger/CubeLift-v0", **settings)
+
+
+_LIFT = Recipe(CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), minutes=30, **_with_cube(2))
+
 DEFAULT_RECIPE = Recipe(
     GeneralFeatures(),
     None,
     250,
     (128, 128),
-    options={"with_state": True, "step_size": 40, "randomization": WIDE_RANDOMIZATION},
+    options={"observe_all": True, "with_state": True, "step_size": 40, "randomization": WIDE_RANDOMIZATION},
 )
 """For any task that has none in `RECIPES`."""
 
 RECIPES = {
     "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), minutes=1),
     "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), **_with_cube(10)),
-    "TriFinger/CubeLift-v0": Recipe(
-        CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), minutes=30, **_with_cube(2)
-    ),
+    "TriFinger/CubeLift-v0": _LIFT,
+    "TriFinger/MoveCube-v0": _after_lift(MovedCube, rewards.lift, 125, minutes=1),
+    "TriFinger/CubeTrajectory-v0": _after_lift(CubeOnPath, rewards.lift, 75, minutes=1),
+    "TriFinger/MoveCuboid-v0": replace(_after_lift(MovedCuboid, rewards.cuboid, 125, minutes=15), refining_share=0.6),
+    "TriFinger/StackCubes-v0": replace(_after_lift(Tower, rewards.stack, 200, minutes=10), refining_share=0.6),
 }

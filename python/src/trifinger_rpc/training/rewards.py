@@ -1,15 +1,19 @@
 """Shaped rewards for training, from the true state. The benchmark's own reward is left as it is."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import torch
 from torch import Tensor
 
-from .state import CUBE_WIDTH_M, State, length
+from .carrying import Tower
+from .solids import Shape, Solid, true_solids
+from .state import State, length
 
 Terms = Mapping[str, Tensor]
 """The named parts of a reward, each already weighted, with a value for each world."""
+
+_TOUCHING_M = 0.01  # A fingertip's radius.
 
 
 def reach_terms(truth: State) -> Terms:
@@ -46,6 +50,45 @@ def lift_terms(truth: State) -> Terms:
     }
 
 
+def cuboid(truth: State) -> Terms:
+    """A bar cannot be turned upright on the table, so lifting it pays once it points roughly the right way."""
+    distance_m, (_, angle_rad) = length(truth.goal_offset), truth.goal_rotation
+    once_turned = 0.25 + 0.75 * _gaussian(angle_rad, width_rad=1.0)
+    return {
+        "turned": 2.2 * _bell(distance_m, per_m=10) * (1 - angle_rad / math.pi),
+        "airborne": 0.4 * once_turned * _airborne(truth, fully_m=0.008),
+        "near": 1.0 * once_turned * _bell(distance_m, per_m=50),
+        "very_near": 0.5 * once_turned * _bell(distance_m, per_m=120),
+        "arrived": 1.0 * _bell(distance_m, per_m=70) * _gaussian(angle_rad, width_rad=0.4),
+        "distance": -2.0 * distance_m,
+        "aloof": -6.0 * (_gaps_m(truth).mean(1) - _TOUCHING_M).clamp(min=0),
+    }
+
+
+def stack(truth: State) -> Terms:
+    """Each stage pays more than the one before: the lower cube in its place, the upper one on it, and letting go."""
+    assert isinstance(truth, Tower)
+    lower_m, upper_m, based = length(truth.lower_offset), length(truth.upper_offset), truth.is_based[:, 0]
+    freedom = ((_gaps_m(truth) - _TOUCHING_M) / 0.015).clamp(0, 1)
+    return {
+        "lower_near": 0.5 * _bell(lower_m, per_m=30) + 0.5 * _bell(lower_m, per_m=120) - 4.0 * lower_m,
+        "based": 0.8 * based,
+        "raised": 0.8 * based * _airborne(truth, fully_m=0.062),
+        "upper_near": based * (0.5 * _bell(upper_m, per_m=20) + 0.8 * _bell(upper_m, per_m=70)),
+        "let_go": truth.stacked * (1.0 * freedom.mean(1) + 0.7 * freedom.amin(1)),
+        "aloof": -4.0 * (1 - truth.stacked) * _aloofness_m(truth, touching_m=0.04),
+    }
+
+
+def guide(truth: State, shapes: Sequence[Shape]) -> Tensor | float:
+    """Draws the tips to the objects, which a task's own reward may leave to chance."""
+    solids, key = true_solids(truth, shapes), "robot_observation.fingertip_position"
+    if not solids or key not in truth:
+        return 0
+    gaps_m = torch.stack([length(solid.gaps(truth.vectors(key))) for solid in solids]).amin(0)
+    return -4.0 * (gaps_m.mean(1) - _TOUCHING_M).clamp(min=0)
+
+
 def reach(truth: State) -> Tensor:
     return _total(reach_terms(truth))
 
@@ -73,8 +116,14 @@ def _total(terms: Terms) -> Tensor:
 
 def _airborne(truth: State, fully_m: float) -> Tensor:
     """From 0 to 1, by the height of the cube's lowest corner."""
-    height_m = truth.cube_position[:, 2] - CUBE_WIDTH_M / 2 * truth.cube_axes[:, :, 2].abs().sum(1)
+    height_m = truth.cube_position[:, 2] - truth.cube_axes[:, :, 2].abs() @ torch.tensor(truth.half_m)
     return (height_m / fully_m).clamp(0, 1)
+
+
+def _gaps_m(truth: State) -> Tensor:
+    """From the cube's surface to each tip's centre."""
+    cube = Solid(Shape(truth.half_m), *truth.cube.split([3, 4, 6], 1))
+    return length(cube.gaps(truth.vectors("robot_observation.fingertip_position")))
 
 
 def _gaussian(angle_rad: Tensor, width_rad: float) -> Tensor:

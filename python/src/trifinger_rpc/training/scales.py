@@ -20,7 +20,8 @@ class Scales:
     mean: list[float]
     """Of each value of the flat observation."""
     spread: list[float]
-    reward: float
+    reward_mean: float
+    reward_spread: float
 
 
 def measure_scales(env: TriFingerVectorEnv) -> Scales:
@@ -32,9 +33,10 @@ def measure_scales(env: TriFingerVectorEnv) -> Scales:
             observation, reward, *_ = env.step(forces_n)
             observations.append(observation)
             rewards.append(reward)
-    rows, sizes = np.concatenate(observations), np.abs(rewards)
+    rows, earned = np.concatenate(observations), np.concatenate(rewards)
     if not (finite := np.isfinite(rows).all(0)).all():
         raise InvalidArgumentError(f"value {finite.argmin()} of the task's observation is NaN or infinite at times")
     # A reward that chance seldom earns is judged by its peak.
-    reward_size = float(max(sizes.mean(), sizes.max() / 4)) or 1.0
-    return Scales(rows.mean(0, float).tolist(), rows.std(0, float).clip(min=_LEAST_SPREAD).tolist(), reward_size)
+    reward_spread = float(max(earned.std(), np.ptp(earned) / 8)) or 1.0
+    spread = rows.std(0, float).clip(min=_LEAST_SPREAD)
+    return Scales(rows.mean(0, float).tolist(), spread.tolist(), float(earned.mean()), reward_spread)

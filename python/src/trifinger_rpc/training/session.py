@@ -25,8 +25,7 @@ _BAR = "{l_bar}{bar}| {remaining} left{postfix}"
 _CHECKPOINT_PERIOD_S = 30
 _SIGNAL_WAIT_S = 1  # The server may get its signal first.
 _JUDGED_ROLLOUTS = 8  # The best policy is judged by the mean reward of this many.
-_REFINING_SHARE = 0.25  # A policy that is refined gets only this last part of the fall in learning rate and noise.
-_CRITIC_ROLLOUTS = 12  # For so many it is also held still, since a new critic's advice would spoil it.
+_CRITIC_ROLLOUTS = 12  # For so many a policy that is refined is held still, since a new critic's advice would spoil it.
 
 
 class _TimeIsUpError(Exception):
@@ -121,7 +120,8 @@ class Session:
 
     def _anneal(self) -> None:
         algorithm = self.runner.alg
-        left = (1 - self.done.share) * (_REFINING_SHARE if self.done.started_from else 1)
+        self.env.share = self.done.share
+        left = (1 - self.done.share) * (self.recipe.refining_share if self.done.started_from else 1)
         algorithm.learning_rate = self.recipe.learning_rate * max(left, 0.01)
         algorithm.optimizer.param_groups[0]["lr"] = algorithm.learning_rate
         most_noise = self.recipe.final_noise + (self.recipe.initial_noise - self.recipe.final_noise) * left

@@ -26,6 +26,9 @@ class State:
     With ``true_state`` the cube is where it truly is, and otherwise where the cameras last saw it.
     """
 
+    half_m: tuple[float, ...] = (CUBE_WIDTH_M / 2,) * 3
+    seen_keys = tuple(f"camera_observation.{name}" for name in ("object_position", "object_orientation", "delay"))
+
     def __init__(
         self, observations: Tensor, columns: Mapping[str, slice], true_state: Tensor | None = None, robot: str = "pro"
     ) -> None:
@@ -40,19 +43,38 @@ class State:
     def __contains__(self, key: str) -> bool:
         return key in self.columns
 
+    def size(self, key: str) -> int:
+        size: int = self.columns[key].stop - self.columns[key].start
+        return size
+
     def vectors(self, key: str) -> Tensor:
         """A box as (worlds, n, 3)."""
         return torch.unflatten(self[key], 1, (-1, 3))
 
     @cached_property
+    def seen_position(self) -> Tensor:
+        return self[self.seen_keys[0]]
+
+    @cached_property
+    def cube(self) -> Tensor:
+        """Its position and orientation, and with ``true_state`` its linear and angular velocity."""
+        if self.true_state is not None:
+            return self.true_state
+        return torch.cat([self[key].T for key in self.seen_keys[:2]]).T
+
+    @cached_property
     def cube_position(self) -> Tensor:
-        return self["camera_observation.object_position"] if self.true_state is None else self.true_state[:, :3]
+        return self.cube[:, :3]
 
     @cached_property
     def cube_axes(self) -> Tensor:
         """The cube's x, y and z axes, as rows."""
-        turn = self["camera_observation.object_orientation"] if self.true_state is None else self.true_state[:, 3:7]
-        return axes_of(turn)
+        return axes_of(self.cube[:, 3:7])
+
+    @property
+    def further(self) -> tuple[list[Tensor], list[Tensor]]:
+        """Features that a subclass adds: vectors in the table's frame, and scalars that have a value per finger."""
+        return [], []
 
     @cached_property
     def tip_offsets(self) -> Tensor:
@@ -94,6 +116,11 @@ def length(vectors: Tensor) -> Tensor:
     """Along the last axis."""
     x, y, z = (vectors * vectors).unbind(-1)
     return (x + y + z).sqrt()
+
+
+def at_most(vectors: Tensor, most: float) -> Tensor:
+    """Shortens those that are longer."""
+    return vectors * (most / length(vectors).clamp(min=most))[..., None]
 
 
 def worlds_last(values: Tensor) -> Tensor:

@@ -21,6 +21,7 @@ from .._environments.options import encode_options
 from .._policies.training_files import TrainingFiles
 from .._tasks.registry import imported_id
 from ..errors import InvalidArgumentError
+from ..policy_file import pretrained
 from .checkpoint import Progress, read_checkpoint, warn_of_other_physics
 from .export import check_export, export, with_metadata
 from .networks import Policy, SharedMlp, fastest_dtype
@@ -31,7 +32,7 @@ from .scales import Scales, measure_scales
 from .session import Session
 from .shaped_env import POLICY_OPTIONS, ShapedEnv
 from .signals import deferring_sigterm, noting_ctrl_c
-from .warm_start import open_start, take_weights
+from .warm_start import inherit_weights, open_start, take_weights
 
 
 def train(
@@ -97,6 +98,9 @@ def train(
             policy = Policy(env.features, env.columns, copy.deepcopy(runner.alg.actor.mlp).cpu(), env.robot)
             if source:
                 take_weights(source, policy, env.observations)
+            elif recipe.parent and not saved:
+                inherit_weights(source := pretrained(recipe.parent, env.robot), policy)
+            if source:
                 runner.alg.actor.mlp.load_state_dict(policy.network.state_dict())
                 done.started_from = str(source.metadata.get("run"))
             example = torch.zeros(4, *env.env.single_observation_space.shape or ())
@@ -136,9 +140,10 @@ def _how_it_resumes(files: TrainingFiles, done: Progress) -> str:
 
 def _metadata(done: Progress, recipe: Recipe, env: ShapedEnv) -> dict[str, Any]:
     step_size = done.options.get("step_size") or recipe.run_step_size or env.cfg["step_size"]
+    later = {"robot": env.robot != "pro" and env.robot, "observe_all": env.cfg["observe_all"]}
     return {
         "env_id": done.env_id,
-        "options": POLICY_OPTIONS | {"step_size": step_size} | ({} if env.robot == "pro" else {"robot": env.robot}),
+        "options": POLICY_OPTIONS | {"step_size": step_size} | {name: value for name, value in later.items() if value},
         "command": " && ".join(done.commands) or None,
         "run": done.run,
         "objects": env.cfg.get("objects"),

@@ -6,7 +6,7 @@ import numpy as np
 import onnx
 import torch
 from onnx import numpy_helper
-from torch import Tensor
+from torch import Tensor, nn
 
 from ..errors import InvalidArgumentError
 from ..policy_file import OnnxPolicy, pretrained
@@ -38,6 +38,16 @@ def take_weights(source: OnnxPolicy, policy: Policy, observations: Tensor) -> No
         raise InvalidArgumentError(f"{source} has other features or widths than the recipe; start from another policy")
     if source.robot != policy.robot:
         _mirror(policy.network, policy.features.mirror(policy.state(observations)))
+
+
+def inherit_weights(parent: OnnxPolicy, policy: Policy) -> None:
+    """From a policy of another task. The features that it lacks start with no effect."""
+    weights, own = _read_weights(parent.content), policy.network.state_dict()
+    first = "hidden.0.weight"
+    weights[first] = nn.functional.pad(weights[first], (0, own[first].shape[1] - weights[first].shape[1]))
+    if {name: one.shape for name, one in weights.items()} != {name: one.shape for name, one in own.items()}:
+        raise InvalidArgumentError(f"{parent} has other widths than the recipe; give the recipe parent=None")
+    policy.network.load_state_dict(weights)
 
 
 def _read_weights(content: bytes) -> dict[str, Tensor]:

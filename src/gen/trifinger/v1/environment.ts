@@ -93,7 +93,11 @@ export interface EnvironmentInfo {
     | Kernel
     | undefined;
   /** One world's state. Its boxes are in the order of a row, and have no bounds. */
-  stateSpace: Space | undefined;
+  stateSpace:
+    | Space
+    | undefined;
+  /** What lies in the arena, as a JSON list in the form of the option `objects`. */
+  objectsJson: string;
 }
 
 /** The code that runs the fast simulator. All kinds give the same bits. */
@@ -656,6 +660,7 @@ function createBaseEnvironmentInfo(): EnvironmentInfo {
     lastTimeIndex: 0,
     kernel: undefined,
     stateSpace: undefined,
+    objectsJson: "",
   };
 }
 
@@ -696,6 +701,9 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
     }
     if (message.stateSpace !== undefined) {
       Space.encode(message.stateSpace, writer.uint32(98).fork()).join();
+    }
+    if (message.objectsJson !== "") {
+      writer.uint32(106).string(message.objectsJson);
     }
     return writer;
   },
@@ -807,6 +815,14 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
             }
 
             message.stateSpace = Space.decode(reader, reader.uint32());
+            continue;
+          }
+          case 13: {
+            if (tag !== 106) {
+              break;
+            }
+
+            message.objectsJson = reader.string();
             continue;
           }
         }
