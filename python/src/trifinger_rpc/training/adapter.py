@@ -23,6 +23,9 @@ class RslRlEnv(VecEnv):
     is also the group ``true_state``, for a critic. Subclasses may override `groups`, `reward` and `to_action`.
     """
 
+    cut_period = 1
+    """Episodes that outlast ``max_episode_length`` are cut once in so many steps, since that takes a call of its own."""
+
     def __init__(self, env_id: str, num_envs: int, *, seed: int | None = None, **options: Any) -> None:  # noqa: ANN401
         self._env_id = env_id
         self._options = {**options, "autoreset_mode": AutoresetMode.SAME_STEP, "flatten_obs": True}
@@ -31,6 +34,7 @@ class RslRlEnv(VecEnv):
         self.num_actions = spaces.flatdim(self.env.single_action_space)
         self.max_episode_length = self.env.info.max_episode_steps
         self.episode_length_buf = torch.zeros(num_envs, dtype=torch.long)
+        self._steps = 0
         self.device = "cpu"
         self.cfg = {"env_id": env_id, **self.env.info.options}
         self.robot: str = self.env.info.options.get("robot", "pro")
@@ -88,7 +92,9 @@ class RslRlEnv(VecEnv):
         true_state = _true_state(infos)
         # RSL-RL staggers the worlds by writing to this count, so some first episodes end before their time.
         self.episode_length_buf += 1
+        self._steps += 1
         early = (self.episode_length_buf.numpy() >= self.max_episode_length) & ~ended
+        early &= self._steps % self.cut_period == 0
         if early.any():
             observations, fresh = self.env.reset(options={"reset_mask": early})
             if true_state is not None:

@@ -15,12 +15,17 @@ from torch import Tensor
 
 
 class Ppo(PPO):
-    """Updates on all of Torch's threads, even within `torch_threads`."""
+    """Runs the networks on all of Torch's threads, even within `torch_threads`."""
 
     def __init__(self, *arguments: Any, **keywords: Any) -> None:  # noqa: ANN401
         super().__init__(*arguments, **keywords)
         self._threads = torch.get_num_threads()
         self.storage.mini_batch_generator = self._minibatches  # type: ignore[method-assign, assignment, unused-ignore]
+
+    def act(self, obs: TensorDict) -> Tensor:
+        with torch_threads(self._threads):
+            actions: Tensor = super().act(obs)
+        return actions
 
     def update(self) -> tuple[dict[str, float], dict[str, float]]:
         with torch_threads(self._threads):

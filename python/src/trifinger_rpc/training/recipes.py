@@ -42,8 +42,8 @@ class Recipe:
     """With the task's own reward, its own time limit holds too."""
     actor_widths: tuple[int, ...]
     critic_widths: tuple[int, ...] = (256, 128)
-    worlds: int = 768
-    rollout_steps: int = 16
+    worlds: int = 1536
+    rollout_steps: int = 8
     minibatch: int = 2048
     learning_rate: float = 1.5e-3
     """At the start. It falls linearly to 0 at the end of the time."""

@@ -29,6 +29,8 @@ _HASTE = 3  # A step that succeeds uses up so many more of its episode's, since 
 
 
 class ShapedEnv(RslRlEnv):
+    cut_period = 8
+
     def __init__(self, env_id: str, recipe: Recipe, dtype: torch.dtype, seed: int, **options: Any) -> None:  # noqa: ANN401
         self._recipe = recipe
         self._dtype = dtype
@@ -37,7 +39,9 @@ class ShapedEnv(RslRlEnv):
         settings |= {**recipe.options, **options, **POLICY_OPTIONS}
         super().__init__(env_id, recipe.worlds, seed=seed, **settings)
         if settings["max_episode_steps"] is None:
-            self.max_episode_length = min(self.max_episode_length, recipe.episode_steps)
+            # Just before the task's own limit, at which each step would have some worlds to reset.
+            margin = min(self.cut_period, self.max_episode_length // 8)
+            self.max_episode_length = min(self.max_episode_length - margin, recipe.episode_steps)
         self.features = recipe.features
         self._shapes = [Shape.of(keys) for keys in self.env.info.objects]
         self._scales = Scales([], [], 0, 1)
