@@ -118,7 +118,7 @@ class Tower(CubeOnPath):
         # While it is too low to pass over the edge, it stops beside the lower cube.
         blocked = (below_m / 0.01).clamp(0, 1) * (apart_m > CUBE_WIDTH_M / 2)
         way = across - blocked * self._BESIDE_M * nn.functional.normalize(across, dim=1)
-        rise = (below_m + (apart_m - 0.01).clamp(0, self._CLEARANCE_M)) * _UP
+        rise = (below_m + (apart_m - 0.01).clamp(0.0, self._CLEARANCE_M)) * _UP
         return torch.where(self.is_based, way + rise, self.lower_offset)
 
     @property

@@ -81,16 +81,17 @@ def _with_cube(action_delay_steps: int) -> dict[str, Any]:
     return {"options": {"true_state": True, "step_size": 40, "randomization": randomization}, "run_step_size": 20}
 
 
+_LIFT = Recipe(CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), minutes=5, **_with_cube(2))
+
+
 def _after_lift(
-    state_type: type[State], reward: Callable[[State], Tensor | rewards.Terms], episode_steps: int, minutes: float
+    state_type: type[State], options: Mapping[str, Any], randomization: Mapping[str, Any], **changes: Any  # noqa: ANN401
 ) -> Recipe:
-    randomization = {**WIDE_RANDOMIZATION, "action_delay_steps": [0, 3]}
-    options = {"observe_all": True, "with_state": True, "step_size": 40, "randomization": randomization}
-    settings: dict[str, Any] = {"reward": reward, "episode_steps": episode_steps, "minutes": minutes}
-    return replace(_LIFT, features=CubeFeatures(state_type), options=options, parent="TriFinger/CubeLift-v0", **settings)
+    """The lift's recipe for a task that `carrying` puts in the lift's terms."""
+    varied = {**WIDE_RANDOMIZATION, "action_delay_steps": [0, 3], **randomization}
+    options = {"observe_all": True, "with_state": True, "step_size": 40, "randomization": varied, **options}
+    return replace(_LIFT, features=CubeFeatures(state_type), options=options, parent="TriFinger/CubeLift-v0", **changes)
 
-
-_LIFT = Recipe(CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 128), minutes=30, **_with_cube(2))
 
 DEFAULT_RECIPE = Recipe(
     GeneralFeatures(),
@@ -105,8 +106,17 @@ RECIPES = {
     "TriFinger/Reach-v0": Recipe(ReachFeatures(), rewards.reach, 50, (64, 64), (128, 64), minutes=1),
     "TriFinger/CubePush-v0": Recipe(CubeFeatures(), rewards.push, 75, (128, 128), **_with_cube(10)),
     "TriFinger/CubeLift-v0": _LIFT,
-    "TriFinger/MoveCube-v0": _after_lift(MovedCube, rewards.lift, 125, minutes=1),
-    "TriFinger/CubeTrajectory-v0": _after_lift(CubeOnPath, rewards.lift, 75, minutes=1),
-    "TriFinger/MoveCuboid-v0": replace(_after_lift(MovedCuboid, rewards.cuboid, 125, minutes=15), refining_share=0.6),
-    "TriFinger/StackCubes-v0": replace(_after_lift(Tower, rewards.stack, 200, minutes=10), refining_share=0.6),
+    "TriFinger/MoveCube-v0": _after_lift(MovedCube, {"difficulty": 4}, {}, minutes=1),
+    "TriFinger/CubeTrajectory-v0": _after_lift(CubeOnPath, {}, {}, minutes=1, episode_steps=75),
+    # With the real robots' errors of calibration, a tip would miss the bar too often for a grip to be found.
+    "TriFinger/MoveCuboid-v0": _after_lift(
+        MovedCuboid,
+        {"difficulty": 4},
+        {"joint_offset_rad": 0.014},
+        reward=rewards.cuboid,
+        learning_rate=2.5e-3,
+        refining_share=0.45,
+        minutes=10,
+    ),
+    "TriFinger/StackCubes-v0": _after_lift(Tower, {}, {}, reward=rewards.stack, episode_steps=200, refining_share=0.6),
 }

@@ -51,17 +51,22 @@ def lift_terms(truth: State) -> Terms:
 
 
 def cuboid(truth: State) -> Terms:
-    """A bar cannot be turned upright on the table, so lifting it pays once it points roughly the right way."""
+    """Chance hardly ever lifts so thin a bar, so the last three terms describe a grip: around it, and not from above."""
     distance_m, (_, angle_rad) = length(truth.goal_offset), truth.goal_rotation
-    once_turned = 0.25 + 0.75 * _gaussian(angle_rad, width_rad=1.0)
+    once_turned = 0.3 + 0.7 * _gaussian(angle_rad, width_rad=1.0)
+    axis, offsets = truth.cube_axes[:, None, 1], truth.tip_offsets
+    from_axis = offsets - axis * (offsets * axis).sum(2, keepdim=True).clamp(-0.035, 0.035)
     return {
         "turned": 2.2 * _bell(distance_m, per_m=10) * (1 - angle_rad / math.pi),
-        "airborne": 0.4 * once_turned * _airborne(truth, fully_m=0.008),
+        "raised": 1.0 * once_turned * ((truth.cube_position[:, 2] - 0.01) / 0.025).clamp(0, 1),
+        "airborne": 0.6 * once_turned * _airborne(truth, fully_m=0.005),
         "near": 1.0 * once_turned * _bell(distance_m, per_m=50),
         "very_near": 0.5 * once_turned * _bell(distance_m, per_m=120),
         "arrived": 1.0 * _bell(distance_m, per_m=70) * _gaussian(angle_rad, width_rad=0.4),
         "distance": -2.0 * distance_m,
-        "aloof": -6.0 * (_gaps_m(truth).mean(1) - _TOUCHING_M).clamp(min=0),
+        "aloof": -8.0 * (_gaps_m(truth).mean(1) - _TOUCHING_M).clamp(min=0),
+        "one_sided": -8.0 * length(from_axis.mean(1)),
+        "above": -10.0 * from_axis[:, :, 2].clamp(0, 0.02).mean(1),
     }
 
 
