@@ -11,7 +11,7 @@ import { experts, upstreamExperts } from "./experts.js";
 import { fitting, fittingMemory } from "./fit.js";
 import { lockstep } from "./lockstep.js";
 import { pixels } from "./pixels.js";
-import { policies, policiesOnBoards, unattended } from "./policies.js";
+import { carryingPolicies, policies, policiesOnBoards, unattended } from "./policies.js";
 import { powerOnSweep } from "./power-on.js";
 import { planner, pythonTask } from "./python-tasks.js";
 import { realRobots } from "./real-robots.js";
@@ -26,6 +26,7 @@ import { stress, stressScenes } from "./stress.js";
 import { type Figure, withStolenTime } from "./support.js";
 import { tracking, trackingLifts } from "./tracking.js";
 import { trackingCuboid } from "./tracking-cuboid.js";
+import { training, trainingRate } from "./training.js";
 
 const BENCHMARKS: Record<string, () => Promise<Figure[]>> = {
   realtime,
@@ -54,6 +55,9 @@ const LONG = {
   "contact-pairs": contactPairs,
   fit: fitting,
   "fit-memory": fittingMemory,
+  "policies-carrying": carryingPolicies,
+  training,
+  "training-rate": trainingRate,
   stability,
   stop,
   stress,

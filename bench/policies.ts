@@ -40,6 +40,19 @@ export async function policies(): Promise<Figure[]> {
   return figures;
 }
 
+/** Those that started from the lift policy, on MuJoCo. Most have episodes of two minutes. */
+export async function carryingPolicies(): Promise<Figure[]> {
+  const play = async (name: string, episodes: number, least?: number, ...flags: string[]): Promise<Figure> =>
+    figure(name, await evaluate(`TriFinger/${name}-v0`, "pretrained", episodes, ...flags), episodes, least);
+  const hardest = ["--option", "difficulty=4"];
+  return [
+    await play("MoveCube", 20, undefined, ...hardest),
+    await play("CubeTrajectory", 20),
+    await play("MoveCuboid", 60, 0.8, ...hardest),
+    await play("StackCubes", 100, 0.7),
+  ];
+}
+
 /** Only the address differs, so each episode starts where the last left the cube. */
 export async function policiesOnBoards(): Promise<Figure[]> {
   const episodes = EPISODES.realtime;

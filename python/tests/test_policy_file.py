@@ -33,6 +33,16 @@ def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, 
     assert score.successes >= least
 
 
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("MoveCube", {"difficulty": 1}), ("MoveCube", {"difficulty": 4}), ("CubeTrajectory", {}), ("MoveCuboid", {"difficulty": 4}), ("StackCubes", {})],
+)
+def test_the_policies_that_carry_things_succeed(lockstep_server, name, options):
+    env_id, where = f"TriFinger/{name}-v0", {"address": lockstep_server.address, "simulator": "fast"}
+    score = score_policy(load_policy("pretrained", env_id), env_id, episodes=8, max_episode_steps=500, **where, **options)
+    assert score.successes >= 6
+
+
 def test_a_server_s_robot_picks_the_pretrained_policy_and_refuses_another_s():
     with serve("--mode", "realtime", "--robot", "edu", "--object", "none") as server:
         where = ["--address", server.address, "--episodes", "1", "--option", "max_episode_steps=5"]
@@ -74,7 +84,7 @@ def test_what_is_no_policy_for_the_task_is_refused(tmp_path):
         with pytest.raises(InvalidArgumentError, match=message):
             load_policy(tmp_path / "policy.onnx", PUSH)
     with pytest.raises(InvalidArgumentError, match="has no pretrained policy"):
-        load_policy("pretrained", "TriFinger/MoveCube-v0")
+        load_policy("pretrained", "TriFinger/RearrangeDice-v0")
 
 
 @pytest.mark.parametrize(("name", "limit"), [("huge.onnx", "256 MiB"), ("huge.json", "32 MiB")])

@@ -10,14 +10,18 @@ import pytest
 import torch
 from support import ROOT
 
-from trifinger_rpc import InvalidArgumentError, TriFingerVectorEnv
+from trifinger_rpc import InvalidArgumentError, Task, TriFingerVectorEnv, register_task
 from trifinger_rpc.policy_file import OnnxPolicy, pretrained
 from trifinger_rpc.scoring import score_policy
-from trifinger_rpc.training import DEFAULT_RECIPE, RECIPES, train
-from trifinger_rpc.training.scales import measure_scales
+from trifinger_rpc.training import DEFAULT_RECIPE, RECIPES, State, train
+from trifinger_rpc.training.own_reward import OwnReward
+from trifinger_rpc.training.scales import Scales, measure_scales
 from trifinger_rpc.training.shaped_env import ShapedEnv
+from trifinger_rpc.training.solids import Shape, Solid
+from trifinger_rpc.training.warm_start import _read_weights
 
-REACH, LIFT = "TriFinger/Reach-v0", "TriFinger/CubeLift-v0"
+REACH, LIFT, STACK = "TriFinger/Reach-v0", "TriFinger/CubeLift-v0", "TriFinger/StackCubes-v0"
+FINGERS_M = np.array([[0.086, 0.061, 0], [0.01, -0.105, 0], [-0.096, 0.044, 0]])
 EXAMPLES = [f"{ROOT}/examples/tasks/{name.lower()}.py:Example/{name}-v0" for name in ("Turn", "Gather")]
 
 
@@ -34,6 +38,62 @@ def test_the_default_features_fit_each_task(env_id):
     for group in groups.values():
         assert 0.3 < group.square().mean().sqrt() < 2
     assert 0 < rewards.abs().max() < 0.1
+
+
+class Point(Task):
+    """No object, and a goal that is a dictionary."""
+
+    objects = "none"
+    episode_s = 2
+
+    def start(self, rng):
+        return {"goal": {"tips": 0.5 * FINGERS_M + rng.uniform([-0.02, -0.02, 0.04], [0.02, 0.02, 0.1], (3, 3))}}
+
+    def reward(self, state, goal):
+        return {"near": -np.linalg.norm(state.tip_positions - goal["tips"], axis=-1).sum(-1)}
+
+    def success(self, state, goal):
+        return (np.linalg.norm(state.tip_positions - goal["tips"], axis=-1) < 0.02).all(-1)
+
+
+def test_the_default_recipe_learns_a_task_in_python(tmp_path):
+    register_task("Test/Point-v0", Point)
+    recipe = dataclasses.replace(DEFAULT_RECIPE, worlds=256, minibatch=512)
+    train("Test/Point-v0", tmp_path / "p.onnx", steps=150_000, recipe=recipe, progress=False)
+    assert score_policy(OnnxPolicy(tmp_path / "p.onnx"), "Test/Point-v0", episodes=20).successes >= 17
+
+
+def test_an_end_is_worth_as_much_as_earning_nothing_for_ever():
+    own = OwnReward(Scales([], [], reward_mean=-3, reward_spread=2), [], discount=0.9)
+    nothing = own.of_step(torch.zeros(1), torch.tensor([False]), State(torch.zeros(1, 0), {}), share=0).item()
+    assert own.after_end == pytest.approx(sum(0.9**step * nothing for step in range(1, 200)))
+
+
+@pytest.mark.parametrize(
+    ("keys", "gap_m"),
+    [
+        ({"shape": "sphere", "radius_m": 0.03}, [0.07, 0, 0]),
+        ({"shape": "box", "size_m": [0.02, 0.04, 0.08]}, [0.06, 0, 0]),
+        ({"shape": "capsule", "radius_m": 0.01, "length_m": 0.1}, [0.05, 0, 0]),
+    ],
+)
+def test_a_tip_s_gap_is_to_the_surface_of_a_turned_object(keys, gap_m):
+    z_along_x = torch.tensor([[0, 0.5**0.5, 0, 0.5**0.5]])
+    solid = Solid(Shape.of(keys), torch.tensor([[0.1, 0.2, 0.3]]), z_along_x, torch.zeros(1, 6))
+    gaps_m = solid.gaps(torch.tensor([[[0.2, 0.2, 0.3], [0.101, 0.2, 0.3]]]))
+    np.testing.assert_allclose(gaps_m[0], [gap_m, [0, 0, 0]], atol=1e-6)
+
+
+def test_a_recipe_with_a_parent_starts_as_the_lift_policy(tmp_path):
+    out = tmp_path / "stack.onnx"
+    trained = train(STACK, out, steps=1, recipe=small(RECIPES[STACK]), progress=False)
+    assert OnnxPolicy(out).metadata["started_from"] == pretrained(LIFT).metadata["run"]
+    first, lift = trained.network.hidden[0].weight, _read_weights(pretrained(LIFT).content)["hidden.0.weight"]
+    assert torch.equal(first[:, : lift.shape[1]], lift)
+    assert first.shape[1] > lift.shape[1]
+    assert not first[:, lift.shape[1] :].any()
+    with pytest.raises(InvalidArgumentError, match="other widths than the recipe"):
+        train(STACK, tmp_path / "p.onnx", steps=1, recipe=dataclasses.replace(small(RECIPES[STACK]), actor_widths=(32,)))
 
 
 def test_a_javascript_task_trains_and_resumes_with_its_first_scales(tmp_path):

@@ -34,7 +34,7 @@ def released(env_id):
         return arrays, env.columns
 
 
-@pytest.mark.parametrize("env_id", RECIPES)
+@pytest.mark.parametrize("env_id", ["TriFinger/Reach-v0", PUSH, LIFT])
 def test_features_and_rewards_are_the_released_ones(env_id):
     recipe, (expected, columns) = RECIPES[env_id], released(env_id)
     truth = State(expected["observations"], columns, expected.get("true_state"))

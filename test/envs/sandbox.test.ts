@@ -31,6 +31,26 @@ describe.each([
       ),
     );
     expect(seen[25]).toMatchObject({ reward: 0, terminated: false });
+    const fallsMS = seen.map(({ observation }) => observation.object_observation.velocities[2]);
+    // Between two frames, 100 ms apart, the first object falls its 35 mm.
+    expect(Math.min(...fallsMS)).toBeCloseTo(-0.35, 1);
+    expect(fallsMS[0]).toBe(0);
+  });
+
+  test("observeAll adds what the Sandbox observes to another task, and changes nothing else", async () => {
+    const [plain, all] = await Promise.all(
+      [false, true].map(async (observeAll) => {
+        const env = await single("MoveCube", { simulator, observeAll });
+        return (await env.reset({ seed: 1 })).observation;
+      }),
+    );
+    const sandbox = (await (await single("Sandbox", { simulator })).reset({ seed: 1 })).observation;
+    expect(all).toEqual({
+      ...plain,
+      robot_observation: sandbox.robot_observation,
+      object_observation: { ...plain.object_observation, ...sandbox.object_observation },
+    });
+    expect(plain.robot_observation).not.toHaveProperty("fingertip_position");
   });
 
   test("each object has noise of its own", async () => {

@@ -80,7 +80,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--out", required=True, metavar="FILE.onnx", help="must not exist, but with --resume")
     budget = parser.add_mutually_exclusive_group()
     budget.add_argument(
-        "--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1, 3 or 30, by the task"
+        "--minutes", type=_minutes, metavar="M", help="by the clock, in all; default: 1 to 10, by the task"
     )
     budget.add_argument(
         "--steps", type=_steps, metavar="N", help="of all worlds, as 3e6; the same seed then gives the same policy"

@@ -17,7 +17,7 @@ from ..files import whole_file
 from ..policy_file import OnnxPolicy
 from .adapter import RslRlEnv
 
-_EXPORT_S = 3  # Left at the end, for writing the file.
+_EXPORT_S = 5  # Left at the end, for writing the file.
 
 
 @dataclass

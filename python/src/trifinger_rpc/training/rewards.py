@@ -1,19 +1,17 @@
 """Shaped rewards for training, from the true state. The benchmark's own reward is left as it is."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 import torch
 from torch import Tensor
 
 from .carrying import Tower
-from .solids import Shape, Solid, true_solids
+from .solids import TIP_RADIUS_M, Shape, Solid
 from .state import State, length
 
 Terms = Mapping[str, Tensor]
 """The named parts of a reward, each already weighted, with a value for each world."""
-
-_TOUCHING_M = 0.01  # A fingertip's radius.
 
 
 def reach_terms(truth: State) -> Terms:
@@ -64,7 +62,7 @@ def cuboid(truth: State) -> Terms:
         "very_near": 0.5 * once_turned * _bell(distance_m, per_m=120),
         "arrived": 1.0 * _bell(distance_m, per_m=70) * _gaussian(angle_rad, width_rad=0.4),
         "distance": -2.0 * distance_m,
-        "aloof": -8.0 * (_gaps_m(truth).mean(1) - _TOUCHING_M).clamp(min=0),
+        "aloof": -8.0 * (_gaps_m(truth).mean(1) - TIP_RADIUS_M).clamp(min=0),
         "one_sided": -8.0 * length(from_axis.mean(1)),
         "above": -10.0 * from_axis[:, :, 2].clamp(0, 0.02).mean(1),
     }
@@ -74,7 +72,7 @@ def stack(truth: State) -> Terms:
     """Each stage pays more than the one before: the lower cube in its place, the upper one on it, and letting go."""
     assert isinstance(truth, Tower)
     lower_m, upper_m, based = length(truth.lower_offset), length(truth.upper_offset), truth.is_based[:, 0]
-    freedom = ((_gaps_m(truth) - _TOUCHING_M) / 0.015).clamp(0, 1)
+    freedom = ((_gaps_m(truth) - TIP_RADIUS_M) / 0.015).clamp(0, 1)
     return {
         "lower_near": 0.5 * _bell(lower_m, per_m=30) + 0.5 * _bell(lower_m, per_m=120) - 4.0 * lower_m,
         "based": 0.8 * based,
@@ -83,15 +81,6 @@ def stack(truth: State) -> Terms:
         "let_go": truth.stacked * (1.0 * freedom.mean(1) + 0.7 * freedom.amin(1)),
         "aloof": -4.0 * (1 - truth.stacked) * _aloofness_m(truth, touching_m=0.04),
     }
-
-
-def guide(truth: State, shapes: Sequence[Shape]) -> Tensor | float:
-    """Draws the tips to the objects, which a task's own reward may leave to chance."""
-    solids, key = true_solids(truth, shapes), "robot_observation.fingertip_position"
-    if not solids or key not in truth:
-        return 0
-    gaps_m = torch.stack([length(solid.gaps(truth.vectors(key))) for solid in solids]).amin(0)
-    return -4.0 * (gaps_m.mean(1) - _TOUCHING_M).clamp(min=0)
 
 
 def reach(truth: State) -> Tensor:

@@ -110,8 +110,11 @@ class Session:
             self.unsaved = error
 
     def _keep_if_best(self, recent: "deque[float]") -> None:
-        """Until there are enough rollouts to judge by, a first run's latest policy counts as its best."""
-        judged = len(recent) == recent.maxlen
+        """Until there are enough rollouts to judge by, a first run's latest policy counts as its best.
+
+        With a task's own reward it always does: success shortens those episodes, so a step's mean reward says little.
+        """
+        judged = len(recent) == recent.maxlen and self.recipe.reward is not None
         if self.done.best_reward == -float("inf") or (judged and statistics.fmean(recent) > self.done.best_reward):
             weights = self.runner.alg.actor.mlp.state_dict()
             self.done.best_actor = {name: tensor.detach().cpu().clone() for name, tensor in weights.items()}

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict, deque
+from dataclasses import replace
 from typing import Any
 
 import torch
@@ -11,8 +12,9 @@ from torch import Tensor
 from ..errors import InvalidArgumentError
 from .adapter import RslRlEnv
 from .features import to_forces
+from .own_reward import OwnReward
 from .recipes import Recipe
-from .rewards import Terms, guide, terms_of
+from .rewards import Terms, terms_of
 from .scales import Scales
 from .solids import Shape
 from .state import State, worlds_innermost
@@ -23,8 +25,6 @@ POLICY_OPTIONS = {"action_type": "fingertip_force", "flatten_obs": True}
 _REWARD_SCALE = 0.02  # Brings values near 1, which a new critic can reach in a few updates.
 _EXCESS_PENALTY = 0.02  # Outputs are clipped at ±1, and beyond that nothing else would pull them back.
 _RECENT_EPISODES = 500
-_OWN_SPREAD = 0.5
-_GUIDED_SHARE = 0.5  # Of the training, after which the task's own reward alone says where the tips belong.
 _HASTE = 3  # A step that succeeds uses up so many more of its episode's, since holding still teaches little.
 
 
@@ -43,8 +43,8 @@ class ShapedEnv(RslRlEnv):
             margin = min(self.cut_period, self.max_episode_length // 8)
             self.max_episode_length = min(self.max_episode_length - margin, recipe.episode_steps)
         self.features = recipe.features
-        self._shapes = [Shape.of(keys) for keys in self.env.info.objects]
-        self._scales = Scales([], [], 0, 1)
+        shapes = [Shape.of(keys) for keys in self.env.info.objects]
+        self._own = OwnReward(Scales([], [], 0, 1), shapes, recipe.ppo.get("gamma", 0.99))
         self.share = 0.0
         """Of the training that has passed."""
         self.successes: deque[float] = deque(maxlen=_RECENT_EPISODES)
@@ -60,28 +60,24 @@ class ShapedEnv(RslRlEnv):
         return self._recipe.reward is None or self.features.needs_scales
 
     def use_scales(self, scales: Scales) -> None:
-        self.features = self._recipe.features.scaled(scales, self._shapes)
-        self._scales = scales
+        self.features = self._recipe.features.scaled(scales, self._own.shapes)
+        self._own = replace(self._own, scales=scales)
 
     def groups(self, observations: Tensor, true_state: Tensor | None) -> dict[str, Tensor]:
         observations = worlds_innermost(observations)  # Once, for both states.
         truth = self.features.state_type(observations, self.columns, true_state, self.robot)
         seen = self.features.state_type(observations, self.columns, robot=self.robot)
-        reward = self._recipe.reward
-        self._shaped = self._summed(terms_of(reward, truth)) if reward else self._from_own_reward(truth)
-        # A state's value is mostly its reward, which the critic then need not learn.
-        known = self._shaped if reward else self._shaped * (self.episode_length_buf > 0)
+        if self._recipe.reward:
+            self._shaped = known = self._summed(terms_of(self._recipe.reward, truth))
+        else:
+            self._shaped = self._own.of_step(self.own_rewards, self.succeeded, truth, self.share)
+            known = self._shaped * (self.episode_length_buf > 0)
         groups = {
             "actor": self.features.actor(seen).flatten(1),
+            # A state's value is mostly its reward, which the critic then need not learn.
             "critic": torch.cat([self.features.critic(truth).T, known[None]]).T,
         }
         return {name: values.to(self._dtype).contiguous() for name, values in groups.items()}
-
-    def _from_own_reward(self, truth: State) -> Tensor:
-        """Brought to the size of the shaped ones. Its success pays too, since a distance hardly asks for precision."""
-        shaped = _OWN_SPREAD * (self.own_rewards - self._scales.reward_mean) / self._scales.reward_spread
-        guidance = max(0, 1 - self.share / _GUIDED_SHARE)
-        return shaped + self.succeeded + (guidance * guide(truth, self._shapes) if guidance else 0)
 
     def _summed(self, terms: Terms) -> Tensor:
         if not terms:
@@ -105,10 +101,7 @@ class ShapedEnv(RslRlEnv):
         else:
             self._summed(self.reward_terms or {"total": own})
             self.rewards.append(own.mean().item())
-            # After its end an episode earns 0, which the subtracted mean has moved.
-            gamma = self._recipe.ppo.get("gamma", 0.99)
-            after = -_OWN_SPREAD * self._scales.reward_mean / self._scales.reward_spread * gamma / (1 - gamma)
-            shaped = self._shaped + after * self.finished
+            shaped = self._shaped + self._own.after_end * self.finished
             self.episode_length_buf += _HASTE * self.succeeded * (self.episode_length_buf > 0)
         return _REWARD_SCALE * (shaped - _EXCESS_PENALTY * (actions.abs() - 1).clamp(min=0).square().sum(1))
 

@@ -10,6 +10,8 @@ from torch import Tensor
 
 from .state import State, at_most, axes_of, product, worlds_first, worlds_last
 
+TIP_RADIUS_M = 0.01
+
 _SEEN_SIZES = {"positions": 3, "orientations": 4, "velocities": 6}
 _SPEED_NOISE_M_S = 0.04  # The tracker's noise makes an object at rest seem about this fast.
 
