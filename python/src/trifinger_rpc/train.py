@@ -52,7 +52,7 @@ def main() -> None:
     except (TriFingerError, ModuleNotFoundError, OSError) as error:
         sys.exit(f"error: {error}")
     except KeyboardInterrupt:
-        print("Interrupted. If a checkpoint was written, --resume goes on from it.", file=sys.stderr)
+        print("Interrupted. To go on, run the same command with --resume.", file=sys.stderr)
         sys.exit(130)
     modules = "".join(f" --env-module {module}" for module in arguments.env_module or ())
     print(f"Wrote {files.policy}. To score it:\n  python -m trifinger_rpc.evaluate {env_id} {files.policy}{modules}")
@@ -60,7 +60,7 @@ def main() -> None:
 
 def _exit_unfinished(number: int, _frame: object) -> None:
     """Not with 0, which would tell a scheduler that the job is done. In a container, the default would do nothing."""
-    print("Terminated. If a checkpoint was written, --resume goes on from it.", file=sys.stderr)
+    print("Terminated. To go on, run the same command with --resume.", file=sys.stderr)
     sys.exit(128 + number)
 
 
