@@ -73,6 +73,13 @@ export function objectListTerms(count: number): Terms {
     positions: term({ ...OBJECT_POSITION, shape: [count, 3] }, ({ objects }) =>
       objects.flatMap(({ position }) => position),
     ),
-    velocities: term(box(MOST_SPEEDS.map((most) => -most), MOST_SPEEDS, [count, 6]), (seen) => seen.objectVelocities),
+    velocities: term(
+      box(
+        MOST_SPEEDS.map((most) => -most),
+        MOST_SPEEDS,
+        [count, 6],
+      ),
+      (seen) => seen.objectVelocities,
+    ),
   });
 }

@@ -35,11 +35,19 @@ def test_the_pretrained_policies_are_small_and_succeed(lockstep_server, env_id, 
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [("MoveCube", {"difficulty": 1}), ("MoveCube", {"difficulty": 4}), ("CubeTrajectory", {}), ("MoveCuboid", {"difficulty": 4}), ("StackCubes", {})],
+    [
+        ("MoveCube", {"difficulty": 1}),
+        ("MoveCube", {"difficulty": 4}),
+        ("CubeTrajectory", {}),
+        ("MoveCuboid", {"difficulty": 4}),
+        ("StackCubes", {}),
+    ],
 )
 def test_the_policies_that_carry_things_succeed(lockstep_server, name, options):
     env_id, where = f"TriFinger/{name}-v0", {"address": lockstep_server.address, "simulator": "fast"}
-    score = score_policy(load_policy("pretrained", env_id), env_id, episodes=8, max_episode_steps=500, **where, **options)
+    score = score_policy(
+        load_policy("pretrained", env_id), env_id, episodes=8, max_episode_steps=500, **where, **options
+    )
     assert score.successes >= 6
 
 

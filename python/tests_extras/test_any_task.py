@@ -93,7 +93,9 @@ def test_a_recipe_with_a_parent_starts_as_the_lift_policy(tmp_path):
     assert first.shape[1] > lift.shape[1]
     assert not first[:, lift.shape[1] :].any()
     with pytest.raises(InvalidArgumentError, match="other widths than the recipe"):
-        train(STACK, tmp_path / "p.onnx", steps=1, recipe=dataclasses.replace(small(RECIPES[STACK]), actor_widths=(32,)))
+        train(
+            STACK, tmp_path / "p.onnx", steps=1, recipe=dataclasses.replace(small(RECIPES[STACK]), actor_widths=(32,))
+        )
 
 
 def test_a_javascript_task_trains_and_resumes_with_its_first_scales(tmp_path):

@@ -23,6 +23,7 @@ _FEWEST_SAMPLES = 32
 _BUSY_SHARE = 0.6  # Of a step, which planning may take on a robot.
 _USUAL_DELAY_S = 0.14  # Of a camera frame, for a task that does not tell it.
 _TICK_STEPS = 5  # Robot steps by which the past is replayed.
+_NOT_MODELLED = ("randomization", "image_obs", "depth_obs", "mask_obs", "true_state", "with_state", "observe_next_step")
 _BLEND = np.array([np.interp(range(_STEPS), np.linspace(0, _STEPS - 1, _KNOTS), one) for one in np.eye(_KNOTS)]).T
 
 _Past = collections.deque[tuple[State, FloatArray]]
@@ -126,8 +127,7 @@ class Planner(Player):
         """The models know the robot's nominal physics, and nothing of what an episode has drawn."""
         self.close()
         env = self._env
-        ignored = ("randomization", "image_obs", "true_state", "with_state", "observe_next_step")
-        options = {name: value for name, value in env.info.options.items() if name not in ignored}
+        options = {name: value for name, value in env.info.options.items() if name not in _NOT_MODELLED}
         options |= {"simulator": "fast", **({"task": env.task} if env.task else {})}
         model = TriFingerVectorEnv(env.info.id, self.samples, env_module=env.env_module, **options)
         self._models.callback(model.close)

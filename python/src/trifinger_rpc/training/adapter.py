@@ -24,7 +24,7 @@ class RslRlEnv(VecEnv):
     """
 
     cut_period = 1
-    """Episodes that outlast ``max_episode_length`` are cut once in so many steps, since that takes a call of its own."""
+    """Episodes that outlast ``max_episode_length`` are cut once in so many steps, since a cut is a further call."""
 
     def __init__(self, env_id: str, num_envs: int, *, seed: int | None = None, **options: Any) -> None:  # noqa: ANN401
         self._env_id = env_id

@@ -78,7 +78,9 @@ class Tower(CubeOnPath):
         """The lower one's pose and velocity, then the upper one's."""
         if self.true_state is not None:
             return list(self.true_state.chunk(2, 1))
-        return [torch.cat(parts, 1) for parts in zip(*(self[key].chunk(2, 1) for key in self.seen_keys[:2]), strict=True)]
+        return [
+            torch.cat(parts, 1) for parts in zip(*(self[key].chunk(2, 1) for key in self.seen_keys[:2]), strict=True)
+        ]
 
     @cached_property
     def lower_offset(self) -> Tensor:

@@ -53,7 +53,10 @@ class GeneralFeatures(Features):
         vectors = [*_of_solids(solids), *_goal_offsets(state, points, solids), *directions]
         turned = [solid.axes for solid in solids if not solid.shape.is_sphere]
         vectors += [torch.linalg.cross(axes[:, i % 3], one) for axes in turned for i, one in enumerate(directions)]
-        alike = [*self._rest(state, solids), *((worlds_last(axes) * one.T).sum(1) for axes in turned for one in directions)]
+        alike = [
+            *self._rest(state, solids),
+            *((worlds_last(axes) * one.T).sum(1) for axes in turned for one in directions),
+        ]
         parts = [*_of_robot(state, points, solids), *(part.expand(3, -1, -1) for part in alike)]
         parts.append(torch.eye(3)[:, :, None].expand(3, 3, parts[0].shape[2]))
         if vectors:

@@ -85,7 +85,10 @@ _LIFT = Recipe(CubeFeatures(), rewards.lift, 125, (160, 128, 128), (256, 128, 12
 
 
 def _after_lift(
-    state_type: type[State], options: Mapping[str, Any], randomization: Mapping[str, Any], **changes: Any  # noqa: ANN401
+    state_type: type[State],
+    options: Mapping[str, Any],
+    randomization: Mapping[str, Any],
+    **changes: Any,  # noqa: ANN401
 ) -> Recipe:
     """The lift's recipe for a task that `carrying` puts in the lift's terms."""
     varied = {**WIDE_RANDOMIZATION, "action_delay_steps": [0, 3], **randomization}

@@ -49,7 +49,7 @@ def lift_terms(truth: State) -> Terms:
 
 
 def cuboid(truth: State) -> Terms:
-    """Chance hardly ever lifts so thin a bar, so the last three terms describe a grip: around it, and not from above."""
+    """Chance hardly ever lifts so thin a bar, so the last three terms describe a grip from both sides."""
     distance_m, (_, angle_rad) = length(truth.goal_offset), truth.goal_rotation
     once_turned = 0.3 + 0.7 * _gaussian(angle_rad, width_rad=1.0)
     axis, offsets = truth.cube_axes[:, None, 1], truth.tip_offsets

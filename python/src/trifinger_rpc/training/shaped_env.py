@@ -17,7 +17,7 @@ from .recipes import Recipe
 from .rewards import Terms, terms_of
 from .scales import Scales
 from .solids import Shape
-from .state import State, worlds_innermost
+from .state import worlds_innermost
 
 POLICY_OPTIONS = {"action_type": "fingertip_force", "flatten_obs": True}
 """What a trained policy needs of any environment that it runs in."""

@@ -13,6 +13,7 @@ from .state import State, at_most, axes_of, product, worlds_first, worlds_last
 TIP_RADIUS_M = 0.01
 
 _SEEN_SIZES = {"positions": 3, "orientations": 4, "velocities": 6}
+_DELAY = "object_observation.delay"
 _SPEED_NOISE_M_S = 0.04  # The tracker's noise makes an object at rest seem about this fast.
 
 
@@ -61,13 +62,14 @@ class Solid:
 def seen_solids(seen: State, shapes: Sequence[Shape]) -> list[Solid]:
     """Each is moved on from its late camera frame. There are none unless the observation has the Sandbox's boxes."""
     sizes = {f"object_observation.{name}": size for name, size in _SEEN_SIZES.items()}
-    if not all(key in seen and seen.size(key) == size * len(shapes) for key, size in sizes.items()):
+    if _DELAY not in seen or not all(key in seen and seen.size(key) == n * len(shapes) for key, n in sizes.items()):
         return []
-    age_s = seen["object_observation.delay"] if "object_observation.delay" in seen else 0
     solids = []
-    for shape, position, turn, velocity in zip(shapes, *(seen[key].split(n, 1) for key, n in sizes.items()), strict=True):
+    for shape, position, turn, velocity in zip(
+        shapes, *(seen[key].split(n, 1) for key, n in sizes.items()), strict=True
+    ):
         sure_m_s = velocity[:, :3] - at_most(velocity[:, :3], _SPEED_NOISE_M_S)
-        solids.append(Solid(shape, position + age_s * sure_m_s, turn, velocity))
+        solids.append(Solid(shape, position + seen[_DELAY] * sure_m_s, turn, velocity))
     return solids
 
 
