@@ -63,10 +63,28 @@ def test_the_default_recipe_learns_a_task_in_python(tmp_path):
     assert score_policy(OnnxPolicy(tmp_path / "p.onnx"), "Test/Point-v0", episodes=20).successes >= 17
 
 
-def test_an_end_is_worth_as_much_as_earning_nothing_for_ever():
-    own = OwnReward(Scales([], [], reward_mean=-3, reward_spread=2), [], discount=0.9)
-    nothing = own.of_step(torch.zeros(1), torch.tensor([False]), State(torch.zeros(1, 0), {}), share=0).item()
-    assert own.after_end == pytest.approx(sum(0.9**step * nothing for step in range(1, 200)))
+@pytest.mark.parametrize("mean", [-3, 3])
+def test_it_pays_neither_to_give_up_nor_to_linger_before_a_success(mean):
+    own = OwnReward(Scales([], [], reward_mean=mean, reward_spread=1), [], discount=0.9)
+    rewards, succeeded = mean + torch.tensor([-1.0, 0.9, 1.0]), torch.tensor([False, False, True])
+    bad, near, done = shaped = own.of_step(rewards, succeeded, State(torch.zeros(3, 0), {}), share=0)
+    after = own.after_end(shaped, succeeded)
+    assert after[0] <= 9 * bad + 1e-4
+    assert done + after[2] > 10 * near
+
+
+class Alive(Task):
+    step_size = 10
+
+    def reward(self, state, goal):
+        return {"alive": np.full(len(state.joint_positions), 0.1)}
+
+
+def test_a_task_keeps_its_own_settings_and_a_constant_reward_its_size():
+    register_task("Test/Alive-v0", Alive, randomization={"object_mass": [0.5, 2]})
+    with closing(ShapedEnv("Test/Alive-v0", small(DEFAULT_RECIPE), torch.float32, seed=0)) as env:
+        assert (env.cfg["step_size"], env.cfg["randomization"]) == (10, {"object_mass": [0.5, 2]})
+        assert measure_scales(env.env).reward_spread == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize(

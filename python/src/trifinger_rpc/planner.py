@@ -128,6 +128,7 @@ class Planner(Player):
         self.close()
         env = self._env
         options = {name: value for name, value in env.info.options.items() if name not in _NOT_MODELLED}
+        options |= dict.fromkeys(_NOT_MODELLED if env.task else ())  # Or what it was registered with would return.
         options |= {"simulator": "fast", **({"task": env.task} if env.task else {})}
         model = TriFingerVectorEnv(env.info.id, self.samples, env_module=env.env_module, **options)
         self._models.callback(model.close)

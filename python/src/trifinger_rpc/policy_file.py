@@ -78,8 +78,9 @@ class OnnxPolicy(Player):
 
     def check_scene(self, env: TriFingerVectorEnv) -> None:
         """Masses and colours may differ, as they do in randomization."""
-        needed, given = (_outline(source.get("objects")) for source in (self.metadata, env.info.options))
-        if needed != given:
+        needed, given = _outline(self.metadata.get("objects")), _outline(list(env.info.objects))
+        # A built-in task's id fixes its objects, and neither a policy nor a server of release 0.1 lists them.
+        if needed is not None and "robot" in env.info.options and needed != given:
             raise InvalidArgumentError(
                 f"{self._path} was trained with the objects {needed}, not {given}; give it those, or train anew"
             )

@@ -151,8 +151,11 @@ export function parseOptions(
   return {
     config,
     options: { ...given, ...later, ...images },
-    // Policies keep these, and must still run on a server that knows none of the images' options.
-    named: { ...given, ...notOwn<unknown>({ ...later, ...unusualImageOptions(images) }) },
+    // Policies keep these, and must still run on a server that knows neither the images' options nor observe_all.
+    named: {
+      ...given,
+      ...notOwn<unknown>({ ...later, ...unusualImageOptions(images), observe_all: ofState.observe_all }),
+    },
     ofState: sortedAs(schema.shape, { ...given, ...notOwn<unknown>(ofState) }),
   };
 }

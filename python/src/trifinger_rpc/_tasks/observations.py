@@ -29,6 +29,10 @@ class Observations:
         if task.has("observe"):
             count, rng = len(goals), np.random.default_rng(0)
             boxes = [box for box in sensed.boxes if not box.dtype]
+            for box, values in zip((box for box in sensed.boxes if not box.dtype), floats, strict=True):
+                if box.path[-1] == "orientations":
+                    turns = values.reshape(count, -1, 4)
+                    turns /= np.linalg.norm(turns, axis=-1, keepdims=True)
             floats = [rng.uniform(box.low, box.high, (count, math.prod(box.shape))) for box in boxes]
             arrays = np.hstack(floats).astype(np.float32), np.zeros((count, sensed.byte_size), np.uint8)
             with task.blame("observe"):

@@ -20,7 +20,11 @@ _JOINTS, _SPEEDS, _TOUCH, _TIPS, _TIP_SPEEDS, _TORQUES = (
     for name in ("position", "velocity", "fingertip_force", "fingertip_position", "fingertip_velocity", "torque")
 )
 _ROBOT_SIZES = {_JOINTS: 9, _SPEEDS: 9, _TOUCH: 3, _TIPS: 9, _TIP_SPEEDS: 9, _TORQUES: 9, "action": 9}
-_POSE_KEYS = ("object_observation.", "camera_observation.object_")
+_OF_SOLIDS = {
+    *(f"object_observation.{name}" for name in ("position", "orientation", "positions", "orientations", "velocities")),
+    *(f"camera_observation.object_{name}" for name in ("position", "orientation", "keypoints")),
+    *("object_observation.delay", "object_observation.confidence"),
+}
 _MOST_GOAL_POINTS = 8
 _LIMIT = 5
 
@@ -51,7 +55,9 @@ class GeneralFeatures(Features):
         """(fingers, n, worlds)."""
         points, directions = _read_goal(state)
         vectors = [*_of_solids(solids), *_goal_offsets(state, points, solids), *directions]
-        turned = [solid.axes for solid in solids if not solid.shape.is_sphere]
+        # A rolling sphere's axes are only noise, unless the goal may be about them.
+        turned = [solid.axes for solid in solids if directions or not solid.shape.is_sphere]
+        vectors += [axis for axes in turned for axis in axes.unbind(1)]
         vectors += [torch.linalg.cross(axes[:, i % 3], one) for axes in turned for i, one in enumerate(directions)]
         alike = [
             *self._rest(state, solids),
@@ -70,7 +76,7 @@ class GeneralFeatures(Features):
         others = (
             (key, columns)
             for key, columns in state.columns.items()
-            if state.size(key) and not _has(state, key) and not (solids and key.startswith(_POSE_KEYS))
+            if state.size(key) and not _has(state, key) and not (solids and key in _OF_SOLIDS)
         )
         return [((state[key] - self.mean[columns]) / self.spread[columns]).T for key, columns in others]
 
@@ -99,8 +105,7 @@ def _of_solids(solids: list[Solid]) -> list[Tensor]:
     """Each is (worlds, 3), in the table's frame."""
     vectors = []
     for i, solid in enumerate(solids):
-        vectors += [12 * solid.position, solid.velocity[:, :3] / 0.2]
-        vectors += [] if solid.shape.is_sphere else [solid.velocity[:, 3:] / 4, *solid.axes.unbind(1)]
+        vectors += [12 * solid.position, solid.velocity[:, :3] / 0.2, solid.velocity[:, 3:] / 6]
         vectors += [(later.position - solid.position) / 0.08 for later in solids[i + 1 :]]
     return vectors
 

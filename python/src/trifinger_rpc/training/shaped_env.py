@@ -9,7 +9,9 @@ import torch
 from tensordict import TensorDict
 from torch import Tensor
 
+from .._tasks.registry import with_task
 from ..errors import InvalidArgumentError
+from ..task import Task
 from .adapter import RslRlEnv
 from .features import to_forces
 from .own_reward import OwnReward
@@ -36,12 +38,15 @@ class ShapedEnv(RslRlEnv):
         self._dtype = dtype
         limit = recipe.episode_steps if recipe.reward else None
         settings: dict[str, Any] = {"simulator": "fast", "max_episode_steps": limit}
-        settings |= {**recipe.options, **options, **POLICY_OPTIONS}
+        settings |= {**recipe.options, **_asked_by_task(env_id, options), **POLICY_OPTIONS}
         super().__init__(env_id, recipe.worlds, seed=seed, **settings)
         if settings["max_episode_steps"] is None:
             # Just before the task's own limit, at which each step would have some worlds to reset.
             margin = min(self.cut_period, self.max_episode_length // 8)
             self.max_episode_length = min(self.max_episode_length - margin, recipe.episode_steps)
+        task = self.env.task
+        has_events = task is not None and type(task).events is not Task.events
+        self._haste = 0 if has_events or settings["max_episode_steps"] else _HASTE
         self.features = recipe.features
         shapes = [Shape.of(keys) for keys in self.env.info.objects]
         self._own = OwnReward(Scales([], [], 0, 1), shapes, recipe.ppo.get("gamma", 0.99))
@@ -101,8 +106,8 @@ class ShapedEnv(RslRlEnv):
         else:
             self._summed(self.reward_terms or {"total": own})
             self.rewards.append(own.mean().item())
-            shaped = self._shaped + self._own.after_end * self.finished
-            self.episode_length_buf += _HASTE * self.succeeded * (self.episode_length_buf > 0)
+            shaped = self._shaped + self._own.after_end(self._shaped, self.succeeded) * self.finished
+            self.episode_length_buf += self._haste * self.succeeded * (self.episode_length_buf > 0)
         return _REWARD_SCALE * (shaped - _EXCESS_PENALTY * (actions.abs() - 1).clamp(min=0).square().sum(1))
 
     def to_action(self, outputs: Tensor) -> Tensor:
@@ -113,3 +118,10 @@ class ShapedEnv(RslRlEnv):
         if "log" in extras:
             self.successes.extend(extras["log"]["/success"].tolist())
         return groups, rewards, dones, extras
+
+
+def _asked_by_task(env_id: str, options: dict[str, Any]) -> dict[str, Any]:
+    """``options``, over what a task in Python was registered with, and its own step size."""
+    _, options = with_task(env_id, options)
+    step_size = getattr(options.get("task"), "step_size", Task.step_size)
+    return ({} if step_size == Task.step_size else {"step_size": step_size}) | options

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Any
 
@@ -20,8 +20,8 @@ from rsl_rl.runners import OnPolicyRunner
 from .._environments.options import encode_options
 from .._policies.training_files import TrainingFiles
 from .._tasks.registry import imported_id
-from ..errors import InvalidArgumentError
-from ..policy_file import pretrained
+from ..errors import InvalidArgumentError, UnsupportedError
+from ..policy_file import OnnxPolicy, pretrained
 from .checkpoint import Progress, read_checkpoint, warn_of_other_physics
 from .export import check_export, export, with_metadata
 from .networks import Policy, SharedMlp, fastest_dtype
@@ -72,6 +72,8 @@ def train(
         raise InvalidArgumentError(f"steps is {steps!r}; it must be a whole number above 0")
     if steps and minutes:
         raise InvalidArgumentError(f"minutes is {minutes}, and steps is {steps}; give only one")
+    if env_id == "TriFinger/RearrangeDice-v0":
+        raise UnsupportedError(f"{env_id} observes images, and train cannot learn from those; use Stable-Baselines3")
     recipe = recipe or RECIPES.get(env_id, DEFAULT_RECIPE)
     done = Progress(env_id, _as_plain(options), int(seed or 0), recipe.outline, recipe.minutes)
     files = TrainingFiles(out, resume)
@@ -87,9 +89,10 @@ def train(
         with contextlib.closing(_create_env(done, recipe, dtype, dashboard)) as env:
             source = open_start(start_from, env) if start_from and not saved else None
             if env.needs_scales:
-                inherited = source and source.metadata.get("scales")
-                done.scales = done.scales or inherited or asdict(measure_scales(env.env))
-                env.use_scales(Scales(**done.scales))
+                done.scales = done.scales or asdict(_first_scales(env, source))
+                scales = Scales(**done.scales)
+                scales.check_size(env.observations.shape[1], source or files.checkpoint)
+                env.use_scales(scales)
                 env.restart()
             runner = _create_runner(env, recipe, device, dtype)
             if saved:
@@ -130,6 +133,12 @@ def _as_plain(options: dict[str, Any]) -> dict[str, Any]:
     return {**dict.fromkeys(options), **json.loads(encode_options(options))}
 
 
+def _first_scales(env: ShapedEnv, source: OnnxPolicy | None) -> Scales:
+    """A policy that is refined must see as it did, but its reward may have changed."""
+    measured, inherited = measure_scales(env.env), source and source.metadata.get("scales")
+    return replace(measured, mean=inherited["mean"], spread=inherited["spread"]) if inherited else measured
+
+
 def _how_it_resumes(files: TrainingFiles, done: Progress) -> str:
     if not files.resumes:
         return f"There is no {files.checkpoint} yet, so the training starts anew."
@@ -140,13 +149,13 @@ def _how_it_resumes(files: TrainingFiles, done: Progress) -> str:
 
 def _metadata(done: Progress, recipe: Recipe, env: ShapedEnv) -> dict[str, Any]:
     step_size = done.options.get("step_size") or recipe.run_step_size or env.cfg["step_size"]
-    later = {"robot": env.robot != "pro" and env.robot, "observe_all": env.cfg["observe_all"]}
+    later = {"robot": env.robot != "pro" and env.robot, "observe_all": env.cfg.get("observe_all")}
     return {
         "env_id": done.env_id,
         "options": POLICY_OPTIONS | {"step_size": step_size} | {name: value for name, value in later.items() if value},
         "command": " && ".join(done.commands) or None,
         "run": done.run,
-        "objects": env.cfg.get("objects"),
+        "objects": env.env.info.objects,
         "scales": done.scales,
         "started_from": done.started_from,
         "steps": done.steps,
