@@ -142,6 +142,8 @@ def test_copies_and_saved_states_go_on_alike(make):
         ({"start": lambda _, rng: {"goal": [0] * rng.integers(2, 9)}}, r"Bad\.start: goal has shape"),
         ({"observe": lambda _, observation: observation["action"][0]}, r"Bad\.observe: its result has shape"),
         ({"events": lambda *_: {"forces": [0, 0, 1]}}, r"Bad\.events: forces has shape \(3,\)"),
+        ({"events": lambda *_: {"force": np.zeros((11, 1, 3))}}, r"Bad\.events: it returned the key 'force'"),
+        ({"events": lambda *_: {"forces": np.zeros((11, 2))}}, r"forces has shape \(2,\) .* must have \(1, 3\)"),
         ({"episode_s": "6"}, r"Bad\.episode_s is '6'"),
     ],
 )

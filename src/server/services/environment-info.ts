@@ -4,6 +4,7 @@ import { objectKeys } from "../../config/object-list.js";
 import { Dtype, type EnvironmentInfo, type Space } from "../../gen/trifinger/v1/environment.js";
 import { stateShapes } from "../../robot/state.js";
 import type { EnvSpec } from "../../worlds/spec/env-spec.js";
+import { PARAMETER_SHAPES } from "./parameter-changes.js";
 
 export function infoToWire({
   task,
@@ -27,18 +28,15 @@ export function infoToWire({
     maxEpisodeSteps: options.max_episode_steps,
     lastTimeIndex: lastStep + (options.observe_next_step ? 1 : 0),
     kernel: undefined,
-    stateSpace: spaceToWire(
-      Object.entries(stateShapes(scene.objects.length)).map(([name, shape]) => ({
-        path: [name],
-        shape,
-        low: [],
-        high: [],
-      })),
-    ),
+    stateSpace: unbounded(stateShapes(scene.objects.length)),
+    parameterSpace: unbounded(PARAMETER_SHAPES),
     objectsJson: JSON.stringify(scene.objects.map(objectKeys)),
     successKeys: ["is_success", ...(task.successAliases ?? [])],
   };
 }
+
+const unbounded = (shapes: Readonly<Record<string, number[]>>): Space =>
+  spaceToWire(Object.entries(shapes).map(([name, shape]) => ({ path: [name], shape, low: [], high: [] })));
 
 function spaceToWire(boxes: readonly PlacedBox[]): Space {
   return { boxes: boxes.map((box) => ({ ...box, dtype: box.dtype ? Dtype.UINT8 : Dtype.UNSPECIFIED })) };

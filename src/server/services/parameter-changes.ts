@@ -9,7 +9,9 @@ import type { EnvSpec } from "../../worlds/spec/env-spec.js";
 import { GivenArray } from "./named-arrays.js";
 
 const PUBLIC = PARAMETER_ROWS.filter(([, { draw }]) => draw !== "seed");
-const SHAPES = Object.fromEntries(PUBLIC.map(([name, { width }]) => [name, width > 1 ? [width] : []]));
+export const PARAMETER_SHAPES = Object.fromEntries(
+  PUBLIC.map(([name, { width }]) => [name, width > 1 ? [width] : []]),
+);
 
 export function parametersToWire(rows: Float64Array): NamedArray[] {
   const count = rows.length / PARAMETERS_LENGTH;
@@ -18,7 +20,7 @@ export function parametersToWire(rows: Float64Array): NamedArray[] {
     for (let world = 0; world < count; world++)
       for (let i = 0; i < width; i++)
         values[world * width + i] = valueAt(rows, world * PARAMETERS_LENGTH, column + i);
-    return { name, shape: [count, ...SHAPES[name]], values: pack(values) };
+    return { name, shape: [count, ...PARAMETER_SHAPES[name]], values: pack(values) };
   });
 }
 
@@ -30,7 +32,7 @@ export function withParameters(
   arrays: readonly NamedArray[],
 ): Float64Array {
   const columns = arrays.map((array) => {
-    const given = new GivenArray(array, SHAPES, worlds.length);
+    const given = new GivenArray(array, PARAMETER_SHAPES, worlds.length);
     const row = PARAMETERS[given.name as ParameterName];
     const [{ nominal, unit, draw }, [low, high]] = [row, boundsOf(row)];
     const column = COLUMN_OF[given.name as ParameterName];

@@ -81,6 +81,7 @@ class Worlds:
         self.goals = Layout(reply.info.goal_space)
         self.count = self._request.count
         self._state_shapes = {box.path[0]: tuple(box.shape) for box in reply.info.state_space.boxes}
+        self._parameter_shapes = {box.path[0]: tuple(box.shape) for box in reply.info.parameter_space.boxes}
         self._state_size = sum(map(math.prod, self._state_shapes.values()))
         self._observed_bytes = self.count * (4 * self.observations.float_size + self.observations.byte_size)
         self.reward_terms: dict[str, FloatArray] = {}

@@ -44,7 +44,7 @@ class Space(_message.Message):
     def __init__(self, boxes: _Optional[_Iterable[_Union[Box, _Mapping]]] = ...) -> None: ...
 
 class EnvironmentInfo(_message.Message):
-    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index", "kernel", "state_space", "objects_json")
+    __slots__ = ("id", "description", "options_json", "observation_space", "action_space", "goal_space", "step_period_s", "max_episode_steps", "success_keys", "last_time_index", "kernel", "state_space", "objects_json", "parameter_space")
     ID_FIELD_NUMBER: _ClassVar[int]
     DESCRIPTION_FIELD_NUMBER: _ClassVar[int]
     OPTIONS_JSON_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class EnvironmentInfo(_message.Message):
     KERNEL_FIELD_NUMBER: _ClassVar[int]
     STATE_SPACE_FIELD_NUMBER: _ClassVar[int]
     OBJECTS_JSON_FIELD_NUMBER: _ClassVar[int]
+    PARAMETER_SPACE_FIELD_NUMBER: _ClassVar[int]
     id: str
     description: str
     options_json: str
@@ -71,7 +72,8 @@ class EnvironmentInfo(_message.Message):
     kernel: Kernel
     state_space: Space
     objects_json: str
-    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ..., kernel: _Optional[_Union[Kernel, _Mapping]] = ..., state_space: _Optional[_Union[Space, _Mapping]] = ..., objects_json: _Optional[str] = ...) -> None: ...
+    parameter_space: Space
+    def __init__(self, id: _Optional[str] = ..., description: _Optional[str] = ..., options_json: _Optional[str] = ..., observation_space: _Optional[_Union[Space, _Mapping]] = ..., action_space: _Optional[_Union[Space, _Mapping]] = ..., goal_space: _Optional[_Union[Space, _Mapping]] = ..., step_period_s: _Optional[float] = ..., max_episode_steps: _Optional[int] = ..., success_keys: _Optional[_Iterable[str]] = ..., last_time_index: _Optional[int] = ..., kernel: _Optional[_Union[Kernel, _Mapping]] = ..., state_space: _Optional[_Union[Space, _Mapping]] = ..., objects_json: _Optional[str] = ..., parameter_space: _Optional[_Union[Space, _Mapping]] = ...) -> None: ...
 
 class Kernel(_message.Message):
     __slots__ = ("name", "compiling", "reason")

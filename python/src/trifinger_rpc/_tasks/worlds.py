@@ -73,7 +73,9 @@ class TaskWorlds(Worlds):
         given |= {"flatten_obs": False, "with_state": True}
         super().__init__("TriFinger/Sandbox-v0", batch, served, address, env_module, render_mode, given, dashboard)
         try:
-            goals = dry_run(task, self.to_state(np.zeros(DRY_WORLDS * self._state_size, np.float32), DRY_WORLDS))
+            pushes = dict.fromkeys(_PUSHES, self._state_shapes["object_positions"])
+            state = self.to_state(np.zeros(DRY_WORLDS * self._state_size, np.float32), DRY_WORLDS)
+            goals = dry_run(task, state, pushes | self._state_shapes | self._parameter_shapes)
             self._observer = Observations(task, self.observations, goals, flat=own["flatten_obs"])
         except BaseException:
             self.close()

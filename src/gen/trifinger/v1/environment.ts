@@ -98,6 +98,8 @@ export interface EnvironmentInfo {
     | undefined;
   /** What lies in the arena, as a JSON list in the form of the option `objects`. */
   objectsJson: string;
+  /** One world's parameters, with no bounds. */
+  parameterSpace: Space | undefined;
 }
 
 /** The code that runs the fast simulator. All kinds give the same bits. */
@@ -661,6 +663,7 @@ function createBaseEnvironmentInfo(): EnvironmentInfo {
     kernel: undefined,
     stateSpace: undefined,
     objectsJson: "",
+    parameterSpace: undefined,
   };
 }
 
@@ -704,6 +707,9 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
     }
     if (message.objectsJson !== "") {
       writer.uint32(106).string(message.objectsJson);
+    }
+    if (message.parameterSpace !== undefined) {
+      Space.encode(message.parameterSpace, writer.uint32(114).fork()).join();
     }
     return writer;
   },
@@ -823,6 +829,14 @@ export const EnvironmentInfo: MessageFns<EnvironmentInfo> = {
             }
 
             message.objectsJson = reader.string();
+            continue;
+          }
+          case 14: {
+            if (tag !== 114) {
+              break;
+            }
+
+            message.parameterSpace = Space.decode(reader, reader.uint32());
             continue;
           }
         }
