@@ -152,6 +152,14 @@ def test_a_dry_run_names_the_method_and_the_term(make, members, message):
         make(ID, task=type("Bad", (Near,), members))
 
 
+def test_a_dry_run_shows_unit_quaternions(make):
+    def observe(_, observation):
+        x, y, z, w = observation["object_observation"]["orientations"][:, 0].T
+        return np.arcsin(2 * (w * y - z * x))[:, None]
+
+    assert make(ID, task=type("Pitch", (Near,), {"observe": observe})).reset(seed=0)[0].shape == (1,)
+
+
 def test_a_start_that_the_server_refuses_is_the_tasks_fault(make):
     outside = type("Bad", (Near,), {"start": lambda *_: {"goal": [0, 0, 0], "object_pose": {"position": [1, 0, 0]}}})
     with pytest.raises(tf.TaskError, match=r"Bad\.start: .* outside the barrier"):

@@ -29,11 +29,11 @@ class Observations:
         if task.has("observe"):
             count, rng = len(goals), np.random.default_rng(0)
             boxes = [box for box in sensed.boxes if not box.dtype]
-            for box, values in zip((box for box in sensed.boxes if not box.dtype), floats, strict=True):
+            floats = [rng.uniform(box.low, box.high, (count, math.prod(box.shape))) for box in boxes]
+            for box, values in zip(boxes, floats, strict=True):
                 if box.path[-1] == "orientations":
                     turns = values.reshape(count, -1, 4)
                     turns /= np.linalg.norm(turns, axis=-1, keepdims=True)
-            floats = [rng.uniform(box.low, box.high, (count, math.prod(box.shape))) for box in boxes]
             arrays = np.hstack(floats).astype(np.float32), np.zeros((count, sensed.byte_size), np.uint8)
             with task.blame("observe"):
                 example = task.task.observe(self._default.decode(pb.Outcomes(), (count,), self.rows(arrays, goals)))
