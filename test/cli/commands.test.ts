@@ -32,7 +32,9 @@ describe("with a server", () => {
   test("status shows the run and its controller", async () => {
     await (await connect(server)).appendDesiredAction({});
     const { stdout } = await trifinger("status", "--address", server.address);
-    expect(stdout).toMatch(/robot +plugin.js, realtime, 9 joints\nphase +running\nrun +1, at step \d+/);
+    expect(stdout).toMatch(
+      /robot +plugin.js, realtime, 9 joints\nmodel +pro\nphase +running\nrun +1, at step \d+/,
+    );
     expect(stdout).toContain(`(pid ${process.pid})`);
     expect(
       JSON.parse((await trifinger("status", "--address", server.address, "--json")).stdout).state.run,
