@@ -116,7 +116,7 @@ def test_bfloat16_gives_the_outputs_and_gradients_of_float32():
 
 
 def test_the_update_is_that_of_rsl_rl():
-    recipe = small(PUSH)
+    recipe = small(PUSH, rollout_steps=16)
     with closing(ShapedEnv(PUSH, recipe, torch.float32, seed=0)) as env:
         runner = _create_runner(env, recipe, "cpu", torch.float32)
         runner.learn(1)

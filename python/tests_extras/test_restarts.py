@@ -145,4 +145,5 @@ def test_a_full_disk_is_one_line_and_the_policy_is_kept_elsewhere(tmp_path):
 def test_training_contacts_nobody(tmp_path):
     addresses, files = traces_of([*COMMAND, "reach.onnx", "--minutes", "0.01"], tmp_path)
     assert addresses, "the call to its own server should have been seen"
-    assert (outside(addresses), files) == (set(), [])
+    kernels = tmp_path / "home/.cache/trifinger-rpc/kernels"  # What it compiles is all that it may leave.
+    assert (outside(addresses), [path for path in files if path.parent != kernels]) == (set(), [])

@@ -17,7 +17,7 @@ from ..files import whole_file
 from ..policy_file import OnnxPolicy
 from .adapter import RslRlEnv
 
-_EXPORT_S = 5  # Left at the end, for writing the file.
+_EXPORT_S = 5  # Left at the end for writing the file, but at most a tenth of the time.
 
 
 @dataclass
@@ -66,7 +66,8 @@ class Progress:
         """Of the budget that is spent, from 0 to 1."""
         if self.budget_steps:
             return min(self.steps / self.budget_steps, 1)
-        return min(self.seconds / max(60 * self.minutes - _EXPORT_S, 1), 1)
+        total_s = 60 * self.minutes
+        return min(self.seconds / max(total_s - min(_EXPORT_S, total_s / 10), 1), 1)
 
     @property
     def is_finished(self) -> bool:
