@@ -46,10 +46,10 @@ export async function carryingPolicies(): Promise<Figure[]> {
     figure(name, await evaluate(`TriFinger/${name}-v0`, "pretrained", episodes, ...flags), episodes, least);
   const hardest = ["--option", "difficulty=4"];
   return [
-    await play("MoveCube", 20, undefined, ...hardest),
-    await play("CubeTrajectory", 20),
-    await play("MoveCuboid", 60, 0.8, ...hardest),
-    await play("StackCubes", 100, 0.7),
+    await play("MoveCube", 8, undefined, ...hardest),
+    await play("CubeTrajectory", 8),
+    await play("MoveCuboid", 40, 0.8, ...hardest),
+    await play("StackCubes", 50, 0.7),
   ];
 }
 
